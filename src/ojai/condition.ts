@@ -1,0 +1,80 @@
+import { countCharacters } from '../base/text.ts';
+import { type FieldPath, someValueAt } from './field-path.ts';
+import { compareScalars, valuesEqual } from './order.ts';
+import type { Pattern } from './patterns.ts';
+import { bytesOf, isMap, type TypeName, typeOf, type Value } from './value.ts';
+
+export type RangeOperator = '<' | '<=' | '>' | '>=';
+export type Comparison = RangeOperator | '=' | '<>';
+
+/** A test on one value, which may be missing. */
+export type Test =
+  | { readonly kind: 'exists' }
+  | { readonly kind: 'in'; readonly values: readonly Value[] }
+  | { readonly kind: 'range'; readonly operator: RangeOperator; readonly bound: Value }
+  | { readonly kind: 'type'; readonly type: TypeName }
+  | { readonly kind: 'size'; readonly operator: Comparison; readonly size: number }
+  | { readonly kind: 'pattern'; readonly pattern: Pattern };
+
+/** `at` holds when its condition holds for some value that the path reaches; paths inside it start there. */
+export type Condition =
+  | Test
+  | { readonly kind: 'and' | 'or'; readonly parts: readonly Condition[] }
+  | { readonly kind: 'not'; readonly part: Condition }
+  | { readonly kind: 'at'; readonly path: FieldPath; readonly part: Condition };
+
+export function allOf(parts: readonly Condition[]): Condition {
+  return parts.length === 1 && parts[0] ? parts[0] : { kind: 'and', parts };
+}
+
+export function idEquals(id: Value): Condition {
+  return { kind: 'at', path: ['_id'], part: { kind: 'in', values: [id] } };
+}
+
+function meets(operator: Comparison, order: number): boolean {
+  if (order === 0) return operator.includes('=');
+  return operator.includes(order < 0 ? '<' : '>');
+}
+
+function sizeOf(value: Value): number | undefined {
+  if (typeof value === 'string') return countCharacters(value);
+  if (Array.isArray(value)) return value.length;
+  return isMap(value) ? value.size : bytesOf(value)?.length;
+}
+
+function passes(test: Test, value: Value): boolean {
+  switch (test.kind) {
+    case 'exists':
+      return true;
+    case 'in':
+      return test.values.some((candidate) => valuesEqual(value, candidate));
+    case 'range': {
+      const order = compareScalars(value, test.bound);
+      return order !== undefined && meets(test.operator, order);
+    }
+    case 'type':
+      return typeOf(value) === test.type;
+    case 'size': {
+      const size = sizeOf(value);
+      return size !== undefined && meets(test.operator, size - test.size);
+    }
+    case 'pattern':
+      return typeof value === 'string' && test.pattern.fits(value);
+  }
+}
+
+/** The reference evaluator: the SQL that a condition compiles to must agree with it. */
+export function holds(condition: Condition, value: Value | undefined): boolean {
+  switch (condition.kind) {
+    case 'and':
+      return condition.parts.every((part) => holds(part, value));
+    case 'or':
+      return condition.parts.some((part) => holds(part, value));
+    case 'not':
+      return !holds(condition.part, value);
+    case 'at':
+      return someValueAt(value, condition.path, (reached) => holds(condition.part, reached));
+    default:
+      return value !== undefined && passes(condition, value);
+  }
+}

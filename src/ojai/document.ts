@@ -1,0 +1,56 @@
+import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { quote } from '../base/text.ts';
+import { parseJson } from './json-reader.ts';
+import { writeJson, writeStoredJson } from './json-writer.ts';
+import { bytesOf, describeType, isMap, MAX_DOCUMENT_BYTES, MAX_ID_BYTES, type Value, type ValueMap } from './value.ts';
+
+export type Document = ValueMap;
+
+/** A document that has passed every check, in the form in which it is stored. */
+export interface EncodedDocument {
+  readonly key: Buffer;
+  readonly json: string;
+}
+
+export function asDocument(value: Value): Document {
+  if (isMap(value)) return value;
+  throw invalid(`a document is a JSON object, not ${describeType(value)}`, 'write it as {"_id":"...", ...}');
+}
+
+export function parseDocument(json: string): Document {
+  return asDocument(parseJson(json));
+}
+
+/** The bytes of a STRING or BINARY value; nothing else can be an id. */
+export function keyBytes(id: Value | undefined): Buffer | undefined {
+  return typeof id === 'string' ? Buffer.from(id) : bytesOf(id);
+}
+
+/** The row key of an `_id`. */
+export function rowKey(id: Value | undefined): Buffer {
+  if (id === undefined) throw invalid('the document has no _id', 'add an "_id" field, or give --id');
+  const key = keyBytes(id);
+  if (!key) throw invalid(`_id must be a STRING or a BINARY, not ${describeType(id)}`, 'put the id in double quotes');
+  if (key.length === 0) throw invalid('_id is empty', 'give it at least one character');
+  if (key.length <= MAX_ID_BYTES) return key;
+  throw new MaprError(Errno.tooBig, `_id has ${key.length} bytes, more than the limit of 64 KB`, {
+    hint: 'use a shorter id, such as a hash of this one',
+  });
+}
+
+export function describeId(id: Value): string {
+  return typeof id === 'string' ? quote(id) : writeJson(id).slice(0, 100);
+}
+
+export function documentTooLarge(): MaprError {
+  return new MaprError(Errno.tooBig, 'the document is larger than the limit of 32 MB', {
+    hint: 'split it into several documents, or store the bulk of it as a file',
+  });
+}
+
+export function encodeDocument(document: Document, keepsKeyOrder: boolean): EncodedDocument {
+  const key = rowKey(document.get('_id'));
+  const json = writeStoredJson(document, !keepsKeyOrder);
+  if (json.length * 3 > MAX_DOCUMENT_BYTES && Buffer.byteLength(json) > MAX_DOCUMENT_BYTES) throw documentTooLarge();
+  return { key, json };
+}

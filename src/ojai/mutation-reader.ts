@@ -1,0 +1,59 @@
+import { invalid } from '../base/errors.ts';
+import { didYouMean } from '../base/suggest.ts';
+import { quote } from '../base/text.ts';
+import { expectString, oneOrMany, readSomeEntries } from './expression.ts';
+import { EACH, type FieldPath, parseFieldPath } from './field-path.ts';
+import { type Change, MUTATION_OPERATORS, type Mutation } from './mutation.ts';
+import { isNumeric } from './numbers.ts';
+import { checkFieldName } from './tags.ts';
+import { describeType, isMap, type Value } from './value.ts';
+
+function parseTarget(text: string): FieldPath {
+  const path = parseFieldPath(text);
+  if (path[0] === '_id')
+    throw invalid('_id cannot be changed', 'insert the document under the new id and delete the old');
+  if (path.includes(EACH)) throw invalid('a mutation path cannot hold []', 'name one element, as in a[0]');
+  for (const step of path) if (typeof step === 'string') checkFieldName(step);
+  return path;
+}
+
+function readChange(operator: Exclude<Change['operator'], '$delete'>, path: FieldPath, operand: Value): Change {
+  const refuse = (wanted: string): Error =>
+    invalid(`${operator} takes ${wanted}, not ${describeType(operand)}`, 'use $set or $put to store any value');
+  switch (operator) {
+    case '$increment':
+    case '$decrement':
+      if (!isNumeric(operand)) throw refuse('a number');
+      return { operator, path, operand };
+    case '$merge':
+      if (!isMap(operand)) throw refuse('a map');
+      return { operator, path, operand };
+    default:
+      return { operator, path, operand };
+  }
+}
+
+function readOperator(name: string, operands: Value): Change[] {
+  const operator = MUTATION_OPERATORS.find((known) => known === name);
+  if (!operator) {
+    const hint = name.startsWith('$')
+      ? didYouMean(name === '$unset' ? '$delete' : name === '$push' ? '$append' : name, MUTATION_OPERATORS)
+      : `the operator comes first, as in {"$set":{${quote(name)}:value}}`;
+    throw invalid(`unknown mutation operator ${quote(name)}`, hint);
+  }
+  return oneOrMany(operands).flatMap((entry): Change[] => {
+    if (operator === '$delete') return [{ operator, path: parseTarget(expectString(entry, '{"$delete":["a","b"]}')) }];
+    const countsByOne = typeof entry === 'string' && (operator === '$increment' || operator === '$decrement');
+    if (countsByOne) return [{ operator, path: parseTarget(entry), operand: 1 }];
+    return readSomeEntries(entry, `{"${name}":{"field":value}}`, (path, operand) =>
+      readChange(operator, parseTarget(path), operand),
+    );
+  });
+}
+
+/** Reads a mutation from its JSON form. */
+export function readMutation(value: Value): Mutation {
+  const changes = readSomeEntries(value, '{"$set":{"field":value}}', readOperator).flat();
+  if (changes.length === 0) throw invalid('the mutation names no field', 'write {"$set":{"field":value}}');
+  return changes;
+}

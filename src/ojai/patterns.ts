@@ -1,0 +1,92 @@
+import { invalid } from '../base/errors.ts';
+import { lazyModule } from '../base/lazy.ts';
+import { quote } from '../base/text.ts';
+
+// RE2 runs in time linear in the text, so no pattern can hang a query.
+const re2 = lazyModule<typeof import('re2js')>('re2js');
+
+const MAX_PATTERN_LENGTH = 4096;
+const MAX_PROGRAM_SIZE = 10_000;
+
+/** A test on the whole of a string. */
+export interface Pattern {
+  /** What every string that fits must start with. */
+  readonly prefix: string;
+  /** Whether starting with the prefix is also enough. */
+  readonly isPrefixOnly: boolean;
+  fits(text: string): boolean;
+}
+
+function checkLength(source: string): void {
+  if (source.length <= MAX_PATTERN_LENGTH) return;
+  throw invalid(`a pattern has at most ${MAX_PATTERN_LENGTH} characters`, 'use $in for a list of values');
+}
+
+export function regexPattern(source: string): Pattern {
+  checkLength(source);
+  const { RE2JS, RE2JSException } = re2();
+  let regex: ReturnType<typeof RE2JS.compile>;
+  try {
+    regex = RE2JS.compile(source);
+  } catch (error) {
+    if (!(error instanceof RE2JSException)) throw error;
+    throw invalid(
+      `bad regular expression: ${error.message.replace(/^error parsing regexp: /, '')}`,
+      'the syntax is RE2: PCRE without back-references, look-around and possessive repeats',
+    );
+  }
+  if (regex.programSize() > MAX_PROGRAM_SIZE) {
+    throw invalid('the regular expression is too large once its repeats are written out', 'use smaller {n} counts');
+  }
+  return { prefix: '', isPrefixOnly: false, fits: (text) => regex.matches(text) };
+}
+
+/** The stretch between two `%`: literal characters, and `undefined` for each `_`. */
+type Stretch = (string | undefined)[];
+
+function splitLike(source: string, escapeCharacter: string | undefined): Stretch[] {
+  let stretch: Stretch = [];
+  const stretches = [stretch];
+  let isEscaped = false;
+  for (const char of source) {
+    const startsEscape: boolean = !isEscaped && char === escapeCharacter;
+    if (isEscaped) stretch.push(char);
+    else if (char === '%' && !startsEscape) {
+      stretch = [];
+      stretches.push(stretch);
+    } else if (!startsEscape) stretch.push(char === '_' ? undefined : char);
+    isEscaped = startsEscape;
+  }
+  if (isEscaped)
+    throw invalid(`the pattern ${quote(source)} ends with its escape character`, 'write that character twice');
+  return stretches;
+}
+
+function regexOf(stretch: Stretch): string {
+  return stretch.map((char) => (char === undefined ? '[^]' : `\\u{${char.codePointAt(0)?.toString(16)}}`)).join('');
+}
+
+/** SQL's LIKE. Each stretch takes its first fit, which is always right, so nothing is tried twice. */
+export function likePattern(source: string, escapeCharacter?: string): Pattern {
+  checkLength(source);
+  const stretches = splitLike(source, escapeCharacter);
+  const last = stretches.length - 1;
+  const finders = stretches.map(
+    (stretch, at) => new RegExp(`${regexOf(stretch)}${at === last ? '$' : ''}`, at === 0 ? 'uy' : 'ug'),
+  );
+  const [first = [], ...later] = stretches;
+  const firstWildcard = first.indexOf(undefined);
+  return {
+    prefix: (firstWildcard < 0 ? first : first.slice(0, firstWildcard)).join(''),
+    isPrefixOnly: firstWildcard < 0 && later.length > 0 && later.every((stretch) => stretch.length === 0),
+    fits(text) {
+      let from = 0;
+      for (const finder of finders) {
+        finder.lastIndex = from;
+        if (!finder.test(text)) return false;
+        from = finder.lastIndex;
+      }
+      return true;
+    },
+  };
+}
