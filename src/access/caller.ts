@@ -1,0 +1,34 @@
+/** A user or a group. A name that this machine does not know has no id. */
+export interface Principal {
+  readonly name: string;
+  readonly id: number | undefined;
+}
+
+export interface Identity {
+  readonly user: Principal;
+  /** The primary group comes first. */
+  groups(): readonly Principal[];
+}
+
+/** Who is acting, and when. */
+export interface Caller extends Identity {
+  /** Milliseconds from the epoch. */
+  now(): number;
+  /** Tells the user of something that did not stop the work. */
+  warn(text: string): void;
+}
+
+export function isNamed(principal: Principal, nameOrId: string): boolean {
+  return principal.name === nameOrId || (principal.id !== undefined && String(principal.id) === nameOrId);
+}
+
+export function isInGroup(identity: Identity, nameOrId: string): boolean {
+  return identity.groups().some((group) => isNamed(group, nameOrId));
+}
+
+export function primaryGroup(identity: Identity): string {
+  return identity.groups()[0]?.name ?? identity.user.name;
+}
+
+/** A user or group name that an ACE and an ACL can spell. */
+export const PRINCIPAL_NAME = /^[^\s\p{Cc}!&|():,/]+$/u;

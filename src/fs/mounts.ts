@@ -1,0 +1,119 @@
+import { posix } from 'node:path';
+import { primaryGroup } from '../access/caller.ts';
+import type { Ownership } from '../access/mode.ts';
+import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { NOT_MOUNTED, ROOT_VOLUME_ID, type VolumeRecord } from '../volumes/catalog.ts';
+import { type NewVolume, refuseRoot, type Volumes } from '../volumes/volumes.ts';
+import { addInode, readInode } from './inodes.ts';
+import { type Namespace, USUAL_MODE } from './namespace.ts';
+
+// A mount spans two files: a link in the parent volume, and a pointer to that link in the catalog. It counts only
+// while both exist and agree, so each change below takes effect with a single commit.
+
+/** Creates, mounts and removes the volumes of one cluster. */
+export class Mounts {
+  constructor(
+    private readonly namespace: Namespace,
+    private readonly volumes: Volumes,
+  ) {}
+
+  /** Makes an unmounted volume with an empty top directory. */
+  createVolume(volume: Omit<NewVolume, 'fill'>, top: Partial<Ownership> = {}): VolumeRecord {
+    const { caller } = this.namespace;
+    const usual = { mode: USUAL_MODE, owner: caller.user.name, ownerGroup: primaryGroup(caller) };
+    return this.volumes.create(caller, {
+      ...volume,
+      fill: (write) => addInode(write, { kind: 'directory', modified: caller.now(), ...usual, ...top }),
+    });
+  }
+
+  isMounted({ id, parentId, linkInode }: VolumeRecord): boolean {
+    if (parentId === null || linkInode === null) return id === ROOT_VOLUME_ID;
+    if (!this.volumes.catalog.byId(parentId)) return false;
+    return this.volumes.inspect(parentId, ({ db }) => readInode(db, linkInode)?.targetVolume === id);
+  }
+
+  /** The volumes mounted inside one, at any depth, outermost first. */
+  mountedBelow({ id }: VolumeRecord): VolumeRecord[] {
+    const children = this.volumes.catalog.mountedIn(id).filter((child) => this.isMounted(child));
+    return children.flatMap((child) => [child, ...this.mountedBelow(child)]);
+  }
+
+  mount(name: string, givenPath: string | undefined, createParent: boolean): void {
+    const { namespace, volumes } = this;
+    volumes.transaction.requireNone();
+    const record = volumes.catalog.require(name);
+    volumes.requireAction(namespace.caller, record, 'm');
+    this.requireUnmounted(record);
+    const path = givenPath ?? record.mountPath;
+    if (path === '') throw invalid(`volume ${name} has no mount path`, 'give one with -path');
+    try {
+      if (createParent) namespace.ensureDirectory(posix.dirname(path));
+      namespace.create(path, { kind: 'volume-link', targetVolume: record.id }, (_, link) => {
+        volumes.changeCatalog((catalog) => {
+          const current = catalog.require(name);
+          // A killed attempt can leave a pointer to the very inode number that this one was given.
+          const isThisLink = current.parentId === link.volume.id && current.linkInode === link.inode.ino;
+          if (!isThisLink) this.requireUnmounted(current);
+          catalog.save({ ...current, mountPath: path, parentId: link.volume.id, linkInode: link.inode.ino });
+        });
+      });
+    } catch (error) {
+      if (!(error instanceof MaprError)) throw error;
+      const retry = `mount it with "volume mount -name ${name} -path ${path} -createparent true"`;
+      throw new MaprError(Errno.mountFailed, `Volume mount for ${path} failed, ${error.message}`, {
+        hint: error.id === Errno.notFound ? retry : error.details.hint,
+      });
+    }
+  }
+
+  unmount(names: readonly string[], force: boolean): void {
+    this.detach(names, force, 'unmounted');
+  }
+
+  /** Deletes volumes with their data. */
+  remove(names: readonly string[], force: boolean): void {
+    this.detach(names, force, 'removed');
+    this.volumes.purgeRemoved();
+  }
+
+  private detach(names: readonly string[], force: boolean, outcome: 'unmounted' | 'removed'): void {
+    const mounted = this.volumes.changeCatalog((catalog) => {
+      const records = names.map((name) => catalog.require(name));
+      const inner = records.flatMap((record) => this.mountedBelow(record).filter(({ name }) => !names.includes(name)));
+      for (const record of records) {
+        refuseRoot(record, outcome);
+        this.volumes.requireAction(this.namespace.caller, record, outcome === 'removed' ? 'd' : 'm');
+        if (outcome === 'unmounted' && !this.isMounted(record)) {
+          throw invalid(`volume ${record.name} is not mounted`, '"volume list" shows which volumes are');
+        }
+      }
+      if (inner[0] && !force) {
+        throw new MaprError(Errno.busy, `volume ${inner[0].name} is mounted inside, at ${inner[0].mountPath}`, {
+          hint: 'unmount it first, or add -force true to unmount it too; it keeps its data',
+        });
+      }
+      const wereMounted = records.filter((record) => this.isMounted(record));
+      for (const record of [...records, ...inner]) catalog.save({ ...record, ...NOT_MOUNTED });
+      if (outcome === 'removed') for (const { id } of records) catalog.markRemoved(id);
+      return wereMounted;
+    });
+    for (const { mountPath } of mounted) this.tidy(mountPath);
+  }
+
+  /** The change has already taken effect, and a dead link that has to stay is ignored by every reader. */
+  private tidy(mountPath: string): void {
+    try {
+      this.namespace.removeDeadLink(mountPath);
+    } catch (error) {
+      if (!(error instanceof MaprError)) throw error;
+    }
+  }
+
+  private requireUnmounted(record: VolumeRecord): void {
+    if (!this.isMounted(record)) return;
+    throw new MaprError(Errno.exists, `volume ${record.name} is already mounted at ${record.mountPath}`, {
+      hint: 'unmount it first',
+    });
+  }
+}

@@ -1,0 +1,188 @@
+import type Sqlite from 'better-sqlite3';
+import { codeOf } from '../base/errors.ts';
+import { explainSqliteFailure, lockTimedOut } from './failures.ts';
+import { connect } from './sqlite.ts';
+
+export type SqlValue = string | number | bigint | Buffer | null;
+/** A function bound to a parameter is called from SQL as `callback(@name, argument)`. */
+export type SqlCallback = (argument: SqlValue) => SqlValue;
+export type Params = Readonly<Record<string, SqlValue | SqlCallback>>;
+
+export interface StoreOptions {
+  /** How long to wait for another process's write to end. */
+  readonly lockTimeoutMs: number;
+  /** Throws once the user has given up on the running command. Absent where that cannot happen. */
+  readonly checkCancelled?: (() => void) | undefined;
+  readonly trace?: ((sql: string) => void) | undefined;
+}
+
+/** SQLite waits in slices, so that a wait can be cancelled and its back-off never grows long enough to starve. */
+const LOCK_SLICE_MS = 50;
+const MAX_CACHED_STATEMENTS = 200;
+
+/** One SQLite file. Every call waits for locks and reports failures in the product's words. */
+export class Database {
+  private readonly sqlite: Sqlite.Database;
+  private readonly statements = new Map<string, Sqlite.Statement>();
+  private readonly callbacks = new Map<number, SqlCallback>();
+  private lastCallbackId = 0;
+
+  constructor(
+    readonly path: string,
+    mustExist: boolean,
+    readonly options: StoreOptions,
+  ) {
+    this.sqlite = this.attempt(() => connect(path, { fileMustExist: mustExist, timeout: LOCK_SLICE_MS }));
+    // Lets one table be written while another is being read, which SQLite allows and the driver by default does not.
+    this.sqlite.unsafeMode(true);
+    this.sqlite.function('callback', { directOnly: true }, (id: unknown, argument: unknown) =>
+      this.callbacks.get(id as number)?.(argument as SqlValue),
+    );
+  }
+
+  get inTransaction(): boolean {
+    return this.sqlite.inTransaction;
+  }
+
+  exec(sql: string): void {
+    this.options.trace?.(sql);
+    this.attempt(() => this.sqlite.exec(sql));
+  }
+
+  /** Returns the number of rows changed. */
+  run(sql: string, params: Params = {}): number {
+    return this.using(sql, params, (statement, bound) => statement.run(bound).changes);
+  }
+
+  get<Row>(sql: string, params: Params = {}): Row | undefined {
+    return this.using(sql, params, (statement, bound) => statement.get(bound) as Row | undefined);
+  }
+
+  /** The row of a query that always has one. */
+  one<Row>(sql: string, params: Params = {}): Row {
+    const row = this.get<Row>(sql, params);
+    if (row === undefined) throw explainSqliteFailure({ code: 'SQLITE_CORRUPT' }, this.path);
+    return row;
+  }
+
+  all<Row>(sql: string, params: Params = {}): Row[] {
+    return this.using(sql, params, (statement, bound) => statement.all(bound) as Row[]);
+  }
+
+  /** Streams the first column of a query. All of it comes from one state of the file. */
+  *column<T>(sql: string, params: Params = {}): Generator<T> {
+    this.options.trace?.(sql);
+    const { bound, release } = this.bind(params);
+    let rows: IterableIterator<unknown> | undefined;
+    try {
+      let next = this.attempt(() => {
+        rows = this.sqlite.prepare(sql).pluck().iterate(bound);
+        return rows.next();
+      });
+      for (; rows && !next.done; next = rows.next()) yield next.value as T;
+    } catch (error) {
+      throw explainSqliteFailure(error, this.path);
+    } finally {
+      rows?.return?.();
+      release();
+    }
+  }
+
+  /** Runs an INSERT once for each list of positional values. */
+  runForEach(sql: string, rows: Iterable<readonly SqlValue[]>): void {
+    this.using(sql, {}, (statement) => {
+      for (const row of rows) statement.run(row);
+    });
+  }
+
+  /** Takes the file's write lock, and applies all of `work` or none of it. Calls may nest. */
+  transaction<T>(work: () => T): T {
+    if (this.inTransaction) return this.savepoint(work);
+    this.begin();
+    try {
+      const result = work();
+      this.commit();
+      return result;
+    } finally {
+      this.rollback();
+    }
+  }
+
+  /** All or nothing, locking only what `work` touches: temporary tables need no lock. */
+  savepoint<T>(work: () => T): T {
+    this.exec('SAVEPOINT nested');
+    try {
+      const result = work();
+      this.exec('RELEASE nested');
+      return result;
+    } catch (error) {
+      if (this.inTransaction) this.exec('ROLLBACK TO nested; RELEASE nested');
+      throw error;
+    }
+  }
+
+  begin(): void {
+    this.exec('BEGIN IMMEDIATE');
+  }
+
+  commit(): void {
+    this.exec('COMMIT');
+  }
+
+  rollback(): void {
+    // After some failures, a full disk among them, SQLite has already rolled back.
+    if (this.inTransaction) this.exec('ROLLBACK');
+  }
+
+  close(): void {
+    this.sqlite.close();
+  }
+
+  private using<T>(sql: string, params: Params, work: (statement: Sqlite.Statement, bound: object) => T): T {
+    this.options.trace?.(sql);
+    const { bound, release } = this.bind(params);
+    try {
+      return this.attempt(() => work(this.prepare(sql), bound));
+    } finally {
+      release();
+    }
+  }
+
+  private prepare(sql: string): Sqlite.Statement {
+    const cached = this.statements.get(sql);
+    if (cached) return cached;
+    if (this.statements.size >= MAX_CACHED_STATEMENTS) this.statements.clear();
+    const statement = this.sqlite.prepare(sql);
+    this.statements.set(sql, statement);
+    return statement;
+  }
+
+  private bind(params: Params): { bound: Record<string, SqlValue>; release(): void } {
+    const bound: Record<string, SqlValue> = {};
+    const ids: number[] = [];
+    for (const [name, value] of Object.entries(params)) {
+      if (typeof value === 'function') {
+        this.callbacks.set(++this.lastCallbackId, value);
+        ids.push(this.lastCallbackId);
+      }
+      bound[name] = typeof value === 'function' ? this.lastCallbackId : value;
+    }
+    const release = (): void => {
+      for (const id of ids) this.callbacks.delete(id);
+    };
+    return { bound, release };
+  }
+
+  private attempt<T>(work: () => T): T {
+    for (const started = Date.now(); ; ) {
+      try {
+        return work();
+      } catch (error) {
+        if (!codeOf(error)?.startsWith('SQLITE_BUSY')) throw explainSqliteFailure(error, this.path);
+        if (Date.now() - started >= this.options.lockTimeoutMs)
+          throw lockTimedOut(this.path, this.options.lockTimeoutMs);
+        this.options.checkCancelled?.();
+      }
+    }
+  }
+}

@@ -1,0 +1,120 @@
+import type { Database, Params, SqlValue } from './database.ts';
+
+// Every row of volume content carries the epoch that wrote it. Holding an epoch starts the next one; from then on,
+// a row that a held epoch can see moves to `<table>_past` before it is overwritten or deleted.
+
+export const EPOCH_SCHEMA_1 = `
+  CREATE TABLE current_epoch (epoch INTEGER NOT NULL) STRICT;
+  INSERT INTO current_epoch VALUES (1);
+  CREATE TABLE held_epochs (epoch INTEGER PRIMARY KEY) STRICT;`;
+
+/** An open write transaction on a volume's file. */
+export interface EpochWrite {
+  readonly db: Database;
+  readonly epoch: number;
+  /** The newest held epoch, or 0. */
+  readonly held: number;
+}
+
+export function currentEpochs(db: Database): Omit<EpochWrite, 'db'> {
+  return db.one('SELECT epoch, (SELECT coalesce(max(epoch), 0) FROM held_epochs) AS held FROM current_epoch');
+}
+
+/** Keeps the present state readable, in constant time, and returns its epoch. Nothing may be written after it. */
+export function holdEpoch({ db, epoch }: EpochWrite): number {
+  db.run('INSERT INTO held_epochs VALUES (@epoch)', { epoch });
+  db.run('UPDATE current_epoch SET epoch = epoch + 1');
+  return epoch;
+}
+
+export interface EpochTableLayout {
+  readonly name: string;
+  /** Column definitions. */
+  readonly key: readonly string[];
+  readonly values: readonly string[];
+  /** Rows of many pages are slow to compare, so they go in a heap with an index on the key. */
+  readonly hasLargeRows?: boolean;
+  readonly firstEpoch?: number;
+}
+
+/** The index of changes leaves out the table's first epoch, so it costs nothing until an epoch is held. */
+export function epochTableSchema({ name, key, values, hasLargeRows, firstEpoch = 1 }: EpochTableLayout): string {
+  const keyNames = key.map((definition) => definition.split(' ')[0]).join(', ');
+  const columns = (...own: string[]): string => [...key, 'epoch INTEGER NOT NULL', ...own, ...values].join(', ');
+  const storage = hasLargeRows ? 'STRICT' : 'STRICT, WITHOUT ROWID';
+  return `
+    CREATE TABLE ${name} (${columns()}, PRIMARY KEY (${keyNames})) ${storage};
+    CREATE INDEX ${name}_changed ON ${name} (epoch) WHERE epoch > ${firstEpoch};
+    CREATE TABLE ${name}_past (${columns('ended INTEGER NOT NULL')}, PRIMARY KEY (${keyNames}, epoch)) ${storage};
+    CREATE INDEX ${name}_ended ON ${name}_past (ended);`;
+}
+
+/** The only writer of a table made by `epochTableSchema`. */
+export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
+  private readonly columns: string;
+
+  constructor(
+    readonly name: string,
+    private readonly key: readonly (keyof Row & string)[],
+    private readonly values: readonly (keyof Row & string)[],
+    private readonly firstEpoch = 1,
+  ) {
+    this.columns = [...key, ...values].join(', ');
+  }
+
+  /** Inserts or replaces a row. `convert` gives the SQL for columns that are not stored as they are bound. */
+  put(write: EpochWrite, row: Row, convert: Partial<Record<keyof Row, string>> = {}): void {
+    const selected = [...this.key, ...this.values].map((column) => `${convert[column] ?? `@${column}`} AS ${column}`);
+    const replaced = this.key.map((column) => `${column} = @${column}`).join(' AND ');
+    this.putAll(write, `SELECT ${selected.join(', ')}`, replaced, row);
+  }
+
+  /** Inserts or replaces the rows of `select`, and counts them. `replaced` picks the rows that have their keys. */
+  putAll(write: EpochWrite, select: string, replaced: string, params: Params = {}): number {
+    this.keepOld(write, replaced, params);
+    return write.db.run(
+      `INSERT OR REPLACE INTO ${this.name} (${this.columns}, epoch) SELECT ${this.columns}, @epoch FROM (${select})`,
+      { ...params, epoch: write.epoch },
+    );
+  }
+
+  remove(write: EpochWrite, where: string, params: Params = {}): number {
+    this.keepOld(write, where, params);
+    return write.db.run(`DELETE FROM ${this.name} WHERE ${where}`, params);
+  }
+
+  /** Removes every row, and the table itself unless a held epoch can see it. */
+  drop(write: EpochWrite): void {
+    if (write.held >= this.firstEpoch) this.remove(write, 'true');
+    else write.db.exec(`DROP TABLE ${this.name}; DROP TABLE ${this.name}_past`);
+  }
+
+  /** SQL for the rows as they stood in the held epoch `@epoch`. */
+  get rowsAtEpoch(): string {
+    return `SELECT ${this.columns} FROM ${this.name} WHERE epoch <= @epoch
+      UNION ALL SELECT ${this.columns} FROM ${this.name}_past WHERE epoch <= @epoch AND ended > @epoch`;
+  }
+
+  /** The keys written or removed since a held epoch, found through indexes that hold only changes. */
+  keysChangedSince(db: Database, epoch: number): Partial<Row>[] {
+    const key = this.key.join(', ');
+    const written =
+      epoch < this.firstEpoch
+        ? ''
+        : `INDEXED BY ${this.name}_changed WHERE epoch > ${this.firstEpoch} AND epoch > @epoch`;
+    return db.all(
+      `SELECT ${key} FROM ${this.name} ${written}
+       UNION SELECT ${key} FROM ${this.name}_past INDEXED BY ${this.name}_ended WHERE ended > @epoch AND epoch <= @epoch`,
+      { epoch },
+    );
+  }
+
+  private keepOld({ db, epoch, held }: EpochWrite, where: string, params: Params): void {
+    if (held < this.firstEpoch) return;
+    db.run(
+      `INSERT INTO ${this.name}_past (${this.columns}, epoch, ended)
+       SELECT ${this.columns}, epoch, @epoch FROM ${this.name} WHERE (${where}) AND epoch <= @held`,
+      { ...params, epoch, held },
+    );
+  }
+}

@@ -1,0 +1,87 @@
+// What describes a table. The keys are maprcli's flags, and they are stored, so none may be renamed.
+
+export type TableType = 'json' | 'binary';
+
+/** The ACEs that govern a table itself. */
+export const TABLE_ACES = [
+  'adminaccessperm',
+  'createrenamefamilyperm',
+  'deletefamilyperm',
+  'bulkloadperm',
+  'indexperm',
+  'packperm',
+  'replperm',
+  'splitmergeperm',
+] as const;
+
+/** The ACEs of a family, by type of table. A table holds a default for each, as `default<name>`. */
+export const FAMILY_ACES = {
+  json: ['readperm', 'writeperm', 'traverseperm', 'compressionperm', 'memoryperm'],
+  binary: ['readperm', 'writeperm', 'appendperm', 'versionperm', 'compressionperm', 'memoryperm'],
+} as const;
+
+export type TableAce = (typeof TABLE_ACES)[number];
+export type FamilyAce = (typeof FAMILY_ACES)[TableType][number];
+export type TableAces = Readonly<Partial<Record<TableAce | `default${FamilyAce}`, string>>>;
+
+export interface TableAttributes {
+  readonly autosplit: boolean;
+  readonly bulkload: boolean;
+  readonly insertionorder: boolean;
+  readonly regionsizemb: number;
+  readonly metricsinterval: number;
+  readonly deletettl?: number;
+}
+
+export interface FamilySettings extends Readonly<Partial<Record<FamilyAce, string>>> {
+  readonly minversions: number;
+  readonly maxversions: number;
+  /** Seconds; 0 is forever. */
+  readonly ttl: number;
+  readonly inmemory: boolean;
+  readonly compression: string;
+}
+
+export interface Family extends FamilySettings {
+  readonly cfname: string;
+  /** The field that a JSON family holds; empty for the default family and in binary tables. */
+  readonly path: readonly string[];
+}
+
+export interface TableDefinition {
+  readonly type: TableType;
+  readonly attributes: TableAttributes;
+  readonly aces: TableAces;
+  readonly families: readonly Family[];
+}
+
+export const DEFAULT_FAMILY = 'default';
+
+export const DEFAULT_ATTRIBUTES: TableAttributes = {
+  autosplit: true,
+  bulkload: false,
+  insertionorder: false,
+  regionsizemb: 4096,
+  metricsinterval: 60,
+};
+
+export const DEFAULT_FAMILY_SETTINGS: FamilySettings = {
+  minversions: 0,
+  maxversions: 1,
+  ttl: 0,
+  inmemory: false,
+  compression: 'lz4',
+};
+
+export function aceNamesOf(type: TableType): (keyof TableAces)[] {
+  return [...TABLE_ACES, ...FAMILY_ACES[type].map((name) => `default${name}` as const)];
+}
+
+export function newFamily(
+  { type, aces }: Pick<TableDefinition, 'type' | 'aces'>,
+  cfname: string,
+  path: readonly string[],
+): Family {
+  const inherited = Object.fromEntries(FAMILY_ACES[type].map((name) => [name, aces[`default${name}`]]));
+  return { cfname, path, ...DEFAULT_FAMILY_SETTINGS, ...inherited };
+}

@@ -1,0 +1,152 @@
+import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { mapEach } from '../base/iterate.ts';
+import { type Condition, holds } from '../ojai/condition.ts';
+import { type Document, parseDocument, rowKey } from '../ojai/document.ts';
+import type { FieldPath } from '../ojai/field-path.ts';
+import { writeJson } from '../ojai/json-writer.ts';
+import { applyMutation, type Mutation } from '../ojai/mutation.ts';
+import { project } from '../ojai/projection.ts';
+import type { Query } from '../ojai/query.ts';
+import type { Value } from '../ojai/value.ts';
+import { DocumentWriter, type LoadCounts } from './document-writer.ts';
+import { type Mask, readMask, requireWritable } from './family-access.ts';
+import { compileSelect, type Scan, type Source } from './query-sql.ts';
+import type { TableRecord } from './records.ts';
+import type { Staging } from './staging.ts';
+import type { Table } from './table.ts';
+
+export type DocumentQuery = Query & Scan;
+
+const WHOLE_DOCUMENT: readonly FieldPath[] = [[]];
+
+/** Reads and writes the documents of a JSON table, with the caller's rights. A write whose condition is unmet returns false. */
+export class Documents {
+  /** Only a bulk loader may use a table that is in bulk-load mode. */
+  constructor(
+    readonly table: Table,
+    private readonly isBulkLoader = false,
+  ) {}
+
+  /** Streams the result as compact JSON with tags; without `select` it is never parsed in JavaScript. */
+  find({ select, ...scan }: DocumentQuery): Iterable<string> {
+    const { sql, params } = compileSelect('json(doc)', this.source(), scan);
+    const found = this.table.volume.db.column<string>(sql, params);
+    return select ? mapEach(found, (json) => writeJson(project(parseDocument(json), select))) : found;
+  }
+
+  count(scan: Scan): number {
+    const source = this.source();
+    if (Object.values(scan).every((part) => part === undefined)) return source.record.rowCount;
+    const { sql, params } = compileSelect('1', source, scan);
+    return this.table.volume.db.one<{ count: number }>(`SELECT count(*) AS count FROM (${sql})`, params).count;
+  }
+
+  /** Inserts or replaces. Where the id is new, the condition is tried on an empty document. */
+  insert(document: Document, condition?: Condition): boolean {
+    const key = rowKey(document.get('_id'));
+    return this.write(WHOLE_DOCUMENT, condition, (writer, mask) => {
+      const isMet = !condition || meets(writer.get(key) ?? new Map(), condition, mask);
+      if (isMet) writer.put(document);
+      return isMet;
+    });
+  }
+
+  /** As `insert`, but a condition also needs the document to exist. */
+  replace(document: Document, condition?: Condition): boolean {
+    const exists: Condition = { kind: 'at', path: ['_id'], part: { kind: 'exists' } };
+    return this.insert(document, condition && { kind: 'and', parts: [exists, condition] });
+  }
+
+  /** With no condition, an unknown id is created. */
+  update(id: Value, mutation: Mutation, condition?: Condition): boolean {
+    const key = rowKey(id);
+    return this.write(pathsOf(mutation), condition, (writer, mask) => {
+      const stored = writer.get(key);
+      const isMet = !condition || (stored !== undefined && meets(stored, condition, mask));
+      if (isMet) writer.put(applyMutation(stored ?? new Map([['_id', id]]), mutation));
+      return isMet;
+    });
+  }
+
+  /** An unknown id is no failure. */
+  delete(id: Value, condition?: Condition): boolean {
+    const key = rowKey(id);
+    return this.write(WHOLE_DOCUMENT, condition, (writer, mask) => {
+      const stored = condition && writer.get(key);
+      const isMet = !condition || !stored || meets(stored, condition, mask);
+      if (isMet) writer.remove(key);
+      return isMet;
+    });
+  }
+
+  updateWhere(condition: Condition, mutation: Mutation): number {
+    return this.write(pathsOf(mutation), condition, (writer, mask) =>
+      writer.changeWhere(condition, (document) => applyMutation(document, mutation), mask),
+    );
+  }
+
+  deleteWhere(condition: Condition): number {
+    return this.write(WHOLE_DOCUMENT, condition, (writer, mask) => {
+      let count = 0;
+      for (const key of writer.keysWhere(condition, mask)) count += Number(writer.remove(key));
+      return count;
+    });
+  }
+
+  load(staging: Staging): LoadCounts {
+    return this.write(WHOLE_DOCUMENT, undefined, (writer) => writer.putStaged(staging));
+  }
+
+  /** The checks of a write to these paths, for a caller that wants a refusal before long preparations. */
+  requireWritable(record: TableRecord, paths = WHOLE_DOCUMENT): void {
+    this.requireOpen(record);
+    for (const path of paths) requireWritable(this.table, record.definition.families, path);
+  }
+
+  private source(): Source {
+    const { table } = this;
+    const record = table.read();
+    this.requireOpen(record);
+    const mask = readMask(record.definition.families, table.caller);
+    return { record, mask, checkCancelled: table.volume.db.options.checkCancelled };
+  }
+
+  private write<T>(
+    paths: readonly FieldPath[],
+    condition: Condition | undefined,
+    work: (writer: DocumentWriter, mask: Mask | undefined) => T,
+  ): T {
+    return this.table.write((write, record) => {
+      this.requireWritable(record, paths);
+      // Testing a condition is a read.
+      const mask = condition && this.source().mask;
+      return DocumentWriter.run(write, record, (writer) => work(writer, mask));
+    });
+  }
+
+  private requireOpen(record: TableRecord): void {
+    const { path } = this.table;
+    const { type, attributes } = record.definition;
+    if (type !== 'json') {
+      throw invalid('it is a binary table, which holds no documents', 'create JSON tables with -tabletype json').within(
+        path,
+      );
+    }
+    if (!attributes.bulkload) return;
+    if (!this.isBulkLoader) {
+      throw new MaprError(Errno.busy, 'the table is in bulk-load mode, and closed to clients', {
+        place: path,
+        hint: `open it with "table edit -path ${path} -bulkload false"`,
+      });
+    }
+    this.table.require(record, 'bulkloadperm');
+  }
+}
+
+function meets(stored: Document, condition: Condition, mask: Mask | undefined): boolean {
+  return holds(condition, mask ? mask(stored) : stored);
+}
+
+function pathsOf(mutation: Mutation): FieldPath[] {
+  return mutation.map(({ path }) => path);
+}

@@ -1,0 +1,169 @@
+import { requireAce } from '../access/ace.ts';
+import { Errno, invalid, MaprError, notSupported } from '../base/errors.ts';
+import { didYouMean } from '../base/suggest.ts';
+import { quote } from '../base/text.ts';
+import type { Condition } from '../ojai/condition.ts';
+import { type FieldPath, formatFieldPath, startsWithPath } from '../ojai/field-path.ts';
+import type { VolumeWrite } from '../volumes/volume.ts';
+import {
+  DEFAULT_FAMILY,
+  FAMILY_ACES,
+  type Family,
+  type FamilyAce,
+  type FamilySettings,
+  newFamily,
+  type TableDefinition,
+} from './definition.ts';
+import { DocumentWriter } from './document-writer.ts';
+import { keepFamilies } from './family-access.ts';
+import { compileSelect } from './query-sql.ts';
+import { saveRecord, type TableRecord } from './records.ts';
+import type { Table } from './table.ts';
+
+const MAX_FAMILIES = 64;
+
+/** The ACE of the family that guards each of its settings; the table's adminaccessperm guards the others. */
+const GUARDS: Readonly<Record<string, FamilyAce>> = {
+  compression: 'compressionperm',
+  inmemory: 'memoryperm',
+  minversions: 'versionperm',
+  maxversions: 'versionperm',
+};
+
+export function requireFamily(table: Table, { families }: TableDefinition, cfname: string): Family {
+  const family = families.find((candidate) => candidate.cfname === cfname);
+  if (family) return family;
+  const names = families.map((candidate) => candidate.cfname);
+  throw new MaprError(Errno.notFound, `No such column family: ${quote(cfname)}`, {
+    place: table.path,
+    hint: didYouMean(cfname, names, `"table cf list -path ${table.path}" shows them`),
+  });
+}
+
+function checkNewName({ families }: TableDefinition, cfname: string): void {
+  if (!/^[^\p{Cc}:,]{1,255}$/u.test(cfname)) {
+    throw invalid(`${quote(cfname)} is not a family name`, 'use up to 255 characters, without : or ,');
+  }
+  if (families.some((family) => family.cfname === cfname)) {
+    throw new MaprError(Errno.exists, `Column family ${quote(cfname)} already exists`, { hint: 'choose another name' });
+  }
+}
+
+function withSettings({ type }: TableDefinition, family: Family, settings: Partial<FamilySettings>): Family {
+  const changed = { ...family, ...settings };
+  const foreignAce = Object.keys(settings).find(
+    (key) => key.endsWith('perm') && !FAMILY_ACES[type].some((ace) => ace === key),
+  );
+  if (foreignAce) throw invalid(`-${foreignAce} does not apply to a ${type} table`, 'leave it out');
+  if (type === 'json' && (changed.minversions !== 0 || changed.maxversions !== 1)) {
+    throw invalid('a JSON table keeps one version', '-minversions and -maxversions are for binary tables');
+  }
+  if (type === 'json' && changed.ttl !== 0) throw notSupported('a -ttl on a JSON table is not supported');
+  if (changed.minversions > changed.maxversions)
+    throw invalid('-minversions is more than -maxversions', 'raise -maxversions');
+  return changed;
+}
+
+function placeOf({ type, families }: TableDefinition, jsonPath: FieldPath | undefined): string[] {
+  if (type === 'binary') {
+    if (jsonPath) throw invalid('-jsonpath does not apply to a binary table', 'leave it out');
+    return [];
+  }
+  if (!jsonPath)
+    throw invalid('a family of a JSON table needs -jsonpath', 'name the field that it holds, as in -jsonpath a.b');
+  const names = jsonPath.filter((step) => typeof step === 'string');
+  if (names.length < jsonPath.length || names[0] === '_id') {
+    throw invalid('a family cannot hold _id or part of an array', 'give field names only, as in -jsonpath a.b');
+  }
+  const taken = families.find(({ path }) => path.length === names.length && startsWithPath(path, names));
+  if (taken) throw invalid(`family ${taken.cfname} already holds ${formatFieldPath(names)}`, 'choose another path');
+  return names;
+}
+
+function hasField(path: FieldPath): Condition {
+  return { kind: 'at', path, part: { kind: 'exists' } };
+}
+
+function saveFamilies(write: VolumeWrite, record: TableRecord, families: readonly Family[]): void {
+  saveRecord(write, { ...record, definition: { ...record.definition, families } });
+}
+
+export interface NewFamily {
+  readonly cfname: string;
+  readonly jsonPath?: FieldPath | undefined;
+  /** Lets the family take over data that is already at its path. */
+  readonly force: boolean;
+  readonly settings: Partial<FamilySettings>;
+}
+
+export function createFamily(table: Table, { cfname, jsonPath, force, settings }: NewFamily): void {
+  table.write((write, record) => {
+    const { definition } = record;
+    table.require(record, 'createrenamefamilyperm');
+    checkNewName(definition, cfname);
+    if (definition.families.length >= MAX_FAMILIES) {
+      throw invalid(`a table has at most ${MAX_FAMILIES} column families`, 'delete one first');
+    }
+    const path = placeOf(definition, jsonPath);
+    const family = withSettings(definition, newFamily(definition, cfname, path), settings);
+    if (path.length > 0 && !force) {
+      const { sql, params } = compileSelect('1', { record }, { where: hasField(path), limit: 1 });
+      if (write.db.get(sql, params)) {
+        throw invalid(
+          `documents already hold ${formatFieldPath(path)}`,
+          "add -force true: that data then falls under the family's permissions, and is deleted with it",
+        );
+      }
+    }
+    saveFamilies(write, record, [...definition.families, family]);
+  });
+}
+
+export function editFamily(table: Table, cfname: string, settings: Partial<FamilySettings>, newName = cfname): void {
+  table.write((write, record) => {
+    const { definition } = record;
+    const family = requireFamily(table, definition, cfname);
+    const edited = { ...withSettings(definition, family, settings), cfname: newName };
+    for (const key of Object.keys(settings)) {
+      const guard = GUARDS[key];
+      const ace = guard && family[guard];
+      if (ace === undefined) table.require(record, 'adminaccessperm');
+      else requireAce(ace, table.caller, `the ${guard} of family ${cfname}`, table.path);
+    }
+    if (newName !== cfname) {
+      table.require(record, 'createrenamefamilyperm');
+      refuseDefault(definition, family, 'renamed');
+      checkNewName(definition, newName);
+    }
+    saveFamilies(
+      write,
+      record,
+      definition.families.map((other) => (other === family ? edited : other)),
+    );
+  });
+}
+
+/** Deletes a family with the data that it holds. */
+export function deleteFamily(table: Table, cfname: string): void {
+  table.write((write, record) => {
+    const { families, type } = record.definition;
+    const family = requireFamily(table, record.definition, cfname);
+    table.require(record, 'deletefamilyperm');
+    refuseDefault(record.definition, family, 'deleted');
+    const others = families.filter((other) => other !== family);
+    if (type === 'json') {
+      DocumentWriter.run(write, record, (writer) =>
+        writer.changeWhere(hasField(family.path), (document) => keepFamilies(document, families, others)),
+      );
+    }
+    saveFamilies(write, table.current(), others);
+  });
+}
+
+function refuseDefault({ type }: TableDefinition, { cfname }: Family, verb: string): void {
+  if (type !== 'json' || cfname !== DEFAULT_FAMILY) return;
+  throw invalid(
+    `the default family of a JSON table cannot be ${verb}`,
+    'it holds every field that no other family does',
+  );
+}

@@ -1,0 +1,47 @@
+import { Errno, MaprError } from '../base/errors.ts';
+import { pathError } from '../base/path-errors.ts';
+import type { EncodedDocument } from '../ojai/document.ts';
+import type { LoadCounts } from './document-writer.ts';
+import { Documents } from './documents.ts';
+import { Staging } from './staging.ts';
+import type { NewTable, Tables } from './tables.ts';
+
+export interface Load {
+  readonly path: string;
+  /** The table to create if there is none. */
+  readonly ifMissing: NewTable;
+  /** Lets the load into a table that is in bulk-load mode. */
+  readonly isBulk: boolean;
+  batches(keepsKeyOrder: boolean): AsyncIterable<readonly EncodedDocument[]> | Iterable<readonly EncodedDocument[]>;
+  /** Called when everything has been read, and writing starts. */
+  onStaged?(count: number): void;
+}
+
+/** Writes all of the documents, and the table if it is new, in one transaction. The lock is taken only at the end. */
+export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCounts> {
+  const { path, ifMissing, isBulk } = load;
+  const { namespace } = tables;
+  const existing = tables.find(path);
+  if (!existing && namespace.find(path))
+    throw pathError('EEXIST', path, 'it is not a table; name a table or a new path');
+  const volume = existing?.volume ?? namespace.parentFor(path).volume;
+  volume.requireWrite(namespace.caller, path);
+  const record = existing?.current();
+  if (existing && record) new Documents(existing, isBulk).requireWritable(record);
+  const keepsKeyOrder = (record?.definition ?? ifMissing).attributes?.insertionorder ?? false;
+
+  const staging = new Staging(volume.db);
+  try {
+    for await (const batch of load.batches(keepsKeyOrder)) staging.add(batch);
+    load.onStaged?.(staging.count);
+    return volume.write(namespace.caller, path, () => {
+      const table = tables.find(path) ?? tables.create(path, ifMissing);
+      if (table.volume.db !== volume.db || table.current().definition.attributes.insertionorder !== keepsKeyOrder) {
+        throw new MaprError(Errno.busy, 'the table was changed during the load', { place: path, hint: 'run it again' });
+      }
+      return new Documents(table, isBulk).load(staging);
+    });
+  } finally {
+    staging.discard();
+  }
+}

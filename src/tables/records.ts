@@ -1,0 +1,73 @@
+import type { Database } from '../store/database.ts';
+import { EpochTable, type EpochWrite, epochTableSchema } from '../store/epochs.ts';
+import type { TableDefinition } from './definition.ts';
+
+export const TABLES_SCHEMA_1 = epochTableSchema({
+  name: 'tables',
+  key: ['ino INTEGER NOT NULL'],
+  values: [
+    'uuid TEXT NOT NULL',
+    'firstEpoch INTEGER NOT NULL',
+    'rowCount INTEGER NOT NULL',
+    'bytes INTEGER NOT NULL',
+    'definition TEXT NOT NULL',
+  ],
+});
+
+export interface TableRecord {
+  readonly ino: number;
+  readonly uuid: string;
+  readonly firstEpoch: number;
+  readonly rowCount: number;
+  readonly bytes: number;
+  readonly definition: TableDefinition;
+}
+
+type TableRow = Omit<TableRecord, 'definition'> & { definition: string };
+
+/** `id` is the row key, `written` the time of the last write in milliseconds, `doc` the document as JSONB. */
+export interface DocumentRow {
+  readonly id: Buffer;
+  readonly written: number;
+  readonly doc: string | Buffer;
+}
+
+const tables = new EpochTable<TableRow>('tables', ['ino'], ['uuid', 'firstEpoch', 'rowCount', 'bytes', 'definition']);
+
+export function readRecord(db: Database, ino: number): TableRecord | undefined {
+  const row = db.get<TableRow>('SELECT * FROM tables WHERE ino = @ino', { ino });
+  return row && { ...row, definition: JSON.parse(row.definition) as TableDefinition };
+}
+
+export function saveRecord(write: EpochWrite, record: TableRecord): void {
+  tables.put(write, { ...record, definition: JSON.stringify(record.definition) });
+}
+
+export function documentRows({ ino, firstEpoch }: TableRecord): EpochTable<DocumentRow> {
+  return new EpochTable(`documents_${ino}`, ['id'], ['written', 'doc'], firstEpoch);
+}
+
+export function addRecord(write: EpochWrite, ino: number, definition: TableDefinition): void {
+  const record = { ino, uuid: crypto.randomUUID(), firstEpoch: write.epoch, rowCount: 0, bytes: 0, definition };
+  saveRecord(write, record);
+  if (definition.type !== 'json') return;
+  write.db.exec(
+    epochTableSchema({
+      name: documentRows(record).name,
+      key: ['id BLOB NOT NULL'],
+      values: ['written INTEGER NOT NULL', 'doc BLOB NOT NULL'],
+      firstEpoch: write.epoch,
+    }),
+  );
+}
+
+export function removeRecord(write: EpochWrite, record: TableRecord): void {
+  if (record.definition.type === 'json') documentRows(record).drop(write);
+  tables.remove(write, 'ino = @ino', { ino: record.ino });
+}
+
+/** The bytes of the pages that hold a table's present rows. */
+export function physicalBytes(db: Database, record: TableRecord): number {
+  const sql = 'SELECT pgsize FROM dbstat WHERE name = @name AND aggregate = true';
+  return db.get<{ pgsize: number }>(sql, { name: documentRows(record).name })?.pgsize ?? 0;
+}

@@ -1,0 +1,47 @@
+import { requireAce } from '../access/ace.ts';
+import type { Caller } from '../access/caller.ts';
+import { Errno, MaprError } from '../base/errors.ts';
+import type { Node } from '../fs/namespace.ts';
+import type { Volume, VolumeWrite } from '../volumes/volume.ts';
+import type { TableAce } from './definition.ts';
+import { readRecord, type TableRecord } from './records.ts';
+
+export function noSuchTable(path: string, hint: string): MaprError {
+  return new MaprError(Errno.notFound, 'No such table', { place: path, hint });
+}
+
+/** A table of either type, as one caller holds it. */
+export class Table {
+  readonly path: string;
+  readonly volume: Volume;
+
+  constructor(
+    readonly node: Node,
+    readonly caller: Caller,
+  ) {
+    this.path = node.path;
+    this.volume = node.volume;
+  }
+
+  /** The table as it is now. */
+  read(): TableRecord {
+    this.volume.requireRead(this.caller, this.path);
+    return this.current();
+  }
+
+  /** For work that is about to write, and so needs no right to read. */
+  current(): TableRecord {
+    const record = readRecord(this.volume.db, this.node.inode.ino);
+    if (record) return record;
+    throw noSuchTable(this.path, 'another process has just deleted it');
+  }
+
+  write<T>(work: (write: VolumeWrite, record: TableRecord) => T): T {
+    return this.volume.write(this.caller, this.path, (write) => work(write, this.current()));
+  }
+
+  /** No user is exempt from a table's ACEs. */
+  require({ definition }: TableRecord, right: TableAce): void {
+    requireAce(definition.aces[right] ?? '', this.caller, `the table's ${right}`, this.path);
+  }
+}

@@ -1,0 +1,116 @@
+import { posix } from 'node:path';
+import { Errno, hasId, invalid } from '../base/errors.ts';
+import { didYouMean } from '../base/suggest.ts';
+import { isDirectory, type Namespace, type Node } from '../fs/namespace.ts';
+import type { VolumeWrite } from '../volumes/volume.ts';
+import {
+  aceNamesOf,
+  DEFAULT_ATTRIBUTES,
+  DEFAULT_FAMILY,
+  newFamily,
+  type TableAces,
+  type TableAttributes,
+  type TableDefinition,
+  type TableType,
+} from './definition.ts';
+import { DocumentWriter } from './document-writer.ts';
+import { addRecord, removeRecord, saveRecord } from './records.ts';
+import { noSuchTable, Table } from './table.ts';
+
+export interface TableChange {
+  readonly attributes?: Partial<TableAttributes>;
+  readonly aces?: TableAces;
+}
+
+export interface NewTable extends TableChange {
+  readonly type: TableType;
+  readonly families?: TableDefinition['families'] | undefined;
+}
+
+const TABLE_MODE = 0o400;
+
+function applyChange(definition: TableDefinition, { attributes, aces }: TableChange): TableDefinition {
+  const { type } = definition;
+  const foreign = Object.keys(aces ?? {}).find((name) => !aceNamesOf(type).some((known) => known === name));
+  const misplaced = type === 'binary' && attributes?.insertionorder ? 'insertionorder' : foreign;
+  if (misplaced) throw invalid(`-${misplaced} does not apply to a ${type} table`, 'leave it out, or check -tabletype');
+  return {
+    ...definition,
+    attributes: { ...definition.attributes, ...attributes },
+    aces: { ...definition.aces, ...aces },
+  };
+}
+
+/** Creates, finds, edits and deletes tables. */
+export class Tables {
+  constructor(readonly namespace: Namespace) {}
+
+  create(path: string, { type, families, ...change }: NewTable): Table {
+    const { caller } = this.namespace;
+    const aces = Object.fromEntries(aceNamesOf(type).map((name) => [name, `u:${caller.user.name}`]));
+    const bare = applyChange({ type, attributes: DEFAULT_ATTRIBUTES, aces, families: [] }, change);
+    const usualFamilies = type === 'json' ? [newFamily(bare, DEFAULT_FAMILY, [])] : [];
+    return this.namespace.create(path, { kind: 'table', mode: TABLE_MODE }, (write, node) => {
+      addRecord(write, node.inode.ino, { ...bare, families: families ?? usualFamilies });
+      return new Table(node, caller);
+    });
+  }
+
+  find(path: string): Table | undefined {
+    const node = this.namespace.find(path);
+    return node?.inode.kind === 'table' ? new Table(node, this.namespace.caller) : undefined;
+  }
+
+  require(path: string): Table {
+    const table = this.find(path);
+    if (table) return table;
+    const kind = this.namespace.find(path)?.inode.kind;
+    throw noSuchTable(path, kind ? `it is a ${kind}` : this.hintFor(path));
+  }
+
+  edit(path: string, change: TableChange): void {
+    const table = this.require(path);
+    table.write((write, record) => {
+      const { bulkload, ...others } = change.attributes ?? {};
+      if (bulkload !== undefined) table.require(record, 'bulkloadperm');
+      if (Object.keys({ ...others, ...change.aces }).length > 0) table.require(record, 'adminaccessperm');
+      const edited = { ...record, definition: applyChange(record.definition, change) };
+      saveRecord(write, edited);
+      if (record.definition.attributes.insertionorder && !edited.definition.attributes.insertionorder) {
+        // Writing each document again sorts its keys.
+        DocumentWriter.run(write, edited, (writer) => writer.changeWhere(undefined, (document) => document));
+      }
+    });
+  }
+
+  remove(path: string): void {
+    this.namespace.remove(this.require(path).node);
+  }
+
+  /** Called by the namespace as it removes a table's entry, by whatever command. */
+  dropContent(write: VolumeWrite, node: Node): void {
+    const table = new Table(node, this.namespace.caller);
+    const record = table.current();
+    // Whoever may remove the whole volume may remove a table in it.
+    if (!node.volume.cluster.isAdministrator(table.caller)) table.require(record, 'adminaccessperm');
+    removeRecord(write, record);
+    write.charge(-record.bytes);
+  }
+
+  private hintFor(path: string): string {
+    const folder = this.namespace.find(posix.dirname(path));
+    if (!folder || !isDirectory(folder)) return `there is no directory ${posix.dirname(path)} either`;
+    const fallback = `"ls ${folder.path}" shows what is there`;
+    try {
+      const siblings = this.namespace.list(folder).filter(({ inode }) => inode.kind === 'table');
+      return didYouMean(
+        posix.basename(path),
+        siblings.map((node) => posix.basename(node.path)),
+        fallback,
+      );
+    } catch (error) {
+      if (hasId(error, Errno.accessDenied)) return fallback;
+      throw error;
+    }
+  }
+}

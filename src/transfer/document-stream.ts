@@ -1,0 +1,115 @@
+import { invalidAt, MaprError } from '../base/errors.ts';
+import { type Position, positionOf } from '../base/text.ts';
+import { asDocument, type Document, documentTooLarge } from '../ojai/document.ts';
+import { JsonReader } from '../ojai/json-reader.ts';
+import { MAX_DOCUMENT_BYTES, type Value } from '../ojai/value.ts';
+
+/** Indentation and escapes make a document's text longer than the document. */
+const MAX_DOCUMENT_TEXT = 4 * MAX_DOCUMENT_BYTES;
+const BYTE_ORDER_MARK = 0xfeff;
+
+type Expecting = 'document' | 'first element' | 'element' | 'comma';
+
+export interface DocumentSink<T> {
+  /** A failure is reported at the start of the document. */
+  convert(document: Document, roundedNumbers: number): T;
+  /** What a whole number becomes when a DOUBLE would change it. */
+  inexact(digits: string): Value;
+}
+
+/** Reads documents back to back, in top-level arrays, or both, from text that arrives in pieces. */
+export class DocumentStream<T> {
+  private pending = '';
+  private start: Position = { line: 1, column: 1 };
+  private expecting: Expecting = 'document';
+  /** An unfinished document is tried again only once its text has doubled, which keeps the work linear. */
+  private retryAtLength = 0;
+
+  constructor(
+    private readonly name: string,
+    private readonly sink: DocumentSink<T>,
+  ) {}
+
+  push(text: string): T[] {
+    this.pending += text;
+    return this.pending.length < this.retryAtLength ? [] : this.drain(false);
+  }
+
+  end(): T[] {
+    return this.drain(true);
+  }
+
+  /** Places a fault just after all the text so far, unless there is an earlier one. */
+  failAfter(text: string, fault: MaprError): MaprError {
+    this.pending += text;
+    this.drain(false);
+    return this.locate(fault, this.pending.length);
+  }
+
+  private drain(isLast: boolean): T[] {
+    const converted: T[] = [];
+    let inexact = 0;
+    const onInexact = (digits: string): Value => {
+      inexact++;
+      return this.sink.inexact(digits);
+    };
+    const reader = new JsonReader(this.pending, { onInexact });
+    let consumed = 0;
+    try {
+      while (this.skipToDocument(reader)) {
+        consumed = reader.at;
+        inexact = 0;
+        converted.push(this.sink.convert(this.readDocument(reader), inexact));
+        consumed = reader.at;
+        if (this.expecting !== 'document') this.expecting = 'comma';
+      }
+      consumed = reader.at;
+      if (isLast && this.expecting !== 'document') throw reader.unexpected('the "]" that closes the array');
+    } catch (error) {
+      if (!(error instanceof MaprError)) throw error;
+      const offset = error.details.excerpt?.text === this.pending ? error.details.excerpt.offset : consumed;
+      // Half of a number can look wrong by itself.
+      const mayGoOn = !isLast && (offset === this.pending.length || /^[\d.eE+-]+$/.test(this.pending.slice(offset)));
+      if (!mayGoOn) throw this.locate(error, offset, consumed);
+      if (this.pending.length - consumed > MAX_DOCUMENT_TEXT) throw this.locate(documentTooLarge(), consumed);
+    }
+    // A CR stays until it is known whether an LF follows it.
+    if (this.pending[consumed - 1] === '\r') consumed--;
+    this.start = positionOf(this.pending, consumed, this.start);
+    this.pending = this.pending.slice(consumed);
+    this.retryAtLength = Math.min(this.pending.length * 2, MAX_DOCUMENT_TEXT + 1);
+    return converted;
+  }
+
+  /** Passes the brackets and commas between documents; false at the end of the text. */
+  private skipToDocument(reader: JsonReader): boolean {
+    for (let code = reader.peek(); code !== -1; code = reader.peek()) {
+      const char = String.fromCharCode(code);
+      if (this.expecting === 'document' && char === '[') this.expecting = 'first element';
+      else if (char === ']' && (this.expecting === 'comma' || this.expecting === 'first element'))
+        this.expecting = 'document';
+      else if (this.expecting === 'comma') {
+        if (char !== ',') throw reader.unexpected('"," or "]"');
+        this.expecting = 'element';
+      } else if (code !== BYTE_ORDER_MARK) return true;
+      reader.at++;
+    }
+    return false;
+  }
+
+  private readDocument(reader: JsonReader): Document {
+    const { text, at } = reader;
+    if (text[at] === '{') return asDocument(reader.readValue());
+    const { message, details } = reader.unexpected('a document, which starts with "{"');
+    const formats = 'the input must be JSON Lines, an array of documents, or documents back to back';
+    throw invalidAt(text, at, message, /[\]/#]/.test(text.charAt(at)) ? details.hint : formats);
+  }
+
+  private locate(error: MaprError, offset: number, documentOffset = offset): MaprError {
+    const { line, column } = positionOf(this.pending, offset, this.start);
+    const firstLine = positionOf(this.pending, documentOffset, this.start).line;
+    const isInDocument = firstLine < line && this.expecting !== 'comma';
+    const hint = isInDocument ? `${error.details.hint}; the document starts on line ${firstLine}` : error.details.hint;
+    return error.within(`${this.name}:${line}:${column}`).with({ hint, excerpt: { text: this.pending, offset } });
+  }
+}

@@ -1,0 +1,102 @@
+import { closeSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { readPieces } from '../base/descriptors.ts';
+import { fromSystemError, onHostPath, pathError } from '../base/path-errors.ts';
+import { compareText } from '../base/text.ts';
+import { readFile } from '../fs/files.ts';
+import { expandGlob } from '../fs/glob.ts';
+import { isDirectory, type Namespace } from '../fs/namespace.ts';
+
+/** Bytes to read once: a file of this machine or of the cluster, or standard input. */
+export interface ByteSource {
+  readonly name: string;
+  /** Unknown for a pipe. */
+  readonly size: number | undefined;
+  read(): Iterable<Buffer>;
+}
+
+const PIECE_BYTES = 1 << 18;
+
+export function descriptorSource(descriptor: number, name: string): ByteSource {
+  return {
+    name,
+    size: undefined,
+    *read() {
+      try {
+        yield* readPieces(descriptor, PIECE_BYTES);
+      } catch (error) {
+        throw fromSystemError(error, name);
+      }
+    },
+  };
+}
+
+export function statHostPath(path: string): Stats {
+  return onHostPath(path, () => statSync(path));
+}
+
+export function hostFileSource(path: string): ByteSource {
+  const stats = statHostPath(path);
+  if (stats.isDirectory()) throw pathError('EISDIR', path);
+  return {
+    name: path,
+    size: stats.isFile() ? stats.size : undefined,
+    *read() {
+      // A program's standard input can be a socket, which cannot be opened again by name.
+      if (path === '/dev/stdin') return yield* descriptorSource(0, path).read();
+      const descriptor = onHostPath(path, () => openSync(path, 'r'));
+      try {
+        yield* descriptorSource(descriptor, path).read();
+      } finally {
+        closeSync(descriptor);
+      }
+    },
+  };
+}
+
+export interface HostEntry {
+  readonly path: string;
+  /** The names that lead to it from the top. */
+  readonly names: readonly string[];
+  readonly stats: Stats;
+}
+
+/** A path and everything below it, in name order. Links are followed, except into a folder that holds them. */
+export function* walkHost(
+  path: string,
+  includes: (name: string) => boolean = () => true,
+  names: readonly string[] = [],
+  ancestors: readonly string[] = [],
+): Generator<HostEntry> {
+  const stats = statHostPath(path);
+  const real = stats.isDirectory() ? onHostPath(path, () => realpathSync(path)) : undefined;
+  if (real !== undefined && ancestors.includes(real)) return;
+  yield { path, names, stats };
+  if (real === undefined) return;
+  for (const name of onHostPath(path, () => readdirSync(path))
+    .filter(includes)
+    .sort(compareText)) {
+    yield* walkHost(join(path, name), includes, [...names, name], [...ancestors, real]);
+  }
+}
+
+/** Hadoop jobs leave markers such as `_SUCCESS` and `.part-0.crc` beside their data. */
+export function isDataName(name: string): boolean {
+  return !/^[._]/.test(name);
+}
+
+/** The data files that a path or a pattern in the cluster names, with those inside any directory. */
+export function clusterSources(namespace: Namespace, pattern: string): ByteSource[] {
+  const matches = expandGlob(namespace, pattern);
+  if (matches.length === 0) {
+    throw pathError('ENOENT', pattern, 'this is a path in the cluster; write file:///... for a file on this machine');
+  }
+  const isData = ({ path }: { path: string }): boolean => isDataName(posix.basename(path));
+  return matches
+    .filter((node) => node.path === pattern || isData(node))
+    .flatMap((node) => {
+      if (!isDirectory(node)) return [node];
+      return [...namespace.walk(node, isData)].filter((inner) => inner.inode.kind === 'file' && isData(inner));
+    })
+    .map((node) => ({ name: node.path, size: node.inode.size, read: () => readFile(namespace, node) }));
+}

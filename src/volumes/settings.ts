@@ -1,0 +1,87 @@
+import type { AclEntry } from '../access/acl.ts';
+import { invalid } from '../base/errors.ts';
+
+/** What can be set on a volume. The keys are maprcli's flags, and they are stored, so none may be renamed. */
+export interface VolumeSettings {
+  /** In bytes; 0 is no limit. */
+  readonly quota: number;
+  readonly advisoryquota: number;
+  readonly readonly: boolean;
+  readonly readAce: string;
+  readonly writeAce: string;
+  readonly acl: readonly AclEntry[];
+  readonly allowgrant: boolean;
+  readonly ae: string;
+  readonly aetype: number;
+  readonly replication: number;
+  readonly minreplication: number;
+  readonly nsreplication: number;
+  readonly nsminreplication: number;
+  readonly replicationtype: string;
+  readonly topology: string;
+  readonly ectopology?: string;
+  readonly localvolumehost?: string;
+  readonly localvolumeport?: number;
+  readonly tenantuser?: string;
+  readonly label?: string;
+  readonly nslabel?: string;
+  readonly wiresecurityenabled?: boolean;
+  readonly maxinodesalarmthreshold?: number;
+  readonly rereplicationtimeoutsec?: number;
+  readonly criticalrereplicationtimeoutsec?: number;
+  readonly containerallocationfactor?: number;
+  readonly enforceminreplicationforio?: boolean;
+}
+
+export const DEFAULT_SETTINGS = {
+  quota: 0,
+  advisoryquota: 0,
+  readonly: false,
+  readAce: 'p',
+  writeAce: 'p',
+  allowgrant: false,
+  aetype: 0,
+  replication: 3,
+  minreplication: 2,
+  nsreplication: 3,
+  nsminreplication: 2,
+  replicationtype: 'high_throughput',
+  topology: '/data',
+} as const satisfies Partial<VolumeSettings>;
+
+/** What a new volume takes from the volume that it inherits from. */
+export const INHERITED_SETTINGS = [
+  'quota',
+  'advisoryquota',
+  'readAce',
+  'writeAce',
+  'ae',
+  'aetype',
+  'replication',
+  'minreplication',
+  'nsreplication',
+  'nsminreplication',
+  'replicationtype',
+  'topology',
+] as const satisfies readonly (keyof VolumeSettings)[];
+
+const COPY_COUNTS = [
+  ['replication', 'minreplication'],
+  ['nsreplication', 'nsminreplication'],
+] as const;
+
+/** Applies changes. A minimum that was not named gives way to a lower number of copies. */
+export function changeSettings(current: VolumeSettings, changes: Partial<VolumeSettings>): VolumeSettings {
+  const changed = { ...current, ...changes };
+  for (const [copies, minimum] of COPY_COUNTS) {
+    if (changed[minimum] <= changed[copies]) continue;
+    if (changes[minimum] !== undefined) {
+      throw invalid(
+        `-${minimum} ${changed[minimum]} is more than -${copies} ${changed[copies]}`,
+        `raise -${copies} too`,
+      );
+    }
+    changed[minimum] = changed[copies];
+  }
+  return changed;
+}

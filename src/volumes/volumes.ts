@@ -1,0 +1,181 @@
+import { existsSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { type AclEntry, aclAllows, editAcl, VOLUME_ACTIONS, type VolumeAction } from '../access/acl.ts';
+import type { Caller, Identity } from '../access/caller.ts';
+import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { onHostPath } from '../base/path-errors.ts';
+import { quote } from '../base/text.ts';
+import type { Database } from '../store/database.ts';
+import { currentEpochs, type EpochWrite } from '../store/epochs.ts';
+import { createDatabase, type Format, openDatabase } from '../store/format.ts';
+import { type Catalog, NOT_MOUNTED, ROOT_VOLUME_ID, type VolumeRecord } from './catalog.ts';
+import { changeSettings, DEFAULT_SETTINGS, type VolumeSettings } from './settings.ts';
+import type { UserTransaction } from './user-transaction.ts';
+import { Volume } from './volume.ts';
+
+export interface SettingsChange extends Omit<Partial<VolumeSettings>, 'acl'> {
+  /** Entries to add or replace. */
+  readonly acl?: readonly AclEntry[];
+}
+
+export interface NewVolume {
+  readonly name: string;
+  readonly mountPath?: string | undefined;
+  readonly inherited?: SettingsChange;
+  readonly settings?: SettingsChange;
+  /** Writes the volume's first content, before anyone can see it. */
+  fill(write: EpochWrite): void;
+}
+
+/** Each open volume holds three descriptors, and a listing can visit thousands of volumes. */
+const MAX_OPEN_FILES = 64;
+
+function checkName(name: string): void {
+  if (/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]{0,255}$/u.test(name)) return;
+  throw invalid(
+    `${quote(name)} is not a volume name`,
+    'use up to 256 letters, digits and _ . -, not starting with . or -',
+  );
+}
+
+function applyChange(current: VolumeSettings, { acl = [], ...change }: SettingsChange = {}): VolumeSettings {
+  return changeSettings(current, { ...change, acl: editAcl(current.acl, acl) });
+}
+
+/** The volumes of one cluster: a catalog, and a SQLite file for each. */
+export class Volumes {
+  private readonly openFiles = new Map<number, Database>();
+
+  constructor(
+    readonly clusterName: string,
+    readonly catalog: Catalog,
+    private readonly folder: string,
+    private readonly format: Format,
+    readonly transaction: UserTransaction,
+  ) {}
+
+  get(id: number): Volume {
+    return new Volume(this, id, () => this.open(id));
+  }
+
+  /** Looks into a volume's file without keeping it open, if many already are. */
+  inspect<T>(id: number, look: (volume: Volume) => T): T {
+    const staysOpen = this.openFiles.has(id) || this.openFiles.size < MAX_OPEN_FILES;
+    try {
+      return look(this.get(id));
+    } finally {
+      if (!staysOpen) this.closeFile(id);
+    }
+  }
+
+  /** When the volume's file last changed, in milliseconds from the epoch. */
+  lastWritten(id: number): number {
+    const file = this.fileOf(id);
+    return onHostPath(file, () => statSync(file).mtimeMs);
+  }
+
+  isAdministrator({ user }: Identity): boolean {
+    return user.name === 'root' || user.name === 'mapr' || user.name === this.catalog.administrator();
+  }
+
+  requireAction(identity: Identity, { name, settings }: VolumeRecord, action: VolumeAction): void {
+    if (this.isAdministrator(identity) || aclAllows(settings.acl, identity, action)) return;
+    throw new MaprError(
+      Errno.notPermitted,
+      `the user ${identity.user.name} lacks the action "${action}" on volume ${name}`,
+      {
+        hint: `an administrator can grant it: volume modify -name ${name} -user ${identity.user.name}:${action}`,
+      },
+    );
+  }
+
+  /** Changes the catalog, all or nothing. Take a volume's lock before this one, never after. */
+  changeCatalog<T>(work: (catalog: Catalog) => T): T {
+    this.transaction.requireNone();
+    return this.catalog.db.transaction(() => work(this.catalog));
+  }
+
+  /** The file is complete before the catalog names it, so a kill leaves no half-made volume. */
+  create(caller: Caller, { name, mountPath = '', inherited, settings, fill }: NewVolume): VolumeRecord {
+    checkName(name);
+    if (!this.isAdministrator(caller)) {
+      throw new MaprError(Errno.notPermitted, `the user ${caller.user.name} may not create volumes`, {
+        hint: `run it as ${this.catalog.administrator()}, who created this cluster`,
+      });
+    }
+    const creator = caller.user.name;
+    const defaults: VolumeSettings = {
+      ...DEFAULT_SETTINGS,
+      ae: creator,
+      acl: [{ kind: 'User', name: creator, actions: VOLUME_ACTIONS }],
+    };
+    const chosen = applyChange(applyChange(defaults, inherited), settings);
+    return this.changeCatalog((catalog) => {
+      let id = catalog.nextVolumeId();
+      // A file that the catalog does not know may be all that is left of a volume; never write over it.
+      while (existsSync(this.fileOf(id))) id = catalog.nextVolumeId();
+      const record = { id, name, creator, created: caller.now(), mountPath, ...NOT_MOUNTED, settings: chosen };
+      catalog.save(record);
+      const db = createDatabase(this.fileOf(id), this.format, catalog.db.options);
+      try {
+        db.transaction(() => fill({ db, ...currentEpochs(db) }));
+      } finally {
+        db.close();
+      }
+      return record;
+    });
+  }
+
+  modify(caller: Caller, name: string, change: SettingsChange): void {
+    this.changeCatalog((catalog) => {
+      const record = catalog.require(name);
+      if (change.acl) this.requireAction(caller, record, 'a');
+      if (Object.keys(change).some((key) => key !== 'acl')) this.requireAction(caller, record, 'm');
+      catalog.save({ ...record, settings: applyChange(record.settings, change) });
+    });
+  }
+
+  rename(caller: Caller, name: string, newName: string): void {
+    checkName(newName);
+    this.changeCatalog((catalog) => {
+      const record = catalog.require(name);
+      refuseRoot(record, 'renamed');
+      this.requireAction(caller, record, 'm');
+      catalog.save({ ...record, name: newName });
+    });
+  }
+
+  /** Deletes the files of removed volumes, those left by a killed process too. */
+  purgeRemoved(): void {
+    this.catalog.purgeRemoved((id) => {
+      this.closeFile(id);
+      const file = this.fileOf(id);
+      for (const suffix of ['', '-wal', '-shm']) onHostPath(file, () => rmSync(file + suffix, { force: true }));
+    });
+  }
+
+  close(): void {
+    for (const id of this.openFiles.keys()) this.closeFile(id);
+    this.catalog.db.close();
+  }
+
+  private fileOf(id: number): string {
+    return join(this.folder, `${id}.db`);
+  }
+
+  private open(id: number): Database {
+    const db = this.openFiles.get(id) ?? openDatabase(this.fileOf(id), this.format, this.catalog.db.options);
+    this.openFiles.set(id, db);
+    return db;
+  }
+
+  private closeFile(id: number): void {
+    this.openFiles.get(id)?.close();
+    this.openFiles.delete(id);
+  }
+}
+
+export function refuseRoot({ id, name }: VolumeRecord, verb: string): void {
+  if (id !== ROOT_VOLUME_ID) return;
+  throw new MaprError(Errno.notPermitted, `the root volume ${name} cannot be ${verb}`, { hint: 'name another volume' });
+}
