@@ -1,0 +1,41 @@
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import type { Progress } from '../../src/transfer/import.ts';
+import type { ByteSource } from '../../src/transfer/sources.ts';
+import type { UserTransaction } from '../../src/volumes/user-transaction.ts';
+
+export type View = 'json' | 'table';
+
+/** What lasts from one command of a shell or a script to the next. */
+export interface Session {
+  workingDirectory: string;
+  pretty: boolean;
+  withTags: boolean;
+  view: View;
+  /** Whether `create` makes tables that keep their keys in the order written. */
+  insertionOrder: boolean;
+  tracesSql: boolean;
+  hasEnded: boolean;
+  readonly transaction: UserTransaction;
+}
+
+/** What a command may ask of the program that runs it. */
+export interface Host {
+  /** Facts about this installation, by name. */
+  readonly properties: Readonly<Record<'version' | 'home' | 'compat' | 'node' | 'platform' | 'timezone', string>>;
+  standardInput(): ByteSource;
+  showProgress(progress: Progress): void;
+  /** Help on the command or group that the words name, or on all of them. */
+  help(words: readonly string[]): string[];
+  /** Hands a line to the operating system's shell, and returns its exit status. */
+  runProgram(line: string): number;
+  /** Runs dbshell commands in this session, and returns whether all of them succeeded. */
+  runScript(source: ByteSource): Promise<boolean>;
+  /** Runs a shell on standard input until it ends, and returns whether it ended well. */
+  openShell(): Promise<boolean>;
+}
+
+export interface Context {
+  readonly cluster: Cluster;
+  readonly session: Session;
+  readonly host: Host;
+}

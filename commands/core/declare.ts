@@ -1,0 +1,100 @@
+import type { Context } from './context.ts';
+import type { Output } from './output.ts';
+
+/** The tool that a command comes from. It decides the command's compat name and how help spells its flags. */
+export type Dialect = 'maprcli' | 'hadoop' | 'mapr' | 'dbshell' | 'maprlite';
+
+/** What Tab offers for a value: a fixed list, or something to look up. */
+export type Completes =
+  | readonly string[]
+  | 'path'
+  | 'host-path'
+  | 'volume'
+  | 'command'
+  | 'fields'
+  | 'document'
+  | 'condition'
+  | 'mutation'
+  | 'query';
+
+export interface ParseContext {
+  readonly workingDirectory: string;
+  warn(text: string): void;
+}
+
+export interface ParamType<T> {
+  /** Shown in help. A flag without one takes no value. */
+  readonly placeholder?: string;
+  /** A flag that stands alone means true. */
+  readonly isBoolean?: boolean;
+  readonly completes?: Completes;
+  parse(text: string, context: ParseContext): T;
+}
+
+export interface ParamOptions {
+  readonly required?: true;
+  /** As it would be typed. */
+  readonly default?: string;
+  /** It has no meaning on one machine: it is validated, stored and reported back. Any other parameter is enforced. */
+  readonly recorded?: true;
+  readonly aliases?: readonly string[];
+  /** Given as a bare word, in the order of declaration. */
+  readonly operand?: 'only' | 'or-flag';
+  /** Takes every word up to the next flag. */
+  readonly many?: true;
+  readonly conflicts?: readonly string[];
+}
+
+export type Param<T = unknown, Options = ParamOptions> = Options & {
+  readonly type: ParamType<T>;
+  readonly help: string;
+};
+export type Params = Readonly<Record<string, Param>>;
+
+type ValueOf<P> = P extends { type: ParamType<infer T> } ? (P extends { many: true } ? T[] : T) : never;
+type AlwaysGiven = { required: true } | { default: string };
+
+/** A parameter that was not given has no key at all, so arguments can be spread over settings. */
+export type Args<P> = { [K in keyof P as P[K] extends AlwaysGiven ? K : never]: ValueOf<P[K]> } & {
+  [K in keyof P as P[K] extends AlwaysGiven ? never : K]?: ValueOf<P[K]>;
+};
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a handler with nothing to print returns nothing
+export type Result = Output | Iterable<Output> | void;
+
+export interface Command<P extends Params = Params> {
+  readonly dialect: Dialect;
+  readonly words: readonly string[];
+  /** Other names for the last word. */
+  readonly aliases?: readonly string[];
+  readonly summary: string;
+  /** What a user should know beyond the summary. */
+  readonly details?: string;
+  readonly params: P;
+  /** The vendor's flags for features that maprlite lacks. They are refused as such, not as slips. */
+  readonly unsupported?: readonly string[];
+  /** Each is a list of lines that runs, in order, in the shell of a new cluster. */
+  readonly examples: readonly (readonly string[])[];
+  /** Where the command makes sense, if not everywhere. */
+  readonly only?: 'in-shell' | 'outside-shell';
+  run(args: Args<P>, context: Context): Result | Promise<Result>;
+}
+
+export function param<T>(type: ParamType<T>, help: string): Param<T, Record<never, never>>;
+export function param<T, const Options extends ParamOptions>(
+  type: ParamType<T>,
+  help: string,
+  options: Options,
+): Param<T, Options>;
+export function param<T>(type: ParamType<T>, help: string, options: ParamOptions = {}): Param<T> {
+  return { ...options, type, help };
+}
+
+export function defineCommand<const P extends Params>(command: Command<P>): Command {
+  return command as unknown as Command;
+}
+
+/** The arguments that a group of parameters gave. */
+export function argsOf<P extends Params>(params: P, args: Args<P>): Args<P> {
+  return Object.fromEntries(Object.entries(args).filter(([name]) => name in params)) as Args<P>;
+}

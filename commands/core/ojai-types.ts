@@ -1,0 +1,65 @@
+import { readCondition } from '../../src/ojai/condition-reader.ts';
+import { asDocument, type Document, rowKey } from '../../src/ojai/document.ts';
+import { parseExpression } from '../../src/ojai/expression.ts';
+import { type FieldPath, parseFieldList, parseFieldPath } from '../../src/ojai/field-path.ts';
+import { parseJson, type ReadOptions } from '../../src/ojai/json-reader.ts';
+import { readMutation } from '../../src/ojai/mutation-reader.ts';
+import { formatDouble } from '../../src/ojai/numbers.ts';
+import { parseSortList, readQuery, type SortField, selection } from '../../src/ojai/query.ts';
+import type { Value } from '../../src/ojai/value.ts';
+import type { ParamType, ParseContext } from './declare.ts';
+
+/** An untagged number is a DOUBLE, as on a cluster, but it is never rounded in silence. */
+function warningOnRounding({ warn }: ParseContext): ReadOptions {
+  return {
+    onInexact(digits) {
+      const rounded = Number(digits);
+      warn(
+        `${digits} is read as the DOUBLE ${formatDouble(rounded)}; write {"$numberLong":${digits}} to keep it exact`,
+      );
+      return rounded;
+    },
+  };
+}
+
+function expression<T>(name: 'condition' | 'mutation' | 'query', read: (value: Value) => T): ParamType<T> {
+  return {
+    placeholder: name,
+    completes: name,
+    parse: (typed, context) => read(parseExpression(typed, warningOnRounding(context))),
+  };
+}
+
+export const condition = expression('condition', readCondition);
+export const mutation = expression('mutation', readMutation);
+export const query = expression('query', readQuery);
+
+export const document: ParamType<Document> = {
+  placeholder: 'document',
+  completes: 'document',
+  parse: (typed, context) => asDocument(parseJson(typed, warningOnRounding(context))),
+};
+
+/** Any text is a STRING id, except `{"$binary":"..."}`. */
+export const id: ParamType<Value> = {
+  placeholder: 'id',
+  parse(typed) {
+    const value = /^\{\s*"\$binary"\s*:/.test(typed) ? parseJson(typed) : typed;
+    rowKey(value);
+    return value;
+  },
+};
+
+export const fieldPath: ParamType<FieldPath> = { placeholder: 'field', completes: 'fields', parse: parseFieldPath };
+
+export const fieldList: ParamType<readonly FieldPath[] | undefined> = {
+  placeholder: 'field,...',
+  completes: 'fields',
+  parse: (typed) => selection(parseFieldList(typed)),
+};
+
+export const sortList: ParamType<SortField[]> = {
+  placeholder: 'field[:desc],...',
+  completes: 'fields',
+  parse: parseSortList,
+};

@@ -1,0 +1,30 @@
+import type { MaprError } from '../../src/base/errors.ts';
+import type { JsonStyle } from '../../src/ojai/json-writer.ts';
+import type { View } from './context.ts';
+
+export type Cell = string | number | boolean | readonly Cell[] | Row;
+export type Row = { readonly [field: string]: Cell };
+
+/** What a command returns. How it looks is up to the front end. */
+export type Output =
+  | {
+      readonly kind: 'rows';
+      readonly rows: readonly Row[];
+      /** The fields that a terminal shows when there are too many for a table. */
+      readonly glance?: readonly string[] | undefined;
+    }
+  | { readonly kind: 'documents'; readonly documents: Iterable<string>; readonly style: JsonStyle; readonly view: View }
+  /** Text for people, with the same facts as rows for --json and --yaml. */
+  | { readonly kind: 'text'; readonly lines: Iterable<string>; readonly rows?: Iterable<Row> | undefined }
+  | { readonly kind: 'bytes'; readonly pieces: Iterable<Buffer> }
+  | { readonly kind: 'clear-screen' }
+  /** A failure that does not stop the command. Without an error, the output has already said why. */
+  | { readonly kind: 'failure'; readonly error?: MaprError };
+
+export function say(line: string, facts?: Row): Output {
+  return { kind: 'text', lines: [line], rows: facts && [facts] };
+}
+
+export function failsUnless(succeeded: boolean): Output[] {
+  return succeeded ? [] : [{ kind: 'failure' }];
+}

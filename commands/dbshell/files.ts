@@ -1,0 +1,64 @@
+import { homeDirectory } from '../../src/fs/paths.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { say } from '../core/output.ts';
+import { path } from '../core/types.ts';
+import { catPaths } from '../fs/basic.ts';
+import { listPaths } from '../fs/ls.ts';
+import { type TypedPath, typedPath } from '../fs/operands.ts';
+
+function inFull({ absolute }: TypedPath): TypedPath {
+  return { absolute, show: (shown) => shown };
+}
+
+export const ls = defineCommand({
+  dialect: 'dbshell',
+  words: ['ls'],
+  summary: 'List files, directories and tables',
+  params: { path: param(typedPath, 'Paths or patterns', { operand: 'only', many: true, default: '.' }) },
+  examples: [['ls /']],
+  run: (args, { cluster }) => listPaths(cluster.namespace, args.path.map(inFull), {}),
+});
+
+export const cat = defineCommand({
+  dialect: 'dbshell',
+  words: ['cat'],
+  summary: 'Print files',
+  params: { path: param(typedPath, 'Paths or patterns', { operand: 'only', many: true, required: true }) },
+  examples: [['fs -put customers.jsonl /tmp', 'cat /tmp/customers.jsonl']],
+  run: (args, { cluster }) => catPaths(cluster.namespace, args.path),
+});
+
+export const mkdir = defineCommand({
+  dialect: 'dbshell',
+  words: ['mkdir'],
+  summary: 'Make a directory, and any missing above it',
+  params: { path: param(path, 'The directory', { operand: 'only', required: true }) },
+  examples: [['mkdir /apps/crm']],
+  run(args, { cluster }) {
+    cluster.namespace.ensureDirectory(args.path);
+  },
+});
+
+export const cd = defineCommand({
+  dialect: 'dbshell',
+  words: ['cd'],
+  summary: 'Change the working directory',
+  only: 'in-shell',
+  params: { path: param(path, 'The directory; by default your own under /user', { operand: 'only' }) },
+  examples: [['cd /apps']],
+  run(args, { cluster: { namespace, caller }, session }) {
+    const directory = namespace.requireDirectory(args.path ?? homeDirectory(caller.user.name));
+    namespace.requireMode(directory, 'enter');
+    session.workingDirectory = directory.path;
+  },
+});
+
+export const pwd = defineCommand({
+  dialect: 'dbshell',
+  words: ['pwd'],
+  summary: 'Print the working directory',
+  only: 'in-shell',
+  params: {},
+  examples: [['pwd']],
+  run: (_, { session }) => say(session.workingDirectory, { path: session.workingDirectory }),
+});

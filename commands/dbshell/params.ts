@@ -1,0 +1,24 @@
+import type { Session } from '../core/context.ts';
+import { type Args, param } from '../core/declare.ts';
+import { condition, fieldList } from '../core/ojai-types.ts';
+import type { Output } from '../core/output.ts';
+import { boolean, choice, path } from '../core/types.ts';
+
+export const IMPORT_SAMPLE = 'import customers.jsonl /apps/customers';
+
+export const tableParam = param(path, 'The path of the table', { operand: 'or-flag', required: true, aliases: ['t'] });
+export const whereParam = param(condition, 'Only documents that meet this condition', { aliases: ['c'] });
+export const fieldsParam = param(fieldList, 'Only these fields; _id appears only if it is named', { aliases: ['f'] });
+
+export const styleParams = {
+  pretty: param(boolean, 'Spread each document over several lines'),
+  withtags: param(boolean, 'Show types as tags such as $numberLong; true by default'),
+};
+
+export const viewType = choice('json', 'table');
+export const printParams = { ...styleParams, view: param(viewType, 'Show documents as JSON or as a table') };
+
+export function showDocuments(documents: Iterable<string>, args: Args<typeof printParams>, session: Session): Output {
+  const style = { pretty: args.pretty ?? session.pretty, withTags: args.withtags ?? session.withTags };
+  return { kind: 'documents', documents, style, view: args.view ?? session.view };
+}

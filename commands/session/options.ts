@@ -1,0 +1,64 @@
+import { defineCommand, param } from '../core/declare.ts';
+import { say } from '../core/output.ts';
+import { boolean, choice } from '../core/types.ts';
+import { styleParams, viewType } from '../dbshell/params.ts';
+
+export const jsonOptions = defineCommand({
+  dialect: 'dbshell',
+  words: ['jsonoptions'],
+  summary: 'Set or show how later commands print documents',
+  only: 'in-shell',
+  params: styleParams,
+  examples: [['jsonoptions --pretty true --withtags false']],
+  run(args, { session }) {
+    const { pretty = session.pretty, withtags: withTags = session.withTags } = args;
+    Object.assign(session, { pretty, withTags });
+    return Object.keys(args).length > 0
+      ? []
+      : say(`{"pretty":${pretty}, "withTags":${withTags}}`, { pretty, withTags });
+  },
+});
+
+export const tableOptions = defineCommand({
+  dialect: 'dbshell',
+  words: ['tableoptions'],
+  summary: 'Set or show the options of the tables that create makes',
+  only: 'in-shell',
+  params: { insertionorder: param(boolean, 'Keep the keys of documents in the order written, not in byte order') },
+  examples: [['tableoptions --insertionorder true', 'create /apps/forms']],
+  run({ insertionorder }, { session }) {
+    const { insertionOrder } = session;
+    session.insertionOrder = insertionorder ?? insertionOrder;
+    return insertionorder === undefined ? say(`{"insertionOrder":${insertionOrder}}`, { insertionOrder }) : [];
+  },
+});
+
+export const view = defineCommand({
+  dialect: 'dbshell',
+  words: ['view'],
+  summary: 'Show later results as JSON or as a table',
+  only: 'in-shell',
+  params: { view: param(viewType, 'The view; alone, the command shows the current one', { operand: 'only' }) },
+  examples: [['view table']],
+  run(args, { session }) {
+    session.view = args.view ?? session.view;
+    return args.view ? [] : say(session.view, { view: session.view });
+  },
+});
+
+export const debug = defineCommand({
+  dialect: 'dbshell',
+  words: ['debug'],
+  summary: 'Show the SQL that later commands run',
+  only: 'in-shell',
+  params: {
+    state: param(choice('on', 'off', 'true', 'false'), 'Alone, the command shows the current state', {
+      operand: 'only',
+    }),
+  },
+  examples: [['debug on']],
+  run({ state }, { session }) {
+    if (state) session.tracesSql = state === 'on' || state === 'true';
+    return say(`Debug is ${session.tracesSql ? 'on' : 'off'}.`, { debug: session.tracesSql });
+  },
+});

@@ -1,0 +1,53 @@
+import { notSupported } from '../../src/base/errors.ts';
+import type { TableChange } from '../../src/tables/tables.ts';
+import { type Args, argsOf, type ParamType, param } from '../core/declare.ts';
+import { ace, boolean, integer, path } from '../core/types.ts';
+
+export const tablePath = param(path, 'The path of the table', { required: true });
+
+const offOnly: ParamType<false> = {
+  ...boolean,
+  placeholder: 'false',
+  parse(typed, context) {
+    if (boolean.parse(typed, context)) throw notSupported('auditing is not supported');
+    return false;
+  },
+};
+
+const attributeParams = {
+  insertionorder: param(boolean, 'Keep the keys of documents in the order written, not in byte order'),
+  bulkload: param(boolean, 'Close the table to everything but bulk loads'),
+  regionsizemb: param(integer(1), 'The size of a region; 4096 by default', { recorded: true }),
+  autosplit: param(boolean, 'Split regions as they grow; true by default', { recorded: true }),
+  metricsinterval: param(integer(1), 'Seconds between metrics; 60 by default', { recorded: true }),
+  deletettl: param(integer(0), 'Seconds for which deletes are remembered for replicas', { recorded: true }),
+};
+
+const aceParams = {
+  adminaccessperm: param(ace, 'Who may edit or delete the table. Every ACE is u:<creator> by default'),
+  createrenamefamilyperm: param(ace, 'Who may create and rename families'),
+  deletefamilyperm: param(ace, 'Who may delete families'),
+  bulkloadperm: param(ace, 'Who may bulk load, and end bulk-load mode'),
+  indexperm: param(ace, 'Who may add and remove indexes', { recorded: true }),
+  packperm: param(ace, 'Who may pack regions', { recorded: true }),
+  replperm: param(ace, 'Who may set up replication', { recorded: true }),
+  splitmergeperm: param(ace, 'Who may split and merge regions', { recorded: true }),
+  defaultreadperm: param(ace, 'The readperm of new families'),
+  defaultwriteperm: param(ace, 'The writeperm of new families'),
+  defaulttraverseperm: param(ace, 'The traverseperm of new families (JSON tables)'),
+  defaultappendperm: param(ace, 'The appendperm of new families (binary tables)'),
+  defaultversionperm: param(ace, 'The versionperm of new families (binary tables)'),
+  defaultcompressionperm: param(ace, 'The compressionperm of new families'),
+  defaultmemoryperm: param(ace, 'The memoryperm of new families'),
+};
+
+/** What `table create` and `table edit` share. */
+export const tableParams = {
+  ...attributeParams,
+  audit: param(offOnly, 'Whether access is audited; only false is supported'),
+  ...aceParams,
+};
+
+export function changeFrom(args: Args<typeof tableParams>): Required<TableChange> {
+  return { attributes: argsOf(attributeParams, args), aces: argsOf(aceParams, args) };
+}

@@ -1,0 +1,108 @@
+import { invalid } from '../../src/base/errors.ts';
+import { aceNamesOf, type TableAttributes } from '../../src/tables/definition.ts';
+import { physicalBytes, type TableRecord } from '../../src/tables/records.ts';
+import type { Table } from '../../src/tables/table.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { type Field, Listing } from '../core/listing.ts';
+import { choice, commaList, path } from '../core/types.ts';
+import { changeFrom, tableParams, tablePath } from './params.ts';
+
+const CREATE_ORDERS = 'table create -path /apps/orders -tabletype json';
+
+export const tableCreate = defineCommand({
+  dialect: 'maprcli',
+  words: ['table', 'create'],
+  summary: 'Create a table',
+  params: {
+    path: tablePath,
+    tabletype: param(choice('binary', 'json'), 'The type of table; binary by default, as on a cluster'),
+    copymetafrom: param(path, 'A table to copy the type and metadata from'),
+    copymetatype: param(commaList(choice('all', 'cfs', 'aces', 'splits', 'attrs')), 'What to copy; all by default'),
+    ...tableParams,
+  },
+  unsupported: ['securitypolicy'],
+  examples: [[CREATE_ORDERS], [CREATE_ORDERS, 'table create -path /apps/archive -copymetafrom /apps/orders']],
+  run(args, { cluster: { tables } }) {
+    const { copymetafrom, copymetatype, tabletype } = args;
+    if (copymetatype && !copymetafrom)
+      throw invalid('-copymetatype needs -copymetafrom', 'name the table to copy from');
+    const model = copymetafrom === undefined ? undefined : tables.require(copymetafrom).read().definition;
+    if (model && tabletype && tabletype !== model.type) {
+      throw invalid(`${copymetafrom} is a ${model.type} table, not a ${tabletype} one`, 'leave -tabletype out');
+    }
+    const copied = (part: string): typeof model =>
+      !copymetatype || copymetatype.some((named) => named === 'all' || named === part) ? model : undefined;
+    const { attributes, aces } = changeFrom(args);
+    tables.create(args.path, {
+      type: model?.type ?? tabletype ?? 'binary',
+      attributes: { ...copied('attrs')?.attributes, ...attributes },
+      aces: { ...copied('aces')?.aces, ...aces },
+      families: copied('cfs')?.families,
+    });
+  },
+});
+
+export const tableEdit = defineCommand({
+  dialect: 'maprcli',
+  words: ['table', 'edit'],
+  summary: "Change a table's attributes and permissions",
+  details: 'Turning -insertionorder off sorts the keys of every stored document.',
+  params: { path: tablePath, ...tableParams },
+  unsupported: ['securitypolicy'],
+  examples: [[CREATE_ORDERS, 'table edit -path /apps/orders -insertionorder true -defaultreadperm p']],
+  run: (args, { cluster }) => cluster.tables.edit(args.path, changeFrom(args)),
+});
+
+export const tableDelete = defineCommand({
+  dialect: 'maprcli',
+  words: ['table', 'delete'],
+  summary: 'Delete a table, with all its data',
+  params: { path: tablePath },
+  examples: [[CREATE_ORDERS, 'table delete -path /apps/orders']],
+  run: (args, { cluster }) => cluster.tables.remove(args.path),
+});
+
+interface TableItem extends TableRecord {
+  readonly table: Table;
+}
+
+function attribute(name: keyof TableAttributes): Field<TableItem> {
+  return { name, get: ({ definition }) => definition.attributes[name] };
+}
+
+const tableListing = new Listing<TableItem>([
+  { name: 'path', get: ({ table }) => table.path },
+  { name: 'numregions', get: () => 1 },
+  { name: 'totallogicalsize', get: ({ bytes }) => bytes },
+  { name: 'totalphysicalsize', get: (item) => physicalBytes(item.table.volume.db, item) },
+  { name: 'totalcopypendingsize', get: () => 0 },
+  { name: 'totalrows', get: ({ rowCount }) => rowCount },
+  // A table is one B-tree, which neither spills nor has segments.
+  { name: 'totalnumberofspills', get: () => 0 },
+  { name: 'totalnumberofsegments', get: () => 0 },
+  attribute('autosplit'),
+  attribute('bulkload'),
+  { name: 'insertionorder', get: ({ definition }) => definition.attributes.insertionorder || undefined },
+  { name: 'tabletype', get: ({ definition }) => definition.type },
+  attribute('regionsizemb'),
+  { name: 'audit', get: () => false },
+  attribute('metricsinterval'),
+  attribute('deletettl'),
+  { name: 'maxvalueszinmemindex', get: () => 100 },
+  ...[...new Set([...aceNamesOf('json'), ...aceNamesOf('binary')])].map(
+    (name): Field<TableItem> => ({ name, get: ({ definition }) => definition.aces[name] }),
+  ),
+  { name: 'uuid', get: ({ uuid }) => uuid },
+]);
+
+export const tableInfo = defineCommand({
+  dialect: 'maprcli',
+  words: ['table', 'info'],
+  summary: "Show a table's size, attributes and permissions",
+  params: { path: tablePath, columns: tableListing.infoParams.columns },
+  examples: [[CREATE_ORDERS, 'table info -path /apps/orders -json']],
+  run(args, { cluster }) {
+    const table = cluster.tables.require(args.path);
+    return tableListing.show([{ ...table.read(), table }], args);
+  },
+});

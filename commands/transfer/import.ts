@@ -1,0 +1,70 @@
+import { invalid } from '../../src/base/errors.ts';
+import { plural } from '../../src/base/text.ts';
+import { importDocuments } from '../../src/transfer/import.ts';
+import { type ByteSource, hostFileSource, isDataName, statHostPath, walkHost } from '../../src/transfer/sources.ts';
+import { parseEncoding } from '../../src/transfer/text-decoding.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { fieldPath } from '../core/ojai-types.ts';
+import { boolean, flag, hostPath } from '../core/types.ts';
+import { IMPORT_SAMPLE, tableParam } from '../dbshell/params.ts';
+import { reportLoad, warnOfChanges } from './report.ts';
+
+/** Hadoop and Spark write parts with no extension. */
+const JSON_NAME = /(\.(json|jsonl|ndjson)|^[^.]+)(\.gz)?$/i;
+
+/** A file, or the JSON files anywhere in a folder. */
+export function hostSources(path: string, warn: (text: string) => void): ByteSource[] {
+  if (!statHostPath(path).isDirectory()) return [hostFileSource(path)];
+  const files = [...walkHost(path, isDataName)].filter(({ stats }) => stats.isFile());
+  const [taken, skipped] = [true, false].map((wanted) =>
+    files.filter(({ names }) => JSON_NAME.test(names.at(-1) ?? '') === wanted),
+  );
+  if (!taken?.length)
+    throw invalid(
+      'the folder holds no JSON file',
+      'names must end in .json, .jsonl or .ndjson, or that and .gz',
+    ).within(path);
+  if (skipped?.[0]) warn(`skipped ${plural(skipped.length, 'file')} not named as JSON, such as ${skipped[0].path}`);
+  return taken.map((file) => hostFileSource(file.path));
+}
+
+export const importFiles = defineCommand({
+  dialect: 'maprlite',
+  words: ['import'],
+  summary: 'Load JSON files into a table, creating it if need be',
+  details:
+    'It reads JSON Lines, an array, or documents back to back, gzipped or not. Every document is loaded, or none is. ' +
+    'A document replaces a stored one that has the same _id.',
+  params: {
+    source: param(hostPath, 'A file, a folder, or - for standard input', { operand: 'only', required: true }),
+    table: tableParam,
+    'id-field': param(fieldPath, 'Copy this field to _id; a number becomes its digits'),
+    'generate-ids': param(flag, 'Give a new id to each document that has none'),
+    encoding: param({ placeholder: 'name', parse: parseEncoding }, 'The encoding, if it is not UTF-8 or UTF-16'),
+    insertionorder: param(boolean, 'If the table is new, keep keys in the order of the file'),
+  },
+  examples: [[IMPORT_SAMPLE], ['import customers.jsonl /apps/byname --id-field name']],
+  async run(args, { cluster, host, session }) {
+    const { tables, caller } = cluster;
+    const stored = tables.find(args.table)?.current().definition.attributes.insertionorder;
+    if (stored !== undefined && stored !== (args.insertionorder ?? stored)) {
+      throw invalid(`the table exists, and its insertionorder is ${stored}`, 'change it with "table edit"').within(
+        args.table,
+      );
+    }
+    const counts = await importDocuments(tables, {
+      path: args.table,
+      ifMissing: { type: 'json', attributes: { insertionorder: args.insertionorder ?? session.insertionOrder } },
+      isBulk: true,
+      sources: args.source === '-' ? [host.standardInput()] : hostSources(args.source, caller.warn),
+      idField: args['id-field'],
+      generatesIds: args['generate-ids'] === true,
+      idHint: 'name a field of text or numbers with --id-field (_id too), or add --generate-ids where ids are missing',
+      keepsLongNumbers: true,
+      encoding: args.encoding,
+      onProgress: host.showProgress,
+    });
+    warnOfChanges(caller, counts, 'kept exact, as $numberLong or $decimal');
+    return reportLoad('Imported', args.table, counts, { superseded: counts.superseded });
+  },
+});

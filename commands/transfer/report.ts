@@ -1,0 +1,24 @@
+import type { Caller } from '../../src/access/caller.ts';
+import { plural } from '../../src/base/text.ts';
+import type { LoadCounts } from '../../src/tables/document-writer.ts';
+import type { ImportCounts } from '../../src/transfer/import.ts';
+import { type Output, type Row, say } from '../core/output.ts';
+
+export function reportLoad(verb: string, table: string, { written, replaced }: LoadCounts, more: Row = {}): Output {
+  const replacing = replaced > 0 ? `, replacing ${replaced} that had the same _id` : '';
+  return say(`${verb} ${plural(written, 'document')} into ${table}${replacing}.`, {
+    table,
+    written,
+    replaced,
+    ...more,
+  });
+}
+
+/** Whatever an import did not keep exactly as given is said aloud. */
+export function warnOfChanges({ warn }: Caller, counts: ImportCounts, fateOfLongNumbers: string): void {
+  const { superseded, overriddenIds, longNumbers } = counts;
+  if (superseded > 0) warn(`${plural(superseded, 'document')} gave way to a later one with the same _id`);
+  if (overriddenIds > 0)
+    warn(`in ${plural(overriddenIds, 'document')}, the id field took the place of a different _id`);
+  if (longNumbers > 0) warn(`${plural(longNumbers, 'whole number')} too long for a DOUBLE: ${fateOfLongNumbers}`);
+}

@@ -1,0 +1,33 @@
+import { posix } from 'node:path';
+import { invalid } from '../../src/base/errors.ts';
+import type { Namespace } from '../../src/fs/namespace.ts';
+import type { Tables } from '../../src/tables/tables.ts';
+import { haveSameFamilies } from '../../src/transfer/diff.ts';
+import { param } from '../core/declare.ts';
+import { fieldList } from '../core/ojai-types.ts';
+import { boolean, path } from '../core/types.ts';
+
+export const sourceTable = param(path, 'The table to read', { required: true });
+export const columnsParam = param(fieldList, 'Only these fields, and _id');
+export const mapreduceParam = param(
+  boolean,
+  'Use MapReduce on a cluster; here the work is always done in this process',
+  {
+    recorded: true,
+    default: 'true',
+  },
+);
+
+/** The directory appears only with everything that `fill` puts in it. */
+export function writeNewDirectory<T>(namespace: Namespace, directory: string, fill: () => T): T {
+  namespace.ensureDirectory(posix.dirname(directory));
+  return namespace.create(directory, { kind: 'directory' }, fill);
+}
+
+export function requireSameFamilies(tables: Tables, source: string, destination: string): void {
+  if (haveSameFamilies(tables.require(source).read().definition, tables.require(destination).read().definition)) return;
+  throw invalid(
+    `the column families of ${source} and ${destination} differ`,
+    'add -cmpmeta false to look at the data only',
+  );
+}

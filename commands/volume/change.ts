@@ -1,0 +1,66 @@
+import { invalid } from '../../src/base/errors.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { boolean, commaList, text, volumeName } from '../core/types.ts';
+import { volumeItem, volumeListing } from './fields.ts';
+import { nameParam, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from './params.ts';
+
+const CREATE_SHOP = 'volume create -name shop -path /shop';
+
+export const volumeModify = defineCommand({
+  dialect: 'maprcli',
+  words: ['volume', 'modify'],
+  summary: 'Change the settings of a volume; those not named stay',
+  params: { name: nameParam, ...settingParams },
+  unsupported: UNSUPPORTED_SETTINGS,
+  examples: [[CREATE_SHOP, "volume modify -name shop -quota 500M -writeAce 'u:ana | g:sales'"]],
+  run: (args, { cluster }) => cluster.volumes.modify(cluster.caller, args.name, settingsFrom(args)),
+});
+
+export const volumeRename = defineCommand({
+  dialect: 'maprcli',
+  words: ['volume', 'rename'],
+  summary: 'Rename a volume; its mount path stays',
+  params: { name: nameParam, newname: param(text('name'), 'Its new name', { required: true }) },
+  examples: [[CREATE_SHOP, 'volume rename -name shop -newname store']],
+  run: ({ name, newname }, { cluster }) => cluster.volumes.rename(cluster.caller, name, newname),
+});
+
+export const volumeMove = defineCommand({
+  dialect: 'maprcli',
+  words: ['volume', 'move'],
+  summary: 'Move a volume to other racks; its mount path stays',
+  params: {
+    name: nameParam,
+    topology: param(topologyPath, 'The racks that hold it', { recorded: true }),
+    ectopology: param(topologyPath, 'The racks that hold its erasure-coded data', { recorded: true }),
+  },
+  examples: [[CREATE_SHOP, 'volume move -name shop -topology /data/rack2']],
+  run({ name, ...racks }, { cluster }) {
+    if (Object.keys(racks).length === 0) {
+      throw invalid('give -topology or -ectopology', 'to change the mount path, unmount the volume and mount it again');
+    }
+    cluster.volumes.modify(cluster.caller, name, racks);
+  },
+});
+
+export const volumeRemove = defineCommand({
+  dialect: 'maprcli',
+  words: ['volume', 'remove'],
+  summary: 'Remove volumes, with all their data',
+  details: 'Either every volume named is removed, or none is.',
+  params: {
+    name: param(commaList(volumeName), 'The volumes to remove', { conflicts: ['filter'] }),
+    filter: param(volumeListing.filterType, 'Remove the volumes that match'),
+    force: param(boolean, 'Also when other volumes are mounted inside; those are unmounted', { default: 'false' }),
+  },
+  examples: [
+    [CREATE_SHOP, 'volume remove -name shop'],
+    ['volume create -name qa.1', "volume remove -filter '[volumename==qa.*]'"],
+  ],
+  run({ name, filter, force }, { cluster }) {
+    const matching = filter && cluster.volumes.catalog.list().filter((record) => filter(volumeItem(cluster, record)));
+    const names = name ?? matching?.map((record) => record.name);
+    if (!names) throw invalid('give -name or -filter', 'as in "volume remove -name shop"');
+    cluster.mounts.remove(names, force);
+  },
+});

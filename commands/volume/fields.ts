@@ -1,0 +1,115 @@
+import { formatLongDay } from '../../src/base/dates.ts';
+import { once } from '../../src/base/lazy.ts';
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import type { VolumeRecord } from '../../src/volumes/catalog.ts';
+import type { VolumeSettings } from '../../src/volumes/settings.ts';
+import { type Field, Listing } from '../core/listing.ts';
+import type { Cell } from '../core/output.ts';
+
+/** A volume, with the facts that need its file or its parent's left until they are asked for. */
+export interface VolumeItem extends VolumeRecord {
+  isMounted(): boolean;
+  usedBytes(): number;
+  lastWritten(): number;
+}
+
+export function volumeItem({ volumes, mounts }: Cluster, record: VolumeRecord): VolumeItem {
+  return {
+    ...record,
+    isMounted: once(() => mounts.isMounted(record)),
+    usedBytes: once(() => volumes.inspect(record.id, (volume) => volume.usedBytes())),
+    lastWritten: () => volumes.lastWritten(record.id),
+  };
+}
+
+type VolumeField = Field<VolumeItem>;
+type Names = Omit<VolumeField, 'get'>;
+
+/** The vendor prints most settings in quotes, numbers too. */
+function setting(key: keyof VolumeSettings, names: Partial<Names> = {}): VolumeField {
+  return { name: key, ...names, get: ({ settings }) => settings[key]?.toString() };
+}
+
+function count(key: keyof VolumeSettings, names: Partial<Names> = {}): VolumeField {
+  return setting(key, { isNumeric: true, ...names });
+}
+
+function used(names: Names): VolumeField {
+  return { ...names, isNumeric: true, get: (volume) => String(Math.floor(volume.usedBytes() / 2 ** 20)) };
+}
+
+/** Rounded up, since a quota of 0 would read as no limit. */
+function quota(key: 'quota' | 'advisoryquota', names: Partial<Names>): VolumeField {
+  return { name: key, ...names, isNumeric: true, get: ({ settings }) => String(Math.ceil(settings[key] / 2 ** 20)) };
+}
+
+/** The same for every volume: each is standard, one file, and has no snapshot, schedule, audit or access time. */
+function always(value: Cell, names: Names): VolumeField {
+  return { ...names, isNumeric: value !== '' && !Array.isArray(value), get: () => value };
+}
+
+function aclOf({ settings }: VolumeItem): Cell {
+  const entries = settings.acl.map(({ kind, name, actions }) => ({
+    Principal: `${kind} ${name}`,
+    'Allowed actions': `[${actions.join(', ')}]`,
+  }));
+  return entries.length === 1 && entries[0] ? entries[0] : entries;
+}
+
+export const volumeListing = new Listing<VolumeItem>(
+  [
+    { name: 'volumename', short: 'n', get: ({ name }) => name },
+    { name: 'volumeid', short: 'id', isNumeric: true, get: ({ id }) => id },
+    { name: 'mountdir', short: 'p', sortKey: 'volumemountdir', get: ({ mountPath }) => mountPath },
+    { name: 'mounted', short: 'mt', isNumeric: true, get: (volume) => Number(volume.isMounted()) },
+    { name: 'creator', short: 'on', sortKey: 'volumeowner', get: ({ creator }) => creator },
+    { name: 'createTime', sortKey: 'volumecreatetime', isNumeric: true, get: ({ created }) => created },
+    { name: 'accesstime', short: 'va', get: (volume) => formatLongDay(volume.lastWritten()) },
+    setting('ae', { name: 'aename', short: 'aen', sortKey: 'volumeaename' }),
+    { name: 'aetype', short: 'aet', sortKey: 'volumeaetype', isNumeric: true, get: ({ settings }) => settings.aetype },
+    setting('topology', { name: 'rackpath', short: 'rp', sortKey: 'volumerackpath' }),
+    always(0, { name: 'volumetype', short: 't' }),
+    always(3, { name: 'mirrortype', short: 'mrt' }),
+    { name: 'readonly', short: 'ro', isNumeric: true, get: ({ settings }) => String(Number(settings.readonly)) },
+    quota('quota', { short: 'qta', sortKey: 'volumequota' }),
+    quota('advisoryquota', { short: 'aqt', sortKey: 'volumequotaadvisory' }),
+    used({ name: 'used', short: 'dsu', sortKey: 'volumeused' }),
+    used({ name: 'logicalUsed', short: 'dlu', sortKey: 'volumelogicalused' }),
+    always('0', { name: 'snapshotused', short: 'ssu' }),
+    used({ name: 'totalused', short: 'tsu', sortKey: 'volumetotalused' }),
+    always('0', { name: 'snapshotcount', short: 'sc', sortKey: 'volumesnapshotcount' }),
+    always('1', { name: 'numcontainers', short: 'nc' }),
+    used({ name: 'nameContainerSizeMB' }),
+    count('replication', { name: 'numreplicas', short: 'drf', sortKey: 'volumenumreplicas' }),
+    count('minreplication', { name: 'minreplicas', short: 'mrf', sortKey: 'volumeminreplicas' }),
+    count('nsreplication', { name: 'nsNumReplicas' }),
+    count('nsminreplication', { name: 'nsMinReplicas' }),
+    setting('replicationtype'),
+    always([0, 100, 0, 0, 0, 0, 0, 0, 0, 0, 0], { name: 'actualreplication', short: 'arf' }),
+    always(false, { name: 'needsGfsck' }),
+    always(0, { name: 'scheduleid', short: 'sid', sortKey: 'volumeschedule' }),
+    always('', { name: 'schedulename', short: 'sn' }),
+    always(0, { name: 'mirrorscheduleid' }),
+    always('1', { name: 'mirrorthrottle' }),
+    { name: 'volumeAces', get: ({ settings: { readAce, writeAce } }) => ({ readAce, writeAce }) },
+    { name: 'acl', get: aclOf },
+    setting('allowgrant', { name: 'allowGrant', short: 'ag' }),
+    always(0, { name: 'audited' }),
+    always(0, { name: 'auditVolume' }),
+    always(60, { name: 'coalesceInterval' }),
+    always('0', { name: 'atimeUpdateInterval' }),
+    setting('ectopology'),
+    setting('localvolumehost'),
+    count('localvolumeport'),
+    setting('tenantuser'),
+    setting('label'),
+    setting('nslabel'),
+    setting('wiresecurityenabled'),
+    count('maxinodesalarmthreshold'),
+    count('rereplicationtimeoutsec'),
+    count('criticalrereplicationtimeoutsec'),
+    count('containerallocationfactor'),
+    setting('enforceminreplicationforio'),
+  ],
+  ['volumename', 'mountdir', 'mounted', 'used', 'quota', 'readonly', 'creator'],
+);

@@ -1,0 +1,37 @@
+import { invalid } from '../../src/base/errors.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { boolean, commaList, volumeName } from '../core/types.ts';
+import { mountPath } from './params.ts';
+
+const namesParam = param(commaList(volumeName), 'The volumes', { required: true });
+
+export const volumeMount = defineCommand({
+  dialect: 'maprcli',
+  words: ['volume', 'mount'],
+  summary: 'Mount volumes',
+  params: {
+    name: namesParam,
+    path: param(commaList(mountPath), 'Where to mount each; by default, its last path'),
+    createparent: param(boolean, 'Make the directories above each path', { default: 'false' }),
+  },
+  examples: [['volume create -name shop', 'volume mount -name shop -path /apps/shop']],
+  run({ name: names, path: paths, createparent }, { cluster }) {
+    if (paths && paths.length !== names.length) {
+      throw invalid(`-name lists ${names.length} and -path lists ${paths.length}`, 'give one path for each volume');
+    }
+    for (const name of names) cluster.volumes.catalog.require(name);
+    for (const [at, name] of names.entries()) cluster.mounts.mount(name, paths?.[at], createparent);
+  },
+});
+
+export const volumeUnmount = defineCommand({
+  dialect: 'maprcli',
+  words: ['volume', 'unmount'],
+  summary: 'Unmount volumes; their data stays',
+  params: {
+    name: namesParam,
+    force: param(boolean, 'Also unmount the volumes that are mounted inside', { default: 'false' }),
+  },
+  examples: [['volume create -name shop -path /shop', 'volume unmount -name shop']],
+  run: ({ name, force }, { cluster }) => cluster.mounts.unmount(name, force),
+});

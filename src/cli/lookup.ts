@@ -1,0 +1,82 @@
+import type { Command } from '../../commands/core/declare.ts';
+import { COMMANDS } from '../../commands/index.ts';
+import { invalid } from '../base/errors.ts';
+import { didYouMean } from '../base/suggest.ts';
+import { quote } from '../base/text.ts';
+import { blame, type Word } from './words.ts';
+
+export const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
+
+/** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
+export type Persona = 'maprlite' | 'shell' | (typeof COMPAT_NAMES)[number];
+
+export function commandsOf(persona: Persona): Command[] {
+  if (persona === 'maprlite') return COMMANDS.filter(({ only }) => only !== 'in-shell');
+  if (persona === 'shell') return COMMANDS.filter(({ only }) => only !== 'outside-shell');
+  return COMMANDS.filter(({ dialect }) => dialect === persona);
+}
+
+/** The names that a command's word at `depth` may have. */
+function namesAt({ words, aliases = [] }: Command, depth: number): readonly string[] {
+  return depth === words.length - 1 ? [...words.slice(depth), ...aliases] : words.slice(depth, depth + 1);
+}
+
+export function nextWords(commands: readonly Command[], depth: number): string[] {
+  return [...new Set(commands.flatMap((command) => namesAt(command, depth)))].sort();
+}
+
+export interface Match {
+  /** Undefined when the words name only a group. */
+  readonly command: Command | undefined;
+  /** The commands that start with the words used. */
+  readonly group: readonly Command[];
+  readonly wordsUsed: number;
+}
+
+/** Follows words as far as they lead, whatever their case. */
+export function matchWords(commands: readonly Command[], words: readonly string[]): Match {
+  let group = commands;
+  let wordsUsed = 0;
+  for (const word of words) {
+    const narrowed = group.filter((command) =>
+      namesAt(command, wordsUsed).some((name) => name.toLowerCase() === word.toLowerCase()),
+    );
+    if (narrowed.length === 0) break;
+    group = narrowed;
+    wordsUsed++;
+    const command = group.find((candidate) => candidate.words.length === wordsUsed);
+    if (command) return { command, group, wordsUsed };
+  }
+  return { command: undefined, group, wordsUsed };
+}
+
+/** Why the words name no command. */
+export function unknownCommand(persona: Persona, { group, wordsUsed }: Match, words: readonly Word[]): Error {
+  const known = nextWords(group, wordsUsed);
+  const typed = words.slice(0, wordsUsed + 1).map(({ text }) => text);
+  const word = words[wordsUsed];
+  if (!word) return invalid(`${quote(typed.join(' '))} needs another word`, `use one of ${known.join(', ')}`);
+  const { command: elsewhere } = matchWords(COMMANDS, typed);
+  if (elsewhere?.only && (persona === 'maprlite' || persona === 'shell')) {
+    const hint = persona === 'shell' ? 'leave the shell, and run it with maprlite' : 'open one with "maprlite shell"';
+    return blame(invalid(`${word.text} works only ${persona === 'shell' ? 'outside' : 'inside'} a shell`, hint), word);
+  }
+  const listing = persona === 'shell' ? '"help" lists the commands' : `"${persona} --help" lists the commands`;
+  return blame(
+    invalid(
+      `unknown command ${quote(typed.join(' '))}`,
+      didYouMean(word.text, known, wordsUsed > 0 ? undefined : listing),
+    ),
+    word,
+  );
+}
+
+/** In a shell, a line may start with the name of the program that it would be typed under. */
+export function withoutProgramName<T>(
+  words: readonly T[],
+  textOf: (word: T) => string,
+): { persona: Persona; rest: readonly T[] } {
+  const first = words.length > 0 ? textOf(words[0] as T) : '';
+  const compat = COMPAT_NAMES.find((name) => name === first);
+  return { persona: compat ?? 'shell', rest: compat || first === 'maprlite' ? words.slice(1) : words };
+}

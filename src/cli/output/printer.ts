@@ -1,0 +1,163 @@
+import { StringDecoder } from 'node:string_decoder';
+import type { Output, Row } from '../../../commands/core/output.ts';
+import { invalid, type MaprError } from '../../base/errors.ts';
+import { mapEach } from '../../base/iterate.ts';
+import { escapeControls, joinLines } from '../../base/text.ts';
+import { restyle } from '../../transfer/export.ts';
+import type { FrontEndArgs } from '../flags.ts';
+import type { Persona } from '../lookup.ts';
+import { ReaderGone, type Sink, type World } from '../world.ts';
+import { errorLines, hadoopError, hintLines, maprcliError } from './errors.ts';
+import { documentsAsTables, rowsForTerminal } from './tables.ts';
+import { loadTheme, type Theme } from './theme.ts';
+import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
+import { jsonAsYaml, rowAsYaml } from './yaml.ts';
+
+export const CLEAR_SCREEN = '\x1b[H\x1b[2J';
+
+type OutputOf<Kind> = Extract<Output, { kind: Kind }>;
+
+/** Prints what one command returns. With --json or --yaml, everything but documents waits for one envelope. */
+export class Printer {
+  hasFailed = false;
+  flags: FrontEndArgs = {};
+  /** The name that Hadoop puts before an error. */
+  commandName = 'hadoop';
+  /** Set when the answer went out some other way, so that success needs no envelope. */
+  hasStreamed = false;
+  private readonly answer = { rows: [] as Row[], messages: [] as string[], errors: [] as MaprError[] };
+
+  constructor(
+    private readonly world: World,
+    private readonly persona: Persona,
+  ) {}
+
+  private get isStructured(): boolean {
+    return this.flags.json === true || this.flags.yaml === true;
+  }
+
+  private get isOwnName(): boolean {
+    return this.persona === 'maprlite' || this.persona === 'shell';
+  }
+
+  async print(output: Output): Promise<void> {
+    switch (output.kind) {
+      case 'rows':
+        return this.printRows(output);
+      case 'documents':
+        return this.printDocuments(output);
+      case 'text':
+        return this.printText(output);
+      case 'bytes':
+        return this.printBytes(output.pieces);
+      case 'clear-screen':
+        return this.world.stdout.isTerminal ? this.send(this.world.stdout, [CLEAR_SCREEN]) : undefined;
+      case 'failure':
+        return this.printFailure(output.error);
+    }
+  }
+
+  warn(text: string): void {
+    if (/^(ERROR|FATAL)$/.test(this.flags['cli.loglevel'] ?? '')) return;
+    this.world.stderr.write(`warning: ${escapeControls(text)}\n`);
+  }
+
+  async printFailure(error: MaprError | undefined): Promise<void> {
+    const { stdout, stderr, env } = this.world;
+    this.hasFailed = true;
+    if (!error) return;
+    if (this.isStructured) this.answer.errors.push(error);
+    else if (this.persona === 'maprcli' || this.persona === 'hadoop') {
+      if (this.persona === 'maprcli') this.writeLines(stdout, [maprcliError(error)]);
+      else this.writeLines(stderr, [hadoopError(this.commandName, error)]);
+      this.writeLines(stderr, hintLines(error));
+    } else
+      this.writeLines(
+        stderr,
+        errorLines(error, stderr.columns, stderr.isTerminal ? await loadTheme(stderr, env) : undefined),
+      );
+  }
+
+  finish(now: number): void {
+    const { answer, hasFailed, world } = this;
+    if (!this.isStructured || (this.hasStreamed && answer.errors.length === 0)) return;
+    const whole = envelope({ ...answer, hasFailed }, now, this.isOwnName);
+    const sink = answer.errors.length > 0 && this.persona !== 'maprcli' ? world.stderr : world.stdout;
+    this.writeLines(sink, this.safeFor(sink, [this.flags.yaml ? rowAsYaml(whole) : vendorJson(whole)], '\n\t'));
+  }
+
+  private async printRows({ rows, glance }: OutputOf<'rows'>): Promise<void> {
+    const { stdout } = this.world;
+    const { long, noheader } = this.flags;
+    if (this.isStructured) this.answer.rows = this.answer.rows.concat(rows);
+    else if (this.isOwnName && stdout.isTerminal && !long && !noheader) {
+      this.writeLines(stdout, rowsForTerminal(rows, glance, stdout.columns, await this.theme()));
+    } else this.writeLines(stdout, this.safeFor(stdout, long ? longForm(rows) : plainTable(rows, !noheader)));
+  }
+
+  private printText({ lines, rows }: OutputOf<'text'>): void {
+    if (!this.isStructured) this.writeLines(this.world.stdout, this.safeFor(this.world.stdout, lines));
+    else if (rows) for (const row of rows) this.answer.rows.push(row);
+    else this.answer.messages.push(...lines);
+  }
+
+  private async printDocuments({ documents, style, view }: OutputOf<'documents'>): Promise<void> {
+    const { stdout } = this.world;
+    this.hasStreamed = true;
+    let count = 0;
+    const counted = mapEach(documents, (json) => {
+      count++;
+      return json;
+    });
+    const styled = this.safeFor(
+      stdout,
+      mapEach(counted, (json) => (this.flags.yaml ? jsonAsYaml(restyle(json, style)) : restyle(json, style))),
+      '\n',
+    );
+    if (this.isStructured) return this.writeLines(stdout, styled);
+    if (view === 'table') this.writeLines(stdout, documentsAsTables(counted, stdout.columns, await this.theme()));
+    else this.writeLines(stdout, stdout.isTerminal ? mapEach(styled, (await this.theme()).highlight) : styled);
+    if (this.persona !== 'maprlite' || stdout.isTerminal) this.writeLines(stdout, [`${count} document(s) found.`]);
+  }
+
+  private printBytes(pieces: Iterable<Buffer>): void {
+    const { stdout } = this.world;
+    if (this.isStructured) throw invalid('this command prints raw bytes', 'leave out --json and --yaml');
+    this.send(stdout, stdout.isTerminal ? asSafeText(pieces) : pieces);
+  }
+
+  private theme(): Promise<Theme> {
+    return loadTheme(this.world.stdout, this.world.env);
+  }
+
+  /** Stored text reaches a pipe as it is, and a terminal with its controls spelled out. */
+  private safeFor(sink: Sink, lines: Iterable<string>, keep = ''): Iterable<string> {
+    return sink.isTerminal ? mapEach(lines, (line) => escapeControls(line, keep)) : lines;
+  }
+
+  private writeLines(sink: Sink, lines: Iterable<string>): void {
+    // Someone is watching a terminal, so it gets each line as it is found.
+    this.send(sink, joinLines(lines, sink.isTerminal ? 0 : undefined));
+  }
+
+  /** Stops reading `pieces` when the reader has gone. The command itself goes on, since it may have writes to make. */
+  private send(sink: Sink, pieces: Iterable<string | Buffer>): void {
+    try {
+      for (const piece of pieces) sink.write(piece);
+    } catch (error) {
+      if (!(error instanceof ReaderGone)) throw error;
+    }
+  }
+}
+
+function* asSafeText(pieces: Iterable<Buffer>): Generator<string> {
+  const decoder = new StringDecoder();
+  let last = '\n';
+  for (const piece of pieces) {
+    const text = escapeControls(decoder.write(piece).replaceAll('\r\n', '\n'), '\n\t');
+    last = text.at(-1) ?? last;
+    yield text;
+  }
+  const rest = decoder.end();
+  if (rest || last !== '\n') yield `${rest}\n`;
+}

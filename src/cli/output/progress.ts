@@ -1,0 +1,21 @@
+import type { Progress } from '../../transfer/import.ts';
+import type { World } from '../world.ts';
+
+const BAR_CELLS = 24;
+const REDRAW_MS = 100;
+
+function barOf(fraction: number): string {
+  const filled = Math.round(fraction * BAR_CELLS);
+  return `${'█'.repeat(filled)}${'░'.repeat(BAR_CELLS - filled)} ${String(Math.floor(fraction * 100)).padStart(3)}%  `;
+}
+
+/** Draws progress on a terminal's standard error, and nowhere else. */
+export function progressBar(world: World): (progress: Progress) => void {
+  let lastDrawn = 0;
+  return ({ label, fraction }) => {
+    if (!world.stderr.isTerminal || (fraction !== 1 && Date.now() - lastDrawn < REDRAW_MS)) return;
+    lastDrawn = Date.now();
+    const line = (fraction === undefined ? '' : barOf(Math.min(fraction, 1))) + label;
+    world.showStatus(line.slice(0, world.stderr.columns - 1));
+  };
+}

@@ -1,0 +1,103 @@
+import type { Row } from '../../../commands/core/output.ts';
+import { inBatches } from '../../base/iterate.ts';
+import { lazyModule } from '../../base/lazy.ts';
+import { escapeControls, plural } from '../../base/text.ts';
+import { parseDocument } from '../../ojai/document.ts';
+import { writeJson } from '../../ojai/json-writer.ts';
+import { isTagged, type Value } from '../../ojai/value.ts';
+import type { Theme } from './theme.ts';
+import { columnsOf, longForm, plainCell } from './vendor-format.ts';
+
+const cliTable = lazyModule<typeof import('cli-table3')>('cli-table3');
+
+/** A border and two spaces. */
+const CELL_FRAME = 3;
+const NARROWEST_CELL = 8;
+const WIDEST_CELL = 200;
+const DOCUMENTS_A_TABLE = 50;
+
+function clip(text: string, width: number, { widthOf }: Theme): string {
+  if (text.length <= width * 4 && widthOf(text) <= width) return text;
+  let kept = '';
+  for (const { segment } of new Intl.Segmenter().segment(text.slice(0, width * 4))) {
+    if (widthOf(kept + segment) >= width) break;
+    kept += segment;
+  }
+  return `${kept}…`;
+}
+
+function naturalWidths(lines: readonly (readonly string[])[], { widthOf }: Theme): number[] {
+  const widthAt = (at: number): number =>
+    lines.reduce((most, cells) => Math.max(most, widthOf(cells[at]?.slice(0, WIDEST_CELL) ?? '')), 1);
+  return (lines[0] ?? []).map((_, at) => Math.min(WIDEST_CELL, widthAt(at)));
+}
+
+function tableWidth(widths: readonly number[]): number {
+  return widths.reduce((sum, width) => sum + width + CELL_FRAME, 1);
+}
+
+/** The first line is the heading. Cells are cut to `widths`, and columns beyond them are left out. */
+function draw(lines: readonly (readonly string[])[], widths: readonly number[], theme: Theme): string[] {
+  const { chalk } = theme;
+  const [head = [], ...body] = lines.map((cells) => widths.map((width, at) => clip(cells[at] ?? '', width, theme)));
+  const table = new (cliTable())({
+    head: head.map((name) => chalk.cyan(name)),
+    style: { head: [], border: [], compact: true },
+  });
+  for (const cells of body) table.push(cells);
+  return table.toString().split('\n');
+}
+
+/** Rows for a terminal: a table if it fits, and otherwise one field a line, so that nothing is cut. */
+export function rowsForTerminal(
+  rows: readonly Row[],
+  glance: readonly string[] | undefined,
+  width: number,
+  theme: Theme,
+): string[] {
+  if (rows.length === 0) return [];
+  const present = columnsOf(rows);
+  const columns = glance?.filter((name) => present.includes(name)) ?? present;
+  const lines = [columns, ...rows.map((row) => columns.map((name) => escapeControls(plainCell(row[name]))))];
+  const widths = naturalWidths(lines, theme);
+  const more = glance ? [theme.chalk.dim('-long or -json shows every field.')] : [];
+  if (tableWidth(widths) <= width) return [...draw(lines, widths, theme), ...more];
+  const shown = rows.map((row) => Object.fromEntries(Object.entries(row).filter(([name]) => columns.includes(name))));
+  return [
+    ...longForm(shown).map((line) => escapeControls(line).replace(/^\S+/, (name) => theme.chalk.cyan(name))),
+    ...more,
+  ];
+}
+
+function documentCell(value: Value | undefined): string {
+  if (value === undefined || typeof value === 'string') return escapeControls(value?.slice(0, WIDEST_CELL * 4) ?? '');
+  const json = writeJson(value, { withTags: false, pretty: false });
+  return documentCell(isTagged(value) ? json.replaceAll('"', '') : json);
+}
+
+/** Narrows the widest columns until the table fits, and drops the last ones if that is not enough. */
+function fit(natural: readonly number[], width: number): number[] {
+  const capped = (count: number, cap: number): number[] => natural.slice(0, count).map((each) => Math.min(each, cap));
+  let count = Math.min(natural.length, WIDEST_CELL);
+  while (count > 1 && tableWidth(capped(count, NARROWEST_CELL)) > width) count--;
+  let cap = WIDEST_CELL;
+  while (cap > 2 && tableWidth(capped(count, cap)) > width) cap--;
+  return capped(count, cap);
+}
+
+/** A column for each top-level field. Results stream, so each run of documents gets a table of its own. */
+export function* documentsAsTables(documents: Iterable<string>, width: number, theme: Theme): Generator<string> {
+  for (const batch of inBatches(documents, DOCUMENTS_A_TABLE)) {
+    const parsed = batch.map(parseDocument);
+    const names = [...new Set(parsed.flatMap((document) => [...document.keys()]))];
+    if (names.length === 0) continue;
+    const lines = [
+      names.map(documentCell),
+      ...parsed.map((document) => names.map((name) => documentCell(document.get(name)))),
+    ];
+    const widths = fit(naturalWidths(lines, theme), width);
+    yield* draw(lines, widths, theme);
+    const hidden = names.length - widths.length;
+    if (hidden > 0) yield theme.chalk.dim(`${plural(hidden, 'more field')} did not fit; choose with --fields.`);
+  }
+}

@@ -1,0 +1,20 @@
+import type { ChalkInstance } from 'chalk';
+import type { Sink, World } from '../world.ts';
+import { spansOf } from './highlight.ts';
+
+/** What drawing for people needs. It is loaded only for a terminal or a table. */
+export interface Theme {
+  readonly chalk: ChalkInstance;
+  widthOf(text: string): number;
+  highlight(json: string): string;
+}
+
+export async function loadTheme(sink: Sink, env: World['env']): Promise<Theme> {
+  const [{ Chalk }, { default: widthOf }] = await Promise.all([import('chalk'), import('string-width')]);
+  const chalk = new Chalk({ level: sink.isTerminal && !env.NO_COLOR && env.TERM !== 'dumb' ? 1 : 0 });
+  const highlight = (json: string): string =>
+    spansOf(json)
+      .map(({ text, colour }) => (colour ? chalk[colour](text) : text))
+      .join('');
+  return { chalk, widthOf, highlight };
+}

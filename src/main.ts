@@ -1,0 +1,51 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { MaprError } from './base/errors.ts';
+import type { Persona } from './cli/lookup.ts';
+import { Printer } from './cli/output/printer.ts';
+import { processWorld } from './cli/process-world.ts';
+import { Runner, type Shells } from './cli/runner.ts';
+import type { World } from './cli/world.ts';
+import { endSession, runScript } from './shell/script.ts';
+
+const HADOOP_BAD_USAGE = 255;
+
+const shells: Shells = {
+  runScript,
+  async open(runner) {
+    const { stdin, stdout, env, packageFolder } = runner.world;
+    if (!stdin) return false;
+    if (!stdin.isTerminal || !stdout.isTerminal || env.TERM === 'dumb') return runScript(runner, stdin);
+    // A bundle of its own: Ink takes several times longer to load than a command takes to run.
+    const terminal: typeof import('./shell/terminal/start.ts') = await import(
+      pathToFileURL(join(packageFolder, 'dist/terminal.mjs')).href
+    );
+    return terminal.startTerminalShell(packageFolder);
+  },
+};
+
+/** Runs one command line, and returns its exit status. */
+export async function run(persona: Persona, argv: readonly string[], world: World): Promise<number> {
+  let runner: Runner | undefined;
+  try {
+    runner = new Runner(world, shells);
+    const asksVersion = persona === 'maprlite' && /^(--?version|-v)$/i.test(argv[0] ?? '');
+    const outcome = await runner.run(
+      persona,
+      (asksVersion ? argv.with(0, 'version') : argv).map((text) => ({ text })),
+    );
+    const endedWell = await endSession(runner);
+    if (outcome === 'bad usage' && persona === 'hadoop') return HADOOP_BAD_USAGE;
+    return outcome === 'done' && endedWell ? 0 : 1;
+  } catch (error) {
+    if (!(error instanceof MaprError)) throw error;
+    await new Printer(world, 'maprlite').printFailure(error);
+    return 1;
+  } finally {
+    runner?.close();
+  }
+}
+
+export async function main(persona: Persona, packageFolder: string): Promise<void> {
+  process.exitCode = await run(persona, process.argv.slice(2), processWorld(packageFolder));
+}

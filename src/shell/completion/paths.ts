@@ -1,0 +1,49 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { onHostPath } from '../../base/path-errors.ts';
+import type { Word } from '../../cli/words.ts';
+import { isDirectory, type Namespace } from '../../fs/namespace.ts';
+import { resolvePath } from '../../fs/paths.ts';
+import type { Candidate } from '../protocol.ts';
+
+function folderPart(typed: string): string {
+  return typed.slice(0, typed.lastIndexOf('/') + 1);
+}
+
+/** A name with a space opens a quote, if the word has none yet. */
+function candidateFor(
+  folder: string,
+  name: string,
+  isFolder: boolean,
+  { isQuoted, line = '', start = 0 }: Word,
+): Candidate {
+  const path = `${folder}${name}${isFolder ? '/' : ''}`;
+  const opens = !isQuoted && /\s/.test(path);
+  const quote = isQuoted ? line.charAt(start - 1) : opens ? "'" : '';
+  return { label: path.slice(folder.length), text: opens ? `'${path}` : path, suffix: isFolder ? '' : `${quote} ` };
+}
+
+export function clusterPaths(namespace: Namespace, typed: string, workingDirectory: string, word: Word): Candidate[] {
+  const folder = folderPart(typed);
+  const directory = namespace.requireDirectory(resolvePath(folder || '.', workingDirectory));
+  return namespace
+    .list(directory)
+    .map((node) => candidateFor(folder, posix.basename(node.path), isDirectory(node), word));
+}
+
+export function hostPaths(typed: string, word: Word): Candidate[] {
+  const folder = folderPart(typed);
+  const start = typed.slice(folder.length);
+  return onHostPath(folder, () =>
+    readdirSync(folder || '.')
+      .filter((name) => name.startsWith(start) && (start !== '' || !name.startsWith('.')))
+      .map((name) =>
+        candidateFor(
+          folder,
+          name,
+          statSync(join(folder, name), { throwIfNoEntry: false })?.isDirectory() === true,
+          word,
+        ),
+      ),
+  );
+}

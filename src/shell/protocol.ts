@@ -1,0 +1,58 @@
+// The terminal runs in the main thread and commands run in a worker, so that keys are read while SQLite is busy.
+// The worker cannot receive messages during a command; what it must know then is in shared memory.
+
+export const Signal = {
+  /** 1 once Ctrl-C was pressed. */
+  cancelled: 0,
+  /** 1 once the pager was quit. */
+  readerGone: 1,
+  /** Characters sent and not yet shown. */
+  backlog: 2,
+  columns: 3,
+  /** The exit status of a program run with `!`, or RUNNING. */
+  programStatus: 4,
+} as const;
+
+export const RUNNING = -1;
+
+export function createSignals(): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(Object.keys(Signal).length * Int32Array.BYTES_PER_ELEMENT));
+}
+
+export interface WorkerSetup {
+  readonly signals: Int32Array;
+  readonly packageFolder: string;
+}
+
+export type Request =
+  | { readonly kind: 'run'; readonly text: string }
+  /** `text` is the input up to the cursor. */
+  | { readonly kind: 'complete'; readonly text: string }
+  | { readonly kind: 'close' };
+
+export interface Candidate {
+  /** What the menu shows. */
+  readonly label: string;
+  /** What replaces the text from `start` to the cursor. */
+  readonly text: string;
+  /** What follows it once it is the only one. */
+  readonly suffix: string;
+}
+
+export interface Completions {
+  readonly start: number;
+  readonly candidates: readonly Candidate[];
+}
+
+export interface SessionStatus {
+  readonly user: string;
+  readonly isInTransaction: boolean;
+  readonly hasEnded: boolean;
+}
+
+export type Reply =
+  | { readonly kind: 'output'; readonly text: string; readonly isError: boolean }
+  | { readonly kind: 'status'; readonly text: string | undefined }
+  | { readonly kind: 'program'; readonly line: string }
+  | { readonly kind: 'completions'; readonly completions: Completions }
+  | { readonly kind: 'ready'; readonly succeeded: boolean; readonly session: SessionStatus };

@@ -1,0 +1,71 @@
+import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { countCharacters } from '../base/text.ts';
+import { MAX_DOCUMENT_BYTES } from '../ojai/value.ts';
+import type { ByteSource } from '../transfer/sources.ts';
+import { TextDecoding } from '../transfer/text-decoding.ts';
+import { type Statement, StatementScanner } from './statement.ts';
+
+export interface NumberedStatement extends Statement {
+  readonly firstLine: number;
+}
+
+const MAX_COMMAND_LENGTH = 4 * MAX_DOCUMENT_BYTES;
+/** Inside JSON, no line starts with a bare word other than these. */
+const STARTS_A_COMMAND = /^\s*(?!(true|false|null)\b)[a-z]+(\s+[^\s:]|\s*$)/i;
+
+function tooLong(place: string): MaprError {
+  return new MaprError(Errno.tooBig, 'the command is longer than any document may be', {
+    place,
+    hint: 'a document holds up to 32 MB',
+  });
+}
+
+/** Lines as they arrive, however the file was encoded and however its lines end. */
+function* linesOf(source: ByteSource): Generator<string> {
+  const decoding = new TextDecoding();
+  let unfinished = '';
+  let lineNumber = 1;
+  let followsReturn = false;
+  function* take(piece?: Buffer): Generator<string> {
+    const { text, fault } = decoding.decode(piece);
+    const parts = (followsReturn ? text.replace(/^\n/, '') : text).split(/\r\n?|\n/);
+    followsReturn = text === '' ? followsReturn : text.endsWith('\r');
+    const last = parts.pop();
+    for (const part of parts) {
+      yield (unfinished + part).replace(/^\ufeff/, '');
+      unfinished = '';
+      lineNumber++;
+    }
+    unfinished += last;
+    if (fault) throw fault.within(`${source.name}:${lineNumber}:${countCharacters(unfinished) + 1}`);
+    if (unfinished.length > MAX_COMMAND_LENGTH) throw tooLong(`${source.name}:${lineNumber}`);
+  }
+  for (const piece of source.read()) yield* take(piece);
+  yield* take();
+  if (unfinished) yield unfinished;
+}
+
+/** The commands of a script, each as soon as it is whole. */
+export function* statementsOf(source: ByteSource): Generator<NumberedStatement> {
+  let scanner = new StatementScanner();
+  let firstLine = 1;
+  let lineNumber = 0;
+  const finish = (nextLine: number): NumberedStatement => {
+    const statement = { ...scanner.finish(), firstLine };
+    scanner = new StatementScanner();
+    firstLine = nextLine;
+    return statement;
+  };
+  for (const line of linesOf(source)) {
+    lineNumber++;
+    // A missing bracket must not swallow the rest of the script.
+    if (scanner.isInJson && STARTS_A_COMMAND.test(line)) yield finish(lineNumber);
+    scanner.addLine(line);
+    if (scanner.length > MAX_COMMAND_LENGTH) throw tooLong(`${source.name}:${firstLine}`);
+    if (!scanner.isOpen) yield finish(lineNumber + 1);
+  }
+  if (scanner.isInJson) yield finish(lineNumber);
+  // The rest might have narrowed what the command does.
+  else if (scanner.isOpen)
+    throw invalid('the script ends after a \\', 'finish the command').within(`${source.name}:${lineNumber}`);
+}

@@ -1,0 +1,82 @@
+import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { positionOf } from '../base/text.ts';
+import { withoutProgramName } from '../cli/lookup.ts';
+import type { Outcome, Runner, RunOptions } from '../cli/runner.ts';
+import type { ByteSource } from '../transfer/sources.ts';
+import { type NumberedStatement, statementsOf } from './script-reader.ts';
+import type { Statement } from './statement.ts';
+
+const MAX_NESTED_SCRIPTS = 16;
+
+/** How many scripts each runner is inside. */
+const depths = new WeakMap<Runner, number>();
+
+export async function runStatement(
+  runner: Runner,
+  { words, fault }: Statement,
+  locate?: RunOptions['locate'],
+): Promise<Outcome> {
+  if (fault) {
+    await runner.report(locate?.(fault) ?? fault);
+    return 'bad usage';
+  }
+  if (words.length === 0) return 'done';
+  const { persona, rest } = withoutProgramName(words, ({ text }) => text);
+  return runner.run(persona, rest, { isInShell: true, locate });
+}
+
+function placeIn(name: string, { text, firstLine }: NumberedStatement, { details: { excerpt } }: MaprError): string {
+  if (excerpt?.text !== text) return `${name}:${firstLine}`;
+  const { line, column } = positionOf(text, excerpt.offset, { line: firstLine, column: 1 });
+  return `${name}:${line}:${column}`;
+}
+
+/** Rolls back a transaction that its session never ended, and returns whether there was none. */
+export async function endSession(runner: Runner): Promise<boolean> {
+  const { transaction } = runner.session;
+  if (!transaction.isOpen) return true;
+  transaction.rollback();
+  await runner.report(
+    invalid('the transaction was still open, and is rolled back', 'end it with commit to keep its changes'),
+  );
+  return false;
+}
+
+/** Runs every command, also after one fails. A failure inside a transaction undoes it, and skips the rest of it. */
+async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
+  const { session } = runner;
+  let allSucceeded = true;
+  let isSkipping = false;
+  for (const statement of statementsOf(source)) {
+    const name = statement.words[0]?.text.toLowerCase();
+    if (isSkipping && name !== 'exit' && name !== 'quit') {
+      isSkipping = name !== 'commit' && name !== 'rollback';
+      continue;
+    }
+    runner.world.checkCancelled?.();
+    const outcome = await runStatement(runner, statement, (error) =>
+      error.within(placeIn(source.name, statement, error)),
+    );
+    allSucceeded &&= outcome === 'done';
+    if (outcome !== 'done' && session.transaction.isOpen) {
+      session.transaction.rollback();
+      isSkipping = name !== 'commit' && name !== 'rollback';
+      const hint = 'nothing since begin is kept, and the commands up to its commit are skipped';
+      await runner.report(new MaprError(Errno.cancelled, 'the transaction is rolled back', { hint }));
+    }
+    if (session.hasEnded || outcome === 'cancelled') break;
+  }
+  return allSucceeded;
+}
+
+export async function runScript(runner: Runner, source: ByteSource): Promise<boolean> {
+  const depth = depths.get(runner) ?? 0;
+  if (depth >= MAX_NESTED_SCRIPTS)
+    throw invalid(`scripts nest at most ${MAX_NESTED_SCRIPTS} deep`, 'check for one that runs itself');
+  depths.set(runner, depth + 1);
+  try {
+    return await runAll(runner, source);
+  } finally {
+    depths.set(runner, depth);
+  }
+}

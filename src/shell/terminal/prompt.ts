@@ -1,0 +1,138 @@
+import type { Candidate, Completions } from '../protocol.ts';
+import { splitStatements } from '../statement.ts';
+import { EDITING_KEYS, Editor } from './editor.ts';
+import type { History } from './history.ts';
+import type { Key } from './keys.ts';
+
+/** What a key asks of the shell around the prompt. */
+export type PromptRequest = 'submit' | 'abandon' | 'leave' | 'complete' | 'clear-screen' | undefined;
+
+export interface Menu extends Completions {
+  /** The candidate that repeated Tabs have reached. */
+  readonly chosen?: number;
+}
+
+export interface Search {
+  readonly query: string;
+  readonly hasFailed: boolean;
+}
+
+function commonPrefix(candidates: readonly Candidate[]): string {
+  const texts = candidates.map(({ text }) => [...text]);
+  const [first = []] = texts;
+  const end = first.findIndex((char, at) => texts.some((text) => text[at] !== char));
+  return first.slice(0, end < 0 ? undefined : end).join('');
+}
+
+/** The state of the input: its text, its place in the history, a search, a menu of completions. */
+export class Prompt {
+  readonly editor = new Editor();
+  menu: Menu | undefined;
+  search: Search | undefined;
+  /** The entry shown; past the end, it is the new input, which `draft` keeps meanwhile. */
+  private position: number;
+  private draft = '';
+
+  constructor(private readonly history: History) {
+    this.position = history.entries.length;
+  }
+
+  /** Hands over the input and starts a new one. */
+  take(isKept: boolean): string {
+    const { text } = this.editor;
+    if (isKept) this.history.add(text.trimEnd());
+    this.position = this.history.entries.length;
+    this.editor.reset();
+    return text;
+  }
+
+  press(key: Key): PromptRequest {
+    if (this.search && this.pressInSearch(key, this.search)) return undefined;
+    const { editor, menu } = this;
+    this.menu = undefined;
+    if (key.text !== undefined) editor.insert(key.text);
+    else if (key.name === 'C-d' && editor.text === '') return 'leave';
+    else if (EDITING_KEYS.has(key.name)) EDITING_KEYS.get(key.name)?.(editor);
+    else if (key.name === 'up' || key.name === 'C-p') this.step(-1);
+    else if (key.name === 'down' || key.name === 'C-n') this.step(1);
+    else if (key.name === 'C-r') this.search = { query: '', hasFailed: false };
+    else if (key.name === 'C-c') return 'abandon';
+    else if (key.name === 'C-l') return 'clear-screen';
+    else if (key.name === 'tab') return this.pressTab(menu);
+    else if (key.name === 'return') return this.pressReturn(menu);
+    return undefined;
+  }
+
+  offer(completions: Completions): void {
+    const { start, candidates } = completions;
+    const { editor } = this;
+    const [only] = candidates;
+    if (candidates.length === 1 && only) this.accept(start, only);
+    else if (candidates.length > 1) {
+      const shared = commonPrefix(candidates);
+      if (shared.length >= editor.cursor - start) editor.replace(start, editor.cursor, shared);
+      this.menu = completions;
+    }
+  }
+
+  private accept(start: number, { text, suffix }: Candidate): void {
+    const { editor } = this;
+    const isAlreadyClosed = editor.text.startsWith(suffix.charAt(0), editor.cursor);
+    editor.replace(start, editor.cursor, isAlreadyClosed ? text : text + suffix);
+  }
+
+  private pressTab(menu: Menu | undefined): PromptRequest {
+    const { editor } = this;
+    const lineStart = editor.lineStart();
+    if (menu) {
+      const chosen = ((menu.chosen ?? -1) + 1) % menu.candidates.length;
+      editor.replace(menu.start, editor.cursor, menu.candidates[chosen]?.text ?? '');
+      this.menu = { ...menu, chosen };
+    } else if (lineStart > 0 && editor.text.slice(lineStart, editor.cursor).trim() === '') editor.insert('  ');
+    else return 'complete';
+    return undefined;
+  }
+
+  private pressReturn(menu: Menu | undefined): PromptRequest {
+    const chosen = menu?.chosen === undefined ? undefined : menu.candidates[menu.chosen];
+    if (menu && chosen) this.accept(menu.start, chosen);
+    else if (splitStatements(this.editor.text).isOpen) this.editor.insert('\n');
+    else return 'submit';
+    return undefined;
+  }
+
+  private step(direction: -1 | 1): void {
+    const position = this.position + direction;
+    if (!this.editor.moveByLine(direction) && position >= 0 && position <= this.history.entries.length)
+      this.show(position);
+  }
+
+  private show(position: number): void {
+    if (this.position === this.history.entries.length) this.draft = this.editor.text;
+    this.position = position;
+    this.editor.reset(this.history.entries[position] ?? this.draft);
+  }
+
+  /** Returns whether the search used the key. Any other key ends the search and acts on what it found. */
+  private pressInSearch(key: Key, { query }: Search): boolean {
+    const newest = this.history.entries.length - 1;
+    if (key.text !== undefined) this.find(query + key.text, Math.min(this.position, newest), -1);
+    else if (key.name === 'backspace') this.find([...query].slice(0, -1).join(''), newest, -1);
+    else if (key.name === 'C-r') this.find(query, this.position - 1, -1, this.editor.text);
+    else if (key.name === 'C-s') this.find(query, this.position + 1, 1, this.editor.text);
+    else {
+      this.search = undefined;
+      if (key.name === 'C-g' || key.name === 'C-c') this.show(newest + 1);
+      return ['C-g', 'C-c', 'escape', 'tab'].includes(key.name);
+    }
+    return true;
+  }
+
+  private find(query: string, from: number, direction: -1 | 1, unlike?: string): void {
+    const found = this.history.find(query, from, direction, unlike);
+    this.search = { query, hasFailed: found === undefined };
+    if (found === undefined) return;
+    this.show(found);
+    this.editor.moveTo(this.editor.text.lastIndexOf(query));
+  }
+}

@@ -1,0 +1,87 @@
+import { Box, Text, useCursor, useStdout } from 'ink';
+import type { ReactElement } from 'react';
+import { type InputLayout, layOutInput, layOutMenu, type Size } from './layout.ts';
+import type { Menu } from './prompt.ts';
+
+/** What stands below the output. */
+export type Frame =
+  | {
+      readonly kind: 'input';
+      readonly prompts: readonly [string, string];
+      readonly text: string;
+      readonly cursor: number;
+      readonly menu: Menu | undefined;
+    }
+  | { readonly kind: 'busy' | 'paused'; readonly text: string }
+  | { readonly kind: 'nothing' };
+
+const MAX_MENU_ROWS = 8;
+
+function InputRows({ rows }: Pick<InputLayout, 'rows'>): ReactElement[] {
+  return rows.map((spans, row) => (
+    // biome-ignore lint/suspicious/noArrayIndexKey: a row is its place
+    <Text key={row} wrap="truncate">
+      {spans.map(({ text, colour }, at) => (
+        // biome-ignore lint/suspicious/noArrayIndexKey: so is a span
+        <Text key={at} color={process.env.NO_COLOR ? undefined : colour}>
+          {text}
+        </Text>
+      ))}
+    </Text>
+  ));
+}
+
+function MenuRows({ rows, hidden }: ReturnType<typeof layOutMenu>): ReactElement {
+  return (
+    <>
+      {rows.map((cells) => (
+        <Text key={cells[0]?.text} wrap="truncate">
+          {cells.map(({ text, isChosen }) => (
+            <Text key={text} inverse={isChosen} dimColor={!isChosen}>
+              {text}
+            </Text>
+          ))}
+        </Text>
+      ))}
+      {hidden > 0 && <Text dimColor wrap="truncate">{`${hidden} more; Tab goes through them`}</Text>}
+    </>
+  );
+}
+
+function Input({ frame, size }: { frame: Extract<Frame, { kind: 'input' }>; size: Size }): ReactElement {
+  const { prompts, text, cursor, menu } = frame;
+  // Ink wipes the terminal, scrollback and all, for a frame as tall as the screen.
+  const room = Math.max(1, size.rows - 2);
+  const menuRoom = Math.min(MAX_MENU_ROWS, Math.floor(room / 2) - 1);
+  const labels = menu && menuRoom > 0 ? menu.candidates.map(({ label }) => label) : [];
+  const choices = layOutMenu(labels, menu?.chosen, { ...size, rows: Math.max(1, menuRoom) });
+  const input = layOutInput(prompts, text, cursor, {
+    ...size,
+    rows: room - choices.rows.length - Math.sign(choices.hidden),
+  });
+  useCursor().setCursorPosition(input.cursor);
+  return (
+    <Box flexDirection="column">
+      <InputRows rows={input.rows} />
+      <MenuRows {...choices} />
+    </Box>
+  );
+}
+
+export interface ViewProps {
+  readonly frame: Frame;
+  readonly size: Size;
+  /** Receives the function that prints above the frame. */
+  onWriter(write: (text: string) => void): void;
+}
+
+export function View({ frame, size, onWriter }: ViewProps): ReactElement | null {
+  onWriter(useStdout().write);
+  if (frame.kind === 'nothing') return null;
+  if (frame.kind === 'input') return <Input frame={frame} size={size} />;
+  return (
+    <Text wrap="truncate" inverse={frame.kind === 'paused'} dimColor={frame.kind === 'busy'}>
+      {frame.text}
+    </Text>
+  );
+}
