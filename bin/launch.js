@@ -1,12 +1,32 @@
-const { existsSync } = require('node:fs');
+const { existsSync, readFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
+const { Script } = require('node:vm');
 
 const packageFolder = dirname(__dirname);
-const bundle = join(packageFolder, 'dist', 'main.cjs');
+const bundleFile = join(packageFolder, 'dist', 'main.cjs');
+const cacheFile = join(packageFolder, 'dist', 'main.cache');
+
+/** The build leaves the bundle's compiled code beside it. Another version of Node ignores that, and compiles. */
+function compileBundle() {
+  return new Script(`(function (module, require, __filename) {${readFileSync(bundleFile, 'utf8')}\n})`, {
+    filename: bundleFile,
+    cachedData: existsSync(cacheFile) ? readFileSync(cacheFile) : undefined,
+  });
+}
+
+function load(script) {
+  const bundle = {};
+  script.runInThisContext()(bundle, require, bundleFile);
+  return bundle.exports;
+}
 
 /** Runs the command line under one of the program's names. */
-module.exports = function launch(name) {
-  if (existsSync(bundle)) return require(bundle).main(name, packageFolder);
-  console.error(`error: maprlite is not built\nhint: run "npm install" in ${packageFolder}`);
-  process.exitCode = 1;
-};
+function launch(name) {
+  if (!existsSync(bundleFile)) {
+    console.error(`error: maprlite is not built\nhint: run "npm install" in ${packageFolder}`);
+    process.exit(1);
+  }
+  load(compileBundle()).main(name, { packageFolder, importModule: (specifier) => import(specifier) });
+}
+
+module.exports = { cacheFile, compileBundle, launch, load };

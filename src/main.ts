@@ -5,7 +5,7 @@ import type { Persona } from './cli/lookup.ts';
 import { Printer } from './cli/output/printer.ts';
 import { processWorld } from './cli/process-world.ts';
 import { Runner, type Shells } from './cli/runner.ts';
-import type { World } from './cli/world.ts';
+import type { Installation, World } from './cli/world.ts';
 import { endSession, runScript } from './shell/script.ts';
 
 const HADOOP_BAD_USAGE = 255;
@@ -13,12 +13,12 @@ const HADOOP_BAD_USAGE = 255;
 const shells: Shells = {
   runScript,
   async open(runner) {
-    const { stdin, stdout, env, packageFolder } = runner.world;
+    const { stdin, stdout, env, packageFolder, importModule } = runner.world;
     if (!stdin) return false;
     if (!stdin.isTerminal || !stdout.isTerminal || env.TERM === 'dumb') return runScript(runner, stdin);
     // A bundle of its own: Ink takes several times longer to load than a command takes to run.
-    const terminal: typeof import('./shell/terminal/start.ts') = await import(
-      pathToFileURL(join(packageFolder, 'dist/terminal.mjs')).href
+    const terminal = await importModule<typeof import('./shell/terminal/start.ts')>(
+      pathToFileURL(join(packageFolder, 'dist/terminal.mjs')).href,
     );
     return terminal.startTerminalShell(packageFolder);
   },
@@ -46,6 +46,6 @@ export async function run(persona: Persona, argv: readonly string[], world: Worl
   }
 }
 
-export async function main(persona: Persona, packageFolder: string): Promise<void> {
-  process.exitCode = await run(persona, process.argv.slice(2), processWorld(packageFolder));
+export async function main(persona: Persona, installation: Installation): Promise<void> {
+  process.exitCode = await run(persona, process.argv.slice(2), processWorld(installation));
 }

@@ -2,6 +2,14 @@ export function* mapEach<T, U>(items: Iterable<T>, convert: (item: T) => U): Gen
   for (const item of items) yield convert(item);
 }
 
+export function* sliceOf<T>(items: Iterable<T>, start: number, end: number): Generator<T> {
+  let index = 0;
+  for (const item of items) {
+    if (index >= end) return;
+    if (index++ >= start) yield item;
+  }
+}
+
 /** Groups items into arrays whose weights add up to about `limit`. */
 export function* inBatches<T>(items: Iterable<T>, limit: number, weigh: (item: T) => number = () => 1): Generator<T[]> {
   let batch: T[] = [];

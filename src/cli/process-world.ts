@@ -4,7 +4,7 @@ import { codeOf } from '../base/errors.ts';
 import { lazyModule, once } from '../base/lazy.ts';
 import { fromSystemError } from '../base/path-errors.ts';
 import { descriptorSource } from '../transfer/sources.ts';
-import { ReaderGone, type Sink, type World } from './world.ts';
+import { type Installation, ReaderGone, type Sink, type World } from './world.ts';
 
 const tty = lazyModule<typeof import('node:tty')>('node:tty');
 const childProcess = lazyModule<typeof import('node:child_process')>('node:child_process');
@@ -44,7 +44,7 @@ export function runProgram(line: string): number {
   return childProcess().spawnSync(line, { shell: true, stdio: [stdin, 'inherit', 'inherit'] }).status ?? 1;
 }
 
-export function processWorld(packageFolder: string): World {
+export function processWorld(installation: Installation): World {
   let showsStatus = false;
   const showStatus = (text?: string): void => {
     if (text !== undefined || showsStatus) writeAll(2, `\r${text ?? ''}\x1b[K`);
@@ -60,7 +60,7 @@ export function processWorld(packageFolder: string): World {
         return isTerminal(0);
       },
     },
-    packageFolder,
+    ...installation,
     showStatus,
     runProgram,
   };

@@ -9,15 +9,20 @@ export interface Sink {
   write(data: string | Buffer): void;
 }
 
+export interface Installation {
+  /** The folder that holds package.json. */
+  readonly packageFolder: string;
+  /** `import()`, which code that was compiled from a cache cannot call by itself. */
+  importModule<T>(specifier: string): Promise<T>;
+}
+
 /** Everything outside the program. */
-export interface World {
+export interface World extends Installation {
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly stdout: Sink;
   readonly stderr: Sink;
   /** Absent where it belongs to a shell. */
   readonly stdin?: ByteSource & { readonly isTerminal: boolean };
-  /** The folder that holds package.json. */
-  readonly packageFolder: string;
   /** Shows a passing line on a terminal, or removes it. */
   showStatus(text: string | undefined): void;
   runProgram(line: string): number;

@@ -31,7 +31,7 @@ const LITERALS = [
 
 /** What people write that JSON lacks, by how it starts. */
 const SLIPS: readonly (readonly [RegExp, string])[] = [
-  [/^['‘’“”]/, 'JSON strings and keys take plain double quotes'],
+  [/^['\u2018-\u201f]/, 'JSON strings and keys take plain double quotes'],
   [/^[}\]]/, 'check for a trailing comma or a mismatched bracket'],
   [/^\/[/*]|^#/, 'JSON has no comments'],
   [/^(NaN|Infinity)/, 'JSON has no NaN or Infinity; write null or a string'],

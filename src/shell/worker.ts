@@ -48,6 +48,7 @@ const world: World = {
   stdout: sinkOf(false),
   stderr: sinkOf(true),
   packageFolder,
+  importModule: (specifier) => import(specifier),
   checkCancelled,
   showStatus: (text) => send({ kind: 'status', text }),
   runProgram(line) {

@@ -1,5 +1,5 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
-import { mapEach } from '../base/iterate.ts';
+import { mapEach, sliceOf } from '../base/iterate.ts';
 import { type Condition, holds } from '../ojai/condition.ts';
 import { type Document, parseDocument, rowKey } from '../ojai/document.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
@@ -17,6 +17,8 @@ import type { Table } from './table.ts';
 
 export type DocumentQuery = Query & Scan;
 
+/** Given a LIMIT, SQLite sorts in a B-tree, which beats its merge sort only while it fits in memory. */
+const LONGEST_LIMITED_SORT = 20_000;
 const WHOLE_DOCUMENT: readonly FieldPath[] = [[]];
 
 /** Reads and writes the documents of a JSON table, with the caller's rights. A write whose condition is unmet returns false. */
@@ -29,8 +31,11 @@ export class Documents {
 
   /** Streams the result as compact JSON with tags; without `select` it is never parsed in JavaScript. */
   find({ select, ...scan }: DocumentQuery): Iterable<string> {
-    const { sql, params } = compileSelect('json(doc)', this.source(), scan);
-    const found = this.table.volume.db.column<string>(sql, params);
+    const { offset = 0, limit = Number.POSITIVE_INFINITY, ...whole } = scan;
+    const isLongSort = scan.orderBy !== undefined && offset + limit > LONGEST_LIMITED_SORT;
+    const { sql, params } = compileSelect('json(doc)', this.source(), isLongSort ? whole : scan);
+    const rows = this.table.volume.db.column<string>(sql, params);
+    const found = isLongSort ? sliceOf(rows, offset, offset + limit) : rows;
     return select ? mapEach(found, (json) => writeJson(project(parseDocument(json), select))) : found;
   }
 

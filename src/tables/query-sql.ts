@@ -69,7 +69,8 @@ export function compileSelect(columns: string, source: Source, scan: Scan): { sq
     where && compileCondition(bindings, where),
   ];
   const order = [...orderBy.flatMap((field) => sortTerms(bindings, field)), 'id'];
+  const window = limit < 0 && offset === 0 ? '' : `LIMIT ${bindings.bind(limit)} OFFSET ${bindings.bind(offset)}`;
   const sql = `SELECT ${columns} FROM ${rowsOf(bindings, source)} WHERE ${filters.filter(Boolean).join(' AND ')}
-    ORDER BY ${order.join(', ')} LIMIT ${bindings.bind(limit)} OFFSET ${bindings.bind(offset)}`;
+    ORDER BY ${order.join(', ')} ${window}`;
   return { sql, params: bindings.params };
 }

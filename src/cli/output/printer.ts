@@ -63,7 +63,7 @@ export class Printer {
   }
 
   async printFailure(error: MaprError | undefined): Promise<void> {
-    const { stdout, stderr, env } = this.world;
+    const { stdout, stderr } = this.world;
     this.hasFailed = true;
     if (!error) return;
     if (this.isStructured) this.answer.errors.push(error);
@@ -74,7 +74,7 @@ export class Printer {
     } else
       this.writeLines(
         stderr,
-        errorLines(error, stderr.columns, stderr.isTerminal ? await loadTheme(stderr, env) : undefined),
+        errorLines(error, stderr.columns, stderr.isTerminal ? await loadTheme(stderr, this.world) : undefined),
       );
   }
 
@@ -127,7 +127,7 @@ export class Printer {
   }
 
   private theme(): Promise<Theme> {
-    return loadTheme(this.world.stdout, this.world.env);
+    return loadTheme(this.world.stdout, this.world);
   }
 
   /** Stored text reaches a pipe as it is, and a terminal with its controls spelled out. */
