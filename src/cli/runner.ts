@@ -112,8 +112,8 @@ export class Runner {
       }
       printer.finish(this.clock());
       return printer.hasFailed ? 'failed' : 'done';
-    } catch (error) {
-      if (!(error instanceof MaprError)) throw error;
+    } catch (thrown) {
+      const error = thrown instanceof MaprError ? thrown : this.internalError(thrown);
       await printer.printFailure(locate(error));
       printer.finish(this.clock());
       return hasId(error, Errno.interrupted) ? 'cancelled' : outcome;
@@ -196,6 +196,14 @@ export class Runner {
         return delegating(shells.open(this));
       },
     };
+  }
+
+  /** A bug ends one command, not the shell with its open transaction. */
+  private internalError(thrown: unknown): MaprError {
+    if (this.world.env.MAPRLITE_DEBUG) throw thrown;
+    return new MaprError(Errno.io, `internal error: ${String(thrown)}`, {
+      hint: 'this is a bug in maprlite; MAPRLITE_DEBUG=1 shows where',
+    });
   }
 
   private trace(sql: string): void {

@@ -48,7 +48,7 @@ async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
   let allSucceeded = true;
   let isSkipping = false;
   for (const statement of statementsOf(source)) {
-    const name = statement.words[0]?.text.toLowerCase();
+    const name = withoutProgramName(statement.words, ({ text }) => text).rest[0]?.text.toLowerCase();
     if (isSkipping && name !== 'exit' && name !== 'quit') {
       isSkipping = name !== 'commit' && name !== 'rollback';
       continue;

@@ -3,6 +3,7 @@ import type { Output, Row } from '../../../commands/core/output.ts';
 import { invalid, type MaprError } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import { escapeControls, joinLines } from '../../base/text.ts';
+import { parseDocument } from '../../ojai/document.ts';
 import { restyle } from '../../transfer/export.ts';
 import type { FrontEndArgs } from '../flags.ts';
 import type { Persona } from '../lookup.ts';
@@ -11,7 +12,7 @@ import { errorLines, hadoopError, hintLines, maprcliError } from './errors.ts';
 import { documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
 import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
-import { jsonAsYaml, rowAsYaml } from './yaml.ts';
+import { documentAsYaml, rowAsYaml } from './yaml.ts';
 
 export const CLEAR_SCREEN = '\x1b[H\x1b[2J';
 
@@ -111,7 +112,9 @@ export class Printer {
     });
     const styled = this.safeFor(
       stdout,
-      mapEach(counted, (json) => (this.flags.yaml ? jsonAsYaml(restyle(json, style)) : restyle(json, style))),
+      mapEach(counted, (json) =>
+        this.flags.yaml ? documentAsYaml(parseDocument(json), style.withTags) : restyle(json, style),
+      ),
       '\n',
     );
     if (this.isStructured) return this.writeLines(stdout, styled);
