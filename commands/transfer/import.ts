@@ -43,7 +43,10 @@ export const importFiles = defineCommand({
     encoding: param({ placeholder: 'name', parse: parseEncoding }, 'The encoding, if it is not UTF-8 or UTF-16'),
     insertionorder: param(boolean, 'If the table is new, keep keys in the order of the file'),
   },
-  examples: [[IMPORT_SAMPLE], ['import customers.jsonl /apps/byname --id-field name']],
+  examples: [
+    [IMPORT_SAMPLE],
+    [`! echo '{"sku":"s17","stock":4}' > stock.json`, 'import stock.json /apps/stock --id-field sku'],
+  ],
   async run(args, { cluster, host, session }) {
     const { tables, caller } = cluster;
     const stored = tables.find(args.table)?.current().definition.attributes.insertionorder;

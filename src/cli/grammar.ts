@@ -72,9 +72,11 @@ export function assignWords(command: Command, words: readonly Word[]): Assignmen
   const assignment: Assignment = new Map();
   const bare: Word[] = [];
   const rest = [...words];
+  // The words of a command can start with a dash, as in `help fs -ls`.
+  const namesCommands = operandsOf(command).some(([, { type }]) => type.completes === 'command');
   for (let word = rest.shift(); word; word = rest.shift()) {
     if (word.text === '--' && !word.isQuoted) bare.push(...rest.splice(0));
-    else if (!looksLikeFlag(word)) bare.push(word);
+    else if (!looksLikeFlag(word) || (namesCommands && !findFlag(command, word.text))) bare.push(word);
     else {
       const flag = findFlag(command, word.text);
       if (!flag) throw unknownFlag(command, word);

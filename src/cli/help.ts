@@ -51,6 +51,7 @@ export function usageOf(command: Command): string {
 /** An example's line as it is typed under a persona. */
 export function exampleUnder(persona: Persona, line: string): string {
   if (persona === 'shell') return line;
+  if (line.startsWith('! ')) return line.slice(2);
   const dialect = matchWords(COMMANDS, line.split(' ')).command?.dialect;
   return `${persona !== 'maprlite' && dialect !== 'dbshell' ? dialect : 'maprlite'} ${line}`;
 }

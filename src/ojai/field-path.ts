@@ -68,8 +68,13 @@ export class PathReader {
         name += this.readCharacter();
       }
     } else {
-      while (!this.atSeparator() && !ENDS_BARE_NAME.includes(this.text.charAt(this.at))) name += this.readCharacter();
-      if (this.separators && this.atSeparator()) name = name.trimEnd();
+      let lengthBeforeBlanks = 0;
+      while (!this.atSeparator() && !ENDS_BARE_NAME.includes(this.text.charAt(this.at))) {
+        const isBlank = this.text[this.at] === ' ';
+        name += this.readCharacter();
+        if (!isBlank) lengthBeforeBlanks = name.length;
+      }
+      if (this.separators && this.atSeparator()) name = name.slice(0, lengthBeforeBlanks);
       if (name === '') throw this.fault('expected a field name');
     }
     if (!name.isWellFormed())

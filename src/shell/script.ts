@@ -45,22 +45,18 @@ export async function endSession(runner: Runner): Promise<boolean> {
 /** Runs every command, also after one fails. A failure inside a transaction undoes it, and skips the rest of it. */
 async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
   const { session } = runner;
+  const { transaction } = session;
   let allSucceeded = true;
-  let isSkipping = false;
   for (const statement of statementsOf(source)) {
-    const name = withoutProgramName(statement.words, ({ text }) => text).rest[0]?.text.toLowerCase();
-    if (isSkipping && name !== 'exit' && name !== 'quit') {
-      isSkipping = name !== 'commit' && name !== 'rollback';
-      continue;
-    }
+    const name = withoutProgramName(statement.words, ({ text }) => text).rest[0]?.text ?? '';
+    if (transaction.hasFailed && !/^(commit|rollback|exit|quit)$/i.test(name)) continue;
     runner.world.checkCancelled?.();
     const outcome = await runStatement(runner, statement, (error) =>
       error.within(placeIn(source.name, statement, error)),
     );
     allSucceeded &&= outcome === 'done';
-    if (outcome !== 'done' && session.transaction.isOpen) {
-      session.transaction.rollback();
-      isSkipping = name !== 'commit' && name !== 'rollback';
+    if (outcome !== 'done' && transaction.isOpen && !transaction.hasFailed) {
+      transaction.abort();
       const hint = 'nothing since begin is kept, and the commands up to its commit are skipped';
       await runner.report(new MaprError(Errno.cancelled, 'the transaction is rolled back', { hint }));
     }

@@ -3,10 +3,15 @@ import type { Database } from '../store/database.ts';
 
 /** What `begin`, `commit` and `rollback` control. It belongs to the first volume that is written after `begin`. */
 export class UserTransaction {
-  private open: { db?: Database; volumeName?: string } | undefined;
+  private open: { db?: Database; volumeName?: string; isAborted?: true } | undefined;
 
   get isOpen(): boolean {
     return this.open !== undefined;
+  }
+
+  /** Its changes are undone, by `abort` or by SQLite after a disk error, and it only waits to be ended. */
+  get hasFailed(): boolean {
+    return this.open?.isAborted === true || this.open?.db?.inTransaction === false;
   }
 
   begin(): void {
@@ -17,18 +22,15 @@ export class UserTransaction {
   /** Called before each write to a volume. */
   join(db: Database, volumeName: string): void {
     if (!this.open) return;
+    if (this.hasFailed)
+      throw new MaprError(Errno.cancelled, 'the transaction has failed', { hint: 'end it with rollback' });
     if (!this.open.db) {
       db.begin();
       this.open = { db, volumeName };
     } else if (this.open.db !== db) {
-      throw new MaprError(
-        Errno.crossVolume,
-        `this transaction writes to volume ${this.open.volumeName}, not ${volumeName}`,
-        {
-          hint: 'a transaction stays within one volume; commit it first',
-        },
-      );
-    } else this.requireAlive();
+      const cause = `this transaction writes to volume ${this.open.volumeName}, not ${volumeName}`;
+      throw new MaprError(Errno.crossVolume, cause, { hint: 'a transaction stays within one volume; commit it first' });
+    }
   }
 
   /** For work on the catalog, which a rollback could not undo. */
@@ -36,9 +38,19 @@ export class UserTransaction {
     if (this.open) throw invalid('volumes cannot be changed inside a transaction', 'commit it or roll it back first');
   }
 
+  /** Undoes the changes and frees the lock, but stays open, so that later writes cannot take effect by themselves. */
+  abort(): void {
+    this.rollback();
+    this.open = { isAborted: true };
+  }
+
   commit(): void {
     try {
-      this.requireAlive();
+      if (this.hasFailed) {
+        throw new MaprError(Errno.cancelled, 'the transaction has failed, and nothing of it is kept', {
+          hint: 'mend the command that failed, and run the transaction again',
+        });
+      }
       this.open?.db?.commit();
     } finally {
       this.rollback();
@@ -50,10 +62,5 @@ export class UserTransaction {
     const { db } = this.open;
     this.open = undefined;
     db?.rollback();
-  }
-
-  private requireAlive(): void {
-    if (this.open?.db?.inTransaction !== false) return;
-    throw new MaprError(Errno.io, 'a disk error has undone this transaction', { hint: 'roll back, and begin again' });
   }
 }

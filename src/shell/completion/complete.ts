@@ -114,7 +114,10 @@ export function complete(runner: Runner, input: string): Completions {
     const { start, candidates } = completeWord(runner, commandsOf(persona), rest, word);
     const typed = word.text.slice(start);
     const fitting = (fold: (text: string) => string): Candidate[] =>
-      candidates.filter(({ text }) => fold(text.replace(/^'/, '')).startsWith(fold(typed)));
+      // A candidate may open a quote that the user has not typed.
+      candidates.filter(({ text }) =>
+        [text, text.replace(/^['`]/, '')].some((form) => fold(form).startsWith(fold(typed))),
+      );
     const exact = fitting((text) => text);
     return {
       start: input.length - typed.length,

@@ -1,0 +1,30 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { COMMANDS } from '../../commands/index.ts';
+import { referencePage } from '../../src/cli/reference.ts';
+import { ROOT, SAMPLE, sandbox } from '../support/sandbox.ts';
+
+for (const command of COMMANDS) {
+  const name = command.words.join(' ');
+  test(`${name}: help names every parameter, and the examples run`, async (t) => {
+    const help = await sandbox(t).ok(['maprlite', 'shell', `help ${name}`]);
+    for (const param of Object.keys(command.params)) assert.ok(help.includes(param), param);
+    // With no index to scan, indexscan has nothing that could succeed.
+    assert.ok(command.examples.length > 0 || name === 'indexscan', 'add an example');
+    for (const lines of command.examples) {
+      const box = sandbox(t);
+      box.file('customers.jsonl', readFileSync(SAMPLE));
+      const { status, stderr } =
+        command.only === 'outside-shell'
+          ? box.bash(`maprlite ${lines[0]}`)
+          : box.bash('maprlite shell', lines.join('\n'));
+      assert.deepEqual([status, stderr], [0, ''], lines.join('\n'));
+    }
+  });
+}
+
+test('docs/commands.md is up to date', () => {
+  assert.ok(readFileSync(join(ROOT, 'docs/commands.md'), 'utf8') === referencePage(), 'run "npm run reference"');
+});
