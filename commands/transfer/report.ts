@@ -17,6 +17,7 @@ export function reportLoad(verb: string, table: string, { written, replaced }: L
 /** Whatever an import did not keep exactly as given is said aloud. */
 export function warnOfChanges({ warn }: Caller, counts: ImportCounts, fateOfLongNumbers: string): void {
   const { superseded, overriddenIds, longNumbers } = counts;
+  if (counts.written === 0) warn('the input holds no document');
   if (superseded > 0) warn(`${plural(superseded, 'document')} gave way to a later one with the same _id`);
   if (overriddenIds > 0)
     warn(`in ${plural(overriddenIds, 'document')}, the id field took the place of a different _id`);
