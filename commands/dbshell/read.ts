@@ -2,9 +2,10 @@ import { invalid } from '../../src/base/errors.ts';
 import { allOf, idEquals } from '../../src/ojai/condition.ts';
 import { rowKey } from '../../src/ojai/document.ts';
 import type { DocumentQuery } from '../../src/tables/documents.ts';
+import type { Context } from '../core/context.ts';
 import { type Args, defineCommand, param } from '../core/declare.ts';
 import { id, query, sortList } from '../core/ojai-types.ts';
-import { say } from '../core/output.ts';
+import { type Output, say } from '../core/output.ts';
 import { integer } from '../core/types.ts';
 import { fieldsParam, IMPORT_SAMPLE, printParams, showDocuments, tableParam, whereParam } from './params.ts';
 
@@ -48,6 +49,17 @@ export function queryFrom(args: Args<typeof queryParams>): DocumentQuery {
   };
 }
 
+function showMatches(
+  args: Args<typeof queryParams & typeof printParams> & { table: string },
+  { cluster, session }: Context,
+): Output {
+  const documents = cluster.documents(args.table);
+  const asked = queryFrom(args);
+  const hidden = documents.hiddenFamilies(asked.select);
+  if (hidden.length > 0) cluster.caller.warn(`you may not read the fields of column family ${hidden.join(', ')}`);
+  return showDocuments(documents.find(asked), args, session);
+}
+
 export const find = defineCommand({
   dialect: 'dbshell',
   words: ['find'],
@@ -60,8 +72,7 @@ export const find = defineCommand({
     ],
     [IMPORT_SAMPLE, `find /apps/customers --query '{"$select":["name","age"],"$where":{"$gt":{"age":60}}}' --pretty`],
   ],
-  run: (args, { cluster, session }) =>
-    showDocuments(cluster.documents(args.table).find(queryFrom(args)), args, session),
+  run: showMatches,
 });
 
 export const findById = defineCommand({
@@ -76,8 +87,7 @@ export const findById = defineCommand({
     ...printParams,
   },
   examples: [[IMPORT_SAMPLE, 'findbyid /apps/customers --id c001 --pretty']],
-  run: (args, { cluster, session }) =>
-    showDocuments(cluster.documents(args.table).find(queryFrom(args)), args, session),
+  run: showMatches,
 });
 
 export const count = defineCommand({

@@ -13,7 +13,7 @@ export const begin = defineCommand({
   words: ['begin'],
   summary: 'Start a transaction across the tables of one volume',
   details:
-    'The first write picks the volume, and keeps other writers out of it until commit or rollback. ' +
+    'The first write picks the volume, and keeps other writers out of it until commit or rollback; reads before it see what others commit. ' +
     'In a script, a command that fails undoes the whole transaction.',
   only: 'in-shell',
   params: {},

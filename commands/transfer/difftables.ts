@@ -46,7 +46,8 @@ export const diffTables = defineCommand({
   *run({ src, dst, outdir, columns, first_exit: stopsAtFirst, cmpmeta, mapreduce }, { cluster }) {
     const { namespace } = cluster;
     if (cmpmeta) requireSameFamilies(cluster.tables, src, dst);
-    const scan = (table: string): Iterable<string> => cluster.documents(table).find({ select: withId(columns) });
+    const scan = (table: string): Iterable<string> =>
+      cluster.documents(table).findUnmasked({ select: withId(columns) });
     function* compare(): Generator<Difference> {
       for (const difference of differences(scan(src), scan(dst))) {
         yield difference;

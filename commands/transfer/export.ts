@@ -39,7 +39,7 @@ export const exportTable = defineCommand({
     const query = queryFrom(args);
     const style = { pretty: args.pretty ?? false, withTags: args.withtags ?? true };
     const isCompressed = args.gzip === true || /\.gz$/i.test(file);
-    const found = documents.find(query);
+    const found = documents.findUnmasked(query);
     if (file === '-' && !isCompressed && !args.array)
       return { kind: 'documents', documents: found, style, view: 'json' };
 

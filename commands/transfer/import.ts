@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
 import { invalid } from '../../src/base/errors.ts';
 import { plural } from '../../src/base/text.ts';
 import { importDocuments } from '../../src/transfer/import.ts';
@@ -10,22 +12,25 @@ import { IMPORT_SAMPLE, tableParam } from '../dbshell/params.ts';
 import { reportLoad, warnOfChanges } from './report.ts';
 
 /** Hadoop and Spark write parts with no extension. */
-const JSON_NAME = /(\.(json|jsonl|ndjson)|^[^.]+)(\.gz)?$/i;
+const JSON_NAME = /(\.(json|jsonl|ndjson)|^part-[^.]*)(\.gz)?$/i;
 
 /** A file, or the JSON files anywhere in a folder. */
 export function hostSources(path: string, warn: (text: string) => void): ByteSource[] {
   if (!statHostPath(path).isDirectory()) return [hostFileSource(path)];
-  const files = [...walkHost(path, isDataName)].filter(({ stats }) => stats.isFile());
-  const [taken, skipped] = [true, false].map((wanted) =>
-    files.filter(({ names }) => JSON_NAME.test(names.at(-1) ?? '') === wanted),
-  );
-  if (!taken?.length)
-    throw invalid(
-      'the folder holds no JSON file',
-      'names must end in .json, .jsonl or .ndjson, or that and .gz',
-    ).within(path);
-  if (skipped?.[0]) warn(`skipped ${plural(skipped.length, 'file')} not named as JSON, such as ${skipped[0].path}`);
-  return taken.map((file) => hostFileSource(file.path));
+  const skipped: string[] = [];
+  const includes = (inner: string): boolean => {
+    const name = basename(inner);
+    const isFolder = existsSync(inner) && statHostPath(inner).isDirectory();
+    if (isDataName(name) && (isFolder || JSON_NAME.test(name))) return true;
+    if (isDataName(name) || JSON_NAME.test(name)) skipped.push(inner);
+    return false;
+  };
+  const files = [...walkHost(path, includes)].filter(({ stats }) => !stats.isDirectory());
+  const rule =
+    'only .json, .jsonl, .ndjson and part-* files are read, gzipped or not, and none that starts with . or _';
+  if (files.length === 0) throw invalid('the folder holds no JSON file', rule).within(path);
+  if (skipped[0]) warn(`skipped ${plural(skipped.length, 'file')}, such as ${skipped[0]}: ${rule}`);
+  return files.map((file) => hostFileSource(file.path));
 }
 
 export const importFiles = defineCommand({

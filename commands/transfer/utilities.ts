@@ -63,7 +63,7 @@ export const exportJson = defineCommand({
   examples: [[IMPORT_SAMPLE, 'exportJSON -src /apps/customers -dst /tmp/customers']],
   run({ src, dst, columns, mapreduce }, { cluster }) {
     let written = 0;
-    const documents = mapEach(cluster.documents(src).find({ select: withId(columns) }), (json) => {
+    const documents = mapEach(cluster.documents(src).findUnmasked({ select: withId(columns) }), (json) => {
       written++;
       return json;
     });

@@ -20,8 +20,11 @@ export const mapreduceParam = param(
 
 /** The directory appears only with everything that `fill` puts in it. */
 export function writeNewDirectory<T>(namespace: Namespace, directory: string, fill: () => T): T {
-  namespace.ensureDirectory(posix.dirname(directory));
-  return namespace.create(directory, { kind: 'directory' }, fill);
+  const parent = posix.dirname(directory);
+  return namespace.nearest(parent).volume.write(namespace.caller, directory, () => {
+    namespace.ensureDirectory(parent);
+    return namespace.create(directory, { kind: 'directory' }, fill);
+  });
 }
 
 export function requireSameFamilies(tables: Tables, source: string, destination: string): void {

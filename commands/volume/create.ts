@@ -21,9 +21,7 @@ const placementParams = {
 
 /** The volume that a mount path lies in, if that volume passes its settings on. */
 function grantingParent(namespace: Namespace, path: string): VolumeRecord | undefined {
-  const above = posix.dirname(path);
-  const parent = namespace.find(above)?.volume.record();
-  if (!parent) return grantingParent(namespace, above);
+  const parent = namespace.nearest(posix.dirname(path)).volume.record();
   return parent.settings.allowgrant ? parent : undefined;
 }
 

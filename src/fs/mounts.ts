@@ -1,11 +1,10 @@
 import { posix } from 'node:path';
-import { primaryGroup } from '../access/caller.ts';
 import type { Ownership } from '../access/mode.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { NOT_MOUNTED, ROOT_VOLUME_ID, type VolumeRecord } from '../volumes/catalog.ts';
 import { type NewVolume, refuseRoot, type Volumes } from '../volumes/volumes.ts';
 import { addInode, readInode } from './inodes.ts';
-import { type Namespace, USUAL_MODE } from './namespace.ts';
+import type { Namespace } from './namespace.ts';
 
 // A mount spans two files: a link in the parent volume, and a pointer to that link in the catalog. It counts only
 // while both exist and agree, so each change below takes effect with a single commit.
@@ -20,7 +19,7 @@ export class Mounts {
   /** Makes an unmounted volume with an empty top directory. */
   createVolume(volume: Omit<NewVolume, 'fill'>, top: Partial<Ownership> = {}): VolumeRecord {
     const { caller } = this.namespace;
-    const usual = { mode: USUAL_MODE, owner: caller.user.name, ownerGroup: primaryGroup(caller) };
+    const usual = this.namespace.usualOwnership();
     return this.volumes.create(caller, {
       ...volume,
       fill: (write) => addInode(write, { kind: 'directory', modified: caller.now(), ...usual, ...top }),
@@ -49,15 +48,8 @@ export class Mounts {
     if (path === '') throw invalid(`volume ${name} has no mount path`, 'give one with -path');
     try {
       if (createParent) namespace.ensureDirectory(posix.dirname(path));
-      namespace.create(path, { kind: 'volume-link', targetVolume: record.id }, (_, link) => {
-        volumes.changeCatalog((catalog) => {
-          const current = catalog.require(name);
-          // A killed attempt can leave a pointer to the very inode number that this one was given.
-          const isThisLink = current.parentId === link.volume.id && current.linkInode === link.inode.ino;
-          if (!isThisLink) this.requireUnmounted(current);
-          catalog.save({ ...current, mountPath: path, parentId: link.volume.id, linkInode: link.inode.ino });
-        });
-      });
+      // The volume's own lock keeps a second mount out until both files have committed.
+      volumes.get(record.id).db.transaction(() => this.link(name, record.id, path));
     } catch (error) {
       if (!(error instanceof MaprError)) throw error;
       const retry = `mount it with "volume mount -name ${name} -path ${path} -createparent true"`;
@@ -77,6 +69,15 @@ export class Mounts {
     this.volumes.purgeRemoved();
   }
 
+  private link(name: string, id: number, path: string): void {
+    this.requireUnmounted(this.volumes.catalog.require(name));
+    this.namespace.create(path, { kind: 'volume-link', targetVolume: id }, (_, { volume, inode }) => {
+      this.volumes.changeCatalog((catalog) => {
+        catalog.save({ ...this.volumes.get(id).record(), mountPath: path, parentId: volume.id, linkInode: inode.ino });
+      });
+    });
+  }
+
   private detach(names: readonly string[], force: boolean, outcome: 'unmounted' | 'removed'): void {
     const mounted = this.volumes.changeCatalog((catalog) => {
       const records = names.map((name) => catalog.require(name));
@@ -93,6 +94,7 @@ export class Mounts {
           hint: 'unmount it first, or add -force true to unmount it too; it keeps its data',
         });
       }
+      for (const record of inner) this.volumes.requireAction(this.namespace.caller, record, 'm');
       const wereMounted = records.filter((record) => this.isMounted(record));
       for (const record of [...records, ...inner]) catalog.save({ ...record, ...NOT_MOUNTED });
       if (outcome === 'removed') for (const { id } of records) catalog.markRemoved(id);

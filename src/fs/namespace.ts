@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { type Caller, primaryGroup } from '../access/caller.ts';
-import { formatMode, type ModeRight, modeAllows } from '../access/mode.ts';
+import { formatMode, type ModeRight, modeAllows, type Ownership } from '../access/mode.ts';
 import { Errno, hasId, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
@@ -36,7 +36,8 @@ export interface NamespaceParts {
   dropTable(write: VolumeWrite, node: Node): void;
 }
 
-export const USUAL_MODE = 0o755;
+/** The inode number of a directory that is not stored. */
+const UNMADE = 0;
 
 export function isDirectory(node: Node | undefined): boolean {
   return node?.inode.kind === 'directory';
@@ -58,7 +59,7 @@ export class Namespace {
     let node: Node | undefined = this.topOf(root, namesCluster ? `/mapr/${cluster}` : '/');
     for (const name of names.slice(namesCluster ? 2 : 0)) {
       if (!node) break;
-      node = this.child(node, name) ?? this.makeHomeDirectory(node, name);
+      node = this.child(node, name) ?? this.unmadeHome(node, name);
     }
     return node;
   }
@@ -104,6 +105,16 @@ export class Namespace {
     throw pathError('EACCES', path, `it is ${rights}, so the user ${this.caller.user.name} may not ${right} it`);
   }
 
+  /** The mode and the owners of what the caller makes. */
+  usualOwnership(): Ownership {
+    return { mode: 0o755, owner: this.caller.user.name, ownerGroup: primaryGroup(this.caller) };
+  }
+
+  /** The entry at a path, or else the nearest one above it. */
+  nearest(path: string): Node {
+    return this.find(path) ?? (path === '/' ? this.require(path) : this.nearest(posix.dirname(path)));
+  }
+
   /** The directory in which the caller may make `path`. */
   parentFor(path: string): Node {
     checkNewName(path);
@@ -122,7 +133,7 @@ export class Namespace {
     fill: (write: VolumeWrite, node: Node) => T,
   ): T {
     if (/^\/(mapr\/[^/]+)?$/.test(path)) throw pathError('EEXIST', path);
-    return this.createIn(this.parentFor(path), posix.basename(path), attributes, fill);
+    return this.createIn(this.made(this.parentFor(path)), posix.basename(path), attributes, fill);
   }
 
   makeDirectory(path: string, attributes: Partial<Pick<NewInode, 'mode' | 'modified'>> = {}): Node {
@@ -131,7 +142,7 @@ export class Namespace {
 
   /** As `mkdir -p`. */
   ensureDirectory(path: string): Node {
-    if (this.find(path)) return this.requireDirectory(path);
+    if (this.find(path)) return this.made(this.requireDirectory(path));
     this.ensureDirectory(posix.dirname(path));
     try {
       return this.makeDirectory(path);
@@ -172,11 +183,9 @@ export class Namespace {
       const present = readChild(write.db, parent.inode.ino, name);
       if (present && this.follow(parent, present)) throw pathError('EEXIST', path);
       if (present) removeChild(write, parent.inode.ino, present);
-      const owners = { owner: this.caller.user.name, ownerGroup: primaryGroup(this.caller) };
       const inode = addChild(write, parent.inode.ino, name, {
-        mode: USUAL_MODE,
+        ...this.usualOwnership(),
         modified: write.now,
-        ...owners,
         ...attributes,
       });
       return fill(write, { path, volume: parent.volume, inode });
@@ -220,16 +229,24 @@ export class Namespace {
     return inode && { path, volume, inode };
   }
 
-  /** A user's home directory appears when that user first needs it. */
-  private makeHomeDirectory(parent: Node, name: string): Node | undefined {
-    const isHome = posix.join(parent.path, name).replace(/^\/mapr\/[^/]+/, '') === homeDirectory(this.caller.user.name);
-    if (!isHome || !isDirectory(parent)) return undefined;
-    try {
-      return this.createIn(parent, name, { kind: 'directory' }, (_, node) => node);
-    } catch (error) {
-      if (hasId(error, Errno.exists, Errno.readOnly, Errno.accessDenied)) return this.child(parent, name);
-      throw error;
-    }
+  /** A user's own home directory reads as empty until something is put in it, so that looking never has to write. */
+  private unmadeHome(parent: Node, name: string): Node | undefined {
+    const path = posix.join(parent.path, name);
+    if (path.replace(/^\/mapr\/[^/]+/, '') !== homeDirectory(this.caller.user.name) || !isDirectory(parent))
+      return undefined;
+    const inode = { ...parent.inode, ...this.usualOwnership(), ino: UNMADE };
+    return { path, volume: parent.volume, inode };
+  }
+
+  private made(directory: Node): Node {
+    if (directory.inode.ino !== UNMADE) return directory;
+    const parent = this.require(posix.dirname(directory.path));
+    const name = posix.basename(directory.path);
+    return parent.volume.write(
+      this.caller,
+      directory.path,
+      () => this.child(parent, name) ?? this.createIn(parent, name, { kind: 'directory' }, (_, node) => node),
+    );
   }
 }
 

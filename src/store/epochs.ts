@@ -83,10 +83,9 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
     return write.db.run(`DELETE FROM ${this.name} WHERE ${where}`, params);
   }
 
-  /** Removes every row, and the table itself unless a held epoch can see it. */
+  /** For a table that nothing refers to any more. One that a held epoch can see stays as it is. */
   drop(write: EpochWrite): void {
-    if (write.held >= this.firstEpoch) this.remove(write, 'true');
-    else write.db.exec(`DROP TABLE ${this.name}; DROP TABLE ${this.name}_past`);
+    if (write.held < this.firstEpoch) write.db.exec(`DROP TABLE ${this.name}; DROP TABLE ${this.name}_past`);
   }
 
   /** SQL for the rows as they stood in the held epoch `@epoch`. */

@@ -5,11 +5,14 @@ import { Database, type StoreOptions } from './database.ts';
 export interface Format {
   readonly name: string;
   readonly applicationId: number;
-  readonly migrations: readonly string[];
+  /** SQL, or a function for a change that must visit every JSON table. */
+  readonly migrations: readonly (string | ((db: Database) => void))[];
 }
 
 /** A clustered table keeps a row on its page only up to a quarter of the page's size. */
 const PAGE_BYTES = 16384;
+/** While a shell keeps a file open, the log of a large import would otherwise stay at its full size. */
+const KEPT_LOG_BYTES = 64 * 2 ** 20;
 
 function versionOf(db: Database): number {
   return db.one<{ user_version: number }>('PRAGMA user_version').user_version;
@@ -18,14 +21,17 @@ function versionOf(db: Database): number {
 function migrate(db: Database, format: Format): void {
   db.transaction(() => {
     // Read again under the lock: another process may have got here first.
-    for (const migration of format.migrations.slice(versionOf(db))) db.exec(migration);
+    for (const migration of format.migrations.slice(versionOf(db))) {
+      if (typeof migration === 'string') db.exec(migration);
+      else migration(db);
+    }
     db.exec(`PRAGMA application_id = ${format.applicationId}; PRAGMA user_version = ${format.migrations.length}`);
   });
 }
 
 function prepared(db: Database, prepare: () => void): Database {
   try {
-    db.exec('PRAGMA synchronous = FULL; PRAGMA temp_store = FILE');
+    db.exec(`PRAGMA synchronous = FULL; PRAGMA temp_store = FILE; PRAGMA journal_size_limit = ${KEPT_LOG_BYTES}`);
     prepare();
     return db;
   } catch (error) {

@@ -2,14 +2,15 @@ import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { mapEach, sliceOf } from '../base/iterate.ts';
 import { type Condition, holds } from '../ojai/condition.ts';
 import { type Document, parseDocument, rowKey } from '../ojai/document.ts';
-import type { FieldPath } from '../ojai/field-path.ts';
+import { type FieldPath, valueAt } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
 import { applyMutation, type Mutation } from '../ojai/mutation.ts';
 import { project } from '../ojai/projection.ts';
 import type { Query } from '../ojai/query.ts';
-import type { Value } from '../ojai/value.ts';
+import { isMap, type Value } from '../ojai/value.ts';
+import type { Family } from './definition.ts';
 import { DocumentWriter, type LoadCounts } from './document-writer.ts';
-import { type Mask, readMask, requireWritable } from './family-access.ts';
+import { familiesAt, type Mask, readMask, requireRight, unreadableFamilies } from './family-access.ts';
 import { compileSelect, type Scan, type Source } from './query-sql.ts';
 import type { TableRecord } from './records.ts';
 import type { Staging } from './staging.ts';
@@ -37,6 +38,22 @@ export class Documents {
     const rows = this.table.volume.db.column<string>(sql, params);
     const found = isLongSort ? sliceOf(rows, offset, offset + limit) : rows;
     return select ? mapEach(found, (json) => writeJson(project(parseDocument(json), select))) : found;
+  }
+
+  /** For a copy or a backup, which must not lack the fields that the caller may not read. */
+  findUnmasked(query: DocumentQuery): Iterable<string> {
+    const { families } = this.source().record.definition;
+    for (const path of query.select ?? WHOLE_DOCUMENT) requireRight(this.table, families, path, 'readperm');
+    return this.find(query);
+  }
+
+  /** The names of the families whose fields `find` would leave out. */
+  hiddenFamilies(select = WHOLE_DOCUMENT): string[] {
+    const { families } = this.source().record.definition;
+    const isSelected = (family: Family): boolean => select.some((path) => familiesAt(families, path).includes(family));
+    return unreadableFamilies(families, this.table.caller)
+      .filter(isSelected)
+      .map(({ cfname }) => cfname);
   }
 
   count(scan: Scan): number {
@@ -68,7 +85,7 @@ export class Documents {
     return this.write(pathsOf(mutation), condition, (writer, mask) => {
       const stored = writer.get(key);
       const isMet = !condition || (stored !== undefined && meets(stored, condition, mask));
-      if (isMet) writer.put(applyMutation(stored ?? new Map([['_id', id]]), mutation));
+      if (isMet) writer.put(this.mutator(mutation)(stored ?? new Map([['_id', id]])));
       return isMet;
     });
   }
@@ -86,7 +103,7 @@ export class Documents {
 
   updateWhere(condition: Condition, mutation: Mutation): number {
     return this.write(pathsOf(mutation), condition, (writer, mask) =>
-      writer.changeWhere(condition, (document) => applyMutation(document, mutation), mask),
+      writer.changeWhere(condition, this.mutator(mutation), mask),
     );
   }
 
@@ -105,7 +122,33 @@ export class Documents {
   /** The checks of a write to these paths, for a caller that wants a refusal before long preparations. */
   requireWritable(record: TableRecord, paths = WHOLE_DOCUMENT): void {
     this.requireOpen(record);
-    for (const path of paths) requireWritable(this.table, record.definition.families, path);
+    for (const path of paths) requireRight(this.table, record.definition.families, path, 'writeperm');
+  }
+
+  /** Applies a mutation on behalf of a caller who may lack rights to some families. */
+  private mutator(mutation: Mutation): (document: Document) => Document {
+    const { table } = this;
+    const { families } = table.current().definition;
+    const hidden = unreadableFamilies(families, table.caller);
+    const changesHidden = mutation.some(({ path }) =>
+      familiesAt(families, path).some((family) => hidden.includes(family)),
+    );
+    return (document) => {
+      // A parent of the wrong kind may be replaced, and it may belong to another family.
+      for (const { path } of families.length > 1 ? mutation : []) {
+        const blocked = path.findIndex((_, at) => at > 0 && isScalarOrArray(valueAt(document, path.slice(0, at))));
+        if (blocked > 0) requireRight(table, families, path.slice(0, blocked), 'writeperm');
+      }
+      try {
+        return applyMutation(document, mutation);
+      } catch (error) {
+        if (!changesHidden || !(error instanceof MaprError)) throw error;
+        throw invalid(
+          'the mutation does not fit the stored document',
+          'the reason would show a field that you may not read',
+        );
+      }
+    };
   }
 
   private source(): Source {
@@ -150,6 +193,10 @@ export class Documents {
 
 function meets(stored: Document, condition: Condition, mask: Mask | undefined): boolean {
   return holds(condition, mask ? mask(stored) : stored);
+}
+
+function isScalarOrArray(value: Value | undefined): boolean {
+  return value !== undefined && !isMap(value);
 }
 
 function pathsOf(mutation: Mutation): FieldPath[] {

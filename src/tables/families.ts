@@ -106,14 +106,12 @@ export function createFamily(table: Table, { cfname, jsonPath, force, settings }
     }
     const path = placeOf(definition, jsonPath);
     const family = withSettings(definition, newFamily(definition, cfname, path), settings);
-    if (path.length > 0 && !force) {
-      const { sql, params } = compileSelect('1', { record }, { where: hasField(path), limit: 1 });
-      if (write.db.get(sql, params)) {
-        throw invalid(
-          `documents already hold ${formatFieldPath(path)}`,
-          "add -force true: that data then falls under the family's permissions, and is deleted with it",
-        );
-      }
+    const { sql, params } = compileSelect('1', { record }, { where: hasField(path), limit: 1 });
+    if (path.length > 0 && write.db.get(sql, params)) {
+      // Taking over data changes who may read it.
+      table.require(record, 'adminaccessperm');
+      const hint = "add -force true: that data then falls under the family's permissions, and is deleted with it";
+      if (!force) throw invalid(`documents already hold ${formatFieldPath(path)}`, hint);
     }
     saveFamilies(write, record, [...definition.families, family]);
   });

@@ -36,21 +36,53 @@ export function keepFamilies(document: Document, families: readonly Family[], ke
   return cut(document, []);
 }
 
-/** Undefined when the caller may read everything. A family is reached only through those around it. */
-export function readMask(families: readonly Family[], identity: Identity): Mask | undefined {
-  const allows = (ace = ''): boolean => aceAllows(ace, identity);
-  const isReachable = ({ path }: Family): boolean =>
-    families.every(
-      (outer) => !startsWithPath(path, outer.path) || allows(outer.readperm) || allows(outer.traverseperm),
-    );
-  const readable = families.filter((family) => allows(family.readperm) && isReachable(family));
-  return readable.length === families.length ? undefined : (document) => keepFamilies(document, families, readable);
+function familiesAround(families: readonly Family[], { path }: Family): Family[] {
+  return families.filter((outer) => outer.path.length < path.length && startsWithPath(path, outer.path));
 }
 
-/** Requires the right to write everything at and below a path; the empty path is the whole document. */
-export function requireWritable(table: Table, families: readonly Family[], path: FieldPath): void {
-  for (const family of [ownerOf(families, path), ...familiesBelow(families, path)]) {
-    if (family)
-      requireAce(family.writeperm ?? '', table.caller, `the writeperm of family ${family.cfname}`, table.path);
+/** The families that hold anything at or below a path; the empty path is the whole document. */
+export function familiesAt(families: readonly Family[], path: FieldPath): Family[] {
+  const owner = ownerOf(families, path);
+  return path[0] === '_id' ? [] : [...(owner ? [owner] : []), ...familiesBelow(families, path)];
+}
+
+/** A family is reached only through those around it, each by the same right or by its traverseperm. */
+function isAllowed(
+  families: readonly Family[],
+  family: Family,
+  identity: Identity,
+  right: 'readperm' | 'writeperm',
+): boolean {
+  const allows = (ace = ''): boolean => aceAllows(ace, identity);
+  return (
+    allows(family[right]) &&
+    familiesAround(families, family).every((outer) => allows(outer[right]) || allows(outer.traverseperm))
+  );
+}
+
+export function unreadableFamilies(families: readonly Family[], identity: Identity): Family[] {
+  return families.filter((family) => !isAllowed(families, family, identity, 'readperm'));
+}
+
+/** Undefined when the caller may read everything. */
+export function readMask(families: readonly Family[], identity: Identity): Mask | undefined {
+  const hidden = unreadableFamilies(families, identity);
+  const readable = families.filter((family) => !hidden.includes(family));
+  return hidden.length === 0 ? undefined : (document) => keepFamilies(document, families, readable);
+}
+
+/** Requires a right to everything at and below a path. */
+export function requireRight(
+  table: Table,
+  families: readonly Family[],
+  path: FieldPath,
+  right: 'readperm' | 'writeperm',
+): void {
+  const { caller } = table;
+  for (const family of familiesAt(families, path)) {
+    requireAce(family[right] ?? '', caller, `the ${right} of family ${family.cfname}`, table.path);
+    for (const outer of familiesAround(families, family).filter((each) => !aceAllows(each[right] ?? '', caller))) {
+      requireAce(outer.traverseperm ?? '', caller, `the traverseperm of family ${outer.cfname}`, table.path);
+    }
   }
 }

@@ -1,7 +1,7 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import type { EncodedDocument } from '../ojai/document.ts';
-import type { LoadCounts } from './document-writer.ts';
+import { DocumentWriter, type LoadCounts } from './document-writer.ts';
 import { Documents } from './documents.ts';
 import { Staging } from './staging.ts';
 import type { NewTable, Tables } from './tables.ts';
@@ -35,11 +35,19 @@ export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCou
     for await (const batch of load.batches(keepsKeyOrder)) staging.add(batch);
     load.onStaged?.(staging.count);
     return volume.write(namespace.caller, path, () => {
-      const table = tables.find(path) ?? tables.create(path, ifMissing);
-      if (table.volume.db !== volume.db || table.current().definition.attributes.insertionorder !== keepsKeyOrder) {
+      const found = tables.find(path);
+      const now = found?.current();
+      const isSameTable = record
+        ? now?.uuid === record.uuid
+        : (found ?? namespace.parentFor(path)).volume.db === volume.db;
+      if (!isSameTable || (now && now.definition.attributes.insertionorder !== keepsKeyOrder)) {
         throw new MaprError(Errno.busy, 'the table was changed during the load', { place: path, hint: 'run it again' });
       }
-      return new Documents(table, isBulk).load(staging);
+      if (found) return new Documents(found, isBulk).load(staging);
+      // The ACEs of a copy govern those who come later, not the one who makes it.
+      return tables
+        .create(path, ifMissing)
+        .write((write, made) => DocumentWriter.run(write, made, (writer) => writer.putStaged(staging)));
     });
   } finally {
     staging.discard();

@@ -1,3 +1,4 @@
+import { Errno, hasId } from '../base/errors.ts';
 import type { EncodedDocument } from '../ojai/document.ts';
 import { Bindings } from '../store/bindings.ts';
 import type { Database, Params } from '../store/database.ts';
@@ -17,7 +18,11 @@ export class Staging {
     const { db } = this;
     db.options.checkCancelled?.();
     const rows = documents.map(({ key, json }) => [key, json]);
-    db.savepoint(() => db.runForEach(`INSERT INTO ${this.name} VALUES (?, jsonb(?))`, rows));
+    try {
+      db.savepoint(() => db.runForEach(`INSERT INTO ${this.name} VALUES (?, jsonb(?))`, rows));
+    } catch (error) {
+      throw hasId(error, Errno.io, Errno.noSpace) ? error.with({ place: 'the temporary folder (TMPDIR)' }) : error;
+    }
     this.count += documents.length;
   }
 

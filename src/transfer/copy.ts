@@ -26,7 +26,7 @@ export function copyTable(
   if (source.read().uuid === tables.find(to)?.current().uuid) {
     throw invalid('the source and the destination are the same table', 'name another table with -dst');
   }
-  const found = new Documents(source).find(query);
+  const found = new Documents(source).findUnmasked(query);
   return loadDocuments(tables, {
     path: to,
     ifMissing: source.read().definition,

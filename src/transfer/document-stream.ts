@@ -3,9 +3,11 @@ import { type Position, positionOf } from '../base/text.ts';
 import { asDocument, type Document, documentTooLarge } from '../ojai/document.ts';
 import { JsonReader } from '../ojai/json-reader.ts';
 import { MAX_DOCUMENT_BYTES, type Value } from '../ojai/value.ts';
+import { JsonExtent } from './json-extent.ts';
 
 /** Indentation and escapes make a document's text longer than the document. */
 const MAX_DOCUMENT_TEXT = 4 * MAX_DOCUMENT_BYTES;
+const LONG_DOCUMENT = 1 << 20;
 const BYTE_ORDER_MARK = 0xfeff;
 
 type Expecting = 'document' | 'first element' | 'element' | 'comma';
@@ -24,6 +26,8 @@ export class DocumentStream<T> {
   private expecting: Expecting = 'document';
   /** An unfinished document is tried again only once its text has doubled, which keeps the work linear. */
   private retryAtLength = 0;
+  /** Once it is long, it is only measured until it ends, so that one past the limit is never built. */
+  private extent: JsonExtent | undefined;
 
   constructor(
     private readonly name: string,
@@ -32,7 +36,8 @@ export class DocumentStream<T> {
 
   push(text: string): T[] {
     this.pending += text;
-    return this.pending.length < this.retryAtLength ? [] : this.drain(false);
+    if (!this.extent) return this.pending.length < this.retryAtLength ? [] : this.drain(false);
+    return this.hasEnded(this.extent, text) ? this.drain(false) : [];
   }
 
   end(): T[] {
@@ -71,14 +76,22 @@ export class DocumentStream<T> {
       // Half of a number can look wrong by itself.
       const mayGoOn = !isLast && (offset === this.pending.length || /^[\d.eE+-]+$/.test(this.pending.slice(offset)));
       if (!mayGoOn) throw this.locate(error, offset, consumed);
-      if (this.pending.length - consumed > MAX_DOCUMENT_TEXT) throw this.locate(documentTooLarge(), consumed);
     }
     // A CR stays until it is known whether an LF follows it.
     if (this.pending[consumed - 1] === '\r') consumed--;
     this.start = positionOf(this.pending, consumed, this.start);
     this.pending = this.pending.slice(consumed);
-    this.retryAtLength = Math.min(this.pending.length * 2, MAX_DOCUMENT_TEXT + 1);
+    this.retryAtLength = this.pending.length * 2;
+    this.extent = this.pending.length > LONG_DOCUMENT ? new JsonExtent() : undefined;
+    if (this.extent) this.hasEnded(this.extent, this.pending);
     return converted;
+  }
+
+  private hasEnded(extent: JsonExtent, text: string): boolean {
+    extent.add(text);
+    const isTooLarge = extent.characters > MAX_DOCUMENT_BYTES || this.pending.length > MAX_DOCUMENT_TEXT;
+    if (isTooLarge) throw this.locate(documentTooLarge(), 0);
+    return extent.hasEnded;
   }
 
   /** Passes the brackets and commas between documents; false at the end of the text. */

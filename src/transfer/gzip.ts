@@ -1,8 +1,11 @@
 import { codeOf, invalid } from '../base/errors.ts';
+import { mapEach } from '../base/iterate.ts';
 import { lazyModule } from '../base/lazy.ts';
 
 const zlib = lazyModule<typeof import('node:zlib')>('node:zlib');
 const streams = lazyModule<typeof import('node:stream')>('node:stream');
+
+const GZIP_HEADER = '1f8b08000000000000ff';
 
 /** Other formats that get mistaken for JSON, by their first bytes in hex. */
 const OTHER_FORMATS = {
@@ -14,7 +17,7 @@ const OTHER_FORMATS = {
 };
 
 /** Passes pieces on, joining the first few until they hold `count` bytes. */
-export function* withWholeStart(pieces: Iterable<Buffer>, count: number): Generator<Buffer> {
+function* withWholeStart(pieces: Iterable<Buffer>, count: number): Generator<Buffer> {
   let start: Buffer | undefined = Buffer.alloc(0);
   for (const piece of pieces) {
     const joined: Buffer = start ? Buffer.concat([start, piece]) : piece;
@@ -22,6 +25,29 @@ export function* withWholeStart(pieces: Iterable<Buffer>, count: number): Genera
     if (!start) yield joined;
   }
   if (start?.length) yield start;
+}
+
+async function* gunzipped(pieces: Iterable<Buffer>): AsyncGenerator<Buffer> {
+  const damaged = (cause: string): Error =>
+    invalid(`the gzip data is damaged or cut short (${cause})`, 'copy or download the file again');
+  let offset = 0;
+  let lastNonZero = 0;
+  const watched = mapEach(pieces, (piece) => {
+    const found = piece.findLastIndex((byte) => byte !== 0);
+    if (found >= 0) lastNonZero = offset + found;
+    offset += piece.length;
+    return piece;
+  });
+  const { Readable, pipeline } = streams();
+  const gunzip = zlib().createGunzip({ chunkSize: 1 << 18 });
+  try {
+    // A failure at either end destroys the gunzip stream, and so is thrown by reading it.
+    yield* pipeline(Readable.from(watched, { objectMode: false }), gunzip, () => {});
+  } catch (error) {
+    throw codeOf(error)?.startsWith('Z_') ? damaged((error as Error).message) : error;
+  }
+  // zlib takes a zero byte after a member for padding, and drops all that follows.
+  if (lastNonZero >= gunzip.bytesWritten) throw damaged('more follows its end');
 }
 
 /** Unpacks gzip, known by its first bytes, and passes anything else through. */
@@ -38,26 +64,25 @@ export async function* unzipped(pieces: Iterable<Buffer>): AsyncGenerator<Buffer
       yield* rest;
     })();
     if (!magic.startsWith('1f8b')) return yield* all;
-    const { Readable, pipeline } = streams();
-    // A failure at either end destroys the gunzip stream, and so is thrown by reading it.
-    yield* pipeline(Readable.from(all, { objectMode: false }), zlib().createGunzip({ chunkSize: 1 << 18 }), () => {});
-  } catch (error) {
-    if (!codeOf(error)?.startsWith('Z_')) throw error;
-    throw invalid(
-      `the gzip data is damaged or cut short (${(error as Error).message})`,
-      'copy or download the file again',
-    );
+    yield* gunzipped(all);
   } finally {
     rest.return(undefined);
   }
 }
 
-/** Each piece becomes one gzip member; readers treat a run of members as one stream. */
+/** One gzip member, so that a file cut short anywhere is known to be. zlib's own stream would make this asynchronous. */
 export function* zipped(pieces: Iterable<Buffer>): Generator<Buffer> {
-  let isEmpty = true;
+  const { constants, crc32, deflateRawSync } = zlib();
+  let checksum = 0;
+  let size = 0;
+  yield Buffer.from(GZIP_HEADER, 'hex');
   for (const piece of pieces) {
-    isEmpty = false;
-    yield zlib().gzipSync(piece);
+    checksum = crc32(piece, checksum);
+    size += piece.length;
+    yield deflateRawSync(piece, { finishFlush: constants.Z_SYNC_FLUSH });
   }
-  if (isEmpty) yield zlib().gzipSync('');
+  const trailer = Buffer.alloc(8);
+  trailer.writeUInt32LE(checksum, 0);
+  trailer.writeUInt32LE(size % 2 ** 32, 4);
+  yield Buffer.concat([deflateRawSync(''), trailer]);
 }

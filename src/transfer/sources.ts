@@ -1,6 +1,7 @@
 import { closeSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { readPieces } from '../base/descriptors.ts';
+import { invalid } from '../base/errors.ts';
 import { fromSystemError, onHostPath, pathError } from '../base/path-errors.ts';
 import { compareText } from '../base/text.ts';
 import { readFile } from '../fs/files.ts';
@@ -64,7 +65,7 @@ export interface HostEntry {
 /** A path and everything below it, in name order. Links are followed, except into a folder that holds them. */
 export function* walkHost(
   path: string,
-  includes: (name: string) => boolean = () => true,
+  includes: (path: string) => boolean = () => true,
   names: readonly string[] = [],
   ancestors: readonly string[] = [],
 ): Generator<HostEntry> {
@@ -73,10 +74,8 @@ export function* walkHost(
   if (real !== undefined && ancestors.includes(real)) return;
   yield { path, names, stats };
   if (real === undefined) return;
-  for (const name of onHostPath(path, () => readdirSync(path))
-    .filter(includes)
-    .sort(compareText)) {
-    yield* walkHost(join(path, name), includes, [...names, name], [...ancestors, real]);
+  for (const name of onHostPath(path, () => readdirSync(path)).sort(compareText)) {
+    if (includes(join(path, name))) yield* walkHost(join(path, name), includes, [...names, name], [...ancestors, real]);
   }
 }
 
@@ -92,11 +91,13 @@ export function clusterSources(namespace: Namespace, pattern: string): ByteSourc
     throw pathError('ENOENT', pattern, 'this is a path in the cluster; write file:///... for a file on this machine');
   }
   const isData = ({ path }: { path: string }): boolean => isDataName(posix.basename(path));
-  return matches
+  const files = matches
     .filter((node) => node.path === pattern || isData(node))
     .flatMap((node) => {
       if (!isDirectory(node)) return [node];
       return [...namespace.walk(node, isData)].filter((inner) => inner.inode.kind === 'file' && isData(inner));
-    })
-    .map((node) => ({ name: node.path, size: node.inode.size, read: () => readFile(namespace, node) }));
+    });
+  if (files.length === 0)
+    throw invalid('there is no file to read', 'names that start with . or _ are skipped').within(pattern);
+  return files.map((node) => ({ name: node.path, size: node.inode.size, read: () => readFile(namespace, node) }));
 }

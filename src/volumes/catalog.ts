@@ -12,6 +12,8 @@ export interface MountPointer {
 
 export interface VolumeRecord extends MountPointer {
   readonly id: number;
+  /** Also in the volume's file, so that another file in its place is noticed. */
+  readonly uuid: string;
   readonly name: string;
   readonly creator: string;
   readonly created: number;
@@ -81,7 +83,7 @@ export class Catalog {
       throw new MaprError(Errno.exists, `Volume ${quote(record.name)} already exists`, { hint: 'choose another name' });
     }
     this.db.run(
-      'REPLACE INTO volumes VALUES (@id, @name, @creator, @created, @mountPath, @parentId, @linkInode, @settings)',
+      'REPLACE INTO volumes VALUES (@id, @uuid, @name, @creator, @created, @mountPath, @parentId, @linkInode, @settings)',
       { ...record, settings: JSON.stringify(record.settings) },
     );
   }

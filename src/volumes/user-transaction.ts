@@ -3,7 +3,7 @@ import type { Database } from '../store/database.ts';
 
 /** What `begin`, `commit` and `rollback` control. It belongs to the first volume that is written after `begin`. */
 export class UserTransaction {
-  private open: { db?: Database; volumeName?: string; isAborted?: true } | undefined;
+  private open: { db?: Database; volumeName?: string; mayStillWrite?(): void; isAborted?: true } | undefined;
 
   get isOpen(): boolean {
     return this.open !== undefined;
@@ -19,14 +19,14 @@ export class UserTransaction {
     this.open = {};
   }
 
-  /** Called before each write to a volume. */
-  join(db: Database, volumeName: string): void {
+  /** Called before each write to a volume. `mayStillWrite` throws if the volume is gone or closed by the commit. */
+  join(db: Database, volumeName: string, mayStillWrite: () => void): void {
     if (!this.open) return;
     if (this.hasFailed)
       throw new MaprError(Errno.cancelled, 'the transaction has failed', { hint: 'end it with rollback' });
     if (!this.open.db) {
       db.begin();
-      this.open = { db, volumeName };
+      this.open = { db, volumeName, mayStillWrite };
     } else if (this.open.db !== db) {
       const cause = `this transaction writes to volume ${this.open.volumeName}, not ${volumeName}`;
       throw new MaprError(Errno.crossVolume, cause, { hint: 'a transaction stays within one volume; commit it first' });
@@ -51,6 +51,7 @@ export class UserTransaction {
           hint: 'mend the command that failed, and run the transaction again',
         });
       }
+      this.open?.mayStillWrite?.();
       this.open?.db?.commit();
     } finally {
       this.rollback();

@@ -4,6 +4,7 @@ import { Errno, MaprError } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { currentEpochs, type EpochWrite } from '../store/epochs.ts';
 import type { VolumeRecord } from './catalog.ts';
+import { UsageMeter, usedBytes } from './usage.ts';
 import type { Volumes } from './volumes.ts';
 
 /** Proof of having passed `Volume.write`. Nothing in a volume can be changed without one. */
@@ -13,12 +14,11 @@ export interface VolumeWrite extends EpochWrite {
   charge(bytes: number): void;
 }
 
-function usedBytes(db: Database): number {
-  return db.one<{ bytes: number }>('SELECT bytes FROM usage').bytes;
-}
+/** The meter of the write that is under way on a file. Nested writes share it, so only their net growth counts. */
+const meters = new WeakMap<Database, UsageMeter>();
 
-function megabytes(bytes: number): string {
-  return `${Number((bytes / 2 ** 20).toPrecision(6))} MB`;
+function writeWith(db: Database, caller: Caller, meter: UsageMeter, path: string): VolumeWrite {
+  return { db, ...currentEpochs(db), now: caller.now(), charge: (bytes) => meter.charge(bytes, path) };
 }
 
 /** One volume's file, and the gate that every read and write of its content passes. */
@@ -64,35 +64,24 @@ export class Volume {
     return record;
   }
 
-  /** The one write path: lock, access check, the work with its old versions kept, quota, commit. */
+  /** The one write path: lock, access check, the work with its old versions kept, quota, commit. Calls may nest. */
   write<T>(caller: Caller, path: string, work: (write: VolumeWrite) => T): T {
     const { db } = this;
     const { transaction } = this.cluster;
-    if (transaction.isOpen) transaction.join(db, this.requireWrite(caller, path).name);
-    let warning: string | undefined;
-    const result = db.transaction(() => {
+    const check = (): VolumeRecord => this.requireWrite(caller, path);
+    if (transaction.isOpen) transaction.join(db, check().name, check);
+    const outer = meters.get(db);
+    if (outer) return outer.tentatively(() => db.transaction(() => work(writeWith(db, caller, outer, path))));
+
+    const { result, warning } = db.transaction(() => {
       // Checked under the lock, since the settings may have changed during the wait for it.
-      const { name, settings } = this.requireWrite(caller, path);
-      const before = usedBytes(db);
-      let used = before;
-      const charge = (bytes: number): void => {
-        used += bytes;
-        if (settings.quota === 0 || used <= Math.max(before, settings.quota)) return;
-        throw new MaprError(
-          Errno.quotaExceeded,
-          `Disk quota exceeded: volume ${name} may hold ${megabytes(settings.quota)}`,
-          {
-            place: path,
-            hint: `delete something, or raise it with "volume modify -name ${name} -quota <size>"`,
-          },
-        );
-      };
-      const outcome = work({ db, ...currentEpochs(db), now: caller.now(), charge });
-      if (used !== before) db.run('UPDATE usage SET bytes = bytes + @added', { added: used - before });
-      if (settings.advisoryquota > 0 && before <= settings.advisoryquota && used > settings.advisoryquota) {
-        warning = `volume ${name} is now past its advisory quota of ${megabytes(settings.advisoryquota)}`;
+      const meter = new UsageMeter(db, check());
+      meters.set(db, meter);
+      try {
+        return { result: work(writeWith(db, caller, meter, path)), warning: meter.save() };
+      } finally {
+        meters.delete(db);
       }
-      return outcome;
     });
     if (warning) caller.warn(warning);
     return result;

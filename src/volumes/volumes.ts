@@ -114,14 +114,21 @@ export class Volumes {
       let id = catalog.nextVolumeId();
       // A file that the catalog does not know may be all that is left of a volume; never write over it.
       while (existsSync(this.fileOf(id))) id = catalog.nextVolumeId();
-      const record = { id, name, creator, created: caller.now(), mountPath, ...NOT_MOUNTED, settings: chosen };
+      const uuid = crypto.randomUUID();
+      const record = { id, uuid, name, creator, created: caller.now(), mountPath, ...NOT_MOUNTED, settings: chosen };
       catalog.save(record);
-      const db = createDatabase(this.fileOf(id), this.format, catalog.db.options);
       try {
-        db.transaction(() => fill({ db, ...currentEpochs(db) }));
-      } finally {
-        db.close();
+        const db = createDatabase(this.fileOf(id), this.format, catalog.db.options);
+        this.openFiles.set(id, db);
+        db.transaction(() => {
+          db.run('INSERT INTO identity VALUES (@uuid)', { uuid });
+          fill({ db, ...currentEpochs(db) });
+        });
+      } catch (error) {
+        this.deleteFile(id);
+        throw error;
       }
+      this.closeFile(id);
       return record;
     });
   }
@@ -147,11 +154,7 @@ export class Volumes {
 
   /** Deletes the files of removed volumes, those left by a killed process too. */
   purgeRemoved(): void {
-    this.catalog.purgeRemoved((id) => {
-      this.closeFile(id);
-      const file = this.fileOf(id);
-      for (const suffix of ['', '-wal', '-shm']) onHostPath(file, () => rmSync(file + suffix, { force: true }));
-    });
+    this.catalog.purgeRemoved((id) => this.deleteFile(id));
   }
 
   close(): void {
@@ -164,9 +167,27 @@ export class Volumes {
   }
 
   private open(id: number): Database {
-    const db = this.openFiles.get(id) ?? openDatabase(this.fileOf(id), this.format, this.catalog.db.options);
-    this.openFiles.set(id, db);
+    const open = this.openFiles.get(id);
+    if (open) return open;
+    const { uuid, name } = this.get(id).record();
+    const db = openDatabase(this.fileOf(id), this.format, this.catalog.db.options);
+    try {
+      if (db.get('SELECT 1 FROM identity WHERE uuid = @uuid', { uuid })) this.openFiles.set(id, db);
+      else
+        throw new MaprError(Errno.io, `this is not the file of volume ${name}`, {
+          place: db.path,
+          hint: 'restore the right one',
+        });
+    } finally {
+      if (!this.openFiles.has(id)) db.close();
+    }
     return db;
+  }
+
+  private deleteFile(id: number): void {
+    this.closeFile(id);
+    const file = this.fileOf(id);
+    for (const suffix of ['', '-wal', '-shm']) onHostPath(file, () => rmSync(file + suffix, { force: true }));
   }
 
   private closeFile(id: number): void {

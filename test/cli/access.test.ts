@@ -58,6 +58,8 @@ test('mode bits guard directories, and each user gets a home', async (t) => {
   await box.fails('hadoop fs -ls /closed', DENIED, ANA);
   await box.fails('maprlite exists /closed/t', DENIED, ANA);
   await box.fails('hadoop fs -mkdir /mine', DENIED, ANA);
+  assert.equal(await box.ok('hadoop fs -ls', ANA), '');
+  assert.equal(await box.ok('hadoop fs -ls /user'), '');
   await box.ok('hadoop fs -mkdir /team/d notes', ANA);
   assert.match(await box.ok('hadoop fs -ls /user/ana'), /^drwxr-xr-x +- ana sales .* \/user\/ana\/notes$/m);
 });
@@ -80,7 +82,16 @@ test('a family that may not be read cannot be learned by a condition, a sort or 
     '0 document(s) updated.\n',
   );
   await box.fails('maprlite update /apps/t --id a --c {"$eq":{"hr.pay":9}} --m {"$set":{"x":1}}', /not met/, ANA);
-  assert.deepEqual(await box.lines('maprlite export /apps/t', ANA), visible);
+  assert.match((await box.attempt('maprlite find /apps/t', ANA)).stderr, /^warning: .*column family pay/);
+  const copies = [
+    'maprlite export /apps/t',
+    'mapr copytable -src /apps/t -dst u',
+    'mapr exportJSON -src /apps/t -dst d',
+    'mapr difftables -src /apps/t -dst /apps/t',
+  ];
+  for (const line of copies) await box.fails(line, /readperm of family pay/, ANA);
+  await box.ok('mapr copytable -src /apps/t -dst desks -columns hr.desk', ANA);
+  assert.deepEqual(await box.lines('maprlite find desks', ANA), visible);
 
   await box.fails('maprlite update /apps/t --id a --m {"$delete":"hr"}', /writeperm of family pay/, ANA);
   await box.fails('maprlite delete /apps/t --id a', /writeperm of family pay/, ANA);
@@ -108,4 +119,30 @@ test('a bad ACE is refused at its character', async (t) => {
   ];
   for (const [ace, report] of cases)
     await box.fails(['maprcli', 'volume', 'create', '-name', 'a', '-readAce', ace], report);
+});
+
+test('the right to one family gives no hold on the data of another', async (t) => {
+  const box = sandbox(t);
+  await box.ok('maprcli table create -path /apps/t -tabletype json -createrenamefamilyperm p');
+  await box.ok('maprcli table cf create -path /apps/t -cfname inner -jsonpath a.b -writeperm p');
+  await box.table('/apps/t', [
+    { _id: 'k', a: 'precious' },
+    { _id: 'n', a: { b: { $numberByte: 77 } } },
+  ]);
+  const put = 'maprlite update /apps/t --m {"$put":{"a.b":1}} --id';
+  await box.fails(`${put} new`, /traverseperm of family default/, ANA);
+  await box.ok('maprcli table cf edit -path /apps/t -cfname default -traverseperm p');
+  await box.ok(`${put} new`, ANA);
+  await box.fails(`${put} k`, /writeperm of family default/, ANA);
+  const { stderr } = await box.fails(
+    'maprlite update /apps/t --id n --m {"$increment":{"a.b":100}}',
+    /does not fit/,
+    ANA,
+  );
+  assert.doesNotMatch(stderr, /177|BYTE/);
+  await box.fails(
+    'maprcli table cf create -path /apps/t -cfname mine -jsonpath a -force 1 -readperm p',
+    /adminaccessperm/,
+    ANA,
+  );
 });

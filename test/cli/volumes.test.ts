@@ -142,6 +142,7 @@ test('a quota refuses the write that would pass it, and an advisory quota warns'
   await box.ok('hadoop fs -put -f - /a/one', megabytes(3));
   assert.deepEqual(await info(box, 'a', 'used'), ['3']);
   await box.ok('maprcli volume modify -name a -quota 1M');
+  await box.ok('hadoop fs -put -f - /a/one', megabytes(2));
   await box.ok('hadoop fs -rm /a/one');
   assert.deepEqual(await info(box, 'a', 'used'), ['0']);
 });

@@ -78,3 +78,55 @@ test('kill -9 while an import writes leaves the table as it was', async (t) => {
   assert.equal(db.pragma('integrity_check', { simple: true }), 'ok');
   db.close();
 });
+
+test('a commit fails if its volume was closed or removed meanwhile', async (t) => {
+  const box = sandbox(t);
+  for (const [change, report] of [
+    ['modify -readonly 1', /is read-only/],
+    ['remove', /was removed/],
+  ]) {
+    await box.attempt('maprcli volume create -name v -path /v');
+    await box.ok('maprcli volume modify -name v -readonly 0');
+    const shell = box.start('shell');
+    shell.child.stdin.write('begin\ncreate /v/t\n');
+    await until(() => shell.seen.stdout.includes('created'));
+    await box.ok(`maprcli volume ${change} -name v`);
+    shell.child.stdin.end('commit\n');
+    assert.match((await shell.ended).stderr, report);
+    assert.equal(await box.ok('maprlite exists /v/t'), 'false\n');
+  }
+});
+
+test('an import fails if its table was deleted while it read', async (t) => {
+  const box = sandbox(t);
+  await box.table('/t', []);
+  const { child, ended } = box.start('import', '-', '/t');
+  await new Promise((resolve) => child.stdin.write(manyDocuments(5000), resolve));
+  await box.ok('maprlite drop /t');
+  child.stdin.end();
+  assert.match((await ended).stderr, /the table was changed during the load/);
+  assert.equal(await box.ok('maprlite exists /t'), 'false\n');
+});
+
+test('of processes that mount one volume at once, one succeeds', async (t) => {
+  const box = sandbox(t);
+  const parents = ['a', 'b', 'c', 'd'];
+  for (const name of parents) await box.ok(`maprcli volume create -name ${name} -path /${name}`);
+  await box.ok('maprcli volume create -name z');
+  const results = await Promise.all(
+    parents.map((name) => box.start('volume', 'mount', '-name', 'z', '-path', `/${name}/z`).ended),
+  );
+  const winners = parents.filter((_, at) => results[at].status === 0).map((name) => `/${name}/z`);
+  assert.equal(winners.length, 1);
+  assert.deepEqual(await box.lines('hadoop fs -ls -C -d /*/z'), winners);
+});
+
+test('an import that runs out of disk changes nothing', async (t) => {
+  const box = sandbox(t);
+  await box.table('/t', [{ _id: 'old' }]);
+  const file = box.file('in.jsonl', manyDocuments(8000));
+  const { status, stderr } = box.bash(`ulimit -f 2000; maprlite import ${file} /t`);
+  assert.equal(status, 1);
+  assert.match(stderr, /^error: .*: the disk .*\nhint: .*\n$/);
+  assert.equal(await box.ok('maprlite find /t'), '{"_id":"old"}\n');
+});

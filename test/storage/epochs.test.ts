@@ -115,7 +115,7 @@ test('removing a directory keeps its entries, files and tables for a held epoch'
   await box.ok('hadoop fs -mkdir /d');
   await box.ok('hadoop fs -put - /d/file', { stdin: 'content' });
   await box.table('/d/t', [{ _id: 'a' }]);
-  const documents = inRootVolume(box, (_, cluster) => documentRows(cluster.tables.require('/d/t').read()).name);
+  const documents = inRootVolume(box, (_, cluster) => documentRows(cluster.tables.require('/d/t').read()).rowsAtEpoch);
   const epoch = hold(box);
   await box.ok('hadoop fs -rm -r /d');
   inRootVolume(box, (volume) => {
@@ -126,7 +126,7 @@ test('removing a directory keeps its entries, files and tables for a held epoch'
     assert.deepEqual(kept('kind', 'inodes'), ['directory', 'directory', 'file', 'table']);
     assert.deepEqual(kept('data', 'chunks').map(String), ['content']);
     assert.deepEqual(kept('rowCount', 'tables'), [1]);
-    assert.deepEqual(kept('json(doc)', documents), ['{"_id":"a"}']);
+    assert.deepEqual([...volume.db.column(`SELECT json(doc) FROM (${documents})`, { epoch })], ['{"_id":"a"}']);
     assert.equal(volume.usedBytes(), 0);
   });
 });

@@ -40,6 +40,7 @@ test('a file that is newer, foreign, damaged or missing gets a clear error and i
   const sound = readFileSync(file);
   const harms = [
     [() => alter(file, 'PRAGMA user_version = 99'), /2\.db: the volume has format 99, from a newer maprlite/],
+    [() => writeFileSync(file, readFileSync(fileOf(box, 'volumes/1.db'))), /not the file of volume a/],
     [() => alter(file, 'PRAGMA application_id = 7'), /not a maprlite volume/],
     [() => writeFileSync(file, Buffer.from(sound).fill(0x55, 16384)), /2\.db: the database file is damaged/],
     [() => writeFileSync(file, 'x'.repeat(5000)), /damaged or is not a database/],
@@ -60,7 +61,7 @@ test('a file that is newer, foreign, damaged or missing gets a clear error and i
 test('an older file is migrated once, and a failed migration leaves it as it was', (t) => {
   const file = join(sandbox(t).folder, 'old.db');
   const first = 'CREATE TABLE notes (text); INSERT INTO notes VALUES (1)';
-  const second = 'INSERT INTO notes VALUES (2)';
+  const second = (db) => db.exec('INSERT INTO notes VALUES (2)');
   const notesAfter = (open, ...migrations) => {
     const db = open(file, { name: 'notebook', applicationId: 1, migrations }, { lockTimeoutMs: 0 });
     const notes = [...db.column('SELECT text FROM notes')];
@@ -94,4 +95,11 @@ test('a mount or an unmount that was cut off between its two files leaves a usab
   assert.deepEqual(await box.lines('hadoop fs -ls -C /'), ['/apps', '/tmp', '/user', '/var']);
   await box.ok('hadoop fs -mkdir /a');
   assert.equal(await box.ok('maprlite exists /a/t'), 'false\n');
+});
+
+test('deleted data leaves the file', async (t) => {
+  const box = sandbox(t);
+  await box.ok('hadoop fs -put - /big', { stdin: Buffer.alloc(8 * 2 ** 20) });
+  await box.ok('hadoop fs -rm /big');
+  assert.ok(statSync(fileOf(box, 'volumes/1.db')).size < 2 ** 20);
 });

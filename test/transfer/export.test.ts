@@ -105,3 +105,16 @@ test('difftables finds missing documents and changed types, and writes the chang
   );
   assert.match((await box.attempt('mapr difftables -src /src -dst /dst -first_exit')).stdout, /differ in 1 document:/);
 });
+
+test('a gzipped export is one stream, so that no shorter part of it imports', async (t) => {
+  const box = sandbox(t);
+  await box.table(
+    '/t',
+    Array.from({ length: 3000 }, (_, n) => ({ _id: `k${n}`, pad: 'x'.repeat(200) })),
+  );
+  const { bytes } = await box.attempt('maprlite export /t --gzip');
+  assert.equal(gunzipSync(bytes).toString(), await box.ok('maprlite export /t'));
+  const endOfFirstPiece = bytes.indexOf('0000ffff', 0, 'hex') + 4;
+  assert.ok(endOfFirstPiece > 10 && endOfFirstPiece < bytes.length / 2);
+  await box.fails('maprlite import - /u', /cut short/, { stdin: bytes.subarray(0, endOfFirstPiece) });
+});

@@ -24,6 +24,7 @@ const FORMS = {
   'UTF-16 LE': Buffer.from(`\ufeff${LINES}`, 'utf16le'),
   'UTF-16 BE with no mark': Buffer.from(LINES, 'utf16le').swap16(),
   gzip: gzipSync(LINES),
+  'gzip with padding': Buffer.concat([gzipSync(LINES), Buffer.alloc(9)]),
   'gzip in two members': Buffer.concat(PRETTY.map((text) => gzipSync(text))),
 };
 
@@ -95,6 +96,8 @@ const BAD_FILES = [
   [`${GOOD}{"_id":"b","v":"${'x'.repeat(32 * 2 ** 20)}"}`, /in:2:1: .*32 MB/],
   [Buffer.from(`${GOOD}{"_id":"café"}`, 'latin1'), /in:2:12: these bytes are not UTF-8\n.*--encoding/],
   [gzipSync(GOOD.repeat(50)).subarray(0, -6), /in: the gzip data is damaged or cut short/],
+  [Buffer.concat([gzipSync(GOOD), Buffer.of(0), gzipSync(GOOD)]), /in: the gzip data is damaged/],
+  [`${GOOD}{"data":[${'{},'.repeat(12e6)}{}]}`, /in:2:1: .*32 MB/],
   ['PK\x03\x04rest', /in: this is a zip archive/],
 ];
 
@@ -159,8 +162,16 @@ test('a folder is one import of its JSON files', async (t) => {
   for (const name of ['_SUCCESS', '.a.json.crc', 'README.md']) box.file(`in/${name}`, 'no JSON');
   const { stdout, stderr } = await box.attempt(`maprlite import ${box.folder}/in /t`);
   assert.equal(stdout, 'Imported 3 documents into /t.\n');
-  assert.match(stderr, /skipped 1 file .*README.md/);
+  assert.match(stderr, /skipped 1 file, .*README.md/);
   box.file('in/z.json', '{');
   await box.fails(`maprlite import ${box.folder}/in /u`, /z\.json:1:2/);
   assert.equal(await box.ok('maprlite exists /u'), 'false\n');
+});
+
+test('a long document is measured by what is stored, not by its escapes and indentation', async (t) => {
+  const box = sandbox(t);
+  const text = `{"_id":"k",${' '.repeat(2 ** 20)}"v":"${'\\u0041'.repeat(6e6)}\\"}"}\n${GOOD}`;
+  await box.ok(`maprlite import ${box.file('in', text)} /t`);
+  assert.equal(await box.ok('maprlite count /t --c {"$sizeof":{"v":{"$eq":6000002}}}'), '1\n');
+  assert.equal(await box.ok('maprlite count /t'), '2\n');
 });
