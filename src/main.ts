@@ -6,7 +6,7 @@ import { Printer } from './cli/output/printer.ts';
 import { processWorld } from './cli/process-world.ts';
 import { Runner, type Shells } from './cli/runner.ts';
 import type { Installation, World } from './cli/world.ts';
-import { endSession, runScript } from './shell/script.ts';
+import { endSession, runScript, withPrompts } from './shell/script.ts';
 
 const HADOOP_BAD_USAGE = 255;
 
@@ -15,7 +15,8 @@ const shells: Shells = {
   async open(runner) {
     const { stdin, stdout, env, packageFolder, importModule } = runner.world;
     if (!stdin) return false;
-    if (!stdin.isTerminal || !stdout.isTerminal || env.TERM === 'dumb') return runScript(runner, stdin);
+    if (!stdin.isTerminal || !stdout.isTerminal) return runScript(runner, stdin);
+    if (env.TERM === 'dumb') return runScript(runner, withPrompts(runner, stdin));
     // A bundle of its own: Ink takes several times longer to load than a command takes to run.
     const terminal = await importModule<typeof import('./shell/terminal/start.ts')>(
       pathToFileURL(join(packageFolder, 'dist/terminal.mjs')).href,

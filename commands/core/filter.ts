@@ -12,6 +12,8 @@ export interface FilterTerm {
 }
 
 const EXAMPLE = "write it like '[volumename==sales*]and[quota>=100]'";
+/** The vendor prints some switches as words and some as digits. */
+const TRUTHS = new Map(Object.entries({ 1: 'true', 0: 'false', true: '1', false: '0' }));
 const NUMBER = /^-?\d+(\.\d+)?$/;
 
 /** Numbers compare as numbers, whether or not the vendor prints them in quotes. */
@@ -26,7 +28,9 @@ export function isNumber(text: string): boolean {
 function acceptor(operator: string, value: string): (cell: Cell | undefined) => boolean {
   const pattern = likePattern(value.replace(/[\\%_]/g, '\\$&').replaceAll('*', '%'), '\\');
   const equals = (cell: Cell): boolean =>
-    Array.isArray(cell) ? cell.some(equals) : value === 'all' || pattern.fits(String(cell));
+    Array.isArray(cell)
+      ? cell.some(equals)
+      : value === 'all' || pattern.fits(String(cell)) || TRUTHS.get(String(cell)) === value.toLowerCase();
   return (cell = '') => {
     if (operator === '==' || operator === '!=') return equals(cell) === (operator === '==');
     const order = compareCells(cell, value, isNumber(String(cell)) && isNumber(value));

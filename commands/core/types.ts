@@ -1,10 +1,11 @@
 import { normalizeAce } from '../../src/access/ace.ts';
 import { PRINCIPAL_NAME } from '../../src/access/caller.ts';
-import { invalid } from '../../src/base/errors.ts';
+import { invalid, notSupported } from '../../src/base/errors.ts';
 import { didYouMean } from '../../src/base/suggest.ts';
 import { quote } from '../../src/base/text.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
-import type { ParamType } from './declare.ts';
+import { expandTilde } from '../../src/transfer/sources.ts';
+import { type Param, type ParamType, type ParseContext, param } from './declare.ts';
 
 export function text(placeholder: string, completes?: ParamType<string>['completes']): ParamType<string> {
   return { placeholder, parse: (typed) => typed, ...(completes && { completes }) };
@@ -32,6 +33,15 @@ export const boolean: ParamType<boolean> = {
     throw invalid(`${quote(typed)} is not true or false`, 'write true, false, 1 or 0');
   },
 };
+
+/** A switch for a feature that maprlite lacks. A script may still say that it wants it off. */
+export function offOnly(feature: string): Param<false, Record<never, never>> {
+  const parse = (typed: string, context: ParseContext): false => {
+    if (boolean.parse(typed, context)) throw notSupported(`${feature} is not supported`);
+    return false;
+  };
+  return param({ ...boolean, placeholder: 'false', completes: ['false'], parse }, `Only false: there is no ${feature}`);
+}
 
 export function integer(lowest: number, highest = Number.MAX_SAFE_INTEGER): ParamType<number> {
   return {
@@ -83,9 +93,13 @@ export const path: ParamType<string> = {
   parse: (typed, { workingDirectory }) => resolvePath(typed, workingDirectory),
 };
 
+const anyFile = matching('file', /^[^\0]+$/, 'the path of a file on this machine');
+
+/** No system shell has expanded the ~ of a line that was typed in ours. */
 export const hostPath: ParamType<string> = {
-  ...matching('file', /^[^\0]+$/, 'the path of a file on this machine'),
+  ...anyFile,
   completes: 'host-path',
+  parse: (typed, context) => expandTilde(anyFile.parse(typed, context)),
 };
 
 export const volumeName = text('name', 'volume');

@@ -1,3 +1,4 @@
+import { invalid } from '../../src/base/errors.ts';
 import type { Session } from '../core/context.ts';
 import { type Args, param } from '../core/declare.ts';
 import { condition, fieldList } from '../core/ojai-types.ts';
@@ -11,14 +12,20 @@ export const whereParam = param(condition, 'Only documents that meet this condit
 export const fieldsParam = param(fieldList, 'Only these fields; _id appears only if it is named', { aliases: ['f'] });
 
 export const styleParams = {
-  pretty: param(boolean, 'Spread each document over several lines'),
+  pretty: param(boolean, 'Spread each document over several lines', { conflicts: ['yaml'] }),
   withtags: param(boolean, 'Show types as tags such as $numberLong; true by default'),
 };
 
 export const viewType = choice('json', 'table');
-export const printParams = { ...styleParams, view: param(viewType, 'Show documents as JSON or as a table') };
+export const printParams = {
+  ...styleParams,
+  view: param(viewType, 'Show documents as JSON or as a table', { conflicts: ['json', 'yaml'] }),
+};
 
 export function showDocuments(documents: Iterable<string>, args: Args<typeof printParams>, session: Session): Output {
+  const isStyled = args.pretty === true || args.withtags === true;
+  if (isStyled && args.view === 'table')
+    throw invalid('a table has no tags and no indents', 'leave out --pretty and --withtags');
   const style = { pretty: args.pretty ?? session.pretty, withTags: args.withtags ?? session.withTags };
-  return { kind: 'documents', documents, style, view: args.view ?? session.view };
+  return { kind: 'documents', documents, style, view: args.view ?? (isStyled ? 'json' : session.view) };
 }

@@ -47,6 +47,28 @@ export const fsCat = defineCommand({
   run: ({ path }, { cluster }) => catPaths(cluster.namespace, path),
 });
 
+const skipTrash = param(flag, 'Delete at once, as is always done');
+
+function* removePaths(
+  namespace: Namespace,
+  paths: readonly TypedPath[],
+  isRecursive: boolean,
+  mayBeMissing: boolean,
+): Generator<Output> {
+  for (const path of paths) {
+    yield* attempt(path, function* () {
+      for (const node of mayBeMissing ? expandGlob(namespace, path.absolute) : matchesOf(namespace, path)) {
+        yield* attempt(path, () => {
+          if (isDirectory(node) && !isRecursive)
+            throw pathError('EISDIR', node.path, 'add -r to delete it with its content');
+          namespace.remove(node);
+          return [say(`Deleted ${path.show(node.path)}`, { deleted: node.path })];
+        });
+      }
+    });
+  }
+}
+
 export const fsRemove = defineCommand({
   dialect: 'hadoop',
   words: ['fs', '-rm'],
@@ -55,22 +77,18 @@ export const fsRemove = defineCommand({
   params: {
     f: param(flag, 'Say nothing about a path that does not exist'),
     r: param(flag, 'Delete a directory with everything in it', { aliases: ['R'] }),
-    skipTrash: param(flag, 'Delete at once, as is always done'),
+    skipTrash,
     path: param(typedPath, 'Paths or patterns', operands),
   },
   examples: [['fs -mkdir /tmp/scratch', 'fs -rm -r /tmp/scratch']],
-  *run({ f: mayBeMissing, r: isRecursive, path: paths }, { cluster: { namespace } }) {
-    for (const path of paths) {
-      yield* attempt(path, function* () {
-        for (const node of mayBeMissing ? expandGlob(namespace, path.absolute) : matchesOf(namespace, path)) {
-          yield* attempt(path, () => {
-            if (isDirectory(node) && !isRecursive)
-              throw pathError('EISDIR', node.path, 'add -r to delete it with its content');
-            namespace.remove(node);
-            return [say(`Deleted ${path.show(node.path)}`, { deleted: node.path })];
-          });
-        }
-      });
-    }
-  },
+  run: ({ path, f, r }, { cluster }) => removePaths(cluster.namespace, path, r === true, f === true),
+});
+
+export const fsRemoveRecursively = defineCommand({
+  dialect: 'hadoop',
+  words: ['fs', '-rmr'],
+  summary: 'The same as fs -rm -r',
+  params: { skipTrash, path: param(typedPath, 'Paths or patterns', operands) },
+  examples: [['fs -mkdir /tmp/scratch', 'fs -rmr /tmp/scratch']],
+  run: ({ path }, { cluster }) => removePaths(cluster.namespace, path, true, false),
 });

@@ -1,6 +1,5 @@
 import { formatMode } from '../../src/access/mode.ts';
 import { formatMinute } from '../../src/base/dates.ts';
-import { countChildren } from '../../src/fs/inodes.ts';
 import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
 import { type Args, defineCommand, param } from '../core/declare.ts';
 import type { Output, Row } from '../core/output.ts';
@@ -36,20 +35,14 @@ interface Entry extends Row {
 
 const KIND_LETTERS = { directory: 'd', file: '-', table: 't', 'volume-link': 'd' } as const;
 
-/** A directory's size is its number of entries. */
-function sizeOf({ inode, volume }: Node): number {
-  if (inode.kind !== 'directory') return inode.size;
-  return volume.cluster.inspect(volume.id, ({ db }) => countChildren(db, inode.ino));
-}
-
-function entryOf(node: Node, typed: TypedPath): Entry {
+function entryOf(namespace: Namespace, node: Node, typed: TypedPath): Entry {
   const { kind, mode, owner, ownerGroup, modified } = node.inode;
   return {
     mode: KIND_LETTERS[kind] + formatMode(mode),
     replication: kind === 'directory' ? '-' : node.volume.record().settings.replication,
     owner,
     group: ownerGroup,
-    size: sizeOf(node),
+    size: kind === 'directory' ? namespace.countEntries(node) : node.inode.size,
     modified,
     path: typed.show(node.path),
   };
@@ -85,7 +78,7 @@ function format(entries: readonly Entry[], options: Options): string[] {
 
 /** The entries of a directory in the order asked for; with -R, each followed by its own. */
 function entriesIn(namespace: Namespace, directory: Node, typed: TypedPath, options: Options): Entry[] {
-  const children = namespace.list(directory).map((node) => ({ node, entry: entryOf(node, typed) }));
+  const children = namespace.list(directory).map((node) => ({ node, entry: entryOf(namespace, node, typed) }));
   if (options.t) children.sort((a, b) => b.entry.modified - a.entry.modified);
   else if (options.S) children.sort((a, b) => b.entry.size - a.entry.size);
   if (options.r) children.reverse();
@@ -99,7 +92,7 @@ export function* listPaths(namespace: Namespace, paths: readonly TypedPath[], op
     yield* attempt(typed, function* () {
       for (const node of matchesOf(namespace, typed)) {
         const showsContent = isDirectory(node) && !options.d;
-        const rows = showsContent ? entriesIn(namespace, node, typed, options) : [entryOf(node, typed)];
+        const rows = showsContent ? entriesIn(namespace, node, typed, options) : [entryOf(namespace, node, typed)];
         const heading =
           showsContent && rows.length > 0 && !options.R && !options.C ? [`Found ${rows.length} items`] : [];
         yield { kind: 'text', lines: heading.concat(format(rows, options)), rows };

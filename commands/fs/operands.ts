@@ -13,18 +13,20 @@ export interface TypedPath {
   show(absolute: string): string;
 }
 
+export function typedPathFrom(typed: string, workingDirectory: string): TypedPath {
+  const prefix = /^maprfs:(\/\/(?=\/))?(?=\/($|[^/]))/.exec(typed)?.[0] ?? '';
+  const base = workingDirectory.replace(/\/?$/, '/');
+  const isRelative = !/^(\/|maprfs:)/.test(typed);
+  return {
+    absolute: resolvePath(typed, workingDirectory),
+    show: (absolute) => (isRelative && absolute.startsWith(base) ? absolute.slice(base.length) : prefix + absolute),
+  };
+}
+
 export const typedPath: ParamType<TypedPath> = {
   placeholder: 'path',
   completes: 'path',
-  parse(typed, { workingDirectory }) {
-    const prefix = /^maprfs:(\/\/(?=\/))?(?=\/($|[^/]))/.exec(typed)?.[0] ?? '';
-    const base = workingDirectory.replace(/\/?$/, '/');
-    const isRelative = !/^(\/|maprfs:)/.test(typed);
-    return {
-      absolute: resolvePath(typed, workingDirectory),
-      show: (absolute) => (isRelative && absolute.startsWith(base) ? absolute.slice(base.length) : prefix + absolute),
-    };
-  },
+  parse: (typed, { workingDirectory }) => typedPathFrom(typed, workingDirectory),
 };
 
 export function matchesOf(namespace: Namespace, { absolute }: TypedPath): Node[] {

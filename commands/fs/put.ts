@@ -2,12 +2,13 @@ import { basename, posix, resolve } from 'node:path';
 import { invalid } from '../../src/base/errors.ts';
 import { pathError } from '../../src/base/path-errors.ts';
 import { writeFile } from '../../src/fs/files.ts';
+import { expandGlob } from '../../src/fs/glob.ts';
 import { isDirectory, type Namespace } from '../../src/fs/namespace.ts';
 import { spooled } from '../../src/transfer/host-output.ts';
-import { type ByteSource, hostFileSource, statHostPath, walkHost } from '../../src/transfer/sources.ts';
+import { type ByteSource, expandHostGlob, hostFileSource, statHostPath, walkHost } from '../../src/transfer/sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { flag, hostPath } from '../core/types.ts';
-import { attempt, typedPath } from './operands.ts';
+import { attempt, typedPathFrom } from './operands.ts';
 
 interface PutOptions {
   readonly overwrite: boolean;
@@ -52,20 +53,22 @@ export const fsPut = defineCommand({
     }),
   },
   examples: [['fs -put customers.jsonl /tmp/']],
-  *run({ f, p, path: paths }, { cluster: { namespace, caller }, session, host }) {
+  *run({ f, p, path: paths }, { cluster: { namespace }, session, host }) {
     const options = { overwrite: f === true, preserves: p === true };
-    const [sources, typed = '.'] = paths.length === 1 ? [paths] : [paths.slice(0, -1), paths.at(-1)];
-    const destination = typedPath.parse(typed, { workingDirectory: session.workingDirectory, warn: caller.warn });
-    for (const given of sources) {
+    const [given, typed = '.'] = paths.length === 1 ? [paths] : [paths.slice(0, -1), paths.at(-1)];
+    const sources = given.flatMap((source) => expandHostGlob(source.replace(/^file:(\/\/)?(?=\/)/, '')));
+    const destination = typedPathFrom(typed, session.workingDirectory);
+    for (const source of sources) {
       yield* attempt(destination, () => {
-        const { absolute } = destination;
-        const goesInside = sources.length > 1 || typed.endsWith('/') || isDirectory(namespace.find(absolute));
+        const matches = expandGlob(namespace, destination.absolute);
+        if (matches.length > 1) throw invalid('Too many matches', 'name one destination').within(destination.absolute);
+        const absolute = matches[0]?.path ?? destination.absolute;
+        const goesInside = sources.length > 1 || typed.endsWith('/') || isDirectory(matches[0]);
         if (goesInside) namespace.requireDirectory(absolute);
-        if (given === '-') {
+        if (source === '-') {
           if (goesInside) throw pathError('EISDIR', absolute, 'standard input needs a file name as its destination');
           return putPipe(namespace, host.standardInput(), absolute, options);
         }
-        const source = given.replace(/^file:(\/\/)?(?=\/)/, '');
         const stats = statHostPath(source);
         const target = goesInside ? posix.join(absolute, basename(resolve(source))) : absolute;
         if (stats.isFile() || stats.isDirectory()) return putTree(namespace, source, target, options);

@@ -6,6 +6,8 @@ import { type Args, defineCommand, param } from '../core/declare.ts';
 import { failsUnless, type Output, say } from '../core/output.ts';
 import { hostPath, text } from '../core/types.ts';
 
+const STATUS_AFTER_CTRL_C = 130;
+
 const shellParams = {
   cmdfile: param(hostPath, 'Run the commands in this file', { conflicts: ['command'] }),
   command: param(text('command'), 'Run this command, given as one argument', { operand: 'or-flag' }),
@@ -57,6 +59,7 @@ export const system = defineCommand({
   examples: [['! ls']],
   run({ line }, { host }) {
     const status = host.runProgram(line);
+    if (status === STATUS_AFTER_CTRL_C) throw new MaprError(Errno.interrupted, 'the program was interrupted');
     if (status !== 0)
       throw new MaprError(Errno.io, `the program ended with status ${status}`, { hint: 'see what it printed' });
   },

@@ -22,7 +22,7 @@ const settingParams = {
   readperm: param(ace, "Who may read its data; by default the table's defaultreadperm, and so on"),
   writeperm: param(ace, 'Who may write its data'),
   traverseperm: param(ace, 'Who may pass through it to a family inside (JSON tables)'),
-  appendperm: param(ace, 'Who may append and increment (binary tables)', { recorded: true }),
+  appendperm: param(ace, 'Who may append to and increment cells on a cluster', { recorded: true }),
   versionperm: param(ace, 'Who may change its numbers of versions (binary tables)'),
   compressionperm: param(ace, 'Who may change its compression'),
   memoryperm: param(ace, 'Who may change its -inmemory'),

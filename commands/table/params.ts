@@ -1,18 +1,8 @@
-import { notSupported } from '../../src/base/errors.ts';
 import type { TableChange } from '../../src/tables/tables.ts';
-import { type Args, argsOf, type ParamType, param } from '../core/declare.ts';
-import { ace, boolean, integer, path } from '../core/types.ts';
+import { type Args, argsOf, param } from '../core/declare.ts';
+import { ace, boolean, integer, offOnly, path } from '../core/types.ts';
 
 export const tablePath = param(path, 'The path of the table', { required: true });
-
-const offOnly: ParamType<false> = {
-  ...boolean,
-  placeholder: 'false',
-  parse(typed, context) {
-    if (boolean.parse(typed, context)) throw notSupported('auditing is not supported');
-    return false;
-  },
-};
 
 const attributeParams = {
   insertionorder: param(boolean, 'Keep the keys of documents in the order written, not in byte order'),
@@ -35,7 +25,7 @@ const aceParams = {
   defaultreadperm: param(ace, 'The readperm of new families'),
   defaultwriteperm: param(ace, 'The writeperm of new families'),
   defaulttraverseperm: param(ace, 'The traverseperm of new families (JSON tables)'),
-  defaultappendperm: param(ace, 'The appendperm of new families (binary tables)'),
+  defaultappendperm: param(ace, 'The appendperm of new families'),
   defaultversionperm: param(ace, 'The versionperm of new families (binary tables)'),
   defaultcompressionperm: param(ace, 'The compressionperm of new families'),
   defaultmemoryperm: param(ace, 'The memoryperm of new families'),
@@ -44,7 +34,7 @@ const aceParams = {
 /** What `table create` and `table edit` share. */
 export const tableParams = {
   ...attributeParams,
-  audit: param(offOnly, 'Whether access is audited; only false is supported'),
+  audit: offOnly('auditing'),
   ...aceParams,
 };
 

@@ -99,7 +99,7 @@ export const tableInfo = defineCommand({
   dialect: 'maprcli',
   words: ['table', 'info'],
   summary: "Show a table's size, attributes and permissions",
-  params: { path: tablePath, columns: tableListing.infoParams.columns },
+  params: { path: tablePath, ...tableListing.infoParams },
   examples: [[CREATE_ORDERS, 'table info -path /apps/orders -json']],
   run(args, { cluster }) {
     const table = cluster.tables.require(args.path);

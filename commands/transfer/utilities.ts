@@ -1,6 +1,7 @@
 import { mapEach } from '../../src/base/iterate.ts';
 import { plural } from '../../src/base/text.ts';
 import { writeFile } from '../../src/fs/files.ts';
+import { resolvePath } from '../../src/fs/paths.ts';
 import { rowKey } from '../../src/ojai/document.ts';
 import { copyTable, withId } from '../../src/transfer/copy.ts';
 import { linesAsBytes } from '../../src/transfer/export.ts';
@@ -39,7 +40,7 @@ export const importJson = defineCommand({
       isBulk: bulkload,
       sources: local
         ? hostSources(local, caller.warn)
-        : clusterSources(namespace, path.parse(src, { ...session, warn: caller.warn })),
+        : clusterSources(namespace, resolvePath(src, session.workingDirectory)),
       idField: idfield,
       idHint: 'name a field of text or numbers with -idfield',
       keepsLongNumbers: false,
@@ -78,7 +79,7 @@ export const copyTableCommand = defineCommand({
   words: ['copytable'],
   summary: 'Copy a JSON table, or part of it',
   details:
-    "A new destination gets the source's families, permissions and attributes. One that exists gets only the data.",
+    "A new destination gets the source's families, permissions and attributes. One that exists gets only the data; with -columns, its documents keep their other fields.",
   params: {
     src: sourceTable,
     dst: param(path, 'The table to copy to', { required: true }),

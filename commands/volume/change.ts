@@ -10,6 +10,7 @@ export const volumeModify = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'modify'],
   summary: 'Change the settings of a volume; those not named stay',
+  details: 'To change its path, unmount it and mount it again. volume move changes its topology.',
   params: { name: nameParam, ...settingParams },
   unsupported: UNSUPPORTED_SETTINGS,
   examples: [[CREATE_SHOP, "volume modify -name shop -quota 500M -writeAce 'u:ana | g:sales'"]],

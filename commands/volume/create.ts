@@ -42,7 +42,7 @@ export const volumeCreate = defineCommand({
     mount: param(boolean, 'Mount it now', { default: 'true' }),
     createparent: param(boolean, 'Make the directories above the path', { default: 'false' }),
     rootdirperms: param(
-      matching('mode', /^0?[0-7]{3}$/, 'an octal mode, such as 775'),
+      matching('mode', /^0?1?[0-7]{3}$/, 'an octal mode, such as 775'),
       'The mode of its top directory; 755 by default',
     ),
     rootdiruser: param(principal, 'The owner of its top directory'),
@@ -69,7 +69,11 @@ export const volumeCreate = defineCommand({
         name,
         mountPath: path,
         inherited: model ? inheritedFrom(model, args.skipinherit ?? []) : {},
-        settings: { ...settingsFrom(args), ...argsOf(placementParams, args) },
+        settings: {
+          ...(args.localvolumehost && { replication: 1, nsreplication: 1 }),
+          ...settingsFrom(args),
+          ...argsOf(placementParams, args),
+        },
       },
       {
         ...(rootdirperms && { mode: Number.parseInt(rootdirperms, 8) }),

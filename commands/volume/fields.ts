@@ -48,6 +48,13 @@ function always(value: Cell, names: Names): VolumeField {
   return { ...names, isNumeric: value !== '' && !Array.isArray(value), get: () => value };
 }
 
+/** Fields of mirrors, auditing and access times. No volume has them, but scripts filter and select by them. */
+const ABSENT_FIELDS = `mirrorSrcVolume mirrorSrcVolumeId mirrorSrcCluster mirrorDataSrcVolume mirror-percent-complete
+  mirrorstatus lastSuccessfulMirrorTime mirrorId enableddataauditoperations disableddataauditoperations
+  atimeTrackingStartTime`
+  .split(/\s+/)
+  .map((name): VolumeField => ({ name, get: () => undefined }));
+
 function aclOf({ settings }: VolumeItem): Cell {
   const entries = settings.acl.map(({ kind, name, actions }) => ({
     Principal: `${kind} ${name}`,
@@ -99,6 +106,7 @@ export const volumeListing = new Listing<VolumeItem>(
     always(60, { name: 'coalesceInterval' }),
     always('0', { name: 'atimeUpdateInterval' }),
     setting('ectopology'),
+    { name: 'localpath', get: ({ settings, mountPath }) => settings.localvolumehost && mountPath },
     setting('localvolumehost'),
     count('localvolumeport'),
     setting('tenantuser'),
@@ -110,6 +118,7 @@ export const volumeListing = new Listing<VolumeItem>(
     count('criticalrereplicationtimeoutsec'),
     count('containerallocationfactor'),
     setting('enforceminreplicationforio'),
+    ...ABSENT_FIELDS,
   ],
   ['volumename', 'mountdir', 'mounted', 'used', 'quota', 'readonly', 'creator'],
 );

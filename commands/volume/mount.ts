@@ -9,6 +9,7 @@ export const volumeMount = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'mount'],
   summary: 'Mount volumes',
+  details: 'If one cannot be mounted, those before it are unmounted again.',
   params: {
     name: namesParam,
     path: param(commaList(mountPath), 'Where to mount each; by default, its last path'),
@@ -19,8 +20,14 @@ export const volumeMount = defineCommand({
     if (paths && paths.length !== names.length) {
       throw invalid(`-name lists ${names.length} and -path lists ${paths.length}`, 'give one path for each volume');
     }
-    for (const name of names) cluster.volumes.catalog.require(name);
-    for (const [at, name] of names.entries()) cluster.mounts.mount(name, paths?.[at], createparent);
+    for (const [at, name] of names.entries()) {
+      try {
+        cluster.mounts.mount(name, paths?.[at], createparent);
+      } catch (error) {
+        if (at > 0) cluster.mounts.unmount(names.slice(0, at), false);
+        throw error;
+      }
+    }
   },
 });
 

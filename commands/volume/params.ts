@@ -3,7 +3,7 @@ import { invalid, notSupported } from '../../src/base/errors.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
 import type { SettingsChange } from '../../src/volumes/volumes.ts';
 import { type Args, argsOf, type ParamType, param } from '../core/declare.ts';
-import { ace, boolean, choice, integer, matching, principal, size, volumeName } from '../core/types.ts';
+import { ace, boolean, choice, integer, matching, offOnly, principal, size, volumeName } from '../core/types.ts';
 
 const recorded = { recorded: true } as const;
 const copies = integer(1, 6);
@@ -71,6 +71,12 @@ export const settingParams = {
   ...storedParams,
   user: param(aclEntries('User'), 'Users and what they may do: dump, restore, m, a, d, fc', { many: true }),
   group: param(aclEntries('Group'), 'Groups and what they may do', { many: true }),
+  auditenabled: offOnly('auditing'),
+  forceauditenable: offOnly('auditing'),
+  tieringenable: offOnly('tiering'),
+  ecenable: offOnly('erasure coding'),
+  metricsenabled: offOnly('collection of metrics'),
+  dare: offOnly('encryption at rest'),
   type: param(standardType, 'The kind of volume; rw, a standard one, is the only kind'),
 };
 
@@ -79,8 +85,7 @@ export function settingsFrom(args: Args<typeof settingParams>): SettingsChange {
   return { ...argsOf(storedParams, args), ...(acl.length > 0 && { acl }) };
 }
 
-export const UNSUPPORTED_SETTINGS =
-  `source schedule mirrorschedule mirrorthrottle auditenabled forceauditenable coalesce
-  dataauditops disableddataauditops tieringenable tiername tieringrule offloadschedule recallexpirytime ecenable ecscheme
-  autooffloadthresholdgb tierkey tierencryption compactionschedule atimeUpdateInterval metricsenabled securitypolicy
-  rootdirsecuritypolicy enforcementmode dare filefilter`.split(/\s+/);
+export const UNSUPPORTED_SETTINGS = `source schedule mirrorschedule mirrorthrottle coalesce dataauditops
+  disableddataauditops tiername tieringrule offloadschedule recallexpirytime ecscheme autooffloadthresholdgb tierkey
+  tierencryption compactionschedule atimeUpdateInterval securitypolicy rootdirsecuritypolicy enforcementmode
+  filefilter`.split(/\s+/);

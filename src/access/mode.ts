@@ -6,6 +6,7 @@ export interface Ownership {
   readonly ownerGroup: string;
 }
 
+const STICKY = 0o1000;
 const BITS = { read: 4, write: 2, enter: 1 } as const;
 export type ModeRight = keyof typeof BITS;
 
@@ -14,7 +15,13 @@ export function modeAllows({ mode, owner, ownerGroup }: Ownership, identity: Ide
   return ((mode >> shift) & BITS[right]) !== 0;
 }
 
+/** In a sticky directory, only its owner and an entry's may remove that entry. */
+export function stickyBitAllows(directory: Ownership, entry: Ownership, { user }: Identity): boolean {
+  return (directory.mode & STICKY) === 0 || isNamed(user, directory.owner) || isNamed(user, entry.owner);
+}
+
 /** The nine letters of `rwxr-xr-x`. */
 export function formatMode(mode: number): string {
-  return [...'rwxrwxrwx'].map((letter, at) => (mode & (0o400 >> at) ? letter : '-')).join('');
+  const letters = [...'rwxrwxrwx'].map((letter, at) => (mode & (0o400 >> at) ? letter : '-')).join('');
+  return mode & STICKY ? letters.slice(0, -1) + (mode & 1 ? 't' : 'T') : letters;
 }

@@ -17,8 +17,9 @@ export function nearest(word: string, known: readonly string[]): string | undefi
 
 /** A hint that names the nearest known word if it is near enough, and otherwise gives `fallback` or all of them. */
 export function didYouMean(word: string, known: readonly string[], fallback?: string): string {
-  const best = nearest(word, known);
-  const distance = best && levenshtein().distance(word.slice(0, 100).toLowerCase(), best.toLowerCase());
-  const isNear = best !== undefined && (Number(distance) <= Math.max(2, word.length / 3) || best.startsWith(word));
+  const best = nearest(word, known) ?? '';
+  const distance = levenshtein().distance(word.slice(0, 100).toLowerCase(), best.toLowerCase());
+  const tolerated = Math.min(word.length - 1, Math.max(2, word.length / 3));
+  const isNear = best !== '' && (distance <= tolerated || (word !== '' && best.startsWith(word)));
   return isNear ? `did you mean ${best}?` : (fallback ?? `use one of ${known.join(', ')}`);
 }

@@ -13,10 +13,13 @@ import { quote } from '../base/text.ts';
 
 const thisMachine: ParamType<string> = {
   placeholder: 'host:port,...',
-  parse(typed) {
+  parse(typed, { warn }) {
+    if (!/^[\w.-]+(:\d+)?(,[\w.-]+(:\d+)?)*$/.test(typed))
+      throw invalid(`${quote(typed)} is not a list of addresses`, 'write localhost:5181');
     const ownNames = ['localhost', '127.0.0.1', hostname().toLowerCase()];
-    if (typed.split(',').some((address) => ownNames.includes(address.replace(/:\d+$/, '').toLowerCase()))) return typed;
-    throw invalid(`no cluster is known at ${quote(typed)}`, 'the cluster is on this machine; write localhost:5181');
+    const isHere = typed.split(',').some((address) => ownNames.includes(address.replace(/:\d+$/, '').toLowerCase()));
+    if (!isHere) warn(`${typed} is not contacted; the command acts on the cluster on this machine`);
+    return typed;
   },
 };
 
@@ -32,7 +35,7 @@ export const MAPRCLI_FLAGS = {
   noheader: param(flag, 'Leave out the line of field names'),
   long: param(flag, 'Print one field a line'),
   cluster: param(text('name'), 'The cluster to act on'),
-  zkconnect: param(thisMachine, "The cluster's ZooKeeper address, which must be this machine"),
+  zkconnect: param(thisMachine, "The cluster's ZooKeeper address; any other than this machine's gets a warning"),
   'cli.loglevel': param(
     choice('TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'),
     'DEBUG and TRACE show SQL; ERROR and FATAL hide warnings',

@@ -1,4 +1,5 @@
 import { fstatSync } from 'node:fs';
+import { constants } from 'node:os';
 import { writeAll } from '../base/descriptors.ts';
 import { codeOf } from '../base/errors.ts';
 import { lazyModule, once } from '../base/lazy.ts';
@@ -41,7 +42,8 @@ function sinkOf(descriptor: 1 | 2, beforeWrite: () => void): Sink {
 export function runProgram(line: string): number {
   // A piped standard input holds the rest of the script, which the program must not eat.
   const stdin = isTerminal(0) ? 'inherit' : 'ignore';
-  return childProcess().spawnSync(line, { shell: true, stdio: [stdin, 'inherit', 'inherit'] }).status ?? 1;
+  const { status, signal } = childProcess().spawnSync(line, { shell: true, stdio: [stdin, 'inherit', 'inherit'] });
+  return signal ? 128 + constants.signals[signal] : (status ?? 1);
 }
 
 export function processWorld(installation: Installation): World {

@@ -3,6 +3,8 @@ import type { ByteSource } from '../transfer/sources.ts';
 /** Thrown by a sink that nobody reads any more, as after `| head`. It ends a command's output and is no failure. */
 export class ReaderGone extends Error {}
 
+export const CLEAR_SCREEN = '\x1b[H\x1b[2J';
+
 export interface Sink {
   readonly isTerminal: boolean;
   readonly columns: number;
@@ -28,4 +30,6 @@ export interface World extends Installation {
   runProgram(line: string): number;
   /** Throws once the user has given up on the running command. */
   readonly checkCancelled?: () => void;
+  /** Throws once the user has stopped watching, so that the rest of a script does not run unseen. */
+  readonly checkWatched?: () => void;
 }

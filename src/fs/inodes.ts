@@ -61,8 +61,12 @@ export function readChildren(db: Database, parent: number): NamedInode[] {
   return db.all(`${CHILDREN} ORDER BY name`, { parent });
 }
 
-export function countChildren(db: Database, parent: number): number {
-  return db.one<{ count: number }>('SELECT count(*) AS count FROM entries WHERE parent = @parent', { parent }).count;
+/** With the volume links among them, which may be dead. */
+export function countChildren(db: Database, parent: number): { count: number; links: NamedInode[] } {
+  const { count } = db.one<{ count: number }>('SELECT count(*) AS count FROM entries WHERE parent = @parent', {
+    parent,
+  });
+  return { count, links: db.all(`${CHILDREN} AND targetVolume IS NOT NULL`, { parent }) };
 }
 
 export function saveInode(write: EpochWrite, inode: Inode): void {

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { type Caller, primaryGroup } from '../access/caller.ts';
-import { formatMode, type ModeRight, modeAllows, type Ownership } from '../access/mode.ts';
+import { formatMode, type ModeRight, modeAllows, type Ownership, stickyBitAllows } from '../access/mode.ts';
 import { Errno, hasId, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
@@ -9,6 +9,7 @@ import type { Volumes } from '../volumes/volumes.ts';
 import { removeChunks } from './chunks.ts';
 import {
   addChild,
+  countChildren,
   type Inode,
   type NamedInode,
   type NewInode,
@@ -91,6 +92,13 @@ export class Namespace {
     );
   }
 
+  /** The number of entries, which needs no right to list them. */
+  countEntries(directory: Node): number {
+    const { volume, inode } = directory;
+    const { count, links } = volume.cluster.inspect(volume.id, ({ db }) => countChildren(db, inode.ino));
+    return count - links.filter((link) => !this.follow(directory, link)).length;
+  }
+
   /** Everything below a directory, each directory before its content. */
   *walk(directory: Node, enters: (node: Node) => boolean = () => true): Generator<Node> {
     for (const node of this.list(directory)) {
@@ -132,7 +140,7 @@ export class Namespace {
     attributes: Partial<NewInode> & Pick<NewInode, 'kind'>,
     fill: (write: VolumeWrite, node: Node) => T,
   ): T {
-    if (/^\/(mapr\/[^/]+)?$/.test(path)) throw pathError('EEXIST', path);
+    if (/^\/(mapr\/[^/]+)?$/.test(path) && this.find(path)) throw pathError('EEXIST', path);
     return this.createIn(this.made(this.parentFor(path)), posix.basename(path), attributes, fill);
   }
 
@@ -204,6 +212,13 @@ export class Namespace {
 
   private removeEntry(write: VolumeWrite, parent: Node, entry: NamedInode): void {
     this.requireMode(parent, 'write');
+    if (!stickyBitAllows(parent.inode, entry, this.caller) && !parent.volume.cluster.isAdministrator(this.caller)) {
+      throw pathError(
+        'EACCES',
+        posix.join(parent.path, entry.name),
+        `its directory is sticky, and it belongs to ${entry.owner}`,
+      );
+    }
     const node = this.follow(parent, entry);
     if (node && entry.kind === 'volume-link') throw mountedThere(node);
     if (node && entry.kind === 'table') this.parts.dropTable(write, node);

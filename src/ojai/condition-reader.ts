@@ -155,6 +155,8 @@ const OPERATORS = new Map<string, OperatorReader>([
 export const CONDITION_OPERATORS: readonly string[] = [...OPERATORS.keys()];
 
 function unknownOperator(name: string, known: readonly string[]): Error {
+  if (name === '$not')
+    return invalid('there is no general $not', 'use $ne, $notin, $notexists, $notlike or $notmatches');
   const hint = name.startsWith('$')
     ? didYouMean(FOREIGN_OPERATORS.get(name) ?? name, known)
     : `the operator comes first, as in {"$eq":{${quote(name)}:value}}`;

@@ -21,19 +21,24 @@ export function parseDocument(json: string): Document {
   return asDocument(parseJson(json));
 }
 
-/** The bytes of a STRING or BINARY value; nothing else can be an id. */
+/** No UTF-8 text holds this byte, so a BINARY id can never be taken for a STRING, and scans after them all. */
+const BINARY_MARK = Buffer.of(0xff);
+
+/** The row key of a STRING or a BINARY; nothing else can be an id. */
 export function keyBytes(id: Value | undefined): Buffer | undefined {
-  return typeof id === 'string' ? Buffer.from(id) : bytesOf(id);
+  const bytes = bytesOf(id);
+  return typeof id === 'string' ? Buffer.from(id) : bytes && Buffer.concat([BINARY_MARK, bytes]);
 }
 
-/** The row key of an `_id`. */
+/** The row key of an `_id` that a document may have. */
 export function rowKey(id: Value | undefined): Buffer {
   if (id === undefined) throw invalid('the document has no _id', 'add an "_id" field, or give --id');
   const key = keyBytes(id);
   if (!key) throw invalid(`_id must be a STRING or a BINARY, not ${describeType(id)}`, 'put the id in double quotes');
-  if (key.length === 0) throw invalid('_id is empty', 'give it at least one character');
-  if (key.length <= MAX_ID_BYTES) return key;
-  throw new MaprError(Errno.tooBig, `_id has ${key.length} bytes, more than the limit of 64 KB`, {
+  const { length } = bytesOf(id) ?? key;
+  if (length === 0) throw invalid('_id is empty', 'give it at least one character');
+  if (length <= MAX_ID_BYTES) return key;
+  throw new MaprError(Errno.tooBig, `_id has ${length} bytes, more than the limit of 64 KB`, {
     hint: 'use a shorter id, such as a hash of this one',
   });
 }

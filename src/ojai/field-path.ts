@@ -30,7 +30,8 @@ export class PathReader {
     if (this.separators) this.skipBlanks();
     const steps: Step[] = [this.readName()];
     for (;;) {
-      if (steps.length > MAX_NESTING) throw this.fault(`a field path has at most ${MAX_NESTING} steps`, start);
+      if (steps.length > MAX_NESTING)
+        throw this.fault(`a field path has at most ${MAX_NESTING} steps`, start, 'shorten it');
       if (this.take('.')) steps.push(this.readName());
       else if (this.take('[')) steps.push(this.readBrackets(steps.at(-1)));
       else break;

@@ -2,9 +2,10 @@ import { invalid } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
 import { expectString, oneOrMany, readSomeEntries } from './expression.ts';
-import { EACH, type FieldPath, parseFieldPath } from './field-path.ts';
+import { EACH, type FieldPath, formatFieldPath, parseFieldPath } from './field-path.ts';
 import { type Change, MUTATION_OPERATORS, type Mutation } from './mutation.ts';
 import { isNumeric } from './numbers.ts';
+import { compareValues } from './order.ts';
 import { checkFieldName } from './tags.ts';
 import { describeType, isMap, type Value } from './value.ts';
 
@@ -33,6 +34,15 @@ function readChange(operator: Exclude<Change['operator'], '$delete'>, path: Fiel
   }
 }
 
+/** Every index means the element that had it before any was removed, so the last ones go first, each once. */
+function readDeletes(operands: Value): Change[] {
+  const paths = oneOrMany(operands).map((entry) => parseTarget(expectString(entry, '{"$delete":["a","b"]}')));
+  const distinct = [...new Map(paths.map((path) => [formatFieldPath(path), path])).values()];
+  return distinct
+    .sort((a, b) => compareValues(b as Value[], a as Value[]))
+    .map((path) => ({ operator: '$delete', path }));
+}
+
 function readOperator(name: string, operands: Value): Change[] {
   const operator = MUTATION_OPERATORS.find((known) => known === name);
   if (!operator) {
@@ -41,8 +51,8 @@ function readOperator(name: string, operands: Value): Change[] {
       : `the operator comes first, as in {"$set":{${quote(name)}:value}}`;
     throw invalid(`unknown mutation operator ${quote(name)}`, hint);
   }
+  if (operator === '$delete') return readDeletes(operands);
   return oneOrMany(operands).flatMap((entry): Change[] => {
-    if (operator === '$delete') return [{ operator, path: parseTarget(expectString(entry, '{"$delete":["a","b"]}')) }];
     const countsByOne = typeof entry === 'string' && (operator === '$increment' || operator === '$decrement');
     if (countsByOne) return [{ operator, path: parseTarget(entry), operand: 1 }];
     return readSomeEntries(entry, `{"${name}":{"field":value}}`, (path, operand) =>

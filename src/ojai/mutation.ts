@@ -41,7 +41,7 @@ export function applyMutation(document: Document, mutation: Mutation): Document 
   return changed;
 }
 
-export function deleteAt(document: Document, path: FieldPath): void {
+function deleteAt(document: Document, path: FieldPath): void {
   const parent = valueAt(document, path.slice(0, -1));
   const step = path.at(-1);
   if (typeof step === 'string' && isMap(parent)) parent.delete(step);
@@ -76,7 +76,7 @@ function combine(stored: Value | undefined, change: Write): Value {
     case '$append':
       return append(stored, cloneValue(change.operand));
     case '$merge':
-      if (stored === undefined || isMap(stored)) return merge(stored ?? new Map(), change.operand);
+      if (stored === undefined || isMap(stored)) return mergeMaps(stored ?? new Map(), change.operand);
       throw invalid(`the field holds ${describeType(stored)}, not a MAP`, PUT_HINT);
     default: {
       const number = stored === undefined ? zeroLike(change.operand) : stored;
@@ -104,10 +104,10 @@ function append(stored: Value | undefined, operand: Value): Value {
   );
 }
 
-function merge(stored: ValueMap, given: ValueMap): ValueMap {
+export function mergeMaps(stored: ValueMap, given: ValueMap): ValueMap {
   for (const [key, value] of given) {
     const present = stored.get(key);
-    stored.set(key, isMap(present) && isMap(value) ? merge(present, value) : cloneValue(value));
+    stored.set(key, isMap(present) && isMap(value) ? mergeMaps(present, value) : cloneValue(value));
   }
   return stored;
 }

@@ -1,4 +1,4 @@
-import { invalid } from '../base/errors.ts';
+import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { lazyModule } from '../base/lazy.ts';
 import { quote } from '../base/text.ts';
 
@@ -7,6 +7,8 @@ const re2 = lazyModule<typeof import('re2js')>('re2js');
 
 const MAX_PATTERN_LENGTH = 4096;
 const MAX_PROGRAM_SIZE = 10_000;
+/** At worst, every instruction runs for every character. */
+const MAX_STEPS = 500_000_000;
 
 /** A test on the whole of a string. */
 export interface Pattern {
@@ -38,7 +40,18 @@ export function regexPattern(source: string): Pattern {
   if (regex.programSize() > MAX_PROGRAM_SIZE) {
     throw invalid('the regular expression is too large once its repeats are written out', 'use smaller {n} counts');
   }
-  return { prefix: '', isPrefixOnly: false, fits: (text) => regex.matches(text) };
+  const longestText = Math.floor(MAX_STEPS / regex.programSize());
+  const fits = (text: string): boolean => {
+    if (text.length <= longestText) return regex.matches(text);
+    throw new MaprError(
+      Errno.tooBig,
+      `the regular expression is too large to try on a string of ${text.length} characters`,
+      {
+        hint: 'use a simpler one, or $like',
+      },
+    );
+  };
+  return { prefix: '', isPrefixOnly: false, fits };
 }
 
 /** The stretch between two `%`: literal characters, and `undefined` for each `_`. */

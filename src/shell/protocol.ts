@@ -1,3 +1,5 @@
+import { escapeControls } from '../base/text.ts';
+
 // The terminal runs in the main thread and commands run in a worker, so that keys are read while SQLite is busy.
 // The worker cannot receive messages during a command; what it must know then is in shared memory.
 
@@ -26,8 +28,8 @@ export interface WorkerSetup {
 
 export type Request =
   | { readonly kind: 'run'; readonly text: string }
-  /** `text` is the input up to the cursor. */
-  | { readonly kind: 'complete'; readonly text: string }
+  /** The cursor is between `text` and `rest`. */
+  | { readonly kind: 'complete'; readonly text: string; readonly rest: string }
   | { readonly kind: 'close' };
 
 export interface Candidate {
@@ -48,6 +50,10 @@ export interface SessionStatus {
   readonly user: string;
   readonly isInTransaction: boolean;
   readonly hasEnded: boolean;
+}
+
+export function promptFor(user: string, isInTransaction: boolean): string {
+  return `maprdb ${escapeControls(user)}:${isInTransaction ? '*' : ''}> `;
 }
 
 export type Reply =

@@ -3,6 +3,7 @@ import { positionOf } from '../base/text.ts';
 import { withoutProgramName } from '../cli/lookup.ts';
 import type { Outcome, Runner, RunOptions } from '../cli/runner.ts';
 import type { ByteSource } from '../transfer/sources.ts';
+import { promptFor } from './protocol.ts';
 import { type NumberedStatement, statementsOf } from './script-reader.ts';
 import type { Statement } from './statement.ts';
 
@@ -23,6 +24,10 @@ export async function runStatement(
   if (words.length === 0) return 'done';
   const { persona, rest } = withoutProgramName(words, ({ text }) => text);
   return runner.run(persona, rest, { isInShell: true, locate });
+}
+
+export function firstWordOf({ words }: Statement): string {
+  return withoutProgramName(words, ({ text }) => text).rest[0]?.text.toLowerCase() ?? '';
 }
 
 function placeIn(name: string, { text, firstLine }: NumberedStatement, { details: { excerpt } }: MaprError): string {
@@ -48,9 +53,8 @@ async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
   const { transaction } = session;
   let allSucceeded = true;
   for (const statement of statementsOf(source)) {
-    const name = withoutProgramName(statement.words, ({ text }) => text).rest[0]?.text ?? '';
-    if (transaction.hasFailed && !/^(commit|rollback|exit|quit)$/i.test(name)) continue;
-    runner.world.checkCancelled?.();
+    if (transaction.hasFailed && !['commit', 'rollback', 'exit', 'quit'].includes(firstWordOf(statement))) continue;
+    runner.world.checkWatched?.();
     const outcome = await runStatement(runner, statement, (error) =>
       error.within(placeIn(source.name, statement, error)),
     );
@@ -75,4 +79,19 @@ export async function runScript(runner: Runner, source: ByteSource): Promise<boo
   } finally {
     depths.set(runner, depth);
   }
+}
+
+/** For a terminal that cannot move its cursor, such as an editor's: a plain prompt before each line is read. */
+export function withPrompts({ world, identity }: Runner, source: ByteSource): ByteSource {
+  const prompt = (): void => world.stdout.write(promptFor(identity.user.name, false));
+  return {
+    ...source,
+    *read() {
+      prompt();
+      for (const piece of source.read()) {
+        yield piece;
+        prompt();
+      }
+    },
+  };
 }

@@ -14,6 +14,8 @@ interface OpenWord {
   readonly start: number;
   readonly quote: string;
   depth: number;
+  /** Set for JSON between double quotes whose own are not escaped. */
+  hasInnerQuotes?: true;
 }
 
 const COMMENT = /^\s*(\/\/|;|#)/;
@@ -31,6 +33,11 @@ function closingIndex(line: string, at: number): number {
     if (line[next] === '\\') next++;
   }
   return -1;
+}
+
+function endsAt({ quote, depth, hasInnerQuotes }: OpenWord, char: string, next: string | undefined): boolean {
+  if (!quote) return isBlank(char) && depth <= 0;
+  return char === quote && isBlank(next) && (depth <= 0 || !hasInnerQuotes);
 }
 
 function unquote(text: string, quote: string): string {
@@ -140,36 +147,29 @@ export class StatementScanner {
   }
 
   private continueWord(line: string, from: number, word: OpenWord): number {
+    const { quote } = word;
     const close = (end: number): number => {
       this.word = undefined;
-      return this.addWord(word.start - this.offset, end, word.quote) + 1;
+      return this.addWord(word.start - this.offset, end, quote) + 1;
     };
     for (let at = from; at < line.length; at++) {
       const char = line.charAt(at);
-      if (word.quote === '"' && char === '\\') at++;
-      else if (
-        word.quote
-          ? char === word.quote && isBlank(line[at + 1]) && (char === "'" || word.depth <= 0)
-          : isBlank(char) && word.depth <= 0
-      )
-        return close(at);
-      else if (char === '"' && word.quote !== '"') {
+      if (endsAt(word, char, line[at + 1])) return close(at);
+      if (quote === '"' && char === '\\') at++;
+      else if (quote === '"' && char === '"') word.hasInnerQuotes = true;
+      else if (char === '"') {
         const end = closingIndex(line, at);
         // A JSON string cannot span lines, so more lines would not mend this one.
-        if (end < 0 && !word.quote) return close(line.length);
+        if (end < 0 && !quote) return close(line.length);
         at = Math.max(at, end);
       } else if (char === '{' || char === '[') word.depth++;
       else if (char === '}' || char === ']') word.depth--;
     }
+    // Unbalanced JSON can hide the closing quote; one that ends the line is taken for it all the same.
     const lastMark = line.trimEnd().length - 1;
-    if (
-      word.quote &&
-      lastMark >= from &&
-      line[lastMark] === word.quote &&
-      (word.quote === "'" || this.lines.length === 1)
-    )
+    if (lastMark >= from && line[lastMark] === quote && (quote === "'" || this.lines.length === 1))
       return close(lastMark);
-    return word.quote || word.depth > 0 ? line.length : close(line.length);
+    return quote || word.depth > 0 ? line.length : close(line.length);
   }
 }
 

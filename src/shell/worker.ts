@@ -1,11 +1,11 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { Errno, MaprError } from '../base/errors.ts';
+import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { Runner } from '../cli/runner.ts';
 import { ReaderGone, type Sink, type World } from '../cli/world.ts';
 import { complete } from './completion/complete.ts';
 import { type Reply, type Request, RUNNING, Signal, type WorkerSetup } from './protocol.ts';
-import { endSession, runScript, runStatement } from './script.ts';
-import { splitStatements } from './statement.ts';
+import { endSession, firstWordOf, runScript, runStatement } from './script.ts';
+import { type Statement, splitStatements } from './statement.ts';
 
 /** How far a command may run ahead of the pager. */
 const MAX_BACKLOG = 1 << 16;
@@ -50,6 +50,10 @@ const world: World = {
   packageFolder,
   importModule: (specifier) => import(specifier),
   checkCancelled,
+  checkWatched() {
+    if (Atomics.load(signals, Signal.readerGone))
+      throw new MaprError(Errno.interrupted, 'the rest of the script was not run');
+  },
   showStatus: (text) => send({ kind: 'status', text }),
   runProgram(line) {
     Atomics.store(signals, Signal.programStatus, RUNNING);
@@ -70,11 +74,29 @@ function sendReady(succeeded: boolean): void {
   });
 }
 
+let hasUnconfirmedFailure = false;
+
+/** A typo leaves a transaction open. But the commit after it may have been pasted, so it has to be given twice. */
+async function runTyped(statement: Statement): Promise<boolean> {
+  const { transaction } = runner.session;
+  if (hasUnconfirmedFailure && firstWordOf(statement) === 'commit' && !transaction.hasFailed) {
+    hasUnconfirmedFailure = false;
+    await runner.report(
+      invalid('a command in this transaction failed', 'commit again to keep the others, or rollback'),
+    );
+    return false;
+  }
+  const succeeded = (await runStatement(runner, statement)) === 'done';
+  hasUnconfirmedFailure = transaction.isOpen && (hasUnconfirmedFailure || !succeeded);
+  return succeeded;
+}
+
 async function answer(request: Request): Promise<void> {
-  if (request.kind === 'complete') return send({ kind: 'completions', completions: complete(runner, request.text) });
+  if (request.kind === 'complete')
+    return send({ kind: 'completions', completions: complete(runner, request.text, request.rest) });
   if (request.kind === 'run') {
     const [statement] = splitStatements(request.text).statements;
-    return sendReady(!statement || (await runStatement(runner, statement)) === 'done');
+    return sendReady(!statement || (await runTyped(statement)));
   }
   const endedWell = await endSession(runner);
   runner.close();

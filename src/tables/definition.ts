@@ -16,7 +16,7 @@ export const TABLE_ACES = [
 
 /** The ACEs of a family, by type of table. A table holds a default for each, as `default<name>`. */
 export const FAMILY_ACES = {
-  json: ['readperm', 'writeperm', 'traverseperm', 'compressionperm', 'memoryperm'],
+  json: ['readperm', 'writeperm', 'traverseperm', 'appendperm', 'compressionperm', 'memoryperm'],
   binary: ['readperm', 'writeperm', 'appendperm', 'versionperm', 'compressionperm', 'memoryperm'],
 } as const;
 

@@ -1,6 +1,8 @@
 import { within } from '../base/errors.ts';
 import type { Condition } from '../ojai/condition.ts';
-import { type Document, describeId, encodeDocument, parseDocument } from '../ojai/document.ts';
+import { type Document, describeId, type EncodedDocument, encodeDocument, parseDocument } from '../ojai/document.ts';
+import { mergeMaps } from '../ojai/mutation.ts';
+import type { SqlValue } from '../store/database.ts';
 import type { EpochTable } from '../store/epochs.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import type { Mask } from './family-access.ts';
@@ -50,7 +52,7 @@ export class DocumentWriter {
   }
 
   put(document: Document): void {
-    const { key, json } = encodeDocument(document, this.record.definition.attributes.insertionorder);
+    const { key, json } = this.encode(document);
     const { doc } = this.write.db.one<{ doc: Buffer }>('SELECT jsonb(@json) AS doc', { json });
     const before = this.sizeOf(key);
     this.account(before === undefined ? 1 : 0, doc.length - (before ?? 0));
@@ -95,6 +97,19 @@ export class DocumentWriter {
     return count;
   }
 
+  /** Gives each staged document the fields that only the stored one with its id has. */
+  mergeIntoStaged({ name }: Staging): void {
+    const merged = (pair: SqlValue): string => {
+      const [stored, staged] = JSON.parse(String(pair)) as [string, string];
+      return this.encode(mergeMaps(parseDocument(stored), parseDocument(staged))).json;
+    };
+    this.write.db.run(
+      `UPDATE ${name} AS staged SET doc = jsonb(callback(@merged, json_array(json(stored.doc) || '', json(staged.doc) || '')))
+       FROM ${this.rows.name} AS stored WHERE stored.id = staged.id`,
+      { merged },
+    );
+  }
+
   /** Moves staged documents in with one sorted insert, which is several times faster than a row at a time. */
   putStaged(staging: Staging): LoadCounts {
     const { db, now } = this.write;
@@ -110,6 +125,10 @@ export class DocumentWriter {
     const bytes = written === staging.count ? staging.bytes() : measure(sameKey).bytes;
     this.account(written - before.count, bytes - before.bytes);
     return { written, replaced: before.count, superseded: staging.count - written };
+  }
+
+  private encode(document: Document): EncodedDocument {
+    return encodeDocument(document, this.record.definition.attributes.insertionorder);
   }
 
   private sizeOf(key: Buffer): number | undefined {

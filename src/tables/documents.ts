@@ -115,8 +115,11 @@ export class Documents {
     });
   }
 
-  load(staging: Staging): LoadCounts {
-    return this.write(WHOLE_DOCUMENT, undefined, (writer) => writer.putStaged(staging));
+  load(staging: Staging, merges: boolean): LoadCounts {
+    return this.write(WHOLE_DOCUMENT, undefined, (writer) => {
+      if (merges) writer.mergeIntoStaged(staging);
+      return writer.putStaged(staging);
+    });
   }
 
   /** The checks of a write to these paths, for a caller that wants a refusal before long preparations. */

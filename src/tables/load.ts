@@ -12,6 +12,8 @@ export interface Load {
   readonly ifMissing: NewTable;
   /** Lets the load into a table that is in bulk-load mode. */
   readonly isBulk: boolean;
+  /** Merges each document into a stored one with its id, instead of replacing that. */
+  readonly merges?: boolean;
   batches(keepsKeyOrder: boolean): AsyncIterable<readonly EncodedDocument[]> | Iterable<readonly EncodedDocument[]>;
   /** Called when everything has been read, and writing starts. */
   onStaged?(count: number): void;
@@ -43,7 +45,7 @@ export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCou
       if (!isSameTable || (now && now.definition.attributes.insertionorder !== keepsKeyOrder)) {
         throw new MaprError(Errno.busy, 'the table was changed during the load', { place: path, hint: 'run it again' });
       }
-      if (found) return new Documents(found, isBulk).load(staging);
+      if (found) return new Documents(found, isBulk).load(staging, load.merges === true);
       // The ACEs of a copy govern those who come later, not the one who makes it.
       return tables
         .create(path, ifMissing)

@@ -31,6 +31,7 @@ export function copyTable(
     path: to,
     ifMissing: source.read().definition,
     isBulk,
+    merges: query.select !== undefined,
     batches(keepsKeyOrder) {
       const encoded = mapEach(found, (json) => encodeDocument(parseDocument(json), keepsKeyOrder));
       return inBatches(encoded, BATCH_BYTES, ({ json }) => json.length);

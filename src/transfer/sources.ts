@@ -1,11 +1,12 @@
-import { closeSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { closeSync, existsSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join, posix } from 'node:path';
 import { readPieces } from '../base/descriptors.ts';
 import { invalid } from '../base/errors.ts';
 import { fromSystemError, onHostPath, pathError } from '../base/path-errors.ts';
 import { compareText } from '../base/text.ts';
 import { readFile } from '../fs/files.ts';
-import { expandGlob } from '../fs/glob.ts';
+import { expandGlob, isGlob, nameMatcher } from '../fs/glob.ts';
 import { isDirectory, type Namespace } from '../fs/namespace.ts';
 
 /** Bytes to read once: a file of this machine or of the cluster, or standard input. */
@@ -32,6 +33,10 @@ export function descriptorSource(descriptor: number, name: string): ByteSource {
   };
 }
 
+export function expandTilde(path: string): string {
+  return path.replace(/^~(?=\/|$)/, homedir);
+}
+
 export function statHostPath(path: string): Stats {
   return onHostPath(path, () => statSync(path));
 }
@@ -39,6 +44,9 @@ export function statHostPath(path: string): Stats {
 export function hostFileSource(path: string): ByteSource {
   const stats = statHostPath(path);
   if (stats.isDirectory()) throw pathError('EISDIR', path);
+  if (stats.isCharacterDevice() && path !== '/dev/null') {
+    throw invalid('it is a terminal or a device', 'name a file or a pipe; - is standard input').within(path);
+  }
   return {
     name: path,
     size: stats.isFile() ? stats.size : undefined,
@@ -53,6 +61,24 @@ export function hostFileSource(path: string): ByteSource {
       }
     },
   };
+}
+
+/** The paths of this machine that a pattern names; or the pattern itself, if it exists as typed or names none. */
+export function expandHostGlob(pattern: string): string[] {
+  if (!isGlob(pattern) || existsSync(pattern)) return [pattern];
+  const matches = nameMatcher(basename(pattern));
+  const found = expandHostGlob(dirname(pattern))
+    .filter((folder) => existsSync(folder) && statHostPath(folder).isDirectory())
+    .flatMap((folder) =>
+      namesIn(folder)
+        .filter(matches)
+        .map((name) => join(folder, name)),
+    );
+  return found.length > 0 ? found : [pattern];
+}
+
+function namesIn(folder: string): string[] {
+  return onHostPath(folder, () => readdirSync(folder)).sort(compareText);
 }
 
 export interface HostEntry {
@@ -74,7 +100,7 @@ export function* walkHost(
   if (real !== undefined && ancestors.includes(real)) return;
   yield { path, names, stats };
   if (real === undefined) return;
-  for (const name of onHostPath(path, () => readdirSync(path)).sort(compareText)) {
+  for (const name of namesIn(path)) {
     if (includes(join(path, name))) yield* walkHost(join(path, name), includes, [...names, name], [...ancestors, real]);
   }
 }

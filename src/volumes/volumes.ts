@@ -104,12 +104,9 @@ export class Volumes {
       });
     }
     const creator = caller.user.name;
-    const defaults: VolumeSettings = {
-      ...DEFAULT_SETTINGS,
-      ae: creator,
-      acl: [{ kind: 'User', name: creator, actions: VOLUME_ACTIONS }],
-    };
-    const chosen = applyChange(applyChange(defaults, inherited), settings);
+    const fullRights: AclEntry[] = [{ kind: 'User', name: creator, actions: VOLUME_ACTIONS }];
+    const defaults: VolumeSettings = { ...DEFAULT_SETTINGS, ae: creator, acl: fullRights };
+    const chosen = [inherited, settings, { acl: fullRights }].reduce<VolumeSettings>(applyChange, defaults);
     return this.changeCatalog((catalog) => {
       let id = catalog.nextVolumeId();
       // A file that the catalog does not know may be all that is left of a volume; never write over it.

@@ -55,6 +55,11 @@ test('mode bits guard directories, and each user gets a home', async (t) => {
   const box = sandbox(t);
   await box.ok('maprcli volume create -name closed -path /closed -rootdirperms 700');
   await box.ok('maprcli volume create -name team -path /team -rootdirperms 770 -rootdirgroup sales -rootdiruser bo');
+  await box.ok('maprcli volume create -name drop -path /drop -rootdirperms 1777');
+  await box.ok('hadoop fs -put - /drop/theirs');
+  await box.fails('hadoop fs -rm /drop/theirs', /sticky/, ANA);
+  await box.ok('hadoop fs -put - /drop/hers', ANA);
+  await box.ok('hadoop fs -rm /drop/hers', ANA);
   await box.fails('hadoop fs -ls /closed', DENIED, ANA);
   await box.fails('maprlite exists /closed/t', DENIED, ANA);
   await box.fails('hadoop fs -mkdir /mine', DENIED, ANA);

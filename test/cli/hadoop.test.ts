@@ -116,3 +116,12 @@ test('control characters reach a pipe as they are, and a terminal spelled out', 
   }
   assert.equal(await box.ok('hadoop fs -cat /tmp/*'), hostile);
 });
+
+test('-put expands patterns on both sides', async (t) => {
+  const box = sandbox(t);
+  for (const name of ['in/a.txt', 'in/b.txt', 'in/c.csv']) box.file(name, '');
+  await box.ok('hadoop fs -mkdir -p /g/one /g/two');
+  await box.ok(`hadoop fs -put ${box.folder}/i?/*.txt /g/o*`);
+  assert.deepEqual(await box.lines('hadoop fs -ls -C /g/one'), ['/g/one/a.txt', '/g/one/b.txt']);
+  await box.fails(`hadoop fs -put ${box.folder}/in/c.csv /g/*`, /Too many matches/);
+});

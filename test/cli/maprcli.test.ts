@@ -70,6 +70,8 @@ test('-filter, -sortby, -start and -limit choose the rows', async (t) => {
     [['-filter', '[n=="qa.*"] and [quota>100]'], 'qa.b'],
     [['-filter', '[quota>=300]and[mounted==1]'], 'qa.b'],
     [['-filter', '[volumename!=*a*]'], ''],
+    [['-filter', '[mounted!=true]and[allowGrant==0]'], 'sales'],
+    [['-filter', '[mirrorSrcVolume=="x*"]and[volumetype==1]'], ''],
     [['-filter', 'n==s*s'], 'sales'],
     [['-filter', '[n==qa_a]'], ''],
     [['-filter', '[p==""]'], 'sales'],
@@ -104,6 +106,10 @@ test('flags take one dash or two, any case, both kinds of boolean, and lists of 
       'Group dev [a]',
     ],
   );
+  assert.match(
+    (await box.attempt('maprcli volume list -zkconnect node1:5181')).stderr,
+    /^warning: node1:5181 is not contacted/,
+  );
   assert.match((await box.attempt('maprcli volume list -cli.loglevel DEBUG')).stderr, /^sql: SELECT \* FROM volumes/m);
 });
 
@@ -123,7 +129,7 @@ test('nothing is accepted and ignored', async (t) => {
     ['volume create -name a/b', /not a volume name/],
     ['volume create -path /a', /-name is required/],
     ['volume create -name a -cluster other', /No such cluster: "other"/],
-    ['volume create -name a -zkconnect far.example:5181', /no cluster is known/],
+    ['volume create -name a -auditenabled true', /auditing is not supported/],
     ['volume craete -name a', /did you mean create/],
     ['volume', /needs another word/],
     ['find /t', /unknown command/],

@@ -33,6 +33,7 @@ test('a volume whose mount fails still exists', async (t) => {
   );
   await box.fails('maprcli volume mount -name a -path /apps', /Volume mount for \/apps failed, File exists/);
   await box.ok('maprcli volume create -name b -path /b -mount false');
+  await box.fails('maprcli volume mount -name a,b -path /a,/no/b', /10003/);
   await box.ok('maprcli volume mount -name a,b -path /a,/b2');
   assert.deepEqual(await info(box, 'b', 'mounted,mountdir'), [1, '/b2']);
 });

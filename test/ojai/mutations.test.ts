@@ -35,6 +35,7 @@ const CASES = [
   [undefined, '{"$merge":{"v":{"a":1}}}', '{"a":1}'],
   ['[]', '{"$merge":{"v":{"a":1}}}', /holds an ARRAY, not a MAP/],
   ['[1,2,3]', '{"$delete":["v[0]","v.a.b","v[9]"]}', '[2,3]'],
+  ['[0,1,[2,3],4]', '{"$delete":["v[0]","v[1]","v[2][0]","v[0]"]}', '[[3],4]'],
   ['1', '{"$delete":"v"}', undefined],
   ['1', '{"$put":{"v":5},"$increment":{"v":1}}', '6'],
   ['1', '{"$increment":{"v":1},"$append":{"v":"x"}}', /cannot be appended to a DOUBLE/],

@@ -95,7 +95,15 @@ test('patterns that make other engines backtrack for ever give an answer', async
   await box.table('/t', [{ _id: 'a', v: `${'a'.repeat(50_000)}!` }]);
   assert.equal(await idsOf(box, '--where', '{"$matches":{"v":"(a+)+$"}}'), '');
   assert.equal(await idsOf(box, '--where', '{"$matches":{"v":"(a|aa)*!"}}'), 'a');
-  assert.equal(await idsOf(box, '--where', `{"$like":{"v":"${'%a'.repeat(40)}%b"}}`), '');
+  await box.table('/t', [{ _id: 'b', v: 'ab'.repeat(200_000) }]);
+  await box.fails(
+    `maprlite find /t --id b --where {"$matches":{"v":"${'(.*a.{999})*'.repeat(8)}"}}`,
+    /too large to try/,
+  );
+  assert.equal(
+    await idsOf(box, '--fromid', 'a', '--toid', 'b', '--where', `{"$like":{"v":"${'%a'.repeat(40)}%b"}}`),
+    '',
+  );
 });
 
 const BAD_FLAGS = [

@@ -113,6 +113,8 @@ test('ids are strings or bytes, and scan in byte order', async (t) => {
   const ids = (await box.lines('maprlite find /t')).map((line) => JSON.parse(line)._id);
   assert.deepEqual(ids, ['r-10', 'r-2', '\uffff', '😀', { $binary: '/w==' }]);
   assert.equal(await box.ok('maprlite findbyid /t --id {"$binary":"/w=="}'), '{"_id":{"$binary":"/w=="}}\n');
+  await box.ok('maprlite insert /t --id {"$binary":"ci0y"} --value {}');
+  assert.equal(await box.ok('maprlite find /t --id r-2'), '{"_id":"r-2"}\n');
   await box.fails('maprlite insert /t --value {"_id":7}', /must be a STRING or a BINARY, not a DOUBLE/);
   await box.fails('maprlite insert /t --value {"_id":""}', /_id is empty/);
 });

@@ -44,6 +44,7 @@ test('Tab offers what fits at the cursor', async (t) => {
     ['update /shop/c --m {"$inc', 'rement":'],
     ['update /shop/c --m {"$set":{"address.ci', 'ty":'],
     ['insert /shop/c --v {"address":{"co', 'untry":'],
+    ['find /shop/c --fields=na', 'me'],
     ['// fin'],
   ];
   for (const [input, ...additions] of cases) {
@@ -55,5 +56,6 @@ test('Tab offers what fits at the cursor', async (t) => {
       input,
     );
   }
+  assert.equal(complete(runner, 'find --f na', ' --table /shop/c').candidates[0].text, 'name');
   assert.equal(complete(runner, 'find /shop/o').candidates[0].text, "'/shop/old stock");
 });

@@ -21,6 +21,7 @@ test('a line is cut into words as dbshell users write them', () => {
     ['--f `a b`.c,"x.y".z --f "x.y".z', ['--f', '`a b`.c,"x.y".z', '--f', '"x.y".z']],
     ['find /t \\\n --limit 1', ['find', '/t', '--limit', '1']],
     ["!ls -l 'a", ['!', "ls -l 'a"]],
+    ['--id "[abc" --v {}', ['--id', '[abc', '--v', '{}']],
     ['  // find /t', []],
     ['find //t ;', ['find', '//t', ';']],
   ];

@@ -26,7 +26,10 @@ shellTest('Emacs keys edit the line', async (term) => {
     [['C-t'], 'three oen'],
     [['M-b', 'C-d', 'C-b', 'BSpace'], 'thre en'],
     [['Home', 'M-u', 'C-f', 'DC'], 'THRE n'],
-    [['C-e', 'C-u', 'x'], 'x'],
+    [['C-e', 'M-t'], 'n THRE'],
+    [['C-u', 'C-y', 'M-y'], ' two'],
+    [['C-x', 'C-u'], 'n THRE'],
+    [['C-u', 'x'], 'x'],
   ];
   for (const [keys, line] of steps) {
     term.press(...keys);
@@ -86,7 +89,7 @@ shellTest('results are highlighted JSON or a table, and an error points at its c
   assert.ok(term.screen('-e').includes('\x1b[36m"age"\x1b[39m:\x1b[33m52'));
   term.enter('view table');
   term.enter('find /apps/customers --id c025 --f _id,address');
-  await term.shows(/│ c025 │ \{"city":"東京","country":"JP"\} │\n└─{6}┴─{32}┘/);
+  await term.shows(/│ address.city │ address.country │\n.*\n│ c025 │ 東京 {9}│ JP {14}│/);
   term.enter('count t --c {"$eq":{"名前":1,}}');
   await term.shows(/\n {2}count t --c \{"\$eq":\{"名前":1,\}\}\n {31}\^\nhint: /);
 });
@@ -119,6 +122,8 @@ shellTest('Ctrl-C cancels a query, and keeps the shell and its transaction', asy
   term.press('C-d');
   await term.shows(/A transaction is open/);
   term.enter('commit');
+  await term.shows(/commit again to keep/);
+  term.enter('commit');
   await term.endsWith('Transaction committed.', PROMPT);
   assert.equal(await box.ok('maprlite count /apps/customers'), '39\n');
 });
@@ -127,6 +132,8 @@ shellTest('a pasted commit does not run after a failure', async (term, box) => {
   term.paste('begin\ndelete /apps/customers --id c001\ndelet oops\ncommit', '-p');
   term.press('Enter');
   await term.endsWith('1 more line not run', 'maprdb admin:*>');
+  term.paste('delet oops\ncommit\n');
+  await term.endsWith('hint: commit again to keep the others, or rollback', 'maprdb admin:*>');
   term.enter('exit');
   await term.shows(/rolled back[\s\S]*\n\$$/);
   assert.equal(await box.ok('maprlite count /apps/customers'), '40\n');
@@ -144,7 +151,13 @@ shellTest('wide characters wrap, move and delete as one, also across a resize', 
   term.tmux('resize-window', '-x', '120');
   await term.endsWith(`${PROMPT} ${'漢'.repeat(34)}😀z`);
   await term.hasCursorAt(83);
-  assert.equal(term.screen().split('maprdb').length, 2);
+  assert.deepEqual(
+    term
+      .screen('-S', '-')
+      .split('\n')
+      .map((line) => line.slice(0, 6)),
+    ['$ mapr', 'maprli', 'help l', 'maprdb'],
+  );
 });
 
 shellTest('control characters in stored text never reach the terminal', async (term, box) => {
@@ -165,6 +178,8 @@ shellTest('admin commands and programs run in it, and the terminal is left as it
   await term.endsWith('asking');
   term.enter('this');
   await term.endsWith('got this', PROMPT);
+  term.enter('!printf unended');
+  await term.endsWith('unended', PROMPT);
   term.enter('exit');
   await term.endsWith(`${PROMPT} exit`, '$');
   term.enter('echo $? $(stty -a | grep -o -- ".icanon")');
@@ -181,4 +196,29 @@ test('import draws a progress bar on a terminal, and removes it', { skip: withou
   await term.endsWith('Imported 1 document into /t.', '$');
   await until(() => /█{24} 100%/.test(box.bash('cat log').stdout));
   assert.doesNotMatch(term.screen(), /█/);
+});
+
+shellTest('quitting the pager or interrupting a program stops a script', async (term, box) => {
+  const last = 'drop /apps/customers\n';
+  await box.table(
+    '/apps/long',
+    Array.from({ length: 20_000 }, (_, n) => ({ _id: `k${n}` })),
+  );
+  box.file('paged', `find /apps/customers --f _id\nfind /apps/long\n${last}`);
+  box.file('sleeps', `! echo asleep; exec sleep 600\n${last}`);
+  term.enter('script paged');
+  await term.shows(/-- more --/);
+  term.press('q');
+  await term.endsWith('error: the rest of the script was not run', PROMPT);
+  term.enter('script sleeps');
+  await term.endsWith('asleep');
+  term.press('C-c');
+  await term.shows(/the program was interrupted\nmaprdb admin:>$/);
+  assert.equal(await box.ok('maprlite count /apps/customers'), '40\n');
+});
+
+shellTest('Tab in the middle of a word does not write its end twice', async (term) => {
+  term.type('count /apps/customers --toid c003');
+  term.press('C-a', 'M-f', 'M-f', 'C-f', 'C-f', 'C-f', 'Tab', 'Enter');
+  await term.endsWith(`${PROMPT} count /apps/customers --toid c003`, '2', PROMPT);
 });

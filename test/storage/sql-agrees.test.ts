@@ -11,7 +11,7 @@ import { compareValues } from '../../src/ojai/order.ts';
 import { conditionJson, mapJson, pathText, seeded, valueJson } from '../support/arbitraries.ts';
 import { sandbox } from '../support/sandbox.ts';
 
-const ODD_IDS = ['"a"', '"ab"', '"17"', '"a\\u0000b"', '"😀"', '"\\uffff"', '{"$binary":"/w=="}', '{"$binary":"Yg=="}'];
+const ODD_IDS = ['"a"', '"ab"', '"17"', '"a\\u0000b"', '"😀"', '"\\uffff"', '{"$binary":"/w=="}', '{"$binary":"YQ=="}'];
 
 /** A table of random documents, and the same documents in memory in key order. */
 async function randomTable(box) {

@@ -76,6 +76,9 @@ test('copytable copies a range and some fields, with the metadata if the table i
   await box.ok('mapr copytable -src /t -dst /old');
   assert.equal(await box.ok('maprlite count /old'), '4\n');
   assert.equal((await box.data('maprcli table cf list -path /old')).length, 1);
+  await box.table('/old', [{ _id: 'a', age: 1, own: { $numberLong: 2 } }]);
+  await box.ok('mapr copytable -src /t -dst /old -columns age');
+  assert.equal(await box.ok('maprlite find /old --id a'), '{"_id":"a","age":30,"own":{"$numberLong":2}}\n');
   await box.fails('mapr copytable -src /t -dst /mapr/my.cluster.com/t -columns name', /the same table/);
 });
 

@@ -42,5 +42,7 @@ export function maprcliError({ id, description }: MaprError): string {
 }
 
 export function hadoopError(commandName: string, { message, details: { place } }: MaprError): string {
-  return escapeControls(`${commandName}: ${place ? `\`${place}': ` : ''}${message}`);
+  // A fault in an argument is placed by the name of its parameter, which is no path.
+  const isPath = place !== undefined && !/^<\w+>/.test(place);
+  return escapeControls(`${commandName}: ${isPath ? `\`${place}': ` : ''}${message}`);
 }

@@ -7,14 +7,12 @@ import { parseDocument } from '../../ojai/document.ts';
 import { restyle } from '../../transfer/export.ts';
 import type { FrontEndArgs } from '../flags.ts';
 import type { Persona } from '../lookup.ts';
-import { ReaderGone, type Sink, type World } from '../world.ts';
+import { CLEAR_SCREEN, ReaderGone, type Sink, type World } from '../world.ts';
 import { errorLines, hadoopError, hintLines, maprcliError } from './errors.ts';
 import { documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
 import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
 import { documentAsYaml, rowAsYaml } from './yaml.ts';
-
-export const CLEAR_SCREEN = '\x1b[H\x1b[2J';
 
 type OutputOf<Kind> = Extract<Output, { kind: Kind }>;
 

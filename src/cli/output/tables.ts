@@ -3,8 +3,9 @@ import { inBatches } from '../../base/iterate.ts';
 import { lazyModule } from '../../base/lazy.ts';
 import { escapeControls, plural } from '../../base/text.ts';
 import { parseDocument } from '../../ojai/document.ts';
+import { formatFieldPath } from '../../ojai/field-path.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
-import { isTagged, type Value } from '../../ojai/value.ts';
+import { isMap, isTagged, type Value, type ValueMap } from '../../ojai/value.ts';
 import type { Theme } from './theme.ts';
 import { columnsOf, longForm, plainCell } from './vendor-format.ts';
 
@@ -85,10 +86,17 @@ function fit(natural: readonly number[], width: number): number[] {
   return capped(count, cap);
 }
 
-/** A column for each top-level field. Results stream, so each run of documents gets a table of its own. */
+function* flattened(map: ValueMap, parent: readonly string[]): Generator<[string, Value]> {
+  for (const [key, value] of map) {
+    if (isMap(value) && value.size > 0) yield* flattened(value, [...parent, key]);
+    else yield [formatFieldPath([...parent, key]), value];
+  }
+}
+
+/** A column for each field, those of inner maps too. Results stream, so each run of documents gets a table of its own. */
 export function* documentsAsTables(documents: Iterable<string>, width: number, theme: Theme): Generator<string> {
   for (const batch of inBatches(documents, DOCUMENTS_A_TABLE)) {
-    const parsed = batch.map(parseDocument);
+    const parsed = batch.map((json) => new Map(flattened(parseDocument(json), [])));
     const names = [...new Set(parsed.flatMap((document) => [...document.keys()]))];
     if (names.length === 0) continue;
     const lines = [

@@ -86,7 +86,13 @@ function completeValue(runner: Runner, { type }: Param, word: Word, given: Reado
 }
 
 /** The candidates for `word`, with `start` counted within it. */
-function completeWord(runner: Runner, commands: readonly Command[], earlier: readonly Word[], word: Word): Completions {
+function completeWord(
+  runner: Runner,
+  commands: readonly Command[],
+  earlier: readonly Word[],
+  word: Word,
+  later: readonly Word[] = [],
+): Completions {
   const { command, group, wordsUsed } = matchWords(
     commands,
     earlier.map(({ text }) => text),
@@ -97,21 +103,32 @@ function completeWord(runner: Runner, commands: readonly Command[], earlier: rea
   const { given, next } = readSoFar(command, rest);
   if (next?.type.completes === 'command')
     return commands === COMMANDS ? NOTHING : completeWord(runner, COMMANDS, rest, word);
-  if (next && !isFlag(word)) return completeValue(runner, next, word, given);
+  if (next && !isFlag(word))
+    return completeValue(runner, next, word, new Map([...readSoFar(command, later).given, ...given]));
   const dashes = word.text.startsWith('--') ? '--' : undefined;
   const unused = flagsOf(command).filter(([name]) => !given.has(name));
   return { start: 0, candidates: offer(unused.map(([name]) => (dashes ? dashes + name : spellFlag(command, name)))) };
 }
 
-/** What Tab offers for input that ends at the cursor. */
-export function complete(runner: Runner, input: string): Completions {
+/** What Tab offers at the end of `input`. The text after the cursor matters only if it names the table. */
+export function complete(runner: Runner, input: string, after = ''): Completions {
   const statement = splitStatements(input + CURSOR).statements.at(-1);
   const last = statement?.words.at(-1);
   if (!statement || last?.start === undefined) return NOTHING;
   const { persona, rest } = withoutProgramName(statement.words.slice(0, -1), ({ text }) => text);
-  const word = { ...last, text: statement.text.slice(last.start, -CURSOR.length) };
+  const whole = statement.text.slice(last.start, -CURSOR.length);
+  const [attached = '', flag] = /^(--?[\w.-]+)=/.exec(whole) ?? [];
+  const word = { ...last, text: whole.slice(attached.length) };
+  const later =
+    splitStatements(statement.text.replace(CURSOR, after)).statements[0]?.words.slice(statement.words.length) ?? [];
   try {
-    const { start, candidates } = completeWord(runner, commandsOf(persona), rest, word);
+    const { start, candidates } = completeWord(
+      runner,
+      commandsOf(persona),
+      flag ? [...rest, { text: flag }] : rest,
+      word,
+      later,
+    );
     const typed = word.text.slice(start);
     const fitting = (fold: (text: string) => string): Candidate[] =>
       // A candidate may open a quote that the user has not typed.

@@ -4,6 +4,7 @@ import { onHostPath } from '../../base/path-errors.ts';
 import type { Word } from '../../cli/words.ts';
 import { isDirectory, type Namespace } from '../../fs/namespace.ts';
 import { resolvePath } from '../../fs/paths.ts';
+import { expandTilde } from '../../transfer/sources.ts';
 import type { Candidate } from '../protocol.ts';
 
 function folderPart(typed: string): string {
@@ -35,13 +36,13 @@ export function hostPaths(typed: string, word: Word): Candidate[] {
   const folder = folderPart(typed);
   const start = typed.slice(folder.length);
   return onHostPath(folder, () =>
-    readdirSync(folder || '.')
+    readdirSync(expandTilde(folder) || '.')
       .filter((name) => name.startsWith(start) && (start !== '' || !name.startsWith('.')))
       .map((name) =>
         candidateFor(
           folder,
           name,
-          statSync(join(folder, name), { throwIfNoEntry: false })?.isDirectory() === true,
+          statSync(join(expandTilde(folder), name), { throwIfNoEntry: false })?.isDirectory() === true,
           word,
         ),
       ),

@@ -3,13 +3,15 @@ const graphemes = new Intl.Segmenter();
 const GRAPHEME_WINDOW = 64;
 const WORD_CHARACTER = /[\p{L}\p{M}\p{N}_$\ud800-\udfff]/u;
 const MAX_UNDO = 200;
+const MAX_KILLS = 10;
 
 /** The text being typed, and Emacs's ways of moving through it and changing it. */
 export class Editor {
   text = '';
   cursor = 0;
-  private killed = '';
-  private lastAction: 'insert' | 'kill' | 'other' = 'other';
+  /** The newest kill is last. */
+  private kills: string[] = [];
+  private lastAction: 'insert' | 'kill' | 'yank' | 'other' = 'other';
   private undoSteps: { text: string; cursor: number }[] = [];
 
   reset(text = '', cursor = text.length): void {
@@ -42,15 +44,39 @@ export class Editor {
   /** Deletes and remembers. Kills in a row are yanked back as one. */
   killTo(position: number): void {
     if (position === this.cursor) return;
-    const earlier = this.lastAction === 'kill' ? this.killed : '';
+    const earlier = this.lastAction === 'kill' ? (this.kills.pop() ?? '') : '';
     const { text, cursor } = this;
-    this.killed = position < cursor ? text.slice(position, cursor) + earlier : earlier + text.slice(cursor, position);
+    const killed = position < cursor ? text.slice(position, cursor) + earlier : earlier + text.slice(cursor, position);
+    this.kills = [...this.kills.slice(-MAX_KILLS), killed];
     this.deleteTo(position);
     this.lastAction = 'kill';
   }
 
-  yank(): void {
-    this.replace(this.cursor, this.cursor, this.killed);
+  yank(from = this.cursor): void {
+    this.replace(from, this.cursor, this.kills.at(-1) ?? '');
+    this.lastAction = 'yank';
+  }
+
+  /** Right after a yank, puts the kill before it in its place. */
+  yankOlder(): void {
+    const yanked = this.lastAction === 'yank' ? this.kills.pop() : undefined;
+    if (yanked === undefined) return;
+    this.kills.unshift(yanked);
+    this.yank(this.cursor - yanked.length);
+  }
+
+  transposeWords(): void {
+    const end = this.wordEnd();
+    const start = this.wordStart(WORD_CHARACTER, this.wordStart(WORD_CHARACTER, end));
+    const [firstEnd, secondStart] = [this.wordEnd(start), this.wordStart(WORD_CHARACTER, end)];
+    const secondEnd = this.wordEnd(secondStart);
+    const part = (from: number, to: number): string => this.text.slice(from, to);
+    if (firstEnd <= secondStart)
+      this.replace(
+        start,
+        secondEnd,
+        part(secondStart, secondEnd) + part(firstEnd, secondStart) + part(start, firstEnd),
+      );
   }
 
   undo(): void {
@@ -89,15 +115,15 @@ export class Editor {
     return end < 0 ? this.text.length : end;
   }
 
-  wordStart(inWord = WORD_CHARACTER): number {
-    let at = this.cursor;
+  wordStart(inWord = WORD_CHARACTER, from = this.cursor): number {
+    let at = from;
     while (at > 0 && !inWord.test(this.text.charAt(at - 1))) at--;
     while (at > 0 && inWord.test(this.text.charAt(at - 1))) at--;
     return at;
   }
 
-  wordEnd(): number {
-    let at = this.cursor;
+  wordEnd(from = this.cursor): number {
+    let at = from;
     while (at < this.text.length && !WORD_CHARACTER.test(this.text.charAt(at))) at++;
     while (at < this.text.length && WORD_CHARACTER.test(this.text.charAt(at))) at++;
     return at;
@@ -132,6 +158,8 @@ const BINDINGS: readonly (readonly [keys: string, edit: Edit])[] = [
   ['M-backspace', (editor) => editor.killTo(editor.wordStart())],
   ['M-d C-delete', (editor) => editor.killTo(editor.wordEnd())],
   ['C-y', (editor) => editor.yank()],
+  ['M-y', (editor) => editor.yankOlder()],
+  ['M-t', (editor) => editor.transposeWords()],
   ['C-t', (editor) => editor.transpose()],
   ['M-u', (editor) => editor.convertWord((word) => word.toUpperCase())],
   ['M-l', (editor) => editor.convertWord((word) => word.toLowerCase())],
@@ -139,7 +167,7 @@ const BINDINGS: readonly (readonly [keys: string, edit: Edit])[] = [
     'M-c',
     (editor) => editor.convertWord((word) => word.toLowerCase().replace(/\p{L}/u, (letter) => letter.toUpperCase())),
   ],
-  ['C-_', (editor) => editor.undo()],
+  ['C-_ C-x,C-u', (editor) => editor.undo()],
   ['M-return', (editor) => editor.insert('\n')],
 ];
 

@@ -1,3 +1,4 @@
+import { CLEAR_SCREEN } from '../../cli/world.ts';
 import { fitLine, lastColour, type Size } from './layout.ts';
 
 const RESET = '\x1b[0m';
@@ -5,6 +6,7 @@ const RESET = '\x1b[0m';
 /** Holds a command's output, and lets it through a screen at a time. */
 export class Pager {
   private pending = '';
+  private errors: string[] = [];
   /** Rows that may be shown before the next pause. */
   private allowance = 0;
 
@@ -21,16 +23,21 @@ export class Pager {
     return this.pending.length;
   }
 
-  add(text: string): void {
+  add(text: string, isError: boolean): void {
     this.pending += text;
+    if (isError) this.errors.push(text);
   }
 
   allow(rows: number): void {
     this.allowance = rows;
   }
 
-  discard(): void {
+  /** Drops what has not been shown, and returns the errors in it, which nobody may miss. */
+  discard(): string {
+    const unseen = this.errors.filter((text) => this.pending.includes(text));
     this.pending = '';
+    this.errors = [];
+    return unseen.join('');
   }
 
   /** Takes what may be shown now. It always ends a line, since the prompt is drawn below it. */
@@ -46,7 +53,7 @@ export class Pager {
       const { length, rows } = isLimited ? fitLine(line, columns, this.allowance) : { length: line.length, rows: 1 };
       this.allowance -= rows;
       if (length === line.length) {
-        shown += `${line}\n`;
+        shown += line === CLEAR_SCREEN ? line : `${line}\n`;
         at += length + 1;
         continue;
       }

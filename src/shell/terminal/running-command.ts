@@ -18,6 +18,7 @@ export class RunningCommand {
   private readonly started = Date.now();
   private status: string | undefined;
   private dropsOutput = false;
+  private showsAll = false;
 
   constructor(
     private readonly engine: Engine,
@@ -43,7 +44,7 @@ export class RunningCommand {
     if (reply.kind === 'status') this.status = reply.text;
     else if (reply.isError && this.dropsOutput) this.screen.print(reply.text);
     else if (!this.dropsOutput) {
-      this.pager.add(reply.text);
+      this.pager.add(reply.text, reply.isError);
       return;
     }
     if (reply.kind === 'output') this.engine.acknowledge(reply.text.length);
@@ -61,11 +62,20 @@ export class RunningCommand {
     this.stopOutput();
   }
 
-  pressInPager({ name, text }: Key): void {
+  /** Returns whether the pager used the key. Other text is the start of the next command, and ends the paging. */
+  pressInPager({ name, text }: Key): boolean {
+    const stops = text === 'q' || name === 'escape' || name === 'C-d';
+    if (this.dropsOutput || !(this.isPaused || (this.showsAll && stops))) return false;
     if (text === ' ' || name === 'pagedown') this.allowPage();
     else if (name === 'return' || name === 'down') this.pager.allow(1);
-    else if (text === 'a') this.pager.allow(Number.POSITIVE_INFINITY);
-    else if (text === 'q' || name === 'escape' || name === 'C-d') this.stopOutput();
+    else if (text === 'a') {
+      this.showsAll = true;
+      this.pager.allow(Number.POSITIVE_INFINITY);
+    } else if (stops || text !== undefined) {
+      this.stopOutput();
+      return stops;
+    }
+    return true;
   }
 
   private allowPage(): void {
@@ -75,7 +85,7 @@ export class RunningCommand {
   private stopOutput(): void {
     this.dropsOutput = true;
     this.engine.stopReading();
-    this.changePager(() => this.pager.discard());
+    this.changePager(() => this.screen.print(this.pager.discard()));
   }
 
   private changePager(change: () => void): void {

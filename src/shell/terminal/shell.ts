@@ -2,7 +2,8 @@ import { Chalk } from 'chalk';
 import { escapeControls, plural } from '../../base/text.ts';
 import { spansOf } from '../../cli/output/highlight.ts';
 import { runProgram } from '../../cli/process-world.ts';
-import type { Reply, Request, SessionStatus } from '../protocol.ts';
+import { CLEAR_SCREEN } from '../../cli/world.ts';
+import { promptFor, type Reply, type Request, type SessionStatus } from '../protocol.ts';
 import { splitStatements } from '../statement.ts';
 import { Engine } from './engine.ts';
 import type { History } from './history.ts';
@@ -47,13 +48,13 @@ export class TerminalShell {
       (reply) => this.receiveReply(reply),
       (error) => this.end(error),
     );
+    process.once('SIGTERM', () => this.die('SIGTERM'));
     this.takeTerminal();
     this.screen.print(banner);
   }
 
   private get prompts(): [string, string] {
-    const first = `maprdb ${escapeControls(this.session.user)}:${this.session.isInTransaction ? '*' : ''}> `;
-    return [first, '... '];
+    return [promptFor(this.session.user, this.session.isInTransaction), '... '];
   }
 
   private get frame(): Frame {
@@ -67,9 +68,15 @@ export class TerminalShell {
   }
 
   private receiveKey(key: Key): void {
-    if (key.name === 'C-c' && this.running) this.interrupt(this.running);
-    else if (this.running?.isPaused) this.running.pressInPager(key);
-    else this.typedAhead.push(key);
+    const { running } = this;
+    if (key.name === 'C-z') this.withoutTerminal(() => process.kill(0, 'SIGTSTP'));
+    else if (key.name === 'C-c' && running) this.interrupt(running);
+    else if (!running?.pressInPager(key)) {
+      // Ctrl-C overtakes an Enter that has not been acted on yet.
+      const enter = key.name === 'C-c' ? this.typedAhead.findIndex(({ name }) => name === 'return') : -1;
+      if (enter >= 0) this.typedAhead.length = enter;
+      this.typedAhead.push(key);
+    }
     this.schedule();
   }
 
@@ -110,15 +117,16 @@ export class TerminalShell {
   }
 
   private press(key: Key): void {
-    const { prompt, screen } = this;
-    const request = key.name === 'C-z' ? 'suspend' : prompt.press(key);
-    if (request === 'submit')
-      this.queued = splitStatements(prompt.take(true).replace(/\n+$/, '')).statements.map(({ text }) => text);
-    else if (request === 'abandon') this.echo(prompt.take(false), chalk.dim('^C'));
+    const { prompt } = this;
+    const { text, cursor } = prompt.editor;
+    const request = prompt.press(key);
+    if (request === 'submit') {
+      const { statements } = splitStatements(prompt.take(true).replace(/\n+$/, ''));
+      this.queued = statements.map((statement) => statement.text);
+    } else if (request === 'abandon') this.echo(prompt.take(false), chalk.dim('^C'));
     else if (request === 'complete')
-      this.ask({ kind: 'complete', text: prompt.editor.text.slice(0, prompt.editor.cursor) });
-    else if (request === 'clear-screen') screen.print('\x1b[H\x1b[2J');
-    else if (request === 'suspend') this.withoutTerminal(() => process.kill(0, 'SIGTSTP'));
+      this.ask({ kind: 'complete', text: text.slice(0, cursor), rest: text.slice(cursor) });
+    else if (request === 'clear-screen') this.screen.print(CLEAR_SCREEN);
     else if (request === 'leave') this.leave();
   }
 
@@ -137,18 +145,15 @@ export class TerminalShell {
 
   private commandEnded(succeeded: boolean, session: SessionStatus): void {
     const wasInterrupted = (this.running?.interrupts ?? 0) > 0;
-    if (wasInterrupted && succeeded)
-      this.screen.print(`${chalk.dim('^C: the output was stopped; the command had already taken effect')}\n`);
+    if (wasInterrupted && succeeded) this.screen.print(`${chalk.dim('^C came after the command had finished')}\n`);
     this.session = session;
     this.awaited = this.running = undefined;
     this.wasWarnedOfTransaction = false;
-    // A pasted commit must not run after a failure that nobody has seen yet.
-    const mustStop = session.hasEnded || wasInterrupted || (!succeeded && session.isInTransaction);
+    const mustStop = session.hasEnded || wasInterrupted || !succeeded;
     if (mustStop && this.queued.length > 0) {
       this.screen.print(`${chalk.dim(`${plural(this.queued.length, 'more line')} not run`)}\n`);
       this.queued = [];
     }
-    if (!succeeded && session.isInTransaction) this.typedAhead = [];
     if (session.hasEnded) this.ask({ kind: 'close' });
   }
 
@@ -157,8 +162,12 @@ export class TerminalShell {
     running.interrupt();
     if (running.interrupts < 3) return;
     // The worker cannot be stopped inside SQLite. Ending the process is safe: what is not committed is undone.
+    this.die('SIGKILL');
+  }
+
+  private die(signal: NodeJS.Signals): void {
     this.releaseTerminal();
-    process.kill(process.pid, 'SIGKILL');
+    process.kill(process.pid, signal);
   }
 
   private leave(): void {

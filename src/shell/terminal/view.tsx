@@ -48,17 +48,25 @@ function MenuRows({ rows, hidden }: ReturnType<typeof layOutMenu>): ReactElement
   );
 }
 
-function Input({ frame, size }: { frame: Extract<Frame, { kind: 'input' }>; size: Size }): ReactElement {
+/** A frame cut into the rows of a screen. */
+export type Layout =
+  | { readonly kind: 'input'; readonly input: InputLayout; readonly choices: ReturnType<typeof layOutMenu> }
+  | Exclude<Frame, { kind: 'input' }>;
+
+export function layOut(frame: Frame, size: Size): Layout {
+  if (frame.kind === 'nothing') return frame;
+  if (frame.kind !== 'input') return { ...frame, text: frame.text.slice(0, size.columns - 1) };
   const { prompts, text, cursor, menu } = frame;
   // Ink wipes the terminal, scrollback and all, for a frame as tall as the screen.
   const room = Math.max(1, size.rows - 2);
   const menuRoom = Math.min(MAX_MENU_ROWS, Math.floor(room / 2) - 1);
   const labels = menu && menuRoom > 0 ? menu.candidates.map(({ label }) => label) : [];
   const choices = layOutMenu(labels, menu?.chosen, { ...size, rows: Math.max(1, menuRoom) });
-  const input = layOutInput(prompts, text, cursor, {
-    ...size,
-    rows: room - choices.rows.length - Math.sign(choices.hidden),
-  });
+  const rows = room - choices.rows.length - Math.sign(choices.hidden);
+  return { kind: 'input', choices, input: layOutInput(prompts, text, cursor, { ...size, rows }) };
+}
+
+function Input({ input, choices }: Extract<Layout, { kind: 'input' }>): ReactElement {
   useCursor().setCursorPosition(input.cursor);
   return (
     <Box flexDirection="column">
@@ -69,19 +77,18 @@ function Input({ frame, size }: { frame: Extract<Frame, { kind: 'input' }>; size
 }
 
 export interface ViewProps {
-  readonly frame: Frame;
-  readonly size: Size;
+  readonly layout: Layout;
   /** Receives the function that prints above the frame. */
   onWriter(write: (text: string) => void): void;
 }
 
-export function View({ frame, size, onWriter }: ViewProps): ReactElement | null {
+export function View({ layout, onWriter }: ViewProps): ReactElement | null {
   onWriter(useStdout().write);
-  if (frame.kind === 'nothing') return null;
-  if (frame.kind === 'input') return <Input frame={frame} size={size} />;
+  if (layout.kind === 'nothing') return null;
+  if (layout.kind === 'input') return <Input {...layout} />;
   return (
-    <Text wrap="truncate" inverse={frame.kind === 'paused'} dimColor={frame.kind === 'busy'}>
-      {frame.text}
+    <Text inverse={layout.kind === 'paused'} dimColor={layout.kind === 'busy'}>
+      {layout.text}
     </Text>
   );
 }
