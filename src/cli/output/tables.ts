@@ -13,7 +13,7 @@ const cliTable = lazyModule<typeof import('cli-table3')>('cli-table3');
 
 /** A border and two spaces. */
 const CELL_FRAME = 3;
-const NARROWEST_CELL = 8;
+const NARROWEST_CELL = 14;
 const WIDEST_CELL = 200;
 const DOCUMENTS_A_TABLE = 50;
 
@@ -76,13 +76,14 @@ function documentCell(value: Value | undefined): string {
   return documentCell(isTagged(value) ? json.replaceAll('"', '') : json);
 }
 
-/** Narrows the widest columns until the table fits, and drops the last ones if that is not enough. */
-function fit(natural: readonly number[], width: number): number[] {
-  const capped = (count: number, cap: number): number[] => natural.slice(0, count).map((each) => Math.min(each, cap));
+/** Narrows the widest columns until the table fits, and drops the last ones rather than cut a heading. */
+function fit(natural: readonly number[], headings: readonly number[], width: number): number[] {
+  const capped = (count: number, cap: number): number[] =>
+    natural.slice(0, count).map((each, at) => Math.min(each, Math.max(cap, headings[at] ?? 0), width - CELL_FRAME - 1));
   let count = Math.min(natural.length, WIDEST_CELL);
   while (count > 1 && tableWidth(capped(count, NARROWEST_CELL)) > width) count--;
   let cap = WIDEST_CELL;
-  while (cap > 2 && tableWidth(capped(count, cap)) > width) cap--;
+  while (cap > NARROWEST_CELL && tableWidth(capped(count, cap)) > width) cap--;
   return capped(count, cap);
 }
 
@@ -103,7 +104,7 @@ export function* documentsAsTables(documents: Iterable<string>, width: number, t
       names.map(documentCell),
       ...parsed.map((document) => names.map((name) => documentCell(document.get(name)))),
     ];
-    const widths = fit(naturalWidths(lines, theme), width);
+    const widths = fit(naturalWidths(lines, theme), naturalWidths(lines.slice(0, 1), theme), width);
     yield* draw(lines, widths, theme);
     const hidden = names.length - widths.length;
     if (hidden > 0) yield theme.chalk.dim(`${plural(hidden, 'more field')} did not fit; choose with --fields.`);
