@@ -21,7 +21,7 @@ export function compareCells(a: Cell, b: Cell, isNumeric: boolean): number {
   return isNumeric ? Number(a) - Number(b) : compareText(String(a), String(b));
 }
 
-export function isNumber(text: string): boolean {
+function isNumber(text: string): boolean {
   return NUMBER.test(text);
 }
 

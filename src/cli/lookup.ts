@@ -5,7 +5,7 @@ import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
 import { blame, type Word } from './words.ts';
 
-export const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
+const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
 
 /** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
 export type Persona = 'maprlite' | 'shell' | (typeof COMPAT_NAMES)[number];

@@ -11,7 +11,7 @@ export interface Parsed {
 }
 
 /** How messages and help name a parameter. */
-export function labelOf(command: Command, name: string, { operand }: Param): string {
+function labelOf(command: Command, name: string, { operand }: Param): string {
   return operand ? `<${name}>` : spellFlag(command, name);
 }
 

@@ -41,13 +41,10 @@ function isHelpFlag(word: Word | undefined): boolean {
 
 /** maprcli takes -json before the command's words as well. */
 function withLeadingFlagsLast(words: readonly Word[]): readonly Word[] {
-  const [first] = words;
-  const count = /^--?(json|yaml|noheader|long)$/i.test(first?.text ?? '')
-    ? 1
-    : /^--?cluster$/i.test(first?.text ?? '')
-      ? 2
-      : 0;
-  return count === 0 ? words : [...withLeadingFlagsLast(words.slice(count)), ...words.slice(0, count)];
+  const [, withValue, alone] = /^--?(?:(cluster)|(json|yaml|noheader|long))$/i.exec(words[0]?.text ?? '') ?? [];
+  if (!withValue && !alone) return words;
+  const count = withValue ? 2 : 1;
+  return [...withLeadingFlagsLast(words.slice(count)), ...words.slice(0, count)];
 }
 
 /** Runs commands in one session, against one home. */

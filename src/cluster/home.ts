@@ -12,7 +12,7 @@ import { Volumes } from '../volumes/volumes.ts';
 import { Cluster } from './cluster.ts';
 import { CATALOG_FORMAT, VOLUME_FORMAT } from './formats.ts';
 
-export const FIRST_CLUSTER = 'my.cluster.com';
+const FIRST_CLUSTER = 'my.cluster.com';
 
 const CATALOG_FILE = 'catalog.db';
 const VOLUMES_FOLDER = 'volumes';

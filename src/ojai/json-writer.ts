@@ -9,7 +9,7 @@ export interface JsonStyle {
   readonly pretty: boolean;
 }
 
-export const COMPACT: JsonStyle = { withTags: true, pretty: false };
+const COMPACT: JsonStyle = { withTags: true, pretty: false };
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters that JSON escapes
 const NEEDS_ESCAPE = /["\\\u0000-\u001f]/;

@@ -3,7 +3,7 @@
 export type TableType = 'json' | 'binary';
 
 /** The ACEs that govern a table itself. */
-export const TABLE_ACES = [
+const TABLE_ACES = [
   'adminaccessperm',
   'createrenamefamilyperm',
   'deletefamilyperm',
@@ -65,7 +65,7 @@ export const DEFAULT_ATTRIBUTES: TableAttributes = {
   metricsinterval: 60,
 };
 
-export const DEFAULT_FAMILY_SETTINGS: FamilySettings = {
+const DEFAULT_FAMILY_SETTINGS: FamilySettings = {
   minversions: 0,
   maxversions: 1,
   ttl: 0,
