@@ -8,7 +8,7 @@ import { parseFieldPath, valueAt } from '../../src/ojai/field-path.ts';
 import { parseJson } from '../../src/ojai/json-reader.ts';
 import { writeJson } from '../../src/ojai/json-writer.ts';
 import { compareValues } from '../../src/ojai/order.ts';
-import { conditionJson, mapJson, pathText, seeded, valueJson } from '../support/arbitraries.ts';
+import { conditionJson, mapJson, ORDERED, pathText, seeded, valueJson } from '../support/arbitraries.ts';
 import { sandbox } from '../support/sandbox.ts';
 
 const ODD_IDS = ['"a"', '"ab"', '"17"', '"a\\u0000b"', '"😀"', '"\\uffff"', '{"$binary":"/w=="}', '{"$binary":"YQ=="}'];
@@ -44,6 +44,26 @@ test('SQL and the evaluator pick the same documents', async (t) => {
     runs,
   );
   assert.ok(selective > runs.numRuns / 3, `only ${selective} conditions told documents apart`);
+});
+
+test('they also agree on every pair of awkward scalars, which random conditions seldom meet', async (t) => {
+  const box = sandbox(t);
+  const texts = ORDERED.map((json, n) => `{"_id":"k${String(n).padStart(3, '0')}","v":${json}}`);
+  const documents = texts.map(parseDocument);
+  await box.table('/t', texts);
+  for (const operand of ORDERED) {
+    for (const json of [
+      `{"$eq":{"v":${operand}}}`,
+      `{"$lt":{"v[]":${operand}}}`,
+      `{"$in":{"v":[${operand},"zz",-7]}}`,
+    ]) {
+      const condition = readCondition(parseJson(json));
+      const expected = idLines(documents.filter((document) => holds(condition, document)));
+      assert.deepEqual(await box.lines(['maprlite', 'find', '/t', '--where', json, '--fields', '_id']), expected, json);
+    }
+  }
+  const sorted = documents.toSorted((a, b) => compareValues(a.get('v'), b.get('v')));
+  assert.deepEqual(await box.lines('maprlite find /t --orderby v --fields _id'), idLines(sorted));
 });
 
 test('SQL and the evaluator sort alike', async (t) => {

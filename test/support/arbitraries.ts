@@ -102,7 +102,17 @@ const TAGGED_OTHERS = [
   ...tagged('$binary', '""', '"YQ=="', '"AA=="', '"/w=="', '"YQBi"'),
 ];
 
-export const stringJson = fc.constantFrom(...STRINGS.map((text) => JSON.stringify(text)));
+/** Every value of the pools that has an order. */
+export const ORDERED = [
+  ...STRINGS.map((text) => JSON.stringify(text)),
+  ...NUMBERS,
+  ...TAGGED_NUMBERS,
+  ...TAGGED_OTHERS,
+  'true',
+  'false',
+];
+
+const stringJson = fc.constantFrom(...STRINGS.map((text) => JSON.stringify(text)));
 
 export const orderedJson = fc.oneof(
   stringJson,
