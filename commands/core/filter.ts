@@ -1,5 +1,6 @@
 import { invalidAt } from '../../src/base/errors.ts';
 import { compareText, quote } from '../../src/base/text.ts';
+import { meets, type RangeOperator } from '../../src/ojai/condition.ts';
 import { likePattern } from '../../src/ojai/patterns.ts';
 import type { Cell } from './output.ts';
 
@@ -33,8 +34,7 @@ function acceptor(operator: string, value: string): (cell: Cell | undefined) => 
       : value === 'all' || pattern.fits(String(cell)) || TRUTHS.get(String(cell)) === value.toLowerCase();
   return (cell = '') => {
     if (operator === '==' || operator === '!=') return equals(cell) === (operator === '==');
-    const order = compareCells(cell, value, isNumber(String(cell)) && isNumber(value));
-    return order === 0 ? operator.includes('=') : operator.includes(order < 0 ? '<' : '>');
+    return meets(operator as RangeOperator, compareCells(cell, value, isNumber(String(cell)) && isNumber(value)));
   };
 }
 

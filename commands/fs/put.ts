@@ -5,7 +5,14 @@ import { writeFile } from '../../src/fs/files.ts';
 import { expandGlob } from '../../src/fs/glob.ts';
 import { isDirectory, type Namespace } from '../../src/fs/namespace.ts';
 import { spooled } from '../../src/transfer/host-output.ts';
-import { type ByteSource, expandHostGlob, hostFileSource, statHostPath, walkHost } from '../../src/transfer/sources.ts';
+import {
+  type ByteSource,
+  expandHostGlob,
+  hostFileSource,
+  pathOfFileAddress,
+  statHostPath,
+  walkHost,
+} from '../../src/transfer/sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { flag, hostPath } from '../core/types.ts';
 import { attempt, typedPathFrom } from './operands.ts';
@@ -56,7 +63,7 @@ export const fsPut = defineCommand({
   *run({ f, p, path: paths }, { cluster: { namespace }, session, host }) {
     const options = { overwrite: f === true, preserves: p === true };
     const [given, typed = '.'] = paths.length === 1 ? [paths] : [paths.slice(0, -1), paths.at(-1)];
-    const sources = given.flatMap((source) => expandHostGlob(source.replace(/^file:(\/\/)?(?=\/)/, '')));
+    const sources = given.flatMap((source) => expandHostGlob(pathOfFileAddress(source) ?? source));
     const destination = typedPathFrom(typed, session.workingDirectory);
     for (const source of sources) {
       yield* attempt(destination, () => {

@@ -6,7 +6,7 @@ import { rowKey } from '../../src/ojai/document.ts';
 import { copyTable, withId } from '../../src/transfer/copy.ts';
 import { linesAsBytes } from '../../src/transfer/export.ts';
 import { importDocuments } from '../../src/transfer/import.ts';
-import { clusterSources } from '../../src/transfer/sources.ts';
+import { clusterSources, pathOfFileAddress } from '../../src/transfer/sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { fieldPath, id } from '../core/ojai-types.ts';
 import { say } from '../core/output.ts';
@@ -33,7 +33,7 @@ export const importJson = defineCommand({
   },
   examples: [['fs -put customers.jsonl /tmp', 'importJSON -src /tmp/customers.jsonl -dst /apps/customers']],
   async run({ src, dst, idfield, bulkload, mapreduce }, { cluster: { tables, namespace, caller }, host, session }) {
-    const local = /^file:(?:\/\/)?(\/.*)$/s.exec(src)?.[1];
+    const local = pathOfFileAddress(src);
     const counts = await importDocuments(tables, {
       path: dst,
       ifMissing: { type: 'json' },

@@ -1,7 +1,7 @@
 import { invalid } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { countCharacters, quote } from '../base/text.ts';
-import { allOf, type Comparison, type Condition, type RangeOperator } from './condition.ts';
+import { allOf, type Comparison, type Condition, hasField, type RangeOperator } from './condition.ts';
 import { expectArray, expectString, oneOrMany, readEntries, readSomeEntries } from './expression.ts';
 import { EACH, type FieldPath, parseFieldPath } from './field-path.ts';
 import { writeJson } from './json-writer.ts';
@@ -102,7 +102,7 @@ function ofSize(operand: Value, form: string): Condition {
 }
 
 function exists(operand: Value, name: string, parsePath: PathParser): Condition {
-  return { kind: 'at', path: parsePath(expectString(operand, `{"${name}":"field"}`)), part: { kind: 'exists' } };
+  return hasField(parsePath(expectString(operand, `{"${name}":"field"}`)));
 }
 
 function readList(operand: Value, name: string, parsePath: PathParser): Condition[] {

@@ -31,7 +31,12 @@ export function idEquals(id: Value): Condition {
   return { kind: 'at', path: ['_id'], part: { kind: 'in', values: [id] } };
 }
 
-function meets(operator: Comparison, order: number): boolean {
+export function hasField(path: FieldPath): Condition {
+  return { kind: 'at', path, part: { kind: 'exists' } };
+}
+
+/** Whether the result of comparing two values satisfies an operator. */
+export function meets(operator: Comparison, order: number): boolean {
   if (order === 0) return operator.includes('=');
   return operator.includes(order < 0 ? '<' : '>');
 }

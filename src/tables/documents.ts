@@ -1,6 +1,6 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { mapEach, sliceOf } from '../base/iterate.ts';
-import { type Condition, holds } from '../ojai/condition.ts';
+import { allOf, type Condition, hasField, holds } from '../ojai/condition.ts';
 import { type Document, parseDocument, rowKey } from '../ojai/document.ts';
 import { type FieldPath, valueAt } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
@@ -75,8 +75,7 @@ export class Documents {
 
   /** As `insert`, but a condition also needs the document to exist. */
   replace(document: Document, condition?: Condition): boolean {
-    const exists: Condition = { kind: 'at', path: ['_id'], part: { kind: 'exists' } };
-    return this.insert(document, condition && { kind: 'and', parts: [exists, condition] });
+    return this.insert(document, condition && allOf([hasField(['_id']), condition]));
   }
 
   /** With no condition, an unknown id is created. */

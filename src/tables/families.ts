@@ -2,7 +2,7 @@ import { requireAce } from '../access/ace.ts';
 import { Errno, invalid, MaprError, notSupported } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
-import type { Condition } from '../ojai/condition.ts';
+import { hasField } from '../ojai/condition.ts';
 import { type FieldPath, formatFieldPath, startsWithPath } from '../ojai/field-path.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import {
@@ -78,10 +78,6 @@ function placeOf({ type, families }: TableDefinition, jsonPath: FieldPath | unde
   const taken = families.find(({ path }) => path.length === names.length && startsWithPath(path, names));
   if (taken) throw invalid(`family ${taken.cfname} already holds ${formatFieldPath(names)}`, 'choose another path');
   return names;
-}
-
-function hasField(path: FieldPath): Condition {
-  return { kind: 'at', path, part: { kind: 'exists' } };
 }
 
 function saveFamilies(write: VolumeWrite, record: TableRecord, families: readonly Family[]): void {

@@ -46,22 +46,23 @@ export function familiesAt(families: readonly Family[], path: FieldPath): Family
   return path[0] === '_id' ? [] : [...(owner ? [owner] : []), ...familiesBelow(families, path)];
 }
 
-/** A family is reached only through those around it, each by the same right or by its traverseperm. */
-function isAllowed(
+type Right = 'readperm' | 'writeperm';
+
+/** The first ACE that keeps a user from a family, which is reached only through those around it. */
+function barrierTo(
   families: readonly Family[],
   family: Family,
   identity: Identity,
-  right: 'readperm' | 'writeperm',
-): boolean {
+  right: Right,
+): { family: Family; ace: Right | 'traverseperm' } | undefined {
   const allows = (ace = ''): boolean => aceAllows(ace, identity);
-  return (
-    allows(family[right]) &&
-    familiesAround(families, family).every((outer) => allows(outer[right]) || allows(outer.traverseperm))
-  );
+  if (!allows(family[right])) return { family, ace: right };
+  const outer = familiesAround(families, family).find((each) => !allows(each[right]) && !allows(each.traverseperm));
+  return outer && { family: outer, ace: 'traverseperm' };
 }
 
 export function unreadableFamilies(families: readonly Family[], identity: Identity): Family[] {
-  return families.filter((family) => !isAllowed(families, family, identity, 'readperm'));
+  return families.filter((family) => barrierTo(families, family, identity, 'readperm'));
 }
 
 /** Undefined when the caller may read everything. */
@@ -72,17 +73,11 @@ export function readMask(families: readonly Family[], identity: Identity): Mask 
 }
 
 /** Requires a right to everything at and below a path. */
-export function requireRight(
-  table: Table,
-  families: readonly Family[],
-  path: FieldPath,
-  right: 'readperm' | 'writeperm',
-): void {
-  const { caller } = table;
-  for (const family of familiesAt(families, path)) {
-    requireAce(family[right] ?? '', caller, `the ${right} of family ${family.cfname}`, table.path);
-    for (const outer of familiesAround(families, family).filter((each) => !aceAllows(each[right] ?? '', caller))) {
-      requireAce(outer.traverseperm ?? '', caller, `the traverseperm of family ${outer.cfname}`, table.path);
-    }
+export function requireRight(table: Table, families: readonly Family[], path: FieldPath, right: Right): void {
+  for (const wanted of familiesAt(families, path)) {
+    const barrier = barrierTo(families, wanted, table.caller, right);
+    if (!barrier) continue;
+    const { family, ace } = barrier;
+    requireAce(family[ace] ?? '', table.caller, `the ${ace} of family ${family.cfname}`, table.path);
   }
 }

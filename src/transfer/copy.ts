@@ -23,13 +23,14 @@ export function copyTable(
   isBulk: boolean,
 ): Promise<LoadCounts> {
   const source = tables.require(from);
-  if (source.read().uuid === tables.find(to)?.current().uuid) {
+  const { uuid, definition } = source.read();
+  if (uuid === tables.find(to)?.current().uuid) {
     throw invalid('the source and the destination are the same table', 'name another table with -dst');
   }
   const found = new Documents(source).findUnmasked(query);
   return loadDocuments(tables, {
     path: to,
-    ifMissing: source.read().definition,
+    ifMissing: definition,
     isBulk,
     merges: query.select !== undefined,
     batches(keepsKeyOrder) {

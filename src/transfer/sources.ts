@@ -33,6 +33,11 @@ export function descriptorSource(descriptor: number, name: string): ByteSource {
   };
 }
 
+/** The path in a `file:` address, which Hadoop's tools use for this machine. */
+export function pathOfFileAddress(text: string): string | undefined {
+  return /^file:(?:\/\/)?(\/.*)$/s.exec(text)?.[1];
+}
+
 export function expandTilde(path: string): string {
   return path.replace(/^~(?=\/|$)/, homedir);
 }

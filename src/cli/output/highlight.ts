@@ -1,3 +1,5 @@
+import type { ChalkInstance } from 'chalk';
+
 export type Colour = 'cyan' | 'green' | 'yellow' | 'magenta' | 'blue';
 
 export interface Span {
@@ -26,6 +28,12 @@ export function spansOf(text: string): Span[] {
     spans.push({ text: token, colour: colourOf(token, /^ ?:/.test(text.slice(at, at + 2))) });
   }
   return [...spans, { text: text.slice(at) }].filter((span) => span.text !== '');
+}
+
+export function highlight(text: string, chalk: ChalkInstance): string {
+  return spansOf(text)
+    .map((span) => (span.colour ? chalk[span.colour](span.text) : span.text))
+    .join('');
 }
 
 function colourOf(token: string, isKey: boolean): Colour {

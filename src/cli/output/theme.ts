@@ -1,6 +1,6 @@
 import type { ChalkInstance } from 'chalk';
 import type { Sink, World } from '../world.ts';
-import { spansOf } from './highlight.ts';
+import { highlight } from './highlight.ts';
 
 /** What drawing for people needs. It is loaded only for a terminal or a table. */
 export interface Theme {
@@ -15,9 +15,5 @@ export async function loadTheme(sink: Sink, { env, importModule }: World): Promi
     importModule<typeof import('string-width')>('string-width'),
   ]);
   const chalk = new Chalk({ level: sink.isTerminal && !env.NO_COLOR && env.TERM !== 'dumb' ? 1 : 0 });
-  const highlight = (json: string): string =>
-    spansOf(json)
-      .map(({ text, colour }) => (colour ? chalk[colour](text) : text))
-      .join('');
-  return { chalk, widthOf, highlight };
+  return { chalk, widthOf, highlight: (json) => highlight(json, chalk) };
 }

@@ -1,6 +1,6 @@
 import { Chalk } from 'chalk';
 import { escapeControls, plural } from '../../base/text.ts';
-import { spansOf } from '../../cli/output/highlight.ts';
+import { highlight } from '../../cli/output/highlight.ts';
 import { runProgram } from '../../cli/process-world.ts';
 import { CLEAR_SCREEN } from '../../cli/world.ts';
 import { promptFor, type Reply, type Request, type SessionStatus } from '../protocol.ts';
@@ -139,8 +139,7 @@ export class TerminalShell {
   private echo(text: string, ending = ''): void {
     const [first, later] = this.prompts;
     const shown = visible(text.length > MAX_ECHOED_LENGTH ? `${text.slice(0, MAX_ECHOED_LENGTH)}…` : text);
-    const painted = spansOf(shown).map((span) => (span.colour ? chalk[span.colour](span.text) : span.text));
-    this.screen.print(`${first}${painted.join('').replaceAll('\n', `\n${later}`)}${ending}\n`);
+    this.screen.print(`${first}${highlight(shown, chalk).replaceAll('\n', `\n${later}`)}${ending}\n`);
   }
 
   private commandEnded(succeeded: boolean, session: SessionStatus): void {
