@@ -2,7 +2,7 @@ import { CHUNK_SCHEMA_1 } from '../fs/chunks.ts';
 import { NAMESPACE_SCHEMA_1 } from '../fs/inodes.ts';
 import { EPOCH_SCHEMA_1 } from '../store/epochs.ts';
 import type { Format } from '../store/format.ts';
-import { TABLES_SCHEMA_1 } from '../tables/records.ts';
+import { migrateTablesTo2, TABLES_SCHEMA_1 } from '../tables/schema.ts';
 import { CATALOG_SCHEMA_1, VOLUME_SCHEMA_1 } from '../volumes/schema.ts';
 
 // To change a format, append a migration. The stores in test/fixtures must keep opening.
@@ -16,5 +16,8 @@ export const CATALOG_FORMAT: Format = {
 export const VOLUME_FORMAT: Format = {
   name: 'volume',
   applicationId: 0x4d4c564c, // "MLVL"
-  migrations: [[EPOCH_SCHEMA_1, VOLUME_SCHEMA_1, NAMESPACE_SCHEMA_1, CHUNK_SCHEMA_1, TABLES_SCHEMA_1].join('\n')],
+  migrations: [
+    [EPOCH_SCHEMA_1, VOLUME_SCHEMA_1, NAMESPACE_SCHEMA_1, CHUNK_SCHEMA_1, TABLES_SCHEMA_1].join('\n'),
+    migrateTablesTo2,
+  ],
 };

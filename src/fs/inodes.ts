@@ -73,9 +73,13 @@ export function saveInode(write: EpochWrite, inode: Inode): void {
   inodes.put(write, inode);
 }
 
+/** Regions and indexes take their numbers here too, so that no two things in a volume share a fid. */
+export function nextInodeNumber({ db }: EpochWrite): number {
+  return db.one<{ ino: number }>('UPDATE last_inode SET ino = ino + 1 RETURNING ino').ino;
+}
+
 export function addInode(write: EpochWrite, attributes: NewInode): Inode {
-  const { ino } = write.db.one<{ ino: number }>('UPDATE last_inode SET ino = ino + 1 RETURNING ino');
-  const inode = { ino, size: 0, targetVolume: null, ...attributes };
+  const inode = { ino: nextInodeNumber(write), size: 0, targetVolume: null, ...attributes };
   saveInode(write, inode);
   return inode;
 }

@@ -2,18 +2,6 @@ import type { Database } from '../store/database.ts';
 import { EpochTable, type EpochWrite, epochTableSchema } from '../store/epochs.ts';
 import type { TableDefinition } from './definition.ts';
 
-export const TABLES_SCHEMA_1 = epochTableSchema({
-  name: 'tables',
-  key: ['ino INTEGER NOT NULL'],
-  values: [
-    'uuid TEXT NOT NULL',
-    'firstEpoch INTEGER NOT NULL',
-    'rowCount INTEGER NOT NULL',
-    'bytes INTEGER NOT NULL',
-    'definition TEXT NOT NULL',
-  ],
-});
-
 export interface TableRecord {
   readonly ino: number;
   readonly uuid: string;
@@ -55,7 +43,7 @@ export function addRecord(write: EpochWrite, ino: number, definition: TableDefin
     epochTableSchema({
       name: documentRows(record).name,
       key: ['id BLOB NOT NULL'],
-      values: ['written INTEGER NOT NULL', 'doc BLOB NOT NULL'],
+      values: ['written INTEGER NOT NULL', 'doc BLOB NOT NULL', 'familyTimes TEXT'],
       firstEpoch: write.epoch,
     }),
   );
