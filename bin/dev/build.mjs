@@ -35,7 +35,11 @@ await Promise.all([
   // CommonJS, because Node starts it faster than an ES module.
   build({
     ...shared,
-    entryPoints: { main: 'src/main.ts', 'shell-worker': 'src/shell/worker.ts' },
+    entryPoints: {
+      main: 'src/main.ts',
+      'shell-worker': 'src/shell/worker.ts',
+      'import-worker': 'src/transfer/fast/worker.ts',
+    },
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
     external: ['bindings'],

@@ -10,6 +10,7 @@ export type Completes =
   | 'path'
   | 'host-path'
   | 'volume'
+  | 'index'
   | 'command'
   | 'fields'
   | 'document'
@@ -67,6 +68,8 @@ export interface Command<P extends Params = Params> {
   readonly words: readonly string[];
   /** Other names for the last word. */
   readonly aliases?: readonly string[];
+  /** Fewer words that name it too, under maprlite and in the shell. */
+  readonly shortForm?: readonly string[];
   readonly summary: string;
   /** What a user should know beyond the summary. */
   readonly details?: string;

@@ -1,5 +1,5 @@
 import { readCondition } from '../../src/ojai/condition-reader.ts';
-import { asDocument, type Document, rowKey } from '../../src/ojai/document.ts';
+import { asDocument, type Document, parseId, rowKey } from '../../src/ojai/document.ts';
 import { parseExpression } from '../../src/ojai/expression.ts';
 import { type FieldPath, parseFieldList, parseFieldPath } from '../../src/ojai/field-path.ts';
 import { parseJson, type ReadOptions } from '../../src/ojai/json-reader.ts';
@@ -40,11 +40,10 @@ export const document: ParamType<Document> = {
   parse: (typed, context) => asDocument(parseJson(typed, warningOnRounding(context))),
 };
 
-/** Any text is a STRING id, except `{"$binary":"..."}`. */
 export const id: ParamType<Value> = {
   placeholder: 'id',
   parse(typed) {
-    const value = /^\{\s*"\$binary"\s*:/.test(typed) ? parseJson(typed) : typed;
+    const value = parseId(typed);
     rowKey(value);
     return value;
   },

@@ -13,11 +13,20 @@ export type Output =
       /** The fields that a terminal shows when there are too many for a table. */
       readonly glance?: readonly string[] | undefined;
     }
-  | { readonly kind: 'documents'; readonly documents: Iterable<string>; readonly style: JsonStyle; readonly view: View }
+  | {
+      readonly kind: 'documents';
+      readonly documents: Iterable<string>;
+      readonly style: JsonStyle;
+      readonly view: View;
+      /** No line with their number follows. */
+      readonly isUncounted?: boolean;
+    }
   /** Text for people, with the same facts as rows for --json and --yaml. */
   | { readonly kind: 'text'; readonly lines: Iterable<string>; readonly rows?: Iterable<Row> | undefined }
   | { readonly kind: 'bytes'; readonly pieces: Iterable<Buffer> }
   | { readonly kind: 'clear-screen' }
+  /** More for someone who is watching. It is not worked out for a pipe, --json or --yaml. */
+  | { readonly kind: 'aside'; lines(): readonly string[] }
   /** A failure that does not stop the command. Without an error, the output has already said why. */
   | { readonly kind: 'failure'; readonly error?: MaprError };
 

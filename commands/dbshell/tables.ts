@@ -1,12 +1,10 @@
-import { Errno, MaprError } from '../../src/base/errors.ts';
-import { quote } from '../../src/base/text.ts';
 import { expandGlob, isGlob } from '../../src/fs/glob.ts';
 import { isDirectory } from '../../src/fs/namespace.ts';
 import { formatFieldPath } from '../../src/ojai/field-path.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { say } from '../core/output.ts';
-import { path, text } from '../core/types.ts';
-import { showDocuments, tableParam } from './params.ts';
+import { path } from '../core/types.ts';
+import { tableParam } from './params.ts';
 
 const CREATE_STAFF = 'create /apps/staff';
 
@@ -74,11 +72,12 @@ export const describe = defineCommand({
   examples: [[CREATE_STAFF, 'desc /apps/staff']],
   run({ table }, { cluster }) {
     const { definition, rowCount, bytes } = cluster.tables.require(table).read();
-    const families = definition.families.map(({ cfname, path: held, compression, inmemory }) => ({
+    const families = definition.families.map(({ cfname, path: held, compression, inmemory, ttl }) => ({
       name: cfname,
       jsonPath: formatFieldPath(held),
       compression,
       inmemory,
+      ...(ttl > 0 && { ttl }),
     }));
     const facts = {
       path: table,
@@ -92,34 +91,4 @@ export const describe = defineCommand({
   },
 });
 
-const NO_INDEXES = 'maprlite has no secondary indexes: a query seeks by _id or scans the table.';
-
-export const indexList = defineCommand({
-  dialect: 'dbshell',
-  words: ['indexlist'],
-  summary: 'List the secondary indexes of a table',
-  details: `The list is always empty. ${NO_INDEXES}`,
-  params: { table: tableParam },
-  examples: [[CREATE_STAFF, 'indexlist /apps/staff']],
-  run({ table }, { cluster, session }) {
-    cluster.tables.require(table).read();
-    return showDocuments([], {}, session);
-  },
-});
-
-export const indexScan = defineCommand({
-  dialect: 'dbshell',
-  words: ['indexscan'],
-  summary: 'Print the rows of a secondary index',
-  details: `It always fails. ${NO_INDEXES}`,
-  params: { table: tableParam, indexname: param(text('name'), 'The name of the index', { required: true }) },
-  unsupported: ['limit', 'withtags', 'pretty', 'c', 'where', 'f', 'fields', 'mode', 'decodeindexedfields'],
-  examples: [],
-  run({ table, indexname }, { cluster }) {
-    cluster.tables.require(table).read();
-    throw new MaprError(Errno.notFound, `No such index: ${quote(indexname)}`, {
-      place: table,
-      hint: `use find. ${NO_INDEXES}`,
-    });
-  },
-});
+export * from './indexes.ts';

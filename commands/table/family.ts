@@ -32,7 +32,7 @@ const settingParams = {
   maxversions: param(integer(1, FOREVER), 'The most versions to keep; 1 by default (binary tables)', {
     recorded: true,
   }),
-  ttl: param(ttl, 'How long data lives; 0, the default, is forever (binary tables)', { recorded: true }),
+  ttl: param(ttl, 'How long its data in a row lives after the last write to it; 0, the default, is forever'),
   inmemory: param(boolean, 'Prefer to keep it in memory', { recorded: true }),
   compression: param(choice('off', 'lzf', 'lz4', 'zlib'), 'Its compression; lz4 by default', { recorded: true }),
 };
@@ -41,7 +41,8 @@ export const familyCreate = defineCommand({
   dialect: 'maprcli',
   words: ['table', 'cf', 'create'],
   summary: 'Add a column family',
-  details: 'Documents read back whole: in a JSON table, a family decides who may read and write its field.',
+  details:
+    'Documents read back whole: in a JSON table, a family decides who may read and write its field, and how long that lives.',
   params: {
     path: tablePath,
     cfname,

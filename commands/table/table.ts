@@ -1,10 +1,13 @@
-import { invalid } from '../../src/base/errors.ts';
+import { invalid, within } from '../../src/base/errors.ts';
 import { aceNamesOf, type TableAttributes } from '../../src/tables/definition.ts';
-import { physicalBytes, type TableRecord } from '../../src/tables/records.ts';
+import { documentRows, physicalBytes, type TableRecord } from '../../src/tables/records.ts';
+import { parseSplits } from '../../src/tables/regions/keys.ts';
+import { splitsOf } from '../../src/tables/regions/manage.ts';
+import { countRegions } from '../../src/tables/regions/records.ts';
 import type { Table } from '../../src/tables/table.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
-import { choice, commaList, path } from '../core/types.ts';
+import { choice, commaList, path, text } from '../core/types.ts';
 import { changeFrom, tableParams, tablePath } from './params.ts';
 
 const CREATE_ORDERS = 'table create -path /apps/orders -tabletype json';
@@ -18,23 +21,37 @@ export const tableCreate = defineCommand({
     tabletype: param(choice('binary', 'json'), 'The type of table; binary by default, as on a cluster'),
     copymetafrom: param(path, 'A table to copy the type and metadata from'),
     copymetatype: param(commaList(choice('all', 'cfs', 'aces', 'splits', 'attrs')), 'What to copy; all by default'),
+    splits: param(
+      text('key,...'),
+      'Start a region at each of these keys; a byte is \\xNN, and a BINARY _id {"$binary":"..."}',
+    ),
     ...tableParams,
   },
   unsupported: ['securitypolicy'],
-  examples: [[CREATE_ORDERS], [CREATE_ORDERS, 'table create -path /apps/archive -copymetafrom /apps/orders']],
+  examples: [
+    [CREATE_ORDERS],
+    [`${CREATE_ORDERS} -splits g,n,t`],
+    [CREATE_ORDERS, 'table create -path /apps/archive -copymetafrom /apps/orders'],
+  ],
   run(args, { cluster: { tables } }) {
-    const { copymetafrom, copymetatype, tabletype } = args;
+    const { copymetafrom, copymetatype, tabletype, splits } = args;
     if (copymetatype && !copymetafrom)
       throw invalid('-copymetatype needs -copymetafrom', 'name the table to copy from');
-    const model = copymetafrom === undefined ? undefined : tables.require(copymetafrom).read().definition;
+    const original = copymetafrom === undefined ? undefined : tables.require(copymetafrom);
+    const model = original?.read().definition;
     if (model && tabletype && tabletype !== model.type) {
       throw invalid(`${copymetafrom} is a ${model.type} table, not a ${tabletype} one`, 'leave -tabletype out');
     }
     const copied = (part: string): typeof model =>
       !copymetatype || copymetatype.some((named) => named === 'all' || named === part) ? model : undefined;
     const { attributes, aces } = changeFrom(args);
+    const type = model?.type ?? tabletype ?? 'binary';
     tables.create(args.path, {
-      type: model?.type ?? tabletype ?? 'binary',
+      type,
+      splits:
+        splits === undefined
+          ? original && copied('splits') && splitsOf(original)
+          : within('-splits', () => parseSplits(splits, type)),
       attributes: { ...copied('attrs')?.attributes, ...attributes },
       aces: { ...copied('aces')?.aces, ...aces },
       families: copied('cfs')?.families,
@@ -72,9 +89,9 @@ function attribute(name: keyof TableAttributes): Field<TableItem> {
 
 const tableListing = new Listing<TableItem>([
   { name: 'path', get: ({ table }) => table.path },
-  { name: 'numregions', get: () => 1 },
+  { name: 'numregions', get: ({ table, ino }) => countRegions(table.volume.db, ino) },
   { name: 'totallogicalsize', get: ({ bytes }) => bytes },
-  { name: 'totalphysicalsize', get: (item) => physicalBytes(item.table.volume.db, item) },
+  { name: 'totalphysicalsize', get: (item) => physicalBytes(item.table.volume.db, documentRows(item)) },
   { name: 'totalcopypendingsize', get: () => 0 },
   { name: 'totalrows', get: ({ rowCount }) => rowCount },
   // A table is one B-tree, which neither spills nor has segments.
@@ -106,3 +123,6 @@ export const tableInfo = defineCommand({
     return tableListing.show([{ ...table.read(), table }], args);
   },
 });
+
+export * from '../index/manage.ts';
+export * from './region.ts';

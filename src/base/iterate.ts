@@ -2,12 +2,28 @@ export function* mapEach<T, U>(items: Iterable<T>, convert: (item: T) => U): Gen
   for (const item of items) yield convert(item);
 }
 
+export function* flatMapEach<T, U>(items: Iterable<T>, expand: (item: T) => Iterable<U>): Generator<U> {
+  for (const item of items) yield* expand(item);
+}
+
+export function* filterEach<T>(items: Iterable<T>, isKept: (item: T) => boolean): Generator<T> {
+  for (const item of items) if (isKept(item)) yield item;
+}
+
+/** Asks for no item past the end. */
 export function* sliceOf<T>(items: Iterable<T>, start: number, end: number): Generator<T> {
+  if (end <= start) return;
   let index = 0;
   for (const item of items) {
-    if (index >= end) return;
     if (index++ >= start) yield item;
+    if (index >= end) return;
   }
+}
+
+export function sumOf(numbers: Iterable<number>): number {
+  let sum = 0;
+  for (const number of numbers) sum += number;
+  return sum;
 }
 
 /** Groups items into arrays whose weights add up to about `limit`. */

@@ -2,7 +2,7 @@ import { Help } from 'commander';
 import type { Command, Param } from '../../commands/core/declare.ts';
 import { COMMANDS } from '../../commands/index.ts';
 import { frontEndFlagsOf, operandsOf, spellFlag } from './flags.ts';
-import { commandsOf, matchWords, type Persona, unknownCommand, withoutProgramName } from './lookup.ts';
+import { commandsOf, matchWords, type Persona, SPELLINGS, unknownCommand, withoutProgramName } from './lookup.ts';
 
 const TERM_WIDTH = 34;
 const MAX_WIDTH = 110;
@@ -127,7 +127,7 @@ export function groupHelp(persona: Persona, commands: readonly Command[], width:
 /** Help on whatever the words name. */
 export function helpOn(persona: Persona, typed: readonly string[], width: number): string[] {
   const { rest: words } = withoutProgramName(typed, (word) => word);
-  const match = matchWords(words.length > 0 ? COMMANDS : commandsOf(persona), words);
+  const match = matchWords(words.length > 0 ? SPELLINGS : commandsOf(persona), words);
   if (match.command) return commandHelp(persona, match.command, width);
   if (match.wordsUsed === words.length) return groupHelp(persona, match.group, width);
   throw unknownCommand(

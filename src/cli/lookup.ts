@@ -10,9 +10,14 @@ const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
 /** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
 export type Persona = 'maprlite' | 'shell' | (typeof COMPAT_NAMES)[number];
 
+/** Every command, once more under its short form if it has one. */
+export const SPELLINGS: readonly Command[] = COMMANDS.flatMap((command) =>
+  command.shortForm ? [command, { ...command, words: command.shortForm }] : command,
+);
+
 export function commandsOf(persona: Persona): Command[] {
-  if (persona === 'maprlite') return COMMANDS.filter(({ only }) => only !== 'in-shell');
-  if (persona === 'shell') return COMMANDS.filter(({ only }) => only !== 'outside-shell');
+  if (persona === 'maprlite') return SPELLINGS.filter(({ only }) => only !== 'in-shell');
+  if (persona === 'shell') return SPELLINGS.filter(({ only }) => only !== 'outside-shell');
   return COMMANDS.filter(({ dialect }) => dialect === persona);
 }
 

@@ -15,12 +15,13 @@ function table(command: Pick<Command, 'dialect'>, params: Params): string[] {
 }
 
 function section(command: Command): string[] {
-  const { words, aliases, summary, details, params, unsupported, examples, only } = command;
+  const { words, aliases, shortForm, summary, details, params, unsupported, examples, only } = command;
   const persona = only === 'in-shell' ? 'shell' : 'maprlite';
   const facts = [
     `${summary}.`,
     details,
     aliases && `Also \`${aliases.join('`, `')}\`.`,
+    shortForm && `For short, \`${shortForm.join(' ')}\`.`,
     only === 'in-shell' && 'Only in a shell or a script.',
   ];
   return [

@@ -30,6 +30,15 @@ export function keyBytes(id: Value | undefined): Buffer | undefined {
   return typeof id === 'string' ? Buffer.from(id) : bytes && Buffer.concat([BINARY_MARK, bytes]);
 }
 
+export function idOfKey(key: Buffer): Value {
+  return key[0] === BINARY_MARK[0] ? { type: 'binary', value: key.subarray(1) } : key.toString();
+}
+
+/** Any text is a STRING id, except `{"$binary":"..."}`. */
+export function parseId(typed: string): Value {
+  return /^\{\s*"\$binary"\s*:/.test(typed) ? parseJson(typed) : typed;
+}
+
 /** The row key of an `_id` that a document may have. */
 export function rowKey(id: Value | undefined): Buffer {
   if (id === undefined) throw invalid('the document has no _id', 'add an "_id" field, or give --id');

@@ -141,6 +141,14 @@ export function startsWithPath(path: FieldPath, prefix: FieldPath): boolean {
   return prefix.length <= path.length && prefix.every((step, at) => step === path[at]);
 }
 
+export function isSamePath(a: FieldPath, b: FieldPath): boolean {
+  return a.length === b.length && startsWithPath(a, b);
+}
+
+export function isIdPath(path: FieldPath): boolean {
+  return path.length === 1 && path[0] === '_id';
+}
+
 export function childOf(value: Value | undefined, step: Step): Value | undefined {
   if (typeof step === 'string') return isMap(value) ? value.get(step) : undefined;
   return typeof step === 'number' && Array.isArray(value) ? value[step] : undefined;

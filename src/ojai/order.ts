@@ -63,8 +63,13 @@ export function sortKey(value: Value | undefined): Buffer {
   return Buffer.from(keyOf(value), 'latin1');
 }
 
+/** The first byte of the sort key of this value, and of every other of its kind. */
+export function kindByte(value: Value | undefined): number {
+  return 1 + rankOf(value);
+}
+
 function keyOf(value: Value | undefined): string {
-  return String.fromCharCode(1 + rankOf(value)) + bodyOf(value);
+  return String.fromCharCode(kindByte(value)) + bodyOf(value);
 }
 
 function bodyOf(value: Value | undefined): string {

@@ -12,6 +12,8 @@ const MAX_STEPS = 500_000_000;
 
 /** A test on the whole of a string. */
 export interface Pattern {
+  /** How a plan shows it, such as `like "A%"`. */
+  readonly text: string;
   /** What every string that fits must start with. */
   readonly prefix: string;
   /** Whether starting with the prefix is also enough. */
@@ -51,7 +53,7 @@ export function regexPattern(source: string): Pattern {
       },
     );
   };
-  return { prefix: '', isPrefixOnly: false, fits };
+  return { text: `matches ${JSON.stringify(source)}`, prefix: '', isPrefixOnly: false, fits };
 }
 
 /** The stretch between two `%`: literal characters, and `undefined` for each `_`. */
@@ -90,6 +92,7 @@ export function likePattern(source: string, escapeCharacter?: string): Pattern {
   const [first = [], ...later] = stretches;
   const firstWildcard = first.indexOf(undefined);
   return {
+    text: `like ${JSON.stringify(source)}${escapeCharacter ? ` escape ${JSON.stringify(escapeCharacter)}` : ''}`,
     prefix: (firstWildcard < 0 ? first : first.slice(0, firstWildcard)).join(''),
     isPrefixOnly: firstWildcard < 0 && later.length > 0 && later.every((stretch) => stretch.length === 0),
     fits(text) {

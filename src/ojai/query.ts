@@ -21,12 +21,25 @@ export interface Query {
   readonly orderBy?: readonly SortField[] | undefined;
   readonly offset?: number | undefined;
   readonly limit?: number | undefined;
+  /** The planner uses one of these indexes, if the table has any of them. */
+  readonly hintedIndexes?: readonly string[] | undefined;
+  /** Take the order from an index that has it, whatever the lookups cost. */
+  readonly forcesIndexOrder?: boolean | undefined;
 }
 
 const MAX_SORT_FIELDS = 100;
-const QUERY_OPTIONS = ['hint-using-index', 'force-noncovering-sort', 'max-client-sort-limit', 'force-drill'].map(
-  (name) => `ojai.mapr.query.${name}`,
-);
+
+function namesIn(value: Value): string[] {
+  return oneOrMany(value).map((name) => (typeof name === 'string' ? name : writeJson(name)));
+}
+
+/** The last two limit or move work on a cluster. Here every sort and every query runs in SQLite, with no limit. */
+const QUERY_OPTIONS = new Map<string, (value: Value) => Query>([
+  ['ojai.mapr.query.hint-using-index', (value) => ({ hintedIndexes: namesIn(value) })],
+  ['ojai.mapr.query.force-noncovering-sort', (value) => ({ forcesIndexOrder: value === true || value === 'true' })],
+  ['ojai.mapr.query.max-client-sort-limit', () => ({})],
+  ['ojai.mapr.query.force-drill', () => ({})],
+]);
 
 function sortField(path: FieldPath, direction: string): SortField {
   if (path.includes(EACH)) throw invalid('a sort field cannot hold []', 'sort by one element, as in a[0]');
@@ -40,6 +53,10 @@ function checkSortFields(fields: SortField[]): SortField[] {
   const repeated = names.find((name, at) => names.indexOf(name) < at);
   if (repeated !== undefined) throw invalid(`the sort field ${repeated} repeats`, 'name each field once');
   return fields;
+}
+
+export function formatSortList(fields: readonly SortField[]): string[] {
+  return fields.map(({ path, descending }) => `${formatFieldPath(path)}:${descending ? 'desc' : 'asc'}`);
 }
 
 /** Reads `a:desc,b`. */
@@ -88,18 +105,18 @@ function readCount(name: string, operand: Value): number {
   );
 }
 
-/** Options steer a cluster's planner and never change a result, so checking their names is all there is to do. */
-function checkOptions(operand: Value, prefix = ''): Query {
-  for (const options of oneOrMany(operand)) {
-    readEntries(options, '{"$options":{"ojai.mapr.query.force-drill":false}}', (key, value) => {
+/** A name may be spelled whole, or as maps inside maps. */
+function readOptions(operand: Value, prefix = ''): Query {
+  const parts = oneOrMany(operand).flatMap((options) =>
+    readEntries(options, '{"$options":{"ojai.mapr.query.hint-using-index":"by_age"}}', (key, value): Query => {
       const name = prefix + key;
-      if (isMap(value)) checkOptions(value, `${name}.`);
-      else if (!QUERY_OPTIONS.includes(name) && !name.startsWith('ojai.mapr.drill.')) {
-        throw invalid(`unknown query option ${quote(name)}`, didYouMean(name, QUERY_OPTIONS));
-      }
-    });
-  }
-  return {};
+      if (isMap(value)) return readOptions(value, `${name}.`);
+      const read = QUERY_OPTIONS.get(name);
+      if (read || name.startsWith('ojai.mapr.drill.')) return read?.(value) ?? {};
+      throw invalid(`unknown query option ${quote(name)}`, didYouMean(name, [...QUERY_OPTIONS.keys()]));
+    }),
+  );
+  return Object.assign({}, ...parts);
 }
 
 const CLAUSES = new Map<string, (operand: Value) => Query>([
@@ -108,7 +125,7 @@ const CLAUSES = new Map<string, (operand: Value) => Query>([
   ['$orderby', (operand) => ({ orderBy: readOrderBy(operand) })],
   ['$offset', (operand) => ({ offset: readCount('$offset', operand) })],
   ['$limit', (operand) => ({ limit: readCount('$limit', operand) })],
-  ['$options', (operand) => checkOptions(operand)],
+  ['$options', (operand) => readOptions(operand)],
 ]);
 
 export const QUERY_KEYS: readonly string[] = [...CLAUSES.keys()];

@@ -88,11 +88,10 @@ export class Database {
     }
   }
 
-  /** Runs an INSERT once for each list of positional values. */
-  runForEach(sql: string, rows: Iterable<readonly SqlValue[]>): void {
-    this.using(sql, {}, (statement) => {
-      for (const row of rows) statement.run(row);
-    });
+  /** Streams what `read` yields, with all of its queries on one state of the file. */
+  *consistently<T>(read: () => Iterable<T>): Generator<T> {
+    // SQLite keeps its view of the file for as long as any statement is unfinished.
+    for (const _ of this.column('SELECT 1 FROM sqlite_schema LIMIT 1')) yield* read();
   }
 
   /** Takes the file's write lock, and applies all of `work` or none of it. Calls may nest. */

@@ -32,14 +32,20 @@ export interface EpochTableLayout {
   /** Column definitions. */
   readonly key: readonly string[];
   readonly values: readonly string[];
+  /** The names of the key's columns that are kept in descending order. */
+  readonly descending?: readonly string[];
   /** Rows of many pages are slow to compare, so they go in a heap with an index on the key. */
   readonly hasLargeRows?: boolean;
   readonly firstEpoch?: number;
 }
 
 /** The index of changes leaves out the table's first epoch, so it costs nothing until an epoch is held. */
-export function epochTableSchema({ name, key, values, hasLargeRows, firstEpoch = 1 }: EpochTableLayout): string {
-  const keyNames = key.map((definition) => definition.split(' ')[0]).join(', ');
+export function epochTableSchema(layout: EpochTableLayout): string {
+  const { name, key, values, descending = [], hasLargeRows, firstEpoch = 1 } = layout;
+  const keyNames = key
+    .map((definition) => definition.split(' ')[0] ?? '')
+    .map((column) => (descending.includes(column) ? `${column} DESC` : column))
+    .join(', ');
   const columns = (...own: string[]): string => [...key, 'epoch INTEGER NOT NULL', ...own, ...values].join(', ');
   const storage = hasLargeRows ? 'STRICT' : 'STRICT, WITHOUT ROWID';
   return `

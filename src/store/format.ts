@@ -14,6 +14,8 @@ const PAGE_BYTES = 16384;
 /** While a shell keeps a file open, the log of a large import would otherwise stay at its full size. */
 const KEPT_LOG_BYTES = 64 * 2 ** 20;
 
+const SORT_THREADS = 2;
+
 function versionOf(db: Database): number {
   return db.one<{ user_version: number }>('PRAGMA user_version').user_version;
 }
@@ -31,7 +33,8 @@ function migrate(db: Database, format: Format): void {
 
 function prepared(db: Database, prepare: () => void): Database {
   try {
-    db.exec(`PRAGMA synchronous = FULL; PRAGMA temp_store = FILE; PRAGMA journal_size_limit = ${KEPT_LOG_BYTES}`);
+    db.exec(`PRAGMA synchronous = FULL; PRAGMA temp_store = FILE; PRAGMA journal_size_limit = ${KEPT_LOG_BYTES};
+      PRAGMA threads = ${SORT_THREADS}`);
     prepare();
     return db;
   } catch (error) {

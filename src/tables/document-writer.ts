@@ -1,13 +1,20 @@
 import { within } from '../base/errors.ts';
-import type { Condition } from '../ojai/condition.ts';
+import { sumOf } from '../base/iterate.ts';
 import { type Document, describeId, type EncodedDocument, encodeDocument, parseDocument } from '../ojai/document.ts';
+import type { FieldPath } from '../ojai/field-path.ts';
 import { mergeMaps } from '../ojai/mutation.ts';
+import { allOfSql, type Statement, statement } from '../store/bindings.ts';
 import type { SqlValue } from '../store/database.ts';
 import type { EpochTable } from '../store/epochs.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
-import type { Mask } from './family-access.ts';
-import { compileSelect } from './query-sql.ts';
-import { type DocumentRow, documentRows, saveRecord, type TableRecord } from './records.ts';
+import { Expiry, type WriteTimes } from './expiry.ts';
+import { readIndexes } from './indexes/records.ts';
+import { IndexUpkeep } from './indexes/upkeep.ts';
+import { type KeyRange, keyRangeSql, NO_FIELDS, type Source, WHOLE_DOCUMENT } from './query/source.ts';
+import { type DocumentRow, documentRows, type Size, type TableRecord } from './records.ts';
+import { inRegionSql } from './regions/records.ts';
+import { measureRows } from './regions/split.ts';
+import { SizeLedger } from './size-ledger.ts';
 import type { Staging } from './staging.ts';
 
 export interface LoadCounts {
@@ -19,127 +26,170 @@ export interface LoadCounts {
   readonly superseded: number;
 }
 
-const KEYS_AT_A_TIME = 1000;
+/** The keys of the documents that are being changed together. */
+const CHOSEN = 'temp.chosen_keys';
 
-/** Every change to a table's documents goes through here, inside `Volume.write`. Callers check the table's ACEs. */
+/**
+ * Every change to a table's documents goes through here, inside `Volume.write`, and reaches its indexes and the sizes
+ * of its regions in the same transaction. Callers check the table's ACEs.
+ */
 export class DocumentWriter {
+  /** The table with nothing hidden. */
+  readonly source: Source;
   private readonly rows: EpochTable<DocumentRow>;
-  private rowCount: number;
-  private bytes: number;
+  private readonly ledger: SizeLedger;
+  private readonly indexes: IndexUpkeep[];
 
   private constructor(
     private readonly write: VolumeWrite,
     private readonly record: TableRecord,
   ) {
+    const { db, now } = write;
+    this.source = { db, record, expiry: new Expiry(record.definition, now), indexes: readIndexes(db, record) };
     this.rows = documentRows(record);
-    this.rowCount = record.rowCount;
-    this.bytes = record.bytes;
+    this.ledger = new SizeLedger(write, record);
+    this.indexes = this.source.indexes.map((index) => new IndexUpkeep(write, record, index));
   }
 
   static run<T>(write: VolumeWrite, record: TableRecord, work: (writer: DocumentWriter) => T): T {
     const writer = new DocumentWriter(write, record);
     const result = work(writer);
-    const { rowCount, bytes } = writer;
-    if (rowCount !== record.rowCount || bytes !== record.bytes) saveRecord(write, { ...record, rowCount, bytes });
+    for (const index of writer.indexes) index.save();
+    writer.ledger.save();
     return result;
   }
 
+  /** Without what has expired. */
   get(key: Buffer): Document | undefined {
-    const row = this.write.db.get<{ json: string }>(`SELECT json(doc) AS json FROM ${this.rows.name} WHERE id = @key`, {
-      key,
-    });
-    return row && parseDocument(row.json);
+    const sql = `SELECT json(doc) AS json, written, familyTimes FROM ${this.rows.name} WHERE id = @key`;
+    const row = this.write.db.get<WriteTimes & { json: string }>(sql, { key });
+    return row && this.source.expiry.remainder(parseDocument(row.json), row);
   }
 
-  put(document: Document): void {
-    const { key, json } = this.encode(document);
-    const { doc } = this.write.db.one<{ doc: Buffer }>('SELECT jsonb(@json) AS doc', { json });
-    const before = this.sizeOf(key);
-    this.account(before === undefined ? 1 : 0, doc.length - (before ?? 0));
-    this.rows.put(this.write, { id: key, written: this.write.now, doc });
-  }
-
-  /** Returns whether there was such a document. */
-  remove(key: Buffer): boolean {
-    const before = this.sizeOf(key);
-    if (before === undefined) return false;
-    this.account(-1, -before);
-    this.rows.remove(this.write, 'id = @key', { key });
-    return true;
-  }
-
-  /** The keys of the matching documents, fetched ahead in short runs so that each may be changed as it comes. */
-  *keysWhere(where: Condition | undefined, mask?: Mask): Generator<Buffer> {
+  /** `changed` are the paths at which it may differ from what `get` gave; only their families start a new TTL. */
+  put(document: Document, changed: readonly FieldPath[] = WHOLE_DOCUMENT): void {
     const { db } = this.write;
-    const source = { record: this.record, mask, checkCancelled: db.options.checkCancelled };
-    for (let fromKey: Buffer | undefined; ; ) {
-      const { sql, params } = compileSelect('id', source, { where, fromKey, limit: KEYS_AT_A_TIME });
-      const keys = db.all<{ id: Buffer }>(sql, params).map(({ id }) => id);
-      yield* keys;
-      const last = keys[KEYS_AT_A_TIME - 1];
-      if (!last) return;
-      fromKey = Buffer.concat([last, Buffer.of(0)]);
-    }
+    const { expiry } = this.source;
+    const { key, json } = this.encode(document);
+    const { doc } = db.one<{ doc: Buffer }>('SELECT jsonb(@json) AS doc', { json });
+    const before = db.get<WriteTimes & { bytes: number }>(
+      `SELECT length(doc) AS bytes, written, familyTimes FROM ${this.rows.name} WHERE id = @key`,
+      { key },
+    );
+    const isAllNew = !before || (expiry.applies && !this.get(key));
+    const mayDifferAnywhere = isAllNew || expiry.isPartial || changed.length === 0;
+    const indexes = this.indexes.filter((index) => mayDifferAnywhere || index.dependsOn(changed));
+    const chosen = { where: 'id = @key', params: { key } };
+    if (before) for (const index of indexes) index.remove(chosen);
+    this.ledger.add(this.ledger.regionOf(key), before ? 0 : 1, doc.length - (before?.bytes ?? 0));
+    this.rows.put(this.write, { id: key, doc, ...expiry.timesAfter(isAllNew ? undefined : before, changed) });
+    for (const index of indexes) index.add(chosen);
   }
 
-  /** Replaces each matching document by what `change` makes of it, and counts them. */
-  changeWhere(where: Condition | undefined, change: (document: Document) => Document, mask?: Mask): number {
+  remove(key: Buffer): void {
+    const chosen = { where: 'id = @key', params: { key } };
+    const { rowCount, bytes } = measureRows(this.write.db, this.record, chosen.where, chosen.params);
+    if (rowCount === 0) return;
+    for (const index of this.indexes) index.remove(chosen);
+    this.ledger.add(this.ledger.regionOf(key), -rowCount, -bytes);
+    this.rows.remove(this.write, chosen.where, chosen.params);
+  }
+
+  /** Replaces each document whose `id` is selected by what `change` makes of it, and counts them. */
+  changeEach(keys: Statement, changed: readonly FieldPath[], change: (document: Document) => Document): number {
+    const { db } = this.write;
     let count = 0;
-    for (const key of this.keysWhere(where, mask)) {
+    // The sort finds every key before the first is changed, so that no document is met twice.
+    for (const key of db.column<Buffer>(`SELECT id FROM (${keys.sql}) ORDER BY +id`, keys.params)) {
+      db.options.checkCancelled?.();
       const document = this.get(key);
-      if (!document) continue;
-      within(
-        () => `document ${describeId(document.get('_id') ?? null)}`,
-        () => this.put(change(document)),
-      );
+      if (!document) this.remove(key);
+      else {
+        within(
+          () => `document ${describeId(document.get('_id') ?? null)}`,
+          () => this.put(change(document), changed),
+        );
+      }
       count++;
     }
     return count;
   }
 
-  /** Gives each staged document the fields that only the stored one with its id has. */
-  mergeIntoStaged({ name }: Staging): void {
+  /** Removes the documents whose `id` is selected, and counts them. */
+  removeAll(keys: Statement): number {
+    return this.changeTogether(keys, (where) => this.rows.remove(this.write, where)).before;
+  }
+
+  purgeExpired(range: KeyRange = {}): void {
+    const { expiry } = this.source;
+    if (!expiry.applies) return;
+    const keys = statement((bindings) => {
+      const where = allOfSql([...keyRangeSql(bindings, range), expiry.anyExpiredSql(bindings)]);
+      return `SELECT id FROM ${this.rows.name} WHERE ${where}`;
+    });
+    if (expiry.isPartial) this.changeEach(keys, NO_FIELDS, (rest) => rest);
+    else this.removeAll(keys);
+  }
+
+  /**
+   * Moves staged documents in with one sorted insert, which is several times faster than a row at a time. If it
+   * `merges`, each keeps the fields that only the stored one with its id has.
+   */
+  putStaged(staging: Staging, merges = false): LoadCounts {
+    const { write, rows } = this;
+    // What has expired is then neither merged nor counted as replaced.
+    this.purgeExpired();
     const merged = (pair: SqlValue): string => {
       const [stored, staged] = JSON.parse(String(pair)) as [string, string];
       return this.encode(mergeMaps(parseDocument(stored), parseDocument(staged))).json;
     };
-    this.write.db.run(
-      `UPDATE ${name} AS staged SET doc = jsonb(callback(@merged, json_array(json(stored.doc) || '', json(staged.doc) || '')))
-       FROM ${this.rows.name} AS stored WHERE stored.id = staged.id`,
-      { merged },
+    const select = statement((bindings) => {
+      const pair = "json_array(json(stored.doc) || '', json(staged.doc) || '')";
+      const merge = `(SELECT jsonb(${bindings.call(merged, pair)}) FROM ${rows.name} AS stored WHERE stored.id = staged.id)`;
+      return `SELECT id, ${bindings.bind(write.now)} AS written, ${merges ? `coalesce(${merge}, doc)` : 'doc'} AS doc, NULL AS familyTimes
+        FROM ${staging.rows(bindings)} AS staged ORDER BY id, place`;
+    });
+    const keys = this.ledger.wasEmpty ? undefined : statement((bindings) => `SELECT id FROM ${staging.rows(bindings)}`);
+    const { before, after } = this.changeTogether(keys, (where) =>
+      rows.putAll(write, select.sql, where, select.params),
     );
+    return { written: after, replaced: before, superseded: staging.count - after };
   }
 
-  /** Moves staged documents in with one sorted insert, which is several times faster than a row at a time. */
-  putStaged(staging: Staging): LoadCounts {
-    const { db, now } = this.write;
-    const sameKey = `id IN (SELECT id FROM ${staging.name})`;
-    const measure = (where: string): { count: number; bytes: number } =>
-      db.one(`SELECT count(*) AS count, coalesce(sum(length(doc)), 0) AS bytes FROM ${this.rows.name} WHERE ${where}`);
-    const before = measure(this.rowCount === 0 ? 'false' : sameKey);
-    const { sql, params } = staging.latestInKeyOrder();
-    const written = this.rows.putAll(this.write, `SELECT id, @now AS written, doc FROM (${sql})`, sameKey, {
-      ...params,
-      now,
-    });
-    const bytes = written === staging.count ? staging.bytes() : measure(sameKey).bytes;
-    this.account(written - before.count, bytes - before.bytes);
-    return { written, replaced: before.count, superseded: staging.count - written };
+  /** Lets `change` work on the rows with some keys, or on all, at once. Counts those rows before and after. */
+  private changeTogether(
+    keys: Statement | undefined,
+    change: (where: string) => void,
+  ): { before: number; after: number } {
+    const { db } = this.write;
+    if (keys) {
+      db.exec(`CREATE TABLE IF NOT EXISTS ${CHOSEN} (id BLOB PRIMARY KEY) WITHOUT ROWID`);
+      db.run(`INSERT OR IGNORE INTO ${CHOSEN} SELECT id FROM (${keys.sql}) ORDER BY id`, keys.params);
+    }
+    const among = (range: string): string => (keys ? `id IN (SELECT id FROM ${CHOSEN} WHERE ${range})` : range);
+    const regions = this.ledger.regions();
+    const measure = (): Size[] =>
+      regions.map((region) => measureRows(db, this.record, among(inRegionSql(region)), { ...region }));
+    const chosen = { where: among('true') };
+    const before = measure();
+    for (const index of this.indexes) index.remove(chosen);
+    change(chosen.where);
+    const after = measure();
+    const growth = regions.map((region, at) => ({
+      region,
+      rowCount: (after[at]?.rowCount ?? 0) - (before[at]?.rowCount ?? 0),
+      bytes: (after[at]?.bytes ?? 0) - (before[at]?.bytes ?? 0),
+    }));
+    // What shrinks comes first, so that only the net growth meets the quota.
+    for (const { region, rowCount, bytes } of growth.sort((a, b) => a.bytes - b.bytes))
+      this.ledger.add(region, rowCount, bytes);
+    for (const index of this.indexes) index.add(chosen);
+    if (keys) db.exec(`DELETE FROM ${CHOSEN}`);
+    const count = (sizes: readonly Size[]): number => sumOf(sizes.map(({ rowCount }) => rowCount));
+    return { before: count(before), after: count(after) };
   }
 
   private encode(document: Document): EncodedDocument {
     return encodeDocument(document, this.record.definition.attributes.insertionorder);
-  }
-
-  private sizeOf(key: Buffer): number | undefined {
-    return this.write.db.get<{ size: number }>(`SELECT length(doc) AS size FROM ${this.rows.name} WHERE id = @key`, {
-      key,
-    })?.size;
-  }
-
-  private account(rows: number, bytes: number): void {
-    this.write.charge(bytes);
-    this.rowCount += rows;
-    this.bytes += bytes;
   }
 }

@@ -1,5 +1,5 @@
 import { requireAce } from '../access/ace.ts';
-import { Errno, invalid, MaprError, notSupported } from '../base/errors.ts';
+import { Errno, invalid, MaprError, within } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
 import { hasField } from '../ojai/condition.ts';
@@ -16,7 +16,10 @@ import {
 } from './definition.ts';
 import { DocumentWriter } from './document-writer.ts';
 import { keepFamilies } from './family-access.ts';
-import { compileSelect } from './query-sql.ts';
+import { readIndexes } from './indexes/records.ts';
+import { checkAgainstFamilies } from './indexes/rules.ts';
+import { matchingKeys } from './query/run.ts';
+import { NO_FIELDS } from './query/source.ts';
 import { saveRecord, type TableRecord } from './records.ts';
 import type { Table } from './table.ts';
 
@@ -58,7 +61,6 @@ function withSettings({ type }: TableDefinition, family: Family, settings: Parti
   if (type === 'json' && (changed.minversions !== 0 || changed.maxversions !== 1)) {
     throw invalid('a JSON table keeps one version', '-minversions and -maxversions are for binary tables');
   }
-  if (type === 'json' && changed.ttl !== 0) throw notSupported('a -ttl on a JSON table is not supported');
   if (changed.minversions > changed.maxversions)
     throw invalid('-minversions is more than -maxversions', 'raise -maxversions');
   return changed;
@@ -84,6 +86,13 @@ function saveFamilies(write: VolumeWrite, record: TableRecord, families: readonl
   saveRecord(write, { ...record, definition: { ...record.definition, families } });
 }
 
+function holdsData(write: VolumeWrite, record: TableRecord, path: FieldPath): boolean {
+  const { sql, params } = DocumentWriter.run(write, record, ({ source }) =>
+    matchingKeys(source, { where: hasField(path) }),
+  );
+  return write.db.get(sql, params) !== undefined;
+}
+
 export interface NewFamily {
   readonly cfname: string;
   readonly jsonPath?: FieldPath | undefined;
@@ -100,16 +109,26 @@ export function createFamily(table: Table, { cfname, jsonPath, force, settings }
     if (definition.families.length >= MAX_FAMILIES) {
       throw invalid(`a table has at most ${MAX_FAMILIES} column families`, 'delete one first');
     }
+    const mortal = definition.families.find(({ ttl }) => ttl > 0);
+    if (mortal && definition.type === 'json') {
+      throw invalid(
+        `no family can be added while family ${mortal.cfname} has a TTL`,
+        'set its -ttl to 0, add the family, and set the -ttl again',
+      );
+    }
     const path = placeOf(definition, jsonPath);
     const family = withSettings(definition, newFamily(definition, cfname, path), settings);
-    const { sql, params } = compileSelect('1', { record }, { where: hasField(path), limit: 1 });
-    if (path.length > 0 && write.db.get(sql, params)) {
+    const families = [...definition.families, family];
+    for (const index of readIndexes(write.db, record)) {
+      within(`index ${index.name}`, () => checkAgainstFamilies(index, families));
+    }
+    if (path.length > 0 && holdsData(write, record, path)) {
       // Taking over data changes who may read it.
       table.require(record, 'adminaccessperm');
       const hint = "add -force true: that data then falls under the family's permissions, and is deleted with it";
       if (!force) throw invalid(`documents already hold ${formatFieldPath(path)}`, hint);
     }
-    saveFamilies(write, record, [...definition.families, family]);
+    saveFamilies(write, record, families);
   });
 }
 
@@ -129,9 +148,12 @@ export function editFamily(table: Table, cfname: string, settings: Partial<Famil
       refuseDefault(definition, family, 'renamed');
       checkNewName(definition, newName);
     }
+    // A longer life must not bring back what has expired.
+    if (definition.type === 'json' && edited.ttl !== family.ttl)
+      DocumentWriter.run(write, record, (writer) => writer.purgeExpired());
     saveFamilies(
       write,
-      record,
+      table.current(),
       definition.families.map((other) => (other === family ? edited : other)),
     );
   });
@@ -146,9 +168,12 @@ export function deleteFamily(table: Table, cfname: string): void {
     refuseDefault(record.definition, family, 'deleted');
     const others = families.filter((other) => other !== family);
     if (type === 'json') {
-      DocumentWriter.run(write, record, (writer) =>
-        writer.changeWhere(hasField(family.path), (document) => keepFamilies(document, families, others)),
-      );
+      DocumentWriter.run(write, record, (writer) => {
+        // Left in place, its expired data would pass to the family around it.
+        writer.purgeExpired();
+        const keys = matchingKeys(writer.source, { where: hasField(family.path) });
+        writer.changeEach(keys, NO_FIELDS, (document) => keepFamilies(document, families, others));
+      });
     }
     saveFamilies(write, table.current(), others);
   });

@@ -1,9 +1,8 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
-import type { EncodedDocument } from '../ojai/document.ts';
 import { DocumentWriter, type LoadCounts } from './document-writer.ts';
 import { Documents } from './documents.ts';
-import { Staging } from './staging.ts';
+import { type Batch, Staging } from './staging.ts';
 import type { NewTable, Tables } from './tables.ts';
 
 export interface Load {
@@ -14,7 +13,7 @@ export interface Load {
   readonly isBulk: boolean;
   /** Merges each document into a stored one with its id, instead of replacing that. */
   readonly merges?: boolean;
-  batches(keepsKeyOrder: boolean): AsyncIterable<readonly EncodedDocument[]> | Iterable<readonly EncodedDocument[]>;
+  batches(keepsKeyOrder: boolean): AsyncIterable<Batch> | Iterable<Batch>;
   /** Called when everything has been read, and writing starts. */
   onStaged?(count: number): void;
 }

@@ -2,22 +2,30 @@ import type { Database } from '../store/database.ts';
 import { EpochTable, type EpochWrite, epochTableSchema } from '../store/epochs.ts';
 import type { TableDefinition } from './definition.ts';
 
-export interface TableRecord {
+export interface TableRecord extends Size {
   readonly ino: number;
   readonly uuid: string;
   readonly firstEpoch: number;
-  readonly rowCount: number;
-  readonly bytes: number;
   readonly definition: TableDefinition;
 }
 
 type TableRow = Omit<TableRecord, 'definition'> & { definition: string };
 
-/** `id` is the row key, `written` the time of the last write in milliseconds, `doc` the document as JSONB. */
 export interface DocumentRow {
+  /** The row key. */
   readonly id: Buffer;
+  /** When it was last written, in milliseconds. */
   readonly written: number;
+  /** JSONB. */
   readonly doc: string | Buffer;
+  /** The times of the families that the last write left alone, as a JSON object by their paths. */
+  readonly familyTimes: string | null;
+}
+
+/** How much a table, a region or an index holds. */
+export interface Size {
+  readonly rowCount: number;
+  readonly bytes: number;
 }
 
 const tables = new EpochTable<TableRow>('tables', ['ino'], ['uuid', 'firstEpoch', 'rowCount', 'bytes', 'definition']);
@@ -32,7 +40,7 @@ export function saveRecord(write: EpochWrite, record: TableRecord): void {
 }
 
 export function documentRows({ ino, firstEpoch }: TableRecord): EpochTable<DocumentRow> {
-  return new EpochTable(`documents_${ino}`, ['id'], ['written', 'doc'], firstEpoch);
+  return new EpochTable(`documents_${ino}`, ['id'], ['written', 'doc', 'familyTimes'], firstEpoch);
 }
 
 export function addRecord(write: EpochWrite, ino: number, definition: TableDefinition): void {
@@ -54,8 +62,10 @@ export function removeRecord(write: EpochWrite, record: TableRecord): void {
   tables.remove(write, 'ino = @ino', { ino: record.ino });
 }
 
-/** The bytes of the pages that hold a table's present rows. */
-export function physicalBytes(db: Database, record: TableRecord): number {
-  const sql = 'SELECT pgsize FROM dbstat WHERE name = @name AND aggregate = true';
-  return db.get<{ pgsize: number }>(sql, { name: documentRows(record).name })?.pgsize ?? 0;
+/** The bytes of the pages that hold the present rows of a SQLite table. */
+export function physicalBytes(db: Database, { name }: { readonly name: string }): number {
+  return (
+    db.get<{ pgsize: number }>('SELECT pgsize FROM dbstat WHERE name = @name AND aggregate = true', { name })?.pgsize ??
+    0
+  );
 }

@@ -1,43 +1,56 @@
 import { Errno, hasId } from '../base/errors.ts';
-import type { EncodedDocument } from '../ojai/document.ts';
-import { Bindings } from '../store/bindings.ts';
-import type { Database, Params } from '../store/database.ts';
+import { rowKey } from '../ojai/document.ts';
+import { parseJson } from '../ojai/json-reader.ts';
+import type { Bindings } from '../store/bindings.ts';
+import type { Database } from '../store/database.ts';
+import { siteAt } from './query/json-site.ts';
+
+/** Documents that have passed every check, in their stored form: a JSON array of them, as text or as JSONB. */
+export interface Batch {
+  readonly documents: string | Uint8Array;
+  readonly count: number;
+}
+
+export function batchOf(documents: readonly string[]): Batch {
+  return { documents: `[${documents.join()}]`, count: documents.length };
+}
 
 let lastNumber = 0;
 
 /** Documents on their way into a table. They wait in a temporary file, which takes no lock and survives no kill. */
 export class Staging {
-  readonly name = `temp.staged_${++lastNumber}`;
+  private readonly name = `temp.staged_${++lastNumber}`;
   count = 0;
 
   constructor(private readonly db: Database) {
-    db.exec(`CREATE TABLE ${this.name} (id BLOB NOT NULL, doc BLOB NOT NULL)`);
+    db.exec(`CREATE TABLE ${this.name} (documents BLOB NOT NULL)`);
   }
 
-  add(documents: readonly EncodedDocument[]): void {
+  add({ documents, count }: Batch): void {
     const { db } = this;
     db.options.checkCancelled?.();
-    const rows = documents.map(({ key, json }) => [key, json]);
     try {
-      db.savepoint(() => db.runForEach(`INSERT INTO ${this.name} VALUES (?, jsonb(?))`, rows));
+      db.run(
+        `INSERT INTO ${this.name} VALUES (${typeof documents === 'string' ? 'jsonb(@documents)' : '@documents'})`,
+        {
+          documents:
+            typeof documents === 'string'
+              ? documents
+              : Buffer.from(documents.buffer, documents.byteOffset, documents.length),
+        },
+      );
     } catch (error) {
       throw hasId(error, Errno.io, Errno.noSpace) ? error.with({ place: 'the temporary folder (TMPDIR)' }) : error;
     }
-    this.count += documents.length;
+    this.count += count;
   }
 
-  bytes(): number {
-    return this.db.one<{ bytes: number }>(`SELECT coalesce(sum(length(doc)), 0) AS bytes FROM ${this.name}`).bytes;
-  }
-
-  /** Selects `id` and `doc`. Of documents that share an id, SQLite takes the one on the row of `max(rowid)`. */
-  latestInKeyOrder(): { sql: string; params: Params } {
-    const bindings = new Bindings();
-    const goesOn = bindings.unlessCancelled(this.db.options.checkCancelled, 'max(rowid)');
-    return {
-      sql: `SELECT id, doc, max(rowid) FROM ${this.name} GROUP BY id HAVING ${goesOn}`,
-      params: bindings.params,
-    };
+  /** SQL for `id`, `doc`, and `place`, which grows in the order of arrival. */
+  rows(bindings: Bindings): string {
+    const { plain, json } = siteAt(bindings, 'value', ['_id']);
+    const id = `coalesce(CAST(${plain} AS BLOB), ${bindings.call((binary) => rowKey(parseJson(String(binary))), json)})`;
+    return `(SELECT ${id} AS id, value AS doc, (batch.rowid << 32) + key AS place
+      FROM ${this.name} AS batch, jsonb_each(batch.documents) WHERE ${bindings.unlessCancelled(this.db.options.checkCancelled, 'key')})`;
   }
 
   discard(): void {

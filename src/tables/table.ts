@@ -1,6 +1,6 @@
 import { requireAce } from '../access/ace.ts';
 import type { Caller } from '../access/caller.ts';
-import { Errno, MaprError } from '../base/errors.ts';
+import { Errno, invalid, MaprError } from '../base/errors.ts';
 import type { Node } from '../fs/namespace.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import type { TableAce } from './definition.ts';
@@ -38,6 +38,25 @@ export class Table {
 
   write<T>(work: (write: VolumeWrite, record: TableRecord) => T): T {
     return this.volume.write(this.caller, this.path, (write) => work(write, this.current()));
+  }
+
+  /** Requires a JSON table that is open to the caller. Only a bulk loader may use one in bulk-load mode. */
+  requireDocuments(record: TableRecord, isBulkLoader: boolean): void {
+    const { path } = this;
+    const { type, attributes } = record.definition;
+    if (type !== 'json') {
+      throw invalid('it is a binary table, which holds no documents', 'create JSON tables with -tabletype json').within(
+        path,
+      );
+    }
+    if (!attributes.bulkload) return;
+    if (!isBulkLoader) {
+      throw new MaprError(Errno.busy, 'the table is in bulk-load mode, and closed to clients', {
+        place: path,
+        hint: `open it with "table edit -path ${path} -bulkload false"`,
+      });
+    }
+    this.require(record, 'bulkloadperm');
   }
 
   /** No user is exempt from a table's ACEs. */

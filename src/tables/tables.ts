@@ -14,7 +14,13 @@ import {
   type TableType,
 } from './definition.ts';
 import { DocumentWriter } from './document-writer.ts';
+import { dropIndex } from './indexes/manage.ts';
+import { readIndexes } from './indexes/records.ts';
+import { matchingKeys } from './query/run.ts';
+import { NO_FIELDS } from './query/source.ts';
 import { addRecord, removeRecord, saveRecord } from './records.ts';
+import { addRegions, readRegions, removeRegions } from './regions/records.ts';
+import { autosplit } from './regions/split.ts';
 import { noSuchTable, Table } from './table.ts';
 
 export interface TableChange {
@@ -25,6 +31,8 @@ export interface TableChange {
 export interface NewTable extends TableChange {
   readonly type: TableType;
   readonly families?: TableDefinition['families'] | undefined;
+  /** The keys at which its second and later regions start. */
+  readonly splits?: readonly Buffer[] | undefined;
 }
 
 const TABLE_MODE = 0o400;
@@ -45,13 +53,14 @@ function applyChange(definition: TableDefinition, { attributes, aces }: TableCha
 export class Tables {
   constructor(readonly namespace: Namespace) {}
 
-  create(path: string, { type, families, ...change }: NewTable): Table {
+  create(path: string, { type, families, splits = [], ...change }: NewTable): Table {
     const { caller } = this.namespace;
     const aces = Object.fromEntries(aceNamesOf(type).map((name) => [name, `u:${caller.user.name}`]));
     const bare = applyChange({ type, attributes: DEFAULT_ATTRIBUTES, aces, families: [] }, change);
     const usualFamilies = type === 'json' ? [newFamily(bare, DEFAULT_FAMILY, [])] : [];
     return this.namespace.create(path, { kind: 'table', mode: TABLE_MODE }, (write, node) => {
       addRecord(write, node.inode.ino, { ...bare, families: families ?? usualFamilies });
+      addRegions(write, node.inode.ino, splits);
       return new Table(node, caller);
     });
   }
@@ -78,8 +87,11 @@ export class Tables {
       saveRecord(write, edited);
       if (record.definition.attributes.insertionorder && !edited.definition.attributes.insertionorder) {
         // Writing each document again sorts its keys.
-        DocumentWriter.run(write, edited, (writer) => writer.changeWhere(undefined, (document) => document));
+        DocumentWriter.run(write, edited, (writer) =>
+          writer.changeEach(matchingKeys(writer.source, {}), NO_FIELDS, (document) => document),
+        );
       }
+      if (others.regionsizemb || others.autosplit) autosplit(write, edited, readRegions(write.db, record.ino));
     });
   }
 
@@ -93,6 +105,8 @@ export class Tables {
     const record = table.current();
     // Whoever may remove the whole volume may remove a table in it.
     if (!node.volume.cluster.isAdministrator(table.caller)) table.require(record, 'adminaccessperm');
+    for (const index of readIndexes(write.db, record)) dropIndex(write, index);
+    removeRegions(write, record.ino);
     removeRecord(write, record);
     write.charge(-record.bytes);
   }

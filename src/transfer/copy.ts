@@ -2,9 +2,11 @@ import { invalid } from '../base/errors.ts';
 import { inBatches, mapEach } from '../base/iterate.ts';
 import { encodeDocument, parseDocument } from '../ojai/document.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
+import { type DocumentQuery, DocumentReader } from '../tables/document-reader.ts';
 import type { LoadCounts } from '../tables/document-writer.ts';
-import { type DocumentQuery, Documents } from '../tables/documents.ts';
 import { loadDocuments } from '../tables/load.ts';
+import { splitsOf } from '../tables/regions/manage.ts';
+import { batchOf } from '../tables/staging.ts';
 import type { Tables } from '../tables/tables.ts';
 
 const BATCH_BYTES = 1 << 18;
@@ -14,7 +16,7 @@ export function withId(columns: readonly FieldPath[] | undefined): readonly Fiel
   return columns && [['_id'], ...columns];
 }
 
-/** A new destination gets the source's families, permissions and attributes; an existing one gets only the data. */
+/** A new destination gets the source's families, permissions, attributes and regions; an existing one gets only the data. */
 export function copyTable(
   tables: Tables,
   from: string,
@@ -27,15 +29,19 @@ export function copyTable(
   if (uuid === tables.find(to)?.current().uuid) {
     throw invalid('the source and the destination are the same table', 'name another table with -dst');
   }
-  const found = new Documents(source).findUnmasked(query);
+  const found = new DocumentReader(source).findUnmasked(query);
   return loadDocuments(tables, {
     path: to,
-    ifMissing: definition,
+    ifMissing: { ...definition, splits: splitsOf(source) },
     isBulk,
     merges: query.select !== undefined,
     batches(keepsKeyOrder) {
-      const encoded = mapEach(found, (json) => encodeDocument(parseDocument(json), keepsKeyOrder));
-      return inBatches(encoded, BATCH_BYTES, ({ json }) => json.length);
+      const isAsStored = keepsKeyOrder || !definition.attributes.insertionorder;
+      const encoded = isAsStored ? found : mapEach(found, (json) => encodeDocument(parseDocument(json), false).json);
+      return mapEach(
+        inBatches(encoded, BATCH_BYTES, ({ length }) => length),
+        batchOf,
+      );
     },
   });
 }

@@ -40,6 +40,18 @@ export class DocumentStream<T> {
     return this.hasEnded(this.extent, text) ? this.drain(false) : [];
   }
 
+  /** Whether a run of whole documents could come next, each with a comma after it or none with one. */
+  expects(isInArray: boolean): boolean {
+    return this.pending === '' && this.expecting !== 'comma' && isInArray === (this.expecting !== 'document');
+  }
+
+  /** Moves past such a run, which was read some other way. */
+  skip(lineEnds: number, charactersOnLastLine: number): void {
+    const { line, column } = this.start;
+    this.start = { line: line + lineEnds, column: (lineEnds > 0 ? 1 : column) + charactersOnLastLine };
+    if (this.expecting !== 'document') this.expecting = 'element';
+  }
+
   end(): T[] {
     return this.drain(true);
   }

@@ -1,20 +1,24 @@
+import { isAscii } from 'node:buffer';
 import { invalid, MaprError } from '../base/errors.ts';
-import { lazyModule } from '../base/lazy.ts';
-import { type Document, type EncodedDocument, encodeDocument, keyBytes } from '../ojai/document.ts';
+import { countCharacters } from '../base/text.ts';
+import { type Document, encodeDocument, keyBytes } from '../ojai/document.ts';
 import { type FieldPath, formatFieldPath, valueAt } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
-import { fitsWhole, isNumeric } from '../ojai/numbers.ts';
+import { isNumeric } from '../ojai/numbers.ts';
 import { valuesEqual } from '../ojai/order.ts';
+import { typeOfTag } from '../ojai/tags.ts';
 import { describeType, type Value } from '../ojai/value.ts';
 import type { LoadCounts } from '../tables/document-writer.ts';
 import { type Load, loadDocuments } from '../tables/load.ts';
+import { type Batch, batchOf } from '../tables/staging.ts';
 import type { Tables } from '../tables/tables.ts';
 import { DocumentStream } from './document-stream.ts';
+import { inBlocks } from './fast/blocks.ts';
+import { TwoCores } from './fast/two-cores.ts';
 import { unzipped } from './gzip.ts';
+import { exactNumber, newId } from './import-values.ts';
 import type { ByteSource } from './sources.ts';
 import { TextDecoding } from './text-decoding.ts';
-
-const uuid = lazyModule<typeof import('uuid')>('uuid');
 
 export interface Progress {
   readonly label: string;
@@ -42,16 +46,15 @@ export interface ImportCounts extends LoadCounts {
   readonly overriddenIds: number;
 }
 
-function exactNumber(digits: string): Value {
-  const value = BigInt(digits);
-  return fitsWhole('long', value) ? { type: 'long', value } : { type: 'decimal', value: digits };
+function charactersOnLastLine(block: Buffer): number {
+  const line = block.subarray(block.lastIndexOf(0x0a) + 1);
+  return isAscii(line) ? line.length : countCharacters(line.toString());
 }
 
 function idOf(document: Document, { idField, generatesIds, idHint, keepsLongNumbers }: ImportOptions): Value {
   const name = formatFieldPath(idField ?? ['_id']);
   const found = idField ? valueAt(document, idField) : document.get('_id');
-  // Time-ordered, so the documents read back in the order of the file.
-  if (generatesIds && (found === undefined || found === null)) return document.get('_id') ?? uuid().v7();
+  if (generatesIds && (found === undefined || found === null)) return document.get('_id') ?? newId();
   if (found === undefined) throw invalid(`the document has no ${name}`, idHint);
   if (typeof found === 'string' || keyBytes(found)) return found;
   if (
@@ -85,29 +88,38 @@ export async function importDocuments(tables: Tables, options: ImportOptions): P
     }
   }
 
-  function encode(document: Document, longNumbers: number, keepsKeyOrder: boolean): EncodedDocument {
+  function encode(document: Document, longNumbers: number, keepsKeyOrder: boolean): string {
     const [ownId, id] = [document.get('_id'), idOf(document, options)];
     const isItsOwnText = isNumeric(ownId) && formatFieldPath(options.idField ?? []) === '_id';
     if (ownId !== undefined && ownId !== null && !valuesEqual(ownId, id) && !isItsOwnText) counts.overriddenIds++;
     counts.documents++;
     counts.longNumbers += longNumbers;
-    return encodeDocument(document.set('_id', id), keepsKeyOrder);
+    return encodeDocument(document.set('_id', id), keepsKeyOrder).json;
   }
 
-  async function* batchesOf(source: ByteSource, keepsKeyOrder: boolean): AsyncGenerator<EncodedDocument[]> {
+  async function* batchesOf(source: ByteSource, keepsKeyOrder: boolean, cores: TwoCores): AsyncGenerator<Batch> {
     const decoding = new TextDecoding(options.encoding);
     const stream = new DocumentStream(source.name, {
       convert: (document, longNumbers) => encode(document, longNumbers, keepsKeyOrder),
       inexact: options.keepsLongNumbers ? exactNumber : Number,
     });
-    const read = (piece?: Buffer): EncodedDocument[] => {
+    const read = (piece?: Buffer): string[] => {
       const { text, fault } = decoding.decode(piece);
       if (fault) throw stream.failAfter(text, fault);
       return stream.push(text);
     };
     try {
-      for await (const piece of unzipped(counted(source))) yield read(piece);
-      yield read().concat(stream.end());
+      for await (const { block, transcoded } of cores.transcode(inBlocks(unzipped(counted(source))))) {
+        if (!transcoded || !decoding.isUtf8 || !stream.expects(transcoded.isInArray)) {
+          yield batchOf(read(block));
+          continue;
+        }
+        stream.skip(transcoded.lineEnds, charactersOnLastLine(block));
+        counts.documents += transcoded.count;
+        counts.longNumbers += transcoded.longNumbers;
+        yield transcoded;
+      }
+      yield batchOf(read().concat(stream.end()));
     } catch (error) {
       throw error instanceof MaprError && !error.details.place ? error.within(source.name) : error;
     }
@@ -116,7 +128,21 @@ export async function importDocuments(tables: Tables, options: ImportOptions): P
   const loaded = await loadDocuments(tables, {
     ...options,
     async *batches(keepsKeyOrder) {
-      for (const source of sources) yield* batchesOf(source, keepsKeyOrder);
+      const { idField, keepsLongNumbers, generatesIds = false } = options;
+      // No key holds a NUL, so a path through an array finds nothing there, and is left to the ordinary reader.
+      const names = idField?.map((step) => (typeof step === 'string' && !typeOfTag(step) ? step : '\0'));
+      const isPlainPath = !names?.includes('\0');
+      const cores = new TwoCores({
+        keepsKeyOrder,
+        keepsLongNumbers,
+        idField: names,
+        generatesIds: generatesIds && isPlainPath,
+      });
+      try {
+        for (const source of sources) yield* batchesOf(source, keepsKeyOrder, cores);
+      } finally {
+        cores.close();
+      }
     },
     onStaged: (count) => onProgress({ label: `writing ${count} documents`, fraction: 1 }),
   });

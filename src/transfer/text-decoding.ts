@@ -34,6 +34,11 @@ export class TextDecoding {
 
   constructor(private readonly unmarkedEncoding = 'utf-8') {}
 
+  /** Before the first bytes: unless they say otherwise. */
+  get isUtf8(): boolean {
+    return (this.decoder?.encoding ?? this.unmarkedEncoding) === 'utf-8';
+  }
+
   /** Call it with no bytes at the end of the file. */
   decode(piece?: Buffer): Decoded {
     let bytes = piece ?? Buffer.alloc(0);

@@ -51,7 +51,6 @@ test('a JSON family holds its field, and takes only that with it', async (t) => 
     ['create -cfname g -jsonpath a.b', /family f already holds a.b/],
     ['create -cfname g -jsonpath x[0]', /part of an array/],
     ['create -cfname g -jsonpath x -maxversions 2', /keeps one version/],
-    ['edit -cfname f -ttl 60', /not supported/],
     ['edit -cfname default -newcfname other', /cannot be renamed/],
     ['delete -cfname default', /cannot be deleted/],
   ];

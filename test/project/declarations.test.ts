@@ -11,8 +11,7 @@ for (const command of COMMANDS) {
   test(`${name}: help names every parameter, and the examples run`, async (t) => {
     const help = await sandbox(t).ok(['maprlite', 'shell', `help ${name}`]);
     for (const param of Object.keys(command.params)) assert.ok(help.includes(param), param);
-    // With no index to scan, indexscan has nothing that could succeed.
-    assert.ok(command.examples.length > 0 || name === 'indexscan', 'add an example');
+    assert.ok(command.examples.length > 0, 'add an example');
     for (const lines of command.examples) {
       const box = sandbox(t);
       box.file('customers.jsonl', readFileSync(SAMPLE));

@@ -51,6 +51,10 @@ export class Printer {
         return this.printBytes(output.pieces);
       case 'clear-screen':
         return this.world.stdout.isTerminal ? this.send(this.world.stdout, [CLEAR_SCREEN]) : undefined;
+      case 'aside':
+        return this.world.stdout.isTerminal && !this.isStructured
+          ? this.printText({ kind: 'text', lines: output.lines() })
+          : undefined;
       case 'failure':
         return this.printFailure(output.error);
     }
@@ -100,7 +104,7 @@ export class Printer {
     else this.answer.messages.push(...lines);
   }
 
-  private async printDocuments({ documents, style, view }: OutputOf<'documents'>): Promise<void> {
+  private async printDocuments({ documents, style, view, isUncounted }: OutputOf<'documents'>): Promise<void> {
     const { stdout } = this.world;
     this.hasStreamed = true;
     let count = 0;
@@ -118,6 +122,7 @@ export class Printer {
     if (this.isStructured) return this.writeLines(stdout, styled);
     if (view === 'table') this.writeLines(stdout, documentsAsTables(counted, stdout.columns, await this.theme()));
     else this.writeLines(stdout, stdout.isTerminal ? mapEach(styled, (await this.theme()).highlight) : styled);
+    if (isUncounted) return;
     if (this.persona !== 'maprlite' || stdout.isTerminal) this.writeLines(stdout, [`${count} document(s) found.`]);
   }
 

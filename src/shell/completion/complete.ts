@@ -1,12 +1,13 @@
 import type { Command, Param } from '../../../commands/core/declare.ts';
-import { COMMANDS } from '../../../commands/index.ts';
 import { MaprError } from '../../base/errors.ts';
 import { once } from '../../base/lazy.ts';
+import { quoteForShell } from '../../base/text.ts';
 import { findFlag, flagsOf, operandsOf, spellFlag } from '../../cli/flags.ts';
-import { commandsOf, matchWords, nextWords, withoutProgramName } from '../../cli/lookup.ts';
+import { commandsOf, matchWords, nextWords, SPELLINGS, withoutProgramName } from '../../cli/lookup.ts';
 import type { Runner } from '../../cli/runner.ts';
 import type { Word } from '../../cli/words.ts';
 import { resolvePath } from '../../fs/paths.ts';
+import { listIndexes } from '../../tables/indexes/manage.ts';
 import type { Candidate, Completions } from '../protocol.ts';
 import { splitStatements } from '../statement.ts';
 import { fieldNamesOf } from './field-names.ts';
@@ -67,6 +68,16 @@ function completeValue(runner: Runner, { type }: Param, word: Word, given: Reado
           ending,
         ),
       };
+    case 'index': {
+      const indexes = table ? listIndexes(runner.cluster().tables.require(resolvePath(table, workingDirectory))) : [];
+      return {
+        start,
+        candidates: offer(
+          indexes.map(({ name }) => quoteForShell(name)),
+          ending,
+        ),
+      };
+    }
     case 'command':
       return NOTHING;
     case 'fields': {
@@ -102,7 +113,7 @@ function completeWord(
   const rest = earlier.slice(wordsUsed);
   const { given, next } = readSoFar(command, rest);
   if (next?.type.completes === 'command')
-    return commands === COMMANDS ? NOTHING : completeWord(runner, COMMANDS, rest, word);
+    return commands === SPELLINGS ? NOTHING : completeWord(runner, SPELLINGS, rest, word);
   if (next && !isFlag(word))
     return completeValue(runner, next, word, new Map([...readSoFar(command, later).given, ...given]));
   const dashes = word.text.startsWith('--') ? '--' : undefined;

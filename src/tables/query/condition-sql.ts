@@ -1,7 +1,7 @@
-import { type Condition, holds } from '../ojai/condition.ts';
-import { keyBytes, parseDocument } from '../ojai/document.ts';
-import { EACH, type FieldPath, mixedBracketRun } from '../ojai/field-path.ts';
-import type { Bindings } from '../store/bindings.ts';
+import { type Condition, holds } from '../../ojai/condition.ts';
+import { keyBytes, parseDocument } from '../../ojai/document.ts';
+import { EACH, type FieldPath, isIdPath, mixedBracketRun } from '../../ojai/field-path.ts';
+import type { Bindings } from '../../store/bindings.ts';
 import { elementSite, isUnsafeInSql, type Site, siteAt } from './json-site.ts';
 import { compileTest } from './value-test-sql.ts';
 
@@ -33,8 +33,8 @@ function canWalk(condition: Condition, containersAbove = 0): boolean {
   );
 }
 
-/** What a test on `_id` implies for the row key, so that SQLite can seek. */
-function keyBounds(bindings: Bindings, test: Condition): string[] {
+/** What a test on `_id` implies for the column `id`, so that SQLite can seek. */
+export function keyBounds(bindings: Bindings, test: Condition): string[] {
   if (test.kind === 'and') return test.parts.flatMap((part) => keyBounds(bindings, part));
   if (test.kind === 'in') {
     const keys = test.values.flatMap((id) => keyBytes(id)?.toString('hex') ?? []);
@@ -79,8 +79,7 @@ export function compileCondition(bindings: Bindings, condition: Condition): stri
     bindings.call((json) => Number(holds(part, parseDocument(String(json)))), 'json(doc)');
   const compile = (part: Condition): string => {
     if (isLogic(part)) return combine(part, compile);
-    const bounds =
-      part.kind === 'at' && part.path.length === 1 && part.path[0] === '_id' ? keyBounds(bindings, part.part) : [];
+    const bounds = part.kind === 'at' && isIdPath(part.path) ? keyBounds(bindings, part.part) : [];
     const exact = canWalk(part) ? compileAt(bindings, siteAt(bindings, 'doc'), part) : askEvaluator(part);
     return `(${[...bounds, exact].join(' AND ')})`;
   };

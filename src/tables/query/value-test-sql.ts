@@ -1,10 +1,10 @@
-import { holds, type RangeOperator, type Test } from '../ojai/condition.ts';
-import { parseJson } from '../ojai/json-reader.ts';
-import { writeJson } from '../ojai/json-writer.ts';
-import { formatDouble, isNumeric, primitiveOf } from '../ojai/numbers.ts';
-import { TAGS } from '../ojai/tags.ts';
-import { isTagged, type Tagged, type TypeName, type Value } from '../ojai/value.ts';
-import type { Bindings } from '../store/bindings.ts';
+import { holds, type RangeOperator, type Test } from '../../ojai/condition.ts';
+import { parseJson } from '../../ojai/json-reader.ts';
+import { writeJson } from '../../ojai/json-writer.ts';
+import { formatDouble, isNumeric, primitiveOf } from '../../ojai/numbers.ts';
+import { TAGS } from '../../ojai/tags.ts';
+import { isTagged, type Tagged, type TypeName, type Value } from '../../ojai/value.ts';
+import type { Bindings } from '../../store/bindings.ts';
 import type { Site } from './json-site.ts';
 
 // SQL for a test on one value. SQLite decides plain JSON and the common tagged types by itself, and calls the

@@ -1,6 +1,6 @@
-import type { FieldPath, Step } from '../ojai/field-path.ts';
-import { typeOfTag } from '../ojai/tags.ts';
-import type { Bindings } from '../store/bindings.ts';
+import type { FieldPath, Step } from '../../ojai/field-path.ts';
+import { typeOfTag } from '../../ojai/tags.ts';
+import type { Bindings } from '../../store/bindings.ts';
 
 /** SQL for one place in a stored document. Every expression is NULL where the place is missing. */
 export interface Site {
@@ -8,6 +8,8 @@ export interface Site {
   readonly type: string;
   /** A string or a plain number as an SQL value. It is 1 for true as well, so check `type` too. */
   readonly scalar: string;
+  /** Most strings and plain numbers as SQL values, at the cost of one lookup; NULL says nothing about the rest. */
+  readonly plain: string;
   /** The JSON text, at least of an object or an array. */
   readonly json: string;
   /** The value as a JSONB array: itself, or its only element. */
@@ -35,6 +37,8 @@ export function siteAt(bindings: Bindings, root: string, steps: FieldPath = []):
     type,
     json,
     scalar: `(${root} ->> ${path})`,
+    // An object or an array is extracted as a blob, and false and true as 0 and 1.
+    plain: `nullif(nullif(nullif(min(jsonb_extract(${root}, ${path}), x''), x''), 0), 1)`,
     asArray: () =>
       `CASE coalesce(${type}, '') WHEN 'array' THEN jsonb_extract(${root}, ${path}) WHEN '' THEN NULL ELSE jsonb_array(${json}) END`,
     below: (more) => siteAt(bindings, root, [...steps, ...more]),
@@ -48,6 +52,7 @@ export function elementSite(bindings: Bindings, alias: string): Site {
     ...container,
     type: `${alias}.type`,
     scalar: `${alias}.atom`,
+    plain: `iif(${alias}.type IN ('text', 'integer', 'real'), ${alias}.atom, NULL)`,
     below: (steps) => (steps.length === 0 ? site : container.below(steps)),
   };
   return site;

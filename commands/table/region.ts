@@ -1,0 +1,143 @@
+import { hostname } from 'node:os';
+import { once } from '../../src/base/lazy.ts';
+import { fidOf } from '../../src/fs/fid.ts';
+import { listIndexes, partitionSizes, requireIndex } from '../../src/tables/indexes/manage.ts';
+import { indexRows } from '../../src/tables/indexes/records.ts';
+import { documentRows, physicalBytes, type Size } from '../../src/tables/records.ts';
+import { formatKey } from '../../src/tables/regions/keys.ts';
+import { listRegions, mergeWithNext, packRegions, splitRegionAt } from '../../src/tables/regions/manage.ts';
+import type { Table } from '../../src/tables/table.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { Listing } from '../core/listing.ts';
+import { matching, text } from '../core/types.ts';
+import { IMPORT_SAMPLE } from '../dbshell/params.ts';
+import { tablePath } from './params.ts';
+
+const CREATE_SPLIT = 'table create -path /apps/orders -tabletype json -splits g,n,t';
+
+interface RegionItem extends Size {
+  readonly fid: string;
+  readonly startKey: string | undefined;
+  readonly endKey: string | undefined;
+  physicalBytes(): number;
+}
+
+/** Regions share one B-tree, so each is given its share of the pages. */
+function withPages(table: Table, rows: { name: string }, allBytes: number): (region: Size) => () => number {
+  const pages = once(() => physicalBytes(table.volume.db, rows));
+  return ({ bytes }) =>
+    () =>
+      bytes === 0 ? 0 : Math.round((pages() * bytes) / allBytes);
+}
+
+function regionsOfTable(table: Table): RegionItem[] {
+  const record = table.read();
+  const share = withPages(table, documentRows(record), record.bytes);
+  const keyText = (key: Buffer | null): string | undefined =>
+    key?.length ? formatKey(key, record.definition.type) : undefined;
+  return listRegions(table).map((region) => ({
+    ...region,
+    fid: fidOf(table.volume.id, region.number),
+    startKey: keyText(region.start),
+    endKey: keyText(region.end),
+    physicalBytes: share(region),
+  }));
+}
+
+/** An index has a region for each partition, whose keys start with its number in two bytes. */
+function regionsOfIndex(table: Table, name: string): RegionItem[] {
+  const index = requireIndex(table, listIndexes(table), name);
+  const share = withPages(table, indexRows(index), index.bytes);
+  const keyText = (partition: number): string | undefined =>
+    partition > 0 && partition < index.partitions
+      ? formatKey(Buffer.of(partition >> 8, partition), 'binary')
+      : undefined;
+  return partitionSizes(table, index).map((size, partition) => ({
+    ...size,
+    fid: fidOf(table.volume.id, index.number),
+    startKey: keyText(partition),
+    endKey: keyText(partition + 1),
+    physicalBytes: share(size),
+  }));
+}
+
+const regionListing = new Listing<RegionItem>(
+  [
+    { name: 'primarymfs', short: 'pn', get: () => `${hostname()}:5660` },
+    { name: 'secondarymfs', short: 'sn', get: () => '' },
+    { name: 'startkey', short: 'sk', get: ({ startKey }) => startKey ?? '-INFINITY' },
+    { name: 'endkey', short: 'ek', get: ({ endKey }) => endKey ?? 'INFINITY' },
+    { name: 'lastheartbeat', short: 'lhb', isNumeric: true, get: () => 0 },
+    { name: 'fid', get: ({ fid }) => fid },
+    { name: 'logicalsize', short: 'ls', isNumeric: true, get: ({ bytes }) => bytes },
+    { name: 'physicalsize', short: 'ps', isNumeric: true, get: (region) => region.physicalBytes() },
+    { name: 'numberofrows', short: 'nr', isNumeric: true, get: ({ rowCount }) => rowCount },
+    // A delete leaves no marker, and a B-tree neither spills nor has segments.
+    { name: 'numberofrowswithdelete', isNumeric: true, get: () => 0 },
+    { name: 'numberofspills', isNumeric: true, get: () => 0 },
+    { name: 'numberofsegments', isNumeric: true, get: () => 0 },
+  ],
+  ['fid', 'startkey', 'endkey', 'numberofrows', 'logicalsize', 'physicalsize'],
+);
+
+export const regionList = defineCommand({
+  dialect: 'maprcli',
+  words: ['table', 'region', 'list'],
+  summary: 'List the key ranges that a table is cut into',
+  details: 'A region holds its start key and not its end key.',
+  params: {
+    path: tablePath,
+    index: param(text('name', 'index'), 'List the regions of this index instead'),
+    ...regionListing.listParams,
+  },
+  examples: [[CREATE_SPLIT, 'table region list -path /apps/orders -columns startkey,endkey,fid']],
+  run(args, { cluster }) {
+    const table = cluster.tables.require(args.path);
+    return regionListing.show(
+      args.index === undefined ? regionsOfTable(table) : regionsOfIndex(table, args.index),
+      args,
+    );
+  },
+});
+
+const FID = /^\d+\.\d+\.\d+$/;
+const fid = param(matching('fid', FID, 'a fid that "table region list" shows'), 'The region', { required: true });
+
+function onFirstRegion(verb: string, table: string): string {
+  const first = `$(maprlite table region list -path ${table} -columns fid -limit 1 -noheader)`;
+  return `! maprlite table region ${verb} -path ${table} -fid ${first}`;
+}
+
+export const regionSplit = defineCommand({
+  dialect: 'maprcli',
+  words: ['table', 'region', 'split'],
+  summary: 'Cut a region in two at its middle row',
+  params: { path: tablePath, fid },
+  examples: [[IMPORT_SAMPLE, onFirstRegion('split', '/apps/customers')]],
+  run: (args, { cluster }) => splitRegionAt(cluster.tables.require(args.path), args.fid),
+});
+
+export const regionMerge = defineCommand({
+  dialect: 'maprcli',
+  words: ['table', 'region', 'merge'],
+  summary: 'Join a region with the next one',
+  params: { path: tablePath, fid },
+  examples: [[CREATE_SPLIT, onFirstRegion('merge', '/apps/orders')]],
+  run: (args, { cluster }) => mergeWithNext(cluster.tables.require(args.path), args.fid),
+});
+
+export const regionPack = defineCommand({
+  dialect: 'maprcli',
+  words: ['table', 'region', 'pack'],
+  summary: 'Delete what has expired, and give free space back to the disk',
+  params: {
+    path: tablePath,
+    fid: param(
+      matching('fid|all', /^(\d+\.\d+\.\d+|all)$/i, 'all, or a fid that "table region list" shows'),
+      'The region',
+      { required: true },
+    ),
+  },
+  examples: [[CREATE_SPLIT, 'table region pack -path /apps/orders -fid all']],
+  run: (args, { cluster }) => packRegions(cluster.tables.require(args.path), FID.test(args.fid) ? args.fid : undefined),
+});

@@ -1,0 +1,146 @@
+import { mapEach } from '../base/iterate.ts';
+import { quote } from '../base/text.ts';
+import { type Document, parseDocument } from '../ojai/document.ts';
+import type { FieldPath } from '../ojai/field-path.ts';
+import { writeJson } from '../ojai/json-writer.ts';
+import { project } from '../ojai/projection.ts';
+import type { Family } from './definition.ts';
+import { Expiry } from './expiry.ts';
+import { familiesAt, readMask, requireRight, unreadableFamilies } from './family-access.ts';
+import { type IndexDefinition, pathsOf } from './indexes/definition.ts';
+import { requireIndex } from './indexes/manage.ts';
+import { type IndexRecord, readIndexes } from './indexes/records.ts';
+import { scanIndex, scanIndexErrors } from './indexes/scan.ts';
+import { adviseIndexes } from './query/advice.ts';
+import { type Explanation, explainQuery } from './query/explain.ts';
+import type { Plan } from './query/plan.ts';
+import { choosePlan } from './query/planner.ts';
+import { countMatches, runPlan } from './query/run.ts';
+import { type Scan, type Source, WHOLE_DOCUMENT } from './query/source.ts';
+import type { Table } from './table.ts';
+
+export interface DocumentQuery extends Scan {
+  /** The index to use. Unlike those of `hintedIndexes`, it has to exist. */
+  readonly index?: string | undefined;
+}
+
+export function projected(documents: Iterable<string>, select: readonly FieldPath[] | undefined): Iterable<string> {
+  return select ? mapEach(documents, (json) => writeJson(project(parseDocument(json), select))) : documents;
+}
+
+/** Reads the documents of a JSON table, with the caller's rights. Each answer comes from one state of the table. */
+export class DocumentReader {
+  private lastRun: { source: Source; scan: Scan; plan: Plan } | undefined;
+
+  /** Only a bulk loader may use a table that is in bulk-load mode. */
+  constructor(
+    readonly table: Table,
+    protected readonly isBulkLoader = false,
+  ) {}
+
+  /** Streams the result as compact JSON with tags; without `select` it is never parsed in JavaScript. */
+  find(query: DocumentQuery): Iterable<string> {
+    const found = this.stream((source) => {
+      const scan = this.withHints(source, query);
+      const plan = choosePlan(source, scan);
+      this.lastRun = { source, scan, plan };
+      return runPlan(source, scan, plan);
+    });
+    return projected(found, query.select);
+  }
+
+  /** For a copy or a backup, which must not lack the fields that the caller may not read, and is in `_id` order. */
+  findUnmasked(query: DocumentQuery): Iterable<string> {
+    this.requireReadable(this.source(), query.select ?? WHOLE_DOCUMENT);
+    return this.find({ ...query, orderBy: query.orderBy ?? [{ path: ['_id'], descending: false }] });
+  }
+
+  /** The names of the families whose fields `find` would leave out. */
+  hiddenFamilies(select = WHOLE_DOCUMENT): string[] {
+    const { families } = this.table.read().definition;
+    const isSelected = (family: Family): boolean => select.some((path) => familiesAt(families, path).includes(family));
+    return unreadableFamilies(families, this.table.caller)
+      .filter(isSelected)
+      .map(({ cfname }) => cfname);
+  }
+
+  count(query: DocumentQuery): number {
+    return this.once((source) => {
+      if (!source.expiry.applies && Object.values(query).every((part) => part === undefined))
+        return source.record.rowCount;
+      const scan = this.withHints(source, query);
+      const { count, plan } = countMatches(source, scan);
+      this.lastRun = { source, scan, plan };
+      return count;
+    });
+  }
+
+  explain(query: DocumentQuery, runs: boolean): Explanation {
+    return this.once((source) => explainQuery(this.table.path, source, this.withHints(source, query), runs));
+  }
+
+  /** The indexes that would have served the last `find` or `count`, which came to `found`, if it was slow. */
+  missedIndexes(found: number): IndexDefinition[] {
+    const { lastRun } = this;
+    return lastRun ? adviseIndexes(lastRun.source, lastRun.scan, lastRun.plan, found) : [];
+  }
+
+  /** The rows of an index, in its order. */
+  scanIndex(name: string, shows: 'rows' | 'decoded rows' | 'errors'): Iterable<Document> {
+    return this.stream((source) => {
+      const index = this.requireReadableIndex(source, name);
+      return shows === 'errors' ? scanIndexErrors(source, index) : scanIndex(source, index, shows === 'decoded rows');
+    });
+  }
+
+  protected source(): Source {
+    const { table } = this;
+    const { db } = table.volume;
+    const record = table.read();
+    table.requireDocuments(record, this.isBulkLoader);
+    const { families } = record.definition;
+    const hidden = unreadableFamilies(families, table.caller);
+    const isReadable = (index: IndexRecord): boolean =>
+      pathsOf(index).every((path) => !familiesAt(families, path).some((family) => hidden.includes(family)));
+    const expiry = new Expiry(record.definition, table.caller.now());
+    return {
+      db,
+      record,
+      expiry,
+      mask: readMask(families, table.caller),
+      indexes: readIndexes(db, record).filter(isReadable),
+    };
+  }
+
+  /** Refuses at once, and reads when asked. */
+  private stream<T>(read: (source: Source) => Iterable<T>): Iterable<T> {
+    this.table.requireDocuments(this.table.read(), this.isBulkLoader);
+    return this.table.volume.db.consistently(() => read(this.source()));
+  }
+
+  private once<T>(read: (source: Source) => T): T {
+    const [result] = this.table.volume.db.consistently(() => [read(this.source())]);
+    return result as T;
+  }
+
+  private withHints(source: Source, { index, ...scan }: DocumentQuery): Scan {
+    if (index !== undefined) return { ...scan, hintedIndexes: [this.requireReadableIndex(source, index).name] };
+    for (const name of scan.hintedIndexes ?? []) {
+      if (source.indexes.some((each) => each.name === name)) continue;
+      this.table.caller.warn(
+        `the hint is not followed: ${this.table.path} has no index ${quote(name)} that you may read`,
+      );
+    }
+    return scan;
+  }
+
+  private requireReadableIndex(source: Source, name: string): IndexRecord {
+    const index = requireIndex(this.table, readIndexes(source.db, source.record), name);
+    this.requireReadable(source, pathsOf(index));
+    return index;
+  }
+
+  private requireReadable({ record }: Source, paths: readonly FieldPath[]): void {
+    for (const path of paths) requireRight(this.table, record.definition.families, path, 'readperm');
+  }
+}

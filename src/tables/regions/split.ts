@@ -1,0 +1,50 @@
+import { nextInodeNumber } from '../../fs/inodes.ts';
+import type { Database, Params } from '../../store/database.ts';
+import type { EpochWrite } from '../../store/epochs.ts';
+import { documentRows, type Size, type TableRecord } from '../records.ts';
+import { countRegions, inRegionSql, type Region, saveRegion } from './records.ts';
+
+const SPLITS_ABOVE = 1.5;
+/** A table with fewer regions than this splits earlier, in proportion. */
+const FEW_REGIONS = 4;
+
+export function measureRows(db: Database, table: TableRecord, where: string, params: Params): Size {
+  return db.one(
+    `SELECT count(*) AS rowCount, coalesce(sum(length(doc)), 0) AS bytes FROM ${documentRows(table).name} WHERE ${where}`,
+    params,
+  );
+}
+
+/** Cuts a region of two rows or more at its middle row. */
+export function splitRegion(write: EpochWrite, table: TableRecord, region: Region): [Region, Region] {
+  const { db } = write;
+  const { start, rowCount, bytes } = region;
+  const { id: middle } = db.one<{ id: Buffer }>(
+    `SELECT id FROM ${documentRows(table).name} WHERE id >= @start ORDER BY id LIMIT 1 OFFSET @half`,
+    { start, half: Math.floor(rowCount / 2) },
+  );
+  const lower = {
+    ...region,
+    end: middle,
+    ...measureRows(db, table, inRegionSql({ end: middle }), { start, end: middle }),
+  };
+  const rest = { rowCount: rowCount - lower.rowCount, bytes: bytes - lower.bytes };
+  const upper = { ...region, ...rest, start: middle, number: nextInodeNumber(write) };
+  for (const half of [lower, upper]) saveRegion(write, half);
+  return [lower, upper];
+}
+
+/** Splits those of the regions that are too large, and their halves in turn. */
+export function autosplit(write: EpochWrite, table: TableRecord, regions: readonly Region[]): void {
+  const { autosplit: isOn, regionsizemb } = table.definition.attributes;
+  const limitWith = (count: number): number =>
+    (SPLITS_ABOVE * regionsizemb * 2 ** 20 * Math.min(count, FEW_REGIONS)) / FEW_REGIONS;
+  const queue = isOn ? regions.filter(({ bytes }) => bytes > limitWith(1)) : [];
+  let count = queue.length > 0 ? countRegions(write.db, table.ino) : 0;
+  for (const region of queue) {
+    if (region.bytes <= limitWith(count) || region.rowCount < 2) continue;
+    write.db.options.checkCancelled?.();
+    queue.push(...splitRegion(write, table, region));
+    count++;
+  }
+}
