@@ -8,15 +8,24 @@ const cacheFile = join(packageFolder, 'dist', 'main.cache');
 
 /** The build leaves the bundle's compiled code beside it. Another version of Node ignores that, and compiles. */
 function compileBundle() {
-  return new Script(`(function (module, require, __filename) {${readFileSync(bundleFile, 'utf8')}\n})`, {
+  return new Script(readFileSync(bundleFile).toString('latin1'), {
     filename: bundleFile,
     cachedData: existsSync(cacheFile) ? readFileSync(cacheFile) : undefined,
   });
 }
 
+/** As `require`, but it opens an addon that lies in the usual place directly, which saves milliseconds of searching. */
+function requireQuickly(name) {
+  const file = `${packageFolder}/node_modules/${name}`;
+  if (!name.endsWith('.node') || !existsSync(file)) return require(name);
+  const addon = { exports: {} };
+  process.dlopen(addon, file);
+  return addon.exports;
+}
+
 function load(script) {
   const bundle = {};
-  script.runInThisContext()(bundle, require, bundleFile);
+  script.runInThisContext()(bundle, requireQuickly, bundleFile);
   return bundle.exports;
 }
 
@@ -29,4 +38,4 @@ function launch(name) {
   load(compileBundle()).main(name, { packageFolder, importModule: (specifier) => import(specifier) });
 }
 
-module.exports = { cacheFile, compileBundle, launch, load };
+module.exports = { bundleFile, cacheFile, compileBundle, launch, load };

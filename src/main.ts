@@ -48,5 +48,6 @@ export async function run(persona: Persona, argv: readonly string[], world: Worl
 }
 
 export async function main(persona: Persona, installation: Installation): Promise<void> {
-  process.exitCode = await run(persona, process.argv.slice(2), processWorld(installation));
+  // Every write has blocked until it was done, and leaving at once spares Node the tidying of its heap.
+  process.exit(await run(persona, process.argv.slice(2), processWorld(installation)));
 }

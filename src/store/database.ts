@@ -18,6 +18,8 @@ export interface StoreOptions {
 
 /** SQLite waits in slices, so that a wait can be cancelled and its back-off never grows long enough to starve. */
 const LOCK_SLICE_MS = 50;
+/** A small cache makes scans and sorts faster: it stays in the processor's, and cuts a sort into runs for both cores. */
+const CACHE_KB = { scans: 2000, lookups: 32_000 } as const;
 const MAX_CACHED_STATEMENTS = 200;
 
 /** One SQLite file. Every call waits for locks and reports failures in the product's words. */
@@ -26,6 +28,7 @@ export class Database {
   private readonly statements = new Map<string, Sqlite.Statement>();
   private readonly callbacks = new Map<number, SqlCallback>();
   private lastCallbackId = 0;
+  private favoured: keyof typeof CACHE_KB | undefined;
 
   constructor(
     readonly path: string,
@@ -86,6 +89,12 @@ export class Database {
       rows?.return?.();
       release();
     }
+  }
+
+  /** Sizes the cache of pages for the work that comes next. */
+  favour(work: keyof typeof CACHE_KB): void {
+    if (work !== this.favoured) this.exec(`PRAGMA cache_size = -${CACHE_KB[work]}`);
+    this.favoured = work;
   }
 
   /** Streams what `read` yields, with all of its queries on one state of the file. */

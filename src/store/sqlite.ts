@@ -1,12 +1,10 @@
-import { createRequire } from 'node:module';
 import Sqlite from 'better-sqlite3';
-import { once } from '../base/lazy.ts';
+import { lazyModule } from '../base/lazy.ts';
 
-// The driver's JavaScript is bundled, so it cannot find its addon by its own location.
-const addonPath = once(() =>
-  createRequire(import.meta.url).resolve('better-sqlite3/build/Release/better_sqlite3.node'),
-);
+// The driver's JavaScript is bundled, so it cannot find its addon by its own location. It takes the addon itself as
+// well as a path, which its type declarations do not say.
+const addon = lazyModule<string>('better-sqlite3/build/Release/better_sqlite3.node');
 
 export function connect(path: string, options: Sqlite.Options): Sqlite.Database {
-  return new Sqlite(path, { ...options, nativeBinding: addonPath() });
+  return new Sqlite(path, { ...options, nativeBinding: addon() });
 }

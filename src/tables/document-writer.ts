@@ -99,6 +99,7 @@ export class DocumentWriter {
   changeEach(keys: Statement, changed: readonly FieldPath[], change: (document: Document) => Document): number {
     const { db } = this.write;
     let count = 0;
+    db.favour('lookups');
     // The sort finds every key before the first is changed, so that no document is met twice.
     for (const key of db.column<Buffer>(`SELECT id FROM (${keys.sql}) ORDER BY +id`, keys.params)) {
       db.options.checkCancelled?.();
@@ -162,6 +163,7 @@ export class DocumentWriter {
     change: (where: string) => void,
   ): { before: number; after: number } {
     const { db } = this.write;
+    db.favour('scans');
     if (keys) {
       db.exec(`CREATE TABLE IF NOT EXISTS ${CHOSEN} (id BLOB PRIMARY KEY) WITHOUT ROWID`);
       db.run(`INSERT OR IGNORE INTO ${CHOSEN} SELECT id FROM (${keys.sql}) ORDER BY id`, keys.params);

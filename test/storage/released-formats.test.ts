@@ -18,6 +18,9 @@ const READS = [
   'maprlite find /shop/typed --id {"$binary":"AP8="}',
   'maprlite insert /shop/forms --value {"_id":"new","b":1,"a":2}',
   'maprlite count /shop/forms',
+  'maprcli table region list -path /shop/forms -columns startkey,endkey,numberofrows,logicalsize',
+  'maprlite index add -path /shop/typed -index new -indexedfields v[]',
+  'maprlite indexscan /shop/typed --indexname new',
 ];
 
 function schemaOf(box, file) {

@@ -5,6 +5,7 @@ import { writeJson } from '../../ojai/json-writer.ts';
 import { project } from '../../ojai/projection.ts';
 import type { Bindings } from '../../store/bindings.ts';
 import { siteAt } from '../query/json-site.ts';
+import { constantKey } from '../query/sort-key.ts';
 import { coveredPaths, type IndexDefinition, isDirect } from './definition.ts';
 
 // A row's cover is its document cut down to `_id` and the covered paths. Where the key already says all of that, the
@@ -31,18 +32,14 @@ function documentOf(id: string, fields: readonly string[]): string {
   return `jsonb(${[`'{"_id":'`, id, ...fields, "'}'"].join(' || ')})`;
 }
 
-/** The JSON text of a key that is a string or a plain number. */
+/** The JSON text of a key that is a string, a plain number, a boolean or null. */
 export function plainKeyJson(column: string): string {
-  return `iif(typeof(${column}) = 'text', json_quote(${column}), quote(${column}))`;
+  const constants = [true, false, null].map((value) => `WHEN ${constantKey(value)} THEN '${value}'`);
+  return `CASE ${column} ${constants.join(' ')} ELSE iif(typeof(${column}) = 'text', json_quote(${column}), quote(${column})) END`;
 }
 
-/** The cover to store for the columns `id` and `doc`. `plainKeys` are NULL unless the direct fields' keys are plain. */
-export function coverToStore(
-  bindings: Bindings,
-  index: IndexDefinition,
-  keepsKeyOrder: boolean,
-  plainKeys: readonly string[],
-): string {
+/** The cover to store for the columns `id` and `doc`. The column `plainN` is the `plain` of field N's site. */
+export function coverToStore(bindings: Bindings, index: IndexDefinition, keepsKeyOrder: boolean): string {
   const paths = coveredPaths(index);
   const cut = bindings.call(
     (json) => writeJson(project(parseDocument(String(json)), [['_id'], ...paths])),
@@ -55,7 +52,10 @@ export function coverToStore(
   );
   const stored = `coalesce(${documentOf(at(['_id']).json, fields)}, jsonb(${cut}))`;
   if (index.included.length > 0) return stored;
-  return `iif(${["id < x'ff'", ...plainKeys.map((key) => `${key} NOT NULL`)].join(' AND ')}, NULL, ${stored})`;
+  const arePlain = index.fields.flatMap((field, n) =>
+    isDirect(field) ? `(plain${n} NOT NULL OR ${at(field.path).type} NOT IN ('object', 'array'))` : [],
+  );
+  return `iif(${["id < x'ff'", ...arePlain].join(' AND ')}, NULL, ${stored})`;
 }
 
 /** The cover of a row of the index, as JSONB. */

@@ -67,6 +67,8 @@ interface FieldSql {
   /** For the inner query. */
   readonly keyValue: string;
   readonly key: KeySql;
+  /** The JSON of a cast value or an element, where its key does not say it. */
+  readonly shown?: string;
 }
 
 function fieldSql(bindings: Bindings, field: IndexedField, n: number): FieldSql {
@@ -84,10 +86,11 @@ function fieldSql(bindings: Bindings, field: IndexedField, n: number): FieldSql 
     ? elementSite(bindings, `cast${n}`)
     : elementSite(bindings, 'element').below(field.path.slice(containerOf(field.path).length));
   const { value, tie } = keyAt(bindings, site);
-  const shown = `CASE WHEN ${site.type} IN ('object', 'array') THEN ${site.json} WHEN ${site.type} IN ('true', 'false', 'null') THEN ${site.type} END`;
+  const shown = `iif(${site.type} IN ('object', 'array'), ${site.json}, NULL)`;
   return {
     found: [`${value} AS value${n}`, `${tie} AS tie${n}`, `${shown} AS shown${n}`],
     keyValue: value,
+    shown: `shown${n}`,
     key: { rank: rankSql(`value${n}`), value: `value${n}`, tie: `tie${n}` },
   };
 }
@@ -122,16 +125,15 @@ export function entriesSql(
   const partition = partitions
     ? bindings.call((value) => partitionOf(value, partitions), parts[0]?.key.value ?? '')
     : '0';
-  const plainKeys = fields.flatMap((field, n) => (isDirect(field) ? `plain${n}` : []));
-  const columns = parts.flatMap(({ key }, n) => [
+  const columns = parts.flatMap(({ key, shown }, n) => [
     ...(fields[n]?.descending ? [`iif(error, 0, ${key.rank}) AS r${n}`] : []),
     `iif(error, 0, ${key.value}) AS k${n}`,
     `iif(error, '', ${key.tie}) AS t${n}`,
-    ...(plainKeys.includes(`plain${n}`) ? [] : [`iif(error, NULL, shown${n}) AS v${n}`]),
+    ...(shown ? [`iif(error, NULL, ${shown}) AS v${n}`] : []),
   ]);
   // The OFFSET keeps SQLite from merging the two queries, which would repeat each lookup wherever it is used.
   return `SELECT coalesce(error, CAST(${partition} AS INTEGER)) AS part, ${columns.join(', ')}, id,
-      iif(error, NULL, ${coverToStore(bindings, index, keepsKeyOrder, plainKeys)}) AS cover
+      iif(error, NULL, ${coverToStore(bindings, index, keepsKeyOrder)}) AS cover
     FROM (SELECT source.id AS id, doc, ${parts.flatMap(({ found }) => found).join(', ')}, ${errorSql(index, parts)} AS error
       FROM ${documents} AS source ${joins.join(' ')} LIMIT -1 OFFSET 0)`;
 }

@@ -58,6 +58,7 @@ export function addIndex(table: Table, definition: IndexDefinition): IndexRecord
     }
     const index = addIndexRecord(write, record, definition);
     const upkeep = new IndexUpkeep(write, record, index);
+    write.db.favour('scans');
     upkeep.add({ where: 'true' });
     upkeep.save();
     return index;

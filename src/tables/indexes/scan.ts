@@ -5,6 +5,7 @@ import { parseJson } from '../../ojai/json-reader.ts';
 import { isMap, type Value } from '../../ojai/value.ts';
 import type { Bindings } from '../../store/bindings.ts';
 import { statement } from '../../store/bindings.ts';
+import { constantKey } from '../query/sort-key.ts';
 import { type Source, visibleRows } from '../query/source.ts';
 import { coverOfRow, plainKeyJson } from './cover-sql.ts';
 import { ERROR_PARTITIONS, formatIndexedField, type IndexedField, isDirect } from './definition.ts';
@@ -66,7 +67,9 @@ export function scanIndex(source: Source, index: IndexRecord, decodes: boolean):
   const hidden = decodes ? [] : index.fields.filter((field) => isDirect(field) && !isIncluded(field));
   const keyed = index.fields.flatMap((field, n) => (isDirect(field) ? [] : { field, n }));
   // Each key is in an array of its own, which is empty where the field is missing.
-  const keys = keyed.map(({ n }) => `',[' || coalesce(v${n}, iif(k${n} < x'', ${plainKeyJson(`k${n}`)}, '')) || ']'`);
+  const keys = keyed.map(
+    ({ n }) => `',[' || coalesce(v${n}, iif(k${n} = ${constantKey(undefined)}, '', ${plainKeyJson(`k${n}`)})) || ']'`,
+  );
   const rows = inIndexOrder(source, index, 'part >= 0', (bindings) =>
     ["'['", `json(${coverOfRow(bindings, index)})`, ...keys, "']'"].join(' || '),
   );

@@ -29,7 +29,7 @@ export function keyOf(value: Value | undefined): Key {
   return { value: typeof value === 'string' ? value : sortKey(value), tie: EXACT_DOUBLE };
 }
 
-function constantKey(value: boolean | null | undefined): string {
+export function constantKey(value: boolean | null | undefined): string {
   return `x'${sortKey(value).toString('hex')}'`;
 }
 

@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module';
 import type { Worker } from 'node:worker_threads';
 import { lazyModule } from '../../base/lazy.ts';
 import { type Transcoded, type TranscodeOptions, transcode } from './transcode.ts';
 
+const modules = lazyModule<typeof import('node:module')>('node:module');
 const threads = lazyModule<typeof import('node:worker_threads')>('node:worker_threads');
 
 /** A thread takes longer to start than this much takes to transcode. */
@@ -61,7 +61,9 @@ export class TwoCores {
   }
 
   private startWorker(): void {
-    const file = createRequire(import.meta.url).resolve('#import-worker');
+    const file = modules()
+      .createRequire(import.meta.url)
+      .resolve('#import-worker');
     this.worker = new (threads().Worker)(file, { workerData: this.options, execArgv: [] })
       .on('online', () => {
         this.hasWorker = true;
