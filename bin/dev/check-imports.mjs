@@ -9,7 +9,7 @@ const LAYERS = [
   ['src/ojai', 'src/store', 'src/access'],
   ['src/volumes'],
   ['src/fs'],
-  ['src/tables'],
+  ['src/tables', 'src/admin'],
   ['src/transfer', 'src/cluster'],
   ['commands'],
   ['src/cli'],

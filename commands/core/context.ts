@@ -1,3 +1,4 @@
+import type { Identity } from '../../src/access/caller.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import type { Progress } from '../../src/transfer/import.ts';
 import type { ByteSource } from '../../src/transfer/sources.ts';
@@ -22,6 +23,10 @@ export interface Session {
 export interface Host {
   /** Facts about this installation, by name. */
   readonly properties: Readonly<Record<'version' | 'home' | 'compat' | 'node' | 'platform' | 'timezone', string>>;
+  /** A user, with the groups named or else those that this machine gives them. */
+  identityOf(user: string, groups?: readonly string[]): Identity;
+  /** The number of a user or a group, if this machine knows the name. */
+  accountId(kind: 'u' | 'g', name: string): number | undefined;
   standardInput(): ByteSource;
   showProgress(progress: Progress): void;
   /** Help on the command or group that the words name, or on all of them. */

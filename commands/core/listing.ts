@@ -13,6 +13,8 @@ export interface Field<Item> {
   /** Its name for -sortby, where that differs. */
   readonly sortKey?: string;
   readonly isNumeric?: boolean;
+  /** Its text is items joined by commas, and a filter tests for any one of them. */
+  readonly isList?: boolean;
   /** Undefined leaves the field out of the row. */
   get(item: Item): Cell | undefined;
 }
@@ -42,7 +44,8 @@ export class Listing<Item> {
           const field = this.find(term.field);
           if (!field)
             throw invalidAt(typed, term.offset, `unknown field ${quote(term.field)}`, this.hintFor(term.field));
-          return (item: Item) => term.accepts(field.get(item));
+          return (item: Item) =>
+            term.accepts(field.isList ? String(field.get(item) ?? '').split(',') : field.get(item));
         });
         return (item) => terms.every((accepts) => accepts(item));
       },

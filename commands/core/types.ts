@@ -1,4 +1,4 @@
-import { normalizeAce } from '../../src/access/ace.ts';
+import { normalizeAce, type TermTest } from '../../src/access/ace.ts';
 import { PRINCIPAL_NAME } from '../../src/access/caller.ts';
 import { invalid, notSupported } from '../../src/base/errors.ts';
 import { didYouMean } from '../../src/base/suggest.ts';
@@ -6,6 +6,11 @@ import { quote } from '../../src/base/text.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
 import { expandTilde } from '../../src/transfer/sources.ts';
 import { type Param, type ParamType, type ParseContext, param } from './declare.ts';
+
+/** An operand that can look like a flag, as chmod's -w does. */
+export interface DashedType<T> extends ParamType<T> {
+  readonly dashed: RegExp;
+}
 
 export function text(placeholder: string, completes?: ParamType<string>['completes']): ParamType<string> {
   return { placeholder, parse: (typed) => typed, ...(completes && { completes }) };
@@ -104,4 +109,19 @@ export const hostPath: ParamType<string> = {
 
 export const volumeName = text('name', 'volume');
 export const principal = matching('name', PRINCIPAL_NAME, 'the name of a user or a group');
-export const ace: ParamType<string> = { placeholder: 'ace', parse: normalizeAce };
+
+/** The empty text is no policy. */
+export const policyNames: ParamType<string[]> = {
+  placeholder: 'policy,...',
+  parse: (typed) => typed.split(',').flatMap((name) => name.trim() || []),
+};
+
+export interface AceContext extends ParseContext {
+  /** Present where an ACE may name only the users and groups of this machine. */
+  readonly accountExists?: TermTest | undefined;
+}
+
+export const ace: ParamType<string> = {
+  placeholder: 'ace',
+  parse: (typed, { accountExists }: AceContext) => normalizeAce(typed, accountExists),
+};

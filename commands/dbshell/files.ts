@@ -2,9 +2,9 @@ import { homeDirectory } from '../../src/fs/paths.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { say } from '../core/output.ts';
 import { path } from '../core/types.ts';
-import { catPaths } from '../fs/basic.ts';
 import { listPaths } from '../fs/ls.ts';
 import { type TypedPath, typedPath } from '../fs/operands.ts';
+import { catPaths } from '../fs/read.ts';
 
 function inFull({ absolute }: TypedPath): TypedPath {
   return { absolute, show: (shown) => shown };
@@ -48,7 +48,7 @@ export const cd = defineCommand({
   examples: [['cd /apps']],
   run(args, { cluster: { namespace, caller }, session }) {
     const directory = namespace.requireDirectory(args.path ?? homeDirectory(caller.user.name));
-    namespace.requireMode(directory, 'enter');
+    namespace.requireRight(directory, 'lookupdir');
     session.workingDirectory = directory.path;
   },
 });

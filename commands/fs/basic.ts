@@ -1,13 +1,10 @@
+import { Errno, hasId } from '../../src/base/errors.ts';
 import { pathError } from '../../src/base/path-errors.ts';
-import { readFile } from '../../src/fs/files.ts';
-import { expandGlob } from '../../src/fs/glob.ts';
-import { isDirectory, type Namespace } from '../../src/fs/namespace.ts';
+import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { type Output, say } from '../core/output.ts';
 import { flag } from '../core/types.ts';
-import { attempt, matchesOf, type TypedPath, typedPath } from './operands.ts';
-
-const operands = { operand: 'only', many: true, required: true } as const;
+import { attempt, eachEntry, operands, pathsParam, type TypedPath, typedPath } from './operands.ts';
 
 export const fsMakeDirectory = defineCommand({
   dialect: 'hadoop',
@@ -28,45 +25,20 @@ export const fsMakeDirectory = defineCommand({
   },
 });
 
-export function* catPaths(namespace: Namespace, paths: readonly TypedPath[]): Generator<Output> {
-  for (const path of paths) {
-    yield* attempt(path, function* () {
-      for (const node of matchesOf(namespace, path)) {
-        yield* attempt(path, () => [{ kind: 'bytes', pieces: readFile(namespace, node) }]);
-      }
-    });
-  }
-}
-
-export const fsCat = defineCommand({
-  dialect: 'hadoop',
-  words: ['fs', '-cat'],
-  summary: 'Print files',
-  params: { path: param(typedPath, 'Paths or patterns', operands) },
-  examples: [['fs -put customers.jsonl /tmp', "fs -cat '/tmp/*.jsonl'"]],
-  run: ({ path }, { cluster }) => catPaths(cluster.namespace, path),
-});
-
 const skipTrash = param(flag, 'Delete at once, as is always done');
 
-function* removePaths(
+function removePaths(
   namespace: Namespace,
   paths: readonly TypedPath[],
   isRecursive: boolean,
   mayBeMissing: boolean,
-): Generator<Output> {
-  for (const path of paths) {
-    yield* attempt(path, function* () {
-      for (const node of mayBeMissing ? expandGlob(namespace, path.absolute) : matchesOf(namespace, path)) {
-        yield* attempt(path, () => {
-          if (isDirectory(node) && !isRecursive)
-            throw pathError('EISDIR', node.path, 'add -r to delete it with its content');
-          namespace.remove(node);
-          return [say(`Deleted ${path.show(node.path)}`, { deleted: node.path })];
-        });
-      }
-    });
-  }
+): Iterable<Output> {
+  const remove = (node: Node, typed: TypedPath): Output[] => {
+    if (isDirectory(node) && !isRecursive) throw pathError('EISDIR', node.path, 'add -r to delete it with its content');
+    namespace.remove(node);
+    return [say(`Deleted ${typed.show(node.path)}`, { deleted: node.path })];
+  };
+  return eachEntry(namespace, paths, remove, mayBeMissing);
 }
 
 export const fsRemove = defineCommand({
@@ -78,7 +50,7 @@ export const fsRemove = defineCommand({
     f: param(flag, 'Say nothing about a path that does not exist'),
     r: param(flag, 'Delete a directory with everything in it', { aliases: ['R'] }),
     skipTrash,
-    path: param(typedPath, 'Paths or patterns', operands),
+    path: pathsParam,
   },
   examples: [['fs -mkdir /tmp/scratch', 'fs -rm -r /tmp/scratch']],
   run: ({ path, f, r }, { cluster }) => removePaths(cluster.namespace, path, r === true, f === true),
@@ -88,7 +60,23 @@ export const fsRemoveRecursively = defineCommand({
   dialect: 'hadoop',
   words: ['fs', '-rmr'],
   summary: 'The same as fs -rm -r',
-  params: { skipTrash, path: param(typedPath, 'Paths or patterns', operands) },
+  params: { skipTrash, path: pathsParam },
   examples: [['fs -mkdir /tmp/scratch', 'fs -rmr /tmp/scratch']],
   run: ({ path }, { cluster }) => removePaths(cluster.namespace, path, true, false),
+});
+
+export const fsRemoveDirectory = defineCommand({
+  dialect: 'hadoop',
+  words: ['fs', '-rmdir'],
+  summary: 'Delete empty directories',
+  params: { 'ignore-fail-on-non-empty': param(flag, 'Say nothing about one that is not empty'), path: pathsParam },
+  examples: [['fs -mkdir /tmp/scratch', 'fs -rmdir /tmp/scratch']],
+  run: (args, { cluster: { namespace } }) =>
+    eachEntry(namespace, args.path, (node) => {
+      try {
+        namespace.removeEmptyDirectory(node);
+      } catch (error) {
+        if (!args['ignore-fail-on-non-empty'] || !hasId(error, Errno.notEmpty)) throw error;
+      }
+    }),
 });

@@ -1,14 +1,20 @@
-import { MaprError } from '../../src/base/errors.ts';
+import { posix } from 'node:path';
+import { Errno, hasId, invalid, MaprError } from '../../src/base/errors.ts';
 import { pathError } from '../../src/base/path-errors.ts';
-import { expandGlob } from '../../src/fs/glob.ts';
-import type { Namespace, Node } from '../../src/fs/namespace.ts';
+import { changeTree } from '../../src/fs/attributes.ts';
+import { expandGlob, matchEntries } from '../../src/fs/glob.ts';
+import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
-import type { ParamType } from '../core/declare.ts';
+import { type CopyOptions, withContent } from '../../src/fs/trees.ts';
+import { type Args, type ParamType, param } from '../core/declare.ts';
 import type { Output } from '../core/output.ts';
+import { flag } from '../core/types.ts';
 
 /** A path as the user wrote it. Hadoop prints paths the way they were typed. */
 export interface TypedPath {
   readonly absolute: string;
+  /** It was typed with a slash at its end. */
+  readonly namesDirectory?: boolean;
   /** Spells this path, or one below it or matched by it, in the same style. */
   show(absolute: string): string;
 }
@@ -19,6 +25,7 @@ export function typedPathFrom(typed: string, workingDirectory: string): TypedPat
   const isRelative = !/^(\/|maprfs:)/.test(typed);
   return {
     absolute: resolvePath(typed, workingDirectory),
+    namesDirectory: typed.endsWith('/'),
     show: (absolute) => (isRelative && absolute.startsWith(base) ? absolute.slice(base.length) : prefix + absolute),
   };
 }
@@ -29,21 +36,116 @@ export const typedPath: ParamType<TypedPath> = {
   parse: (typed, { workingDirectory }) => typedPathFrom(typed, workingDirectory),
 };
 
-export function matchesOf(namespace: Namespace, { absolute }: TypedPath): Node[] {
-  const nodes = expandGlob(namespace, absolute);
-  if (nodes.length === 0) throw pathError('ENOENT', absolute);
+export const operands = { operand: 'only', many: true, required: true } as const;
+export const pathsParam = param(typedPath, 'Paths or patterns', operands);
+export const pathsOrHere = param(typedPath, 'Paths or patterns; by default the working directory', {
+  operand: 'only',
+  many: true,
+  default: '.',
+});
+export const recursive = param(flag, 'Also everything below a directory');
+export const copyParams = { f: param(flag, 'Replace files that exist'), p: param(flag, 'Keep modes and times') };
+
+export const PUT_SAMPLE = 'fs -put customers.jsonl /tmp';
+
+export function copyOptions({ f, p }: Args<typeof copyParams>): CopyOptions {
+  return { overwrite: f === true, preserves: p === true };
+}
+
+/** A symbolic link that is named stays a link. */
+export function matchesOf(namespace: Namespace, { absolute }: TypedPath, mayBeMissing = false): Node[] {
+  const nodes = matchEntries(namespace, absolute);
+  if (nodes.length === 0 && !mayBeMissing) throw pathError('ENOENT', absolute);
   return nodes;
 }
 
-/** Runs one step of a command that goes on after a failure, as Hadoop does with each of its arguments. */
+/** The sources, and the last operand. `usual` is the destination where only one operand is given. */
+export function splitDestination<T>(paths: readonly T[], usual?: T): [T[], T] {
+  const destination = paths.length > 1 ? paths.at(-1) : usual;
+  if (destination === undefined) throw invalid('the destination is missing', 'give it after the sources');
+  return [paths.slice(0, Math.max(1, paths.length - 1)), destination];
+}
+
+export interface Destination {
+  readonly path: string;
+  readonly isDirectory: boolean;
+  /** Where a source of this name goes. */
+  placeFor(name: string): string;
+}
+
+export function destinationOf(namespace: Namespace, typed: TypedPath, sourceCount: number): Destination {
+  const matches = expandGlob(namespace, typed.absolute);
+  if (matches.length > 1) throw invalid('Too many matches', 'name one destination').within(typed.absolute);
+  const path = matches[0]?.path ?? typed.absolute;
+  const goesInside = sourceCount > 1 || typed.namesDirectory === true || isDirectory(matches[0]);
+  if (goesInside) namespace.requireDirectory(path);
+  return { path, isDirectory: goesInside, placeFor: (name) => (goesInside ? posix.join(path, name) : path) };
+}
+
+/** Reports an error with its place spelled as it was typed. */
+export function failureOf(error: unknown, paths: readonly TypedPath[]): Output {
+  if (!(error instanceof MaprError)) throw error;
+  const { place } = error.details;
+  const typed = paths.find(({ absolute }) => place?.startsWith(absolute));
+  return { kind: 'failure', error: place && typed ? error.with({ place: typed.show(place) }) : error };
+}
+
 // biome-ignore lint/suspicious/noConfusingVoidType: a step with nothing to print returns nothing
-export function* attempt(path: TypedPath, step: () => Iterable<Output> | void): Generator<Output> {
+type Outputs = Iterable<Output> | void;
+type Step = (node: Node, typed: TypedPath) => Outputs;
+
+/** Runs one step of a command that goes on after a failure, as Hadoop does with each of its arguments. */
+export function* attempt(paths: TypedPath | readonly TypedPath[], step: () => Outputs): Generator<Output> {
   try {
     yield* step() ?? [];
   } catch (error) {
-    if (!(error instanceof MaprError)) throw error;
-    const { place } = error.details;
-    const isOwnPath = place?.startsWith(path.absolute);
-    yield { kind: 'failure', error: place && isOwnPath ? error.with({ place: path.show(place) }) : error };
+    if (hasId(error, Errno.interrupted)) throw error;
+    yield failureOf(error, [paths].flat());
   }
+}
+
+/** Attempts a step on each entry that the paths match. */
+export function* eachEntry(
+  namespace: Namespace,
+  paths: readonly TypedPath[],
+  step: Step,
+  mayBeMissing = false,
+): Generator<Output> {
+  for (const typed of paths) {
+    yield* attempt(typed, function* () {
+      for (const node of matchesOf(namespace, typed, mayBeMissing)) yield* attempt(typed, () => step(node, typed));
+    });
+  }
+}
+
+/** The same, on what a symbolic link leads to. */
+export function eachTarget(namespace: Namespace, paths: readonly TypedPath[], step: Step): Iterable<Output> {
+  return eachEntry(namespace, paths, (entry, typed) => step(namespace.requireTarget(entry), typed));
+}
+
+interface Targets {
+  readonly path: readonly TypedPath[];
+  readonly R?: true;
+}
+
+/** Changes each target, and with -R everything below it. */
+export function changeTargets(
+  namespace: Namespace,
+  { path, R }: Targets,
+  change: (node: Node) => void,
+): Iterable<Output> {
+  return eachTarget(namespace, path, (node) => (R ? changeTree(namespace, node, change) : change(node)));
+}
+
+/** Shows each target, and with -R everything below it but symbolic links. */
+export function showTargets(
+  namespace: Namespace,
+  { path, R }: Targets,
+  show: (node: Node, shownPath: string) => Output | undefined,
+): Iterable<Output> {
+  return eachTarget(namespace, path, function* (top, typed) {
+    for (const node of R ? withContent(namespace, top) : [top]) {
+      if (node.inode.kind !== 'symlink') yield* attempt(typed, () => [show(node, typed.show(node.path)) ?? []].flat());
+    }
+  });
 }

@@ -1,9 +1,10 @@
-import { basename, posix, resolve } from 'node:path';
+import { realpathSync, rmSync } from 'node:fs';
+import { basename, dirname, resolve, sep } from 'node:path';
 import { invalid } from '../../src/base/errors.ts';
-import { pathError } from '../../src/base/path-errors.ts';
-import { writeFile } from '../../src/fs/files.ts';
-import { expandGlob } from '../../src/fs/glob.ts';
-import { isDirectory, type Namespace } from '../../src/fs/namespace.ts';
+import { onHostPath, pathError } from '../../src/base/path-errors.ts';
+import { appendFile, requireWritable, writeFile } from '../../src/fs/files.ts';
+import type { Namespace } from '../../src/fs/namespace.ts';
+import { type CopyOptions, type TreeEntry, writeTree } from '../../src/fs/trees.ts';
 import { spooled } from '../../src/transfer/host-output.ts';
 import {
   type ByteSource,
@@ -13,35 +14,78 @@ import {
   statHostPath,
   walkHost,
 } from '../../src/transfer/sources.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import { flag, hostPath } from '../core/types.ts';
-import { attempt, typedPathFrom } from './operands.ts';
+import type { Context } from '../core/context.ts';
+import { type Args, defineCommand, param } from '../core/declare.ts';
+import type { Output } from '../core/output.ts';
+import { hostPath } from '../core/types.ts';
+import {
+  attempt,
+  copyOptions,
+  copyParams,
+  destinationOf,
+  operands,
+  PUT_SAMPLE,
+  splitDestination,
+  type TypedPath,
+  typedPathFrom,
+} from './operands.ts';
 
-interface PutOptions {
-  readonly overwrite: boolean;
-  readonly preserves: boolean;
-}
+const pathParam = param(hostPath, 'Local files or folders, or - for standard input; then the destination', operands);
+const params = { ...copyParams, path: pathParam };
 
-function putPipe(namespace: Namespace, source: ByteSource, target: string, { overwrite }: PutOptions): void {
+function putPipe(namespace: Namespace, source: ByteSource, target: string, { overwrite }: CopyOptions): void {
   namespace.parentFor(target).volume.requireWrite(namespace.caller, target);
   if (!overwrite && namespace.find(target)) throw pathError('EEXIST', target, 'add -f to replace it');
   spooled(source.read(), (pieces) => writeFile(namespace, target, pieces, { overwrite }));
 }
 
-/** A folder arrives whole or not at all. */
-function putTree(namespace: Namespace, source: string, target: string, { overwrite, preserves }: PutOptions): void {
-  const present = namespace.find(target);
-  if (present && !overwrite) throw pathError('EEXIST', target, 'add -f to replace it');
-  const { volume } = present ?? namespace.parentFor(target);
-  volume.write(namespace.caller, target, () => {
-    for (const { path, names, stats } of walkHost(source)) {
-      const copy = posix.join(target, ...names);
-      const attributes = preserves ? { mode: stats.mode & 0o777, modified: Math.floor(stats.mtimeMs) } : {};
-      if (stats.isFile()) writeFile(namespace, copy, hostFileSource(path).read(), { overwrite, attributes });
-      else if (!stats.isDirectory()) throw invalid('Is not a regular file', 'move it out of the folder').within(path);
-      else if (!isDirectory(namespace.find(copy))) namespace.makeDirectory(copy, attributes);
-    }
-  });
+function* hostTree(source: string, { preserves }: CopyOptions): Generator<TreeEntry> {
+  for (const { path, names, stats } of walkHost(source)) {
+    if (!stats.isFile() && !stats.isDirectory())
+      throw invalid('Is not a regular file', 'move it out of the folder').within(path);
+    const kept = { mode: stats.mode & 0o777, modified: Math.floor(stats.mtimeMs), accessed: Math.floor(stats.atimeMs) };
+    yield {
+      names,
+      kind: stats.isFile() ? 'file' : 'directory',
+      attributes: preserves ? kept : {},
+      read: () => hostFileSource(path, stats).read(),
+    };
+  }
+}
+
+/** Copying the store into itself would chase its own log until the disk is full. */
+function refuseOwnStore({ cluster }: Context, source: string): void {
+  const folderOf = (path: string): string => onHostPath(path, () => realpathSync(path)).replace(/\/?$/, sep);
+  const [store, given] = [folderOf(dirname(cluster.volumes.catalog.db.path)), folderOf(source)];
+  if (!store.startsWith(given) && !given.startsWith(store)) return;
+  throw invalid("it holds the cluster's own files", 'put the folders beside them one by one').within(source);
+}
+
+function sourcesAndDestination(paths: readonly string[], { session }: Context): [string[], TypedPath] {
+  const [given, typed] = splitDestination(paths, '.');
+  const sources = given.flatMap((source) => expandHostGlob(pathOfFileAddress(source) ?? source));
+  return [sources, typedPathFrom(typed, session.workingDirectory)];
+}
+
+function* put(args: Args<typeof params>, context: Context, afterwards?: (source: string) => void): Generator<Output> {
+  const { namespace } = context.cluster;
+  const options = copyOptions(args);
+  const [sources, destination] = sourcesAndDestination(args.path, context);
+  for (const source of sources) {
+    yield* attempt(destination, () => {
+      const { path, isDirectory, placeFor } = destinationOf(namespace, destination, sources.length);
+      if (source === '-') {
+        if (isDirectory) throw pathError('EISDIR', path, 'standard input needs a file name as its destination');
+        return putPipe(namespace, context.host.standardInput(), path, options);
+      }
+      const stats = statHostPath(source);
+      const target = placeFor(basename(resolve(source)));
+      if (!stats.isFile() && !stats.isDirectory()) return putPipe(namespace, hostFileSource(source), target, options);
+      refuseOwnStore(context, source);
+      writeTree(namespace, target, hostTree(source, options), options.overwrite);
+      afterwards?.(source);
+    });
+  }
 }
 
 export const fsPut = defineCommand({
@@ -50,37 +94,54 @@ export const fsPut = defineCommand({
   aliases: ['-copyFromLocal'],
   summary: 'Copy files and folders from this machine into the cluster',
   details: 'The last path is the destination; with only one path, the destination is the working directory.',
-  params: {
-    f: param(flag, 'Replace files that exist'),
-    p: param(flag, 'Keep modes and times of change'),
-    path: param(hostPath, 'Local files or folders, or - for standard input; then the destination', {
-      operand: 'only',
-      many: true,
-      required: true,
-    }),
-  },
+  params,
   examples: [['fs -put customers.jsonl /tmp/']],
-  *run({ f, p, path: paths }, { cluster: { namespace }, session, host }) {
-    const options = { overwrite: f === true, preserves: p === true };
-    const [given, typed = '.'] = paths.length === 1 ? [paths] : [paths.slice(0, -1), paths.at(-1)];
-    const sources = given.flatMap((source) => expandHostGlob(pathOfFileAddress(source) ?? source));
-    const destination = typedPathFrom(typed, session.workingDirectory);
-    for (const source of sources) {
-      yield* attempt(destination, () => {
-        const matches = expandGlob(namespace, destination.absolute);
-        if (matches.length > 1) throw invalid('Too many matches', 'name one destination').within(destination.absolute);
-        const absolute = matches[0]?.path ?? destination.absolute;
-        const goesInside = sources.length > 1 || typed.endsWith('/') || isDirectory(matches[0]);
-        if (goesInside) namespace.requireDirectory(absolute);
-        if (source === '-') {
-          if (goesInside) throw pathError('EISDIR', absolute, 'standard input needs a file name as its destination');
-          return putPipe(namespace, host.standardInput(), absolute, options);
-        }
-        const stats = statHostPath(source);
-        const target = goesInside ? posix.join(absolute, basename(resolve(source))) : absolute;
-        if (stats.isFile() || stats.isDirectory()) return putTree(namespace, source, target, options);
-        return putPipe(namespace, hostFileSource(source), target, options);
-      });
+  run: (args, context) => put(args, context),
+});
+
+export const fsMoveFromLocal = defineCommand({
+  dialect: 'hadoop',
+  words: ['fs', '-moveFromLocal'],
+  summary: 'The same as fs -put, and delete each source once its copy is stored',
+  params,
+  examples: [['fs -moveFromLocal customers.jsonl /tmp/']],
+  run(args, context) {
+    if (context.session.transaction.isOpen) {
+      throw invalid('a rollback could not bring the local files back', 'use fs -put inside a transaction');
     }
+    return put(args, context, (source) => onHostPath(source, () => rmSync(source, { recursive: true })));
+  },
+});
+
+export const fsAppend = defineCommand({
+  dialect: 'hadoop',
+  words: ['fs', '-appendToFile'],
+  summary: 'Add local files to the end of a file, which is made if need be',
+  details: 'Either all of them are added, or none.',
+  params: { path: pathParam },
+  examples: [[PUT_SAMPLE, 'fs -appendToFile customers.jsonl /tmp/customers.jsonl']],
+  *run({ path: paths }, context) {
+    const { namespace } = context.cluster;
+    splitDestination(paths);
+    const [names, destination] = sourcesAndDestination(paths, context);
+    yield* attempt(destination, () => {
+      const { path } = destinationOf(namespace, destination, 1);
+      const sources = names.map((name) => (name === '-' ? context.host.standardInput() : hostFileSource(name)));
+      for (const { name, size } of sources) if (size !== undefined) refuseOwnStore(context, name);
+      const present = namespace.find(path);
+      const { volume } = present ?? namespace.parentFor(path);
+      if (present) requireWritable(namespace, present);
+      volume.requireWrite(namespace.caller, path);
+      const append = (pieces: Iterable<Buffer>): void =>
+        volume.write(namespace.caller, path, () => {
+          const file = namespace.find(path);
+          if (file) appendFile(namespace, file, pieces);
+          else writeFile(namespace, path, pieces);
+        });
+      const joined = (function* () {
+        for (const source of sources) yield* source.read();
+      })();
+      return sources.some(({ size }) => size === undefined) ? spooled(joined, append) : append(joined);
+    });
   },
 });

@@ -1,13 +1,28 @@
 import { posix } from 'node:path';
+import { Config } from '../../src/admin/config.ts';
 import { invalid, MaprError } from '../../src/base/errors.ts';
+import { storedTags } from '../../src/fs/inodes.ts';
 import type { Namespace } from '../../src/fs/namespace.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import { INHERITED_SETTINGS } from '../../src/volumes/settings.ts';
 import type { SettingsChange } from '../../src/volumes/volumes.ts';
 import { argsOf, defineCommand, param } from '../core/declare.ts';
 import { say } from '../core/output.ts';
-import { boolean, choice, commaList, integer, matching, principal, text, volumeName } from '../core/types.ts';
+import {
+  boolean,
+  choice,
+  commaList,
+  integer,
+  matching,
+  policyNames,
+  principal,
+  text,
+  volumeName,
+} from '../core/types.ts';
 import { mountPath, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from './params.ts';
+
+/** A node's local volumes are mounted below its name here. The directories are made with the first of them. */
+const LOCAL_VOLUMES = '/var/mapr/local';
 
 const placementParams = {
   topology: param(topologyPath, 'The racks that hold it; /data by default', { recorded: true }),
@@ -47,6 +62,7 @@ export const volumeCreate = defineCommand({
     ),
     rootdiruser: param(principal, 'The owner of its top directory'),
     rootdirgroup: param(principal, 'The group of its top directory'),
+    rootdirsecuritypolicy: param(policyNames, 'The security policies of its top directory'),
     inherit: param(volumeName, 'A volume to copy quotas, ACEs, entity, copies and topology from'),
     allowinherit: param(boolean, 'Copy them from the parent volume, if it has -allowgrant', { default: 'true' }),
     skipinherit: param(commaList(choice(...INHERITED_SETTINGS)), 'The settings not to copy'),
@@ -62,13 +78,17 @@ export const volumeCreate = defineCommand({
     const { name, path, rootdirperms, rootdiruser, rootdirgroup } = args;
     if (args.createparent && !(path && args.mount))
       throw invalid('-createparent needs a mount', 'give -path, and no -mount false');
+    const isInLocalTree = path?.startsWith(`${LOCAL_VOLUMES}/${args.localvolumehost}/`) === true;
     const parent = path && args.allowinherit ? grantingParent(cluster.namespace, path) : undefined;
     const model = args.inherit === undefined ? parent : cluster.volumes.catalog.require(args.inherit);
     cluster.mounts.createVolume(
       {
         name,
         mountPath: path,
-        inherited: model ? inheritedFrom(model, args.skipinherit ?? []) : {},
+        inherited: {
+          ...new Config(cluster.volumes).volumeDefaults(),
+          ...(model && inheritedFrom(model, args.skipinherit ?? [])),
+        },
         settings: {
           ...(args.localvolumehost && { replication: 1, nsreplication: 1 }),
           ...settingsFrom(args),
@@ -79,10 +99,11 @@ export const volumeCreate = defineCommand({
         ...(rootdirperms && { mode: Number.parseInt(rootdirperms, 8) }),
         ...(rootdiruser && { owner: rootdiruser }),
         ...(rootdirgroup && { ownerGroup: rootdirgroup }),
+        tags: storedTags(cluster.volumes.policies.checkTags(args.rootdirsecuritypolicy ?? [])),
       },
     );
     try {
-      if (path && args.mount) cluster.mounts.mount(name, path, args.createparent);
+      if (path && args.mount) cluster.mounts.mount(name, path, args.createparent || isInLocalTree);
     } catch (error) {
       if (error instanceof MaprError) yield say(`Successfully created volume: '${name}'`);
       throw error;

@@ -1,8 +1,10 @@
-import { formatLongDay } from '../../src/base/dates.ts';
+import { formatLongDay, formatSecond, formatZone } from '../../src/base/dates.ts';
 import { once } from '../../src/base/lazy.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import { bytesSavedByCompression } from '../../src/fs/inodes.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import type { VolumeSettings } from '../../src/volumes/settings.ts';
+import { aclCell } from '../access/acl-parts.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import type { Cell } from '../core/output.ts';
 
@@ -10,6 +12,8 @@ import type { Cell } from '../core/output.ts';
 export interface VolumeItem extends VolumeRecord {
   isMounted(): boolean;
   usedBytes(): number;
+  /** Before compression. */
+  logicalBytes(): number;
   lastWritten(): number;
 }
 
@@ -18,6 +22,9 @@ export function volumeItem({ volumes, mounts }: Cluster, record: VolumeRecord): 
     ...record,
     isMounted: once(() => mounts.isMounted(record)),
     usedBytes: once(() => volumes.inspect(record.id, (volume) => volume.usedBytes())),
+    logicalBytes: once(() =>
+      volumes.inspect(record.id, (volume) => volume.usedBytes() + bytesSavedByCompression(volume.db)),
+    ),
     lastWritten: () => volumes.lastWritten(record.id),
   };
 }
@@ -34,8 +41,8 @@ function count(key: keyof VolumeSettings, names: Partial<Names> = {}): VolumeFie
   return setting(key, { isNumeric: true, ...names });
 }
 
-function used(names: Names): VolumeField {
-  return { ...names, isNumeric: true, get: (volume) => String(Math.floor(volume.usedBytes() / 2 ** 20)) };
+function used(names: Names, figure: 'usedBytes' | 'logicalBytes' = 'usedBytes'): VolumeField {
+  return { ...names, isNumeric: true, get: (volume) => String(Math.floor(volume[figure]() / 2 ** 20)) };
 }
 
 /** Rounded up, since a quota of 0 would read as no limit. */
@@ -43,24 +50,19 @@ function quota(key: 'quota' | 'advisoryquota', names: Partial<Names>): VolumeFie
   return { name: key, ...names, isNumeric: true, get: ({ settings }) => String(Math.ceil(settings[key] / 2 ** 20)) };
 }
 
-/** The same for every volume: each is standard, one file, and has no snapshot, schedule, audit or access time. */
+/** The same for every volume: each is standard, one file, and has no snapshot, schedule or audit. */
 function always(value: Cell, names: Names): VolumeField {
   return { ...names, isNumeric: value !== '' && !Array.isArray(value), get: () => value };
 }
 
-/** Fields of mirrors, auditing and access times. No volume has them, but scripts filter and select by them. */
+/** Fields of mirrors and auditing. No volume has them, but scripts filter and select by them. */
 const ABSENT_FIELDS = `mirrorSrcVolume mirrorSrcVolumeId mirrorSrcCluster mirrorDataSrcVolume mirror-percent-complete
-  mirrorstatus lastSuccessfulMirrorTime mirrorId enableddataauditoperations disableddataauditoperations
-  atimeTrackingStartTime`
+  mirrorstatus lastSuccessfulMirrorTime mirrorId enableddataauditoperations disableddataauditoperations`
   .split(/\s+/)
   .map((name): VolumeField => ({ name, get: () => undefined }));
 
-function aclOf({ settings }: VolumeItem): Cell {
-  const entries = settings.acl.map(({ kind, name, actions }) => ({
-    Principal: `${kind} ${name}`,
-    'Allowed actions': `[${actions.join(', ')}]`,
-  }));
-  return entries.length === 1 && entries[0] ? entries[0] : entries;
+function trackingStartOf({ settings: { atimeTrackingStartTime: start } }: VolumeItem): Cell | undefined {
+  return start === undefined ? undefined : `${formatSecond(start)} ${formatZone(start)}`;
 }
 
 export const volumeListing = new Listing<VolumeItem>(
@@ -81,7 +83,7 @@ export const volumeListing = new Listing<VolumeItem>(
     quota('quota', { short: 'qta', sortKey: 'volumequota' }),
     quota('advisoryquota', { short: 'aqt', sortKey: 'volumequotaadvisory' }),
     used({ name: 'used', short: 'dsu', sortKey: 'volumeused' }),
-    used({ name: 'logicalUsed', short: 'dlu', sortKey: 'volumelogicalused' }),
+    used({ name: 'logicalUsed', short: 'dlu', sortKey: 'volumelogicalused' }, 'logicalBytes'),
     always('0', { name: 'snapshotused', short: 'ssu' }),
     used({ name: 'totalused', short: 'tsu', sortKey: 'volumetotalused' }),
     always('0', { name: 'snapshotcount', short: 'sc', sortKey: 'volumesnapshotcount' }),
@@ -99,12 +101,13 @@ export const volumeListing = new Listing<VolumeItem>(
     always(0, { name: 'mirrorscheduleid' }),
     always('1', { name: 'mirrorthrottle' }),
     { name: 'volumeAces', get: ({ settings: { readAce, writeAce } }) => ({ readAce, writeAce }) },
-    { name: 'acl', get: aclOf },
+    { name: 'acl', get: ({ settings }) => aclCell(settings.acl) },
     setting('allowgrant', { name: 'allowGrant', short: 'ag' }),
     always(0, { name: 'audited' }),
     always(0, { name: 'auditVolume' }),
     always(60, { name: 'coalesceInterval' }),
-    always('0', { name: 'atimeUpdateInterval' }),
+    { name: 'atimeUpdateInterval', isNumeric: true, get: ({ settings }) => String(settings.atimeUpdateInterval ?? 0) },
+    { name: 'atimeTrackingStartTime', get: trackingStartOf },
     setting('ectopology'),
     { name: 'localpath', get: ({ settings, mountPath }) => settings.localvolumehost && mountPath },
     setting('localvolumehost'),
@@ -118,6 +121,8 @@ export const volumeListing = new Listing<VolumeItem>(
     count('criticalrereplicationtimeoutsec'),
     count('containerallocationfactor'),
     setting('enforceminreplicationforio'),
+    { name: 'securityPolicy', isList: true, get: ({ settings }) => settings.securitypolicy?.join(',') || undefined },
+    setting('enforcementmode', { name: 'enforcementMode' }),
     ...ABSENT_FIELDS,
   ],
   ['volumename', 'mountdir', 'mounted', 'used', 'quota', 'readonly', 'creator'],

@@ -1,7 +1,7 @@
 import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, commaList, volumeName } from '../core/types.ts';
-import { mountPath } from './params.ts';
+import { mountPath, nameParam } from './params.ts';
 
 const namesParam = param(commaList(volumeName), 'The volumes', { required: true });
 
@@ -41,4 +41,13 @@ export const volumeUnmount = defineCommand({
   },
   examples: [['volume create -name shop -path /shop', 'volume unmount -name shop']],
   run: ({ name, force }, { cluster }) => cluster.mounts.unmount(name, force),
+});
+
+export const volumeFixMountPath = defineCommand({
+  dialect: 'maprcli',
+  words: ['volume', 'fixmountpath'],
+  summary: 'Bring the mountdir of a volume up to date, after a directory above it has moved',
+  params: { name: nameParam },
+  examples: [['volume create -name shop -path /apps/shop', 'fs -mv /apps /srv', 'volume fixmountpath -name shop']],
+  run: ({ name }, { cluster }) => cluster.mounts.fixMountPath(name),
 });

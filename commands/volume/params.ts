@@ -1,9 +1,21 @@
-import { type AclEntry, parseAclEntry } from '../../src/access/acl.ts';
+import { ENFORCEMENT_MODES } from '../../src/access/policy.ts';
 import { invalid, notSupported } from '../../src/base/errors.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
 import type { SettingsChange } from '../../src/volumes/volumes.ts';
+import { aclChange, aclParams } from '../access/acl-parts.ts';
 import { type Args, argsOf, type ParamType, param } from '../core/declare.ts';
-import { ace, boolean, choice, integer, matching, offOnly, principal, size, volumeName } from '../core/types.ts';
+import {
+  ace,
+  boolean,
+  choice,
+  integer,
+  matching,
+  offOnly,
+  policyNames,
+  principal,
+  size,
+  volumeName,
+} from '../core/types.ts';
 
 const recorded = { recorded: true } as const;
 const copies = integer(1, 6);
@@ -22,16 +34,10 @@ export const mountPath: ParamType<string> = {
   },
 };
 
-function aclEntries(kind: AclEntry['kind']): ParamType<AclEntry[]> {
-  return {
-    placeholder: 'name:actions',
-    parse: (typed) =>
-      typed
-        .trim()
-        .split(/\s+/)
-        .map((entry) => parseAclEntry(kind, entry)),
-  };
-}
+const days: ParamType<number> = {
+  placeholder: 'days',
+  parse: (typed, context) => integer(0, 365).parse(typed.replace(/^(\d+)d$/i, '$1'), context),
+};
 
 const standardType: ParamType<'rw'> = {
   placeholder: 'rw',
@@ -44,13 +50,22 @@ const standardType: ParamType<'rw'> = {
 /** The flags whose values are stored as they are. */
 const storedParams = {
   quota: param(size, 'The size past which writes fail; 0, the default, is no limit'),
-  advisoryquota: param(size, 'The size past which a write gets a warning; 0, the default, is no limit'),
+  advisoryquota: param(size, 'The size past which an alarm is raised; 0, the default, is no limit'),
   readonly: param(boolean, 'Refuse every write'),
   readAce: param(ace, 'Who may read the data; p, the default, is everyone'),
   writeAce: param(ace, 'Who may write the data; p, the default, is everyone'),
+  securitypolicy: param(policyNames, "The security policies that guard all its data; '' is none"),
+  enforcementmode: param(
+    { ...choice(...ENFORCEMENT_MODES), placeholder: 'mode' },
+    `Whether policies, the data's own ACEs or both decide: ${ENFORCEMENT_MODES.join(', ')}`,
+  ),
+  atimeUpdateInterval: param(
+    days,
+    'How old an access time must be for a read to renew it, as 2d; 0, the default, is never',
+  ),
   allowgrant: param(boolean, 'Let volumes created inside this one inherit its settings'),
-  ae: param(principal, 'The accountable entity; by default the creator', recorded),
-  aetype: param(integer(0, 1), 'The kind of that entity: 0 a user, 1 a group', recorded),
+  ae: param(principal, 'The user or group whose quota it counts against; by default the creator'),
+  aetype: param(integer(0, 1), 'The kind of that entity: 0 a user, 1 a group'),
   replication: param(copies, 'The number of copies; 3 by default', recorded),
   minreplication: param(copies, 'The fewest copies; 2 by default', recorded),
   nsreplication: param(copies, 'The number of copies of the name container; 3 by default', recorded),
@@ -59,7 +74,7 @@ const storedParams = {
   label: param(label, 'The storage label for data', recorded),
   nslabel: param(label, 'The storage label for the name container', recorded),
   wiresecurityenabled: param(boolean, 'Encrypt traffic between nodes', recorded),
-  maxinodesalarmthreshold: param(integer(0), 'The number of inodes that strains a cluster', recorded),
+  maxinodesalarmthreshold: param(integer(0), 'The number of inodes past which an alarm is raised'),
   rereplicationtimeoutsec: param(integer(0), 'Seconds before a lost copy is made again', recorded),
   criticalrereplicationtimeoutsec: param(integer(0), 'The same, when fewer than the minimum are left', recorded),
   containerallocationfactor: param(integer(0), 'How many containers are made at a time', recorded),
@@ -69,8 +84,7 @@ const storedParams = {
 /** What `volume create` and `volume modify` share. */
 export const settingParams = {
   ...storedParams,
-  user: param(aclEntries('User'), 'Users and what they may do: dump, restore, m, a, d, fc', { many: true }),
-  group: param(aclEntries('Group'), 'Groups and what they may do', { many: true }),
+  ...aclParams('volume'),
   auditenabled: offOnly('auditing'),
   forceauditenable: offOnly('auditing'),
   tieringenable: offOnly('tiering'),
@@ -81,11 +95,9 @@ export const settingParams = {
 };
 
 export function settingsFrom(args: Args<typeof settingParams>): SettingsChange {
-  const acl = [...(args.user ?? []), ...(args.group ?? [])].flat();
-  return { ...argsOf(storedParams, args), ...(acl.length > 0 && { acl }) };
+  return { ...argsOf(storedParams, args), ...aclChange(args) };
 }
 
 export const UNSUPPORTED_SETTINGS = `source schedule mirrorschedule mirrorthrottle coalesce dataauditops
   disableddataauditops tiername tieringrule offloadschedule recallexpirytime ecscheme autooffloadthresholdgb tierkey
-  tierencryption compactionschedule atimeUpdateInterval securitypolicy rootdirsecuritypolicy enforcementmode
-  filefilter`.split(/\s+/);
+  tierencryption compactionschedule filefilter`.split(/\s+/);

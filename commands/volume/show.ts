@@ -1,9 +1,14 @@
+import { alarmType, reviewAlarms } from '../../src/admin/alarm-review.ts';
+import { isThisMachine } from '../../src/admin/machine.ts';
+import { ClusterNode } from '../../src/admin/node.ts';
 import { invalid } from '../../src/base/errors.ts';
 import { ROOT_INODE } from '../../src/fs/inodes.ts';
 import type { Namespace } from '../../src/fs/namespace.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
+import type { Volumes } from '../../src/volumes/volumes.ts';
+import { nodeNames } from '../cluster/parts.ts';
 import { defineCommand, param } from '../core/declare.ts';
-import { path, volumeName } from '../core/types.ts';
+import { boolean, path, volumeName } from '../core/types.ts';
 import { volumeItem, volumeListing } from './fields.ts';
 import { nameParam } from './params.ts';
 
@@ -13,6 +18,18 @@ function mountedAt(namespace: Namespace, mountPath: string): VolumeRecord {
   if (inode.ino === ROOT_INODE) return record;
   throw invalid('no volume is mounted there', `it lies inside volume ${record.name}, at ${record.mountPath}`).within(
     mountPath,
+  );
+}
+
+/** A local volume counts as being on the node that it names, and any other as being on this machine. */
+function volumesOn(volumes: Volumes, nodes: readonly string[]): VolumeRecord[] {
+  const records = volumes.catalog.list();
+  const others = nodes.filter((name) => !records.some(({ settings }) => settings.localvolumehost === name));
+  for (const name of others) new ClusterNode(volumes).requireNamed(name);
+  const asksForThis = others.length > 0 || nodes.some(isThisMachine);
+  return records.filter(
+    ({ settings: { localvolumehost: host = 'localhost' } }) =>
+      nodes.includes(host) || (asksForThis && isThisMachine(host)),
   );
 }
 
@@ -40,15 +57,23 @@ export const volumeList = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'list'],
   summary: 'List volumes',
-  params: volumeListing.listParams,
-  unsupported: ['nodes', 'alarmedvolumes'],
+  params: {
+    ...volumeListing.listParams,
+    nodes: param(nodeNames, 'Only the volumes that have data on these nodes', { many: true }),
+    alarmedvolumes: param(boolean, 'Only the volumes that have an alarm'),
+  },
   examples: [
     ['volume list -columns volumename,mountdir'],
     ["volume list -filter '[quota>=100]' -sortby volumeused -limit 5"],
   ],
   run(args, { cluster }) {
+    const { volumes, caller } = cluster;
+    const alarms = args.alarmedvolumes ? reviewAlarms(volumes, caller.now()) : undefined;
+    const records = (args.nodes ? volumesOn(volumes, args.nodes.flat()) : volumes.catalog.list()).filter(
+      (record) => alarms?.some(({ name, entity }) => alarmType(name) === 'volume' && entity === record.name) ?? true,
+    );
     return volumeListing.show(
-      cluster.volumes.catalog.list().map((record) => volumeItem(cluster, record)),
+      records.map((record) => volumeItem(cluster, record)),
       args,
     );
   },

@@ -1,26 +1,36 @@
-import { Errno, invalid, invalidAt, MaprError, notSupported } from '../base/errors.ts';
+import { invalid, invalidAt, type MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { type Identity, isInGroup, isNamed } from './caller.ts';
+import { enforce, type Ruling } from './ruling.ts';
 
-// An access control expression: `p` for everyone, "" for no one, or u:user and g:group joined by ! & | ( ).
+// An access control expression: `p` for everyone, "" for no one, or u:user, g:group and r:role joined by ! & | ( ).
 
 const MAX_BYTES = 64 * 1024;
 const MAX_DEPTH = 100;
-const EXAMPLE = "write it like 'u:ana | (g:sales & !u:bo)', or p alone for everyone";
+const EXAMPLE = "write it like 'u:ana | (g:sales & !r:interns)', or p alone for everyone";
 
-type Rule = (identity: Identity) => boolean;
+export type TermKind = 'u' | 'g' | 'r';
+/** Whether a term describes someone; undefined if it may or may not. */
+export type TermTest = (kind: TermKind, name: string) => boolean | undefined;
+
+/** 1 is true, 0 is false and a half is unknown, which makes & the least of its sides and | the greatest. */
+type Rule = (test: TermTest) => number;
+const UNKNOWN = 0.5;
 
 class AceReader {
   private readonly tokens: RegExpExecArray[];
   private at = 0;
 
-  constructor(private readonly text: string) {
+  constructor(
+    private readonly text: string,
+    private readonly exists?: TermTest,
+  ) {
     this.tokens = [...text.matchAll(/[!&|()]|[^\s!&|()]+/g)];
   }
 
   read(): Rule {
-    if (this.tokens.length === 0) return () => false;
-    if (this.text.trim() === 'p') return () => true;
+    if (this.tokens.length === 0) return () => 0;
+    if (this.text.trim() === 'p') return () => 1;
     const rule = this.readAny(0);
     if (this.at < this.tokens.length) throw this.fault('expected & or |');
     return rule;
@@ -33,20 +43,20 @@ class AceReader {
   private readAny(depth: number): Rule {
     const rules = [this.readAll(depth)];
     while (this.take('|')) rules.push(this.readAll(depth));
-    return (identity) => rules.some((rule) => rule(identity));
+    return (test) => rules.reduce((most, rule) => Math.max(most, rule(test)), 0);
   }
 
   private readAll(depth: number): Rule {
     const rules = [this.readTerm(depth)];
     while (this.take('&')) rules.push(this.readTerm(depth));
-    return (identity) => rules.every((rule) => rule(identity));
+    return (test) => rules.reduce((least, rule) => Math.min(least, rule(test)), 1);
   }
 
   private readTerm(depth: number): Rule {
     if (depth > MAX_DEPTH) throw this.fault(`an ACE nests at most ${MAX_DEPTH} levels`);
     if (this.take('!')) {
       const rule = this.readTerm(depth + 1);
-      return (identity) => !rule(identity);
+      return (test) => 1 - rule(test);
     }
     if (this.take('(')) {
       const rule = this.readAny(depth + 1);
@@ -54,11 +64,15 @@ class AceReader {
       return rule;
     }
     const token = this.tokens[this.at]?.[0] ?? '';
-    const [, kind, name] = /^([ugr]):([^:,]+)$/.exec(token) ?? [];
-    if (name === undefined) throw this.fault(token === 'p' ? 'p must stand alone' : 'expected u:<user> or g:<group>');
-    if (kind === 'r') throw notSupported(`roles such as ${quote(token)} are not supported`);
+    if (!/^[ugr]:[^:,]+$/.test(token)) {
+      throw this.fault(token === 'p' ? 'p must stand alone' : 'expected u:<user> or g:<group> or r:<role>');
+    }
+    const [kind, name] = token.split(':') as [TermKind, string];
+    if (this.exists?.(kind, name) === false) {
+      throw this.fault(`this machine has no such account: ${quote(name)}`, 'correct it, or unset MAPRLITE_STRICT_ACES');
+    }
     this.at++;
-    return kind === 'u' ? ({ user }) => isNamed(user, name) : (identity) => isInGroup(identity, name);
+    return (test) => Number(test(kind, name) ?? UNKNOWN);
   }
 
   private take(token: string): boolean {
@@ -67,28 +81,38 @@ class AceReader {
     return true;
   }
 
-  private fault(message: string): MaprError {
-    return invalidAt(this.text, this.tokens[this.at]?.index ?? this.text.length, message, EXAMPLE);
+  private fault(message: string, hint = EXAMPLE): MaprError {
+    return invalidAt(this.text, this.tokens[this.at]?.index ?? this.text.length, message, hint);
   }
 }
 
-/** Checks an expression and returns it with one space around each & and |. */
-export function normalizeAce(text: string): string {
+/** Checks an expression and returns it with one space around each & and |. A term that `exists` denies is an error. */
+export function normalizeAce(text: string, exists?: TermTest): string {
   if (Buffer.byteLength(text) > MAX_BYTES) throw invalid('an ACE has at most 64 KB', 'name groups instead of users');
-  const reader = new AceReader(text);
+  const reader = new AceReader(text, exists);
   reader.read();
   return reader.format();
 }
 
+/** Whether an expression holds however the terms that `test` cannot decide turn out. */
+export function aceSurelyHolds(ace: string, test: TermTest): boolean {
+  return ace === 'p' || new AceReader(ace).read()(test) === 1;
+}
+
 export function aceAllows(ace: string, identity: Identity): boolean {
-  return new AceReader(ace).read()(identity);
+  return aceSurelyHolds(ace, (kind, name) => {
+    if (kind === 'r') return identity.roles?.().includes(name) ?? false;
+    return kind === 'u' ? isNamed(identity.user, name) : isInGroup(identity, name);
+  });
 }
 
 /** `right` is the flag that sets the ACE, and `place` is what it guards. */
+export function aceRuling(ace: string, identity: Identity, right: string, place: string): Ruling {
+  const allows = aceAllows(ace, identity);
+  const verb = allows ? 'includes' : 'does not include';
+  return { place, allows, reason: `${right} is ${quote(ace)}, which ${verb} the user ${identity.user.name}` };
+}
+
 export function requireAce(ace: string, identity: Identity, right: string, place: string): void {
-  if (aceAllows(ace, identity)) return;
-  throw new MaprError(Errno.accessDenied, 'Permission denied', {
-    place,
-    hint: `${right} is ${quote(ace)}, which does not include the user ${identity.user.name}`,
-  });
+  if (!aceAllows(ace, identity)) enforce([aceRuling(ace, identity, right, place)]);
 }

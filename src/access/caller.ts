@@ -8,6 +8,8 @@ export interface Identity {
   readonly user: Principal;
   /** The primary group comes first. */
   groups(): readonly Principal[];
+  /** Absent outside a cluster, since it is the cluster that defines roles. */
+  roles?(): readonly string[];
 }
 
 /** Who is acting, and when. */

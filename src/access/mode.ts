@@ -6,13 +6,13 @@ export interface Ownership {
   readonly ownerGroup: string;
 }
 
-const STICKY = 0o1000;
-const BITS = { read: 4, write: 2, enter: 1 } as const;
-export type ModeRight = keyof typeof BITS;
+export const STICKY = 0o1000;
+export const MODE_BITS = { read: 4, write: 2, enter: 1 } as const;
+export type ModeRight = keyof typeof MODE_BITS;
 
 export function modeAllows({ mode, owner, ownerGroup }: Ownership, identity: Identity, right: ModeRight): boolean {
   const shift = isNamed(identity.user, owner) ? 6 : isInGroup(identity, ownerGroup) ? 3 : 0;
-  return ((mode >> shift) & BITS[right]) !== 0;
+  return ((mode >> shift) & MODE_BITS[right]) !== 0;
 }
 
 /** In a sticky directory, only its owner and an entry's may remove that entry. */

@@ -1,5 +1,7 @@
 // Dates as the vendor's tools print them, in the local time zone.
 
+export const DAY_MS = 86_400_000;
+
 function pad(value: number, width = 2): string {
   return String(value).padStart(width, '0');
 }
@@ -14,12 +16,22 @@ export function formatMinute(millis: number): string {
   return `${day(date)} ${pad(date.getHours())}:${pad(date.getMinutes())}`;
 }
 
+/** `2024-07-25 13:35:02` */
+export function formatSecond(millis: number): string {
+  return `${formatMinute(millis)}:${pad(new Date(millis).getSeconds())}`;
+}
+
+/** `GMT-0700` */
+export function formatZone(millis: number): string {
+  return /GMT[+-]\d{4}/.exec(new Date(millis).toString())?.[0] ?? 'GMT';
+}
+
 /** `2023-11-14 10:13:20.123 GMT+0000 PM` */
 export function formatTimeOfDay(millis: number): string {
   const date = new Date(millis);
   const hours = date.getHours();
   const time = `${pad(hours % 12 || 12)}:${pad(date.getMinutes())}:${pad(date.getSeconds())}.${pad(date.getMilliseconds(), 3)}`;
-  return `${day(date)} ${time} ${/GMT[+-]\d{4}/.exec(date.toString())?.[0]} ${hours < 12 ? 'AM' : 'PM'}`;
+  return `${day(date)} ${time} ${formatZone(millis)} ${hours < 12 ? 'AM' : 'PM'}`;
 }
 
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');

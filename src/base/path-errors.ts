@@ -5,6 +5,8 @@ const REASONS = {
   EEXIST: [Errno.exists, 'File exists', 'choose another name, or remove what is there first'],
   EISDIR: [Errno.isDirectory, 'Is a directory', 'name a file inside it'],
   ENOTDIR: [Errno.notDirectory, 'Is not a directory', 'only a directory can hold other entries'],
+  ENOTEMPTY: [Errno.notEmpty, 'Directory is not empty', 'delete it with its content: hadoop fs -rm -r'],
+  ELOOP: [Errno.linkLoop, 'Too many levels of symbolic links', 'a link may not lead back to itself'],
   EACCES: [Errno.accessDenied, 'Permission denied', 'check the owner and mode of the path and its folders'],
   EPERM: [Errno.notPermitted, 'Operation not permitted', 'check the owner and mode of the path and its folders'],
   EROFS: [Errno.readOnly, 'Read-only file system', 'choose a place that can be written'],

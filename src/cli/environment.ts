@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
+import type { TermTest } from '../access/ace.ts';
 import { type Identity, PRINCIPAL_NAME, type Principal } from '../access/caller.ts';
 import { invalid } from '../base/errors.ts';
 import { once } from '../base/lazy.ts';
@@ -46,15 +47,26 @@ function accountFile(path: string): string[][] {
   }
 }
 
+const userFile = once(() => accountFile('/etc/passwd'));
 const groupFile = once(() => accountFile('/etc/group'));
 
 function groupWithId(id: number): Principal {
   return { name: groupFile().find((fields) => fields[2] === String(id))?.[0] ?? String(id), id };
 }
 
+export function accountId(kind: 'u' | 'g', name: string): number | undefined {
+  const id = (kind === 'u' ? userFile() : groupFile()).find((fields) => fields[0] === name)?.[2];
+  return id === undefined ? undefined : Number(id);
+}
+
+/** With MAPRLITE_STRICT_ACES, an ACE may name only the accounts of this machine, as on a cluster. */
+export function accountTest({ MAPRLITE_STRICT_ACES: isStrict }: Env): TermTest | undefined {
+  if (!isStrict) return undefined;
+  return (kind, name) => kind === 'r' || /^\d+$/.test(name) || accountId(kind, name) !== undefined;
+}
+
 function groupNamed(name: string): Principal {
-  const id = groupFile().find((fields) => fields[0] === name)?.[2];
-  return { name, id: id === undefined ? undefined : Number(id) };
+  return { name, id: accountId('g', name) };
 }
 
 function systemIdentity(): Identity {
@@ -70,7 +82,7 @@ function systemIdentity(): Identity {
 }
 
 function namedIdentity(name: string): Identity {
-  const [, , id, groupId] = accountFile('/etc/passwd').find((fields) => fields[0] === name) ?? [];
+  const [, , id, groupId] = userFile().find((fields) => fields[0] === name) ?? [];
   const groups = (): Principal[] => [
     groupId === undefined ? groupNamed(name) : groupWithId(Number(groupId)),
     ...groupFile().flatMap(([group = '', , , members]) =>

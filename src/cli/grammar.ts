@@ -1,4 +1,5 @@
 import type { Command, Param } from '../../commands/core/declare.ts';
+import type { DashedType } from '../../commands/core/types.ts';
 import { invalid, notSupported } from '../base/errors.ts';
 import { nearest } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -13,6 +14,10 @@ export type Assignment = Map<string, Word[]>;
 
 function looksLikeFlag({ text, isQuoted }: Word): boolean {
   return !isQuoted && /^--?[a-z]/i.test(text);
+}
+
+function isDashedOperand(command: Command, { text }: Word): boolean {
+  return operandsOf(command).some(([, { type }]) => (type as Partial<DashedType<unknown>>).dashed?.test(text));
 }
 
 function unknownFlag(command: Command, word: Word): Error {
@@ -77,6 +82,7 @@ export function assignWords(command: Command, words: readonly Word[]): Assignmen
   for (let word = rest.shift(); word; word = rest.shift()) {
     if (word.text === '--' && !word.isQuoted) bare.push(...rest.splice(0));
     else if (!looksLikeFlag(word) || (namesCommands && !findFlag(command, word.text))) bare.push(word);
+    else if (bare.length === 0 && isDashedOperand(command, word)) bare.push(word);
     else {
       const flag = findFlag(command, word.text);
       if (!flag) throw unknownFlag(command, word);

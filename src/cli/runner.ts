@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Host, Session } from '../../commands/core/context.ts';
 import type { Command } from '../../commands/core/declare.ts';
 import type { Output } from '../../commands/core/output.ts';
+import type { AceContext } from '../../commands/core/types.ts';
 import { version } from '../../package.json';
 import type { Identity } from '../access/caller.ts';
 import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
@@ -10,7 +11,7 @@ import type { Cluster } from '../cluster/cluster.ts';
 import { Home } from '../cluster/home.ts';
 import { homeDirectory } from '../fs/paths.ts';
 import type { ByteSource } from '../transfer/sources.ts';
-import { clockOf, homeFolder, identityOf, lockTimeoutMs } from './environment.ts';
+import { accountId, accountTest, clockOf, homeFolder, identityOf, lockTimeoutMs } from './environment.ts';
 import type { FrontEndArgs } from './flags.ts';
 import { commandHelp, groupHelp, helpOn } from './help.ts';
 import { commandsOf, matchWords, type Persona, unknownCommand } from './lookup.ts';
@@ -146,17 +147,23 @@ export class Runner {
       available,
       words.map(({ text }) => text),
     );
-    const { command, group, wordsUsed } = match;
+    const { group, wordsUsed } = match;
+    // Only their case tells mfs -Lsr from mfs -lsr.
+    const command =
+      match.command && (group.find((each) => each.words.at(-1) === words[wordsUsed - 1]?.text) ?? match.command);
     if (!command) {
       if (words.length === 0 || isHelpFlag(words[wordsUsed])) return showing(groupHelp(persona, group, columns));
       throw unknownCommand(isInShell ? 'shell' : persona, match, words);
     }
     printer.commandName = command.words.at(-1)?.replace(/^-/, '') ?? '';
-    const warn = (text: string): void => printer.warn(text);
-    const { args, frontEnd } = parseArguments(command, words.slice(wordsUsed), {
-      workingDirectory: this.session.workingDirectory,
-      warn,
-    });
+    const warned = new Set<string>();
+    const warn = (text: string): void => {
+      if (!warned.has(text)) printer.warn(text);
+      warned.add(text);
+    };
+    const { workingDirectory } = this.session;
+    const context: AceContext = { workingDirectory, warn, accountExists: accountTest(this.world.env) };
+    const { args, frontEnd } = parseArguments(command, words.slice(wordsUsed), context);
     if (frontEnd.help) return showing(commandHelp(persona, command, columns));
     printer.flags = { ...(frontEnd.json || frontEnd.yaml ? {} : printer.flags), ...frontEnd };
     return () => this.execute(command, args, this.cluster(warn, frontEnd.cluster), this.hostFor(persona, printer));
@@ -180,6 +187,8 @@ export class Runner {
         const compat = join(world.packageFolder, 'bin', 'compat');
         return { version, home: home.folder, compat, node, platform: `${platform} ${arch}`, timezone };
       },
+      identityOf: (user, groups) => identityOf({ MAPRLITE_USER: user, MAPRLITE_GROUPS: groups?.join(',') }),
+      accountId,
       standardInput: () => {
         if (world.stdin && !this.readsCommandsFromStdin) return world.stdin;
         throw invalid('standard input belongs to the shell', 'name a file, or run this command outside the shell');

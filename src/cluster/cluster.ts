@@ -1,4 +1,5 @@
-import type { Caller } from '../access/caller.ts';
+import type { Caller, Identity } from '../access/caller.ts';
+import { once } from '../base/lazy.ts';
 import { Mounts } from '../fs/mounts.ts';
 import { Namespace } from '../fs/namespace.ts';
 import { Documents } from '../tables/documents.ts';
@@ -7,15 +8,17 @@ import type { Volumes } from '../volumes/volumes.ts';
 
 /** The parts of a cluster, put together for one caller. It holds no connection, so it is cheap to make. */
 export class Cluster {
+  readonly caller: Caller;
   readonly namespace: Namespace;
   readonly tables: Tables;
 
   constructor(
-    readonly caller: Caller,
+    caller: Caller,
     private readonly clusterOf: (name?: string) => Volumes,
   ) {
+    this.caller = { ...caller, roles: once(() => this.volumes.roles.heldBy(caller)) };
     this.namespace = new Namespace({
-      caller,
+      caller: this.caller,
       clusterOf,
       dropTable: (write, node) => this.tables.dropContent(write, node),
     });
@@ -28,6 +31,11 @@ export class Cluster {
 
   get mounts(): Mounts {
     return new Mounts(this.namespace, this.volumes);
+  }
+
+  /** The same cluster as someone else sees it. It warns of nothing, since nothing is done in their name. */
+  seenBy(identity: Identity): Cluster {
+    return new Cluster({ ...identity, now: this.caller.now, warn() {} }, this.clusterOf);
   }
 
   documents(path: string): Documents {

@@ -1,16 +1,18 @@
+import { ADMIN_SCHEMA_2 } from '../admin/schema.ts';
 import { CHUNK_SCHEMA_1 } from '../fs/chunks.ts';
 import { NAMESPACE_SCHEMA_1 } from '../fs/inodes.ts';
+import { FILES_SCHEMA_3 } from '../fs/schema.ts';
 import { EPOCH_SCHEMA_1 } from '../store/epochs.ts';
 import type { Format } from '../store/format.ts';
 import { migrateTablesTo2, TABLES_SCHEMA_1 } from '../tables/schema.ts';
-import { CATALOG_SCHEMA_1, VOLUME_SCHEMA_1 } from '../volumes/schema.ts';
+import { CATALOG_SCHEMA_1, CATALOG_SCHEMA_2, VOLUME_SCHEMA_1 } from '../volumes/schema.ts';
 
 // To change a format, append a migration. The stores in test/fixtures must keep opening.
 
 export const CATALOG_FORMAT: Format = {
   name: 'catalog',
   applicationId: 0x4d4c4354, // "MLCT"
-  migrations: [CATALOG_SCHEMA_1],
+  migrations: [CATALOG_SCHEMA_1, [CATALOG_SCHEMA_2, ADMIN_SCHEMA_2].join('\n')],
 };
 
 export const VOLUME_FORMAT: Format = {
@@ -19,5 +21,6 @@ export const VOLUME_FORMAT: Format = {
   migrations: [
     [EPOCH_SCHEMA_1, VOLUME_SCHEMA_1, NAMESPACE_SCHEMA_1, CHUNK_SCHEMA_1, TABLES_SCHEMA_1].join('\n'),
     migrateTablesTo2,
+    FILES_SCHEMA_3,
   ],
 };

@@ -1,6 +1,8 @@
+import { Errno, MaprError } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { EpochTable, epochTableSchema } from '../store/epochs.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
+import { checksumOf, type Packed, packer, unpack } from './compression.ts';
 import type { Inode } from './inodes.ts';
 
 export const CHUNK_SCHEMA_1 = epochTableSchema({
@@ -10,25 +12,83 @@ export const CHUNK_SCHEMA_1 = epochTableSchema({
   hasLargeRows: true,
 });
 
-const chunks = new EpochTable<{ ino: number; start: number; data: Buffer }>('chunks', ['ino', 'start'], ['data']);
+/** `size` and `checksum` are null in the rows of the first format, which are never compressed. */
+interface Chunk extends Packed {
+  readonly ino: number;
+  /** Its offset in the file. */
+  readonly start: number;
+  /** Before compression. */
+  readonly size: number | null;
+  /** The CRC-32 of `data`. */
+  readonly checksum: number | null;
+}
 
-/** Stores each piece under its offset in the file, and returns the file's size. */
-export function writeChunks(write: VolumeWrite, ino: number, pieces: Iterable<Buffer>): number {
-  let start = 0;
-  for (const data of pieces) {
-    write.db.options.checkCancelled?.();
-    write.charge(data.length);
-    chunks.put(write, { ino, start, data });
-    start += data.length;
+/** A file's length, and the bytes that its chunks take. */
+export type Extent = Pick<Inode, 'size' | 'stored'>;
+
+/** What a row holds, whatever chunk size the file reports: a cluster's 256 MB would not stream. */
+const BLOCK_BYTES = 1 << 18;
+const FROM_OFFSET = `ino = @ino AND start >= coalesce(
+  (SELECT max(start) FROM chunks WHERE ino = @ino AND start <= @offset), 0)`;
+
+const chunks = new EpochTable<Chunk>('chunks', ['ino', 'start'], ['data', 'codec', 'size', 'checksum']);
+
+function* inBlocks(pieces: Iterable<Buffer>): Generator<Buffer> {
+  let rest: Buffer = Buffer.alloc(0);
+  for (const piece of pieces) {
+    rest = rest.length === 0 ? piece : Buffer.concat([rest, piece]);
+    for (; rest.length >= BLOCK_BYTES; rest = rest.subarray(BLOCK_BYTES)) yield rest.subarray(0, BLOCK_BYTES);
   }
-  return start;
+  if (rest.length > 0) yield rest;
 }
 
-export function readChunks(db: Database, ino: number): Iterable<Buffer> {
-  return db.column('SELECT data FROM chunks WHERE ino = @ino ORDER BY start', { ino });
+export function appendChunks(write: VolumeWrite, inode: Inode, pieces: Iterable<Buffer>): Extent {
+  const pack = packer(inode.compression);
+  let { size, stored } = inode;
+  for (const block of inBlocks(pieces)) {
+    write.db.options.checkCancelled?.();
+    const { codec, data } = pack(block);
+    write.charge(data.length);
+    chunks.put(write, { ino: inode.ino, start: size, data, codec, size: block.length, checksum: checksumOf(data) });
+    size += block.length;
+    stored += data.length;
+  }
+  return { size, stored };
 }
 
-export function removeChunks(write: VolumeWrite, { ino, size }: Inode): void {
+function readChunk(db: Database, ino: number, start: number, path: string): Buffer {
+  const chunk = db.one<Chunk>('SELECT * FROM chunks WHERE ino = @ino AND start = @start', { ino, start });
+  const isSound = chunk.checksum === null || chunk.checksum === checksumOf(chunk.data);
+  if (isSound) return unpack(chunk, chunk.size ?? chunk.data.length);
+  throw new MaprError(Errno.io, 'Input/output error', {
+    place: path,
+    hint: `the content from byte ${start} fails its checksum; restore ${db.path} from a backup, or put the file again`,
+  });
+}
+
+/** The bytes from `offset` up to `end`. The open list of offsets holds every chunk to one state of the volume. */
+export function* readChunks(db: Database, ino: number, offset: number, end: number, path: string): Generator<Buffer> {
+  const starts = `SELECT start FROM chunks WHERE ${FROM_OFFSET} AND start < @end ORDER BY start`;
+  for (const start of db.column<number>(starts, { ino, offset, end })) {
+    db.options.checkCancelled?.();
+    yield readChunk(db, ino, start, path).subarray(Math.max(0, offset - start), end - start);
+  }
+}
+
+export function removeChunks(write: VolumeWrite, { ino, stored }: Inode): void {
   chunks.remove(write, 'ino = @ino', { ino });
-  write.charge(-size);
+  write.charge(-stored);
+}
+
+/** Cuts a file to `length` bytes, which is less than it has. */
+export function truncateChunks(write: VolumeWrite, inode: Inode, length: number, path: string): Extent {
+  const { ino } = inode;
+  const { start, bytes } = write.db.one<{ start: number; bytes: number }>(
+    `SELECT min(start) AS start, sum(length(data)) AS bytes FROM chunks WHERE ${FROM_OFFSET}`,
+    { ino, offset: length },
+  );
+  const kept = [...readChunks(write.db, ino, start, length, path)];
+  chunks.remove(write, 'ino = @ino AND start >= @start', { ino, start });
+  write.charge(-bytes);
+  return appendChunks(write, { ...inode, size: start, stored: inode.stored - bytes }, kept);
 }

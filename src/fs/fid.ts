@@ -1,7 +1,10 @@
 const FIRST_CONTAINER = 2048;
 const RESERVED_INODES = 15;
 
-/** `<container>.<inode>.<version>`. A volume is one container, and its top directory is `.16.2`, as on a cluster. */
-export function fidOf(volumeId: number, ino: number): string {
-  return `${FIRST_CONTAINER + volumeId}.${RESERVED_INODES + ino}.${2 * ino}`;
+/**
+ * `<container>.<inode>.<version>`. A volume is one container, and its top directory is `.16.2`, as on a cluster.
+ * The later chunks of a file differ from it in their version.
+ */
+export function fidOf(volumeId: number, ino: number, chunk = 0): string {
+  return `${FIRST_CONTAINER + volumeId}.${RESERVED_INODES + ino}.${2 * (ino + chunk)}`;
 }

@@ -1,35 +1,68 @@
-import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { posix } from 'node:path';
+import { enforce } from '../access/ruling.ts';
+import { DAY_MS } from '../base/dates.ts';
+import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
-import { readChunks, writeChunks } from './chunks.ts';
-import { type NewInode, saveInode } from './inodes.ts';
-import type { Namespace, Node } from './namespace.ts';
+import { appendChunks, readChunks, truncateChunks } from './chunks.ts';
+import { readInode, saveInode, tagsOf } from './inodes.ts';
+import type { Attributes, Namespace, Node } from './namespace.ts';
+import { fileRulings } from './permissions.ts';
 
-/** Checks the right to read at once, and streams the content when asked. */
-export function readFile(namespace: Namespace, node: Node): Iterable<Buffer> {
-  const { path, volume, inode } = node;
+// File content is read and written nowhere else.
+
+export function requireFile({ path, inode }: Node): void {
   if (inode.kind === 'directory') throw pathError('EISDIR', path);
   if (inode.kind !== 'file') throw invalid('Is a table', `read it with "find ${path}"`).with({ place: path });
-  volume.requireRead(namespace.caller, path);
-  namespace.requireMode(node, 'read');
-  return contentOf(node);
 }
 
-function* contentOf({ path, volume, inode }: Node): Generator<Buffer> {
-  let size = 0;
-  for (const chunk of readChunks(volume.db, inode.ino)) {
-    size += chunk.length;
+/** Checks the right to read at once, and streams the content when asked. A negative `offset` counts from the end. */
+export function readFile(
+  namespace: Namespace,
+  entry: Node,
+  offset = 0,
+  length = Number.POSITIVE_INFINITY,
+): Iterable<Buffer> {
+  const node = namespace.requireTarget(entry);
+  const { size } = node.inode;
+  requireFile(node);
+  node.volume.requireRead(namespace.caller, node.path);
+  namespace.requireRight(node, 'readfile');
+  noteAccess(namespace, node);
+  const start = offset < 0 ? Math.max(0, size + offset) : Math.min(offset, size);
+  return contentOf(node, start, Math.min(size, start + length));
+}
+
+function* contentOf({ path, volume, inode }: Node, start: number, end: number): Generator<Buffer> {
+  let reached = start;
+  for (const chunk of readChunks(volume.db, inode.ino, start, end, path)) {
+    reached += chunk.length;
     yield chunk;
   }
-  if (size === inode.size) return;
+  if (reached === end) return;
   throw new MaprError(Errno.io, 'the file was replaced or removed as it was opened', {
     place: path,
     hint: 'try again',
   });
 }
 
+/** Sets the access time, if the volume tracks it and its interval has passed. That failing never fails the read. */
+function noteAccess({ caller }: Namespace, { path, volume, inode }: Node): void {
+  const { atimeUpdateInterval: days, readonly } = volume.settings();
+  if (!days || readonly || caller.now() - inode.accessed <= days * DAY_MS) return;
+  try {
+    volume.keepBooks(caller, path, (write) => {
+      const current = readInode(write.db, inode.ino);
+      if (current) saveInode(write, { ...current, accessed: write.now });
+    });
+  } catch (error) {
+    if (!hasId(error, Errno.busy, Errno.noSpace, Errno.readOnly)) throw error;
+    caller.warn(`the access time of ${path} is not updated: ${error.message}`);
+  }
+}
+
 export interface WriteOptions {
   readonly overwrite?: boolean | undefined;
-  readonly attributes?: Partial<Pick<NewInode, 'mode' | 'modified'>>;
+  readonly attributes?: Attributes | undefined;
 }
 
 /** Readers see the old file, or none, until the new one is whole. */
@@ -39,11 +72,55 @@ export function writeFile(
   pieces: Iterable<Buffer>,
   options: WriteOptions = {},
 ): void {
-  namespace.parentFor(path).volume.write(namespace.caller, path, () => {
-    const present = options.overwrite ? namespace.find(path) : undefined;
-    if (present?.inode.kind === 'file') namespace.remove(present);
-    namespace.create(path, { kind: 'file', ...options.attributes }, (write, { inode }) => {
-      saveInode(write, { ...inode, size: writeChunks(write, inode.ino, pieces) });
+  writeFileIn(namespace, namespace.parentFor(path), posix.basename(path), pieces, options);
+}
+
+export function writeFileIn(
+  namespace: Namespace,
+  directory: Node,
+  name: string,
+  pieces: Iterable<Buffer>,
+  { overwrite, attributes }: WriteOptions,
+): Node {
+  const { caller } = namespace;
+  const create = (): Node =>
+    namespace.createIn(directory, name, { kind: 'file', ...attributes }, (write, node) => {
+      enforce(node.volume.policyVerdict(caller, tagsOf(node.inode), 'writefile', node.path).rulings);
+      const inode = { ...node.inode, ...appendChunks(write, node.inode, pieces) };
+      if (inode.size > 0) saveInode(write, inode);
+      return { ...node, inode };
     });
+  if (!overwrite) return create();
+  return directory.volume.write(caller, posix.join(directory.path, name), () => {
+    const present = namespace.child(directory, name);
+    if (present?.inode.kind === 'file' || present?.inode.kind === 'symlink') {
+      // Replacing a file would otherwise be a way round the ACEs and the policies that guard it.
+      if (present.inode.aces !== null || present.inode.tags !== null) requireWritable(namespace, present);
+      namespace.remove(present);
+    }
+    return create();
+  });
+}
+
+export function requireWritable({ caller }: Namespace, node: Node): void {
+  requireFile(node);
+  enforce(fileRulings(caller, node, 'writefile'));
+}
+
+export function appendFile(namespace: Namespace, file: Node, pieces: Iterable<Buffer>): void {
+  namespace.update(file, (node, write) => {
+    requireWritable(namespace, node);
+    return { ...appendChunks(write, node.inode, pieces), modified: write.now };
+  });
+}
+
+export function truncateFile(namespace: Namespace, file: Node, length: number): void {
+  namespace.update(file, (node, write) => {
+    const { path, inode } = node;
+    requireWritable(namespace, node);
+    if (length > inode.size) {
+      throw invalid(`Cannot truncate to a larger file size`, `it has ${inode.size} bytes`).with({ place: path });
+    }
+    return length === inode.size ? {} : { ...truncateChunks(write, inode, length, path), modified: write.now };
   });
 }

@@ -12,6 +12,7 @@ export function isGlob(text: string): boolean {
 /** Hadoop's patterns on one name: `*`, `?`, `[a-z]`, `[^a]`, `{a,b}` and `\` before a literal. */
 export function nameMatcher(pattern: string): (name: string) => boolean {
   const options = { dot: true, noextglob: true, noglobstar: true, nonegate: true, posix: true };
+  if (pattern === '') return () => false;
   const matches = picomatch()(
     pattern.replace(/(\\.)|[()+|"]/g, (all, escaped) => escaped ?? `\\${all}`),
     options,
@@ -20,8 +21,8 @@ export function nameMatcher(pattern: string): (name: string) => boolean {
 }
 
 /** The entries that a pattern names, in order. A path that exists as typed stands for itself alone. */
-export function expandGlob(namespace: Namespace, pattern: string): Node[] {
-  const literal = namespace.find(pattern);
+export function matchEntries(namespace: Namespace, pattern: string): Node[] {
+  const literal = namespace.findEntry(pattern);
   if (literal || !isGlob(pattern)) return literal ? [literal] : [];
   const names = namesOf(pattern);
   const firstPattern = names.findIndex(isGlob);
@@ -29,10 +30,17 @@ export function expandGlob(namespace: Namespace, pattern: string): Node[] {
   let found = start ? [start] : [];
   for (const name of names.slice(firstPattern)) {
     const matches = isGlob(name) ? nameMatcher(name) : undefined;
-    found = found.filter(isDirectory).flatMap((directory) => {
+    found = found.flatMap((entry) => {
+      const directory = namespace.resolve(entry);
+      if (!directory || !isDirectory(directory)) return [];
       if (!matches) return namespace.child(directory, name) ?? [];
-      return namespace.list(directory).filter((node) => matches(posix.basename(node.path)));
+      return namespace.list(directory).filter((node) => matches(node.name));
     });
   }
   return found;
+}
+
+/** The same, with each symbolic link replaced by what it leads to, if anything. */
+export function expandGlob(namespace: Namespace, pattern: string): Node[] {
+  return matchEntries(namespace, pattern).flatMap((entry) => namespace.resolve(entry) ?? []);
 }

@@ -1,6 +1,8 @@
+import type { FileAces } from '../access/file-aces.ts';
 import type { Ownership } from '../access/mode.ts';
 import type { Database } from '../store/database.ts';
 import { EpochTable, type EpochWrite, epochTableSchema } from '../store/epochs.ts';
+import type { Compression } from './compression.ts';
 
 export const NAMESPACE_SCHEMA_1 = `
   CREATE TABLE last_inode (ino INTEGER NOT NULL) STRICT;
@@ -20,7 +22,7 @@ export const NAMESPACE_SCHEMA_1 = `
   })}
   ${epochTableSchema({ name: 'entries', key: ['parent INTEGER NOT NULL', 'name TEXT NOT NULL'], values: ['ino INTEGER NOT NULL'] })}`;
 
-export type InodeKind = 'directory' | 'file' | 'table' | 'volume-link';
+export type InodeKind = 'directory' | 'file' | 'table' | 'symlink' | 'volume-link';
 
 export interface Inode extends Ownership {
   /** Never used twice within a volume. */
@@ -28,25 +30,83 @@ export interface Inode extends Ownership {
   readonly kind: InodeKind;
   readonly size: number;
   readonly modified: number;
+  readonly accessed: number;
+  /** The bytes of a file after compression. */
+  readonly stored: number;
+  /** The number of entries that name it. */
+  readonly links: number;
+  readonly compression: Compression;
+  readonly chunkSize: number;
+  /** 1 or 0, as are `audited` and `inherits`. */
+  readonly encrypted: number;
+  readonly audited: number;
+  /** Whether a directory hands its ACEs and tags to new entries. */
+  readonly inherits: number;
+  /** Null follows the volume. */
+  readonly replication: number | null;
+  /** Read them with `acesOf` and `tagsOf`. */
+  readonly aces: string | null;
+  readonly tags: string | null;
+  /** Where a symbolic link leads, as it was written. */
+  readonly target: string | null;
   readonly targetVolume: number | null;
+}
+
+export interface Xattr {
+  readonly name: string;
+  readonly value: Buffer;
 }
 
 export interface NamedInode extends Inode {
   readonly name: string;
 }
 
-export type NewInode = Ownership & Pick<Inode, 'kind' | 'modified'> & Partial<Pick<Inode, 'targetVolume'>>;
+export type NewInode = Ownership & Pick<Inode, 'kind' | 'modified'> & Partial<Omit<Inode, 'ino'>>;
 
 export const ROOT_INODE = 1;
+
+const BLANK = {
+  size: 0,
+  stored: 0,
+  links: 1,
+  compression: 'lz4',
+  chunkSize: 268_435_456,
+  encrypted: 0,
+  audited: 0,
+  inherits: 1,
+  replication: null,
+  aces: null,
+  tags: null,
+  target: null,
+  targetVolume: null,
+} as const satisfies Partial<Inode>;
 
 const inodes = new EpochTable<Inode>(
   'inodes',
   ['ino'],
-  ['kind', 'mode', 'owner', 'ownerGroup', 'size', 'modified', 'targetVolume'],
+  ['kind', 'mode', 'owner', 'ownerGroup', 'modified', 'accessed', ...(Object.keys(BLANK) as (keyof typeof BLANK)[])],
 );
+export const xattrRows = new EpochTable<Xattr & { ino: number }>('xattrs', ['ino', 'name'], ['value']);
 const entries = new EpochTable<{ parent: number; name: string; ino: number }>('entries', ['parent', 'name'], ['ino']);
 
 const CHILDREN = 'SELECT name, inodes.* FROM entries JOIN inodes USING (ino) WHERE parent = @parent';
+
+export function acesOf({ aces }: Inode): FileAces {
+  return aces === null ? {} : (JSON.parse(aces) as FileAces);
+}
+
+export function storedAces(aces: FileAces): string | null {
+  return Object.keys(aces).length === 0 ? null : JSON.stringify(aces);
+}
+
+/** The names of its security policies. */
+export function tagsOf({ tags }: Inode): string[] {
+  return tags?.split(',') ?? [];
+}
+
+export function storedTags(tags: readonly string[]): string | null {
+  return tags.join(',') || null;
+}
 
 export function readInode(db: Database, ino: number): Inode | undefined {
   return db.get('SELECT * FROM inodes WHERE ino = @ino', { ino });
@@ -69,6 +129,25 @@ export function countChildren(db: Database, parent: number): { count: number; li
   return { count, links: db.all(`${CHILDREN} AND targetVolume IS NOT NULL`, { parent }) };
 }
 
+export function readXattrs(db: Database, ino: number): Xattr[] {
+  return db.all('SELECT name, value FROM xattrs WHERE ino = @ino ORDER BY name', { ino });
+}
+
+/** The path of an entry from the top of its volume. Each step scans the volume's entries. */
+export function pathInVolume(db: Database, ino: number): string {
+  const entry = db.get<{ parent: number; name: string }>('SELECT parent, name FROM entries WHERE ino = @ino', { ino });
+  return entry ? `${pathInVolume(db, entry.parent)}/${entry.name}` : '';
+}
+
+export function hasMoreInodesThan(db: Database, limit: number): boolean {
+  const sql = 'SELECT 1 FROM last_inode WHERE iif(ino > @limit, (SELECT count(*) FROM inodes) > @limit, 0)';
+  return db.get(sql, { limit }) !== undefined;
+}
+
+export function bytesSavedByCompression(db: Database): number {
+  return db.one<{ bytes: number }>('SELECT total(size - stored) AS bytes FROM inodes').bytes;
+}
+
 export function saveInode(write: EpochWrite, inode: Inode): void {
   inodes.put(write, inode);
 }
@@ -78,19 +157,35 @@ export function nextInodeNumber({ db }: EpochWrite): number {
   return db.one<{ ino: number }>('UPDATE last_inode SET ino = ino + 1 RETURNING ino').ino;
 }
 
+export function blankInode(ino: number, attributes: NewInode): Inode {
+  return { ...BLANK, accessed: attributes.modified, ...attributes, ino };
+}
+
 export function addInode(write: EpochWrite, attributes: NewInode): Inode {
-  const inode = { ino: nextInodeNumber(write), size: 0, targetVolume: null, ...attributes };
+  const inode = blankInode(nextInodeNumber(write), attributes);
   saveInode(write, inode);
   return inode;
 }
 
-export function addChild(write: EpochWrite, parent: number, name: string, attributes: NewInode): Inode {
-  const inode = addInode(write, attributes);
-  entries.put(write, { parent, name, ino: inode.ino });
-  return inode;
+export function addEntry(write: EpochWrite, parent: number, name: string, ino: number): void {
+  entries.put(write, { parent, name, ino });
 }
 
-export function removeChild(write: EpochWrite, parent: number, { name, ino }: NamedInode): void {
+export function removeEntry(write: EpochWrite, parent: number, name: string): void {
   entries.remove(write, 'parent = @parent AND name = @name', { parent, name });
+}
+
+/** Removes an entry. If that was the inode's last name, the inode goes too, and is returned. */
+export function unlink(write: EpochWrite, parent: number, entry: NamedInode): Inode | undefined {
+  const { ino } = entry;
+  // Another of its names may have gone since this one was listed.
+  const inode = (entry.links > 1 && readInode(write.db, ino)) || entry;
+  removeEntry(write, parent, entry.name);
+  if (inode.links > 1) {
+    saveInode(write, { ...inode, links: inode.links - 1 });
+    return undefined;
+  }
+  xattrRows.remove(write, 'ino = @ino', { ino });
   inodes.remove(write, 'ino = @ino', { ino });
+  return inode;
 }

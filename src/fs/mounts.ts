@@ -1,13 +1,16 @@
 import { posix } from 'node:path';
-import type { Ownership } from '../access/mode.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { NOT_MOUNTED, ROOT_VOLUME_ID, type VolumeRecord } from '../volumes/catalog.ts';
 import { type NewVolume, refuseRoot, type Volumes } from '../volumes/volumes.ts';
-import { addInode, readInode } from './inodes.ts';
-import type { Namespace } from './namespace.ts';
+import { addInode, pathInVolume, readInode } from './inodes.ts';
+import type { Attributes, Namespace } from './namespace.ts';
 
 // A mount spans two files: a link in the parent volume, and a pointer to that link in the catalog. It counts only
 // while both exist and agree, so each change below takes effect with a single commit.
+
+function notMounted({ name }: VolumeRecord): MaprError {
+  return invalid(`volume ${name} is not mounted`, '"volume list" shows which volumes are');
+}
 
 /** Creates, mounts and removes the volumes of one cluster. */
 export class Mounts {
@@ -17,7 +20,7 @@ export class Mounts {
   ) {}
 
   /** Makes an unmounted volume with an empty top directory. */
-  createVolume(volume: Omit<NewVolume, 'fill'>, top: Partial<Ownership> = {}): VolumeRecord {
+  createVolume(volume: Omit<NewVolume, 'fill'>, top: Attributes = {}): VolumeRecord {
     const { caller } = this.namespace;
     const usual = this.namespace.usualOwnership();
     return this.volumes.create(caller, {
@@ -59,6 +62,18 @@ export class Mounts {
     }
   }
 
+  /** Brings the mount paths of a volume, and of those inside it, up to date after a directory above them has moved. */
+  fixMountPath(name: string): void {
+    this.volumes.changeCatalog((catalog) => {
+      const record = catalog.require(name);
+      this.volumes.requireAction(this.namespace.caller, record, 'm');
+      if (!this.isMounted(record)) throw notMounted(record);
+      for (const each of [record, ...this.mountedBelow(record)]) {
+        catalog.save({ ...each, mountPath: this.presentPath(each) || '/' });
+      }
+    });
+  }
+
   unmount(names: readonly string[], force: boolean): void {
     this.detach(names, force, 'unmounted');
   }
@@ -67,6 +82,12 @@ export class Mounts {
   remove(names: readonly string[], force: boolean): void {
     this.detach(names, force, 'removed');
     this.volumes.purgeRemoved();
+  }
+
+  private presentPath({ parentId, linkInode }: VolumeRecord): string {
+    const parent = parentId === null ? undefined : this.volumes.catalog.byId(parentId);
+    if (!parent || linkInode === null) return '';
+    return this.presentPath(parent) + this.volumes.inspect(parent.id, ({ db }) => pathInVolume(db, linkInode));
   }
 
   private link(name: string, id: number, path: string): void {
@@ -85,9 +106,7 @@ export class Mounts {
       for (const record of records) {
         refuseRoot(record, outcome);
         this.volumes.requireAction(this.namespace.caller, record, outcome === 'removed' ? 'd' : 'm');
-        if (outcome === 'unmounted' && !this.isMounted(record)) {
-          throw invalid(`volume ${record.name} is not mounted`, '"volume list" shows which volumes are');
-        }
+        if (outcome === 'unmounted' && !this.isMounted(record)) throw notMounted(record);
       }
       if (inner[0] && !force) {
         throw new MaprError(Errno.busy, `volume ${inner[0].name} is mounted inside, at ${inner[0].mountPath}`, {

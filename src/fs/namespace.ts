@@ -1,15 +1,16 @@
 import { posix } from 'node:path';
-import { type Caller, primaryGroup } from '../access/caller.ts';
-import { formatMode, type ModeRight, modeAllows, type Ownership, stickyBitAllows } from '../access/mode.ts';
-import { Errno, hasId, MaprError } from '../base/errors.ts';
+import type { Caller } from '../access/caller.ts';
+import { enforce } from '../access/ruling.ts';
+import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
-import type { Volume, VolumeWrite } from '../volumes/volume.ts';
+import type { VolumeWrite } from '../volumes/volume.ts';
 import type { Volumes } from '../volumes/volumes.ts';
 import { removeChunks } from './chunks.ts';
+import { withInherited } from './inheritance.ts';
 import {
-  addChild,
-  countChildren,
+  addEntry,
+  addInode,
   type Inode,
   type NamedInode,
   type NewInode,
@@ -17,17 +18,16 @@ import {
   readChild,
   readChildren,
   readInode,
-  removeChild,
+  removeEntry,
   saveInode,
+  unlink,
 } from './inodes.ts';
-import { checkNewName, homeDirectory, namesOf } from './paths.ts';
+import { Lookup, UNMADE } from './lookup.ts';
+import { isDirectory, isWithin, type Node, realPath } from './node.ts';
+import { checkNewName } from './paths.ts';
+import { stickyRulings } from './permissions.ts';
 
-/** What an absolute path leads to. A mount point leads to the top directory of its volume. */
-export interface Node {
-  readonly path: string;
-  readonly volume: Volume;
-  readonly inode: Inode;
-}
+export { isDirectory, type Node };
 
 export interface NamespaceParts {
   readonly caller: Caller;
@@ -37,90 +37,13 @@ export interface NamespaceParts {
   dropTable(write: VolumeWrite, node: Node): void;
 }
 
-/** The inode number of a directory that is not stored. */
-const UNMADE = 0;
+export type Attributes = Partial<Omit<NewInode, 'kind'>>;
+type NewEntry = Attributes & Pick<NewInode, 'kind'>;
 
-export function isDirectory(node: Node | undefined): boolean {
-  return node?.inode.kind === 'directory';
-}
-
-/** The tree of directories across volumes, as one caller sees it. Paths are absolute and normal. */
-export class Namespace {
-  readonly caller: Caller;
-
+/** The tree of directories across volumes. Every change to an entry or an inode passes one of these methods. */
+export class Namespace extends Lookup {
   constructor(private readonly parts: NamespaceParts) {
-    this.caller = parts.caller;
-  }
-
-  find(path: string): Node | undefined {
-    const names = namesOf(path);
-    const [first, cluster] = names;
-    const namesCluster = first === 'mapr' && cluster !== undefined;
-    const root = this.parts.clusterOf(namesCluster ? cluster : undefined).get(ROOT_VOLUME_ID);
-    let node: Node | undefined = this.topOf(root, namesCluster ? `/mapr/${cluster}` : '/');
-    for (const name of names.slice(namesCluster ? 2 : 0)) {
-      if (!node) break;
-      node = this.child(node, name) ?? this.unmadeHome(node, name);
-    }
-    return node;
-  }
-
-  require(path: string): Node {
-    const node = this.find(path);
-    if (node) return node;
-    throw pathError('ENOENT', path);
-  }
-
-  requireDirectory(path: string): Node {
-    const node = this.require(path);
-    if (isDirectory(node)) return node;
-    throw pathError('ENOTDIR', path);
-  }
-
-  child(parent: Node, name: string): Node | undefined {
-    if (!isDirectory(parent)) return undefined;
-    this.requireMode(parent, 'enter');
-    const entry = readChild(parent.volume.db, parent.inode.ino, name);
-    return entry && this.follow(parent, entry);
-  }
-
-  list(directory: Node): Node[] {
-    directory.volume.requireRead(this.caller, directory.path);
-    this.requireMode(directory, 'read');
-    return readChildren(directory.volume.db, directory.inode.ino).flatMap(
-      (entry) => this.follow(directory, entry) ?? [],
-    );
-  }
-
-  /** The number of entries, which needs no right to list them. */
-  countEntries(directory: Node): number {
-    const { volume, inode } = directory;
-    const { count, links } = volume.cluster.inspect(volume.id, ({ db }) => countChildren(db, inode.ino));
-    return count - links.filter((link) => !this.follow(directory, link)).length;
-  }
-
-  /** Everything below a directory, each directory before its content. */
-  *walk(directory: Node, enters: (node: Node) => boolean = () => true): Generator<Node> {
-    for (const node of this.list(directory)) {
-      yield node;
-      if (isDirectory(node) && enters(node)) yield* this.walk(node, enters);
-    }
-  }
-
-  requireMode({ path, volume, inode }: Node, right: ModeRight): void {
-    if (modeAllows(inode, this.caller, right) || volume.cluster.isAdministrator(this.caller)) return;
-    const rights = `${formatMode(inode.mode)} ${inode.owner} ${inode.ownerGroup}`;
-    throw pathError('EACCES', path, `it is ${rights}, so the user ${this.caller.user.name} may not ${right} it`);
-  }
-
-  /** The mode and the owners of what the caller makes. */
-  usualOwnership(): Ownership {
-    return { mode: 0o755, owner: this.caller.user.name, ownerGroup: primaryGroup(this.caller) };
-  }
-
-  /** The entry at a path, or else the nearest one above it. */
-  nearest(path: string): Node {
-    return this.find(path) ?? (path === '/' ? this.require(path) : this.nearest(posix.dirname(path)));
+    super(parts.caller, parts.clusterOf);
   }
 
   /** The directory in which the caller may make `path`. */
@@ -130,21 +53,27 @@ export class Namespace {
     if (!parent)
       throw pathError('ENOENT', path, `make its directory first: hadoop fs -mkdir -p ${posix.dirname(path)}`);
     if (!isDirectory(parent)) throw pathError('ENOTDIR', parent.path);
-    this.requireMode(parent, 'write');
+    this.requireRight(parent, 'lookupdir');
+    this.requireRight(parent, 'addchild');
     return parent;
   }
 
   /** Makes an entry, and lets `fill` give it content in the same transaction. */
-  create<T>(
-    path: string,
-    attributes: Partial<NewInode> & Pick<NewInode, 'kind'>,
-    fill: (write: VolumeWrite, node: Node) => T,
-  ): T {
+  create<T>(path: string, attributes: NewEntry, fill: (write: VolumeWrite, node: Node) => T): T {
     if (/^\/(mapr\/[^/]+)?$/.test(path) && this.find(path)) throw pathError('EEXIST', path);
-    return this.createIn(this.made(this.parentFor(path)), posix.basename(path), attributes, fill);
+    return this.createIn(this.parentFor(path), posix.basename(path), attributes, fill);
   }
 
-  makeDirectory(path: string, attributes: Partial<Pick<NewInode, 'mode' | 'modified'>> = {}): Node {
+  createIn<T>(directory: Node, name: string, attributes: NewEntry, fill: (write: VolumeWrite, node: Node) => T): T {
+    return this.addName(directory, name, (write, parent, path) => {
+      const own = { ...this.usualOwnership(), modified: write.now, ...attributes };
+      const inode = addInode(write, withInherited(parent.inode, own, this.caller));
+      addEntry(write, parent.inode.ino, name, inode.ino);
+      return fill(write, { path, volume: parent.volume, inode, parent, name });
+    });
+  }
+
+  makeDirectory(path: string, attributes: Attributes = {}): Node {
     return this.create(path, { kind: 'directory', ...attributes }, (_, node) => node);
   }
 
@@ -155,120 +84,168 @@ export class Namespace {
     try {
       return this.makeDirectory(path);
     } catch (error) {
-      if (hasId(error, Errno.exists)) return this.requireDirectory(path);
+      if (hasId(error, Errno.exists) && this.find(path)) return this.requireDirectory(path);
       throw error;
     }
   }
 
+  /** `target` need not exist, but may not lead back to the link. */
+  makeSymbolicLink(target: string, path: string): void {
+    this.create(path, { kind: 'symlink', mode: 0o777, target }, (_, link) => {
+      try {
+        this.resolve(link);
+      } catch (error) {
+        if (!hasId(error, Errno.accessDenied, Errno.notFound)) throw error;
+      }
+    });
+  }
+
+  makeHardLink(file: Node, path: string): void {
+    if (file.inode.kind !== 'file') {
+      throw pathError('EPERM', file.path, 'only a file can have hard links; hadoop mfs -ln makes a symbolic one');
+    }
+    const name = posix.basename(path);
+    this.addName(this.parentBeside(file, path), name, (write, parent) => {
+      this.update(file, ({ inode }) => ({ links: inode.links + 1 }));
+      addEntry(write, parent.inode.ino, name, file.inode.ino);
+    });
+  }
+
+  /** Moves an entry within its volume. Its fid stays. */
+  rename(node: Node, path: string): void {
+    const destination = this.parentBeside(node, path);
+    const name = posix.basename(path);
+    this.takeName(node, (write, parent, entry) => {
+      this.addName(destination, name, (_, { inode }) => {
+        // Looked up under the lock, so that two moves cannot put two directories inside each other.
+        if (isWithin(this.require(posix.dirname(path)), node)) throw intoItself(node);
+        addEntry(write, inode.ino, name, entry.ino);
+      });
+      removeEntry(write, parent.inode.ino, entry.name);
+    });
+  }
+
   /** Removes an entry with everything below it, or nothing if a volume is mounted there. */
   remove(node: Node): void {
-    if (node.inode.ino === ROOT_INODE) throw mountedThere(node);
-    const parent = this.require(posix.dirname(node.path));
-    this.changeDirectory(parent, node.path, (write) => {
-      const entry = readChild(write.db, parent.inode.ino, posix.basename(node.path));
-      if (entry?.ino !== node.inode.ino) throw pathError('ENOENT', node.path);
-      this.removeEntry(write, parent, entry);
+    this.takeName(node, (write, parent, entry) => this.removeTree(write, parent, entry));
+  }
+
+  removeEmptyDirectory(node: Node): void {
+    if (!isDirectory(node)) throw pathError('ENOTDIR', node.path, 'delete it with hadoop fs -rm');
+    this.takeName(node, (write, parent, entry) => {
+      if (this.sizeOf(node) > 0) throw pathError('ENOTEMPTY', node.path);
+      this.removeTree(write, parent, entry);
     });
   }
 
   /** Clears away the link at `path` if its volume is no longer mounted there. */
   removeDeadLink(path: string): void {
-    const parent = this.require(posix.dirname(path));
-    this.changeDirectory(parent, path, (write) => {
+    this.changeDirectory(this.require(posix.dirname(path)), path, (write, parent) => {
       const entry = readChild(write.db, parent.inode.ino, posix.basename(path));
-      if (entry && !this.follow(parent, entry)) removeChild(write, parent.inode.ino, entry);
+      if (entry && !this.nodeOf(parent, entry)) unlink(write, parent.inode.ino, entry);
     });
   }
 
-  private createIn<T>(
-    parent: Node,
-    name: string,
-    attributes: Partial<NewInode> & Pick<NewInode, 'kind'>,
-    fill: (write: VolumeWrite, node: Node) => T,
-  ): T {
-    const path = posix.join(parent.path, name);
-    return this.changeDirectory(parent, path, (write) => {
+  /** Changes an inode. `change` sees it as it is under the lock, and checks the caller's right to the change. */
+  update(node: Node, change: (current: Node, write: VolumeWrite) => Partial<Inode>): Node {
+    return node.volume.write(this.caller, node.path, (write) => {
+      const current = refreshed(this.made(node));
+      const inode = { ...current.inode, ...change(current, write) };
+      saveInode(write, inode);
+      return { ...current, inode };
+    });
+  }
+
+  private parentBeside(node: Node, path: string): Node {
+    if (node.inode.ino === ROOT_INODE) throw mountedThere(node);
+    const parent = this.parentFor(path);
+    if (parent.volume.db === node.volume.db) return parent;
+    throw new MaprError(Errno.crossVolume, 'Invalid cross-device link', {
+      place: path,
+      hint: `${node.path} is in another volume; a symbolic link can reach it`,
+    });
+  }
+
+  /** Runs `work` once the caller is known to have the right to a free name. */
+  private addName<T>(directory: Node, name: string, work: (write: VolumeWrite, parent: Node, path: string) => T): T {
+    const path = posix.join(directory.path, name);
+    checkNewName(posix.join(realPath(directory), name));
+    return this.changeDirectory(directory, path, (write, parent) => {
+      this.requireRight(parent, 'addchild');
       const present = readChild(write.db, parent.inode.ino, name);
-      if (present && this.follow(parent, present)) throw pathError('EEXIST', path);
-      if (present) removeChild(write, parent.inode.ino, present);
-      const inode = addChild(write, parent.inode.ino, name, {
-        ...this.usualOwnership(),
-        modified: write.now,
-        ...attributes,
-      });
-      return fill(write, { path, volume: parent.volume, inode });
+      if (present && this.nodeOf(parent, present)) throw pathError('EEXIST', path);
+      if (present) unlink(write, parent.inode.ino, present);
+      return work(write, parent, path);
     });
   }
 
-  private changeDirectory<T>(directory: Node, path: string, work: (write: VolumeWrite) => T): T {
+  /** Runs `work` once the caller is known to have the right to take an entry out of its directory. */
+  private takeName(node: Node, work: (write: VolumeWrite, parent: Node, entry: NamedInode) => void): void {
+    if (node.inode.ino === ROOT_INODE || !node.parent) throw mountedThere(node);
+    this.changeDirectory(node.parent, node.path, (write, parent) => {
+      const entry = readChild(write.db, parent.inode.ino, node.name);
+      if (entry?.ino !== node.inode.ino) throw pathError('ENOENT', node.path);
+      this.requireRight(parent, 'deletechild');
+      enforce(stickyRulings(this.caller, parent, entry, node.path));
+      work(write, parent, entry);
+    });
+  }
+
+  private changeDirectory<T>(directory: Node, path: string, work: (write: VolumeWrite, directory: Node) => T): T {
     return directory.volume.write(this.caller, path, (write) => {
-      // It was looked up before the lock was taken.
-      const current = readInode(write.db, directory.inode.ino);
-      if (!current) throw pathError('ENOENT', directory.path);
-      saveInode(write, { ...current, modified: write.now });
-      return work(write);
+      const current = refreshed(this.made(directory));
+      if (current.inode.modified !== write.now) saveInode(write, { ...current.inode, modified: write.now });
+      return work(write, current);
     });
   }
 
-  private removeEntry(write: VolumeWrite, parent: Node, entry: NamedInode): void {
-    this.requireMode(parent, 'write');
-    if (!stickyBitAllows(parent.inode, entry, this.caller) && !parent.volume.cluster.isAdministrator(this.caller)) {
-      throw pathError(
-        'EACCES',
-        posix.join(parent.path, entry.name),
-        `its directory is sticky, and it belongs to ${entry.owner}`,
-      );
-    }
-    const node = this.follow(parent, entry);
+  private removeTree(write: VolumeWrite, parent: Node, entry: NamedInode): void {
+    const node = this.nodeOf(parent, entry);
     if (node && entry.kind === 'volume-link') throw mountedThere(node);
     if (node && entry.kind === 'table') this.parts.dropTable(write, node);
-    if (entry.kind === 'file') removeChunks(write, entry);
     if (node && entry.kind === 'directory') {
-      for (const child of readChildren(write.db, entry.ino)) this.removeEntry(write, node, child);
+      write.db.options.checkCancelled?.();
+      const children = readChildren(write.db, entry.ino);
+      if (children.length > 0) this.requireRight(node, 'deletechild');
+      for (const child of children) {
+        enforce(stickyRulings(this.caller, node, child, `${node.path}/${child.name}`));
+        this.removeTree(write, node, child);
+      }
     }
-    removeChild(write, parent.inode.ino, entry);
-  }
-
-  /** A link that the catalog does not point back at is left over from an unmount, and counts as absent. */
-  private follow(parent: Node, entry: NamedInode): Node | undefined {
-    const path = posix.join(parent.path, entry.name);
-    if (entry.targetVolume === null) return { path, volume: parent.volume, inode: entry };
-    const { cluster } = parent.volume;
-    const target = cluster.catalog.byId(entry.targetVolume);
-    if (target?.parentId !== parent.volume.id || target.linkInode !== entry.ino) return undefined;
-    return cluster.inspect(target.id, (volume) => this.topOf(volume, path));
-  }
-
-  private topOf(volume: Volume, path: string): Node | undefined {
-    const inode = readInode(volume.db, ROOT_INODE);
-    return inode && { path, volume, inode };
-  }
-
-  /** A user's own home directory reads as empty until something is put in it, so that looking never has to write. */
-  private unmadeHome(parent: Node, name: string): Node | undefined {
-    const path = posix.join(parent.path, name);
-    if (path.replace(/^\/mapr\/[^/]+/, '') !== homeDirectory(this.caller.user.name) || !isDirectory(parent))
-      return undefined;
-    const inode = { ...parent.inode, ...this.usualOwnership(), ino: UNMADE };
-    return { path, volume: parent.volume, inode };
+    const removed = unlink(write, parent.inode.ino, entry);
+    if (removed?.kind === 'file') removeChunks(write, removed);
   }
 
   private made(directory: Node): Node {
-    if (directory.inode.ino !== UNMADE) return directory;
-    const parent = this.require(posix.dirname(directory.path));
-    const name = posix.basename(directory.path);
-    return parent.volume.write(
-      this.caller,
-      directory.path,
-      () => this.child(parent, name) ?? this.createIn(parent, name, { kind: 'directory' }, (_, node) => node),
-    );
+    const { parent, name, path } = directory;
+    if (directory.inode.ino !== UNMADE || !parent) return directory;
+    return this.changeDirectory(parent, path, (write, current) => {
+      const present = this.child(current, name);
+      if (present) return present;
+      // A home needs no right on /user, and takes none of the ACEs that would keep its user out.
+      const own = { ...this.usualOwnership(), kind: 'directory', modified: write.now, aces: null } as const;
+      const inode = addInode(write, withInherited(current.inode, own, this.caller));
+      addEntry(write, current.inode.ino, name, inode.ino);
+      return { ...directory, inode };
+    });
   }
 }
 
-function mountedThere({ path, volume }: Node): MaprError {
+/** A node as it is now. It may have been looked up before the lock was taken. */
+function refreshed(node: Node): Node {
+  const inode = readInode(node.volume.db, node.inode.ino);
+  if (!inode) throw pathError('ENOENT', node.path);
+  return { ...node, inode };
+}
+
+export function intoItself({ path }: Node): MaprError {
+  return invalid('the destination is inside it', 'choose a destination outside it').with({ place: path });
+}
+
+export function mountedThere({ path, volume }: Node): MaprError {
   const { name } = volume.record();
   return new MaprError(Errno.busy, `volume ${name} is mounted there`, {
     place: path,
-    hint: volume.id === ROOT_VOLUME_ID ? 'remove what is inside it instead' : `use "volume unmount" or "volume remove"`,
+    hint: volume.id === ROOT_VOLUME_ID ? 'name what is inside it instead' : `use "volume unmount" or "volume remove"`,
   });
 }

@@ -4,7 +4,9 @@ import { basename, dirname, join } from 'node:path';
 import { readPieces, writeAll } from '../base/descriptors.ts';
 import { onHostPath, pathError } from '../base/path-errors.ts';
 
-function writePieces(path: string, flags: string, mode: number, pieces: Iterable<Buffer>, sync: boolean): void {
+const SPOOL_PIECE_BYTES = 1 << 18;
+
+export function writePieces(path: string, flags: string, mode: number, pieces: Iterable<Buffer>, sync: boolean): void {
   const descriptor = openSync(path, flags, mode);
   try {
     for (const piece of pieces) writeAll(descriptor, piece);
@@ -12,6 +14,11 @@ function writePieces(path: string, flags: string, mode: number, pieces: Iterable
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** A name beside `path` under which to write it until it is whole. */
+export function draftOf(path: string): string {
+  return join(dirname(path), `.${basename(path).slice(0, 50)}.${crypto.randomUUID()}.partial`);
 }
 
 /** Writes a file of this machine under another name first, so that a failure leaves what was there. */
@@ -22,7 +29,7 @@ export function writeHostFile(path: string, pieces: Iterable<Buffer>, overwrite:
     if (present && !present.isFile()) return writePieces(path, 'w', 0o666, pieces, false);
     if (present && !overwrite) throw pathError('EEXIST', path, 'add --force to replace it');
     const target = present ? realpathSync(path) : path;
-    const draft = join(dirname(target), `.${basename(target).slice(0, 50)}.${crypto.randomUUID()}.partial`);
+    const draft = draftOf(target);
     try {
       writePieces(draft, 'wx', present?.mode ?? 0o666, pieces, true);
       renameSync(draft, target);
@@ -32,18 +39,41 @@ export function writeHostFile(path: string, pieces: Iterable<Buffer>, overwrite:
   });
 }
 
+/** A temporary file with no name: the open descriptor keeps the data, and nothing is left behind after a kill. */
+function openSpool(): number {
+  const folder = mkdtempSync(join(tmpdir(), 'maprlite-'));
+  const descriptor = openSync(join(folder, 'spool'), 'wx+', 0o600);
+  rmSync(folder, { recursive: true });
+  return descriptor;
+}
+
 /** Reads a pipe to its end before `use` starts, so that a slow writer never keeps a volume locked. */
 export function spooled<T>(pieces: Iterable<Buffer>, use: (pieces: Iterable<Buffer>) => T): T {
   return onHostPath(tmpdir(), () => {
-    const folder = mkdtempSync(join(tmpdir(), 'maprlite-'));
-    const descriptor = openSync(join(folder, 'spool'), 'wx+', 0o600);
-    // The open descriptor keeps the data, and nothing is left behind after a kill.
-    rmSync(folder, { recursive: true });
+    const descriptor = openSpool();
     try {
       for (const piece of pieces) writeAll(descriptor, piece);
-      return use(readPieces(descriptor, 1 << 18, 0));
+      return use(readPieces(descriptor, SPOOL_PIECE_BYTES, 0));
     } finally {
       closeSync(descriptor);
     }
   });
+}
+
+/** Turns asynchronous bytes into ones that can be read once, synchronously. */
+export async function spoolAll(pieces: AsyncIterable<Buffer>): Promise<Iterable<Buffer>> {
+  const descriptor = onHostPath(tmpdir(), openSpool);
+  try {
+    for await (const piece of pieces) onHostPath(tmpdir(), () => writeAll(descriptor, piece));
+  } catch (error) {
+    closeSync(descriptor);
+    throw error;
+  }
+  return (function* () {
+    try {
+      yield* readPieces(descriptor, SPOOL_PIECE_BYTES, 0);
+    } finally {
+      closeSync(descriptor);
+    }
+  })();
 }

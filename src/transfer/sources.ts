@@ -19,13 +19,13 @@ export interface ByteSource {
 
 const PIECE_BYTES = 1 << 18;
 
-export function descriptorSource(descriptor: number, name: string): ByteSource {
+export function descriptorSource(descriptor: number, name: string, pieceBytes = PIECE_BYTES): ByteSource {
   return {
     name,
     size: undefined,
     *read() {
       try {
-        yield* readPieces(descriptor, PIECE_BYTES);
+        yield* readPieces(descriptor, pieceBytes);
       } catch (error) {
         throw fromSystemError(error, name);
       }
@@ -46,8 +46,7 @@ export function statHostPath(path: string): Stats {
   return onHostPath(path, () => statSync(path));
 }
 
-export function hostFileSource(path: string): ByteSource {
-  const stats = statHostPath(path);
+export function hostFileSource(path: string, stats = statHostPath(path)): ByteSource {
   if (stats.isDirectory()) throw pathError('EISDIR', path);
   if (stats.isCharacterDevice() && path !== '/dev/null') {
     throw invalid('it is a terminal or a device', 'name a file or a pipe; - is standard input').within(path);
@@ -60,7 +59,9 @@ export function hostFileSource(path: string): ByteSource {
       if (path === '/dev/stdin') return yield* descriptorSource(0, path).read();
       const descriptor = onHostPath(path, () => openSync(path, 'r'));
       try {
-        yield* descriptorSource(descriptor, path).read();
+        // A folder can hold a great many small files, and each would get a buffer of the full size.
+        const pieceBytes = stats.isFile() ? Math.min(PIECE_BYTES, stats.size + 1024) : PIECE_BYTES;
+        yield* descriptorSource(descriptor, path, pieceBytes).read();
       } finally {
         closeSync(descriptor);
       }
@@ -126,7 +127,10 @@ export function clusterSources(namespace: Namespace, pattern: string): ByteSourc
     .filter((node) => node.path === pattern || isData(node))
     .flatMap((node) => {
       if (!isDirectory(node)) return [node];
-      return [...namespace.walk(node, isData)].filter((inner) => inner.inode.kind === 'file' && isData(inner));
+      const inside = [...namespace.walk(node, isData)]
+        .filter(isData)
+        .flatMap((inner) => namespace.resolve(inner) ?? []);
+      return inside.filter(({ inode }) => inode.kind === 'file');
     });
   if (files.length === 0)
     throw invalid('there is no file to read', 'names that start with . or _ are skipped').within(pattern);

@@ -1,3 +1,4 @@
+import { type AclEntry, allRights } from '../access/acl.ts';
 import { Errno, MaprError } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -36,11 +37,20 @@ export class Catalog {
   constructor(readonly db: Database) {}
 
   initialize(administrator: string): void {
-    this.db.run('INSERT INTO cluster VALUES (@administrator, 0)', { administrator });
+    this.db.run('INSERT INTO cluster (administrator, last_volume_id) VALUES (@administrator, 0)', { administrator });
   }
 
   administrator(): string {
     return this.db.one<{ administrator: string }>('SELECT administrator FROM cluster').administrator;
+  }
+
+  acl(): AclEntry[] {
+    const { acl } = this.db.one<{ acl: string | null }>('SELECT acl FROM cluster');
+    return acl === null ? [allRights('cluster', this.administrator())] : (JSON.parse(acl) as AclEntry[]);
+  }
+
+  saveAcl(acl: readonly AclEntry[]): void {
+    this.db.run('UPDATE cluster SET acl = @acl', { acl: JSON.stringify(acl) });
   }
 
   /** Ids are never used twice, so a reference to a removed volume cannot come to mean another. */

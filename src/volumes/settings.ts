@@ -1,4 +1,6 @@
 import type { AclEntry } from '../access/acl.ts';
+import type { EnforcementMode } from '../access/policy.ts';
+import { DAY_MS } from '../base/dates.ts';
 import { invalid } from '../base/errors.ts';
 
 /** What can be set on a volume. The keys are maprcli's flags, and they are stored, so none may be renamed. */
@@ -19,6 +21,11 @@ export interface VolumeSettings {
   readonly nsminreplication: number;
   readonly replicationtype: string;
   readonly topology: string;
+  readonly securitypolicy?: readonly string[];
+  readonly enforcementmode?: EnforcementMode;
+  /** In days; 0 is never. */
+  readonly atimeUpdateInterval?: number;
+  readonly atimeTrackingStartTime?: number | undefined;
   readonly ectopology?: string;
   readonly localvolumehost?: string;
   readonly localvolumeport?: number;
@@ -70,9 +77,18 @@ const COPY_COUNTS = [
   ['nsreplication', 'nsminreplication'],
 ] as const;
 
+/** From when on access times are as exact as the new interval promises. */
+function trackingStart(current: VolumeSettings, interval: number, now: number): number | undefined {
+  const { atimeUpdateInterval: before = 0, atimeTrackingStartTime: start = now } = current;
+  if (interval === 0) return undefined;
+  const outgrowsTracking = interval > before && interval * DAY_MS > now - start;
+  return before === 0 || interval < before || outgrowsTracking ? now : start;
+}
+
 /** Applies changes. A minimum that was not named gives way to a lower number of copies. */
-export function changeSettings(current: VolumeSettings, changes: Partial<VolumeSettings>): VolumeSettings {
+export function changeSettings(current: VolumeSettings, changes: Partial<VolumeSettings>, now: number): VolumeSettings {
   const changed = { ...current, ...changes };
+  changed.atimeTrackingStartTime = trackingStart(current, changed.atimeUpdateInterval ?? 0, now);
   for (const [copies, minimum] of COPY_COUNTS) {
     if (changed[minimum] <= changed[copies]) continue;
     if (changes[minimum] !== undefined) {

@@ -1,6 +1,11 @@
 import { Errno, MaprError } from '../base/errors.ts';
+import { once } from '../base/lazy.ts';
 import type { Database } from '../store/database.ts';
+import type { Condition } from './alarms.ts';
 import type { VolumeRecord } from './catalog.ts';
+import { entityOf } from './entities.ts';
+import { advisoryQuotaExceeded, entityQuotas, type Quotas, quotaExceeded, volumeQuotas } from './quotas.ts';
+import type { Volumes } from './volumes.ts';
 
 /** A write that frees this much also gives the pages back to the disk. */
 const SHRINK_BYTES = 2 ** 20;
@@ -9,35 +14,47 @@ export function usedBytes(db: Database): number {
   return db.one<{ bytes: number }>('SELECT bytes FROM usage').bytes;
 }
 
-function megabytes(bytes: number): string {
-  return `${Number((bytes / 2 ** 20).toPrecision(6))} MB`;
+interface Limit extends Quotas {
+  /** What its other volumes hold. */
+  readonly elsewhere: number;
 }
 
-/** Counts the bytes of one write against the volume's quotas. */
+function limitsOf({ entities }: Volumes, volume: VolumeRecord): Limit[] {
+  const own = { ...volumeQuotas(volume), elsewhere: 0 };
+  const entity = entities.stored(entityOf(volume));
+  if (!entity?.quota && !entity?.advisoryquota) return [own];
+  return [own, { ...entityQuotas(entity), elsewhere: entities.usedBytes(entity, volume.id) }];
+}
+
+/** Counts the bytes of one write against the quotas of the volume and of its entity. */
 export class UsageMeter {
   private readonly before: number;
   private used: number;
+  /** Only a write that grows the volume needs them. */
+  private readonly limits: () => Limit[];
 
   constructor(
     private readonly db: Database,
-    private readonly volume: VolumeRecord,
+    private readonly cluster: Volumes,
+    volume: VolumeRecord,
+    private readonly now: () => number,
   ) {
     this.before = this.used = usedBytes(db);
+    this.limits = once(() => limitsOf(cluster, volume));
   }
 
   /** A volume that is already past its quota may still shrink. */
   charge(bytes: number, path: string): void {
-    const { name, settings } = this.volume;
     this.used += bytes;
-    if (settings.quota === 0 || this.used <= Math.max(this.before, settings.quota)) return;
-    throw new MaprError(
-      Errno.quotaExceeded,
-      `Disk quota exceeded: volume ${name} may hold ${megabytes(settings.quota)}`,
-      {
-        place: path,
-        hint: `delete something, or raise it with "volume modify -name ${name} -quota <size>"`,
-      },
-    );
+    if (this.used <= this.before) return;
+    const broken = this.limits().find(({ quota, elsewhere }) => quota > 0 && elsewhere + this.used > quota);
+    if (!broken) return;
+    const condition = { ...quotaExceeded(broken), quota: broken.quota, used: broken.elsewhere + this.before };
+    this.cluster.alarms.raise(condition, this.now());
+    throw new MaprError(Errno.quotaExceeded, condition.description, {
+      place: path,
+      hint: `delete something, or raise it with "${broken.command} -quota <size>"`,
+    });
   }
 
   /** Forgets what `work` charged if it fails. */
@@ -51,15 +68,16 @@ export class UsageMeter {
     }
   }
 
-  /** Stores the count, and returns a warning if this write passed the advisory quota. */
-  save(): string | undefined {
+  /** Stores the count, and returns the advisory quotas that this write passed. */
+  save(): Condition[] {
     const { db, before, used } = this;
-    const { name, settings } = this.volume;
     if (used !== before) db.run('UPDATE usage SET bytes = @used', { used });
     if (before - used >= SHRINK_BYTES) db.exec('PRAGMA incremental_vacuum');
-    const hasPassed = settings.advisoryquota > 0 && before <= settings.advisoryquota && used > settings.advisoryquota;
-    return hasPassed
-      ? `volume ${name} is now past its advisory quota of ${megabytes(settings.advisoryquota)}`
-      : undefined;
+    if (used <= before) return [];
+    const isPassed = ({ advisoryquota, elsewhere }: Limit): boolean =>
+      advisoryquota > 0 && elsewhere + before <= advisoryquota && elsewhere + used > advisoryquota;
+    const passed = this.limits().filter(isPassed).map(advisoryQuotaExceeded);
+    for (const condition of passed) this.cluster.alarms.raise(condition, this.now());
+    return passed;
   }
 }

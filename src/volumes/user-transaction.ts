@@ -35,7 +35,8 @@ export class UserTransaction {
 
   /** For work on the catalog, which a rollback could not undo. */
   requireNone(): void {
-    if (this.open) throw invalid('volumes cannot be changed inside a transaction', 'commit it or roll it back first');
+    if (this.open)
+      throw invalid('volumes and settings cannot be changed inside a transaction', 'commit it or roll it back first');
   }
 
   /** Undoes the changes and frees the lock, but stays open, so that later writes cannot take effect by themselves. */

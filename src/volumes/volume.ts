@@ -1,6 +1,9 @@
-import { requireAce } from '../access/ace.ts';
+import { aceRuling, requireAce } from '../access/ace.ts';
 import type { Caller } from '../access/caller.ts';
+import { judge, type Policy, type PolicyRight, type PolicyVerdict } from '../access/policy.ts';
+import type { Ruling } from '../access/ruling.ts';
 import { Errno, MaprError } from '../base/errors.ts';
+import { once } from '../base/lazy.ts';
 import type { Database } from '../store/database.ts';
 import { currentEpochs, type EpochWrite } from '../store/epochs.ts';
 import type { VolumeRecord } from './catalog.ts';
@@ -23,6 +26,10 @@ function writeWith(db: Database, caller: Caller, meter: UsageMeter, path: string
 
 /** One volume's file, and the gate that every read and write of its content passes. */
 export class Volume {
+  /** Its settings as one look-up of a path first saw them. A walk asks for them at every entry. */
+  readonly settings = once(() => this.record().settings);
+  private readonly policies = new Map<string, Policy>();
+
   constructor(
     readonly cluster: Volumes,
     readonly id: number,
@@ -43,6 +50,23 @@ export class Volume {
 
   usedBytes(): number {
     return usedBytes(this.db);
+  }
+
+  /** What the security policies say of one access: those of the volume, and those that `tags` names. */
+  policyVerdict(caller: Caller, tags: readonly string[], right: PolicyRight, place: string): PolicyVerdict {
+    const { securitypolicy = [], enforcementmode = 'PolicyAceAndDataAce' } = this.settings();
+    const policies = [...new Set([...securitypolicy, ...tags])].map((name) => this.policy(name));
+    const verdict = judge(policies, enforcementmode, { identity: caller, right, place });
+    for (const { reason } of verdict.waived) caller.warn(`allowed only by the mode ${enforcementmode}: ${reason}`);
+    return verdict;
+  }
+
+  /** What `requireRead` or `requireWrite` would find. */
+  rulings(caller: Caller, access: 'read' | 'write', place: string): Ruling[] {
+    const { name, settings } = this.record();
+    const ace = aceRuling(settings[`${access}Ace`], caller, `the ${access}Ace of volume ${name}`, place);
+    const isClosed = access === 'write' && settings.readonly;
+    return isClosed ? [{ place, allows: false, reason: `volume ${name} is read-only` }, ace] : [ace];
   }
 
   requireRead(caller: Caller, path: string): void {
@@ -66,24 +90,39 @@ export class Volume {
 
   /** The one write path: lock, access check, the work with its old versions kept, quota, commit. Calls may nest. */
   write<T>(caller: Caller, path: string, work: (write: VolumeWrite) => T): T {
-    const { db } = this;
     const { transaction } = this.cluster;
     const check = (): VolumeRecord => this.requireWrite(caller, path);
-    if (transaction.isOpen) transaction.join(db, check().name, check);
+    if (transaction.isOpen) transaction.join(this.db, check().name, check);
+    return this.writeAfter(check, caller, path, work);
+  }
+
+  /** A write that the volume makes for itself, such as an access time, and so needs no right of the caller's. */
+  keepBooks(caller: Caller, path: string, work: (write: VolumeWrite) => void): void {
+    this.writeAfter(() => this.record(), caller, path, work);
+  }
+
+  private writeAfter<T>(check: () => VolumeRecord, caller: Caller, path: string, work: (write: VolumeWrite) => T): T {
+    const { db } = this;
     const outer = meters.get(db);
     if (outer) return outer.tentatively(() => db.transaction(() => work(writeWith(db, caller, outer, path))));
 
-    const { result, warning } = db.transaction(() => {
+    const { result, passed } = db.transaction(() => {
       // Checked under the lock, since the settings may have changed during the wait for it.
-      const meter = new UsageMeter(db, check());
+      const meter = new UsageMeter(db, this.cluster, check(), () => caller.now());
       meters.set(db, meter);
       try {
-        return { result: work(writeWith(db, caller, meter, path)), warning: meter.save() };
+        return { result: work(writeWith(db, caller, meter, path)), passed: meter.save() };
       } finally {
         meters.delete(db);
       }
     });
-    if (warning) caller.warn(warning);
+    for (const { description } of passed) caller.warn(description);
     return result;
+  }
+
+  private policy(name: string): Policy {
+    const policy = this.policies.get(name) ?? this.cluster.policies.require(name);
+    this.policies.set(name, policy);
+    return policy;
   }
 }

@@ -1,6 +1,6 @@
 import { existsSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { type AclEntry, aclAllows, editAcl, VOLUME_ACTIONS, type VolumeAction } from '../access/acl.ts';
+import { type AclEntry, type Action, aclAllows, actionRefused, allRights, editAcl } from '../access/acl.ts';
 import type { Caller, Identity } from '../access/caller.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { onHostPath } from '../base/path-errors.ts';
@@ -8,7 +8,12 @@ import { quote } from '../base/text.ts';
 import type { Database } from '../store/database.ts';
 import { currentEpochs, type EpochWrite } from '../store/epochs.ts';
 import { createDatabase, type Format, openDatabase } from '../store/format.ts';
+import { Alarms } from './alarms.ts';
 import { type Catalog, NOT_MOUNTED, ROOT_VOLUME_ID, type VolumeRecord } from './catalog.ts';
+import { Entities } from './entities.ts';
+import { ATIME_FEATURE, Features } from './features.ts';
+import { Policies } from './policies.ts';
+import { Roles } from './roles.ts';
 import { changeSettings, DEFAULT_SETTINGS, type VolumeSettings } from './settings.ts';
 import type { UserTransaction } from './user-transaction.ts';
 import { Volume } from './volume.ts';
@@ -38,12 +43,12 @@ function checkName(name: string): void {
   );
 }
 
-function applyChange(current: VolumeSettings, { acl = [], ...change }: SettingsChange = {}): VolumeSettings {
-  return changeSettings(current, { ...change, acl: editAcl(current.acl, acl) });
-}
-
 /** The volumes of one cluster: a catalog, and a SQLite file for each. */
 export class Volumes {
+  readonly entities = new Entities(this);
+  readonly features = new Features(this);
+  readonly policies = new Policies(this);
+  readonly roles = new Roles(this);
   private readonly openFiles = new Map<number, Database>();
 
   constructor(
@@ -53,6 +58,10 @@ export class Volumes {
     private readonly format: Format,
     readonly transaction: UserTransaction,
   ) {}
+
+  get alarms(): Alarms {
+    return new Alarms(this.catalog.db);
+  }
 
   get(id: number): Volume {
     return new Volume(this, id, () => this.open(id));
@@ -78,15 +87,16 @@ export class Volumes {
     return user.name === 'root' || user.name === 'mapr' || user.name === this.catalog.administrator();
   }
 
-  requireAction(identity: Identity, { name, settings }: VolumeRecord, action: VolumeAction): void {
+  requireClusterAction(identity: Identity, action: Action<'cluster'>): void {
+    if (this.isAdministrator(identity) || aclAllows(this.catalog.acl(), identity, action)) return;
+    throw actionRefused(identity, action, 'cluster');
+  }
+
+  /** Full control of the cluster is full control of each volume. */
+  requireAction(identity: Identity, { name, settings }: VolumeRecord, action: Action<'volume'>): void {
     if (this.isAdministrator(identity) || aclAllows(settings.acl, identity, action)) return;
-    throw new MaprError(
-      Errno.notPermitted,
-      `the user ${identity.user.name} lacks the action "${action}" on volume ${name}`,
-      {
-        hint: `an administrator can grant it: volume modify -name ${name} -user ${identity.user.name}:${action}`,
-      },
-    );
+    if (action !== 'a' && aclAllows(this.catalog.acl(), identity, 'fc')) return;
+    throw actionRefused(identity, action, 'volume', name);
   }
 
   /** Changes the catalog, all or nothing. Take a volume's lock before this one, never after. */
@@ -98,15 +108,14 @@ export class Volumes {
   /** The file is complete before the catalog names it, so a kill leaves no half-made volume. */
   create(caller: Caller, { name, mountPath = '', inherited, settings, fill }: NewVolume): VolumeRecord {
     checkName(name);
-    if (!this.isAdministrator(caller)) {
-      throw new MaprError(Errno.notPermitted, `the user ${caller.user.name} may not create volumes`, {
-        hint: `run it as ${this.catalog.administrator()}, who created this cluster`,
-      });
-    }
+    this.requireClusterAction(caller, 'cv');
     const creator = caller.user.name;
-    const fullRights: AclEntry[] = [{ kind: 'User', name: creator, actions: VOLUME_ACTIONS }];
+    const fullRights: AclEntry[] = [allRights('volume', creator)];
     const defaults: VolumeSettings = { ...DEFAULT_SETTINGS, ae: creator, acl: fullRights };
-    const chosen = [inherited, settings, { acl: fullRights }].reduce<VolumeSettings>(applyChange, defaults);
+    const chosen = [inherited, settings, { acl: fullRights }].reduce<VolumeSettings>(
+      (current, change) => this.applyChange(current, change ?? {}, caller.now()),
+      defaults,
+    );
     return this.changeCatalog((catalog) => {
       let id = catalog.nextVolumeId();
       // A file that the catalog does not know may be all that is left of a volume; never write over it.
@@ -135,7 +144,7 @@ export class Volumes {
       const record = catalog.require(name);
       if (change.acl) this.requireAction(caller, record, 'a');
       if (Object.keys(change).some((key) => key !== 'acl')) this.requireAction(caller, record, 'm');
-      catalog.save({ ...record, settings: applyChange(record.settings, change) });
+      catalog.save({ ...record, settings: this.applyChange(record.settings, change, caller.now()) });
     });
   }
 
@@ -157,6 +166,16 @@ export class Volumes {
   close(): void {
     for (const id of this.openFiles.keys()) this.closeFile(id);
     this.catalog.db.close();
+  }
+
+  private applyChange(current: VolumeSettings, { acl = [], ...change }: SettingsChange, now: number): VolumeSettings {
+    if (change.atimeUpdateInterval) this.features.requireEnabled(ATIME_FEATURE);
+    const tags = change.securitypolicy && this.policies.checkTags(change.securitypolicy, current.securitypolicy);
+    return changeSettings(
+      current,
+      { ...change, ...(tags && { securitypolicy: tags }), acl: editAcl(current.acl, acl) },
+      now,
+    );
   }
 
   private fileOf(id: number): string {

@@ -1,8 +1,9 @@
 import { readdirSync, statSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { join } from 'node:path';
+import { MaprError } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import type { Word } from '../../cli/words.ts';
-import { isDirectory, type Namespace } from '../../fs/namespace.ts';
+import { isDirectory, type Namespace, type Node } from '../../fs/namespace.ts';
 import { resolvePath } from '../../fs/paths.ts';
 import { expandTilde } from '../../transfer/sources.ts';
 import type { Candidate } from '../protocol.ts';
@@ -24,12 +25,22 @@ function candidateFor(
   return { label: path.slice(folder.length), text: opens ? `'${path}` : path, suffix: isFolder ? '' : `${quote} ` };
 }
 
+/** A link that cannot be followed is still offered. */
+function leadsToDirectory(namespace: Namespace, node: Node): boolean {
+  try {
+    return isDirectory(namespace.resolve(node));
+  } catch (error) {
+    if (error instanceof MaprError) return false;
+    throw error;
+  }
+}
+
 export function clusterPaths(namespace: Namespace, typed: string, workingDirectory: string, word: Word): Candidate[] {
   const folder = folderPart(typed);
   const directory = namespace.requireDirectory(resolvePath(folder || '.', workingDirectory));
   return namespace
     .list(directory)
-    .map((node) => candidateFor(folder, posix.basename(node.path), isDirectory(node), word));
+    .map((node) => candidateFor(folder, node.name, leadsToDirectory(namespace, node), word));
 }
 
 export function hostPaths(typed: string, word: Word): Candidate[] {

@@ -1,0 +1,44 @@
+import { explainAccess, OPERATIONS } from '../../src/fs/explain.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { failsUnless } from '../core/output.ts';
+import { choice, commaList, path, principal } from '../core/types.ts';
+import { aligned } from '../fs/layout.ts';
+import { tableRulings } from './table-rulings.ts';
+
+export const accessExplain = defineCommand({
+  dialect: 'maprlite',
+  words: ['access', 'explain'],
+  summary: 'Show each rule that allows or denies an operation on a path',
+  details:
+    'It exits with 1 if the operation is denied. Writing to a directory, or to a path that does not exist, is adding ' +
+    'an entry. Asking about someone else needs the action "a" on the cluster.',
+  params: {
+    path: param(path, 'A file, a directory or a table', { operand: 'only', required: true }),
+    user: param(principal, 'Who asks; by default you'),
+    groups: param(commaList(principal), 'Their groups; by default those that this machine gives them'),
+    op: param(choice(...OPERATIONS), 'The operation', { default: 'read' }),
+  },
+  examples: [['access explain /apps --user ana --op write']],
+  run({ path, user, groups, op }, { cluster, host }) {
+    const name = user ?? cluster.caller.user.name;
+    const isSomeoneElse = name !== cluster.caller.user.name || groups !== undefined;
+    if (isSomeoneElse) cluster.volumes.requireClusterAction(cluster.caller, 'a');
+    const { namespace, caller } = isSomeoneElse ? cluster.seenBy(host.identityOf(name, groups)) : cluster;
+    const rulings = explainAccess(namespace, path, op, tableRulings(caller));
+    const isAllowed = rulings.every(({ allows }) => allows);
+    const rows = rulings.map(({ place, allows, reason }) => ({
+      verdict: allows ? 'allow' : 'deny',
+      path: place,
+      reason,
+    }));
+    const who = `${name} (groups: ${caller
+      .groups()
+      .map((group) => group.name)
+      .join(', ')})`;
+    const verdict = isAllowed ? `Allowed: ${who} may ${op} ${path}` : `Denied: ${who} may not ${op} ${path}`;
+    return [
+      { kind: 'text', lines: [...aligned(rows.map(Object.values), [0, 0], '  '), verdict], rows },
+      ...failsUnless(isAllowed),
+    ];
+  },
+});

@@ -1,0 +1,165 @@
+import { POLICY_RIGHTS, type Policy, type PolicyRight, type PolicySettings } from '../../src/access/policy.ts';
+import { invalid } from '../../src/base/errors.ts';
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import type { TagChange } from '../../src/fs/attributes.ts';
+import { type Args, argsOf, defineCommand, type Param, param } from '../core/declare.ts';
+import { Listing } from '../core/listing.ts';
+import { ace, boolean, choice, offOnly, path, policyNames, text, volumeName } from '../core/types.ts';
+import { RIGHT_HELP } from '../mfs/aces.ts';
+import { aclCell, aclChange, aclParams } from './acl-parts.ts';
+import { adding, CREATE_POLICY, removing, tagEntry } from './tagging.ts';
+
+const HELP: Readonly<Record<PolicyRight, string>> = {
+  ...RIGHT_HELP,
+  readdb: 'Who may read the fields of a table',
+  writedb: 'Who may write them',
+  traversedb: 'Who may pass through them to inner fields',
+};
+const READ_BUNDLE: readonly PolicyRight[] = ['readfile', 'readdir', 'lookupdir', 'readdb', 'traversedb'];
+const WRITE_BUNDLE: readonly PolicyRight[] = ['writefile', 'addchild', 'deletechild', 'writedb'];
+
+const nameParam = param(text('name'), 'The name of the policy', { required: true });
+
+const storedParams = {
+  description: param(text('text'), 'What it is for'),
+  allowtagging: param(boolean, 'Whether it can be put on objects; at first it cannot'),
+  accesscontrol: param(
+    choice('Disarmed', 'Armed', 'Denied'),
+    'Armed enforces its ACEs, Denied refuses everyone, and Disarmed, the default, does neither',
+  ),
+  wiresecurityenabled: param(boolean, 'Encrypt traffic between nodes', { recorded: true }),
+};
+
+const params = {
+  name: nameParam,
+  ...storedParams,
+  ...(Object.fromEntries(POLICY_RIGHTS.map((right) => [`${right}ace`, param(ace, HELP[right])])) as Record<
+    `${PolicyRight}ace`,
+    Param<string, Record<never, never>>
+  >),
+  readaces: param(ace, `Sets ${READ_BUNDLE.join(', ')}, unless their own flags do`),
+  writeaces: param(ace, `Sets ${WRITE_BUNDLE.join(', ')}, unless their own flags do`),
+  ...aclParams('securitypolicy'),
+  auditenabled: offOnly('auditing'),
+};
+const unsupported = ['dataauditops', 'disableddataauditops'];
+
+function settingsFrom(args: Args<typeof params>): Partial<PolicySettings> {
+  const bundled = (right: PolicyRight): string | undefined =>
+    READ_BUNDLE.includes(right) ? args.readaces : WRITE_BUNDLE.includes(right) ? args.writeaces : undefined;
+  const aces = POLICY_RIGHTS.map((right) => [right, args[`${right}ace`] ?? bundled(right)]).filter(
+    ([, value]) => value !== undefined,
+  );
+  return {
+    ...argsOf(storedParams, args),
+    ...aclChange(args),
+    ...(aces.length > 0 && { aces: Object.fromEntries(aces) }),
+  };
+}
+
+const listing = new Listing<Policy>(
+  [
+    { name: 'name', short: 'n', get: ({ name }) => name },
+    { name: 'id', isNumeric: true, get: ({ id }) => id },
+    { name: 'description', get: ({ description }) => description },
+    { name: 'creator', get: ({ creator }) => creator },
+    { name: 'ctime', isNumeric: true, get: ({ created }) => created },
+    { name: 'mtime', isNumeric: true, get: ({ modified }) => modified },
+    { name: 'allowTagging', get: ({ allowtagging }) => allowtagging },
+    { name: 'accessControl', get: ({ accesscontrol }) => accesscontrol },
+    { name: 'wireSecurity', get: ({ wiresecurityenabled }) => wiresecurityenabled },
+    { name: 'acl', get: ({ acl }) => aclCell(acl) },
+    {
+      name: 'securityPolicyAces',
+      get: ({ aces }) => Object.fromEntries(POLICY_RIGHTS.map((right) => [`${right}ace`, aces[right] ?? ''])),
+    },
+  ],
+  ['name', 'allowTagging', 'accessControl', 'creator', 'description'],
+);
+
+export const policyCreate = defineCommand({
+  dialect: 'maprcli',
+  words: ['security', 'policy', 'create'],
+  summary: 'Create a security policy: ACEs that guard whatever is tagged with it',
+  details: 'While it is Armed, an ACE that is not set admits no one, administrators included.',
+  params,
+  unsupported,
+  examples: [[`${CREATE_POLICY} -accesscontrol Armed -readaces 'g:hr' -writeaces 'u:ana'`]],
+  run: (args, { cluster }) => cluster.volumes.policies.create(cluster.caller, args.name, settingsFrom(args)),
+});
+
+export const policyModify = defineCommand({
+  dialect: 'maprcli',
+  words: ['security', 'policy', 'modify'],
+  summary: 'Change a security policy; settings that are not named stay',
+  params,
+  unsupported,
+  examples: [[CREATE_POLICY, 'security policy modify -name pii -accesscontrol Denied']],
+  run: (args, { cluster }) => cluster.volumes.policies.modify(cluster.caller, args.name, settingsFrom(args)),
+});
+
+export const policyList = defineCommand({
+  dialect: 'maprcli',
+  words: ['security', 'policy', 'list'],
+  summary: 'List the security policies that you may read',
+  params: listing.listParams,
+  examples: [[CREATE_POLICY, 'security policy list']],
+  run(args, { cluster: { volumes, caller } }) {
+    const { policies } = volumes;
+    return listing.show(
+      policies.list().filter((policy) => policies.allows(caller, policy, 'r')),
+      args,
+    );
+  },
+});
+
+export const policyInfo = defineCommand({
+  dialect: 'maprcli',
+  words: ['security', 'policy', 'info'],
+  summary: 'Show one security policy',
+  params: { name: nameParam, ...listing.infoParams },
+  examples: [[CREATE_POLICY, 'security policy info -name pii -json']],
+  run(args, { cluster: { volumes, caller } }) {
+    const policy = volumes.policies.require(args.name);
+    volumes.policies.requireAction(caller, policy, 'r');
+    return listing.show([policy], args);
+  },
+});
+
+const attachParams = {
+  name: param(policyNames, 'The policies', { required: true, aliases: ['securitypolicy'] }),
+  volume: param(volumeName, 'A volume', { conflicts: ['path'] }),
+  path: param(path, 'A file, a directory or a JSON table'),
+};
+
+function retag(cluster: Cluster, { volume, path }: Args<typeof attachParams>, change: TagChange): void {
+  const { volumes, caller, namespace } = cluster;
+  if (path !== undefined) {
+    tagEntry(cluster, namespace.require(path), change);
+    return;
+  }
+  if (volume === undefined) throw invalid('give -volume or -path', 'as in -path /apps');
+  volumes.changeCatalog((catalog) => {
+    volumes.modify(caller, volume, { securitypolicy: change(catalog.require(volume).settings.securitypolicy ?? []) });
+  });
+}
+
+export const policyAttach = defineCommand({
+  dialect: 'maprcli',
+  words: ['security', 'policy', 'attach'],
+  summary: 'Tag a volume or a path with security policies',
+  params: attachParams,
+  examples: [[CREATE_POLICY, 'security policy attach -name pii -path /apps']],
+  run: (args, { cluster }) => retag(cluster, args, adding(args.name)),
+});
+
+export const policyDetach = defineCommand({
+  dialect: 'maprcli',
+  words: ['security', 'policy', 'detach'],
+  summary: 'Take the tags of security policies off a volume or a path',
+  params: attachParams,
+  examples: [
+    [CREATE_POLICY, 'volume create -name hr -securitypolicy pii', 'security policy detach -name pii -volume hr'],
+  ],
+  run: (args, { cluster }) => retag(cluster, args, removing(cluster, args.name)),
+});

@@ -1,0 +1,81 @@
+import { Config } from '../../src/admin/config.ts';
+import { Errno, invalid, MaprError } from '../../src/base/errors.ts';
+import { didYouMean } from '../../src/base/suggest.ts';
+import { quote } from '../../src/base/text.ts';
+import { ATIME_FEATURE, FEATURE_NAMES } from '../../src/volumes/features.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { boolean, commaList, flag, text } from '../core/types.ts';
+import { parseFlatObject } from './flat-object.ts';
+import { loggedIn } from './parts.ts';
+
+export const configSave = defineCommand({
+  dialect: 'maprcli',
+  words: ['config', 'save'],
+  summary: 'Save settings of the cluster',
+  details:
+    'cldb.volumes.default.replication, cldb.volumes.default.min.replication and cldb.default.volume.topology give ' +
+    'new volumes their defaults.',
+  params: {
+    values: param({ placeholder: 'json', parse: parseFlatObject }, 'An object of names and values', {
+      required: true,
+      recorded: true,
+    }),
+  },
+  examples: [[`config save -values '{"cldb.volumes.default.replication":"1"}'`]],
+  run: ({ values }, { cluster }) => new Config(cluster.volumes).save(cluster.caller, values),
+});
+
+export const configLoad = defineCommand({
+  dialect: 'maprcli',
+  words: ['config', 'load'],
+  summary: 'Show settings of the cluster, as one row',
+  params: { keys: param(commaList(text('key')), 'The settings to show; by default all') },
+  examples: [['config load -keys mapr.targetversion -json']],
+  run({ keys }, context) {
+    const all = new Config(loggedIn(context).cluster).load();
+    const valueAt = (key: string): string => {
+      const value = all.get(key);
+      if (value !== undefined) return value;
+      const hint = didYouMean(key, [...all.keys()], '"config load -json" shows the settings');
+      throw new MaprError(Errno.notFound, `No such setting: ${quote(key)}`, { hint });
+    };
+    return { kind: 'rows', rows: [Object.fromEntries(keys?.map((key) => [key, valueAt(key)]) ?? all)] };
+  },
+});
+
+const featureName = text('name', FEATURE_NAMES);
+
+export const featureList = defineCommand({
+  dialect: 'maprcli',
+  words: ['cluster', 'feature', 'list'],
+  summary: "List the cluster's features",
+  params: {
+    name: param(featureName, 'Only this one'),
+    enabled: param(flag, 'Only those that are on', { conflicts: ['disabled'] }),
+    disabled: param(flag, 'Only those that are off'),
+  },
+  examples: [['cluster feature list -disabled']],
+  run({ name, enabled, disabled }, context) {
+    const { features } = loggedIn(context).cluster;
+    const rows = (name === undefined ? FEATURE_NAMES : [name])
+      .map((each) => ({ dependency: '', ...features.require(each) }))
+      .filter((feature) => (feature.enabled ? !disabled : !enabled));
+    return { kind: 'rows', rows };
+  },
+});
+
+export const featureEnable = defineCommand({
+  dialect: 'maprcli',
+  words: ['cluster', 'feature', 'enable'],
+  summary: 'Turn features on, for good',
+  params: {
+    name: param(featureName, 'The feature', { conflicts: ['all'] }),
+    all: param(flag, 'Every feature'),
+    force: param(boolean, 'Also those that it depends on, which are always on'),
+  },
+  examples: [[`cluster feature enable -name ${ATIME_FEATURE}`]],
+  run({ name, all }, { cluster }) {
+    if (name === undefined && !all) throw invalid('give -name or -all', '"cluster feature list" shows the features');
+    cluster.volumes.features.enable(cluster.caller, name === undefined ? FEATURE_NAMES : [name]);
+  },
+});

@@ -1,0 +1,130 @@
+import { alarmType, reviewAlarms } from '../../src/admin/alarm-review.ts';
+import { invalid } from '../../src/base/errors.ts';
+import { quote } from '../../src/base/text.ts';
+import type { Entity, EntityKey } from '../../src/volumes/entities.ts';
+import type { Context } from '../core/context.ts';
+import { defineCommand, type ParamType, param } from '../core/declare.ts';
+import { Listing } from '../core/listing.ts';
+import { boolean, commaList, integer, matching, principal, size } from '../core/types.ts';
+import { inMegabytes, loggedIn } from './parts.ts';
+
+interface EntityItem extends Entity {
+  readonly id: number | undefined;
+  volumeCount(): number;
+  usedBytes(): number;
+}
+
+function itemOf({ cluster, host }: Context, entity: Entity): EntityItem {
+  const { entities } = cluster.volumes;
+  return {
+    ...entity,
+    id: host.accountId(entity.type === 0 ? 'u' : 'g', entity.name),
+    volumeCount: () => entities.volumesOf(entity).length,
+    usedBytes: () => entities.usedBytes(entity),
+  };
+}
+
+/** Quotas are rounded up, since 0 would read as no limit. */
+const listing = new Listing<EntityItem>([
+  { name: 'EntityType', short: 't', isNumeric: true, get: ({ type }) => type },
+  { name: 'EntityName', short: 'n', get: ({ name }) => name },
+  {
+    name: 'VolumeCount',
+    short: 'vct',
+    sortKey: 'entityvolumecount',
+    isNumeric: true,
+    get: (entity) => entity.volumeCount(),
+  },
+  { name: 'EntityQuota', short: 'qta', isNumeric: true, get: ({ quota }) => Math.ceil(quota / 2 ** 20) },
+  {
+    name: 'EntityAdvisoryquota',
+    short: 'aqt',
+    isNumeric: true,
+    get: ({ advisoryquota }) => Math.ceil(advisoryquota / 2 ** 20),
+  },
+  {
+    name: 'DiskUsage',
+    short: 'dsu',
+    sortKey: 'entitydiskusage',
+    isNumeric: true,
+    get: (entity) => inMegabytes(entity.usedBytes()),
+  },
+  { name: 'EntityId', short: 'id', isNumeric: true, get: ({ id }) => id ?? -1 },
+  { name: 'EntityEmail', short: 'em', get: ({ email }) => email || undefined },
+]);
+
+const TYPE_HELP = '0 for a user, 1 for a group';
+const keyParams = {
+  type: param(integer(0, 1), TYPE_HELP, { required: true }),
+  name: param(principal, 'The user or the group', { required: true }),
+};
+
+const typeAndName: ParamType<EntityKey> = {
+  placeholder: 'type:name',
+  parse(typed, context) {
+    if (!/^[01]:/.test(typed)) throw invalid(`${quote(typed)} is not an entity`, 'write 0:<user> or 1:<group>');
+    return { type: Number(typed[0]), name: principal.parse(typed.slice(2), context) };
+  },
+};
+
+export const entityModify = defineCommand({
+  dialect: 'maprcli',
+  words: ['entity', 'modify'],
+  summary: 'Set the quotas of users or groups, over all the volumes charged to them',
+  params: {
+    type: param(integer(0, 1), TYPE_HELP),
+    name: param(principal, 'The user or the group', { conflicts: ['entities'] }),
+    entities: param(commaList(typeAndName), 'Several at once, as 0:ana,1:sales'),
+    quota: param(size, 'The size past which writes fail; 0 is no limit'),
+    advisoryquota: param(size, 'The size past which an alarm is raised; 0 is no limit'),
+    email: param(matching('address', /^([^\s@]+@[^\s@]+)?$/, 'an address such as ana@example.com'), 'Whom to tell', {
+      recorded: true,
+    }),
+  },
+  examples: [['entity modify -type 1 -name sales -quota 10G -advisoryquota 8G']],
+  run({ type, name, entities, ...change }, { cluster }) {
+    const keys = entities ?? (type !== undefined && name !== undefined && [{ type, name }]);
+    if (!keys)
+      throw invalid('give -type with -name, or -entities', 'as in "entity modify -type 0 -name ana -quota 1G"');
+    cluster.volumes.entities.modify(cluster.caller, keys, change);
+  },
+});
+
+export const entityInfo = defineCommand({
+  dialect: 'maprcli',
+  words: ['entity', 'info'],
+  summary: 'Show the quotas and the usage of a user or a group, in MB',
+  params: { ...keyParams, ...listing.infoParams },
+  examples: [['volume create -name shop -ae ana', 'entity info -type 0 -name ana']],
+  run: (args, context) => listing.show([itemOf(context, loggedIn(context).cluster.entities.require(args))], args),
+});
+
+export const entityList = defineCommand({
+  dialect: 'maprcli',
+  words: ['entity', 'list'],
+  summary: 'List the users and groups that volumes are charged to',
+  params: { ...listing.listParams, alarmedentities: param(boolean, 'Only those that have an alarm') },
+  examples: [['entity list -sortby entitydiskusage']],
+  run(args, context) {
+    const { cluster } = loggedIn(context);
+    const alarms = args.alarmedentities ? reviewAlarms(cluster, context.cluster.caller.now()) : undefined;
+    const shown = cluster.entities
+      .list()
+      .filter(
+        (entity) => alarms?.some((alarm) => alarmType(alarm.name) === 'ae' && alarm.entity === entity.name) ?? true,
+      );
+    return listing.show(
+      shown.map((entity) => itemOf(context, entity)),
+      args,
+    );
+  },
+});
+
+export const entityRemove = defineCommand({
+  dialect: 'maprcli',
+  words: ['entity', 'remove'],
+  summary: 'Forget the quotas of a user or a group that has no volumes',
+  params: keyParams,
+  examples: [['entity modify -type 0 -name ana -quota 1G', 'entity remove -type 0 -name ana']],
+  run: (key, { cluster }) => cluster.volumes.entities.remove(cluster.caller, key),
+});

@@ -1,0 +1,106 @@
+import { posix } from 'node:path';
+import { formatMode } from '../../src/access/mode.ts';
+import { invalid } from '../../src/base/errors.ts';
+import { mapEach } from '../../src/base/iterate.ts';
+import { expandGlob, nameMatcher } from '../../src/fs/glob.ts';
+import type { Namespace } from '../../src/fs/namespace.ts';
+import { isDirectory, type Node, replicationOf } from '../../src/fs/node.ts';
+import { withContent } from '../../src/fs/trees.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { failsUnless, say } from '../core/output.ts';
+import { flag, text } from '../core/types.ts';
+import { eachEntry, eachTarget, operands, pathsOrHere, typedPath, typedPathFrom } from './operands.ts';
+
+export const fsTest = defineCommand({
+  dialect: 'hadoop',
+  words: ['fs', '-test'],
+  summary: 'Exit with 0 if a path is as asked, and with 1 if not',
+  params: {
+    e: param(flag, 'It exists', { conflicts: ['d', 'f', 's', 'z'] }),
+    d: param(flag, 'It is a directory', { conflicts: ['f', 's', 'z'] }),
+    f: param(flag, 'It is a file', { conflicts: ['s', 'z'] }),
+    s: param(flag, 'It is not empty', { conflicts: ['z'] }),
+    z: param(flag, 'It is empty'),
+    path: param(typedPath, 'A path or a pattern', { operand: 'only', required: true }),
+  },
+  examples: [['fs -test -d /apps']],
+  run({ e, d, f, s, z, path }, { cluster: { namespace } }) {
+    if (!(e || d || f || s || z)) throw invalid('No test flag given', 'give one of -e -d -f -s -z');
+    const passes = (node: Node): boolean => {
+      if (d || f) return node.inode.kind === (d ? 'directory' : 'file');
+      return e === true || namespace.sizeOf(node) > 0 === (s === true);
+    };
+    const nodes = expandGlob(namespace, path.absolute);
+    return failsUnless(nodes.length > 0 && nodes.every(passes));
+  },
+});
+
+function formatUtc(millis: number): string {
+  return new Date(millis).toISOString().slice(0, -5).replace('T', ' ');
+}
+
+function statFields(namespace: Namespace, node: Node): Record<string, string | number> {
+  const { kind, mode, owner, ownerGroup, chunkSize, modified, accessed } = node.inode;
+  return {
+    a: mode.toString(8),
+    A: formatMode(mode),
+    b: namespace.sizeOf(node),
+    F: kind === 'file' ? 'regular file' : kind,
+    g: ownerGroup,
+    n: posix.basename(node.path),
+    o: chunkSize,
+    r: isDirectory(node) ? 0 : replicationOf(node),
+    u: owner,
+    x: formatUtc(accessed),
+    X: accessed,
+    y: formatUtc(modified),
+    Y: modified,
+  };
+}
+
+export const fsStat = defineCommand({
+  dialect: 'hadoop',
+  words: ['fs', '-stat'],
+  summary: 'Print facts about paths, in a format',
+  details:
+    'A first word that holds % is the format: %n name, %b bytes, %F kind, %u owner, %g group, %a and %A mode, ' +
+    '%o chunk size, %r copies, %y and %Y time of change (the default is %y, in UTC), %x and %X time of access.',
+  params: { path: param(text('path', 'path'), 'The format, if any; then paths or patterns', operands) },
+  examples: [["fs -stat '%n %F %a' /apps"]],
+  run({ path: words }, { cluster: { namespace }, session }) {
+    const [format = '', ...typed] = words.length > 1 && words[0]?.includes('%') ? words : ['%y', ...words];
+    const paths = typed.map((path) => typedPathFrom(path, session.workingDirectory));
+    return eachEntry(namespace, paths, (node) => {
+      const fields = statFields(namespace, node);
+      return [say(format.replace(/%(.)/gs, (_, letter: string) => String(fields[letter] ?? letter)))];
+    });
+  },
+});
+
+export const fsFind = defineCommand({
+  dialect: 'hadoop',
+  words: ['fs', '-find'],
+  summary: 'Print the paths at and below a path whose names match',
+  params: {
+    path: pathsOrHere,
+    name: param(text('pattern'), 'The name must match this'),
+    iname: param(text('pattern'), 'The same, in any case'),
+    print: param(flag, 'End each path with a newline, as is done by default', { conflicts: ['print0'] }),
+    print0: param(flag, 'End each path with a NUL'),
+  },
+  examples: [["fs -find / -name 'a*'"]],
+  run({ path, name, iname, print0 }, { cluster: { namespace } }) {
+    const exact = name === undefined ? () => true : nameMatcher(name);
+    const loose = iname === undefined ? () => true : nameMatcher(iname.toLowerCase());
+    return eachTarget(namespace, path, (top, typed) => {
+      function* found(): Generator<string> {
+        for (const node of withContent(namespace, top)) {
+          const base = posix.basename(node.path);
+          if (exact(base) && loose(base.toLowerCase())) yield typed.show(node.path);
+        }
+      }
+      if (print0) return [{ kind: 'bytes', pieces: mapEach(found(), (each) => Buffer.from(`${each}\0`)) }];
+      return [{ kind: 'text', lines: found(), rows: mapEach(found(), (each) => ({ path: each })) }];
+    });
+  },
+});

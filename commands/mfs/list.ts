@@ -1,0 +1,154 @@
+import { hostname } from 'node:os';
+import { PORTS } from '../../src/admin/machine.ts';
+import { formatMinute } from '../../src/base/dates.ts';
+import { mapEach } from '../../src/base/iterate.ts';
+import { fidOf } from '../../src/fs/fid.ts';
+import { ROOT_INODE } from '../../src/fs/inodes.ts';
+import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
+import { type Command, defineCommand } from '../core/declare.ts';
+import type { Output } from '../core/output.ts';
+import { aligned } from '../fs/layout.ts';
+import { entryOf } from '../fs/ls.ts';
+import { eachEntry, pathsOrHere, type TypedPath } from '../fs/operands.ts';
+
+const COMPRESSION_LETTERS = { off: 'U', lzf: 'L', lz4: 'Z', zlib: 'z' } as const;
+const PRIMARY_CHUNK_BYTES = 65536;
+const DISK_BLOCK_BYTES = 8192;
+
+interface Style {
+  readonly withItself?: true;
+  readonly withBlocks?: true;
+  readonly withoutChunks?: true;
+  /** What is listed of a directory, if more than its entries. */
+  readonly below?: (namespace: Namespace, directory: Node) => Iterable<Node>;
+}
+
+function isMountPoint({ inode, parent }: Node): boolean {
+  return inode.ino === ROOT_INODE && parent !== undefined;
+}
+
+/** The label and the fid of each chunk. A mount point has the volume's name and the fid of its link before its own. */
+function chunksOf(node: Node): string[] {
+  const { volume, inode } = node;
+  const fid = fidOf(volume.id, inode.ino);
+  if (isMountPoint(node)) {
+    const { name, parentId, linkInode } = volume.record();
+    return [`p ${name} default ${fidOf(parentId ?? 0, linkInode ?? 0)} -> ${fid}`];
+  }
+  const length = inode.size > PRIMARY_CHUNK_BYTES ? Math.ceil(inode.size / (inode.chunkSize || inode.size)) : 0;
+  return [`p ${fid}`, ...Array.from({ length }, (_, at) => `${at} ${fidOf(volume.id, inode.ino, at + 1)}`)];
+}
+
+function describe(namespace: Namespace, node: Node, typed: TypedPath) {
+  const { compression, encrypted, audited, chunkSize, stored, target } = node.inode;
+  const entry = entryOf(namespace, node, typed);
+  return {
+    ...entry,
+    ...(isMountPoint(node) && { mode: `v${entry.mode.slice(1)}`, replication: node.volume.settings().replication }),
+    flags: `${COMPRESSION_LETTERS[compression]} ${encrypted ? 'E' : 'U'} ${audited ? 'A' : 'U'} U`,
+    blocks: Math.ceil(stored / DISK_BLOCK_BYTES),
+    chunkSize,
+    chunks: chunksOf(node),
+    ...(target !== null && { target }),
+  };
+}
+
+function listing(
+  namespace: Namespace,
+  nodes: Iterable<Node>,
+  typed: TypedPath,
+  style: Style,
+  isCounted: boolean,
+): Output {
+  const rows = Array.from(nodes, (node) => describe(namespace, node, typed));
+  const cells = rows.map((row) => [
+    `${row.mode}  ${row.flags}`,
+    String(row.replication),
+    row.owner,
+    row.group,
+    String(row.size),
+    ...(style.withBlocks ? [String(row.blocks)] : []),
+    formatMinute(row.modified),
+    String(row.chunkSize),
+    row.target === undefined ? row.path : `${row.path} -> ${row.target}`,
+  ]);
+  const server = `${hostname()}:${PORTS.fileserver}`;
+  function* lines(): Generator<string> {
+    if (isCounted && rows.length > 0) yield `Found ${rows.length} items`;
+    for (const [at, line] of aligned(cells, [0, 3, 0, 0, 10, ...(style.withBlocks ? [10] : []), 0, 10]).entries()) {
+      yield line;
+      if (!style.withoutChunks) for (const chunk of rows[at]?.chunks ?? []) yield `\t       ${chunk}  ${server} `;
+    }
+  }
+  return { kind: 'text', lines: lines(), rows };
+}
+
+/** Runs `show` on what each operand stands for: a directory, also through a link, or else the entry itself. */
+function eachListed(
+  namespace: Namespace,
+  paths: readonly TypedPath[],
+  show: (node: Node, typed: TypedPath) => Iterable<Output>,
+): Iterable<Output> {
+  return eachEntry(namespace, paths, (entry, typed) => {
+    const target = namespace.resolve(entry);
+    return show(target && isDirectory(target) ? target : entry, typed);
+  });
+}
+
+function listCommand(option: string, summary: string, style: Style): Command {
+  return defineCommand({
+    dialect: 'hadoop',
+    words: ['mfs', option],
+    summary,
+    params: { path: pathsOrHere },
+    examples: [[`mfs ${option} /`]],
+    run: ({ path }, { cluster: { namespace } }) =>
+      eachListed(namespace, path, function* (node, typed) {
+        if (!isDirectory(node) || style.withItself) yield listing(namespace, [node], typed, style, false);
+        if (!isDirectory(node)) return;
+        yield listing(namespace, style.below?.(namespace, node) ?? namespace.list(node), typed, style, !style.below);
+      }),
+  });
+}
+
+const everything: Style['below'] = (namespace, directory) => namespace.walk(directory);
+
+export const mfsList = listCommand(
+  '-ls',
+  'List entries with their compression, encryption and audit flags, and their chunks',
+  {},
+);
+export const mfsListDirectory = listCommand('-lsd', 'The same as mfs -ls, and the directory itself first', {
+  withItself: true,
+});
+export const mfsListBlocks = listCommand('-lss', 'The same as mfs -ls, with the 8 KB blocks stored', {
+  withBlocks: true,
+});
+export const mfsListBrief = listCommand('-lso', 'The same as mfs -ls, without chunks', { withoutChunks: true });
+export const mfsListAll = listCommand('-lsr', 'The same as mfs -ls, for everything below', { below: everything });
+export const mfsListAllBrief = listCommand('-lsor', 'The same as mfs -lsr, without chunks', {
+  below: everything,
+  withoutChunks: true,
+});
+export const mfsListThroughLinks = listCommand('-Lsr', 'The same as mfs -lsr, following symbolic links', {
+  below: (namespace, directory) => namespace.walkThroughLinks(directory),
+});
+export const mfsListVolume = listCommand('-lsrv', 'The same as mfs -lsr, without entering other volumes', {
+  below: (namespace, directory) => namespace.walk(directory, (node) => !isMountPoint(node)),
+});
+
+export const mfsListFids = defineCommand({
+  dialect: 'hadoop',
+  words: ['mfs', '-lsf'],
+  summary: 'List only the fid and the path of each entry',
+  params: { path: pathsOrHere },
+  examples: [['mfs -lsf /']],
+  run: ({ path }, { cluster: { namespace } }) =>
+    eachListed(namespace, path, (node, typed) => {
+      const rows = (isDirectory(node) ? namespace.list(node) : [node]).map((each) => ({
+        fid: fidOf(each.volume.id, each.inode.ino),
+        path: typed.show(each.path),
+      }));
+      return [{ kind: 'text', lines: mapEach(rows, (row) => `  ${row.fid}\t${row.path}`), rows }];
+    }),
+});

@@ -1,0 +1,129 @@
+import { isInGroup, isNamed } from '../access/caller.ts';
+import { acesCarriedBy, type FileAces, modeFollowing } from '../access/file-aces.ts';
+import type { ModeChange } from '../access/mode-change.ts';
+import { Errno, hasId } from '../base/errors.ts';
+import { pathError } from '../base/path-errors.ts';
+import { requireWritable } from './files.ts';
+import { acesOf, type Inode, storedAces, storedTags, tagsOf } from './inodes.ts';
+import { isDirectory, type Namespace, type Node } from './namespace.ts';
+import { requireAdministrator } from './permissions.ts';
+
+function owns({ caller }: Namespace, { volume, inode }: Node): boolean {
+  return isNamed(caller.user, inode.owner) || volume.cluster.isAdministrator(caller);
+}
+
+export function requireOwner(namespace: Namespace, node: Node): void {
+  if (owns(namespace, node)) return;
+  throw pathError('EACCES', node.path, `only its owner, ${node.inode.owner}, or an administrator may change that`);
+}
+
+function updateAsOwner(namespace: Namespace, node: Node, change: (inode: Inode) => Partial<Inode>): void {
+  namespace.update(node, (current) => {
+    requireOwner(namespace, current);
+    return change(current.inode);
+  });
+}
+
+function listIfAllowed(namespace: Namespace, directory: Node): Node[] | undefined {
+  try {
+    return namespace.list(directory);
+  } catch (error) {
+    if (hasId(error, Errno.accessDenied)) return undefined;
+    throw error;
+  }
+}
+
+/** Changes an entry and everything below it but symbolic links. In each volume, all of it is changed or none. */
+export function changeTree(namespace: Namespace, node: Node, change: (node: Node) => void): void {
+  if (!isDirectory(node)) {
+    if (node.inode.kind !== 'symlink') change(node);
+    return;
+  }
+  node.volume.write(namespace.caller, node.path, () => {
+    // The change itself may close the directory to the caller, or open it.
+    const before = listIfAllowed(namespace, node);
+    change(node);
+    for (const child of before ?? namespace.list(namespace.update(node, () => ({}))))
+      changeTree(namespace, child, change);
+  });
+}
+
+/** ACEs stay as they are. */
+export function changeMode(namespace: Namespace, node: Node, change: ModeChange): void {
+  updateAsOwner(namespace, node, ({ mode }) => ({ mode: change(mode, isDirectory(node)) }));
+}
+
+/** An owner may hand an entry to a group of their own. Anything else takes an administrator. */
+export function changeOwners(
+  namespace: Namespace,
+  node: Node,
+  wanted: Partial<Pick<Inode, 'owner' | 'ownerGroup'>>,
+): void {
+  const { caller } = namespace;
+  updateAsOwner(namespace, node, (inode) => {
+    const { owner = inode.owner, ownerGroup = inode.ownerGroup } = wanted;
+    if (owner !== inode.owner) requireAdministrator(caller, node, 'change an owner');
+    if (ownerGroup !== inode.ownerGroup && !isInGroup(caller, ownerGroup)) {
+      requireAdministrator(caller, node, `give it to a group that ${caller.user.name} is not in`);
+    }
+    return { owner, ownerGroup };
+  });
+}
+
+/** Open to the owner, and to whoever may write the file. */
+export function changeTimes(
+  namespace: Namespace,
+  node: Node,
+  times: Partial<Pick<Inode, 'modified' | 'accessed'>>,
+): void {
+  namespace.update(node, (current) => {
+    if (current.inode.kind === 'file' && !owns(namespace, current)) requireWritable(namespace, current);
+    else requireOwner(namespace, current);
+    return times;
+  });
+}
+
+export type StorageSettings = Partial<
+  Pick<Inode, 'compression' | 'chunkSize' | 'encrypted' | 'audited' | 'replication'>
+>;
+
+/** An owner could otherwise hide what they do, so the audit bit is the administrators'. */
+export function changeSettings(namespace: Namespace, node: Node, settings: StorageSettings): void {
+  if (settings.audited !== undefined) requireAdministrator(namespace.caller, node, 'change the audit bit');
+  updateAsOwner(namespace, node, () => settings);
+}
+
+export interface AceChange {
+  /** Types that are not named keep their value. */
+  readonly aces: FileAces;
+  readonly keepsMode: boolean;
+  /** Undefined leaves it as it is. */
+  readonly inherits?: boolean | undefined;
+}
+
+export function setAces(namespace: Namespace, node: Node, change: AceChange): void {
+  updateAsOwner(namespace, node, (inode) => {
+    const aces = acesCarriedBy(inode.kind, { ...acesOf(inode), ...change.aces });
+    return {
+      aces: storedAces(aces),
+      mode: change.keepsMode ? inode.mode : modeFollowing(aces, inode, namespace.caller),
+      inherits: Number(change.inherits ?? inode.inherits),
+    };
+  });
+}
+
+/** The mode bits stay as they are. */
+export function deleteAces(namespace: Namespace, node: Node): void {
+  updateAsOwner(namespace, node, () => ({ aces: null }));
+}
+
+export type TagChange = (present: readonly string[]) => readonly string[];
+
+/** `requireRight` says who may: the owner, unless the entry is a table, which has a rule of its own. */
+export function changeTags(namespace: Namespace, node: Node, change: TagChange, requireRight = requireOwner): void {
+  namespace.update(node, (current) => {
+    requireRight(namespace, current);
+    const present = tagsOf(current.inode);
+    return { tags: storedTags(node.volume.cluster.policies.checkTags(change(present), present)) };
+  });
+}

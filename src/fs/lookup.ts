@@ -1,0 +1,187 @@
+import { posix } from 'node:path';
+import { type Caller, primaryGroup } from '../access/caller.ts';
+import type { FileRight } from '../access/file-aces.ts';
+import type { Ownership } from '../access/mode.ts';
+import { enforce } from '../access/ruling.ts';
+import { pathError } from '../base/path-errors.ts';
+import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
+import type { Volumes } from '../volumes/volumes.ts';
+import {
+  blankInode,
+  countChildren,
+  type NamedInode,
+  ROOT_INODE,
+  readChild,
+  readChildren,
+  readInode,
+} from './inodes.ts';
+import { isDirectory, isSameEntry, type Node } from './node.ts';
+import { homeDirectory, namesOf } from './paths.ts';
+import { rulingsOn } from './permissions.ts';
+
+/** The inode number of a directory that is not stored. */
+export const UNMADE = 0;
+/** As on Linux. */
+const MAX_LINKS_FOLLOWED = 40;
+
+/** One look-up. Counting its links, not their depth, also bounds links that each name several others. */
+interface Trail {
+  readonly path: string;
+  linksFollowed: number;
+}
+
+/** Finds entries across volumes, as one caller may see them. Paths are absolute and normal. */
+export class Lookup {
+  constructor(
+    readonly caller: Caller,
+    /** The volumes of the named cluster, or of the current one. */
+    readonly clusterOf: (name?: string) => Volumes,
+  ) {}
+
+  /** Follows every symbolic link. */
+  find(path: string): Node | undefined {
+    const entry = this.findEntry(path);
+    return entry && this.resolve(entry);
+  }
+
+  /** If the last name is a symbolic link, this gives the link. */
+  findEntry(path: string): Node | undefined {
+    return this.descend(undefined, path, { path, linksFollowed: 0 });
+  }
+
+  /** What a symbolic link leads to, under the link's path. Any other entry leads to itself. */
+  resolve(node: Node): Node | undefined {
+    return this.throughLink(node, { path: node.path, linksFollowed: 0 });
+  }
+
+  require(path: string): Node {
+    const node = this.find(path);
+    if (node) return node;
+    throw pathError('ENOENT', path);
+  }
+
+  requireTarget(node: Node): Node {
+    const target = this.resolve(node);
+    if (target) return target;
+    throw pathError('ENOENT', node.path, `it is a link to ${node.inode.target}, which does not exist`);
+  }
+
+  requireDirectory(path: string): Node {
+    const node = this.require(path);
+    if (isDirectory(node)) return node;
+    throw pathError('ENOTDIR', path);
+  }
+
+  /** The entry at a path, or else the nearest one above it. */
+  nearest(path: string): Node {
+    return this.find(path) ?? (path === '/' ? this.require(path) : this.nearest(posix.dirname(path)));
+  }
+
+  child(parent: Node, name: string): Node | undefined {
+    if (!isDirectory(parent)) return undefined;
+    this.requireRight(parent, 'lookupdir');
+    const entry = readChild(parent.volume.db, parent.inode.ino, name);
+    return entry && this.nodeOf(parent, entry);
+  }
+
+  list(directory: Node): Node[] {
+    directory.volume.requireRead(this.caller, directory.path);
+    this.requireRight(directory, 'readdir');
+    this.requireRight(directory, 'lookupdir');
+    directory.volume.db.options.checkCancelled?.();
+    return readChildren(directory.volume.db, directory.inode.ino).flatMap(
+      (entry) => this.nodeOf(directory, entry) ?? [],
+    );
+  }
+
+  /** The size that listings show. For a directory it is the number of entries, which needs no right to list them. */
+  sizeOf(node: Node): number {
+    const { volume, inode } = node;
+    if (!isDirectory(node)) return inode.target === null ? inode.size : Buffer.byteLength(inode.target);
+    const { count, links } = volume.cluster.inspect(volume.id, ({ db }) => countChildren(db, inode.ino));
+    return count - links.filter((link) => !this.nodeOf(node, link)).length;
+  }
+
+  /** Everything below a directory, each directory before its content. Symbolic links are not followed. */
+  *walk(directory: Node, enters: (node: Node) => boolean = () => true): Generator<Node> {
+    for (const node of this.list(directory)) {
+      yield node;
+      if (isDirectory(node) && enters(node)) yield* this.walk(node, enters);
+    }
+  }
+
+  /** The same, with each symbolic link replaced by what it leads to. One that leads nowhere, or back up, stays. */
+  *walkThroughLinks(directory: Node, ancestors: readonly Node[] = [directory]): Generator<Node> {
+    for (const entry of this.list(directory)) {
+      const target = this.resolve(entry) ?? entry;
+      const node = ancestors.some((ancestor) => isSameEntry(ancestor, target)) ? entry : target;
+      yield node;
+      if (node === target && isDirectory(node)) yield* this.walkThroughLinks(node, [...ancestors, node]);
+    }
+  }
+
+  requireRight(node: Node, right: FileRight): void {
+    enforce(rulingsOn(this.caller, node, right));
+  }
+
+  /** The mode and the owners of what the caller makes. */
+  usualOwnership(): Ownership {
+    return { mode: 0o755, owner: this.caller.user.name, ownerGroup: primaryGroup(this.caller) };
+  }
+
+  /** A volume link that the catalog does not point back at is left over from an unmount, and counts as absent. */
+  protected nodeOf(parent: Node, entry: NamedInode): Node | undefined {
+    const { name } = entry;
+    const path = `${parent.path === '/' ? '' : parent.path}/${name}`;
+    if (entry.targetVolume === null) return { path, volume: parent.volume, inode: entry, parent, name };
+    const { cluster } = parent.volume;
+    const target = cluster.catalog.byId(entry.targetVolume);
+    if (target?.parentId !== parent.volume.id || target.linkInode !== entry.ino) return undefined;
+    return cluster.inspect(target.id, (volume) => {
+      const inode = readInode(volume.db, ROOT_INODE);
+      return inode && { path, volume, inode, parent, name };
+    });
+  }
+
+  /** Follows `path` from a directory, or from the root of that directory's cluster if it is absolute. */
+  private descend(start: Node | undefined, path: string, trail: Trail): Node | undefined {
+    const names = namesOf(path);
+    let node = start;
+    if (path.startsWith('/')) {
+      const [, cluster] = names[0] === 'mapr' && names.length > 1 ? names.splice(0, 2) : [];
+      node = this.rootOf(
+        this.clusterOf(cluster ?? start?.volume.cluster.clusterName),
+        cluster ? `/mapr/${cluster}` : '/',
+      );
+    }
+    for (const name of names) {
+      node &&= this.throughLink(node, trail);
+      if (!node || !isDirectory(node)) return undefined;
+      if (name === '..') node = node.parent ?? node;
+      else if (name !== '.') node = this.child(node, name) ?? this.unmadeHome(node, name);
+    }
+    return node;
+  }
+
+  private throughLink(node: Node, trail: Trail): Node | undefined {
+    if (node.inode.target === null) return node;
+    if (++trail.linksFollowed > MAX_LINKS_FOLLOWED) throw pathError('ELOOP', trail.path);
+    const next = this.descend(node.parent, node.inode.target, trail);
+    const target = next && this.throughLink(next, trail);
+    return target && { ...target, path: node.path };
+  }
+
+  private rootOf(cluster: Volumes, path: string): Node | undefined {
+    const volume = cluster.get(ROOT_VOLUME_ID);
+    const inode = readInode(volume.db, ROOT_INODE);
+    return inode && { path, volume, inode, name: path };
+  }
+
+  /** A user's own home directory reads as empty until something is put in it, so that looking never has to write. */
+  private unmadeHome(parent: Node, name: string): Node | undefined {
+    const path = posix.join(parent.path, name);
+    if (path.replace(/^\/mapr\/[^/]+/, '') !== homeDirectory(this.caller.user.name)) return undefined;
+    const inode = blankInode(UNMADE, { kind: 'directory', modified: parent.inode.modified, ...this.usualOwnership() });
+    return { path, volume: parent.volume, inode, parent, name };
+  }
+}

@@ -1,0 +1,37 @@
+import { posix } from 'node:path';
+import type { Volume } from '../volumes/volume.ts';
+import type { Inode } from './inodes.ts';
+
+/** What an absolute path leads to. A mount point leads to the top directory of its volume. */
+export interface Node {
+  /** The way it was reached, which may pass through symbolic links. */
+  readonly path: string;
+  readonly volume: Volume;
+  readonly inode: Inode;
+  /** The directory that really holds it, and its name there. The root has no parent, and its path as its name. */
+  readonly parent?: Node;
+  readonly name: string;
+}
+
+export function isDirectory(node: Node | undefined): boolean {
+  return node?.inode.kind === 'directory';
+}
+
+/** Its path without symbolic links. */
+export function realPath({ parent, name }: Node): string {
+  return parent ? posix.join(realPath(parent), name) : name;
+}
+
+export function isSameEntry(a: Node, b: Node): boolean {
+  return a.inode.ino === b.inode.ino && a.volume.id === b.volume.id && a.volume.cluster === b.volume.cluster;
+}
+
+/** Whether `node` is `ancestor` or lies below it. */
+export function isWithin(node: Node | undefined, ancestor: Node): boolean {
+  return node !== undefined && (isSameEntry(node, ancestor) || isWithin(node.parent, ancestor));
+}
+
+/** The number of copies that listings report. */
+export function replicationOf({ inode, volume }: Node): number {
+  return inode.replication ?? volume.settings().replication;
+}

@@ -1,0 +1,34 @@
+import { epochTableSchema } from '../store/epochs.ts';
+
+function addColumns(table: string, columns: readonly string[]): string {
+  return [table, `${table}_past`]
+    .flatMap((name) => columns.map((column) => `ALTER TABLE ${name} ADD COLUMN ${column};`))
+    .join('\n');
+}
+
+const FILL_INODES = "SET accessed = modified, stored = size, compression = iif(kind = 'file', 'off', compression)";
+
+/** Adds links, compression, checksums, ACEs, tags and extended attributes. No chunk is rewritten. */
+export const FILES_SCHEMA_3 = `
+  ${addColumns('inodes', [
+    'links INTEGER NOT NULL DEFAULT 1',
+    'accessed INTEGER NOT NULL DEFAULT 0',
+    'stored INTEGER NOT NULL DEFAULT 0',
+    "compression TEXT NOT NULL DEFAULT 'lz4'",
+    'chunkSize INTEGER NOT NULL DEFAULT 268435456',
+    'encrypted INTEGER NOT NULL DEFAULT 0',
+    'audited INTEGER NOT NULL DEFAULT 0',
+    'inherits INTEGER NOT NULL DEFAULT 1',
+    'replication INTEGER',
+    'target TEXT',
+    'aces TEXT',
+    'tags TEXT',
+  ])}
+  UPDATE inodes ${FILL_INODES};
+  UPDATE inodes_past ${FILL_INODES};
+  ${addColumns('chunks', ["codec TEXT NOT NULL DEFAULT 'off'", 'size INTEGER', 'checksum INTEGER'])}
+  ${epochTableSchema({
+    name: 'xattrs',
+    key: ['ino INTEGER NOT NULL', 'name TEXT NOT NULL'],
+    values: ['value BLOB NOT NULL'],
+  })}`;

@@ -1,0 +1,85 @@
+import { chmodSync, lstatSync, mkdirSync, renameSync, rmSync, type Stats, statSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { invalid, MaprError } from '../base/errors.ts';
+import { onHostPath, pathError } from '../base/path-errors.ts';
+import { readFile } from '../fs/files.ts';
+import { isDirectory, type Namespace, type Node } from '../fs/namespace.ts';
+import { type CopyOptions, namesBelow } from '../fs/trees.ts';
+import { draftOf, writePieces } from './host-output.ts';
+
+// Nothing is written outside the target: no name may climb, no link is made, and none below the target is followed.
+
+function hostPathOf(target: string, top: Node, node: Node): string {
+  const names = namesBelow(top, node);
+  if (names.some((name) => /^\.\.?$/.test(name))) {
+    throw invalid('its name would lead out of the destination', 'rename it').within(node.path);
+  }
+  return join(target, ...names);
+}
+
+function keepAttributes(path: string, { inode }: Node): void {
+  chmodSync(path, inode.mode);
+  utimesSync(path, new Date(inode.accessed), new Date(inode.modified));
+}
+
+function makeFolder(path: string, present: Stats | undefined): void {
+  if (!present) mkdirSync(path);
+  else if (present.isSymbolicLink())
+    throw pathError('EEXIST', path, 'it is a link, which could lead outside; remove it');
+  else if (!present.isDirectory()) throw pathError('ENOTDIR', path);
+}
+
+/** The rename replaces a link at `path` instead of writing through it. */
+function copyFile(
+  namespace: Namespace,
+  node: Node,
+  path: string,
+  present: Stats | undefined,
+  options: CopyOptions,
+): void {
+  if (present?.isDirectory()) throw pathError('EISDIR', path);
+  if (present && !options.overwrite) throw pathError('EEXIST', path, 'add -f to replace it');
+  const pieces = readFile(namespace, node);
+  const draft = draftOf(path);
+  try {
+    writePieces(draft, 'wx', options.preserves ? 0o600 : 0o666, pieces, false);
+    if (options.preserves) keepAttributes(draft, node);
+    renameSync(draft, path);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw error;
+  }
+}
+
+/** Copies an entry with everything below it to this machine. It yields the failure of each file, and goes on. */
+export function* download(namespace: Namespace, top: Node, target: string, options: CopyOptions): Generator<MaprError> {
+  const folders: [string, Node][] = [];
+  const copy = (node: Node): void => {
+    const path = hostPathOf(target, top, node);
+    onHostPath(path, () => {
+      const present = lstatSync(path, { throwIfNoEntry: false });
+      if (!isDirectory(node)) return copyFile(namespace, node, path, present, options);
+      makeFolder(path, present);
+      folders.push([path, node]);
+    });
+  };
+  if (!isDirectory(top)) {
+    // A device or a pipe that the user named, such as /dev/stdout, is written to and never replaced.
+    const named = onHostPath(target, () => statSync(target, { throwIfNoEntry: false }));
+    if (!named || named.isFile() || named.isDirectory()) return copy(top);
+    return onHostPath(target, () => writePieces(target, 'w', 0o666, readFile(namespace, top), false));
+  }
+  copy(top);
+  for (const node of namespace.walkThroughLinks(top)) {
+    try {
+      if (node.inode.kind === 'symlink' && namespace.requireTarget(node))
+        throw pathError('ELOOP', node.path, 'it is left out');
+      copy(node);
+    } catch (error) {
+      if (!(error instanceof MaprError) || isDirectory(node)) throw error;
+      yield error;
+    }
+  }
+  if (!options.preserves) return;
+  for (const [path, node] of folders.reverse()) onHostPath(path, () => keepAttributes(path, node));
+}
