@@ -1,15 +1,13 @@
 import { posix } from 'node:path';
 import { formatMode } from '../../src/access/mode.ts';
 import { invalid } from '../../src/base/errors.ts';
-import { mapEach } from '../../src/base/iterate.ts';
 import { expandGlob, nameMatcher } from '../../src/fs/glob.ts';
 import type { Namespace } from '../../src/fs/namespace.ts';
 import { isDirectory, type Node, replicationOf } from '../../src/fs/node.ts';
-import { withContent } from '../../src/fs/trees.ts';
 import { defineCommand, param } from '../core/declare.ts';
-import { failsUnless, say } from '../core/output.ts';
+import { failsUnless, type Output, say } from '../core/output.ts';
 import { flag, text } from '../core/types.ts';
-import { eachEntry, eachTarget, operands, pathsOrHere, typedPath, typedPathFrom } from './operands.ts';
+import { eachEntry, eachTarget, operands, pathsOrHere, showTree, typedPath, typedPathFrom } from './operands.ts';
 
 export const fsTest = defineCommand({
   dialect: 'hadoop',
@@ -92,15 +90,15 @@ export const fsFind = defineCommand({
   run({ path, name, iname, print0 }, { cluster: { namespace } }) {
     const exact = name === undefined ? () => true : nameMatcher(name);
     const loose = iname === undefined ? () => true : nameMatcher(iname.toLowerCase());
-    return eachTarget(namespace, path, (top, typed) => {
-      function* found(): Generator<string> {
-        for (const node of withContent(namespace, top)) {
-          const base = posix.basename(node.path);
-          if (exact(base) && loose(base.toLowerCase())) yield typed.show(node.path);
-        }
-      }
-      if (print0) return [{ kind: 'bytes', pieces: mapEach(found(), (each) => Buffer.from(`${each}\0`)) }];
-      return [{ kind: 'text', lines: found(), rows: mapEach(found(), (each) => ({ path: each })) }];
+    const matches = (base: string): boolean => exact(base) && loose(base.toLowerCase());
+    return eachTarget(namespace, path, function* (top, typed) {
+      const show = (nodes: readonly Node[]): Output => {
+        const lines = nodes.filter((node) => matches(posix.basename(node.path))).map((node) => typed.show(node.path));
+        if (print0) return { kind: 'bytes', pieces: lines.map((line) => Buffer.from(`${line}\0`)) };
+        return { kind: 'text', lines, rows: lines.map((line) => ({ path: line })) };
+      };
+      yield show([top]);
+      if (isDirectory(top)) yield* showTree(namespace, top, typed, {}, show);
     });
   },
 });

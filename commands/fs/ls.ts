@@ -6,7 +6,7 @@ import { type Args, defineCommand, param } from '../core/declare.ts';
 import type { Output } from '../core/output.ts';
 import { flag } from '../core/types.ts';
 import { aligned, readableSize } from './layout.ts';
-import { eachEntry, pathsOrHere, type TypedPath } from './operands.ts';
+import { eachEntry, pathsOrHere, showTree, type TypedPath } from './operands.ts';
 
 const params = {
   d: param(flag, 'List a directory itself, not its content'),
@@ -63,28 +63,30 @@ function format(entries: readonly Entry[], options: Options): string[] {
   return aligned(cells, [0, 3, 0, 0, 10]);
 }
 
-function timeOf({ modified, accessed }: Entry, options: Options): number {
+function timeOf({ modified, accessed }: Pick<Entry, 'modified' | 'accessed'>, options: Options): number {
   return options.u ? accessed : modified;
 }
 
-/** The entries of a directory in the order asked for; with -R, each followed by its own. */
-function entriesIn(namespace: Namespace, directory: Node, typed: TypedPath, options: Options): Entry[] {
-  const children = namespace.list(directory).map((node) => ({ node, entry: entryOf(namespace, node, typed) }));
-  if (options.t) children.sort((a, b) => timeOf(b.entry, options) - timeOf(a.entry, options));
-  else if (options.S) children.sort((a, b) => b.entry.size - a.entry.size);
-  if (options.r) children.reverse();
-  return children.flatMap(({ node, entry }) =>
-    options.R && isDirectory(node) ? [entry].concat(entriesIn(namespace, node, typed, options)) : entry,
-  );
+function inOrder(namespace: Namespace, nodes: readonly Node[], options: Options): Node[] {
+  const keyOf = (node: Node): number =>
+    options.t ? timeOf(node.inode, options) : options.S ? namespace.sizeOf(node) : 0;
+  const sorted = nodes.map((node) => ({ node, key: keyOf(node) })).sort((a, b) => b.key - a.key);
+  return (options.r ? sorted.reverse() : sorted).map(({ node }) => node);
 }
 
 export function listPaths(namespace: Namespace, paths: readonly TypedPath[], options: Options): Iterable<Output> {
+  const order = (nodes: Node[]): Node[] => inOrder(namespace, nodes, options);
   return eachEntry(namespace, paths, (node, typed) => {
+    const show = (nodes: readonly Node[], isCounted = false): Output => {
+      const rows = nodes.map((each) => entryOf(namespace, each, typed));
+      const heading = isCounted && rows.length > 0 && !options.C ? [`Found ${rows.length} items`] : [];
+      return { kind: 'text', lines: heading.concat(format(rows, options)), rows };
+    };
     const target = options.d ? undefined : namespace.resolve(node);
-    const showsContent = target && isDirectory(target);
-    const rows = showsContent ? entriesIn(namespace, target, typed, options) : [entryOf(namespace, node, typed)];
-    const heading = showsContent && rows.length > 0 && !options.R && !options.C ? [`Found ${rows.length} items`] : [];
-    return [{ kind: 'text', lines: heading.concat(format(rows, options)), rows }];
+    if (!target || !isDirectory(target)) return [show([node])];
+    return options.R
+      ? showTree(namespace, target, typed, { order }, show)
+      : [show(order(namespace.list(target)), true)];
   });
 }
 

@@ -1,8 +1,10 @@
 import { posix } from 'node:path';
 import { Errno, hasId, invalid, MaprError } from '../../src/base/errors.ts';
+import { inBatches } from '../../src/base/iterate.ts';
 import { pathError } from '../../src/base/path-errors.ts';
 import { changeTree } from '../../src/fs/attributes.ts';
 import { expandGlob, matchEntries } from '../../src/fs/glob.ts';
+import type { WalkOptions } from '../../src/fs/lookup.ts';
 import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
 import { type CopyOptions, withContent } from '../../src/fs/trees.ts';
@@ -121,6 +123,23 @@ export function* eachEntry(
 /** The same, on what a symbolic link leads to. */
 export function eachTarget(namespace: Namespace, paths: readonly TypedPath[], step: Step): Iterable<Output> {
   return eachEntry(namespace, paths, (entry, typed) => step(namespace.requireTarget(entry), typed));
+}
+
+/** Columns are aligned within a batch, so that a tree of any size streams. */
+const LISTING_BATCH = 2000;
+
+/** Shows everything below a directory. What may not be read is reported, and the rest is still shown. */
+export function* showTree(
+  namespace: Namespace,
+  directory: Node,
+  typed: TypedPath,
+  options: WalkOptions,
+  show: (nodes: Node[]) => Output,
+): Generator<Output> {
+  const failures: Output[] = [];
+  const nodes = namespace.walk(directory, { ...options, report: (error) => failures.push(failureOf(error, [typed])) });
+  for (const batch of inBatches(nodes, LISTING_BATCH)) yield show(batch);
+  yield* failures;
 }
 
 interface Targets {

@@ -4,12 +4,13 @@ import { formatMinute } from '../../src/base/dates.ts';
 import { mapEach } from '../../src/base/iterate.ts';
 import { fidOf } from '../../src/fs/fid.ts';
 import { ROOT_INODE } from '../../src/fs/inodes.ts';
+import type { WalkOptions } from '../../src/fs/lookup.ts';
 import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
 import { type Command, defineCommand } from '../core/declare.ts';
 import type { Output } from '../core/output.ts';
 import { aligned } from '../fs/layout.ts';
 import { entryOf } from '../fs/ls.ts';
-import { eachEntry, pathsOrHere, type TypedPath } from '../fs/operands.ts';
+import { eachEntry, pathsOrHere, showTree, type TypedPath } from '../fs/operands.ts';
 
 const COMPRESSION_LETTERS = { off: 'U', lzf: 'L', lz4: 'Z', zlib: 'z' } as const;
 const PRIMARY_CHUNK_BYTES = 65536;
@@ -19,8 +20,8 @@ interface Style {
   readonly withItself?: true;
   readonly withBlocks?: true;
   readonly withoutChunks?: true;
-  /** What is listed of a directory, if more than its entries. */
-  readonly below?: (namespace: Namespace, directory: Node) => Iterable<Node>;
+  /** How to walk below a directory, if more than its entries is listed. */
+  readonly below?: WalkOptions;
 }
 
 function isMountPoint({ inode, parent }: Node): boolean {
@@ -106,12 +107,14 @@ function listCommand(option: string, summary: string, style: Style): Command {
       eachListed(namespace, path, function* (node, typed) {
         if (!isDirectory(node) || style.withItself) yield listing(namespace, [node], typed, style, false);
         if (!isDirectory(node)) return;
-        yield listing(namespace, style.below?.(namespace, node) ?? namespace.list(node), typed, style, !style.below);
+        if (!style.below) yield listing(namespace, namespace.list(node), typed, style, true);
+        else
+          yield* showTree(namespace, node, typed, style.below, (nodes) =>
+            listing(namespace, nodes, typed, style, false),
+          );
       }),
   });
 }
-
-const everything: Style['below'] = (namespace, directory) => namespace.walk(directory);
 
 export const mfsList = listCommand(
   '-ls',
@@ -125,16 +128,16 @@ export const mfsListBlocks = listCommand('-lss', 'The same as mfs -ls, with the 
   withBlocks: true,
 });
 export const mfsListBrief = listCommand('-lso', 'The same as mfs -ls, without chunks', { withoutChunks: true });
-export const mfsListAll = listCommand('-lsr', 'The same as mfs -ls, for everything below', { below: everything });
+export const mfsListAll = listCommand('-lsr', 'The same as mfs -ls, for everything below', { below: {} });
 export const mfsListAllBrief = listCommand('-lsor', 'The same as mfs -lsr, without chunks', {
-  below: everything,
+  below: {},
   withoutChunks: true,
 });
 export const mfsListThroughLinks = listCommand('-Lsr', 'The same as mfs -lsr, following symbolic links', {
-  below: (namespace, directory) => namespace.walkThroughLinks(directory),
+  below: { followsLinks: true },
 });
 export const mfsListVolume = listCommand('-lsrv', 'The same as mfs -lsr, without entering other volumes', {
-  below: (namespace, directory) => namespace.walk(directory, (node) => !isMountPoint(node)),
+  below: { enters: (node) => !isMountPoint(node) },
 });
 
 export const mfsListFids = defineCommand({

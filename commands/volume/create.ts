@@ -85,10 +85,8 @@ export const volumeCreate = defineCommand({
       {
         name,
         mountPath: path,
-        inherited: {
-          ...new Config(cluster.volumes).volumeDefaults(),
-          ...(model && inheritedFrom(model, args.skipinherit ?? [])),
-        },
+        configured: new Config(cluster.volumes).volumeDefaults(),
+        inherited: model ? inheritedFrom(model, args.skipinherit ?? []) : {},
         settings: {
           ...(args.localvolumehost && { replication: 1, nsreplication: 1 }),
           ...settingsFrom(args),

@@ -83,8 +83,8 @@ export function writeFileIn(
   { overwrite, attributes }: WriteOptions,
 ): Node {
   const { caller } = namespace;
-  const create = (): Node =>
-    namespace.createIn(directory, name, { kind: 'file', ...attributes }, (write, node) => {
+  const create = (kept?: Attributes): Node =>
+    namespace.createIn(directory, name, { kind: 'file', ...attributes, ...kept }, (write, node) => {
       enforce(node.volume.policyVerdict(caller, tagsOf(node.inode), 'writefile', node.path).rulings);
       const inode = { ...node.inode, ...appendChunks(write, node.inode, pieces) };
       if (inode.size > 0) saveInode(write, inode);
@@ -93,12 +93,13 @@ export function writeFileIn(
   if (!overwrite) return create();
   return directory.volume.write(caller, posix.join(directory.path, name), () => {
     const present = namespace.child(directory, name);
-    if (present?.inode.kind === 'file' || present?.inode.kind === 'symlink') {
-      // Replacing a file would otherwise be a way round the ACEs and the policies that guard it.
-      if (present.inode.aces !== null || present.inode.tags !== null) requireWritable(namespace, present);
-      namespace.remove(present);
-    }
-    return create();
+    if (present?.inode.kind !== 'file' && present?.inode.kind !== 'symlink') return create();
+    // Replacing a file would otherwise be a way round the ACEs and the policies that guard it, or a way to lose them.
+    const { aces, tags, mode, owner, ownerGroup } = present.inode;
+    const isGuarded = aces !== null || tags !== null;
+    if (isGuarded) requireWritable(namespace, present);
+    namespace.remove(present);
+    return create(isGuarded ? { aces, tags, mode, owner, ownerGroup } : {});
   });
 }
 

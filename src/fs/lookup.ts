@@ -3,6 +3,7 @@ import { type Caller, primaryGroup } from '../access/caller.ts';
 import type { FileRight } from '../access/file-aces.ts';
 import type { Ownership } from '../access/mode.ts';
 import { enforce } from '../access/ruling.ts';
+import { Errno, hasId, type MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
 import type { Volumes } from '../volumes/volumes.ts';
@@ -28,6 +29,26 @@ const MAX_LINKS_FOLLOWED = 40;
 interface Trail {
   readonly path: string;
   linksFollowed: number;
+}
+
+export interface WalkOptions {
+  readonly enters?: (directory: Node) => boolean;
+  /** Rearranges the entries of each directory, which come in byte order. */
+  readonly order?: (entries: Node[]) => Node[];
+  /** Replaces each symbolic link by what it leads to. One that leads nowhere, or back up, stays. */
+  readonly followsLinks?: boolean;
+  /** With this, a directory that may not be read, or a loop of links, is reported and the walk goes on. */
+  readonly report?: (error: MaprError) => void;
+}
+
+function reporting<T>({ report }: WalkOptions, step: () => T): T | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (!report || !hasId(error, Errno.accessDenied, Errno.linkLoop)) throw error;
+    report(error);
+    return undefined;
+  }
 }
 
 /** Finds entries across volumes, as one caller may see them. Paths are absolute and normal. */
@@ -102,21 +123,16 @@ export class Lookup {
     return count - links.filter((link) => !this.nodeOf(node, link)).length;
   }
 
-  /** Everything below a directory, each directory before its content. Symbolic links are not followed. */
-  *walk(directory: Node, enters: (node: Node) => boolean = () => true): Generator<Node> {
-    for (const node of this.list(directory)) {
-      yield node;
-      if (isDirectory(node) && enters(node)) yield* this.walk(node, enters);
-    }
-  }
-
-  /** The same, with each symbolic link replaced by what it leads to. One that leads nowhere, or back up, stays. */
-  *walkThroughLinks(directory: Node, ancestors: readonly Node[] = [directory]): Generator<Node> {
-    for (const entry of this.list(directory)) {
-      const target = this.resolve(entry) ?? entry;
-      const node = ancestors.some((ancestor) => isSameEntry(ancestor, target)) ? entry : target;
-      yield node;
-      if (node === target && isDirectory(node)) yield* this.walkThroughLinks(node, [...ancestors, node]);
+  /** Everything below a directory, each directory before its content. */
+  *walk(directory: Node, options: WalkOptions = {}, ancestors: readonly Node[] = []): Generator<Node> {
+    const { enters, order, followsLinks } = options;
+    const way = followsLinks ? [...ancestors, directory] : ancestors;
+    const entries = reporting(options, () => this.list(directory)) ?? [];
+    for (const entry of order?.(entries) ?? entries) {
+      const target = (followsLinks && reporting(options, () => this.resolve(entry))) || entry;
+      const leadsBack = way.some((ancestor) => isSameEntry(ancestor, target));
+      yield leadsBack ? entry : target;
+      if (!leadsBack && isDirectory(target) && (enters?.(target) ?? true)) yield* this.walk(target, options, way);
     }
   }
 

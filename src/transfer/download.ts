@@ -70,7 +70,8 @@ export function* download(namespace: Namespace, top: Node, target: string, optio
     return onHostPath(target, () => writePieces(target, 'w', 0o666, readFile(namespace, top), false));
   }
   copy(top);
-  for (const node of namespace.walkThroughLinks(top)) {
+  const refusals: MaprError[] = [];
+  for (const node of namespace.walk(top, { followsLinks: true, report: (error) => refusals.push(error) })) {
     try {
       if (node.inode.kind === 'symlink' && namespace.requireTarget(node))
         throw pathError('ELOOP', node.path, 'it is left out');
@@ -80,6 +81,7 @@ export function* download(namespace: Namespace, top: Node, target: string, optio
       yield error;
     }
   }
+  yield* refusals;
   if (!options.preserves) return;
   for (const [path, node] of folders.reverse()) onHostPath(path, () => keepAttributes(path, node));
 }

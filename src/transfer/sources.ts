@@ -127,7 +127,7 @@ export function clusterSources(namespace: Namespace, pattern: string): ByteSourc
     .filter((node) => node.path === pattern || isData(node))
     .flatMap((node) => {
       if (!isDirectory(node)) return [node];
-      const inside = [...namespace.walk(node, isData)]
+      const inside = [...namespace.walk(node, { enters: isData })]
         .filter(isData)
         .flatMap((inner) => namespace.resolve(inner) ?? []);
       return inside.filter(({ inode }) => inode.kind === 'file');

@@ -26,6 +26,8 @@ export interface SettingsChange extends Omit<Partial<VolumeSettings>, 'acl'> {
 export interface NewVolume {
   readonly name: string;
   readonly mountPath?: string | undefined;
+  /** Each of these three overrides the one before. */
+  readonly configured?: SettingsChange;
   readonly inherited?: SettingsChange;
   readonly settings?: SettingsChange;
   /** Writes the volume's first content, before anyone can see it. */
@@ -106,13 +108,13 @@ export class Volumes {
   }
 
   /** The file is complete before the catalog names it, so a kill leaves no half-made volume. */
-  create(caller: Caller, { name, mountPath = '', inherited, settings, fill }: NewVolume): VolumeRecord {
+  create(caller: Caller, { name, mountPath = '', configured, inherited, settings, fill }: NewVolume): VolumeRecord {
     checkName(name);
     this.requireClusterAction(caller, 'cv');
     const creator = caller.user.name;
     const fullRights: AclEntry[] = [allRights('volume', creator)];
     const defaults: VolumeSettings = { ...DEFAULT_SETTINGS, ae: creator, acl: fullRights };
-    const chosen = [inherited, settings, { acl: fullRights }].reduce<VolumeSettings>(
+    const chosen = [configured, inherited, settings, { acl: fullRights }].reduce<VolumeSettings>(
       (current, change) => this.applyChange(current, change ?? {}, caller.now()),
       defaults,
     );
