@@ -1,5 +1,7 @@
+import { invalid } from '../../src/base/errors.ts';
 import { explainAccess, OPERATIONS } from '../../src/fs/explain.ts';
 import { defineCommand, param } from '../core/declare.ts';
+import { fieldPath } from '../core/ojai-types.ts';
 import { failsUnless } from '../core/output.ts';
 import { choice, commaList, path, principal } from '../core/types.ts';
 import { aligned } from '../fs/layout.ts';
@@ -16,15 +18,19 @@ export const accessExplain = defineCommand({
     path: param(path, 'A file, a directory or a table', { operand: 'only', required: true }),
     user: param(principal, 'Who asks; by default you'),
     groups: param(commaList(principal), 'Their groups; by default those that this machine gives them'),
+    field: param(fieldPath, 'In a JSON table, ask about this field only'),
     op: param(choice(...OPERATIONS), 'The operation', { default: 'read' }),
   },
   examples: [['access explain /apps --user ana --op write']],
-  run({ path, user, groups, op }, { cluster, host }) {
+  run({ path, user, groups, field, op }, { cluster, host }) {
+    if (field && (op === 'delete' || cluster.tables.find(path)?.current().definition.type !== 'json')) {
+      throw invalid('--field is for reading or writing a JSON table', 'leave it out');
+    }
     const name = user ?? cluster.caller.user.name;
     const isSomeoneElse = name !== cluster.caller.user.name || groups !== undefined;
     if (isSomeoneElse) cluster.volumes.requireClusterAction(cluster.caller, 'a');
     const { namespace, caller } = isSomeoneElse ? cluster.seenBy(host.identityOf(name, groups)) : cluster;
-    const rulings = explainAccess(namespace, path, op, tableRulings(caller));
+    const rulings = explainAccess(namespace, path, op, tableRulings(caller, field));
     const isAllowed = rulings.every(({ allows }) => allows);
     const rows = rulings.map(({ place, allows, reason }) => ({
       verdict: allows ? 'allow' : 'deny',

@@ -1,22 +1,26 @@
 import { aceRuling } from '../../src/access/ace.ts';
 import type { Caller } from '../../src/access/caller.ts';
 import type { TableRulings } from '../../src/fs/explain.ts';
+import type { FieldPath } from '../../src/ojai/field-path.ts';
 import { Table } from '../../src/tables/table.ts';
+import { TableAccess } from '../../src/tables/table-access.ts';
 
-/** What a table's own ACEs say about reading or writing all of it, and about deleting it. */
-export function tableRulings(caller: Caller): TableRulings {
+/** What a table's own rules say about reading or writing a field, by default all of them, and about deleting the table. */
+export function tableRulings(caller: Caller, field: FieldPath = []): TableRulings {
   return (node, operation) => {
     const { path: place } = node;
-    const { aces, families } = new Table(node, caller).current().definition;
+    const table = new Table(node, caller);
+    const { definition } = table.current();
     if (operation !== 'delete') {
-      const right = operation === 'read' ? 'readperm' : 'writeperm';
-      return families.map((family) =>
-        aceRuling(family[right] ?? '', caller, `the ${right} of family ${family.cfname}`, place),
+      const right = operation === 'read' ? 'read' : 'write';
+      if (definition.type === 'json') return new TableAccess(table, definition).rulingsAt(field, right);
+      return definition.families.map((family) =>
+        aceRuling(family[`${right}perm`] ?? '', caller, `the ${right}perm of family ${family.cfname}`, place),
       );
     }
     if (node.volume.cluster.isAdministrator(caller)) {
       return [{ place, allows: true, reason: `${caller.user.name} is an administrator` }];
     }
-    return [aceRuling(aces.adminaccessperm ?? '', caller, "the table's adminaccessperm", place)];
+    return [aceRuling(definition.aces.adminaccessperm ?? '', caller, "the table's adminaccessperm", place)];
   };
 }

@@ -1,17 +1,14 @@
 import { formatFieldPath } from '../../src/ojai/field-path.ts';
-import { FAMILY_ACES, type Family } from '../../src/tables/definition.ts';
+import { FAMILY_ACES, type Family, type FamilySettings } from '../../src/tables/definition.ts';
 import { createFamily, deleteFamily, editFamily, requireFamily } from '../../src/tables/families.ts';
-import { argsOf, defineCommand, type ParamType, param } from '../core/declare.ts';
+import { type Args, argsOf, defineCommand, type ParamType, param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import { fieldPath } from '../core/ojai-types.ts';
-import { ace, boolean, choice, integer, text } from '../core/types.ts';
-import { tablePath } from './params.ts';
+import { ace, boolean, choice, integer, policyNames, text } from '../core/types.ts';
+import { CREATE_ORDERS, cfnameParam as cfname, tablePath } from './params.ts';
 
 const FOREVER = 2147483647;
-const CREATE_ORDERS = 'table create -path /apps/orders -tabletype json';
 const CREATE_FAMILY = 'table cf create -path /apps/orders -cfname card -jsonpath payment.card -force true';
-
-const cfname = param(text('name'), 'The name of the family', { required: true });
 
 const ttl: ParamType<number> = {
   placeholder: 'seconds',
@@ -37,6 +34,15 @@ const settingParams = {
   compression: param(choice('off', 'lzf', 'lz4', 'zlib'), 'Its compression; lz4 by default', { recorded: true }),
 };
 
+const familyParams = {
+  ...settingParams,
+  securitypolicy: param(policyNames, "Its security policies; '' is none (JSON tables)"),
+};
+
+function settingsFrom(args: Args<typeof familyParams>): Partial<FamilySettings> {
+  return { ...argsOf(settingParams, args), ...(args.securitypolicy && { tags: args.securitypolicy }) };
+}
+
 export const familyCreate = defineCommand({
   dialect: 'maprcli',
   words: ['table', 'cf', 'create'],
@@ -48,13 +54,12 @@ export const familyCreate = defineCommand({
     cfname,
     jsonpath: param(fieldPath, 'The field that it holds; JSON tables need one'),
     force: param(boolean, 'Take over the data that documents already hold there', { default: 'false' }),
-    ...settingParams,
+    ...familyParams,
   },
-  unsupported: ['securitypolicy'],
   examples: [[CREATE_ORDERS, CREATE_FAMILY]],
   run(args, { cluster }) {
     const family = { cfname: args.cfname, jsonPath: args.jsonpath, force: args.force };
-    createFamily(cluster.tables.require(args.path), { ...family, settings: argsOf(settingParams, args) });
+    createFamily(cluster.tables.require(args.path), { ...family, settings: settingsFrom(args) });
   },
 });
 
@@ -62,11 +67,10 @@ export const familyEdit = defineCommand({
   dialect: 'maprcli',
   words: ['table', 'cf', 'edit'],
   summary: 'Change or rename a column family',
-  params: { path: tablePath, cfname, newcfname: param(text('name'), 'Its new name'), ...settingParams },
-  unsupported: ['securitypolicy'],
+  params: { path: tablePath, cfname, newcfname: param(text('name'), 'Its new name'), ...familyParams },
   examples: [[CREATE_ORDERS, 'table cf edit -path /apps/orders -cfname default -readperm p -writeperm p']],
   run(args, { cluster }) {
-    editFamily(cluster.tables.require(args.path), args.cfname, argsOf(settingParams, args), args.newcfname);
+    editFamily(cluster.tables.require(args.path), args.cfname, settingsFrom(args), args.newcfname);
   },
 });
 
@@ -90,6 +94,7 @@ const familyListing = new Listing<Family>(
     ...[...new Set([...FAMILY_ACES.json, ...FAMILY_ACES.binary])].map(
       (name): Field<Family> => ({ name, get: (family) => family[name] }),
     ),
+    { name: 'securitypolicy', get: (family) => family.tags?.join() || undefined },
     { name: 'jsonfamilypath', get: (family) => formatFieldPath(family.path) || undefined },
   ],
   ['cfname', 'jsonfamilypath', 'readperm', 'writeperm', 'maxversions', 'ttl'],

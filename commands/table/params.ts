@@ -1,7 +1,10 @@
 import type { TableChange } from '../../src/tables/tables.ts';
 import { type Args, argsOf, param } from '../core/declare.ts';
-import { ace, boolean, integer, offOnly, path } from '../core/types.ts';
+import { ace, boolean, integer, offOnly, path, policyNames, text } from '../core/types.ts';
 
+export const CREATE_ORDERS = 'table create -path /apps/orders -tabletype json';
+
+export const cfnameParam = param(text('name'), 'The name of the family', { required: true });
 export const tablePath = param(path, 'The path of the table', { required: true });
 
 const attributeParams = {
@@ -34,6 +37,7 @@ const aceParams = {
 /** What `table create` and `table edit` share. */
 export const tableParams = {
   ...attributeParams,
+  securitypolicy: param(policyNames, "The security policies of a JSON table; '' is none"),
   audit: offOnly('auditing'),
   ...aceParams,
 };

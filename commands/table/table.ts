@@ -1,16 +1,16 @@
 import { invalid, within } from '../../src/base/errors.ts';
+import { tagsOf } from '../../src/fs/inodes.ts';
 import { aceNamesOf, type TableAttributes } from '../../src/tables/definition.ts';
 import { documentRows, physicalBytes, type TableRecord } from '../../src/tables/records.ts';
 import { parseSplits } from '../../src/tables/regions/keys.ts';
 import { splitsOf } from '../../src/tables/regions/manage.ts';
 import { countRegions } from '../../src/tables/regions/records.ts';
 import type { Table } from '../../src/tables/table.ts';
+import { tagEntry } from '../access/tagging.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import { choice, commaList, path, text } from '../core/types.ts';
-import { changeFrom, tableParams, tablePath } from './params.ts';
-
-const CREATE_ORDERS = 'table create -path /apps/orders -tabletype json';
+import { CREATE_ORDERS, changeFrom, tableParams, tablePath } from './params.ts';
 
 export const tableCreate = defineCommand({
   dialect: 'maprcli',
@@ -27,13 +27,13 @@ export const tableCreate = defineCommand({
     ),
     ...tableParams,
   },
-  unsupported: ['securitypolicy'],
   examples: [
     [CREATE_ORDERS],
     [`${CREATE_ORDERS} -splits g,n,t`],
     [CREATE_ORDERS, 'table create -path /apps/archive -copymetafrom /apps/orders'],
   ],
-  run(args, { cluster: { tables } }) {
+  run(args, { cluster }) {
+    const { tables } = cluster;
     const { copymetafrom, copymetatype, tabletype, splits } = args;
     if (copymetatype && !copymetafrom)
       throw invalid('-copymetatype needs -copymetafrom', 'name the table to copy from');
@@ -55,6 +55,7 @@ export const tableCreate = defineCommand({
       attributes: { ...copied('attrs')?.attributes, ...attributes },
       aces: { ...copied('aces')?.aces, ...aces },
       families: copied('cfs')?.families,
+      tags: args.securitypolicy ?? (original && copied('aces') && tagsOf(original.node.inode)),
     });
   },
 });
@@ -65,9 +66,15 @@ export const tableEdit = defineCommand({
   summary: "Change a table's attributes and permissions",
   details: 'Turning -insertionorder off sorts the keys of every stored document.',
   params: { path: tablePath, ...tableParams },
-  unsupported: ['securitypolicy'],
   examples: [[CREATE_ORDERS, 'table edit -path /apps/orders -insertionorder true -defaultreadperm p']],
-  run: (args, { cluster }) => cluster.tables.edit(args.path, changeFrom(args)),
+  run(args, { cluster }) {
+    const { path, securitypolicy: tags } = args;
+    const table = cluster.tables.require(path);
+    table.write(() => {
+      if (tags) tagEntry(cluster, table.node, () => tags);
+      cluster.tables.edit(path, changeFrom(args));
+    });
+  },
 });
 
 export const tableDelete = defineCommand({
@@ -109,6 +116,7 @@ const tableListing = new Listing<TableItem>([
   ...[...new Set([...aceNamesOf('json'), ...aceNamesOf('binary')])].map(
     (name): Field<TableItem> => ({ name, get: ({ definition }) => definition.aces[name] }),
   ),
+  { name: 'securitypolicy', get: ({ table }) => table.node.inode.tags ?? undefined },
   { name: 'uuid', get: ({ uuid }) => uuid },
 ]);
 
@@ -125,4 +133,6 @@ export const tableInfo = defineCommand({
 });
 
 export * from '../index/manage.ts';
+export * from './colperm.ts';
+export * from './policy-tags.ts';
 export * from './region.ts';

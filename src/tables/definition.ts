@@ -20,6 +20,11 @@ export const FAMILY_ACES = {
   binary: ['readperm', 'writeperm', 'appendperm', 'versionperm', 'compressionperm', 'memoryperm'],
 } as const;
 
+export const COLUMN_ACES = {
+  json: ['readperm', 'writeperm', 'traverseperm'],
+  binary: ['readperm', 'writeperm', 'appendperm'],
+} as const;
+
 export type TableAce = (typeof TABLE_ACES)[number];
 export type FamilyAce = (typeof FAMILY_ACES)[TableType][number];
 export type TableAces = Readonly<Partial<Record<TableAce | `default${FamilyAce}`, string>>>;
@@ -33,7 +38,17 @@ export interface TableAttributes {
   readonly deletettl?: number;
 }
 
-export interface FamilySettings extends Readonly<Partial<Record<FamilyAce, string>>> {
+/** What guards some of a table's data: ACEs, and the names of security policies. */
+export interface DataRules extends Readonly<Partial<Record<(typeof COLUMN_ACES)[TableType][number], string>>> {
+  readonly tags?: readonly string[] | undefined;
+}
+
+/** A field with rules of its own, from the top of the document; in a binary table, one column. */
+export interface Column extends DataRules {
+  readonly path: readonly string[];
+}
+
+export interface FamilySettings extends DataRules, Readonly<Partial<Record<FamilyAce, string>>> {
   readonly minversions: number;
   readonly maxversions: number;
   /** Seconds; 0 is forever. */
@@ -46,6 +61,7 @@ export interface Family extends FamilySettings {
   readonly cfname: string;
   /** The field that a JSON family holds; empty for the default family and in binary tables. */
   readonly path: readonly string[];
+  readonly columns?: readonly Column[];
 }
 
 export interface TableDefinition {

@@ -4,9 +4,7 @@ import { type Document, parseDocument } from '../ojai/document.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
 import { project } from '../ojai/projection.ts';
-import type { Family } from './definition.ts';
 import { Expiry } from './expiry.ts';
-import { familiesAt, readMask, requireRight, unreadableFamilies } from './family-access.ts';
 import { type IndexDefinition, pathsOf } from './indexes/definition.ts';
 import { requireIndex } from './indexes/manage.ts';
 import { type IndexRecord, readIndexes } from './indexes/records.ts';
@@ -18,6 +16,7 @@ import { choosePlan } from './query/planner.ts';
 import { countMatches, runPlan } from './query/run.ts';
 import { type Scan, type Source, WHOLE_DOCUMENT } from './query/source.ts';
 import type { Table } from './table.ts';
+import { TableAccess } from './table-access.ts';
 
 export interface DocumentQuery extends Scan {
   /** The index to use. Unlike those of `hintedIndexes`, it has to exist. */
@@ -55,13 +54,9 @@ export class DocumentReader {
     return this.find({ ...query, orderBy: query.orderBy ?? [{ path: ['_id'], descending: false }] });
   }
 
-  /** The names of the families whose fields `find` would leave out. */
-  hiddenFamilies(select = WHOLE_DOCUMENT): string[] {
-    const { families } = this.table.read().definition;
-    const isSelected = (family: Family): boolean => select.some((path) => familiesAt(families, path).includes(family));
-    return unreadableFamilies(families, this.table.caller)
-      .filter(isSelected)
-      .map(({ cfname }) => cfname);
+  /** The families and fields that `find` would leave out, as messages name them. */
+  hiddenParts(select = WHOLE_DOCUMENT): string[] {
+    return new TableAccess(this.table, this.table.read().definition).hiddenAt(select).map(({ label }) => label);
   }
 
   count(query: DocumentQuery): number {
@@ -98,16 +93,14 @@ export class DocumentReader {
     const { db } = table.volume;
     const record = table.read();
     table.requireDocuments(record, this.isBulkLoader);
-    const { families } = record.definition;
-    const hidden = unreadableFamilies(families, table.caller);
-    const isReadable = (index: IndexRecord): boolean =>
-      pathsOf(index).every((path) => !familiesAt(families, path).some((family) => hidden.includes(family)));
+    const access = new TableAccess(table, record.definition);
+    const isReadable = (index: IndexRecord): boolean => access.hiddenAt(pathsOf(index)).length === 0;
     const expiry = new Expiry(record.definition, table.caller.now());
     return {
       db,
       record,
       expiry,
-      mask: readMask(families, table.caller),
+      mask: access.mask,
       indexes: readIndexes(db, record).filter(isReadable),
     };
   }
@@ -141,6 +134,6 @@ export class DocumentReader {
   }
 
   private requireReadable({ record }: Source, paths: readonly FieldPath[]): void {
-    for (const path of paths) requireRight(this.table, record.definition.families, path, 'readperm');
+    new TableAccess(this.table, record.definition).require(paths, 'read');
   }
 }

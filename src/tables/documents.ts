@@ -6,19 +6,23 @@ import { applyMutation, type Mutation } from '../ojai/mutation.ts';
 import { isMap, type Value } from '../ojai/value.ts';
 import { DocumentReader } from './document-reader.ts';
 import { DocumentWriter, type LoadCounts } from './document-writer.ts';
-import { familiesAt, requireRight, unreadableFamilies } from './family-access.ts';
 import { matchingKeys } from './query/run.ts';
-import { type Source, WHOLE_DOCUMENT } from './query/source.ts';
+import { NO_FIELDS, type Source, WHOLE_DOCUMENT } from './query/source.ts';
 import type { TableRecord } from './records.ts';
 import type { Staging } from './staging.ts';
+import { TableAccess } from './table-access.ts';
 
 /** Also writes the documents, with the caller's rights. A write whose condition is unmet returns false. */
 export class Documents extends DocumentReader {
   /** Inserts or replaces. Where the id is new, the condition is tried on an empty document. */
   insert(document: Document, condition?: Condition): boolean {
     const key = rowKey(document.get('_id'));
-    return this.write(WHOLE_DOCUMENT, condition, (writer, source) => {
-      const isMet = !condition || meets(writer.get(key) ?? new Map(), condition, source);
+    return this.write(NO_FIELDS, condition, (writer, source) => {
+      const access = new TableAccess(this.table, source.record.definition);
+      const stored = condition || access.zones.length > 1 ? writer.get(key) : undefined;
+      if (stored) access.require(WHOLE_DOCUMENT, 'write');
+      else access.requireToCreate(document);
+      const isMet = !condition || meets(stored ?? new Map(), condition, source);
       if (isMet) writer.put(document);
       return isMet;
     });
@@ -70,22 +74,18 @@ export class Documents extends DocumentReader {
   /** The checks of a write to these paths, for a caller that wants a refusal before long preparations. */
   requireWritable(record: TableRecord, paths = WHOLE_DOCUMENT): void {
     this.table.requireDocuments(record, this.isBulkLoader);
-    for (const path of paths) requireRight(this.table, record.definition.families, path, 'writeperm');
+    new TableAccess(this.table, record.definition).require(paths, 'write');
   }
 
-  /** Applies a mutation on behalf of a caller who may lack rights to some families. */
+  /** Applies a mutation on behalf of a caller who may lack rights to some fields. */
   private mutator(mutation: Mutation): (document: Document) => Document {
-    const { table } = this;
-    const { families } = table.current().definition;
-    const hidden = unreadableFamilies(families, table.caller);
-    const changesHidden = mutation.some(({ path }) =>
-      familiesAt(families, path).some((family) => hidden.includes(family)),
-    );
+    const access = new TableAccess(this.table, this.table.current().definition);
+    const changesHidden = access.hiddenAt(pathsOf(mutation)).length > 0;
     return (document) => {
-      // A parent of the wrong kind may be replaced, and it may belong to another family.
-      for (const { path } of families.length > 1 ? mutation : []) {
-        const blocked = path.findIndex((_, at) => at > 0 && isScalarOrArray(valueAt(document, path.slice(0, at))));
-        if (blocked > 0) requireRight(table, families, path.slice(0, blocked), 'writeperm');
+      // A parent of the wrong kind may be replaced, and it may belong to another zone.
+      for (const { path } of access.zones.length > 1 ? mutation : []) {
+        const blocked = path.findIndex((step, at) => at > 0 && isInTheWay(valueAt(document, path.slice(0, at)), step));
+        if (blocked > 0) access.require([path.slice(0, blocked)], 'write');
       }
       try {
         return applyMutation(document, mutation);
@@ -118,8 +118,8 @@ function meets(stored: Document, condition: Condition, { mask }: Source): boolea
   return holds(condition, mask ? mask(stored) : stored);
 }
 
-function isScalarOrArray(value: Value | undefined): boolean {
-  return value !== undefined && !isMap(value);
+function isInTheWay(parent: Value | undefined, step: FieldPath[number]): boolean {
+  return parent !== undefined && !(typeof step === 'string' ? isMap(parent) : Array.isArray(parent));
 }
 
 function pathsOf(mutation: Mutation): FieldPath[] {

@@ -4,8 +4,8 @@ import { writeJson } from '../ojai/json-writer.ts';
 import type { Bindings } from '../store/bindings.ts';
 import type { SqlValue } from '../store/database.ts';
 import type { Family, TableDefinition } from './definition.ts';
-import { familiesAt, keepFamilies } from './family-access.ts';
 import type { DocumentRow } from './records.ts';
+import { keepZones, zonesAt } from './zones.ts';
 
 // A family's data in a document lives for the family's TTL after the last write to that data. Reads leave out what has
 // expired; its space is freed when the document is next written, or its region packed.
@@ -46,7 +46,7 @@ export class Expiry {
   remainder(document: Document, times: WriteTimes): Document | undefined {
     const alive = this.families.filter((family) => !this.hasExpired(family, times));
     if (alive.length === this.families.length) return document;
-    const rest = keepFamilies(document, this.families, alive);
+    const rest = keepZones(document, this.families, alive);
     return rest.size > 1 || alive.some(({ path }) => path.length === 0) ? rest : undefined;
   }
 
@@ -55,7 +55,7 @@ export class Expiry {
     const { families, now } = this;
     if (!before) return { written: now, familyTimes: null };
     if (families.length === 1) return { written: paths.length > 0 ? now : before.written, familyTimes: null };
-    const touched = paths.flatMap((path) => familiesAt(families, path));
+    const touched = paths.flatMap((path) => zonesAt(families, path));
     // A family whose expired data is being dropped needs no time, except the one that keeps the document alive.
     const ageing = families.filter(
       (family) => !touched.includes(family) && (family.path.length === 0 || !this.hasExpired(family, before)),

@@ -15,13 +15,13 @@ import {
   type TableDefinition,
 } from './definition.ts';
 import { DocumentWriter } from './document-writer.ts';
-import { keepFamilies } from './family-access.ts';
 import { readIndexes } from './indexes/records.ts';
 import { checkAgainstFamilies } from './indexes/rules.ts';
 import { matchingKeys } from './query/run.ts';
 import { NO_FIELDS } from './query/source.ts';
 import { saveRecord, type TableRecord } from './records.ts';
 import type { Table } from './table.ts';
+import { keepZones } from './zones.ts';
 
 const MAX_FAMILIES = 64;
 
@@ -52,8 +52,16 @@ function checkNewName({ families }: TableDefinition, cfname: string): void {
   }
 }
 
-function withSettings({ type }: TableDefinition, family: Family, settings: Partial<FamilySettings>): Family {
-  const changed = { ...family, ...settings };
+function withSettings(
+  table: Table,
+  { type }: TableDefinition,
+  family: Family,
+  settings: Partial<FamilySettings>,
+): Family {
+  if (settings.tags?.length && type === 'binary')
+    throw invalid('a binary table cannot be tagged', 'guard it with ACEs');
+  const tags = settings.tags && table.volume.cluster.policies.checkTags(settings.tags, family.tags);
+  const changed = { ...family, ...settings, ...(tags && { tags }) };
   const foreignAce = Object.keys(settings).find(
     (key) => key.endsWith('perm') && !FAMILY_ACES[type].some((ace) => ace === key),
   );
@@ -78,12 +86,27 @@ function placeOf({ type, families }: TableDefinition, jsonPath: FieldPath | unde
     throw invalid('a family cannot hold _id or part of an array', 'give field names only, as in -jsonpath a.b');
   }
   const taken = families.find(({ path }) => path.length === names.length && startsWithPath(path, names));
+  const guarded = families.find(({ columns }) => columns?.some(({ path }) => startsWithPath(path, names)));
+  if (guarded && !taken) {
+    throw invalid(
+      `a field at or inside ${formatFieldPath(names)} has rules of its own in family ${guarded.cfname}`,
+      'delete them, add the family, and set them there',
+    );
+  }
   if (taken) throw invalid(`family ${taken.cfname} already holds ${formatFieldPath(names)}`, 'choose another path');
   return names;
 }
 
 function saveFamilies(write: VolumeWrite, record: TableRecord, families: readonly Family[]): void {
   saveRecord(write, { ...record, definition: { ...record.definition, families } });
+}
+
+export function saveFamily(write: VolumeWrite, record: TableRecord, before: Family, after: Family): void {
+  saveFamilies(
+    write,
+    record,
+    record.definition.families.map((each) => (each.cfname === before.cfname ? after : each)),
+  );
 }
 
 function holdsData(write: VolumeWrite, record: TableRecord, path: FieldPath): boolean {
@@ -117,7 +140,7 @@ export function createFamily(table: Table, { cfname, jsonPath, force, settings }
       );
     }
     const path = placeOf(definition, jsonPath);
-    const family = withSettings(definition, newFamily(definition, cfname, path), settings);
+    const family = withSettings(table, definition, newFamily(definition, cfname, path), settings);
     const families = [...definition.families, family];
     for (const index of readIndexes(write.db, record)) {
       within(`index ${index.name}`, () => checkAgainstFamilies(index, families));
@@ -136,7 +159,7 @@ export function editFamily(table: Table, cfname: string, settings: Partial<Famil
   table.write((write, record) => {
     const { definition } = record;
     const family = requireFamily(table, definition, cfname);
-    const edited = { ...withSettings(definition, family, settings), cfname: newName };
+    const edited = { ...withSettings(table, definition, family, settings), cfname: newName };
     for (const key of Object.keys(settings)) {
       const guard = GUARDS[key];
       const ace = guard && family[guard];
@@ -151,11 +174,7 @@ export function editFamily(table: Table, cfname: string, settings: Partial<Famil
     // A longer life must not bring back what has expired.
     if (definition.type === 'json' && edited.ttl !== family.ttl)
       DocumentWriter.run(write, record, (writer) => writer.purgeExpired());
-    saveFamilies(
-      write,
-      table.current(),
-      definition.families.map((other) => (other === family ? edited : other)),
-    );
+    saveFamily(write, table.current(), family, edited);
   });
 }
 
@@ -172,7 +191,7 @@ export function deleteFamily(table: Table, cfname: string): void {
         // Left in place, its expired data would pass to the family around it.
         writer.purgeExpired();
         const keys = matchingKeys(writer.source, { where: hasField(family.path) });
-        writer.changeEach(keys, NO_FIELDS, (document) => keepFamilies(document, families, others));
+        writer.changeEach(keys, NO_FIELDS, (document) => keepZones(document, families, others));
       });
     }
     saveFamilies(write, table.current(), others);

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { Errno, hasId, invalid } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
+import { storedTags, tagsOf } from '../fs/inodes.ts';
 import { isDirectory, type Namespace, type Node } from '../fs/namespace.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import {
@@ -31,6 +32,8 @@ export interface TableChange {
 export interface NewTable extends TableChange {
   readonly type: TableType;
   readonly families?: TableDefinition['families'] | undefined;
+  /** Security policies, besides those that it takes from its directory. */
+  readonly tags?: readonly string[] | undefined;
   /** The keys at which its second and later regions start. */
   readonly splits?: readonly Buffer[] | undefined;
 }
@@ -53,7 +56,7 @@ function applyChange(definition: TableDefinition, { attributes, aces }: TableCha
 export class Tables {
   constructor(readonly namespace: Namespace) {}
 
-  create(path: string, { type, families, splits = [], ...change }: NewTable): Table {
+  create(path: string, { type, families, splits = [], tags = [], ...change }: NewTable): Table {
     const { caller } = this.namespace;
     const aces = Object.fromEntries(aceNamesOf(type).map((name) => [name, `u:${caller.user.name}`]));
     const bare = applyChange({ type, attributes: DEFAULT_ATTRIBUTES, aces, families: [] }, change);
@@ -61,7 +64,14 @@ export class Tables {
     return this.namespace.create(path, { kind: 'table', mode: TABLE_MODE }, (write, node) => {
       addRecord(write, node.inode.ino, { ...bare, families: families ?? usualFamilies });
       addRegions(write, node.inode.ino, splits);
-      return new Table(node, caller);
+      if (tags.length === 0) return new Table(node, caller);
+      if (type === 'binary') throw invalid('a binary table cannot be tagged', 'guard it with ACEs');
+      const inherited = tagsOf(node.inode);
+      const all = storedTags(node.volume.cluster.policies.checkTags([...inherited, ...tags], inherited));
+      return new Table(
+        this.namespace.update(node, () => ({ tags: all })),
+        caller,
+      );
     });
   }
 

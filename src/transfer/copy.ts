@@ -1,5 +1,6 @@
 import { invalid } from '../base/errors.ts';
 import { inBatches, mapEach } from '../base/iterate.ts';
+import { tagsOf } from '../fs/inodes.ts';
 import { encodeDocument, parseDocument } from '../ojai/document.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
 import { type DocumentQuery, DocumentReader } from '../tables/document-reader.ts';
@@ -32,7 +33,7 @@ export function copyTable(
   const found = new DocumentReader(source).findUnmasked(query);
   return loadDocuments(tables, {
     path: to,
-    ifMissing: { ...definition, splits: splitsOf(source) },
+    ifMissing: { ...definition, splits: splitsOf(source), tags: tagsOf(source.node.inode) },
     isBulk,
     merges: query.select !== undefined,
     batches(keepsKeyOrder) {

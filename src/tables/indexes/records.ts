@@ -60,8 +60,10 @@ function valueColumns({ fields }: IndexDefinition): string[] {
   return ['cover', ...fields.flatMap((field, n) => (isDirect(field) ? [] : `v${n}`))];
 }
 
+/** The name says which columns it has, since a mirror can be sent another index under a number that it has used. */
 export function indexRows(index: IndexRecord): EpochTable<Record<string, SqlValue>> {
-  return new EpochTable(`index_${index.number}`, keyColumns(index), valueColumns(index), index.firstEpoch);
+  const shape = index.fields.map((field) => (isDirect(field) ? 'ad' : 'xy').charAt(Number(field.descending))).join('');
+  return new EpochTable(`index_${index.number}_${shape}`, keyColumns(index), valueColumns(index), index.firstEpoch);
 }
 
 /** Makes an empty index. */

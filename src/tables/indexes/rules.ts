@@ -3,7 +3,7 @@ import { quote } from '../../base/text.ts';
 import { EACH, type FieldPath, formatFieldPath, isSamePath } from '../../ojai/field-path.ts';
 import { checkFieldName } from '../../ojai/tags.ts';
 import type { Family } from '../definition.ts';
-import { familiesAt } from '../family-access.ts';
+import { zonesAt } from '../zones.ts';
 import {
   containerOf,
   formatIndexedField,
@@ -84,13 +84,7 @@ export function checkAgainstFamilies({ fields, included }: IndexDefinition, fami
           'name a field inside it',
         );
       }
-      // Where it finds no array, `[]` stands for the value itself.
-      if (
-        familiesAt(
-          families,
-          path.filter((step) => step !== EACH),
-        ).length > 1
-      ) {
+      if (zonesAt(families, path).length > 1) {
         throw invalid(
           `Data for ${role} field ${shown} may not span more than one column family.`,
           'name the fields inside it that you need',

@@ -5,9 +5,9 @@ import type { Query } from '../../ojai/query.ts';
 import type { Bindings } from '../../store/bindings.ts';
 import type { Database } from '../../store/database.ts';
 import type { Expiry } from '../expiry.ts';
-import type { Mask } from '../family-access.ts';
 import type { IndexRecord } from '../indexes/records.ts';
 import { documentRows, type TableRecord } from '../records.ts';
+import type { Mask } from '../table-access.ts';
 
 /** A table as one caller may query it at one moment. */
 export interface Source {

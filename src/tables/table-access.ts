@@ -1,0 +1,111 @@
+import { aceRuling } from '../access/ace.ts';
+import { enforce, type Ruling } from '../access/ruling.ts';
+import { once } from '../base/lazy.ts';
+import { readInode, tagsOf } from '../fs/inodes.ts';
+import type { Document } from '../ojai/document.ts';
+import { type FieldPath, formatFieldPath, startsWithPath } from '../ojai/field-path.ts';
+import type { DataRules, TableDefinition } from './definition.ts';
+import type { Table } from './table.ts';
+import { innermost, keepZones, type Zone, zonesAt } from './zones.ts';
+
+/** Cuts a document down to what a caller may see. */
+export type Mask = (document: Document) => Document;
+
+export type DataRight = 'read' | 'write';
+
+export interface GuardedZone extends Zone {
+  /** As messages name it: `family default`, `field pay.sum`. */
+  readonly label: string;
+  readonly rules: DataRules;
+}
+
+function zonesOf({ families }: TableDefinition): GuardedZone[] {
+  return families.flatMap((family) => [
+    { path: family.path, label: `family ${family.cfname}`, rules: family },
+    ...(family.columns ?? []).map((column) => ({
+      path: column.path,
+      entersArrays: true,
+      label: `field ${formatFieldPath(column.path)}`,
+      rules: column,
+    })),
+  ]);
+}
+
+function allAllow(rulings: readonly Ruling[]): boolean {
+  return rulings.every(({ allows }) => allows);
+}
+
+/** What one caller may do with the data of a JSON table, by its ACEs and by the security policies on it. */
+export class TableAccess {
+  readonly zones: readonly GuardedZone[];
+  readonly hidden = once(() => this.zones.filter((zone) => !allAllow(this.rulings(zone, 'read'))));
+  private readonly tableTags = once(() => {
+    const { volume, node } = this.table;
+    return tagsOf(readInode(volume.db, node.inode.ino) ?? node.inode);
+  });
+
+  constructor(
+    private readonly table: Table,
+    definition: TableDefinition,
+  ) {
+    this.zones = zonesOf(definition);
+  }
+
+  /** Undefined when the caller may read everything. */
+  get mask(): Mask | undefined {
+    const readable = this.zones.filter((zone) => !this.hidden().includes(zone));
+    return this.hidden().length === 0 ? undefined : (document) => keepZones(document, this.zones, readable);
+  }
+
+  hiddenAt(paths: readonly FieldPath[]): GuardedZone[] {
+    return this.hidden().filter((zone) => paths.some((path) => zonesAt(this.zones, path).includes(zone)));
+  }
+
+  /** On everything at and below a path. */
+  rulingsAt(path: FieldPath, right: DataRight): Ruling[] {
+    return zonesAt(this.zones, path).flatMap((zone) => this.rulings(zone, right));
+  }
+
+  require(paths: readonly FieldPath[], right: DataRight): void {
+    for (const path of paths) enforce(this.rulingsAt(path, right));
+  }
+
+  /** For a document that replaces none: a guarded field that it lacks asks for no right. */
+  requireToCreate(document: Document): void {
+    const isHeld = (zone: GuardedZone): boolean => keepZones(document, this.zones, [zone]).size > 1;
+    for (const zone of this.zones) if (!zone.entersArrays || isHeld(zone)) enforce(this.rulings(zone, 'write'));
+  }
+
+  /** A zone is reached through those around it, each of which has to grant the same right, or the right to traverse. */
+  private rulings(zone: GuardedZone, right: DataRight): Ruling[] {
+    const { volume, caller, path } = this.table;
+    const around = this.zones.filter((outer) => outer !== zone && startsWithPath(zone.path, outer.path));
+    const passing = (rulingsFor: (right: DataRight | 'traverse') => readonly Ruling[]): readonly Ruling[] => {
+      const direct = rulingsFor(right);
+      return allAllow(direct) ? direct : rulingsFor('traverse');
+    };
+    const verdictOn = (tags: readonly string[], asked: DataRight | 'traverse') =>
+      volume.policyVerdict(caller, tags, `${asked}db`, path);
+    const outerTags = [...this.tableTags(), ...around.flatMap(({ rules }) => rules.tags ?? [])];
+    const { tags: ownTags = [] } = zone.rules;
+    const verdict = verdictOn(ownTags.length > 0 ? ownTags : outerTags, right);
+    const byPolicy = [
+      ...(ownTags.length > 0 ? passing((asked) => verdictOn(outerTags, asked).rulings) : []),
+      ...verdict.rulings,
+    ];
+    if (!verdict.dataAcesCount) return byPolicy;
+    const onTheWay = around.flatMap((outer) => passing((asked) => [this.aceRuling(outer, asked)]));
+    return [...byPolicy, this.aceRuling(zone, right), ...onTheWay];
+  }
+
+  /** A field takes each ACE that it lacks from the nearest zone around it. */
+  private aceRuling(zone: GuardedZone, right: DataRight | 'traverse'): Ruling {
+    const name = `${right}perm` as const;
+    const { rules, label } =
+      innermost(
+        this.zones.filter((each) => each.rules[name] !== undefined),
+        zone.path,
+      ) ?? zone;
+    return aceRuling(rules[name] ?? '', this.table.caller, `the ${name} of ${label}`, this.table.path);
+  }
+}
