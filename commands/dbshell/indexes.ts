@@ -4,9 +4,10 @@ import { holds } from '../../src/ojai/condition.ts';
 import { type FieldPath, formatFieldPath } from '../../src/ojai/field-path.ts';
 import { writeStoredJson } from '../../src/ojai/json-writer.ts';
 import { project } from '../../src/ojai/projection.ts';
-import type { IndexedField } from '../../src/tables/indexes/definition.ts';
+import { type IndexedField, pathsOf } from '../../src/tables/indexes/definition.ts';
 import { listIndexes } from '../../src/tables/indexes/manage.ts';
 import type { IndexRecord } from '../../src/tables/indexes/records.ts';
+import { pathsTested } from '../../src/tables/query/clauses.ts';
 import type { Table } from '../../src/tables/table.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, choice, integer, text } from '../core/types.ts';
@@ -80,7 +81,17 @@ export const indexScan = defineCommand({
   run(args, { cluster, session }) {
     const { where, fields, limit = Number.POSITIVE_INFINITY } = args;
     const shows = args.mode ? 'errors' : args.decodeindexedfields ? 'decoded rows' : 'rows';
-    const rows = cluster.documents(args.table).scanIndex(args.indexname, shows);
+    const reader = cluster.documents(args.table);
+    const rows = reader.scanIndex(args.indexname, shows);
+    const held = [
+      ['_id'],
+      ...listIndexes(reader.table)
+        .filter(({ name }) => name === args.indexname)
+        .flatMap(pathsOf),
+    ];
+    const lacking = where && !args.mode && pathsTested(where).find(([top]) => !held.some((path) => path[0] === top));
+    if (lacking && held.length > 1)
+      cluster.caller.warn(`the rows of this index have no ${formatFieldPath(lacking)}; find tests whole documents`);
     const chosen = sliceOf(where ? filterEach(rows, (row) => holds(where, row)) : rows, 0, limit);
     return showDocuments(
       mapEach(chosen, (row) => writeStoredJson(fields ? project(row, fields) : row, true)),

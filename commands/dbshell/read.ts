@@ -87,7 +87,8 @@ function showMatches(args: FindArgs & Args<typeof printParams>, { cluster, sessi
   const asked = queryFrom(args);
   const documents = findInAll(readers, asked);
   const hidden = new Set(readers.flatMap((reader) => reader.hiddenParts(asked.select)));
-  if (hidden.size > 0) cluster.caller.warn(`you may not read the data of ${[...hidden].join(', ').replace(/^family/, 'column family')}`);
+  if (hidden.size > 0)
+    cluster.caller.warn(`you may not read the data of ${[...hidden].join(', ').replace(/^family/, 'column family')}`);
   let found = 0;
   const counted = mapEach(documents, (json) => {
     found++;

@@ -79,7 +79,7 @@ export const copyTableCommand = defineCommand({
   words: ['copytable'],
   summary: 'Copy a JSON table, or part of it',
   details:
-    "A new destination gets the source's families, permissions and attributes. One that exists gets only the data; with -columns, its documents keep their other fields.",
+    "A new destination gets the source's families, permissions, attributes and regions. One that exists gets only the data; with -columns, its documents keep their other fields, though an array is replaced whole.",
   params: {
     src: sourceTable,
     dst: param(path, 'The table to copy to', { required: true }),

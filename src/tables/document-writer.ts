@@ -1,10 +1,16 @@
 import { within } from '../base/errors.ts';
 import { sumOf } from '../base/iterate.ts';
-import { type Document, describeId, type EncodedDocument, encodeDocument, parseDocument } from '../ojai/document.ts';
+import {
+  type Document,
+  describeId,
+  type EncodedDocument,
+  encodeDocument,
+  parseDocument,
+  rowKey,
+} from '../ojai/document.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
 import { mergeMaps } from '../ojai/mutation.ts';
 import { allOfSql, type Statement, statement } from '../store/bindings.ts';
-import type { SqlValue } from '../store/database.ts';
 import type { EpochTable } from '../store/epochs.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import { Expiry, type WriteTimes } from './expiry.ts';
@@ -121,6 +127,11 @@ export class DocumentWriter {
     return this.changeTogether(keys, (where) => this.rows.remove(this.write, where)).before;
   }
 
+  /** For a change of the table that changes what its indexes store. */
+  rebuildIndexes(): void {
+    this.changeTogether(undefined, () => {});
+  }
+
   purgeExpired(range: KeyRange = {}): void {
     const { expiry } = this.source;
     if (!expiry.applies) return;
@@ -132,24 +143,29 @@ export class DocumentWriter {
     else this.removeAll(keys);
   }
 
-  /**
-   * Moves staged documents in with one sorted insert, which is several times faster than a row at a time. If it
-   * `merges`, each keeps the fields that only the stored one with its id has.
-   */
-  putStaged(staging: Staging, merges = false): LoadCounts {
+  /** Merges each staged document into the stored one with its id, which differs from it at most at `changed`. */
+  mergeStaged(staging: Staging, changed: readonly FieldPath[]): LoadCounts {
+    const { sql, params } = statement((bindings) => `SELECT json(doc) FROM ${staging.rows(bindings)}`);
+    let replaced = 0;
+    this.write.db.favour('lookups');
+    for (const json of this.write.db.column<string>(sql, params)) {
+      const staged = parseDocument(json);
+      const stored = this.get(rowKey(staged.get('_id')));
+      this.put(stored ? mergeMaps(stored, staged) : staged, changed);
+      if (stored) replaced++;
+    }
+    return { written: staging.count, replaced, superseded: 0 };
+  }
+
+  /** Moves staged documents in with one sorted insert, which is several times faster than a row at a time. */
+  putStaged(staging: Staging): LoadCounts {
     const { write, rows } = this;
-    // What has expired is then neither merged nor counted as replaced.
+    // What has expired is then not counted as replaced.
     this.purgeExpired();
-    const merged = (pair: SqlValue): string => {
-      const [stored, staged] = JSON.parse(String(pair)) as [string, string];
-      return this.encode(mergeMaps(parseDocument(stored), parseDocument(staged))).json;
-    };
-    const select = statement((bindings) => {
-      const pair = "json_array(json(stored.doc) || '', json(staged.doc) || '')";
-      const merge = `(SELECT jsonb(${bindings.call(merged, pair)}) FROM ${rows.name} AS stored WHERE stored.id = staged.id)`;
-      return `SELECT id, ${bindings.bind(write.now)} AS written, ${merges ? `coalesce(${merge}, doc)` : 'doc'} AS doc, NULL AS familyTimes
-        FROM ${staging.rows(bindings)} AS staged ORDER BY id, place`;
-    });
+    const select = statement(
+      (bindings) => `SELECT id, ${bindings.bind(write.now)} AS written, doc, NULL AS familyTimes
+        FROM ${staging.rows(bindings)} ORDER BY id, place`,
+    );
     const keys = this.ledger.wasEmpty ? undefined : statement((bindings) => `SELECT id FROM ${staging.rows(bindings)}`);
     const { before, after } = this.changeTogether(keys, (where) =>
       rows.putAll(write, select.sql, where, select.params),

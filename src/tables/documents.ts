@@ -67,8 +67,10 @@ export class Documents extends DocumentReader {
     );
   }
 
-  load(staging: Staging, merges: boolean): LoadCounts {
-    return this.write(WHOLE_DOCUMENT, undefined, (writer) => writer.putStaged(staging, merges));
+  load(staging: Staging, merged: readonly FieldPath[] | undefined): LoadCounts {
+    return this.write(WHOLE_DOCUMENT, undefined, (writer) =>
+      merged ? writer.mergeStaged(staging, merged) : writer.putStaged(staging),
+    );
   }
 
   /** The checks of a write to these paths, for a caller that wants a refusal before long preparations. */

@@ -1,5 +1,6 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
+import type { FieldPath } from '../ojai/field-path.ts';
 import { DocumentWriter, type LoadCounts } from './document-writer.ts';
 import { Documents } from './documents.ts';
 import { type Batch, Staging } from './staging.ts';
@@ -11,8 +12,8 @@ export interface Load {
   readonly ifMissing: NewTable;
   /** Lets the load into a table that is in bulk-load mode. */
   readonly isBulk: boolean;
-  /** Merges each document into a stored one with its id, instead of replacing that. */
-  readonly merges?: boolean;
+  /** The fields that the documents were cut down to. Each is then merged into a stored one with its id. */
+  readonly merged?: readonly FieldPath[] | undefined;
   batches(keepsKeyOrder: boolean): AsyncIterable<Batch> | Iterable<Batch>;
   /** Called when everything has been read, and writing starts. */
   onStaged?(count: number): void;
@@ -44,7 +45,7 @@ export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCou
       if (!isSameTable || (now && now.definition.attributes.insertionorder !== keepsKeyOrder)) {
         throw new MaprError(Errno.busy, 'the table was changed during the load', { place: path, hint: 'run it again' });
       }
-      if (found) return new Documents(found, isBulk).load(staging, load.merges === true);
+      if (found) return new Documents(found, isBulk).load(staging, load.merged);
       // The ACEs of a copy govern those who come later, not the one who makes it.
       return tables
         .create(path, ifMissing)

@@ -101,6 +101,9 @@ export class Tables {
           writer.changeEach(matchingKeys(writer.source, {}), NO_FIELDS, (document) => document),
         );
       }
+      if (!record.definition.attributes.insertionorder && edited.definition.attributes.insertionorder) {
+        DocumentWriter.run(write, edited, (writer) => writer.rebuildIndexes());
+      }
       if (others.regionsizemb || others.autosplit) autosplit(write, edited, readRegions(write.db, record.ino));
     });
   }
@@ -122,6 +125,7 @@ export class Tables {
   }
 
   private hintFor(path: string): string {
+    if (/[*?]/.test(path)) return 'only find, findbyid, count, explain and list take a pattern';
     const folder = this.namespace.find(posix.dirname(path));
     if (!folder || !isDirectory(folder)) return `there is no directory ${posix.dirname(path)} either`;
     const fallback = `"ls ${folder.path}" shows what is there`;

@@ -2,7 +2,7 @@ import { invalid } from '../base/errors.ts';
 import { inBatches, mapEach } from '../base/iterate.ts';
 import { tagsOf } from '../fs/inodes.ts';
 import { encodeDocument, parseDocument } from '../ojai/document.ts';
-import type { FieldPath } from '../ojai/field-path.ts';
+import { type FieldPath, formatFieldPath } from '../ojai/field-path.ts';
 import { type DocumentQuery, DocumentReader } from '../tables/document-reader.ts';
 import type { LoadCounts } from '../tables/document-writer.ts';
 import { loadDocuments } from '../tables/load.ts';
@@ -30,12 +30,15 @@ export function copyTable(
   if (uuid === tables.find(to)?.current().uuid) {
     throw invalid('the source and the destination are the same table', 'name another table with -dst');
   }
+  const inArray = tables.find(to) && query.select?.find((path) => path.some((step) => typeof step !== 'string'));
+  if (inArray)
+    source.caller.warn(`${formatFieldPath(inArray)} is part of an array, which replaces the whole of a stored one`);
   const found = new DocumentReader(source).findUnmasked(query);
   return loadDocuments(tables, {
     path: to,
     ifMissing: { ...definition, splits: splitsOf(source), tags: tagsOf(source.node.inode) },
     isBulk,
-    merges: query.select !== undefined,
+    merged: query.select,
     batches(keepsKeyOrder) {
       const isAsStored = keepsKeyOrder || !definition.attributes.insertionorder;
       const encoded = isAsStored ? found : mapEach(found, (json) => encodeDocument(parseDocument(json), false).json);

@@ -86,3 +86,11 @@ test('each family ages by itself', async (t) => {
   ]);
   assert.deepEqual(await runAt(box, 108, 'table cf delete -path /t -cfname keep', 'count /t'), ['0']);
 });
+
+test('copying some columns renews only their families', async (t) => {
+  const box = sandbox(t);
+  await runAt(box, 0, 'create /t', 'create /from', 'table cf create -path /t -cfname s -jsonpath s -ttl 100');
+  await runAt(box, 0, 'insert /t --value {"_id":"a","n":1,"s":1}', 'insert /from --value {"_id":"a","n":2}');
+  await runAt(box, 90, 'copytable -src /from -dst /t -columns n');
+  assert.deepEqual(await runAt(box, 100, 'find /t'), ['{"_id":"a","n":2}']);
+});

@@ -139,6 +139,7 @@ test('each restriction is refused with its reason, and leaves no index', async (
     ['a -includedfields geo.pos.fine', /cannot be included/],
     ['a -includedfields geo.pos', /Data for included field geo.pos may not span more than one column family\./],
     ['geo[]', /may not span/],
+    ['geo[].pos.fine.x', /may not span/],
     ['a -numhashpartitions 3', /for a hashed index/],
     ['a -hashed true -numhashpartitions 65536', /from 1 to 65535/],
   ];
@@ -195,4 +196,20 @@ test('an index follows a rollback, counts towards the quota, and goes with its t
   await box.ok('maprlite drop /v/t');
   await box.ok('maprcli volume modify -name v -quota 40B');
   await box.table('/v/fits', [{ _id: 'k' }]);
+});
+
+test('a long array is indexed, unless its rows would repeat too much of the document', async (t) => {
+  const box = sandbox(t);
+  await box.table('/t', [
+    { _id: 'long', tags: Array.from({ length: 100_000 }, (_, n) => `t${n}`) },
+    { _id: 'short', tags: ['t7'] },
+  ]);
+  await box.ok('maprlite index add -path /t -index each -indexedfields tags[]');
+  await box.ok('maprlite index add -path /t -index all -indexedfields tags[] -includedfields tags');
+  assert.deepEqual(
+    (await box.data('maprlite index list -path /t')).map(({ numRows }) => numRows),
+    [100_001, 2],
+  );
+  assert.deepEqual(await scan(box, 'all --mode err --f _id'), [{ _id: 'long' }]);
+  assert.equal(await box.ok('maprlite count /t --c {"$eq":{"tags[]":"t7"}} --index all'), '2\n');
 });

@@ -29,7 +29,13 @@ async function planOf(box, flags) {
 }
 
 test('the planner takes the cheapest way', async (t) => {
-  const box = await people(t, 20_000, { uid: 'uid', age: 'age,name:desc', even: 'even', hashed: 'name -hashed true' });
+  const box = await people(t, 20_000, {
+    uid: 'uid',
+    age: 'age,name:desc',
+    even: 'even',
+    hashed: 'name -hashed true',
+    wide: 'w -hashed true -numhashpartitions 65535',
+  });
   const plans = [
     ['', 'table'],
     ['--c {"$eq":{"uid":"u7"}}', 'uid RowkeyLookup'],
@@ -47,6 +53,9 @@ test('the planner takes the cheapest way', async (t) => {
     ['--c {"$or":[{"$eq":{"uid":"u1"}},{"$eq":{"other":2}}]}', 'table'],
     ['--c {"$like":{"uid":"u123%"}}', 'uid RowkeyLookup'],
     ['--c {"$like":{"uid":"%123"}}', 'table'],
+    ['--c {"$gt":{"w":1}}', 'table'],
+    ['--orderby even,other --limit 5', 'table ClientSort Limit'],
+    ['--orderby age,other --limit 5', 'age RowkeyLookup Limit'],
     ['--c {"$notexists":"uid"}', 'table'],
     ['--orderby uid:desc --offset 2 --limit 5', 'uid RowkeyLookup Offset Limit'],
     ['--orderby uid --limit 5 --c {"$eq":{"other":1}}', 'table ClientSort Limit'],

@@ -22,6 +22,9 @@ import {
 /** No key is longer than this many times the JSONB that it is made from. */
 const KEY_GROWTH = 8;
 
+/** Each row of an array's elements repeats the other fields, so a long array could otherwise fill the disk. */
+const MAX_REPEATED_BYTES = 64 * 2 ** 20;
+
 /** The partition of a hashed index that holds the rows with this key in their first field: FNV-1a of its text. */
 export function partitionOf(value: SqlValue, partitions: number): number {
   const text = Buffer.isBuffer(value) ? value.toString('hex') : String(value);
@@ -61,8 +64,9 @@ function castAt(bindings: Bindings, path: FieldPath, type: CastType): string {
   );
 }
 
-/** How one field's key is made, in two steps: `found` are columns of the inner query, and `key` is over those. */
+/** How one field's key is made, in two steps: `found` are columns of an inner query, and `key` is over those. */
 interface FieldSql {
+  readonly n: number;
   readonly found: readonly string[];
   /** For the inner query. */
   readonly keyValue: string;
@@ -75,12 +79,8 @@ function fieldSql(bindings: Bindings, field: IndexedField, n: number): FieldSql 
   if (isDirect(field)) {
     const site = siteAt(bindings, 'doc', field.path);
     const key = keyAt(bindings, site, `plain${n}`);
-    const found = [`${site.plain} AS plain${n}`];
-    return {
-      found,
-      keyValue: keyAt(bindings, site).value,
-      key: { ...key, rank: `iif(plain${n} IS NULL, ${key.rank}, 0)` },
-    };
+    const rank = `iif(plain${n} IS NULL, ${key.rank}, 0)`;
+    return { n, found: [`${site.plain} AS plain${n}`], keyValue: keyAt(bindings, site).value, key: { ...key, rank } };
   }
   const site: Site = field.cast
     ? elementSite(bindings, `cast${n}`)
@@ -88,6 +88,7 @@ function fieldSql(bindings: Bindings, field: IndexedField, n: number): FieldSql 
   const { value, tie } = keyAt(bindings, site);
   const shown = `iif(${site.type} IN ('object', 'array'), ${site.json}, NULL)`;
   return {
+    n,
     found: [`${value} AS value${n}`, `${tie} AS tie${n}`, `${shown} AS shown${n}`],
     keyValue: value,
     shown: `shown${n}`,
@@ -95,12 +96,35 @@ function fieldSql(bindings: Bindings, field: IndexedField, n: number): FieldSql 
   };
 }
 
-function errorSql({ fields }: IndexDefinition, parts: readonly FieldSql[]): string {
-  const invalidCasts = fields.flatMap(({ cast }, n) => (cast ? `cast${n}.key = 'invalid'` : []));
-  const isLarge = `length(doc) > ${Math.floor(MAX_KEY_BYTES / KEY_GROWTH / fields.length)}`;
-  const length = parts.map(({ keyValue }) => keyLength(keyValue)).join(' + ');
-  return `CASE WHEN ${invalidCasts.join(' OR ') || 'false'} THEN ${ERROR_PARTITIONS.INVALID_CAST}
-    WHEN ${isLarge} AND ${length} > ${MAX_KEY_BYTES} THEN ${ERROR_PARTITIONS.KEY_TOO_LONG} END`;
+/** A field whose key an inner query has selected under its final names. */
+function passedOn({ n, shown }: FieldSql, { descending }: IndexedField): FieldSql {
+  const found = [...(descending ? [`r${n}`] : []), `k${n}`, `t${n}`, ...(shown ? [`v${n}`] : [])];
+  return {
+    n,
+    found,
+    keyValue: `k${n}`,
+    key: { rank: `r${n}`, value: `k${n}`, tie: `t${n}` },
+    ...(shown && { shown: `v${n}` }),
+  };
+}
+
+/** In an error row they are blank. */
+function keyColumnsSql({ fields }: IndexDefinition, parts: readonly FieldSql[]): string[] {
+  return parts.flatMap(({ n, key, shown }) => [
+    ...(fields[n]?.descending ? [`iif(error, 0, ${key.rank}) AS r${n}`] : []),
+    `iif(error, 0, ${key.value}) AS k${n}`,
+    `iif(error, '', ${key.tie}) AS t${n}`,
+    ...(shown ? [`iif(error, NULL, ${shown}) AS v${n}`] : []),
+  ]);
+}
+
+function lengthOf(parts: readonly FieldSql[]): string {
+  return parts.map(({ keyValue }) => keyLength(keyValue)).join(' + ') || '0';
+}
+
+/** The OFFSET keeps SQLite from merging it into the outer query, which would repeat each lookup wherever it is used. */
+function inner(columns: readonly string[], from: string): string {
+  return `(SELECT ${columns.join(', ')} FROM ${from} LIMIT -1 OFFSET 0)`;
 }
 
 /**
@@ -114,26 +138,49 @@ export function entriesSql(
   documents: string,
 ): string {
   const { fields, partitions } = index;
+  const { INVALID_CAST, KEY_TOO_LONG } = ERROR_PARTITIONS;
   const parts = fields.map((field, n) => fieldSql(bindings, field, n));
+  const own = parts.filter(({ n }) => fields[n] && !isContainer(fields[n]));
+  const casts = fields.flatMap(({ path, cast }, n) =>
+    cast ? { alias: `cast${n}`, sql: castAt(bindings, path, cast) } : [],
+  );
+  const isLarge = `length(doc) > ${Math.floor(MAX_KEY_BYTES / KEY_GROWTH / fields.length)}`;
+  const error = `CASE WHEN ${casts.map(({ alias }) => `${alias}.key = 'invalid'`).join(' OR ') || 'false'} THEN ${INVALID_CAST}
+    WHEN ${isLarge} AND ${lengthOf(own)} > ${MAX_KEY_BYTES} THEN ${KEY_TOO_LONG} END`;
+  const found = inner(
+    ['source.id AS id', 'doc', ...own.flatMap((part) => part.found), `${error} AS error`],
+    [`${documents} AS source`, ...casts.map(({ alias, sql }) => `LEFT JOIN jsonb_each(${sql}) AS ${alias}`)].join(' '),
+  );
+  const select = (all: readonly FieldSql[], cover: string, from: string): string => {
+    const partition = partitions
+      ? bindings.call((value) => partitionOf(value, partitions), all[0]?.key.value ?? '')
+      : '0';
+    return `SELECT coalesce(error, CAST(${partition} AS INTEGER)) AS part, ${keyColumnsSql(index, all).join(', ')}, id,
+      iif(error, NULL, ${cover}) AS cover FROM ${from}`;
+  };
+  const cover = coverToStore(bindings, index, keepsKeyOrder);
   const container = fields.find(isContainer);
-  const joins = [
-    ...(container ? [`LEFT JOIN jsonb_each(${elementsAt(bindings, containerOf(container.path))}) AS element`] : []),
-    ...fields.flatMap(({ path, cast }, n) =>
-      cast ? `LEFT JOIN jsonb_each(${castAt(bindings, path, cast)}) AS cast${n}` : [],
-    ),
-  ];
-  const partition = partitions
-    ? bindings.call((value) => partitionOf(value, partitions), parts[0]?.key.value ?? '')
-    : '0';
-  const columns = parts.flatMap(({ key, shown }, n) => [
-    ...(fields[n]?.descending ? [`iif(error, 0, ${key.rank}) AS r${n}`] : []),
-    `iif(error, 0, ${key.value}) AS k${n}`,
-    `iif(error, '', ${key.tie}) AS t${n}`,
-    ...(shown ? [`iif(error, NULL, ${shown}) AS v${n}`] : []),
-  ]);
-  // The OFFSET keeps SQLite from merging the two queries, which would repeat each lookup wherever it is used.
-  return `SELECT coalesce(error, CAST(${partition} AS INTEGER)) AS part, ${columns.join(', ')}, id,
-      iif(error, NULL, ${coverToStore(bindings, index, keepsKeyOrder)}) AS cover
-    FROM (SELECT source.id AS id, doc, ${parts.flatMap(({ found }) => found).join(', ')}, ${errorSql(index, parts)} AS error
-      FROM ${documents} AS source ${joins.join(' ')} LIMIT -1 OFFSET 0)`;
+  if (!container) return select(parts, cover, found);
+
+  // Whatever needs the whole document is worked out before its elements are gone through.
+  const elements = `${elementsAt(bindings, containerOf(container.path))} AS elements`;
+  const each = inner(
+    ['id', ...keyColumnsSql(index, own), `${cover} AS cover`, elements, `${isLarge} AS isLarge`, 'error'],
+    found,
+  );
+  const all = fields.map(
+    (field, n) => (isContainer(field) ? parts[n] : passedOn(parts[n] as FieldSql, field)) as FieldSql,
+  );
+  const shared = all.filter(({ n }) => own.some((part) => part.n === n));
+  const repeated = `json_array_length(elements) * (coalesce(length(cover), 0) + ${lengthOf(shared)} + length(id))`;
+  const sized = inner(
+    ['*', `coalesce(error, iif(${repeated} > ${MAX_REPEATED_BYTES}, ${KEY_TOO_LONG}, NULL)) AS refusal`],
+    each,
+  );
+  const elementError = `coalesce(refusal, iif(isLarge AND ${lengthOf(all)} > ${MAX_KEY_BYTES}, ${KEY_TOO_LONG}, NULL))`;
+  const rows = inner(
+    ['sized.id AS id', 'cover', ...all.flatMap((part) => part.found), `${elementError} AS error`],
+    `${sized} AS sized LEFT JOIN jsonb_each(iif(refusal, NULL, elements)) AS element`,
+  );
+  return select(all, 'cover', rows);
 }

@@ -33,6 +33,16 @@ export class Estimates {
     return extent;
   }
 
+  /** How many rows share a key in field `n`, judged by the first ones. While they all do, there may be more. */
+  tiesOf(seek: Seek, n: number, limit: number): Omit<Extent, 'passed'> {
+    const { sql, params } = statement(
+      (bindings) => `SELECT count(*) AS read, count(DISTINCT k${n}) AS keys FROM (SELECT k${n} FROM ${relationOf(seek)}
+        WHERE ${allOfSql(seekSql(bindings, seek).seek)} LIMIT ${bindings.bind(limit)})`,
+    );
+    const { read, keys } = this.source.db.one<{ read: number; keys: number }>(sql, params);
+    return { read: read / Math.max(keys, 1), isComplete: keys > 1 || read < limit };
+  }
+
   /** How many documents the query matches, judged by the first ones in the table. */
   matches(): number {
     this.sampledMatches ??= this.sample();

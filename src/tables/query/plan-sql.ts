@@ -70,8 +70,7 @@ export class PlanSql {
     const terms = orderBy.flatMap((field, at) => this.orderBy(plan, field, sortKeys[at] ?? -1));
     const order = orderBy.length > 0 ? [...terms, 'id'] : [];
     // Where the keys say it all, sort before looking documents up, so that a limit saves the lookups.
-    const sortsFirst =
-      !isCovering && plan.isOrdered && orderBy.every(({ path }, at) => isIdPath(path) || sortKeys[at] !== -1);
+    const sortsFirst = !isCovering && plan.isOrdered && plan.sortsByKeys;
     const columns = [
       ...(mayRepeat(seek) ? ['DISTINCT id'] : keyColumns(seek.index)),
       ...(isCovering

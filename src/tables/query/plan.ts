@@ -21,6 +21,8 @@ export interface IndexPlan extends Common {
   readonly isCovering: boolean;
   /** For each sort field, the field of the index that has its key, or -1. */
   readonly sortKeys: readonly number[];
+  /** Whether the sort needs nothing but the index's keys. */
+  readonly sortsByKeys: boolean;
   /** The field of the index whose order the sort follows. */
   readonly leadingField: number | undefined;
 }
@@ -85,7 +87,8 @@ export function indexPlan(
     orderBy.length === 0 || expiry.isPartial || mayRepeat(seek)
       ? { sortKeys: orderBy.map(() => -1), leadingField: undefined, isOrdered: orderBy.length === 0 }
       : orderOf(seek, orderBy);
-  return { kind: 'index', seek, residual, isCovering, ...order };
+  const sortsByKeys = orderBy.every(({ path }, at) => isIdPath(path) || order.sortKeys[at] !== -1);
+  return { kind: 'index', seek, residual, isCovering, sortsByKeys, ...order };
 }
 
 export function seeksOf(plan: Plan): readonly Seek[] {

@@ -3,11 +3,20 @@ import { type IndexRecord, indexRows } from '../indexes/records.ts';
 import { alternativesOf, type Clause, clausesOf } from './clauses.ts';
 import { Estimates } from './estimates.ts';
 import { indexPlan, type Plan, seeksOf, tablePlan, unionPlan } from './plan.ts';
-import { indexSeek, isNarrow, mayRepeat, type Seek, tableSeek } from './seek.ts';
+import { type IndexSeek, indexSeek, isNarrow, mayRepeat, type Seek, tableSeek } from './seek.ts';
 import type { Scan, Source } from './source.ts';
 
 /** Microseconds a row, as measured on the benchmark's documents. Only their ratios matter. */
-const COST = { indexRow: 0.06, tableRow: 0.1, tableByte: 0.0004, lookup: 5, cachedLookup: 1, distinct: 0.5, sort: 1.5 };
+const COST = {
+  indexRow: 0.06,
+  tableRow: 0.1,
+  tableByte: 0.0004,
+  lookup: 5,
+  cachedLookup: 1.5,
+  distinct: 0.5,
+  sort: 1.5,
+  topSort: 0.5,
+};
 const CACHED_TABLE_BYTES = 4 * 2 ** 20;
 
 const FIRST_COUNT_LIMIT = 256;
@@ -66,7 +75,7 @@ class Planner {
     const { source, scan, clauses } = this;
     return this.indexes.flatMap((index): Plan[] => {
       const plan = indexPlan(indexSeek(index, clauses), source, scan, clauses);
-      const narrows = isNarrow(plan.seek) || this.hinted.length > 0;
+      const narrows = this.isWorthTrying(plan.seek, 1) || this.hinted.length > 0;
       if (!narrows && plan.leadingField === undefined) return [];
       const errors = this.errorsOf(index);
       if (errors.length === 0) return [plan];
@@ -83,15 +92,26 @@ class Planner {
         others: this.clauses.filter((other) => other !== clause),
       }))
       .filter(({ alternatives }) => alternatives.length > 0 && alternatives.length <= MAX_ALTERNATIVES)
-      .map(({ alternatives, others }) => alternatives.map((own) => this.waysToFind([...own, ...others])))
+      .map(({ alternatives, others }) =>
+        alternatives.map((own) => this.waysToFind([...own, ...others], alternatives.length)),
+      )
       .filter((ways) => ways.every(({ length }) => length > 0));
   }
 
-  private waysToFind(clauses: readonly Clause[]): Seek[][] {
+  private waysToFind(clauses: readonly Clause[], alternatives: number): Seek[][] {
     const byId = [tableSeek(this.source.record, clauses, this.scan)].filter(isNarrow).map((seek) => [seek]);
-    const byIndex = this.indexes.map((index) => indexSeek(index, clauses)).filter(isNarrow);
+    const byIndex = this.indexes
+      .map((index) => indexSeek(index, clauses))
+      .filter((seek) => this.isWorthTrying(seek, alternatives));
     const hintsAllowId = this.hinted.length === 0;
     return [...(hintsAllowId ? byId : []), ...byIndex.map((seek) => [seek, ...this.errorsOf(seek.index)])];
+  }
+
+  /** A range of a hashed index is sought in every partition, which can cost more than a scan even to count. */
+  private isWorthTrying(seek: IndexSeek, times: number): boolean {
+    const [first] = seek.sets;
+    const seeks = first && 'low' in first ? seek.index.partitions * times : 0;
+    return isNarrow(seek) && seeks <= Math.max(FIRST_COUNT_LIMIT, this.source.record.rowCount / 10);
   }
 
   private errorsOf(index: IndexRecord): Seek[] {
@@ -133,10 +153,24 @@ class Planner {
     const matches = needsMatches ? Math.min(atMost, Math.max(atLeast, this.estimates.matches())) : 0;
     return extents.map(({ plan, found, isComplete }) => {
       const work = this.workOf(plan);
-      if (!plan.isOrdered) return { plan, cost: work + Math.min(found, matches) * COST.sort, isCertain: isComplete };
+      if (!plan.isOrdered)
+        return {
+          plan,
+          cost: work + Math.min(found, matches) * (Number.isFinite(wanted) ? COST.topSort : COST.sort),
+          isCertain: isComplete,
+        };
       // With a limit, an ordered plan stops early, perhaps within the rows that have been counted.
       const share = Math.min(1, wanted / Math.min(found, matches)) || Number(wanted > 0);
-      return { plan, cost: work * share, isCertain: isComplete || (share < 1 && !plan.residual) };
+      const isCertain = isComplete || (share < 1 && !plan.residual);
+      if (plan.kind !== 'index' || plan.leadingField === undefined || plan.sortsByKeys)
+        return { plan, cost: work * share, isCertain };
+      // It also has to look at every document that ties with the last.
+      const ties = this.estimates.tiesOf(plan.seek, plan.leadingField, this.countLimit);
+      return {
+        plan,
+        cost: work * Math.min(1, share + ties.read / Math.max(found, 1)),
+        isCertain: isCertain && ties.isComplete,
+      };
     });
   }
 }
