@@ -22,25 +22,41 @@ const LOCK_SLICE_MS = 50;
 const CACHE_KB = { scans: 2000, lookups: 32_000 } as const;
 const MAX_CACHED_STATEMENTS = 200;
 
+/** What every view of one file shares. */
+class Connection {
+  readonly statements = new Map<string, Sqlite.Statement>();
+  readonly callbacks = new Map<number, SqlCallback>();
+  lastCallbackId = 0;
+  favoured: keyof typeof CACHE_KB | undefined;
+
+  constructor(readonly sqlite: Sqlite.Database) {
+    // Lets one table be written while another is being read, which SQLite allows and the driver by default does not.
+    sqlite.unsafeMode(true);
+    sqlite.function('callback', { directOnly: true }, (id: unknown, argument: unknown) =>
+      this.callbacks.get(id as number)?.(argument as SqlValue),
+    );
+  }
+}
+
 /** One SQLite file. Every call waits for locks and reports failures in the product's words. */
 export class Database {
+  private readonly connection: Connection;
   private readonly sqlite: Sqlite.Database;
-  private readonly statements = new Map<string, Sqlite.Statement>();
-  private readonly callbacks = new Map<number, SqlCallback>();
-  private lastCallbackId = 0;
-  private favoured: keyof typeof CACHE_KB | undefined;
 
   constructor(
     readonly path: string,
-    mustExist: boolean,
+    source: 'existing' | 'new' | Database,
     readonly options: StoreOptions,
+    /** Makes this a view, which changes each query before it runs. */
+    private readonly rewrite?: (sql: string) => string,
   ) {
-    this.sqlite = this.attempt(() => connect(path, { fileMustExist: mustExist, timeout: LOCK_SLICE_MS }));
-    // Lets one table be written while another is being read, which SQLite allows and the driver by default does not.
-    this.sqlite.unsafeMode(true);
-    this.sqlite.function('callback', { directOnly: true }, (id: unknown, argument: unknown) =>
-      this.callbacks.get(id as number)?.(argument as SqlValue),
-    );
+    const open = (): Sqlite.Database => connect(path, { fileMustExist: source === 'existing', timeout: LOCK_SLICE_MS });
+    this.connection = source instanceof Database ? source.connection : new Connection(this.attempt(open));
+    this.sqlite = this.connection.sqlite;
+  }
+
+  get isView(): boolean {
+    return this.rewrite !== undefined;
   }
 
   get inTransaction(): boolean {
@@ -79,7 +95,7 @@ export class Database {
     let rows: IterableIterator<unknown> | undefined;
     try {
       let next = this.attempt(() => {
-        rows = this.sqlite.prepare(sql).pluck().iterate(bound);
+        rows = this.sqlite.prepare(this.rewrite?.(sql) ?? sql).pluck().iterate(bound);
         return rows.next();
       });
       for (; rows && !next.done; next = rows.next()) yield next.value as T;
@@ -93,14 +109,35 @@ export class Database {
 
   /** Sizes the cache of pages for the work that comes next. */
   favour(work: keyof typeof CACHE_KB): void {
-    if (work !== this.favoured) this.exec(`PRAGMA cache_size = -${CACHE_KB[work]}`);
-    this.favoured = work;
+    if (work !== this.connection.favoured) this.exec(`PRAGMA cache_size = -${CACHE_KB[work]}`);
+    this.connection.favoured = work;
   }
 
   /** Streams what `read` yields, with all of its queries on one state of the file. */
   *consistently<T>(read: () => Iterable<T>): Generator<T> {
     // SQLite keeps its view of the file for as long as any statement is unfinished.
     for (const _ of this.column('SELECT 1 FROM sqlite_schema LIMIT 1')) yield* read();
+  }
+
+  /** Runs `read` on one state of the file. */
+  reading<T>(read: () => T): T {
+    const [result] = this.consistently(() => [read()]);
+    return result as T;
+  }
+
+  /** A transaction that can also read another file, as the schema `other`, without locking that one. */
+  transactionWith<T>(otherPath: string, work: () => T): T {
+    let isAttached = false;
+    try {
+      return this.transaction(() => {
+        // Attached after BEGIN IMMEDIATE, which locks every file that it finds.
+        this.run('ATTACH @otherPath AS other', { otherPath });
+        isAttached = true;
+        return work();
+      });
+    } finally {
+      if (isAttached) this.exec('DETACH other');
+    }
   }
 
   /** Takes the file's write lock, and applies all of `work` or none of it. Calls may nest. */
@@ -150,18 +187,18 @@ export class Database {
     this.options.trace?.(sql);
     const { bound, release } = this.bind(params);
     try {
-      return this.attempt(() => work(this.prepare(sql), bound));
+      return this.attempt(() => work(this.prepare(this.rewrite?.(sql) ?? sql), bound));
     } finally {
       release();
     }
   }
 
   private prepare(sql: string): Sqlite.Statement {
-    const cached = this.statements.get(sql);
+    const cached = this.connection.statements.get(sql);
     if (cached) return cached;
-    if (this.statements.size >= MAX_CACHED_STATEMENTS) this.statements.clear();
+    if (this.connection.statements.size >= MAX_CACHED_STATEMENTS) this.connection.statements.clear();
     const statement = this.sqlite.prepare(sql);
-    this.statements.set(sql, statement);
+    this.connection.statements.set(sql, statement);
     return statement;
   }
 
@@ -170,13 +207,13 @@ export class Database {
     const ids: number[] = [];
     for (const [name, value] of Object.entries(params)) {
       if (typeof value === 'function') {
-        this.callbacks.set(++this.lastCallbackId, value);
-        ids.push(this.lastCallbackId);
+        this.connection.callbacks.set(++this.connection.lastCallbackId, value);
+        ids.push(this.connection.lastCallbackId);
       }
-      bound[name] = typeof value === 'function' ? this.lastCallbackId : value;
+      bound[name] = typeof value === 'function' ? this.connection.lastCallbackId : value;
     }
     const release = (): void => {
-      for (const id of ids) this.callbacks.delete(id);
+      for (const id of ids) this.connection.callbacks.delete(id);
     };
     return { bound, release };
   }

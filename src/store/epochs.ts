@@ -79,46 +79,27 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
   putAll(write: EpochWrite, select: string, replaced: string, params: Params = {}): number {
     this.keepOld(write, replaced, params);
     return write.db.run(
-      `INSERT OR REPLACE INTO ${this.name} (${this.columns}, epoch) SELECT ${this.columns}, @epoch FROM (${select})`,
+      `INSERT OR REPLACE INTO main.${this.name} (${this.columns}, epoch) SELECT ${this.columns}, @epoch FROM (${select})`,
       { ...params, epoch: write.epoch },
     );
   }
 
   remove(write: EpochWrite, where: string, params: Params = {}): number {
     this.keepOld(write, where, params);
-    return write.db.run(`DELETE FROM ${this.name} WHERE ${where}`, params);
+    return write.db.run(`DELETE FROM main.${this.name} WHERE ${where}`, params);
   }
 
-  /** For a table that nothing refers to any more. One that a held epoch can see stays as it is. */
+  /** For a table that nothing refers to any more. While a held epoch can see it, it is only emptied. */
   drop(write: EpochWrite): void {
     if (write.held < this.firstEpoch) write.db.exec(`DROP TABLE ${this.name}; DROP TABLE ${this.name}_past`);
-  }
-
-  /** SQL for the rows as they stood in the held epoch `@epoch`. */
-  get rowsAtEpoch(): string {
-    return `SELECT ${this.columns} FROM ${this.name} WHERE epoch <= @epoch
-      UNION ALL SELECT ${this.columns} FROM ${this.name}_past WHERE epoch <= @epoch AND ended > @epoch`;
-  }
-
-  /** The keys written or removed since a held epoch, found through indexes that hold only changes. */
-  keysChangedSince(db: Database, epoch: number): Partial<Row>[] {
-    const key = this.key.join(', ');
-    const written =
-      epoch < this.firstEpoch
-        ? ''
-        : `INDEXED BY ${this.name}_changed WHERE epoch > ${this.firstEpoch} AND epoch > @epoch`;
-    return db.all(
-      `SELECT ${key} FROM ${this.name} ${written}
-       UNION SELECT ${key} FROM ${this.name}_past INDEXED BY ${this.name}_ended WHERE ended > @epoch AND epoch <= @epoch`,
-      { epoch },
-    );
+    else this.remove(write, 'true');
   }
 
   private keepOld({ db, epoch, held }: EpochWrite, where: string, params: Params): void {
     if (held < this.firstEpoch) return;
     db.run(
-      `INSERT INTO ${this.name}_past (${this.columns}, epoch, ended)
-       SELECT ${this.columns}, epoch, @epoch FROM ${this.name} WHERE (${where}) AND epoch <= @held`,
+      `INSERT INTO main.${this.name}_past (${this.columns}, epoch, ended)
+       SELECT ${this.columns}, epoch, @epoch FROM main.${this.name} WHERE (${where}) AND epoch <= @held`,
       { ...params, epoch, held },
     );
   }

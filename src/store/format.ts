@@ -44,7 +44,7 @@ function prepared(db: Database, prepare: () => void): Database {
 }
 
 export function createDatabase(path: string, format: Format, options: StoreOptions): Database {
-  const db = new Database(path, false, options);
+  const db = new Database(path, 'new', options);
   return prepared(db, () => {
     db.exec(`PRAGMA page_size = ${PAGE_BYTES}; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL`);
     migrate(db, format);
@@ -53,7 +53,7 @@ export function createDatabase(path: string, format: Format, options: StoreOptio
 
 /** Opens an existing file, bringing an older one up to date in one transaction. */
 export function openDatabase(path: string, format: Format, options: StoreOptions): Database {
-  const db = new Database(path, true, options);
+  const db = new Database(path, 'existing', options);
   return prepared(db, () => {
     const refuse = (cause: string, hint: string): MaprError => new MaprError(Errno.io, cause, { place: path, hint });
     if (db.one<{ application_id: number }>('PRAGMA application_id').application_id !== format.applicationId) {

@@ -112,8 +112,7 @@ export class DocumentReader {
   }
 
   private once<T>(read: (source: Source) => T): T {
-    const [result] = this.table.volume.db.consistently(() => [read(this.source())]);
-    return result as T;
+    return this.table.volume.db.reading(() => read(this.source()));
   }
 
   private withHints(source: Source, { index, ...scan }: DocumentQuery): Scan {

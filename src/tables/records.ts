@@ -30,9 +30,17 @@ export interface Size {
 
 const tables = new EpochTable<TableRow>('tables', ['ino'], ['uuid', 'firstEpoch', 'rowCount', 'bytes', 'definition']);
 
+function fromRow(row: TableRow): TableRecord {
+  return { ...row, definition: JSON.parse(row.definition) as TableDefinition };
+}
+
 export function readRecord(db: Database, ino: number): TableRecord | undefined {
   const row = db.get<TableRow>('SELECT * FROM tables WHERE ino = @ino', { ino });
-  return row && { ...row, definition: JSON.parse(row.definition) as TableDefinition };
+  return row && fromRow(row);
+}
+
+export function readRecords(db: Database): TableRecord[] {
+  return db.all<TableRow>('SELECT * FROM tables ORDER BY ino').map(fromRow);
 }
 
 export function saveRecord(write: EpochWrite, record: TableRecord): void {

@@ -1,0 +1,25 @@
+import { Errno, hasId } from '../base/errors.ts';
+import { Database } from './database.ts';
+
+function locked(path: string, statement: string, lockTimeoutMs: number): Database | undefined {
+  const db = new Database(path, 'new', { lockTimeoutMs });
+  try {
+    db.exec(`PRAGMA journal_mode = MEMORY; ${statement}`);
+    return db;
+  } catch (error) {
+    db.close();
+    if (hasId(error, Errno.busy)) return undefined;
+    throw error;
+  }
+}
+
+/** An empty SQLite file serves as a lock, since the system frees that when its process dies. Closing it unlocks. */
+export function tryLock(path: string, waitMs: number): { close(): void } | undefined {
+  return locked(path, 'BEGIN EXCLUSIVE', waitMs);
+}
+
+export function isLocked(path: string): boolean {
+  const probe = locked(path, 'SELECT 1 FROM sqlite_schema', 0);
+  probe?.close();
+  return probe === undefined;
+}
