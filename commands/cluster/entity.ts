@@ -1,7 +1,8 @@
 import { alarmType, reviewAlarms } from '../../src/admin/alarm-review.ts';
 import { invalid } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
-import type { Entity, EntityKey } from '../../src/volumes/entities.ts';
+import type { Alarm } from '../../src/volumes/alarms.ts';
+import { describeEntity, type Entity, type EntityKey } from '../../src/volumes/entities.ts';
 import type { Context } from '../core/context.ts';
 import { defineCommand, type ParamType, param } from '../core/declare.ts';
 import { Listing } from '../core/listing.ts';
@@ -99,6 +100,13 @@ export const entityInfo = defineCommand({
   run: (args, context) => listing.show([itemOf(context, loggedIn(context).cluster.entities.require(args))], args),
 });
 
+/** A user and a group can share a name. Only the description of a quota's alarm tells them apart. */
+function isAbout({ name, entity, description, isManual }: Alarm, key: EntityKey): boolean {
+  return (
+    alarmType(name) === 'ae' && entity === key.name && (isManual === 1 || description.includes(describeEntity(key)))
+  );
+}
+
 export const entityList = defineCommand({
   dialect: 'maprcli',
   words: ['entity', 'list'],
@@ -108,11 +116,7 @@ export const entityList = defineCommand({
   run(args, context) {
     const { cluster } = loggedIn(context);
     const alarms = args.alarmedentities ? reviewAlarms(cluster, context.cluster.caller.now()) : undefined;
-    const shown = cluster.entities
-      .list()
-      .filter(
-        (entity) => alarms?.some((alarm) => alarmType(alarm.name) === 'ae' && alarm.entity === entity.name) ?? true,
-      );
+    const shown = cluster.entities.list().filter((entity) => alarms?.some((alarm) => isAbout(alarm, entity)) ?? true);
     return listing.show(
       shown.map((entity) => itemOf(context, entity)),
       args,

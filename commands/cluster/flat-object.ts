@@ -1,6 +1,8 @@
 import { invalidAt } from '../../src/base/errors.ts';
 
 const EXAMPLE = `write it like '{"mapr.smtp.port":"465"}'`;
+/** A JSON string, or anything in single quotes. */
+const QUOTED = /^("([ !#-[\]-\uffff]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*"|'[^']*')/;
 
 /** Reads an object of scalars as text. Scripts write JSON, single quotes, or none where their shell has eaten them. */
 export function parseFlatObject(text: string): Map<string, string> {
@@ -20,7 +22,7 @@ export function parseFlatObject(text: string): Map<string, string> {
   const scalar = (bare: RegExp, wanted: string): string => {
     skipSpace();
     const rest = text.slice(at);
-    const [found] = /^("([^"\\\p{Cc}]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*"|'[^']*')/u.exec(rest) ?? bare.exec(rest) ?? [];
+    const [found] = QUOTED.exec(rest) ?? bare.exec(rest) ?? [];
     if (found === undefined) throw invalidAt(text, at, `expected ${wanted}`, EXAMPLE);
     at += found.length;
     if (found.startsWith('"')) return JSON.parse(found) as string;

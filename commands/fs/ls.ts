@@ -75,6 +75,7 @@ function inOrder(namespace: Namespace, nodes: readonly Node[], options: Options)
 }
 
 export function listPaths(namespace: Namespace, paths: readonly TypedPath[], options: Options): Iterable<Output> {
+  const keepsOrder = !options.t && !options.S && !options.r;
   const order = (nodes: Node[]): Node[] => inOrder(namespace, nodes, options);
   return eachEntry(namespace, paths, (node, typed) => {
     const show = (nodes: readonly Node[], isCounted = false): Output => {
@@ -85,7 +86,7 @@ export function listPaths(namespace: Namespace, paths: readonly TypedPath[], opt
     const target = options.d ? undefined : namespace.resolve(node);
     if (!target || !isDirectory(target)) return [show([node])];
     return options.R
-      ? showTree(namespace, target, typed, { order }, show)
+      ? showTree(namespace, target, typed, { order: keepsOrder ? undefined : order }, show)
       : [show(order(namespace.list(target)), true)];
   });
 }

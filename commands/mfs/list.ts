@@ -148,7 +148,8 @@ export const mfsListFids = defineCommand({
   examples: [['mfs -lsf /']],
   run: ({ path }, { cluster: { namespace } }) =>
     eachListed(namespace, path, (node, typed) => {
-      const rows = (isDirectory(node) ? namespace.list(node) : [node]).map((each) => ({
+      const nodes = isDirectory(node) ? namespace.entriesOf(node) : [node];
+      const rows = mapEach(nodes, (each) => ({
         fid: fidOf(each.volume.id, each.inode.ino),
         path: typed.show(each.path),
       }));

@@ -89,6 +89,7 @@ const inodes = new EpochTable<Inode>(
 export const xattrRows = new EpochTable<Xattr & { ino: number }>('xattrs', ['ino', 'name'], ['value']);
 const entries = new EpochTable<{ parent: number; name: string; ino: number }>('entries', ['parent', 'name'], ['ino']);
 
+const PAGE_ENTRIES = 1000;
 const CHILDREN = 'SELECT name, inodes.* FROM entries JOIN inodes USING (ino) WHERE parent = @parent';
 
 export function acesOf({ aces }: Inode): FileAces {
@@ -116,9 +117,15 @@ export function readChild(db: Database, parent: number, name: string): NamedInod
   return db.get(`${CHILDREN} AND name = @name`, { parent, name });
 }
 
-/** In byte order of their names. */
-export function readChildren(db: Database, parent: number): NamedInode[] {
-  return db.all(`${CHILDREN} ORDER BY name`, { parent });
+/** In byte order of their names. They are read a page at a time, so the caller may change them as it goes. */
+export function* readChildren(db: Database, parent: number): Generator<NamedInode> {
+  const sql = `${CHILDREN} AND name > @after ORDER BY name LIMIT ${PAGE_ENTRIES}`;
+  for (let after: string | undefined = ''; after !== undefined; ) {
+    db.options.checkCancelled?.();
+    const page: NamedInode[] = db.all(sql, { parent, after });
+    yield* page;
+    after = page[PAGE_ENTRIES - 1]?.name;
+  }
 }
 
 /** With the volume links among them, which may be dead. */

@@ -34,7 +34,7 @@ interface Trail {
 export interface WalkOptions {
   readonly enters?: (directory: Node) => boolean;
   /** Rearranges the entries of each directory, which come in byte order. */
-  readonly order?: (entries: Node[]) => Node[];
+  readonly order?: ((entries: Node[]) => Node[]) | undefined;
   /** Replaces each symbolic link by what it leads to. One that leads nowhere, or back up, stays. */
   readonly followsLinks?: boolean;
   /** With this, a directory that may not be read, or a loop of links, is reported and the walk goes on. */
@@ -106,13 +106,15 @@ export class Lookup {
   }
 
   list(directory: Node): Node[] {
+    return [...this.entriesOf(directory)];
+  }
+
+  /** Checks the right to list a directory at once, and streams its entries when asked. */
+  entriesOf(directory: Node): Iterable<Node> {
     directory.volume.requireRead(this.caller, directory.path);
     this.requireRight(directory, 'readdir');
     this.requireRight(directory, 'lookupdir');
-    directory.volume.db.options.checkCancelled?.();
-    return readChildren(directory.volume.db, directory.inode.ino).flatMap(
-      (entry) => this.nodeOf(directory, entry) ?? [],
-    );
+    return this.nodesIn(directory);
   }
 
   /** The size that listings show. For a directory it is the number of entries, which needs no right to list them. */
@@ -127,8 +129,8 @@ export class Lookup {
   *walk(directory: Node, options: WalkOptions = {}, ancestors: readonly Node[] = []): Generator<Node> {
     const { enters, order, followsLinks } = options;
     const way = followsLinks ? [...ancestors, directory] : ancestors;
-    const entries = reporting(options, () => this.list(directory)) ?? [];
-    for (const entry of order?.(entries) ?? entries) {
+    const entries = reporting(options, () => this.entriesOf(directory)) ?? [];
+    for (const entry of order?.([...entries]) ?? entries) {
       const target = (followsLinks && reporting(options, () => this.resolve(entry))) || entry;
       const leadsBack = way.some((ancestor) => isSameEntry(ancestor, target));
       yield leadsBack ? entry : target;
@@ -157,6 +159,13 @@ export class Lookup {
       const inode = readInode(volume.db, ROOT_INODE);
       return inode && { path, volume, inode, parent, name };
     });
+  }
+
+  private *nodesIn(directory: Node): Generator<Node> {
+    for (const entry of readChildren(directory.volume.db, directory.inode.ino)) {
+      const node = this.nodeOf(directory, entry);
+      if (node) yield node;
+    }
   }
 
   /** Follows `path` from a directory, or from the root of that directory's cluster if it is absolute. */

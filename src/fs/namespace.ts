@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { Caller } from '../access/caller.ts';
 import { enforce } from '../access/ruling.ts';
 import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
+import { once } from '../base/lazy.ts';
 import { pathError } from '../base/path-errors.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
@@ -204,10 +205,9 @@ export class Namespace extends Lookup {
     if (node && entry.kind === 'volume-link') throw mountedThere(node);
     if (node && entry.kind === 'table') this.parts.dropTable(write, node);
     if (node && entry.kind === 'directory') {
-      write.db.options.checkCancelled?.();
-      const children = readChildren(write.db, entry.ino);
-      if (children.length > 0) this.requireRight(node, 'deletechild');
-      for (const child of children) {
+      const mayDelete = once(() => this.requireRight(node, 'deletechild'));
+      for (const child of readChildren(write.db, entry.ino)) {
+        mayDelete();
         enforce(stickyRulings(this.caller, node, child, `${node.path}/${child.name}`));
         this.removeTree(write, node, child);
       }

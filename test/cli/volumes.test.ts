@@ -131,6 +131,7 @@ test('a quota refuses the write that would pass it, and an advisory quota warns'
   const box = sandbox(t);
   const megabytes = (count) => ({ stdin: 'x'.repeat(count * 2 ** 20) });
   await box.ok('maprcli volume create -name a -path /a -quota 3M -advisoryquota 1M');
+  await box.ok('hadoop mfs -setcompression off /a');
   assert.match(
     (await box.attempt('hadoop fs -put - /a/one', megabytes(2))).stderr,
     /^warning: .*advisory quota of 1 MB/,
