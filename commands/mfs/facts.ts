@@ -1,9 +1,8 @@
 import { formatSecond } from '../../src/base/dates.ts';
 import { fidOf } from '../../src/fs/fid.ts';
 import { requireAdministrator } from '../../src/fs/permissions.ts';
-import { defineCommand, param } from '../core/declare.ts';
+import { defineCommand } from '../core/declare.ts';
 import type { Output, Row } from '../core/output.ts';
-import { text } from '../core/types.ts';
 import { eachEntry, eachTarget, pathsParam } from '../fs/operands.ts';
 import { summaryOf } from '../fs/space.ts';
 
@@ -64,16 +63,4 @@ export const mfsCount = defineCommand({
         factSheet(typed.show(node.path), { directory, regular: file, symlink, vollink, kvstore: table, device: 0 }),
       ];
     }),
-});
-
-export const mfsHelp = defineCommand({
-  dialect: 'hadoop',
-  words: ['mfs', '-help'],
-  summary: 'List the options of mfs, or explain one',
-  params: { option: param(text('option', 'command'), 'An option, such as ls', { operand: 'only' }) },
-  examples: [['mfs -help setace']],
-  run: ({ option }, { host }) => ({
-    kind: 'text',
-    lines: host.help(option === undefined ? ['mfs'] : ['mfs', option.replace(/^-?/, '-')]),
-  }),
 });

@@ -58,7 +58,7 @@ function listing(
   namespace: Namespace,
   nodes: Iterable<Node>,
   typed: TypedPath,
-  style: Style,
+  style: Style & { readonly tab: string },
   isCounted: boolean,
 ): Output {
   const rows = Array.from(nodes, (node) => describe(namespace, node, typed));
@@ -78,7 +78,8 @@ function listing(
     if (isCounted && rows.length > 0) yield `Found ${rows.length} items`;
     for (const [at, line] of aligned(cells, [0, 3, 0, 0, 10, ...(style.withBlocks ? [10] : []), 0, 10]).entries()) {
       yield line;
-      if (!style.withoutChunks) for (const chunk of rows[at]?.chunks ?? []) yield `\t       ${chunk}  ${server} `;
+      if (!style.withoutChunks)
+        for (const chunk of rows[at]?.chunks ?? []) yield `${style.tab}       ${chunk}  ${server} `;
     }
   }
   return { kind: 'text', lines: lines(), rows };
@@ -103,14 +104,14 @@ function listCommand(option: string, summary: string, style: Style): Command {
     summary,
     params: { path: pathsOrHere },
     examples: [[`mfs ${option} /`]],
-    run: ({ path }, { cluster: { namespace } }) =>
+    run: ({ path }, { cluster: { namespace }, host: { tab } }) =>
       eachListed(namespace, path, function* (node, typed) {
-        if (!isDirectory(node) || style.withItself) yield listing(namespace, [node], typed, style, false);
+        if (!isDirectory(node) || style.withItself) yield listing(namespace, [node], typed, { ...style, tab }, false);
         if (!isDirectory(node)) return;
-        if (!style.below) yield listing(namespace, namespace.list(node), typed, style, true);
+        if (!style.below) yield listing(namespace, namespace.list(node), typed, { ...style, tab }, true);
         else
           yield* showTree(namespace, node, typed, style.below, (nodes) =>
-            listing(namespace, nodes, typed, style, false),
+            listing(namespace, nodes, typed, { ...style, tab }, false),
           );
       }),
   });
@@ -146,13 +147,13 @@ export const mfsListFids = defineCommand({
   summary: 'List only the fid and the path of each entry',
   params: { path: pathsOrHere },
   examples: [['mfs -lsf /']],
-  run: ({ path }, { cluster: { namespace } }) =>
+  run: ({ path }, { cluster: { namespace }, host: { tab } }) =>
     eachListed(namespace, path, (node, typed) => {
       const nodes = isDirectory(node) ? namespace.entriesOf(node) : [node];
       const rows = mapEach(nodes, (each) => ({
         fid: fidOf(each.volume.id, each.inode.ino),
         path: typed.show(each.path),
       }));
-      return [{ kind: 'text', lines: mapEach(rows, (row) => `  ${row.fid}\t${row.path}`), rows }];
+      return [{ kind: 'text', lines: mapEach(rows, (row) => `  ${row.fid}${tab}${row.path}`), rows }];
     }),
 });

@@ -152,7 +152,13 @@ export class Runner {
     const command =
       match.command && (group.find((each) => each.words.at(-1) === words[wordsUsed - 1]?.text) ?? match.command);
     if (!command) {
-      if (words.length === 0 || isHelpFlag(words[wordsUsed])) return showing(groupHelp(persona, group, columns));
+      if (words.length === 0 || isHelpFlag(words[wordsUsed])) {
+        // As in `hadoop mfs -help ls`.
+        const topic = group.find((each) => each.words[wordsUsed] === words[wordsUsed + 1]?.text.replace(/^-?/, '-'));
+        return showing(
+          topic?.dialect === 'hadoop' ? commandHelp(persona, topic, columns) : groupHelp(persona, group, columns),
+        );
+      }
       throw unknownCommand(isInShell ? 'shell' : persona, match, words);
     }
     printer.commandName = command.words.at(-1)?.replace(/^-/, '') ?? '';
@@ -189,6 +195,9 @@ export class Runner {
       },
       identityOf: (user, groups) => identityOf({ MAPRLITE_USER: user, MAPRLITE_GROUPS: groups?.join(',') }),
       accountId,
+      get tab() {
+        return world.stdout.isTerminal ? ' '.repeat(8) : '\t';
+      },
       standardInput: () => {
         if (world.stdin && !this.readsCommandsFromStdin) return world.stdin;
         throw invalid('standard input belongs to the shell', 'name a file, or run this command outside the shell');

@@ -208,6 +208,8 @@ test('mfs lists inherited flags, chunks and mount points', async (t) => {
     'vrwxr-xr-x  Z U U U   3 admin ops          1 2024-07-25 13:35  268435456 /v/inner',
     chunk('p inner default 2050.18.6 -> 2051.16.2'),
   ]);
+  assert.doesNotMatch(await box.ok('hadoop mfs -ls /v', { isTerminal: true }), /\\t/);
+  assert.match(await box.ok('hadoop mfs -help Lsr'), /^Command: hadoop mfs -Lsr/);
   assert.equal((await box.lines('hadoop mfs -lsor /v')).length, 3);
   assert.match(await box.ok('hadoop mfs -lss /v/f'), / 100000 +1 2024/);
   assert.equal(await box.ok('hadoop mfs -lsf /v/inner'), '  2051.17.4\t/v/inner/hidden\n');
