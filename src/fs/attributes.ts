@@ -34,17 +34,19 @@ function listIfAllowed(namespace: Namespace, directory: Node): Node[] | undefine
 }
 
 /** Changes an entry and everything below it but symbolic links. In each volume, all of it is changed or none. */
-export function changeTree(namespace: Namespace, node: Node, change: (node: Node) => void): void {
-  if (!isDirectory(node)) {
-    if (node.inode.kind !== 'symlink') change(node);
-    return;
-  }
-  node.volume.write(namespace.caller, node.path, () => {
-    // The change itself may close the directory to the caller, or open it.
-    const before = listIfAllowed(namespace, node);
-    change(node);
-    for (const child of before ?? namespace.list(namespace.update(node, () => ({}))))
-      changeTree(namespace, child, change);
+export function changeTree(namespace: Namespace, top: Node, change: (node: Node) => void): void {
+  top.volume.write(namespace.caller, top.path, () => {
+    // A stack of its own, since a tree can be deeper than the call stack.
+    const pending = [top];
+    for (let node = pending.pop(); node; node = pending.pop()) {
+      if (node.volume.id !== top.volume.id) changeTree(namespace, node, change);
+      else if (node.inode.kind !== 'symlink') {
+        // The change itself may close a directory to the caller, or open it.
+        const before = isDirectory(node) ? listIfAllowed(namespace, node) : [];
+        change(node);
+        for (const child of (before ?? namespace.list(namespace.require(node.path))).reverse()) pending.push(child);
+      }
+    }
   });
 }
 

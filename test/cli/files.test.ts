@@ -245,3 +245,15 @@ test('a directory of several pages is listed, copied and removed whole', async (
   await box.ok('maprcli volume modify -name v -quota 1B');
   await box.ok('hadoop fs -put - /v/fits', { stdin: 'x' });
 });
+
+test('-chmod -R opens a closed directory before it enters, and reaches into other volumes', async (t) => {
+  const box = await tree(t);
+  const ana = { MAPRLITE_USER: 'ana' };
+  await box.ok('maprcli volume create -name inner -path /d/sub/inner');
+  await box.ok('hadoop fs -touchz /d/sub/inner/f');
+  await box.ok('hadoop fs -chown -R ana /d');
+  for (const mode of ['000', '750']) {
+    await box.ok(`hadoop fs -chmod -R ${mode} /d`, ana);
+    assert.equal(await box.ok('hadoop fs -stat %u%a /d/sub/inner/f'), `ana${Number(mode)}\n`);
+  }
+});
