@@ -1,15 +1,34 @@
-import { closeSync, fsyncSync, mkdtempSync, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  fdatasync,
+  fsyncSync,
+  mkdtempSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { readPieces, writeAll } from '../base/descriptors.ts';
 import { onHostPath, pathError } from '../base/path-errors.ts';
 
 const SPOOL_PIECE_BYTES = 1 << 18;
+const WRITEBACK_BYTES = 64 * 2 ** 20;
 
 export function writePieces(path: string, flags: string, mode: number, pieces: Iterable<Buffer>, sync: boolean): void {
   const descriptor = openSync(path, flags, mode);
   try {
-    for (const piece of pieces) writeAll(descriptor, piece);
+    let unflushed = 0;
+    for (const piece of pieces) {
+      writeAll(descriptor, piece);
+      unflushed += piece.length;
+      if (sync || unflushed < WRITEBACK_BYTES) continue;
+      // Keeps the disk busy from another thread. Not before an fsync, from which it could take a failure away.
+      fdatasync(descriptor, () => {});
+      unflushed = 0;
+    }
     if (sync) fsyncSync(descriptor);
   } finally {
     closeSync(descriptor);
