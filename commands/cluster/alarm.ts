@@ -80,12 +80,16 @@ export const alarmList = defineCommand({
         (args.alarm ?? name) === name,
     );
     if (!args.summary) return listing.show(alarms, args);
+    if (args.columns || args.sortby) throw invalid('a summary has its own columns', 'leave out -columns and -sortby');
     const names = alarms.filter((alarm) => args.filter?.(alarm) ?? true).map(({ name }) => name);
     const rows = [...new Set(names)].map((name) => ({
       'alarm name': name,
       count: names.filter((each) => each === name).length,
     }));
-    return { kind: 'rows', rows: rows.slice(args.start).slice(0, args.limit) };
+    return {
+      kind: 'rows',
+      rows: (args.sortorder === 'desc' ? rows.reverse() : rows).slice(args.start).slice(0, args.limit),
+    };
   },
 });
 

@@ -75,6 +75,9 @@ test('too many inodes, a lost file and a stopped service raise alarms', async (t
     'lost VOLUME_ALARM_DATA_UNAVAILABLE',
     'many VOLUME_ALARM_INODES_EXCEEDED',
   ]);
+  assert.deepEqual(await box.data('maprcli alarm list -summary 1 -type node'), [
+    { 'alarm name': 'NODE_ALARM_SERVICE_GATEWAY_DOWN', count: 1 },
+  ]);
   await box.ok('hadoop fs -rm /many/a');
   await box.ok('maprcli alarm clear -alarm VOLUME_ALARM_MIRROR_FAILURE -entity many');
   assert.deepEqual(await alarms(box, '-entity many'), []);

@@ -7,8 +7,10 @@ import { inflateSync } from 'node:zlib';
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import lzfjs from 'lzfjs';
+import { Home } from '../../src/cluster/home.ts';
 import { COMPRESSIONS } from '../../src/fs/compression.ts';
 import { compressLzf, expandLzf } from '../../src/fs/lzf.ts';
+import { holdEpoch } from '../../src/store/epochs.ts';
 import { seeded } from '../support/arbitraries.ts';
 import { ROOT, sandbox } from '../support/sandbox.ts';
 
@@ -117,4 +119,39 @@ test('a file of the first format, which has no checksums, can be cut, extended a
   assert.equal(await box.ok(`hadoop fs -cat ${file}`), '// The end');
   await box.ok(`hadoop fs -rm ${file}`);
   assert.equal(used(), before - size);
+});
+
+test('a held epoch keeps content, links, ACEs and attributes as they were', async (t) => {
+  const box = sandbox(t);
+  const run = async (...lines) => {
+    for (const line of lines) await box.ok(`hadoop ${line}`, { stdin: 'compressible '.repeat(100) });
+  };
+  await run(
+    'fs -put - /f',
+    'mfs -lnh /f /g',
+    'mfs -ln f /l',
+    'fs -setfattr -n user.a -v 1 /f',
+    'mfs -setace -readfile p /f',
+  );
+  const atFirstEpoch = (db, table) => {
+    const columns = db.pragma(`table_info(${table})`).map(({ name }) => name);
+    const select = (from) => `SELECT ${columns} FROM ${from} WHERE epoch = 1`;
+    return db.prepare(`${select(table)} UNION ALL ${select(`${table}_past`)} ORDER BY 1, 2`).all();
+  };
+  const state = () =>
+    inVolumeFile(box, 1, (db) => ['inodes', 'entries', 'chunks', 'xattrs'].map((table) => atFirstEpoch(db, table)));
+  const before = state();
+  const home = new Home(box.home, { lockTimeoutMs: 1000 });
+  const { namespace, caller } = home.cluster({ user: { name: 'admin' }, groups: () => [], now: Date.now, warn() {} });
+  namespace.require('/').volume.write(caller, '/', holdEpoch);
+  home.close();
+  await run(
+    'fs -truncate 5 /f',
+    'fs -setfattr -n user.a -v 2 /f',
+    'mfs -delace /f',
+    'fs -mv /g /tmp',
+    'fs -rm /f /l /tmp/g',
+  );
+  assert.ok(before.every((rows) => rows.length > 0));
+  assert.deepEqual(state(), before);
 });
