@@ -101,3 +101,9 @@ export function defineCommand<const P extends Params>(command: Command<P>): Comm
 export function argsOf<P extends Params>(params: P, args: Args<P>): Args<P> {
   return Object.fromEntries(Object.entries(args).filter(([name]) => name in params)) as Args<P>;
 }
+
+export function commandsIn(...modules: readonly object[]): readonly Command[] {
+  const isCommand = (exported: unknown): exported is Command =>
+    typeof exported === 'object' && exported !== null && 'dialect' in exported;
+  return modules.flatMap((module): unknown[] => Object.values(module)).filter(isCommand);
+}

@@ -90,5 +90,3 @@ export const describe = defineCommand({
     return { kind: 'text', lines: JSON.stringify(facts, null, 2).split('\n'), rows: [facts] };
   },
 });
-
-export * from './indexes.ts';

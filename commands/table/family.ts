@@ -31,7 +31,9 @@ const settingParams = {
   }),
   ttl: param(ttl, 'How long its data in a row lives after the last write to it; 0, the default, is forever'),
   inmemory: param(boolean, 'Prefer to keep it in memory', { recorded: true }),
-  compression: param(choice('off', 'lzf', 'lz4', 'zlib'), 'Its compression; lz4 by default', { recorded: true }),
+  compression: param(choice('off', 'lzf', 'lz4', 'zlib'), "Its compression; by default that of the table's directory", {
+    recorded: true,
+  }),
 };
 
 const familyParams = {

@@ -131,8 +131,3 @@ export const tableInfo = defineCommand({
     return tableListing.show([{ ...table.read(), table }], args);
   },
 });
-
-export * from '../index/manage.ts';
-export * from './colperm.ts';
-export * from './policy-tags.ts';
-export * from './region.ts';

@@ -14,7 +14,12 @@ export const volumeModify = defineCommand({
   params: { name: nameParam, ...settingParams },
   unsupported: UNSUPPORTED_SETTINGS,
   examples: [[CREATE_SHOP, "volume modify -name shop -quota 500M -writeAce 'u:ana | g:sales'"]],
-  run: (args, { cluster }) => cluster.volumes.modify(cluster.caller, args.name, settingsFrom(args)),
+  run: (args, { cluster }) =>
+    cluster.volumes.modify(
+      cluster.caller,
+      args.name,
+      settingsFrom(args, cluster, cluster.volumes.catalog.require(args.name)),
+    ),
 });
 
 export const volumeRename = defineCommand({

@@ -89,7 +89,7 @@ export const volumeCreate = defineCommand({
         inherited: model ? inheritedFrom(model, args.skipinherit ?? []) : {},
         settings: {
           ...(args.localvolumehost && { replication: 1, nsreplication: 1 }),
-          ...settingsFrom(args),
+          ...settingsFrom(args, cluster),
           ...argsOf(placementParams, args),
         },
       },

@@ -7,6 +7,7 @@ import type { VolumeSettings } from '../../src/volumes/settings.ts';
 import { aclCell } from '../access/acl-parts.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import type { Cell } from '../core/output.ts';
+import { tierFields } from '../tier/volume-parts.ts';
 
 /** A volume, with the facts that need its file or its parent's left until they are asked for. */
 export interface VolumeItem extends VolumeRecord {
@@ -123,6 +124,7 @@ export const volumeListing = new Listing<VolumeItem>(
     setting('enforceminreplicationforio'),
     { name: 'securityPolicy', isList: true, get: ({ settings }) => settings.securitypolicy?.join(',') || undefined },
     setting('enforcementmode', { name: 'enforcementMode' }),
+    ...tierFields,
     ...ABSENT_FIELDS,
   ],
   ['volumename', 'mountdir', 'mounted', 'used', 'quota', 'readonly', 'creator'],

@@ -1,6 +1,9 @@
 import { ENFORCEMENT_MODES } from '../../src/access/policy.ts';
 import { invalid, notSupported } from '../../src/base/errors.ts';
+import type { Cluster } from '../../src/cluster/cluster.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
+import { Schedules } from '../../src/schedules/schedules.ts';
+import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import type { SettingsChange } from '../../src/volumes/volumes.ts';
 import { aclChange, aclParams } from '../access/acl-parts.ts';
 import { type Args, argsOf, type ParamType, param } from '../core/declare.ts';
@@ -16,6 +19,7 @@ import {
   size,
   volumeName,
 } from '../core/types.ts';
+import { tierParams, tierSettingsFrom } from '../tier/volume-parts.ts';
 
 const recorded = { recorded: true } as const;
 const copies = integer(1, 6);
@@ -81,23 +85,44 @@ const storedParams = {
   enforceminreplicationforio: param(boolean, 'Refuse writes while copies are missing', recorded),
 };
 
+const scheduleId = { ...integer(0), placeholder: 'id' };
+
+const scheduleParams = {
+  schedule: param(scheduleId, 'The schedule on which tick takes snapshots; 0, the default, is none'),
+  mirrorschedule: param(scheduleId, 'The schedule on which tick brings a mirror up to date'),
+  offloadschedule: param(scheduleId, 'The schedule on which tick offloads a tiered volume'),
+  compactionschedule: param(scheduleId, 'The schedule on which tick compacts a tiered volume'),
+};
+
 /** What `volume create` and `volume modify` share. */
 export const settingParams = {
   ...storedParams,
   ...aclParams('volume'),
+  ...scheduleParams,
   auditenabled: offOnly('auditing'),
   forceauditenable: offOnly('auditing'),
-  tieringenable: offOnly('tiering'),
-  ecenable: offOnly('erasure coding'),
+  ...tierParams,
   metricsenabled: offOnly('collection of metrics'),
   dare: offOnly('encryption at rest'),
   type: param(standardType, 'The kind of volume; rw, a standard one, is the only kind'),
 };
 
-export function settingsFrom(args: Args<typeof settingParams>): SettingsChange {
-  return { ...argsOf(storedParams, args), ...aclChange(args) };
+/** `current` is undefined for a new volume. */
+export function settingsFrom(
+  args: Args<typeof settingParams>,
+  cluster: Cluster,
+  current?: VolumeRecord,
+): SettingsChange {
+  const schedules = argsOf(scheduleParams, args);
+  for (const id of Object.values(schedules)) if (id) new Schedules(cluster.volumes).require(id);
+  const tiering = tierSettingsFrom(args, cluster, current);
+  if (
+    (schedules.offloadschedule || schedules.compactionschedule) &&
+    !{ ...current?.settings, ...tiering }.tieringenable
+  ) {
+    throw invalid('only a tiered volume is offloaded or compacted', 'create it with -tieringenable true');
+  }
+  return { ...argsOf(storedParams, args), ...aclChange(args), ...tiering, ...schedules };
 }
 
-export const UNSUPPORTED_SETTINGS = `source schedule mirrorschedule mirrorthrottle coalesce dataauditops
-  disableddataauditops tiername tieringrule offloadschedule recallexpirytime ecscheme autooffloadthresholdgb tierkey
-  tierencryption compactionschedule filefilter`.split(/\s+/);
+export const UNSUPPORTED_SETTINGS = 'coalesce dataauditops disableddataauditops filefilter'.split(' ');

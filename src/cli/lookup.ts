@@ -49,7 +49,9 @@ export function matchWords(commands: readonly Command[], words: readonly string[
     if (narrowed.length === 0) break;
     group = narrowed;
     wordsUsed++;
-    const command = group.find((candidate) => candidate.words.length === wordsUsed);
+    const whole = group.filter((candidate) => candidate.words.length === wordsUsed);
+    // Only their case tells mfs -Lsr from mfs -lsr.
+    const command = whole.find((candidate) => candidate.words.at(-1) === word) ?? whole[0];
     if (command) return { command, group, wordsUsed };
   }
   return { command: undefined, group, wordsUsed };

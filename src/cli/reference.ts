@@ -59,7 +59,7 @@ export function referencePage(): string {
     'Every command takes:',
     '',
     ...table({ dialect: 'maprlite' }, GENERAL_FLAGS),
-    'Every `volume` and `table` command also takes:',
+    'Every maprcli command also takes:',
     '',
     ...table({ dialect: 'maprcli' }, MAPRCLI_FLAGS),
     ...groups,

@@ -147,10 +147,7 @@ export class Runner {
       available,
       words.map(({ text }) => text),
     );
-    const { group, wordsUsed } = match;
-    // Only their case tells mfs -Lsr from mfs -lsr.
-    const command =
-      match.command && (group.find((each) => each.words.at(-1) === words[wordsUsed - 1]?.text) ?? match.command);
+    const { command, group, wordsUsed } = match;
     if (!command) {
       if (words.length === 0 || isHelpFlag(words[wordsUsed])) {
         // As in `hadoop mfs -help ls`.

@@ -1,10 +1,14 @@
 import { ADMIN_SCHEMA_2 } from '../admin/schema.ts';
 import { CHUNK_SCHEMA_1 } from '../fs/chunks.ts';
 import { NAMESPACE_SCHEMA_1 } from '../fs/inodes.ts';
-import { FILES_SCHEMA_3 } from '../fs/schema.ts';
+import { FILES_SCHEMA_2 } from '../fs/schema.ts';
+import { schedulesSchema } from '../schedules/schema.ts';
 import { EPOCH_SCHEMA_1 } from '../store/epochs.ts';
 import type { Format } from '../store/format.ts';
 import { migrateTablesTo2, TABLES_SCHEMA_1 } from '../tables/schema.ts';
+import { TIER_CATALOG_SCHEMA, TIER_VOLUME_SCHEMA } from '../tiering/schema.ts';
+import { HOLDS_SCHEMA } from '../volumes/holds.ts';
+import { JOBS_SCHEMA } from '../volumes/jobs.ts';
 import { CATALOG_SCHEMA_1, CATALOG_SCHEMA_2, VOLUME_SCHEMA_1 } from '../volumes/schema.ts';
 
 // To change a format, append a migration. The stores in test/fixtures must keep opening.
@@ -12,7 +16,10 @@ import { CATALOG_SCHEMA_1, CATALOG_SCHEMA_2, VOLUME_SCHEMA_1 } from '../volumes/
 export const CATALOG_FORMAT: Format = {
   name: 'catalog',
   applicationId: 0x4d4c4354, // "MLCT"
-  migrations: [CATALOG_SCHEMA_1, [CATALOG_SCHEMA_2, ADMIN_SCHEMA_2].join('\n')],
+  migrations: [
+    CATALOG_SCHEMA_1,
+    (db) => db.exec([CATALOG_SCHEMA_2, ADMIN_SCHEMA_2, JOBS_SCHEMA, schedulesSchema(), TIER_CATALOG_SCHEMA].join('\n')),
+  ],
 };
 
 export const VOLUME_FORMAT: Format = {
@@ -20,7 +27,9 @@ export const VOLUME_FORMAT: Format = {
   applicationId: 0x4d4c564c, // "MLVL"
   migrations: [
     [EPOCH_SCHEMA_1, VOLUME_SCHEMA_1, NAMESPACE_SCHEMA_1, CHUNK_SCHEMA_1, TABLES_SCHEMA_1].join('\n'),
-    migrateTablesTo2,
-    FILES_SCHEMA_3,
+    (db) => {
+      db.exec([FILES_SCHEMA_2, HOLDS_SCHEMA, TIER_VOLUME_SCHEMA].join('\n'));
+      migrateTablesTo2(db);
+    },
   ],
 };

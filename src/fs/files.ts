@@ -47,8 +47,8 @@ function* contentOf({ path, volume, inode }: Node, start: number, end: number): 
 
 /** Sets the access time, if the volume tracks it and its interval has passed. That failing never fails the read. */
 function noteAccess({ caller }: Namespace, { path, volume, inode }: Node): void {
-  const { atimeUpdateInterval: days, readonly } = volume.settings();
-  if (!days || readonly || caller.now() - inode.accessed <= days * DAY_MS) return;
+  const { atimeUpdateInterval: days, readonly, source } = volume.settings();
+  if (!days || readonly || source || volume.db.isView || caller.now() - inode.accessed <= days * DAY_MS) return;
   try {
     volume.keepBooks(caller, path, (write) => {
       const current = readInode(write.db, inode.ino);

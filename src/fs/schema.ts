@@ -9,7 +9,7 @@ function addColumns(table: string, columns: readonly string[]): string {
 const FILL_INODES = "SET accessed = modified, stored = size, compression = iif(kind = 'file', 'off', compression)";
 
 /** Adds links, compression, checksums, ACEs, tags and extended attributes. No chunk is rewritten. */
-export const FILES_SCHEMA_3 = `
+export const FILES_SCHEMA_2 = `
   ${addColumns('inodes', [
     'links INTEGER NOT NULL DEFAULT 1',
     'accessed INTEGER NOT NULL DEFAULT 0',

@@ -40,7 +40,10 @@ function checkDate(frequency: keyof typeof DATES, date: string): void {
   const { year = '2000', month = '1', day = '1' } = match?.groups ?? {};
   const real = new Date(Date.UTC(Number(year), Number(month) - 1, Number(day)));
   if (match && real.getUTCMonth() + 1 === Number(month) && real.getUTCDate() === Number(day)) return;
-  throw invalid(date ? `${quote(date)} is not the date of a ${frequency} rule` : `a ${frequency} rule needs a date`, `give ${form}`);
+  throw invalid(
+    date ? `${quote(date)} is not the date of a ${frequency} rule` : `a ${frequency} rule needs a date`,
+    `give ${form}`,
+  );
 }
 
 function readRule(given: unknown): Rule {
@@ -51,11 +54,13 @@ function readRule(given: unknown): Rule {
   const [frequency = '', date = '', time = '', retain = ''] = KEYS.map((key) =>
     String((given as Record<string, unknown>)[key] ?? '').toLowerCase(),
   );
-  if (!FREQUENCIES.includes(frequency)) throw invalid(`unknown frequency ${quote(frequency)}`, didYouMean(frequency, FREQUENCIES));
+  if (!FREQUENCIES.includes(frequency))
+    throw invalid(`unknown frequency ${quote(frequency)}`, didYouMean(frequency, FREQUENCIES));
   if (retain === '') throw invalid('a rule needs retain', 'give a time such as "7d", or 0 for no limit');
   if (retain !== '0') parseRetention(retain);
   if (isByMinutes(frequency)) {
-    if (date || Number(time) !== 0) throw invalid(`a rule that is ${frequency} has no date and no time`, 'leave them out');
+    if (date || Number(time) !== 0)
+      throw invalid(`a rule that is ${frequency} has no date and no time`, 'leave them out');
     return { frequency, retain };
   }
   const byDays = frequency as keyof typeof DATES;
@@ -86,7 +91,11 @@ function fallsOn(frequency: keyof typeof DATES, date: string, moment: Date): boo
 export function lastFiring({ frequency, date = '', time = 0 }: Rule, after: number, now: number): number | undefined {
   const present = new Date(now);
   if (isByMinutes(frequency)) {
-    const fired = now - (present.getMinutes() % MINUTES_APART[frequency]) * 60_000 - present.getSeconds() * 1000 - present.getMilliseconds();
+    const fired =
+      now -
+      (present.getMinutes() % MINUTES_APART[frequency]) * 60_000 -
+      present.getSeconds() * 1000 -
+      present.getMilliseconds();
     return fired > after ? fired : undefined;
   }
   for (let daysBack = 0; ; daysBack++) {

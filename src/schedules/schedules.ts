@@ -77,7 +77,9 @@ export class Schedules {
     const after = Math.max(ran, settings.scheduledSince?.[setting] ?? created);
     const fired = this.require(id).rules.flatMap((rule) => {
       const at = lastFiring(rule, after, now);
-      return at === undefined ? [] : { at, retainMs: rule.retain === '0' ? Number.POSITIVE_INFINITY : parseRetention(rule.retain) };
+      return at === undefined
+        ? []
+        : { at, retainMs: rule.retain === '0' ? Number.POSITIVE_INFINITY : parseRetention(rule.retain) };
     });
     if (fired.length === 0) return undefined;
     const retainMs = Math.max(...fired.map((each) => each.retainMs));
@@ -85,7 +87,9 @@ export class Schedules {
   }
 
   markRun({ id: volumeId }: VolumeRecord, setting: ScheduleSetting, { at }: Firing): void {
-    this.cluster.changeCatalog(({ db }) => db.run('REPLACE INTO schedule_runs VALUES (@volumeId, @setting, @at)', { volumeId, setting, at }));
+    this.cluster.changeCatalog(({ db }) =>
+      db.run('REPLACE INTO schedule_runs VALUES (@volumeId, @setting, @at)', { volumeId, setting, at }),
+    );
   }
 
   private change(identity: Identity, work: () => void): void {
@@ -96,14 +100,21 @@ export class Schedules {
   private requireOwn(id: number): Schedule {
     const schedule = this.require(id);
     if (schedule.rules.length > 0) return schedule;
-    throw new MaprError(Errno.notPermitted, `${schedule.name} cannot be changed or removed`, { hint: 'create a schedule of your own' });
+    throw new MaprError(Errno.notPermitted, `${schedule.name} cannot be changed or removed`, {
+      hint: 'create a schedule of your own',
+    });
   }
 
   private save(id: number | null, name: string, rules: readonly Rule[]): void {
-    if (!/^[^\p{Cc}]{1,255}$/u.test(name) || name.trim() === '') throw invalid(`${quote(name)} is not a schedule name`, 'use up to 255 characters');
+    if (!/^[^\p{Cc}]{1,255}$/u.test(name) || name.trim() === '')
+      throw invalid(`${quote(name)} is not a schedule name`, 'use up to 255 characters');
     if (this.list().some((other) => other.name === name && other.id !== id)) {
       throw new MaprError(Errno.exists, `Schedule ${quote(name)} already exists`, { hint: 'choose another name' });
     }
-    this.cluster.catalog.db.run('REPLACE INTO schedules VALUES (@id, @name, NULL, @rules)', { id, name, rules: JSON.stringify(rules) });
+    this.cluster.catalog.db.run('REPLACE INTO schedules VALUES (@id, @name, NULL, @rules)', {
+      id,
+      name,
+      rules: JSON.stringify(rules),
+    });
   }
 }

@@ -2,7 +2,14 @@ import { sumOf } from '../base/iterate.ts';
 import { type Bindings, statement } from './bindings.ts';
 import type { Database } from './database.ts';
 import { type EpochWrite, epochTableSchema } from './epochs.ts';
-import { rowBytes, type StoredTable, storedTable, storedTableNames, storedTables, writtenAfter } from './stored-tables.ts';
+import {
+  rowBytes,
+  type StoredTable,
+  storedTable,
+  storedTableNames,
+  storedTables,
+  writtenAfter,
+} from './stored-tables.ts';
 
 /** The rows that turn one state of a volume into another. They are read from the schema `other`. */
 export interface Changes {
@@ -47,7 +54,11 @@ export interface CopyOptions {
 /** Calling out for every small row would take longer than copying it. */
 const REPORTED_BYTES = 16_384;
 
-function selectAdded(changes: Changes, table: StoredTable, { convert, onBytes }: CopyOptions): ReturnType<typeof statement> {
+function selectAdded(
+  changes: Changes,
+  table: StoredTable,
+  { convert, onBytes }: CopyOptions,
+): ReturnType<typeof statement> {
   return statement((bindings) => {
     const converted = convert?.(table, bindings) ?? {};
     const columns = table.columnNames.map((column) => `${converted[column] ?? column} AS ${column}`);

@@ -95,7 +95,10 @@ export class Database {
     let rows: IterableIterator<unknown> | undefined;
     try {
       let next = this.attempt(() => {
-        rows = this.sqlite.prepare(this.rewrite?.(sql) ?? sql).pluck().iterate(bound);
+        rows = this.sqlite
+          .prepare(this.rewrite?.(sql) ?? sql)
+          .pluck()
+          .iterate(bound);
         return rows.next();
       });
       for (; rows && !next.done; next = rows.next()) yield next.value as T;

@@ -1,7 +1,14 @@
 import { sumOf } from '../base/iterate.ts';
 import { Database } from './database.ts';
 import type { EpochWrite } from './epochs.ts';
-import { rowBytes, type StoredTable, storedTable, storedTableNames, storedTables, writtenAfter } from './stored-tables.ts';
+import {
+  rowBytes,
+  type StoredTable,
+  storedTable,
+  storedTableNames,
+  storedTables,
+  writtenAfter,
+} from './stored-tables.ts';
 
 // What can be done with a held epoch: read it, compare it, go back to it, weigh it and let it go.
 
@@ -31,7 +38,9 @@ export function changedSinceSql(table: StoredTable, columns: string, epoch: numb
 
 export function hasChangedSince(db: Database, epoch: number): boolean {
   const anyChange = (table: StoredTable): unknown =>
-    db.get(`SELECT 1 FROM main.${table.name} WHERE ${writtenAfter(table, epoch)} UNION ALL SELECT 1 FROM main.${table.name}_past WHERE ended > ${epoch}`);
+    db.get(
+      `SELECT 1 FROM main.${table.name} WHERE ${writtenAfter(table, epoch)} UNION ALL SELECT 1 FROM main.${table.name}_past WHERE ended > ${epoch}`,
+    );
   return storedTables(db).some(anyChange);
 }
 
@@ -40,7 +49,11 @@ export function revertTo(write: EpochWrite, epoch: number): void {
   for (const table of storedTables(write.db)) {
     write.db.options.checkCancelled?.();
     table.rows.remove(write, writtenAfter(table, epoch));
-    table.rows.putAll(write, `SELECT * FROM main.${table.name}_past WHERE ended > ${epoch} AND epoch <= ${epoch}`, 'false');
+    table.rows.putAll(
+      write,
+      `SELECT * FROM main.${table.name}_past WHERE ended > ${epoch} AND epoch <= ${epoch}`,
+      'false',
+    );
   }
 }
 
@@ -54,7 +67,9 @@ function seenOnlyBy(first: number, last: number): string {
 /** The bytes that releasing the held epochs from `first` to `last` would free. */
 export function bytesHeldOnlyBy(db: Database, first: number, last = first): number {
   const bytesIn = (table: StoredTable): number =>
-    db.one<{ bytes: number }>(`SELECT total(${rowBytes(table)}) AS bytes FROM ${table.name}_past WHERE ${seenOnlyBy(first, last)}`).bytes;
+    db.one<{ bytes: number }>(
+      `SELECT total(${rowBytes(table)}) AS bytes FROM ${table.name}_past WHERE ${seenOnlyBy(first, last)}`,
+    ).bytes;
   return sumOf(storedTables(db).map(bytesIn));
 }
 

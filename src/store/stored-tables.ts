@@ -25,7 +25,10 @@ interface ColumnInfo {
 /** Names go into SQL, and the other file may be a dump from anywhere. */
 function checked(db: Database, word: string): string {
   if (/^[a-z]\w*$/i.test(word)) return word;
-  throw new MaprError(Errno.io, 'the file has a table that maprlite did not make', { place: db.path, hint: 'restore it from a backup' });
+  throw new MaprError(Errno.io, 'the file has a table that maprlite did not make', {
+    place: db.path,
+    hint: 'restore it from a backup',
+  });
 }
 
 export function storedTableNames(db: Database, schema: Schema = 'main'): string[] {
@@ -35,10 +38,13 @@ export function storedTableNames(db: Database, schema: Schema = 'main'): string[
 
 export function storedTable(db: Database, name: string, schema: Schema = 'main'): StoredTable {
   const where = { name, schema };
-  const columns = db.all<ColumnInfo>('SELECT * FROM pragma_table_info(@name, @schema)', where).filter((each) => each.name !== 'epoch');
+  const columns = db
+    .all<ColumnInfo>('SELECT * FROM pragma_table_info(@name, @schema)', where)
+    .filter((each) => each.name !== 'epoch');
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   const values = columns.filter(({ pk }) => pk === 0);
-  const define = (each: ColumnInfo): string => `${checked(db, each.name)} ${checked(db, each.type)}${each.notnull ? ' NOT NULL' : ''}`;
+  const define = (each: ColumnInfo): string =>
+    `${checked(db, each.name)} ${checked(db, each.type)}${each.notnull ? ' NOT NULL' : ''}`;
   const namesOf = (list: readonly { name: string }[]): string[] => list.map((each) => checked(db, each.name));
   const { first } = db.one<{ first: number }>(
     `SELECT CAST(substr(sql, instr(sql, '>') + 1) AS INTEGER) AS first FROM ${schema}.sqlite_schema WHERE name = @name || '_changed'`,

@@ -81,12 +81,11 @@ export const DEFAULT_ATTRIBUTES: TableAttributes = {
   metricsinterval: 60,
 };
 
-const DEFAULT_FAMILY_SETTINGS: FamilySettings = {
+const DEFAULT_FAMILY_SETTINGS = {
   minversions: 0,
   maxversions: 1,
   ttl: 0,
   inmemory: false,
-  compression: 'lz4',
 };
 
 export function aceNamesOf(type: TableType): (keyof TableAces)[] {
@@ -97,7 +96,8 @@ export function newFamily(
   { type, aces }: Pick<TableDefinition, 'type' | 'aces'>,
   cfname: string,
   path: readonly string[],
+  compression: string,
 ): Family {
   const inherited = Object.fromEntries(FAMILY_ACES[type].map((name) => [name, aces[`default${name}`]]));
-  return { cfname, path, ...DEFAULT_FAMILY_SETTINGS, ...inherited };
+  return { cfname, path, ...DEFAULT_FAMILY_SETTINGS, compression, ...inherited };
 }

@@ -140,7 +140,12 @@ export function createFamily(table: Table, { cfname, jsonPath, force, settings }
       );
     }
     const path = placeOf(definition, jsonPath);
-    const family = withSettings(table, definition, newFamily(definition, cfname, path), settings);
+    const family = withSettings(
+      table,
+      definition,
+      newFamily(definition, cfname, path, table.node.inode.compression),
+      settings,
+    );
     const families = [...definition.families, family];
     for (const index of readIndexes(write.db, record)) {
       within(`index ${index.name}`, () => checkAgainstFamilies(index, families));

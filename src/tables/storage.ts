@@ -15,9 +15,12 @@ const OWNERS = [
 export function dropUnownedTables({ db }: EpochWrite): void {
   const names = storedTableNames(db);
   for (const { prefix, records, key } of OWNERS) {
-    const owned = new Set(db.column<number>(`SELECT ${key} FROM main.${records} UNION SELECT ${key} FROM main.${records}_past`));
+    const owned = new Set(
+      db.column<number>(`SELECT ${key} FROM main.${records} UNION SELECT ${key} FROM main.${records}_past`),
+    );
     for (const name of names.filter((each) => each.startsWith(prefix))) {
-      if (!owned.has(Number.parseInt(name.slice(prefix.length), 10))) db.exec(`DROP TABLE main.${name}; DROP TABLE main.${name}_past`);
+      if (!owned.has(Number.parseInt(name.slice(prefix.length), 10)))
+        db.exec(`DROP TABLE main.${name}; DROP TABLE main.${name}_past`);
     }
   }
 }
@@ -26,7 +29,11 @@ export function dropUnownedTables({ db }: EpochWrite): void {
 export function adoptTables({ db, epoch }: EpochWrite): void {
   const correct = (records: string, key: string, number: number, { name }: { name: string }): void => {
     const { firstEpoch } = storedTable(db, name);
-    db.run(`UPDATE main.${records} SET firstEpoch = @firstEpoch WHERE ${key} = @number AND epoch = @epoch`, { firstEpoch, number, epoch });
+    db.run(`UPDATE main.${records} SET firstEpoch = @firstEpoch WHERE ${key} = @number AND epoch = @epoch`, {
+      firstEpoch,
+      number,
+      epoch,
+    });
   };
   for (const record of readRecords(db).filter(({ definition }) => definition.type === 'json')) {
     correct('tables', 'ino', record.ino, documentRows(record));

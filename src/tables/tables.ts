@@ -60,8 +60,8 @@ export class Tables {
     const { caller } = this.namespace;
     const aces = Object.fromEntries(aceNamesOf(type).map((name) => [name, `u:${caller.user.name}`]));
     const bare = applyChange({ type, attributes: DEFAULT_ATTRIBUTES, aces, families: [] }, change);
-    const usualFamilies = type === 'json' ? [newFamily(bare, DEFAULT_FAMILY, [])] : [];
     return this.namespace.create(path, { kind: 'table', mode: TABLE_MODE }, (write, node) => {
+      const usualFamilies = type === 'json' ? [newFamily(bare, DEFAULT_FAMILY, [], node.inode.compression)] : [];
       addRecord(write, node.inode.ino, { ...bare, families: families ?? usualFamilies });
       addRegions(write, node.inode.ino, splits);
       if (tags.length === 0) return new Table(node, caller);

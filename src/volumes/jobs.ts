@@ -66,14 +66,18 @@ export class Jobs {
     // It may have ended well just before the lock was tried.
     const row = hasDied ? this.rowOf(id, kind) : before;
     const isInterrupted = hasDied && row?.state === 'Running' && row.number === before.number;
-    return row && { ...row, state: isInterrupted ? 'Interrupted' : row.state, facts: JSON.parse(row.facts) as JobFacts };
+    return (
+      row && { ...row, state: isInterrupted ? 'Interrupted' : row.state, facts: JSON.parse(row.facts) as JobFacts }
+    );
   }
 
   run<T>({ id, name }: VolumeRecord, lane: Lane, kind: string, now: () => number, work: (job: Job) => T): T {
     this.cluster.transaction.requireNone();
     const lock = tryLock(this.cluster.lockFileOf(id, lane), PROBE_MS);
     if (!lock) {
-      throw new MaprError(Errno.busy, `volume ${name} is busy with another job`, { hint: 'wait for it to end, or stop it' });
+      throw new MaprError(Errno.busy, `volume ${name} is busy with another job`, {
+        hint: 'wait for it to end, or stop it',
+      });
     }
     try {
       return this.runLocked(id, lane, kind, now, work);
@@ -118,12 +122,16 @@ export class Jobs {
     const save = (state: JobState): void => {
       const ended = state === 'Running' ? null : now();
       const values = { id, kind, state, progress, ended, facts: JSON.stringify(facts) };
-      db.run(`UPDATE jobs SET state = @state, progress = @progress, ended = @ended, facts = @facts WHERE ${THE_JOB}`, values);
+      db.run(
+        `UPDATE jobs SET state = @state, progress = @progress, ended = @ended, facts = @facts WHERE ${THE_JOB}`,
+        values,
+      );
     };
     const checkStop = (): void => {
       db.options.checkCancelled?.();
       stoppedAs = this.rowOf(id, kind)?.stopAs ?? undefined;
-      if (stoppedAs) throw new MaprError(Errno.cancelled, `the ${kind} job was stopped`, { hint: 'start it again to finish it' });
+      if (stoppedAs)
+        throw new MaprError(Errno.cancelled, `the ${kind} job was stopped`, { hint: 'start it again to finish it' });
     };
     const report: Job['report'] = (fraction, newFacts) => {
       [progress, facts] = [Math.min(fraction, 1), { ...facts, ...newFacts }];

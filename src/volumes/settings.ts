@@ -2,9 +2,22 @@ import type { AclEntry } from '../access/acl.ts';
 import type { EnforcementMode } from '../access/policy.ts';
 import { DAY_MS } from '../base/dates.ts';
 import { invalid } from '../base/errors.ts';
+import type { TierSettings } from './tier-settings.ts';
+
+/** The settings that hold the id of a schedule, or 0. */
+export const SCHEDULE_SETTINGS = ['schedule', 'mirrorschedule', 'offloadschedule', 'compactionschedule'] as const;
+export type ScheduleSetting = (typeof SCHEDULE_SETTINGS)[number];
+
+/** The volume that a mirror copies. Its name is the one that it had when it was chosen. */
+export interface MirrorSource {
+  readonly name: string;
+  readonly cluster: string;
+  readonly id: number;
+  readonly uuid: string;
+}
 
 /** What can be set on a volume. The keys are maprcli's flags, and they are stored, so none may be renamed. */
-export interface VolumeSettings {
+export interface VolumeSettings extends TierSettings, Readonly<Partial<Record<ScheduleSetting, number>>> {
   /** In bytes; 0 is no limit. */
   readonly quota: number;
   readonly advisoryquota: number;
@@ -26,6 +39,13 @@ export interface VolumeSettings {
   /** In days; 0 is never. */
   readonly atimeUpdateInterval?: number;
   readonly atimeTrackingStartTime?: number | undefined;
+  /** When each schedule was set. */
+  readonly scheduledSince?: Readonly<Partial<Record<ScheduleSetting, number>>>;
+  /** Only a mirror has one. */
+  readonly source?: MirrorSource | undefined;
+  /** A mirror that can never be promoted. */
+  readonly isFixedMirror?: boolean;
+  readonly mirrorthrottle?: boolean;
   readonly ectopology?: string;
   readonly localvolumehost?: string;
   readonly localvolumeport?: number;
@@ -89,6 +109,9 @@ function trackingStart(current: VolumeSettings, interval: number, now: number): 
 export function changeSettings(current: VolumeSettings, changes: Partial<VolumeSettings>, now: number): VolumeSettings {
   const changed = { ...current, ...changes };
   changed.atimeTrackingStartTime = trackingStart(current, changed.atimeUpdateInterval ?? 0, now);
+  for (const key of SCHEDULE_SETTINGS) {
+    if (changed[key] !== current[key]) changed.scheduledSince = { ...changed.scheduledSince, [key]: now };
+  }
   for (const [copies, minimum] of COPY_COUNTS) {
     if (changed[minimum] <= changed[copies]) continue;
     if (changes[minimum] !== undefined) {

@@ -12,6 +12,7 @@ import { Alarms } from './alarms.ts';
 import { type Catalog, NOT_MOUNTED, ROOT_VOLUME_ID, type VolumeRecord } from './catalog.ts';
 import { Entities } from './entities.ts';
 import { ATIME_FEATURE, Features } from './features.ts';
+import { Jobs, LANES, type Lane } from './jobs.ts';
 import { Policies } from './policies.ts';
 import { Roles } from './roles.ts';
 import { changeSettings, DEFAULT_SETTINGS, type VolumeSettings } from './settings.ts';
@@ -49,6 +50,7 @@ function checkName(name: string): void {
 export class Volumes {
   readonly entities = new Entities(this);
   readonly features = new Features(this);
+  readonly jobs = new Jobs(this);
   readonly policies = new Policies(this);
   readonly roles = new Roles(this);
   private readonly openFiles = new Map<number, Database>();
@@ -56,8 +58,9 @@ export class Volumes {
   constructor(
     readonly clusterName: string,
     readonly catalog: Catalog,
-    private readonly folder: string,
-    private readonly format: Format,
+    /** The folder of the volumes' files. */
+    readonly folder: string,
+    readonly format: Format,
     readonly transaction: UserTransaction,
   ) {}
 
@@ -180,7 +183,11 @@ export class Volumes {
     );
   }
 
-  private fileOf(id: number): string {
+  lockFileOf(id: number, lane: Lane): string {
+    return join(this.folder, `${id}.${lane}.lock`);
+  }
+
+  fileOf(id: number): string {
     return join(this.folder, `${id}.db`);
   }
 
@@ -206,6 +213,7 @@ export class Volumes {
     this.closeFile(id);
     const file = this.fileOf(id);
     for (const suffix of ['', '-wal', '-shm']) onHostPath(file, () => rmSync(file + suffix, { force: true }));
+    for (const lane of LANES) onHostPath(file, () => rmSync(this.lockFileOf(id, lane), { force: true }));
   }
 
   private closeFile(id: number): void {

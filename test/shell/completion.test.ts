@@ -17,7 +17,7 @@ test('Tab offers what fits at the cursor', async (t) => {
     ['fin', 'd ', 'dbyid '],
     ['volume un', 'mount '],
     ['maprcli table cf e', 'dit '],
-    ['hadoop fs -m', 'kdir '],
+    ['hadoop fs -mk', 'dir '],
     ['help volume ren', 'ame '],
     ['find /sh', 'op/'],
     ['find --table /shop/c', ' '],

@@ -97,7 +97,10 @@ export class PlanSql {
     if (!this.source.db.isView) return { from: `(${keys}) AS found CROSS JOIN ${rows} USING (id)`, conditions };
     // In a snapshot the table is a union of two, and SQLite would join each in turn, out of order.
     const doc = `(SELECT doc FROM ${rows} AS stored WHERE stored.id = keys.id) AS doc`;
-    return { from: `(SELECT *, ${doc} FROM (${keys}) AS keys LIMIT -1 OFFSET 0) AS found`, conditions: ['doc NOT NULL', ...conditions] };
+    return {
+      from: `(SELECT *, ${doc} FROM (${keys}) AS keys LIMIT -1 OFFSET 0) AS found`,
+      conditions: ['doc NOT NULL', ...conditions],
+    };
   }
 
   private conditionsOf(seek: Seek): string[] {

@@ -1,0 +1,5 @@
+export * from './alarm.ts';
+export * from './config.ts';
+export * from './entity.ts';
+export * from './node.ts';
+export * from './status.ts';

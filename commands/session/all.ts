@@ -1,0 +1,3 @@
+export * from './about.ts';
+export * from './options.ts';
+export * from './shell.ts';

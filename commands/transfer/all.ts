@@ -1,0 +1,4 @@
+export * from './difftables.ts';
+export * from './export.ts';
+export * from './import.ts';
+export * from './utilities.ts';

@@ -1,0 +1,4 @@
+export * from './change.ts';
+export * from './create.ts';
+export * from './mount.ts';
+export * from './show.ts';
