@@ -1,10 +1,13 @@
 import * as access from './access/all.ts';
+import * as audit from './audit/all.ts';
 import * as cluster from './cluster/all.ts';
 import { commandsIn } from './core/declare.ts';
 import * as dbshell from './dbshell/all.ts';
 import * as fs from './fs/all.ts';
 import * as hbase from './hbase/all.ts';
 import * as indexes from './index/all.ts';
+import * as logs from './logs/all.ts';
+import * as metrics from './metrics/all.ts';
 import * as mfs from './mfs/all.ts';
 import * as mirror from './mirror/all.ts';
 import * as schedule from './schedule/all.ts';
@@ -19,11 +22,14 @@ import * as volume from './volume/all.ts';
 /** Every command that a group exports. */
 export const COMMANDS = commandsIn(
   access,
+  audit,
   cluster,
   dbshell,
   fs,
   hbase,
   indexes,
+  logs,
+  metrics,
   mfs,
   mirror,
   schedule,

@@ -7,11 +7,13 @@ import { fileURLToPath } from 'node:url';
 const LAYERS = [
   ['package.json', 'src/base'],
   ['src/ojai', 'src/store', 'src/access'],
+  ['src/recording'],
   ['src/volumes'],
   ['src/fs', 'src/schedules'],
   ['src/tables', 'src/admin', 'src/tiering'],
   ['src/snapshots', 'src/hbase'],
   ['src/transfer', 'src/mirrors', 'src/cluster'],
+  ['src/audit', 'src/metrics', 'src/logs'],
   ['src/upkeep'],
   ['commands'],
   ['src/cli'],

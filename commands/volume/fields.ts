@@ -5,8 +5,10 @@ import { bytesSavedByCompression } from '../../src/fs/inodes.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import type { VolumeSettings } from '../../src/volumes/settings.ts';
 import { aclCell } from '../access/acl-parts.ts';
+import { auditFields } from '../audit/volume-parts.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import type { Cell } from '../core/output.ts';
+import { mirrorFields } from '../mirror/volume-parts.ts';
 import { tierFields } from '../tier/volume-parts.ts';
 
 /** A volume, with the facts that need its file or its parent's left until they are asked for. */
@@ -57,11 +59,6 @@ function always(value: Cell, names: Names): VolumeField {
 }
 
 /** Fields of mirrors and auditing. No volume has them, but scripts filter and select by them. */
-const ABSENT_FIELDS = `mirrorSrcVolume mirrorSrcVolumeId mirrorSrcCluster mirrorDataSrcVolume mirror-percent-complete
-  mirrorstatus lastSuccessfulMirrorTime mirrorId enableddataauditoperations disableddataauditoperations`
-  .split(/\s+/)
-  .map((name): VolumeField => ({ name, get: () => undefined }));
-
 function trackingStartOf({ settings: { atimeTrackingStartTime: start } }: VolumeItem): Cell | undefined {
   return start === undefined ? undefined : `${formatSecond(start)} ${formatZone(start)}`;
 }
@@ -125,7 +122,8 @@ export const volumeListing = new Listing<VolumeItem>(
     { name: 'securityPolicy', isList: true, get: ({ settings }) => settings.securitypolicy?.join(',') || undefined },
     setting('enforcementmode', { name: 'enforcementMode' }),
     ...tierFields,
-    ...ABSENT_FIELDS,
+    ...auditFields,
+    ...mirrorFields,
   ],
   ['volumename', 'mountdir', 'mounted', 'used', 'quota', 'readonly', 'creator'],
 );

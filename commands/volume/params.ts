@@ -6,6 +6,7 @@ import { Schedules } from '../../src/schedules/schedules.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import type { SettingsChange } from '../../src/volumes/volumes.ts';
 import { aclChange, aclParams } from '../access/acl-parts.ts';
+import { auditParams, auditSettingsFrom } from '../audit/volume-parts.ts';
 import { type Args, argsOf, type ParamType, param } from '../core/declare.ts';
 import {
   ace,
@@ -99,10 +100,8 @@ export const settingParams = {
   ...storedParams,
   ...aclParams('volume'),
   ...scheduleParams,
-  auditenabled: offOnly('auditing'),
-  forceauditenable: offOnly('auditing'),
+  ...auditParams,
   ...tierParams,
-  metricsenabled: offOnly('collection of metrics'),
   dare: offOnly('encryption at rest'),
   type: param(standardType, 'The kind of volume; rw, a standard one, is the only kind'),
 };
@@ -122,7 +121,13 @@ export function settingsFrom(
   ) {
     throw invalid('only a tiered volume is offloaded or compacted', 'create it with -tieringenable true');
   }
-  return { ...argsOf(storedParams, args), ...aclChange(args), ...tiering, ...schedules };
+  return {
+    ...argsOf(storedParams, args),
+    ...aclChange(args),
+    ...tiering,
+    ...schedules,
+    ...auditSettingsFrom(args, current),
+  };
 }
 
-export const UNSUPPORTED_SETTINGS = 'coalesce dataauditops disableddataauditops filefilter'.split(' ');
+export const UNSUPPORTED_SETTINGS = ['filefilter'];

@@ -1,9 +1,10 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { EpochTable, epochTableSchema } from '../store/epochs.ts';
-import type { VolumeWrite } from '../volumes/volume.ts';
+import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import { checksumOf, type Packed, packer, unpack } from './compression.ts';
 import type { Inode } from './inodes.ts';
+import type { Node } from './node.ts';
 
 export const CHUNK_SCHEMA_1 = epochTableSchema({
   name: 'chunks',
@@ -67,7 +68,7 @@ function readChunk(db: Database, ino: number, start: number, path: string): Buff
 }
 
 /** The bytes from `offset` up to `end`. The open list of offsets holds every chunk to one state of the volume. */
-export function* readChunks(db: Database, ino: number, offset: number, end: number, path: string): Generator<Buffer> {
+export function* readChunks({ db }: Volume, ino: number, offset: number, end: number, path: string): Generator<Buffer> {
   const starts = `SELECT start FROM chunks WHERE ${FROM_OFFSET} AND start < @end ORDER BY start`;
   for (const start of db.column<number>(starts, { ino, offset, end })) {
     db.options.checkCancelled?.();
@@ -81,13 +82,13 @@ export function removeChunks(write: VolumeWrite, { ino, stored }: Inode): void {
 }
 
 /** Cuts a file to `length` bytes, which is less than it has. */
-export function truncateChunks(write: VolumeWrite, inode: Inode, length: number, path: string): Extent {
+export function truncateChunks(write: VolumeWrite, { volume, inode, path }: Node, length: number): Extent {
   const { ino } = inode;
   const { start, bytes } = write.db.one<{ start: number; bytes: number }>(
     `SELECT min(start) AS start, sum(length(data)) AS bytes FROM chunks WHERE ${FROM_OFFSET}`,
     { ino, offset: length },
   );
-  const kept = [...readChunks(write.db, ino, start, length, path)];
+  const kept = [...readChunks(volume, ino, start, length, path)];
   chunks.remove(write, 'ino = @ino AND start >= @start', { ino, start });
   write.charge(-bytes);
   return appendChunks(write, { ...inode, size: start, stored: inode.stored - bytes }, kept);

@@ -34,7 +34,7 @@ export function readFile(
 
 function* contentOf({ path, volume, inode }: Node, start: number, end: number): Generator<Buffer> {
   let reached = start;
-  for (const chunk of readChunks(volume.db, inode.ino, start, end, path)) {
+  for (const chunk of readChunks(volume, inode.ino, start, end, path)) {
     reached += chunk.length;
     yield chunk;
   }
@@ -122,6 +122,6 @@ export function truncateFile(namespace: Namespace, file: Node, length: number): 
     if (length > inode.size) {
       throw invalid(`Cannot truncate to a larger file size`, `it has ${inode.size} bytes`).with({ place: path });
     }
-    return length === inode.size ? {} : { ...truncateChunks(write, inode, length, path), modified: write.now };
+    return length === inode.size ? {} : { ...truncateChunks(write, node, length), modified: write.now };
   });
 }

@@ -2,6 +2,7 @@ import type { AclEntry } from '../access/acl.ts';
 import type { EnforcementMode } from '../access/policy.ts';
 import { DAY_MS } from '../base/dates.ts';
 import { invalid } from '../base/errors.ts';
+import type { AuditSettings } from './audit-settings.ts';
 import type { TierSettings } from './tier-settings.ts';
 
 /** The settings that hold the id of a schedule, or 0. */
@@ -17,7 +18,10 @@ export interface MirrorSource {
 }
 
 /** What can be set on a volume. The keys are maprcli's flags, and they are stored, so none may be renamed. */
-export interface VolumeSettings extends TierSettings, Readonly<Partial<Record<ScheduleSetting, number>>> {
+export interface VolumeSettings
+  extends AuditSettings,
+    TierSettings,
+    Readonly<Partial<Record<ScheduleSetting, number>>> {
   /** In bytes; 0 is no limit. */
   readonly quota: number;
   readonly advisoryquota: number;

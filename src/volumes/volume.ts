@@ -17,6 +17,11 @@ export interface VolumeWrite extends EpochWrite {
   charge(bytes: number): void;
 }
 
+export interface Closure {
+  readonly reason: string;
+  readonly hint: string;
+}
+
 /** The meter of the write that is under way on a file. Nested writes share it, so only their net growth counts. */
 const meters = new WeakMap<Database, UsageMeter>();
 
@@ -65,8 +70,8 @@ export class Volume {
   rulings(caller: Caller, access: 'read' | 'write', place: string): Ruling[] {
     const { name, settings } = this.record();
     const ace = aceRuling(settings[`${access}Ace`], caller, `the ${access}Ace of volume ${name}`, place);
-    const isClosed = access === 'write' && settings.readonly;
-    return isClosed ? [{ place, allows: false, reason: `volume ${name} is read-only` }, ace] : [ace];
+    const closed = access === 'write' && this.closure();
+    return closed ? [{ place, allows: false, reason: closed.reason }, ace] : [ace];
   }
 
   requireRead(caller: Caller, path: string): void {
@@ -78,12 +83,8 @@ export class Volume {
   requireWrite(caller: Caller, path: string): VolumeRecord {
     const record = this.record();
     const { name, settings } = record;
-    if (settings.readonly) {
-      throw new MaprError(Errno.readOnly, `volume ${name} is read-only`, {
-        place: path,
-        hint: `allow writes with "volume modify -name ${name} -readonly 0"`,
-      });
-    }
+    const closed = this.closure(record);
+    if (closed) throw new MaprError(Errno.readOnly, closed.reason, { place: path, hint: closed.hint });
     requireAce(settings.writeAce, caller, `the writeAce of volume ${name}`, path);
     return record;
   }
@@ -97,8 +98,22 @@ export class Volume {
   }
 
   /** A write that the volume makes for itself, such as an access time, and so needs no right of the caller's. */
-  keepBooks(caller: Caller, path: string, work: (write: VolumeWrite) => void): void {
-    this.writeAfter(() => this.record(), caller, path, work);
+  keepBooks<T>(caller: Caller, path: string, work: (write: VolumeWrite) => T): T {
+    return this.writeAfter(() => this.record(), caller, path, work);
+  }
+
+  /** Why nobody can write here, if that is so. */
+  protected closure({ name, settings } = this.record()): Closure | undefined {
+    const modify = `"volume modify -name ${name}`;
+    if (settings.source) {
+      return {
+        reason: `volume ${name} is a read-only mirror`,
+        hint: `write to its source, or promote it with ${modify} -type rw"`,
+      };
+    }
+    if (settings.readonly)
+      return { reason: `volume ${name} is read-only`, hint: `allow writes with ${modify} -readonly 0"` };
+    return undefined;
   }
 
   private writeAfter<T>(check: () => VolumeRecord, caller: Caller, path: string, work: (write: VolumeWrite) => T): T {

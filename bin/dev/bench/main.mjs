@@ -1,10 +1,12 @@
 // Times whole processes. Usage: npm run bench [-- <part> [size]]
-const PARTS = ['tables', 'scale'];
-const part = process.argv[2] ?? PARTS[0];
+import { readdirSync } from 'node:fs';
 
-if (/^\d+$/.test(part)) process.argv.splice(2, 0, PARTS[0]);
-else if (!PARTS.includes(part)) {
+const PARTS = readdirSync(new URL('parts', import.meta.url)).map((file) => file.replace('.mjs', ''));
+
+if (/^\d*$/.test(process.argv[2] ?? '')) process.argv.splice(2, 0, 'tables');
+const part = process.argv[2];
+if (!PARTS.includes(part)) {
   console.error(`error: the benchmark has no part "${part}"\nhint: use one of ${PARTS.join(', ')}`);
   process.exit(1);
 }
-await import(`./${process.argv[2] ?? part}.mjs`);
+await import(`./parts/${part}.mjs`);

@@ -1,6 +1,6 @@
 // How the time for each document, and the memory, change when a table grows tenfold.
-import { medians, peakMegabytes, printHeading, printRow } from './processes.mjs';
-import { tableWork } from './table-work.mjs';
+import { medians, peakMegabytes, printHeading, printRow } from '../processes.mjs';
+import { tableWork } from '../table-work.mjs';
 
 const RUNS = 3;
 const WORK = {

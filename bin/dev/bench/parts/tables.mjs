@@ -1,7 +1,7 @@
 // Tables against PostgreSQL, and start-up against a bare Node.
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { startPostgres } from './postgres.mjs';
+import { startPostgres } from '../postgres.mjs';
 import {
   BARE_NODE,
   inSeconds,
@@ -12,8 +12,8 @@ import {
   printHeading,
   printRow,
   run,
-} from './processes.mjs';
-import { tableWork } from './table-work.mjs';
+} from '../processes.mjs';
+import { tableWork } from '../table-work.mjs';
 
 const count = Number(process.argv[3] ?? 1_000_000);
 
