@@ -4,15 +4,18 @@ import * as cluster from './cluster/all.ts';
 import { commandsIn } from './core/declare.ts';
 import * as dbshell from './dbshell/all.ts';
 import * as fs from './fs/all.ts';
+import * as gateway from './gateway/all.ts';
 import * as hbase from './hbase/all.ts';
 import * as indexes from './index/all.ts';
 import * as logs from './logs/all.ts';
 import * as metrics from './metrics/all.ts';
 import * as mfs from './mfs/all.ts';
 import * as mirror from './mirror/all.ts';
+import * as replica from './replica/all.ts';
 import * as schedule from './schedule/all.ts';
 import * as session from './session/all.ts';
 import * as snapshot from './snapshot/all.ts';
+import * as stream from './stream/all.ts';
 import * as table from './table/all.ts';
 import * as tier from './tier/all.ts';
 import * as transfer from './transfer/all.ts';
@@ -26,15 +29,18 @@ export const COMMANDS = commandsIn(
   cluster,
   dbshell,
   fs,
+  gateway,
   hbase,
   indexes,
   logs,
   metrics,
   mfs,
   mirror,
+  replica,
   schedule,
   session,
   snapshot,
+  stream,
   table,
   tier,
   transfer,

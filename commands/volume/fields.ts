@@ -58,7 +58,6 @@ function always(value: Cell, names: Names): VolumeField {
   return { ...names, isNumeric: value !== '' && !Array.isArray(value), get: () => value };
 }
 
-/** Fields of mirrors and auditing. No volume has them, but scripts filter and select by them. */
 function trackingStartOf({ settings: { atimeTrackingStartTime: start } }: VolumeItem): Cell | undefined {
   return start === undefined ? undefined : `${formatSecond(start)} ${formatZone(start)}`;
 }
