@@ -1,1 +1,4 @@
-export {};
+export * from './consume.ts';
+export * from './produce.ts';
+export * from './stream.ts';
+export * from './topic.ts';

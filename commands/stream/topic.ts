@@ -1,0 +1,190 @@
+import { hostname } from 'node:os';
+import { PORTS } from '../../src/admin/machine.ts';
+import { invalid } from '../../src/base/errors.ts';
+import { sumOf } from '../../src/base/iterate.ts';
+import { fidOf } from '../../src/fs/fid.ts';
+import { TIMESTAMP_TYPES } from '../../src/streams/definition.ts';
+import { type PartitionProgress, progressOf } from '../../src/streams/progress.ts';
+import type { TopicRecord } from '../../src/streams/records.ts';
+import type { Stream } from '../../src/streams/stream.ts';
+import { Topic } from '../../src/streams/topic.ts';
+import { type Args, defineCommand, param } from '../core/declare.ts';
+import type { Row } from '../core/output.ts';
+import { choice, integer } from '../core/types.ts';
+import { CREATE_CLICKS, CREATE_EVENTS, groupName, PRODUCE_CLICK, partitionCount, streamPath, topicName } from './params.ts';
+
+const WITH_CLICKS = [CREATE_EVENTS, CREATE_CLICKS];
+const WITH_CURSOR = [CREATE_EVENTS, PRODUCE_CLICK, 'stream consume /apps/events:clicks --group billing'];
+
+const theTopic = { path: streamPath, topic: param(topicName, 'The name of the topic', { required: true }) };
+const shapeParams = {
+  partitions: param(partitionCount, "The number of partitions; at first the stream's default"),
+  timestamptype: param(choice(...TIMESTAMP_TYPES), "Whether messages carry the producer's time or that of appending"),
+};
+
+function isoTime(millis = 0): string {
+  return new Date(millis).toISOString().replace('Z', '+0000');
+}
+
+export const topicCreate = defineCommand({
+  dialect: 'maprcli',
+  words: ['stream', 'topic', 'create'],
+  summary: 'Create a topic',
+  params: { ...theTopic, ...shapeParams },
+  examples: [[CREATE_EVENTS, `${CREATE_CLICKS} -partitions 3`]],
+  run({ path, topic, ...shape }, { cluster }) {
+    cluster.streams.require(path).createTopic(topic, shape);
+  },
+});
+
+export const topicEdit = defineCommand({
+  dialect: 'maprcli',
+  words: ['stream', 'topic', 'edit'],
+  summary: 'Give a topic more partitions, or another kind of timestamp',
+  details: 'Messages stay where they are, so later ones with the same key may go to another partition.',
+  params: { ...theTopic, ...shapeParams },
+  examples: [[...WITH_CLICKS, 'stream topic edit -path /apps/events -topic clicks -partitions 4']],
+  run: ({ path, topic, ...shape }, { cluster }) => cluster.streams.require(path).editTopic(topic, shape),
+});
+
+export const topicDelete = defineCommand({
+  dialect: 'maprcli',
+  words: ['stream', 'topic', 'delete'],
+  summary: 'Delete a topic, with its messages and cursors',
+  params: theTopic,
+  examples: [[...WITH_CLICKS, 'stream topic delete -path /apps/events -topic clicks']],
+  run: ({ path, topic }, { cluster }) => cluster.streams.require(path).deleteTopic(topic),
+});
+
+export const topicList = defineCommand({
+  dialect: 'maprcli',
+  words: ['stream', 'topic', 'list'],
+  summary: "List a stream's topics",
+  details: 'consumers counts the groups that have a cursor. maxlag is in milliseconds.',
+  params: { path: streamPath },
+  examples: [[...WITH_CLICKS, 'stream topic list -path /apps/events']],
+  run({ path }, { cluster }) {
+    const stream = cluster.streams.require(path);
+    const rows = stream.topics().map((topic) => {
+      const partitions = progressOf(stream, topic);
+      const cursors = partitions.flatMap((partition) => partition.cursors);
+      return {
+        topic: topic.name,
+        partitions: topic.partitionCount,
+        consumers: new Set(cursors.map(({ consumerGroup }) => consumerGroup)).size,
+        physicalsize: sumOf(partitions.map(({ stored }) => stored)),
+        logicalsize: sumOf(partitions.map(({ bytes }) => bytes)),
+        maxlag: cursors.reduce((most, { lag }) => Math.max(most, lag), 0),
+      };
+    });
+    return { kind: 'rows', rows };
+  },
+});
+
+function partitionRow({ volume }: Stream, topic: TopicRecord, partition: PartitionProgress): Row {
+  const [slowest] = partition.cursors.toSorted((a, b) => a.position - b.position);
+  const server = `${hostname()}:${PORTS.fileserver}`;
+  return {
+    partitionid: partition.part,
+    physicalsize: partition.stored,
+    logicalsize: partition.bytes,
+    maxoffset: partition.nextOffset - 1,
+    minoffsetacrossconsumers: slowest?.position ?? 0,
+    mintimestamp: isoTime(partition.firstTimestamp),
+    maxtimestamp: isoTime(partition.lastTimestamp),
+    mintimestampacrossconsumers: isoTime(slowest && (slowest.nextTimestamp ?? partition.lastTimestamp)),
+    fid: fidOf(volume.id, topic.id, partition.part),
+    master: server,
+    servers: server,
+    timestamptype: topic.timestampType,
+  };
+}
+
+export const topicInfo = defineCommand({
+  dialect: 'maprcli',
+  words: ['stream', 'topic', 'info'],
+  summary: 'Show each partition of a topic',
+  params: theTopic,
+  examples: [[...WITH_CLICKS, 'stream topic info -path /apps/events -topic clicks -json']],
+  run(args, { cluster }) {
+    const stream = cluster.streams.require(args.path);
+    const topic = stream.requireTopic(args.topic);
+    const rows = progressOf(stream, topic).map((partition) => partitionRow(stream, topic, partition));
+    return { kind: 'rows', rows, glance: ['partitionid', 'logicalsize', 'maxoffset', 'minoffsetacrossconsumers'] };
+  },
+});
+
+const cursorParams = {
+  path: streamPath,
+  consumergroup: param(groupName, 'Only this group'),
+  topic: param(topicName, 'Only this topic'),
+  partition: param(integer(0), 'Only this partition of -topic'),
+};
+
+function chosenCursors(stream: Stream, { consumergroup, topic: name, partition: part }: Args<typeof cursorParams>) {
+  if (part !== undefined && name === undefined) throw invalid('-partition needs -topic', 'name the topic');
+  return (name === undefined ? stream.topics() : [stream.requireTopic(name)]).flatMap((topic) => {
+    if (part !== undefined) new Topic(stream, topic.name).keyOf(topic, part);
+    return progressOf(stream, topic).flatMap((partition) =>
+      partition.cursors
+        .filter((cursor) => cursor.consumerGroup === (consumergroup ?? cursor.consumerGroup) && cursor.part === (part ?? cursor.part))
+        .map((cursor) => ({
+          topic,
+          partition,
+          cursor,
+          names: { consumergroup: cursor.consumerGroup, topic: topic.name, partitionid: cursor.part },
+        })),
+    );
+  });
+}
+
+export const cursorList = defineCommand({
+  dialect: 'maprcli',
+  words: ['stream', 'cursor', 'list'],
+  summary: 'List how far each consumer group has read',
+  details: 'committedoffset is the offset that the group reads next, and produceroffset the last that was written.',
+  params: cursorParams,
+  examples: [[...WITH_CURSOR, 'stream cursor list -path /apps/events']],
+  run(args, { cluster }) {
+    const rows = chosenCursors(cluster.streams.require(args.path), args).map(({ names, partition, cursor }) => ({
+      ...names,
+      produceroffset: partition.nextOffset - 1,
+      committedoffset: cursor.position,
+      producertimestamp: isoTime(partition.lastTimestamp),
+      consumertimestamp: isoTime(cursor.nextTimestamp ?? partition.lastTimestamp),
+      consumerlagmillis: cursor.lag,
+    }));
+    return { kind: 'rows', rows, glance: ['consumergroup', 'topic', 'partitionid', 'produceroffset', 'committedoffset'] };
+  },
+});
+
+export const cursorDelete = defineCommand({
+  dialect: 'maprcli',
+  words: ['stream', 'cursor', 'delete'],
+  summary: 'Delete cursors, so that their groups start again',
+  params: cursorParams,
+  examples: [[...WITH_CURSOR, 'stream cursor delete -path /apps/events -consumergroup billing']],
+  run(args, { cluster }) {
+    const stream = cluster.streams.require(args.path);
+    stream.write('consumeperm', (writer) => {
+      for (const { topic, cursor } of chosenCursors(stream, args))
+        writer.moveCursor(topic, cursor.part, cursor.consumerGroup, null);
+    });
+  },
+});
+
+export const assignList = defineCommand({
+  dialect: 'maprcli',
+  words: ['stream', 'assign', 'list'],
+  summary: 'List the partitions that each consumer group reads',
+  details: 'A partition is assigned to a group once the group has a cursor in it. Its members take turns.',
+  params: cursorParams,
+  examples: [[...WITH_CURSOR, 'stream assign list -path /apps/events']],
+  run(args, { cluster }) {
+    const rows = chosenCursors(cluster.streams.require(args.path), args).map(({ names, cursor }) => ({
+      ...names,
+      lastcommit: isoTime(cursor.committed),
+    }));
+    return { kind: 'rows', rows };
+  },
+});

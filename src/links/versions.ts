@@ -1,0 +1,45 @@
+import type { Statement } from '../store/bindings.ts';
+import type { Database } from '../store/database.ts';
+import type { VolumeWrite } from '../volumes/volume.ts';
+import type { Provenance } from './queue.ts';
+
+/** The last write to each row of a table that both sends and receives. It decides between concurrent writes. */
+export class Versions {
+  constructor(
+    private readonly write: VolumeWrite,
+    private readonly owner: string,
+  ) {}
+
+  /** The higher stamp wins, and of equal stamps the one from the table with the higher UUID. */
+  admits(id: Buffer, { stamp, via: [origin = ''] }: Provenance): boolean {
+    const sql = 'SELECT 1 FROM row_versions WHERE owner = @owner AND id = @id AND (stamp, origin) >= (@stamp, @origin)';
+    return this.write.db.get(sql, { owner: this.owner, id, stamp, origin }) === undefined;
+  }
+
+  /** Whether every row whose `id` is selected would be admitted. */
+  admitsAll(ids: Statement, { stamp, via }: Provenance): boolean {
+    const sql = `SELECT 1 FROM (${ids.sql}) AS given CROSS JOIN row_versions
+      WHERE owner = @owner AND row_versions.id = given.id AND (stamp, origin) >= (@stamp, @origin)`;
+    return this.write.db.get(sql, { ...ids.params, owner: this.owner, stamp, origin: via[0] ?? '' }) === undefined;
+  }
+
+  /** `forgotten` is when the version may be dropped; that of a row that exists is kept. */
+  record(id: Buffer, provenance: Provenance, forgotten: number | null): void {
+    this.recordAll({ sql: 'SELECT @id AS id', params: { id } }, provenance, forgotten);
+  }
+
+  recordAll(ids: Statement, { stamp, via }: Provenance, forgotten: number | null): void {
+    this.write.db.run(`REPLACE INTO row_versions SELECT @owner, id, @stamp, @origin, @forgotten FROM (${ids.sql})`, {
+      ...ids.params,
+      owner: this.owner,
+      stamp,
+      origin: via[0] ?? '',
+      forgotten,
+    });
+  }
+}
+
+export function forgetOldVersions(db: Database, now: number): void {
+  const old = 'FROM row_versions WHERE forgotten <= @now';
+  if (db.get(`SELECT 1 ${old}`, { now })) db.run(`DELETE ${old}`, { now });
+}

@@ -1,0 +1,141 @@
+import { aceRuling } from '../access/ace.ts';
+import type { Caller } from '../access/caller.ts';
+import { enforce, type Ruling } from '../access/ruling.ts';
+import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { didYouMean } from '../base/suggest.ts';
+import { plural } from '../base/text.ts';
+import type { Node } from '../fs/node.ts';
+import type { Volume } from '../volumes/volume.ts';
+import type { StreamAce, StreamDefinition, TimestampType } from './definition.ts';
+import { readStream, readTopic, readTopics, type StreamRecord, saveStream, type TopicRecord } from './records.ts';
+import { compactStream, expireStream, purgeStream } from './retention.ts';
+import { StreamWriter } from './stream-writer.ts';
+
+export interface TopicChange {
+  readonly partitions?: number | undefined;
+  readonly timestamptype?: TimestampType | undefined;
+}
+
+export function noSuchStream(path: string, hint: string): MaprError {
+  return new MaprError(Errno.notFound, 'No such stream', { place: path, hint });
+}
+
+export function addTopic(writer: StreamWriter, name: string, { partitions, timestamptype }: TopicChange = {}): TopicRecord {
+  const { defaultpartitions, defaulttimestamptype } = writer.record.definition;
+  return writer.saveTopic({
+    name,
+    partitionCount: partitions ?? defaultpartitions,
+    timestampType: timestamptype ?? defaulttimestamptype,
+  });
+}
+
+/** A stream, as one caller holds it. */
+export class Stream {
+  readonly path: string;
+  readonly volume: Volume;
+
+  constructor(
+    readonly node: Node,
+    readonly caller: Caller,
+  ) {
+    this.path = node.path;
+    this.volume = node.volume;
+  }
+
+  read(): StreamRecord {
+    this.volume.requireRead(this.caller, this.path);
+    return this.current();
+  }
+
+  /** For work that is about to write, and so needs no right to read. */
+  current(): StreamRecord {
+    const record = readStream(this.volume.db, this.node.inode.ino);
+    if (record) return record;
+    throw noSuchStream(this.path, 'another process has just deleted it');
+  }
+
+  ruling({ definition }: StreamRecord, right: StreamAce): Ruling {
+    return aceRuling(definition[right], this.caller, `the stream's ${right}`, this.path);
+  }
+
+  /** No user is exempt from a stream's ACEs. */
+  require(record: StreamRecord, right: StreamAce): void {
+    enforce([this.ruling(record, right)]);
+  }
+
+  write<T>(right: StreamAce, work: (writer: StreamWriter) => T): T {
+    return this.volume.write(this.caller, this.path, (write) => {
+      const record = this.current();
+      this.require(record, right);
+      return StreamWriter.run(write, record, work);
+    });
+  }
+
+  edit(change: Partial<Omit<StreamDefinition, 'ischangelog'>>): void {
+    this.write('adminperm', ({ write, record }) => {
+      // A longer life must not bring back what has expired.
+      if (change.ttl !== undefined) expireStream(write, record);
+      saveStream(write, { ...record, definition: { ...record.definition, ...change } });
+    });
+  }
+
+  purge(): number {
+    return this.write('adminperm', ({ write, record }) => purgeStream(write, record));
+  }
+
+  compact(): number {
+    return this.write('adminperm', ({ write, record }) => {
+      if (record.definition.compact) return compactStream(write, record);
+      throw invalid('compaction is off', `turn it on with "stream edit -path ${this.path} -compact true"`).within(this.path);
+    });
+  }
+
+  topics(): TopicRecord[] {
+    return readTopics(this.volume.db, this.read().ino);
+  }
+
+  findTopic(name: string): TopicRecord | undefined {
+    return readTopic(this.volume.db, this.node.inode.ino, name);
+  }
+
+  requireTopic(name: string): TopicRecord {
+    const topic = this.findTopic(name);
+    if (topic) return topic;
+    const names = this.topics().map((each) => each.name);
+    throw new MaprError(Errno.notFound, 'No such topic', {
+      place: `${this.path}:${name}`,
+      hint: didYouMean(name, names, `make it with "stream topic create -path ${this.path} -topic ${name}"`),
+    });
+  }
+
+  createTopic(name: string, settings: TopicChange = {}): TopicRecord {
+    return this.write('topicperm', (writer) => {
+      if (!this.findTopic(name)) return addTopic(writer, name, settings);
+      throw new MaprError(Errno.exists, 'Topic already exists', {
+        place: `${this.path}:${name}`,
+        hint: 'choose another name, or change it with "stream topic edit"',
+      });
+    });
+  }
+
+  editTopic(name: string, { partitions, timestamptype }: TopicChange): void {
+    this.write('topicperm', (writer) => {
+      const topic = this.requireTopic(name);
+      const partitionCount = partitions ?? topic.partitionCount;
+      const place = `${this.path}:${name}`;
+      if (partitionCount < topic.partitionCount) {
+        const cause = `the topic has ${plural(topic.partitionCount, 'partition')}, and their number can only grow`;
+        throw invalid(cause, 'make a new topic with fewer').within(place);
+      }
+      if (partitionCount > topic.partitionCount && writer.record.definition.ischangelog) {
+        const hint = "more would take a document's changes out of order; add a changelog with a new topic";
+        throw invalid('the partitions of a changelog are fixed', hint).within(place);
+      }
+      writer.saveTopic({ ...topic, partitionCount, timestampType: timestamptype ?? topic.timestampType });
+    });
+  }
+
+  deleteTopic(name: string): void {
+    this.write('topicperm', (writer) => writer.removeTopic(this.requireTopic(name)));
+  }
+}
