@@ -1,4 +1,5 @@
 export * from './alarm.ts';
+export * from './clusters.ts';
 export * from './config.ts';
 export * from './entity.ts';
 export * from './node.ts';

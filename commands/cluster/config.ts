@@ -4,9 +4,13 @@ import { didYouMean } from '../../src/base/suggest.ts';
 import { quote } from '../../src/base/text.ts';
 import { ATIME_FEATURE, FEATURE_NAMES } from '../../src/volumes/features.ts';
 import { defineCommand, param } from '../core/declare.ts';
+import { parseLooseJson } from '../core/loose-json.ts';
 import { boolean, commaList, flag, text } from '../core/types.ts';
-import { parseFlatObject } from './flat-object.ts';
 import { loggedIn } from './parts.ts';
+
+function parseValues(typed: string): Map<string, string> {
+  return new Map(Object.entries(parseLooseJson(typed, '{', 1, '{"mapr.smtp.port":"465"}') as Record<string, string>));
+}
 
 export const configSave = defineCommand({
   dialect: 'maprcli',
@@ -14,9 +18,9 @@ export const configSave = defineCommand({
   summary: 'Save settings of the cluster',
   details:
     'cldb.volumes.default.replication, cldb.volumes.default.min.replication and cldb.default.volume.topology give ' +
-    'new volumes their defaults.',
+    'new volumes their defaults. maprlite.mirror.throttle.kbps is the rate of a throttled mirror.',
   params: {
-    values: param({ placeholder: 'json', parse: parseFlatObject }, 'An object of names and values', {
+    values: param({ placeholder: 'json', parse: parseValues }, 'An object of names and values', {
       required: true,
       recorded: true,
     }),

@@ -17,6 +17,8 @@ export interface Field<Item> {
   readonly isList?: boolean;
   /** Undefined leaves the field out of the row. */
   get(item: Item): Cell | undefined;
+  /** What filters and sorts go by, where that is not what is shown: the milliseconds of a date. */
+  compared?(item: Item): Cell;
 }
 
 export interface ShowArgs<Item> {
@@ -45,7 +47,7 @@ export class Listing<Item> {
           if (!field)
             throw invalidAt(typed, term.offset, `unknown field ${quote(term.field)}`, this.hintFor(term.field));
           return (item: Item) =>
-            term.accepts(field.isList ? String(field.get(item) ?? '').split(',') : field.get(item));
+            term.accepts(field.isList ? String(field.get(item) ?? '').split(',') : (field.compared ?? field.get)(item));
         });
         return (item) => terms.every((accepts) => accepts(item));
       },
@@ -79,7 +81,7 @@ export class Listing<Item> {
     const { filter, sortby, start = 0, limit = Number.POSITIVE_INFINITY } = args;
     let chosen = items.filter((item) => filter?.(item) ?? true);
     if (sortby) {
-      const keyed = chosen.map((item) => ({ item, key: sortby.get(item) ?? '' }));
+      const keyed = chosen.map((item) => ({ item, key: (sortby.compared ?? sortby.get)(item) ?? '' }));
       chosen = keyed.sort((a, b) => compareCells(a.key, b.key, sortby.isNumeric === true)).map(({ item }) => item);
     }
     if (args.sortorder === 'desc') chosen.reverse();

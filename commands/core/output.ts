@@ -23,6 +23,8 @@ export type Output =
     }
   /** Text for people, with the same facts as rows for --json and --yaml. */
   | { readonly kind: 'text'; readonly lines: Iterable<string>; readonly rows?: Iterable<Row> | undefined }
+  /** Text that maprcli's plain layout prints as a column, under the heading `messages`. */
+  | { readonly kind: 'messages'; readonly lines: readonly string[] }
   | { readonly kind: 'bytes'; readonly pieces: Iterable<Buffer> }
   | { readonly kind: 'clear-screen' }
   /** More for someone who is watching. It is not worked out for a pipe, --json or --yaml. */

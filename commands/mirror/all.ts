@@ -1,1 +1,2 @@
-export {};
+export * from './dump.ts';
+export * from './mirror.ts';

@@ -1,4 +1,88 @@
+import { invalid } from '../../src/base/errors.ts';
+import { quote } from '../../src/base/text.ts';
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import { chainFrom, type Located, requireAlikeInTiering, sourceNaming } from '../../src/mirrors/sources.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
-import type { Field } from '../core/listing.ts';
+import { refuseRoot, type SettingsChange } from '../../src/volumes/volumes.ts';
+import { type Args, type ParamType, param } from '../core/declare.ts';
+import { boolean, choice } from '../core/types.ts';
 
-export const mirrorFields: readonly Field<VolumeRecord>[] = [];
+/** 1 is the old spelling of a mirror, and such a one can never be promoted. */
+const volumeType: ParamType<'rw' | 'mirror' | 'fixed mirror'> = {
+  ...choice('rw', 'mirror'),
+  parse: (typed, context) =>
+    typed === '1' ? 'fixed mirror' : choice('rw', 'mirror').parse(typed === '0' ? 'rw' : typed, context),
+};
+
+const sourceType: ParamType<{ name: string; cluster: string | undefined }> = {
+  placeholder: 'volume@cluster',
+  completes: 'volume',
+  parse(typed) {
+    const [, name, cluster] = /^([^@]+)(?:@([^@]+))?$/.exec(typed) ?? [];
+    if (name) return { name, cluster };
+    throw invalid(`${quote(typed)} does not name a volume`, 'write it as shop@my.cluster.com');
+  },
+};
+
+/** The flags of `volume create` and `volume modify` that are about mirrors. */
+export const mirrorParams = {
+  type: param(volumeType, 'rw, the default, is a standard volume. Changing it promotes a mirror or demotes a volume'),
+  source: param(sourceType, 'The volume that a mirror copies'),
+  mirrorthrottle: param(boolean, 'Hold runs to the rate of maprlite.mirror.throttle.kbps; true by default'),
+};
+
+type MirrorArgs = Args<typeof mirrorParams>;
+
+function sourceFrom(
+  { name, cluster: where }: NonNullable<MirrorArgs['source']>,
+  home: Cluster,
+  current?: VolumeRecord,
+): Located {
+  const cluster = where === undefined ? home : home.other(where);
+  const source = { cluster, record: cluster.volumes.catalog.require(name) };
+  cluster.volumes.requireAction(cluster.caller, source.record, 'dump');
+  if (!chainFrom(source).some(({ record }) => record.uuid === current?.uuid)) return source;
+  throw invalid(
+    `volume ${current?.name} would be a mirror of itself`,
+    `to reverse a pair, first promote the mirror with "volume modify -name ${name} -type rw"`,
+  );
+}
+
+/** A copy is no easier to read than what it copies, unless its creator says so. */
+function guardsOf({ settings: { readAce, securitypolicy, enforcementmode } }: VolumeRecord): SettingsChange {
+  return { readAce, ...(securitypolicy && { securitypolicy }), ...(enforcementmode && { enforcementmode }) };
+}
+
+function promotion({ name, settings }: VolumeRecord): SettingsChange {
+  if (!settings.isFixedMirror) return { source: undefined, mirrorschedule: 0, atimeUpdateInterval: 0 };
+  throw invalid(
+    `volume ${name} was made with -type 1, and cannot be promoted`,
+    'mirror it to a volume of -type mirror, and promote that',
+  );
+}
+
+/** Adds the settings of mirrors to `others`, and checks those against the type. `current` is undefined for a new volume. */
+export function withMirrorSettings(
+  args: MirrorArgs,
+  others: SettingsChange,
+  cluster: Cluster,
+  current?: VolumeRecord,
+): SettingsChange {
+  const wasMirror = current?.settings.source !== undefined;
+  const change = { ...others, ...(args.mirrorthrottle !== undefined && { mirrorthrottle: args.mirrorthrottle }) };
+  if (args.type === undefined ? !wasMirror : args.type === 'rw') {
+    if (args.source || others.mirrorschedule)
+      throw invalid('only a mirror has a source or a mirror schedule', 'add -type mirror');
+    return wasMirror ? { ...promotion(current), ...change } : change;
+  }
+  if (others.atimeUpdateInterval)
+    throw invalid('a mirror does not track access times', 'set the interval on its source');
+  if (others.readonly === false) throw invalid('a mirror is always read-only', 'promote it with -type rw');
+  if (!args.source && !wasMirror) throw invalid('a mirror needs -source', 'as in -source shop@my.cluster.com');
+  if (current) refuseRoot(current, 'made a mirror');
+  const fixed = args.type === 'fixed mirror' && { isFixedMirror: true };
+  if (!args.source) return { ...change, ...fixed };
+  const source = sourceFrom(args.source, cluster, current);
+  requireAlikeInTiering(source.record, { ...current?.settings, ...others }.tieringenable === true);
+  return { ...(!current && guardsOf(source.record)), ...change, ...fixed, source: sourceNaming(source) };
+}

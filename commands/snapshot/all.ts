@@ -1,1 +1,3 @@
-export {};
+export * from './diff.ts';
+export * from './manage.ts';
+export * from './restore.ts';

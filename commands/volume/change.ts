@@ -1,4 +1,5 @@
 import { invalid } from '../../src/base/errors.ts';
+import { Mirrors } from '../../src/mirrors/mirrors.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, commaList, text, volumeName } from '../core/types.ts';
 import { volumeItem, volumeListing } from './fields.ts';
@@ -14,12 +15,17 @@ export const volumeModify = defineCommand({
   params: { name: nameParam, ...settingParams },
   unsupported: UNSUPPORTED_SETTINGS,
   examples: [[CREATE_SHOP, "volume modify -name shop -quota 500M -writeAce 'u:ana | g:sales'"]],
-  run: (args, { cluster }) =>
-    cluster.volumes.modify(
-      cluster.caller,
-      args.name,
-      settingsFrom(args, cluster, cluster.volumes.catalog.require(args.name)),
-    ),
+  run(args, { cluster }) {
+    const { volumes, caller } = cluster;
+    const before = volumes.catalog.require(args.name);
+    const change = settingsFrom(args, cluster, before);
+    if (!('source' in change)) return volumes.modify(caller, args.name, change);
+    for (const action of ['m', 'restore'] as const) volumes.requireAction(caller, before, action);
+    volumes.jobs.stop(before.id, 'copy', 'AbortedInternal');
+    if (!change.source) volumes.jobs.stop(before.id, 'tier', 'AbortedInternal');
+    // Under the volume's lock, so that no write and no run ends in a volume that has changed its role.
+    volumes.get(before.id).db.transaction(() => volumes.modify(caller, args.name, change));
+  },
 });
 
 export const volumeRename = defineCommand({
@@ -67,6 +73,8 @@ export const volumeRemove = defineCommand({
     const matching = filter && cluster.volumes.catalog.list().filter((record) => filter(volumeItem(cluster, record)));
     const names = name ?? matching?.map((record) => record.name);
     if (!names) throw invalid('give -name or -filter', 'as in "volume remove -name shop"');
+    const records = names.map((each) => cluster.volumes.catalog.require(each));
     cluster.mounts.remove(names, force);
+    for (const record of records) new Mirrors(cluster).forget(record);
   },
 });

@@ -2,29 +2,42 @@ import { formatLongDay, formatSecond, formatZone } from '../../src/base/dates.ts
 import { once } from '../../src/base/lazy.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { bytesSavedByCompression } from '../../src/fs/inodes.ts';
+import { Schedules } from '../../src/schedules/schedules.ts';
+import { bytesHeldByAll } from '../../src/store/history.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
+import { isSnapshot, readHolds } from '../../src/volumes/holds.ts';
 import type { VolumeSettings } from '../../src/volumes/settings.ts';
 import { aclCell } from '../access/acl-parts.ts';
 import { auditFields } from '../audit/volume-parts.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import type { Cell } from '../core/output.ts';
-import { mirrorFields } from '../mirror/volume-parts.ts';
+import { mirrorFields } from '../mirror/volume-fields.ts';
 import { tierFields } from '../tier/volume-parts.ts';
 
 /** A volume, with the facts that need its file or its parent's left until they are asked for. */
 export interface VolumeItem extends VolumeRecord {
+  readonly cluster: Cluster;
   isMounted(): boolean;
   usedBytes(): number;
   /** Before compression. */
   logicalBytes(): number;
+  /** The old versions that snapshots keep. */
+  snapshotBytes(): number;
+  totalBytes(): number;
   lastWritten(): number;
 }
 
-export function volumeItem({ volumes, mounts }: Cluster, record: VolumeRecord): VolumeItem {
+export function volumeItem(cluster: Cluster, record: VolumeRecord): VolumeItem {
+  const { volumes, mounts } = cluster;
+  const usedBytes = once(() => volumes.inspect(record.id, (volume) => volume.usedBytes()));
+  const snapshotBytes = once(() => volumes.inspect(record.id, ({ db }) => bytesHeldByAll(db)));
   return {
     ...record,
+    cluster,
     isMounted: once(() => mounts.isMounted(record)),
-    usedBytes: once(() => volumes.inspect(record.id, (volume) => volume.usedBytes())),
+    usedBytes,
+    snapshotBytes,
+    totalBytes: () => usedBytes() + snapshotBytes(),
     logicalBytes: once(() =>
       volumes.inspect(record.id, (volume) => volume.usedBytes() + bytesSavedByCompression(volume.db)),
     ),
@@ -44,7 +57,7 @@ function count(key: keyof VolumeSettings, names: Partial<Names> = {}): VolumeFie
   return setting(key, { isNumeric: true, ...names });
 }
 
-function used(names: Names, figure: 'usedBytes' | 'logicalBytes' = 'usedBytes'): VolumeField {
+function used(names: Names, figure: `${'used' | 'logical' | 'snapshot' | 'total'}Bytes` = 'usedBytes'): VolumeField {
   return { ...names, isNumeric: true, get: (volume) => String(Math.floor(volume[figure]() / 2 ** 20)) };
 }
 
@@ -53,9 +66,17 @@ function quota(key: 'quota' | 'advisoryquota', names: Partial<Names>): VolumeFie
   return { name: key, ...names, isNumeric: true, get: ({ settings }) => String(Math.ceil(settings[key] / 2 ** 20)) };
 }
 
-/** The same for every volume: each is standard, one file, and has no snapshot, schedule or audit. */
+/** The same for every volume, since each is one file. */
 function always(value: Cell, names: Names): VolumeField {
   return { ...names, isNumeric: value !== '' && !Array.isArray(value), get: () => value };
+}
+
+function snapshotCountOf({ cluster, id }: VolumeItem): string {
+  return String(cluster.volumes.inspect(id, ({ db }) => readHolds(db).filter(isSnapshot).length));
+}
+
+function scheduleNameOf({ cluster, settings: { schedule } }: VolumeItem): string {
+  return schedule ? new Schedules(cluster.volumes).require(schedule).name : '';
 }
 
 function trackingStartOf({ settings: { atimeTrackingStartTime: start } }: VolumeItem): Cell | undefined {
@@ -74,16 +95,26 @@ export const volumeListing = new Listing<VolumeItem>(
     setting('ae', { name: 'aename', short: 'aen', sortKey: 'volumeaename' }),
     { name: 'aetype', short: 'aet', sortKey: 'volumeaetype', isNumeric: true, get: ({ settings }) => settings.aetype },
     setting('topology', { name: 'rackpath', short: 'rp', sortKey: 'volumerackpath' }),
-    always(0, { name: 'volumetype', short: 't' }),
-    always(3, { name: 'mirrortype', short: 'mrt' }),
-    { name: 'readonly', short: 'ro', isNumeric: true, get: ({ settings }) => String(Number(settings.readonly)) },
+    { name: 'volumetype', short: 't', isNumeric: true, get: ({ settings }) => (settings.source ? 1 : 0) },
+    {
+      name: 'mirrortype',
+      short: 'mrt',
+      isNumeric: true,
+      get: ({ settings }) => (settings.isFixedMirror ? 1 : settings.source ? 2 : 3),
+    },
+    {
+      name: 'readonly',
+      short: 'ro',
+      isNumeric: true,
+      get: ({ settings }) => (settings.readonly || settings.source ? '1' : '0'),
+    },
     quota('quota', { short: 'qta', sortKey: 'volumequota' }),
     quota('advisoryquota', { short: 'aqt', sortKey: 'volumequotaadvisory' }),
     used({ name: 'used', short: 'dsu', sortKey: 'volumeused' }),
     used({ name: 'logicalUsed', short: 'dlu', sortKey: 'volumelogicalused' }, 'logicalBytes'),
-    always('0', { name: 'snapshotused', short: 'ssu' }),
-    used({ name: 'totalused', short: 'tsu', sortKey: 'volumetotalused' }),
-    always('0', { name: 'snapshotcount', short: 'sc', sortKey: 'volumesnapshotcount' }),
+    used({ name: 'snapshotused', short: 'ssu' }, 'snapshotBytes'),
+    used({ name: 'totalused', short: 'tsu', sortKey: 'volumetotalused' }, 'totalBytes'),
+    { name: 'snapshotcount', short: 'sc', sortKey: 'volumesnapshotcount', isNumeric: true, get: snapshotCountOf },
     always('1', { name: 'numcontainers', short: 'nc' }),
     used({ name: 'nameContainerSizeMB' }),
     count('replication', { name: 'numreplicas', short: 'drf', sortKey: 'volumenumreplicas' }),
@@ -93,10 +124,16 @@ export const volumeListing = new Listing<VolumeItem>(
     setting('replicationtype'),
     always([0, 100, 0, 0, 0, 0, 0, 0, 0, 0, 0], { name: 'actualreplication', short: 'arf' }),
     always(false, { name: 'needsGfsck' }),
-    always(0, { name: 'scheduleid', short: 'sid', sortKey: 'volumeschedule' }),
-    always('', { name: 'schedulename', short: 'sn' }),
-    always(0, { name: 'mirrorscheduleid' }),
-    always('1', { name: 'mirrorthrottle' }),
+    {
+      name: 'scheduleid',
+      short: 'sid',
+      sortKey: 'volumeschedule',
+      isNumeric: true,
+      get: ({ settings }) => settings.schedule ?? 0,
+    },
+    { name: 'schedulename', short: 'sn', get: scheduleNameOf },
+    { name: 'mirrorscheduleid', isNumeric: true, get: ({ settings }) => settings.mirrorschedule ?? 0 },
+    { name: 'mirrorthrottle', isNumeric: true, get: ({ settings }) => String(Number(settings.mirrorthrottle ?? true)) },
     { name: 'volumeAces', get: ({ settings: { readAce, writeAce } }) => ({ readAce, writeAce }) },
     { name: 'acl', get: ({ settings }) => aclCell(settings.acl) },
     setting('allowgrant', { name: 'allowGrant', short: 'ag' }),

@@ -1,5 +1,5 @@
 import { ENFORCEMENT_MODES } from '../../src/access/policy.ts';
-import { invalid, notSupported } from '../../src/base/errors.ts';
+import { invalid } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
 import { Schedules } from '../../src/schedules/schedules.ts';
@@ -20,6 +20,7 @@ import {
   size,
   volumeName,
 } from '../core/types.ts';
+import { mirrorParams, withMirrorSettings } from '../mirror/volume-parts.ts';
 import { tierParams, tierSettingsFrom } from '../tier/volume-parts.ts';
 
 const recorded = { recorded: true } as const;
@@ -42,14 +43,6 @@ export const mountPath: ParamType<string> = {
 const days: ParamType<number> = {
   placeholder: 'days',
   parse: (typed, context) => integer(0, 365).parse(typed.replace(/^(\d+)d$/i, '$1'), context),
-};
-
-const standardType: ParamType<'rw'> = {
-  placeholder: 'rw',
-  parse(typed, context) {
-    if (/^(mirror|1)$/i.test(typed)) throw notSupported('mirror volumes are not supported');
-    return choice('rw').parse(typed === '0' ? 'rw' : typed, context);
-  },
 };
 
 /** The flags whose values are stored as they are. */
@@ -103,7 +96,7 @@ export const settingParams = {
   ...auditParams,
   ...tierParams,
   dare: offOnly('encryption at rest'),
-  type: param(standardType, 'The kind of volume; rw, a standard one, is the only kind'),
+  ...mirrorParams,
 };
 
 /** `current` is undefined for a new volume. */
@@ -121,13 +114,14 @@ export function settingsFrom(
   ) {
     throw invalid('only a tiered volume is offloaded or compacted', 'create it with -tieringenable true');
   }
-  return {
+  const others = {
     ...argsOf(storedParams, args),
     ...aclChange(args),
     ...tiering,
     ...schedules,
     ...auditSettingsFrom(args, current),
   };
+  return withMirrorSettings(args, others, cluster, current);
 }
 
 export const UNSUPPORTED_SETTINGS = ['filefilter'];

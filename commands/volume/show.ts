@@ -2,24 +2,14 @@ import { alarmType, reviewAlarms } from '../../src/admin/alarm-review.ts';
 import { isThisMachine } from '../../src/admin/machine.ts';
 import { ClusterNode } from '../../src/admin/node.ts';
 import { invalid } from '../../src/base/errors.ts';
-import { ROOT_INODE } from '../../src/fs/inodes.ts';
-import type { Namespace } from '../../src/fs/namespace.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import type { Volumes } from '../../src/volumes/volumes.ts';
 import { nodeNames } from '../cluster/parts.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, path, volumeName } from '../core/types.ts';
 import { volumeItem, volumeListing } from './fields.ts';
+import { mountedAt } from './mounted-at.ts';
 import { nameParam } from './params.ts';
-
-function mountedAt(namespace: Namespace, mountPath: string): VolumeRecord {
-  const { inode, volume } = namespace.require(mountPath);
-  const record = volume.record();
-  if (inode.ino === ROOT_INODE) return record;
-  throw invalid('no volume is mounted there', `it lies inside volume ${record.name}, at ${record.mountPath}`).within(
-    mountPath,
-  );
-}
 
 /** A local volume counts as being on the node that it names, and any other as being on this machine. */
 function volumesOn(volumes: Volumes, nodes: readonly string[]): VolumeRecord[] {

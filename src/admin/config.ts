@@ -10,12 +10,19 @@ export const RELEASE = '6.2.0';
 const COPIES = { pattern: /^[1-6]$/, wanted: 'a number from 1 to 6', read: Number };
 const TOPOLOGY = { pattern: /^\/[\w./-]*$/, wanted: 'a path of racks, such as /data', read: String };
 
-/** The settings that give new volumes their defaults. Any other is recorded. */
+/** The settings that give new volumes their defaults. */
 const VOLUME_DEFAULTS = [
   { key: 'cldb.volumes.default.replication', setting: 'replication', ...COPIES },
   { key: 'cldb.volumes.default.min.replication', setting: 'minreplication', ...COPIES },
   { key: 'cldb.default.volume.topology', setting: 'topology', ...TOPOLOGY },
 ] as const;
+
+const MIRROR_RATE = {
+  key: 'maprlite.mirror.throttle.kbps',
+  usual: '102400',
+  pattern: /^[1-9]\d{0,9}$/,
+  wanted: 'a number of KB a second',
+};
 
 const RECORDED_DEFAULTS = {
   'cldb.balancer.disk.paused': '1',
@@ -34,7 +41,12 @@ export class Config {
   /** In the order of their keys. */
   load(): Map<string, string> {
     const usual = VOLUME_DEFAULTS.map(({ key, setting }): [string, string] => [key, String(DEFAULT_SETTINGS[setting])]);
-    const all = new Map([...usual, ...Object.entries(RECORDED_DEFAULTS), ...this.saved()]);
+    const all = new Map([
+      ...usual,
+      [MIRROR_RATE.key, MIRROR_RATE.usual],
+      ...Object.entries(RECORDED_DEFAULTS),
+      ...this.saved(),
+    ]);
     return new Map([...all].sort(([a], [b]) => compareText(a, b)));
   }
 
@@ -44,7 +56,7 @@ export class Config {
       for (const [key, value] of values) {
         if (!/^\w[\w.-]{0,254}$/.test(key))
           throw invalid(`${quote(key)} is not a setting's name`, 'write it as mapr.smtp.port');
-        const rule = VOLUME_DEFAULTS.find((known) => known.key === key);
+        const rule = [...VOLUME_DEFAULTS, MIRROR_RATE].find((known) => known.key === key);
         if (rule && !rule.pattern.test(value))
           throw invalid(`${quote(value)} is not allowed here`, `give ${rule.wanted}`).within(key);
         db.run('REPLACE INTO config VALUES (@key, @value)', { key, value });
@@ -60,6 +72,11 @@ export class Config {
     );
     const { replication, minreplication } = { ...DEFAULT_SETTINGS, ...chosen };
     return { ...chosen, minreplication: Math.min(replication, minreplication) };
+  }
+
+  /** What a throttled mirror takes in. */
+  mirrorBytesPerSecond(): number {
+    return Number(this.saved().get(MIRROR_RATE.key) ?? MIRROR_RATE.usual) * 1024;
   }
 
   private saved(): Map<string, string> {

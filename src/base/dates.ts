@@ -41,3 +41,18 @@ export function formatLongDay(millis: number): string {
   const date = new Date(millis);
   return `${MONTHS[date.getMonth()]} ${date.getDate()}, ${date.getFullYear()}`;
 }
+
+/** `2024-07-25.13-35-02`, for names. */
+export function formatFileTime(millis: number): string {
+  return formatSecond(millis).replace(' ', '.').replaceAll(':', '-');
+}
+
+/** `Wed Sep 26 10:42:52 PDT 2018` */
+export function formatJavaDate(millis: number): string {
+  const date = new Date(millis);
+  const [weekday, month, dayOfMonth, year, time] = date.toString().split(' ');
+  // Asking for the zone's name loads a large table, which UTC can do without.
+  const isUtc = date.toString().endsWith('(Coordinated Universal Time)');
+  const zone = isUtc ? 'UTC' : date.toLocaleTimeString('en-US', { timeZoneName: 'short' }).split(/\s/).at(-1);
+  return `${weekday} ${month} ${dayOfMonth} ${time} ${zone} ${year}`;
+}

@@ -5,6 +5,10 @@ import { codeOf } from './errors.ts';
 
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
+export function sleep(millis: number): void {
+  if (millis > 0) Atomics.wait(pause, 0, 0, millis);
+}
+
 /** A pipe that another program made non-blocking answers EAGAIN instead of waiting. */
 function retrying(call: () => number): number {
   for (let waitMs = 0.1; ; waitMs = Math.min(waitMs * 2, 20)) {
@@ -12,7 +16,7 @@ function retrying(call: () => number): number {
       return call();
     } catch (error) {
       if (codeOf(error) !== 'EAGAIN') throw error;
-      Atomics.wait(pause, 0, 0, waitMs);
+      sleep(waitMs);
     }
   }
 }

@@ -90,6 +90,11 @@ export function hasId(error: unknown, ...ids: ErrorId[]): error is MaprError {
   return error instanceof MaprError && ids.includes(error.id);
 }
 
+/** A failure after which the rest of a batch can go on. Ctrl-C and bugs end all of it. */
+export function isFailureOfOne(error: unknown): error is MaprError {
+  return error instanceof MaprError && error.id !== Errno.interrupted;
+}
+
 /** The `code` of an error raised by Node or SQLite. */
 export function codeOf(error: unknown): string | undefined {
   const code: unknown = typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;

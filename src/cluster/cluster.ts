@@ -6,6 +6,16 @@ import { Documents } from '../tables/documents.ts';
 import { Tables } from '../tables/tables.ts';
 import type { Volumes } from '../volumes/volumes.ts';
 
+/** The clusters of a home. */
+export interface Clusters {
+  /** The first one leads. */
+  names(): string[];
+  has(name: string): boolean;
+  create(name: string, caller: Caller): void;
+  /** Deletes its files. */
+  remove(name: string): void;
+}
+
 /** The parts of a cluster, put together for one caller. It holds no connection, so it is cheap to make. */
 export class Cluster {
   readonly caller: Caller;
@@ -15,6 +25,7 @@ export class Cluster {
   constructor(
     caller: Caller,
     private readonly clusterOf: (name?: string) => Volumes,
+    readonly clusters: Clusters,
   ) {
     this.caller = { ...caller, roles: once(() => this.volumes.roles.heldBy(caller)) };
     this.namespace = new Namespace({
@@ -35,7 +46,12 @@ export class Cluster {
 
   /** The same cluster as someone else sees it. It warns of nothing, since nothing is done in their name. */
   seenBy(identity: Identity): Cluster {
-    return new Cluster({ ...identity, now: this.caller.now, warn() {} }, this.clusterOf);
+    return new Cluster({ ...identity, now: this.caller.now, warn() {} }, this.clusterOf, this.clusters);
+  }
+
+  /** Another cluster of the home, for the same caller. */
+  other(name: string): Cluster {
+    return new Cluster(this.caller, (other = name) => this.clusterOf(other), this.clusters);
   }
 
   documents(path: string): Documents {

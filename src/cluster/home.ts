@@ -1,25 +1,39 @@
-import { closeSync, existsSync, fsyncSync, mkdirSync, mkdtempSync, openSync, renameSync, rmSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import type { Caller } from '../access/caller.ts';
-import { Errno, MaprError } from '../base/errors.ts';
+import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { onHostPath } from '../base/path-errors.ts';
+import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
+import { hasMoreInodesThan } from '../fs/inodes.ts';
 import type { Database, StoreOptions } from '../store/database.ts';
 import { createDatabase, openDatabase } from '../store/format.ts';
 import { Catalog } from '../volumes/catalog.ts';
 import { UserTransaction } from '../volumes/user-transaction.ts';
 import { Volumes } from '../volumes/volumes.ts';
-import { Cluster } from './cluster.ts';
+import { Cluster, type Clusters } from './cluster.ts';
 import { CATALOG_FORMAT, VOLUME_FORMAT } from './formats.ts';
 
-const FIRST_CLUSTER = 'my.cluster.com';
+export const FIRST_CLUSTER = 'my.cluster.com';
+const CLUSTER_NAME = /^\w[\w.-]{0,127}$/;
+const REMOVED = '.removed-';
 
 const CATALOG_FILE = 'catalog.db';
 const VOLUMES_FOLDER = 'volumes';
 const FIRST_DIRECTORIES = { '/apps': 0o777, '/tmp': 0o777, '/user': 0o755, '/var': 0o755 };
 
 /** The folder that holds the clusters, and this process's connections to their files. It opens nothing until asked. */
-export class Home {
+export class Home implements Clusters {
   readonly transaction = new UserTransaction();
   private readonly opened = new Map<string, Volumes>();
 
@@ -30,7 +44,42 @@ export class Home {
 
   /** A cluster as one caller sees it. Whoever first uses a home becomes the administrator of its first cluster. */
   cluster(caller: Caller, name = FIRST_CLUSTER): Cluster {
-    return new Cluster(caller, (other = name) => this.volumesOf(other, caller));
+    return new Cluster(caller, (other = name) => this.volumesOf(other, caller), this);
+  }
+
+  names(): string[] {
+    const found = existsSync(this.clustersFolder) ? readdirSync(this.clustersFolder) : [];
+    return [FIRST_CLUSTER, ...found.filter((name) => name !== FIRST_CLUSTER && CLUSTER_NAME.test(name)).sort()];
+  }
+
+  has(name: string): boolean {
+    return name === FIRST_CLUSTER || this.isStored(name);
+  }
+
+  /** The caller becomes its administrator. */
+  create(name: string, caller: Caller): void {
+    if (!CLUSTER_NAME.test(name)) {
+      throw invalid(
+        `${quote(name)} is not a cluster name`,
+        'use up to 128 letters, digits and _ . -, as in dr.example.com',
+      );
+    }
+    if (!this.has(name) && onHostPath(this.folder, () => this.createCluster(name, caller))) return;
+    throw new MaprError(Errno.exists, `Cluster ${quote(name)} already exists`, { hint: 'choose another name' });
+  }
+
+  /** It is gone with one rename. What a kill leaves after that is deleted by the next removal. */
+  remove(name: string): void {
+    const { clustersFolder } = this;
+    this.opened.get(name)?.close();
+    this.opened.delete(name);
+    onHostPath(clustersFolder, () => {
+      renameSync(join(clustersFolder, name), join(clustersFolder, REMOVED + crypto.randomUUID()));
+      syncFolder(clustersFolder);
+      for (const left of readdirSync(clustersFolder).filter((each) => each.startsWith(REMOVED))) {
+        rmSync(join(clustersFolder, left), { recursive: true, force: true });
+      }
+    });
   }
 
   /** An open transaction is rolled back. */
@@ -39,14 +88,22 @@ export class Home {
     this.opened.clear();
   }
 
+  private get clustersFolder(): string {
+    return join(this.folder, 'clusters');
+  }
+
+  private isStored(name: string): boolean {
+    return CLUSTER_NAME.test(name) && existsSync(join(this.clustersFolder, name));
+  }
+
   private volumesOf(name: string, caller: Caller): Volumes {
     const open = this.opened.get(name);
     if (open) return open;
-    const folder = join(this.folder, 'clusters', name);
-    if (!/^\w[\w.-]*$/.test(name) || !existsSync(folder)) {
+    const folder = join(this.clustersFolder, name);
+    if (!this.isStored(name)) {
       if (name !== FIRST_CLUSTER) {
         throw new MaprError(Errno.notFound, `No such cluster: ${quote(name)}`, {
-          hint: `this one is ${FIRST_CLUSTER}`,
+          hint: didYouMean(name, this.names()),
         });
       }
       onHostPath(this.folder, () => this.createCluster(name, caller));
@@ -65,8 +122,8 @@ export class Home {
   }
 
   /** Built aside and renamed into place, so that of two racing processes one wins and neither sees half of it. */
-  private createCluster(name: string, caller: Caller): void {
-    const clusters = join(this.folder, 'clusters');
+  private createCluster(name: string, caller: Caller): boolean {
+    const clusters = this.clustersFolder;
     mkdirSync(clusters, { recursive: true, mode: 0o700 });
     const draft = mkdtempSync(join(clusters, '.new-'));
     try {
@@ -75,7 +132,7 @@ export class Home {
       const volumes = this.volumesIn(draft, name, catalog, new UserTransaction());
       try {
         volumes.catalog.initialize(caller.user.name);
-        const { mounts, namespace } = new Cluster(caller, () => volumes);
+        const { mounts, namespace } = new Cluster(caller, () => volumes, this);
         mounts.createVolume({ name: 'mapr.cluster.root', mountPath: '/' });
         for (const [path, mode] of Object.entries(FIRST_DIRECTORIES)) namespace.makeDirectory(path, { mode });
       } finally {
@@ -83,8 +140,10 @@ export class Home {
       }
       renameSync(draft, join(clusters, name));
       for (const folder of [clusters, this.folder]) syncFolder(folder);
+      return true;
     } catch (error) {
-      if (!existsSync(join(clusters, name))) throw error;
+      if (existsSync(join(clusters, name))) return false;
+      throw error;
     } finally {
       rmSync(draft, { recursive: true, force: true });
     }
@@ -98,4 +157,12 @@ function syncFolder(folder: string): void {
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** Whether it has anything that a new cluster lacks. */
+export function holdsData({ volumes }: Cluster): boolean {
+  const [root, ...others] = volumes.catalog.list().map(({ id }) => volumes.get(id));
+  return (
+    others.length > 0 || (root !== undefined && hasMoreInodesThan(root.db, Object.keys(FIRST_DIRECTORIES).length + 1))
+  );
 }

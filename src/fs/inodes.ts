@@ -140,7 +140,7 @@ export function readXattrs(db: Database, ino: number): Xattr[] {
   return db.all('SELECT name, value FROM xattrs WHERE ino = @ino ORDER BY name', { ino });
 }
 
-/** The path of an entry from the top of its volume. Each step scans the volume's entries. */
+/** The path of an entry from the top of its volume. */
 export function pathInVolume(db: Database, ino: number): string {
   const entry = db.get<{ parent: number; name: string }>('SELECT parent, name FROM entries WHERE ino = @ino', { ino });
   return entry ? `${pathInVolume(db, entry.parent)}/${entry.name}` : '';
@@ -195,4 +195,18 @@ export function unlink(write: EpochWrite, parent: number, entry: NamedInode): In
   xattrRows.remove(write, 'ino = @ino', { ino });
   inodes.remove(write, 'ino = @ino', { ino });
   return inode;
+}
+
+/** For a copy of the volume `other`, which must not hand out the numbers of what it has been given. */
+export function followInodeNumbers({ db }: EpochWrite): void {
+  db.run('UPDATE main.last_inode SET ino = max(ino, (SELECT ino FROM other.last_inode))');
+}
+
+export function isEmptyVolume(db: Database): boolean {
+  return !db.get('SELECT 1 FROM entries LIMIT 1');
+}
+
+/** The entries that name an inode. */
+export function readNames(db: Database, ino: number): { parent: number; name: string }[] {
+  return db.all('SELECT parent, name FROM entries WHERE ino = @ino', { ino });
 }

@@ -19,9 +19,12 @@ import {
 import { isDirectory, isSameEntry, type Node } from './node.ts';
 import { homeDirectory, namesOf } from './paths.ts';
 import { rulingsOn } from './permissions.ts';
+import { isShelf, SHELF_NAME, shelfIn, snapshotOn, snapshotsOn } from './snapshot-nodes.ts';
 
 /** The inode number of a directory that is not stored. */
 export const UNMADE = 0;
+/** While the root volume has a local mirror, / shows that, and this entry of / leads to the volume itself. */
+const WRITABLE_ROOT = '.rw';
 /** As on Linux. */
 const MAX_LINKS_FOLLOWED = 40;
 
@@ -49,6 +52,13 @@ function reporting<T>({ report }: WalkOptions, step: () => T): T | undefined {
     report(error);
     return undefined;
   }
+}
+
+/** The volume whose mounts the links in a directory stand for. Those in a mirror count only while / shows it. */
+function holderOfLinks({ volume, inode, parent }: Node): number | undefined {
+  if (volume.heldEpoch !== undefined) return undefined;
+  if (!parent) return ROOT_VOLUME_ID;
+  return inode.ino === ROOT_INODE ? volume.id : holderOfLinks(parent);
 }
 
 /** Finds entries across volumes, as one caller may see them. Paths are absolute and normal. */
@@ -101,8 +111,10 @@ export class Lookup {
   child(parent: Node, name: string): Node | undefined {
     if (!isDirectory(parent)) return undefined;
     this.requireRight(parent, 'lookupdir');
+    if (isShelf(parent)) return snapshotOn(parent, name);
+    if (name === SHELF_NAME) return shelfIn(parent);
     const entry = readChild(parent.volume.db, parent.inode.ino, name);
-    return entry && this.nodeOf(parent, entry);
+    return entry ? this.nodeOf(parent, entry) : this.writableRoot(parent, name);
   }
 
   list(directory: Node): Node[] {
@@ -114,14 +126,15 @@ export class Lookup {
     directory.volume.requireRead(this.caller, directory.path);
     this.requireRight(directory, 'readdir');
     this.requireRight(directory, 'lookupdir');
-    return this.nodesIn(directory);
+    return isShelf(directory) ? snapshotsOn(directory) : this.nodesIn(directory);
   }
 
   /** The size that listings show. For a directory it is the number of entries, which needs no right to list them. */
   sizeOf(node: Node): number {
     const { volume, inode } = node;
     if (!isDirectory(node)) return inode.target === null ? inode.size : Buffer.byteLength(inode.target);
-    const { count, links } = volume.cluster.inspect(volume.id, ({ db }) => countChildren(db, inode.ino));
+    if (isShelf(node)) return snapshotsOn(node).length;
+    const { count, links } = volume.cluster.inspect(volume.id, () => countChildren(volume.db, inode.ino));
     return count - links.filter((link) => !this.nodeOf(node, link)).length;
   }
 
@@ -136,6 +149,12 @@ export class Lookup {
       yield leadsBack ? entry : target;
       if (!leadsBack && isDirectory(target) && (enters?.(target) ?? true)) yield* this.walk(target, options, way);
     }
+  }
+
+  /** The way to a path of this cluster that passes the root volume itself, also while / shows a mirror of that. */
+  writablePath(path: string): string {
+    const needsPrefix = namesOf(path)[0] !== WRITABLE_ROOT && this.clusterOf().rootCopy();
+    return needsPrefix ? posix.join('/', WRITABLE_ROOT, path) : path;
   }
 
   requireRight(node: Node, right: FileRight): void {
@@ -154,7 +173,7 @@ export class Lookup {
     if (entry.targetVolume === null) return { path, volume: parent.volume, inode: entry, parent, name };
     const { cluster } = parent.volume;
     const target = cluster.catalog.byId(entry.targetVolume);
-    if (target?.parentId !== parent.volume.id || target.linkInode !== entry.ino) return undefined;
+    if (!target || target.parentId !== holderOfLinks(parent) || target.linkInode !== entry.ino) return undefined;
     return cluster.inspect(target.id, (volume) => {
       const inode = readInode(volume.db, ROOT_INODE);
       return inode && { path, volume, inode, parent, name };
@@ -197,15 +216,24 @@ export class Lookup {
   }
 
   private rootOf(cluster: Volumes, path: string): Node | undefined {
-    const volume = cluster.get(ROOT_VOLUME_ID);
+    const volume = cluster.rootCopy() ?? cluster.get(ROOT_VOLUME_ID);
     const inode = readInode(volume.db, ROOT_INODE);
     return inode && { path, volume, inode, name: path };
+  }
+
+  private writableRoot(parent: Node, name: string): Node | undefined {
+    const { cluster } = parent.volume;
+    if (name !== WRITABLE_ROOT || parent.parent || cluster.catalog.mirrorsOf(ROOT_VOLUME_ID).length === 0)
+      return undefined;
+    const volume = cluster.get(ROOT_VOLUME_ID);
+    const inode = readInode(volume.db, ROOT_INODE);
+    return inode && { path: posix.join(parent.path, name), volume, inode, parent, name };
   }
 
   /** A user's own home directory reads as empty until something is put in it, so that looking never has to write. */
   private unmadeHome(parent: Node, name: string): Node | undefined {
     const path = posix.join(parent.path, name);
-    if (path.replace(/^\/mapr\/[^/]+/, '') !== homeDirectory(this.caller.user.name)) return undefined;
+    if (path.replace(/^(\/mapr\/[^/]+)?(\/\.rw)?/, '') !== homeDirectory(this.caller.user.name)) return undefined;
     const inode = blankInode(UNMADE, { kind: 'directory', modified: parent.inode.modified, ...this.usualOwnership() });
     return { path, volume: parent.volume, inode, parent, name };
   }

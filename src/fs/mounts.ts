@@ -50,7 +50,7 @@ export class Mounts {
     const path = givenPath ?? record.mountPath;
     if (path === '') throw invalid(`volume ${name} has no mount path`, 'give one with -path');
     try {
-      if (createParent) namespace.ensureDirectory(posix.dirname(path));
+      if (createParent) namespace.ensureDirectory(posix.dirname(namespace.writablePath(path)));
       // The volume's own lock keeps a second mount out until both files have committed.
       volumes.get(record.id).db.transaction(() => this.link(name, record.id, path));
     } catch (error) {
@@ -92,11 +92,20 @@ export class Mounts {
 
   private link(name: string, id: number, path: string): void {
     this.requireUnmounted(this.volumes.catalog.require(name));
-    this.namespace.create(path, { kind: 'volume-link', targetVolume: id }, (_, { volume, inode }) => {
-      this.volumes.changeCatalog((catalog) => {
-        catalog.save({ ...this.volumes.get(id).record(), mountPath: path, parentId: volume.id, linkInode: inode.ino });
-      });
-    });
+    this.namespace.create(
+      this.namespace.writablePath(path),
+      { kind: 'volume-link', targetVolume: id },
+      (_, { volume, inode }) => {
+        this.volumes.changeCatalog((catalog) => {
+          catalog.save({
+            ...this.volumes.get(id).record(),
+            mountPath: path,
+            parentId: volume.id,
+            linkInode: inode.ino,
+          });
+        });
+      },
+    );
   }
 
   private detach(names: readonly string[], force: boolean, outcome: 'unmounted' | 'removed'): void {
@@ -125,7 +134,7 @@ export class Mounts {
   /** The change has already taken effect, and a dead link that has to stay is ignored by every reader. */
   private tidy(mountPath: string): void {
     try {
-      this.namespace.removeDeadLink(mountPath);
+      this.namespace.removeDeadLink(this.namespace.writablePath(mountPath));
     } catch (error) {
       if (!(error instanceof MaprError)) throw error;
     }

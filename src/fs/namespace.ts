@@ -243,6 +243,7 @@ export function intoItself({ path }: Node): MaprError {
 }
 
 export function mountedThere({ path, volume }: Node): MaprError {
+  if (volume.heldEpoch !== undefined) return pathError('EROFS', path, 'use "volume snapshot remove"');
   const { name } = volume.record();
   return new MaprError(Errno.busy, `volume ${name} is mounted there`, {
     place: path,

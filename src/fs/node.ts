@@ -23,7 +23,9 @@ export function realPath({ parent, name }: Node): string {
 }
 
 export function isSameEntry(a: Node, b: Node): boolean {
-  return a.inode.ino === b.inode.ino && a.volume.id === b.volume.id && a.volume.cluster === b.volume.cluster;
+  const [one, other] = [a.volume, b.volume];
+  const isSameVolume = one.id === other.id && one.cluster === other.cluster && one.heldEpoch === other.heldEpoch;
+  return isSameVolume && a.inode.ino === b.inode.ino;
 }
 
 /** Whether `node` is `ancestor` or lies below it. */

@@ -24,6 +24,8 @@ export const FILES_SCHEMA_2 = `
     'aces TEXT',
     'tags TEXT',
   ])}
+  CREATE INDEX entries_by_inode ON entries (ino);
+  CREATE INDEX entries_past_by_inode ON entries_past (ino);
   UPDATE inodes ${FILL_INODES};
   UPDATE inodes_past ${FILL_INODES};
   ${addColumns('chunks', ["codec TEXT NOT NULL DEFAULT 'off'", 'size INTEGER', 'checksum INTEGER'])}

@@ -4,11 +4,11 @@ import type { Database } from './database.ts';
 import { type EpochWrite, epochTableSchema } from './epochs.ts';
 import {
   rowBytes,
+  rowsWrittenAfter,
   type StoredTable,
   storedTable,
   storedTableNames,
   storedTables,
-  writtenAfter,
 } from './stored-tables.ts';
 
 /** The rows that turn one state of a volume into another. They are read from the schema `other`. */
@@ -29,7 +29,7 @@ export function changesBetween(from: number, to: number): Changes {
       `SELECT ${keyNames.join(', ')} FROM other.${name}_past WHERE ended > ${from} AND ended <= ${to} AND epoch <= ${from}`,
     added: (table) => {
       const columns = table.columnNames.join(', ');
-      return `SELECT ${columns} FROM other.${table.name} WHERE ${writtenAfter(table, from)} AND epoch <= ${to}
+      return `SELECT ${columns} FROM ${rowsWrittenAfter(table, from)} AND epoch <= ${to}
         UNION ALL SELECT ${columns} FROM other.${table.name}_past WHERE ended > ${to} AND epoch > ${from} AND epoch <= ${to}`;
     },
   };

@@ -1,8 +1,10 @@
+import { Errno, MaprError } from '../base/errors.ts';
 import { sumOf } from '../base/iterate.ts';
 import { Database } from './database.ts';
-import type { EpochWrite } from './epochs.ts';
+import { currentEpochs, type EpochWrite } from './epochs.ts';
 import {
   rowBytes,
+  rowsWrittenAfter,
   type StoredTable,
   storedTable,
   storedTableNames,
@@ -12,7 +14,7 @@ import {
 
 // What can be done with a held epoch: read it, compare it, go back to it, weigh it and let it go.
 
-/** The file as it stood in a held epoch, for the same queries as the present. If the epoch is released, it is empty. */
+/** The file as it stood in a held epoch, for the same queries as the present. They fail once the epoch is released. */
 export function asOf(db: Database, epoch: number): Database {
   const names = new Set(storedTableNames(db));
   const views = new Map<string, string>();
@@ -24,6 +26,11 @@ export function asOf(db: Database, epoch: number): Database {
       UNION ALL SELECT ${columns} FROM main.${name}_past WHERE +epoch <= ${held} AND +ended > ${epoch})`;
   };
   return new Database(db.path, db, db.options, (sql) => {
+    if (!db.get('SELECT 1 FROM held_epochs WHERE epoch = @epoch', { epoch })) {
+      throw new MaprError(Errno.notFound, 'the snapshot was removed while the command ran', {
+        hint: '"volume snapshot list" shows those that are left',
+      });
+    }
     const used = /^\s*SELECT/.test(sql) ? [...new Set(sql.match(/\w+/g))].filter((word) => names.has(word)) : [];
     for (const name of used) views.set(name, views.get(name) ?? viewOf(name));
     return used.length > 0 ? `WITH ${used.map((name) => views.get(name)).join(', ')} ${sql}` : sql;
@@ -32,14 +39,14 @@ export function asOf(db: Database, epoch: number): Database {
 
 /** Selects `columns` of every version that was written or ended after an epoch, through indexes that hold only changes. */
 export function changedSinceSql(table: StoredTable, columns: string, epoch: number): string {
-  return `SELECT ${columns} FROM main.${table.name} WHERE ${writtenAfter(table, epoch)}
+  return `SELECT ${columns} FROM ${rowsWrittenAfter(table, epoch)}
     UNION SELECT ${columns} FROM main.${table.name}_past INDEXED BY ${table.name}_ended WHERE ended > ${epoch}`;
 }
 
 export function hasChangedSince(db: Database, epoch: number): boolean {
   const anyChange = (table: StoredTable): unknown =>
     db.get(
-      `SELECT 1 FROM main.${table.name} WHERE ${writtenAfter(table, epoch)} UNION ALL SELECT 1 FROM main.${table.name}_past WHERE ended > ${epoch}`,
+      `SELECT 1 FROM ${rowsWrittenAfter(table, epoch)} UNION ALL SELECT 1 FROM main.${table.name}_past WHERE ended > ${epoch}`,
     );
   return storedTables(db).some(anyChange);
 }
@@ -71,6 +78,11 @@ export function bytesHeldOnlyBy(db: Database, first: number, last = first): numb
       `SELECT total(${rowBytes(table)}) AS bytes FROM ${table.name}_past WHERE ${seenOnlyBy(first, last)}`,
     ).bytes;
   return sumOf(storedTables(db).map(bytesIn));
+}
+
+export function bytesHeldByAll(db: Database): number {
+  const { held } = currentEpochs(db);
+  return held === 0 ? 0 : bytesHeldOnlyBy(db, 1, held);
 }
 
 export function releaseEpoch({ db }: EpochWrite, epoch: number): void {

@@ -72,6 +72,12 @@ export function writtenAfter({ firstEpoch }: StoredTable, epoch: number): string
   return epoch < firstEpoch ? 'true' : `epoch > ${firstEpoch} AND epoch > ${epoch}`;
 }
 
+/** What follows FROM to select those rows. Left to itself, SQLite may scan all rows to get them in key order. */
+export function rowsWrittenAfter(table: StoredTable, epoch: number): string {
+  const index = epoch < table.firstEpoch ? '' : `INDEXED BY ${table.name}_changed`;
+  return `${table.schema}.${table.name} ${index} WHERE ${writtenAfter(table, epoch)}`;
+}
+
 /** SQL for the bytes of a row. */
 export function rowBytes({ columnNames }: StoredTable): string {
   return columnNames.map((column) => `coalesce(octet_length(${column}), 0)`).join(' + ');

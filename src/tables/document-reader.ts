@@ -4,6 +4,9 @@ import { type Document, parseDocument } from '../ojai/document.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
 import { project } from '../ojai/projection.ts';
+import { statement } from '../store/bindings.ts';
+import { changedSinceSql } from '../store/history.ts';
+import { storedTable } from '../store/stored-tables.ts';
 import { Expiry } from './expiry.ts';
 import { type IndexDefinition, pathsOf } from './indexes/definition.ts';
 import { requireIndex } from './indexes/manage.ts';
@@ -14,7 +17,8 @@ import { type Explanation, explainQuery } from './query/explain.ts';
 import type { Plan } from './query/plan.ts';
 import { choosePlan } from './query/planner.ts';
 import { countMatches, runPlan } from './query/run.ts';
-import { type Scan, type Source, WHOLE_DOCUMENT } from './query/source.ts';
+import { type Scan, type Source, visibleRows, WHOLE_DOCUMENT } from './query/source.ts';
+import { documentRows } from './records.ts';
 import type { Table } from './table.ts';
 import { TableAccess } from './table-access.ts';
 
@@ -52,6 +56,22 @@ export class DocumentReader {
   findUnmasked(query: DocumentQuery): Iterable<string> {
     this.requireReadable(this.source(), query.select ?? WHOLE_DOCUMENT);
     return this.find({ ...query, orderBy: query.orderBy ?? [{ path: ['_id'], descending: false }] });
+  }
+
+  /** The documents with the keys that were written or deleted after a held epoch, in key order. */
+  changedSince(epoch: number): Iterable<string> {
+    return this.stream(function* (source) {
+      const { db, record } = source;
+      const keys = changedSinceSql(storedTable(db, documentRows(record).name), 'id', epoch);
+      const { sql, params } = statement(
+        (bindings) => `SELECT json(doc) AS json FROM ${visibleRows(bindings, source)} WHERE id = @key`,
+      );
+      for (const key of db.column<Buffer>(`SELECT id FROM (${keys}) ORDER BY +id`)) {
+        db.options.checkCancelled?.();
+        const row = db.get<{ json: string }>(sql, { ...params, key });
+        if (row) yield row.json;
+      }
+    });
   }
 
   /** The families and fields that `find` would leave out, as messages name them. */
@@ -95,7 +115,7 @@ export class DocumentReader {
     table.requireDocuments(record, this.isBulkLoader);
     const access = new TableAccess(table, record.definition);
     const isReadable = (index: IndexRecord): boolean => access.hiddenAt(pathsOf(index)).length === 0;
-    const expiry = new Expiry(record.definition, table.caller.now());
+    const expiry = new Expiry(record.definition, table.volume.timeFor(table.caller));
     return {
       db,
       record,

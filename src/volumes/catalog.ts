@@ -70,6 +70,12 @@ export class Catalog {
       .map(fromRow);
   }
 
+  /** Those in this cluster, oldest first. */
+  mirrorsOf(id: number): VolumeRecord[] {
+    const sql = `SELECT * FROM volumes WHERE settings ->> '$.source.uuid' = (SELECT uuid FROM volumes WHERE id = @id) ORDER BY id`;
+    return this.db.all<VolumeRow>(sql, { id }).map(fromRow);
+  }
+
   byId(id: number): VolumeRecord | undefined {
     const row = this.db.get<VolumeRow>('SELECT * FROM volumes WHERE id = @id', { id });
     return row && fromRow(row);

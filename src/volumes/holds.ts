@@ -1,5 +1,6 @@
 import type { Database } from '../store/database.ts';
 import { type EpochWrite, holdEpoch } from '../store/epochs.ts';
+import type { Schema } from '../store/stored-tables.ts';
 import { usedBytes } from './usage.ts';
 
 export const HOLDS_SCHEMA = `
@@ -51,8 +52,12 @@ export function isSnapshot({ kind }: Hold): boolean {
 }
 
 /** Oldest first. */
-export function readHolds(db: Database): Hold[] {
-  return db.all('SELECT * FROM main.holds ORDER BY epoch');
+export function readHolds(db: Database, schema: Schema = 'main'): Hold[] {
+  return db.all(`SELECT * FROM ${schema}.holds ORDER BY epoch`);
+}
+
+export function lastReceived(db: Database): Hold | undefined {
+  return db.get("SELECT * FROM main.holds WHERE kind = 'received'");
 }
 
 export function holdNamed(db: Database, name: string): Hold | undefined {
@@ -67,6 +72,10 @@ export function saveHold({ db }: EpochWrite, hold: Hold): void {
   );
 }
 
+export function deleteHold({ db }: EpochWrite, { epoch }: Hold): void {
+  db.run('DELETE FROM main.holds WHERE epoch = @epoch', { epoch });
+}
+
 /** Ends the write's epoch: whatever is written later needs a new write. */
 export function addHold(write: EpochWrite, given: NewHold): Hold {
   const blank = { expires: null, state: null, peer: null, run: null, usedBytes: usedBytes(write.db) };
@@ -75,7 +84,13 @@ export function addHold(write: EpochWrite, given: NewHold): Hold {
   return hold;
 }
 
+const SNAPSHOT_IDS = { before: 256_000_048, perVolume: 1e9 };
+
 /** As on a cluster, the first is 256000049. It is made of the volume and the epoch, so it needs no counter. */
 export function snapshotId(volumeId: number, { epoch }: Hold): number {
-  return (volumeId - 1) * 1e9 + 256_000_048 + epoch;
+  return (volumeId - 1) * SNAPSHOT_IDS.perVolume + SNAPSHOT_IDS.before + epoch;
+}
+
+export function volumeOfSnapshot(id: number): number {
+  return Math.floor((id - SNAPSHOT_IDS.before) / SNAPSHOT_IDS.perVolume) + 1;
 }

@@ -21,6 +21,7 @@ export const VOLUME_SCHEMA_1 = `
 /** Adds the cluster's ACL, security policies, roles, entities, feature switches and alarms. */
 export const CATALOG_SCHEMA_2 = `
   ALTER TABLE cluster ADD COLUMN acl TEXT;
+  CREATE INDEX mirrors ON volumes (settings ->> '$.source.uuid');
   CREATE TABLE policies (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, definition TEXT NOT NULL) STRICT;
   CREATE TABLE role_members (
     role TEXT NOT NULL,

@@ -33,6 +33,8 @@ function writeWith(db: Database, caller: Caller, meter: UsageMeter, path: string
 export class Volume {
   /** Its settings as one look-up of a path first saw them. A walk asks for them at every entry. */
   readonly settings = once(() => this.record().settings);
+  /** Set where this stands for a snapshot of the volume. */
+  readonly heldEpoch?: number;
   private readonly policies = new Map<string, Policy>();
 
   constructor(
@@ -51,6 +53,11 @@ export class Volume {
     throw new MaprError(Errno.notFound, 'the volume was removed while the command ran', {
       hint: 'check "volume list"',
     });
+  }
+
+  /** The time by which its data has expired or not. In a snapshot it stands still. */
+  timeFor(caller: Caller): number {
+    return caller.now();
   }
 
   usedBytes(): number {
@@ -108,7 +115,7 @@ export class Volume {
     if (settings.source) {
       return {
         reason: `volume ${name} is a read-only mirror`,
-        hint: `write to its source, or promote it with ${modify} -type rw"`,
+        hint: `write ${this.cluster.isRootCopy(settings) ? 'under /.rw' : 'to its source'}, or promote it with ${modify} -type rw"`,
       };
     }
     if (settings.readonly)

@@ -12,6 +12,7 @@ import { Alarms } from './alarms.ts';
 import { type Catalog, NOT_MOUNTED, ROOT_VOLUME_ID, type VolumeRecord } from './catalog.ts';
 import { Entities } from './entities.ts';
 import { ATIME_FEATURE, Features } from './features.ts';
+import { lastReceived } from './holds.ts';
 import { Jobs, LANES, type Lane } from './jobs.ts';
 import { Policies } from './policies.ts';
 import { Roles } from './roles.ts';
@@ -86,6 +87,17 @@ export class Volumes {
   lastWritten(id: number): number {
     const file = this.fileOf(id);
     return onHostPath(file, () => statSync(file).mtimeMs);
+  }
+
+  /** Whether these are the settings of a local mirror of the root volume. */
+  isRootCopy({ source }: VolumeSettings): boolean {
+    return source?.id === ROOT_VOLUME_ID && source.uuid === this.catalog.byId(ROOT_VOLUME_ID)?.uuid;
+  }
+
+  /** The local mirror of the root volume that / shows, if there is one and it has run. */
+  rootCopy(): Volume | undefined {
+    const mirrors = this.catalog.mirrorsOf(ROOT_VOLUME_ID).map(({ id }) => this.get(id));
+    return mirrors.find(({ db }) => lastReceived(db));
   }
 
   isAdministrator({ user }: Identity): boolean {

@@ -43,6 +43,8 @@ export class Printer {
     switch (output.kind) {
       case 'rows':
         return this.printRows(output);
+      case 'messages':
+        return this.printMessages(output.lines);
       case 'documents':
         return this.printDocuments(output);
       case 'text':
@@ -96,6 +98,11 @@ export class Printer {
     else if (this.isOwnName && stdout.isTerminal && !long && !noheader) {
       this.writeLines(stdout, rowsForTerminal(rows, glance, stdout.columns, await this.theme()));
     } else this.writeLines(stdout, this.safeFor(stdout, long ? longForm(rows) : plainTable(rows, !noheader)));
+  }
+
+  private async printMessages(lines: readonly string[]): Promise<void> {
+    if (this.isStructured || this.isOwnName) this.printText({ kind: 'text', lines });
+    else await this.printRows({ kind: 'rows', rows: lines.map((messages) => ({ messages })) });
   }
 
   private printText({ lines, rows }: OutputOf<'text'>): void {

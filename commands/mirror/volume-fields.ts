@@ -1,0 +1,45 @@
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import { type MirrorStatus, Mirrors } from '../../src/mirrors/mirrors.ts';
+import { chainFrom } from '../../src/mirrors/sources.ts';
+import type { VolumeRecord } from '../../src/volumes/catalog.ts';
+import type { MirrorSource } from '../../src/volumes/settings.ts';
+import type { Field } from '../core/listing.ts';
+import type { Cell } from '../core/output.ts';
+import { percentOf } from '../volume/job-row.ts';
+
+type Item = VolumeRecord & { readonly cluster: Cluster };
+type Names = Omit<Field<Item>, 'get'>;
+
+/** The sources of a mirror, nearest first, under their present names. One that is not in this home ends the list. */
+function sourcesOf(item: Item): MirrorSource[] {
+  const chain = chainFrom({ cluster: item.cluster, record: item });
+  return chain.flatMap(({ record: { settings } }, at) =>
+    settings.source ? { ...settings.source, name: chain[at + 1]?.record.name ?? settings.source.name } : [],
+  );
+}
+
+function ofSource(names: Names, key: keyof MirrorSource, at = 0): Field<Item> {
+  return { ...names, get: (item) => sourcesOf(item).at(at)?.[key] };
+}
+
+function ofRuns(names: Names, get: (status: MirrorStatus) => Cell): Field<Item> {
+  return {
+    ...names,
+    isNumeric: true,
+    get: (item) => item.settings.source && get(new Mirrors(item.cluster).status(item)),
+  };
+}
+
+/** Only mirrors have them. */
+export const mirrorFields: readonly Field<Item>[] = [
+  ofSource({ name: 'mirrorSrcVolume', short: 'src' }, 'name'),
+  ofSource({ name: 'mirrorSrcVolumeId', short: 'msi', isNumeric: true }, 'id'),
+  ofSource({ name: 'mirrorSrcCluster', short: 'msc' }, 'cluster'),
+  ofSource({ name: 'mirrorDataSrcVolume', short: 'mds' }, 'name', -1),
+  ofRuns({ name: 'mirror-percent-complete', short: 'mpc' }, ({ job }) => (job ? percentOf(job) : 0)),
+  ofRuns({ name: 'mirrorstatus', short: 'mst' }, ({ job }) =>
+    !job || job.state === 'Success' ? 0 : job.state === 'Running' ? 1 : 2,
+  ),
+  ofRuns({ name: 'lastSuccessfulMirrorTime', short: 'lmt' }, ({ received }) => received?.created ?? 0),
+  ofRuns({ name: 'mirrorId', short: 'mid' }, ({ received }) => received?.run ?? 0),
+];

@@ -1,0 +1,83 @@
+import { closeSync, fstatSync, openSync } from 'node:fs';
+import { DAY_MS } from '../base/dates.ts';
+import { readPieces } from '../base/descriptors.ts';
+import { Errno, MaprError } from '../base/errors.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { followInodeNumbers } from '../fs/inodes.ts';
+import { Snapshots } from '../snapshots/snapshots.ts';
+import { changesBetween, saveChanges } from '../store/changes.ts';
+import { currentEpochs } from '../store/epochs.ts';
+import { createDatabase } from '../store/format.ts';
+import { withScratchFile } from '../store/scratch.ts';
+import type { VolumeRecord } from '../volumes/catalog.ts';
+import { readHolds } from '../volumes/holds.ts';
+import { type DumpHeader, packDump } from './dump-file.ts';
+import { holdPresent, type NamedState } from './send.ts';
+import { sourceNaming } from './sources.ts';
+
+const PIECE_BYTES = 1 << 18;
+
+export interface DumpRequest {
+  /** The state that an earlier dump ended in. Only what has changed since is dumped. */
+  readonly base?: string | undefined;
+  /** For how long the volume keeps the dumped state, for a later dump to start from. */
+  readonly keepsStateMs?: number | undefined;
+  /** Told the state once the last byte has been taken. */
+  onWhole?(state: string): void;
+}
+
+function stateIsGone({ name }: VolumeRecord): MaprError {
+  return new MaprError(Errno.notFound, `volume ${name} no longer holds the state to start from`, {
+    hint: 'it has expired or was removed; make a full dump, without -s',
+  });
+}
+
+/** Copies the rows to a file that has no name once this returns, so that a kill leaves nothing of it. */
+function saveBody({ volumes }: Cluster, record: VolumeRecord, base: string | undefined, end: NamedState): number {
+  return withScratchFile(volumes.folder, (path) => {
+    const { options } = volumes.catalog.db;
+    const db = createDatabase(path, volumes.format, options);
+    try {
+      db.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF');
+      db.transactionWith(volumes.fileOf(record.id), () => {
+        const holds = readHolds(db, 'other').filter(({ epoch }) => epoch <= end.epoch);
+        const from = base === undefined ? 0 : holds.findLast(({ state }) => state === base)?.epoch;
+        if (from === undefined || holds.at(-1)?.epoch !== end.epoch) throw stateIsGone(record);
+        const write = { db, ...currentEpochs(db) };
+        saveChanges(write, changesBetween(from, end.epoch), { onBytes: () => options.checkCancelled?.() });
+        followInodeNumbers(write);
+      });
+    } finally {
+      db.close();
+    }
+    return openSync(path, 'r');
+  });
+}
+
+/** The bytes of a dump of one moment. The volume stays writable meanwhile. */
+export function* dumpVolume(cluster: Cluster, record: VolumeRecord, request: DumpRequest): Generator<Buffer> {
+  const { base, keepsStateMs = 0 } = request;
+  // A hold that a killed process leaves is released once it expires, and no dump takes as long as this.
+  const expires = cluster.caller.now() + Math.max(keepsStateMs, DAY_MS);
+  const end = holdPresent(cluster, record, { kind: 'dumped', name: 'dumped', expires });
+  let descriptor: number | undefined;
+  let isKept = false;
+  try {
+    descriptor = saveBody(cluster, record, base, end);
+    const header: DumpHeader = {
+      volume: sourceNaming({ cluster, record }),
+      created: end.created,
+      base: base ?? null,
+      state: end.state,
+      usedBytes: end.usedBytes,
+      aces: { readAce: end.readAce, writeAce: end.writeAce },
+      bodyBytes: fstatSync(descriptor).size,
+    };
+    yield* packDump(header, readPieces(descriptor, PIECE_BYTES));
+    request.onWhole?.(end.state);
+    isKept = keepsStateMs > 0;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+    if (!isKept) new Snapshots(cluster, record).removeWhere(({ epoch }) => epoch === end.epoch);
+  }
+}

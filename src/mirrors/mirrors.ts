@@ -1,0 +1,118 @@
+import { Errno, MaprError } from '../base/errors.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { Snapshots } from '../snapshots/snapshots.ts';
+import { bytesOfChanges, changesBetween } from '../store/changes.ts';
+import type { VolumeRecord } from '../volumes/catalog.ts';
+import { type Hold, lastReceived, readHolds } from '../volumes/holds.ts';
+import type { Job, JobRecord } from '../volumes/jobs.ts';
+import { pacer, rateOf } from './pace.ts';
+import { notAMirror, receive } from './receive.ts';
+import { holdPresent, type NamedState } from './send.ts';
+import { findSource, type Located, requireAlikeInTiering, requireSource } from './sources.ts';
+
+export const MIRROR_JOB = 'mirror';
+
+export interface MirrorStatus {
+  readonly job: JobRecord | undefined;
+  /** The state that it shows, if it has ever been given one. */
+  readonly received: Hold | undefined;
+}
+
+/** Runs and watches the mirrors of one cluster. */
+export class Mirrors {
+  constructor(private readonly cluster: Cluster) {}
+
+  require(name: string): VolumeRecord {
+    const record = this.cluster.volumes.catalog.require(name);
+    if (record.settings.source) return record;
+    throw notAMirror(record);
+  }
+
+  status({ id }: VolumeRecord): MirrorStatus {
+    const { volumes } = this.cluster;
+    return { job: volumes.jobs.latest(id, MIRROR_JOB), received: volumes.inspect(id, ({ db }) => lastReceived(db)) };
+  }
+
+  /** Copies what the source has changed since a state that both hold, or everything if there is none. */
+  run(mirror: VolumeRecord, isFull = false): void {
+    const { cluster } = this;
+    const { volumes, caller } = cluster;
+    if (!mirror.settings.source) throw notAMirror(mirror);
+    volumes.requireAction(caller, mirror, 'restore');
+    const source = requireSource(cluster, mirror, mirror.settings.source);
+    requireAlikeInTiering(source.record, mirror.settings.tieringenable === true);
+    volumes.jobs.run(mirror, 'copy', MIRROR_JOB, caller.now, (job) => {
+      const sent = holdPresent(source.cluster, source.record, {
+        kind: 'sent',
+        name: `sent/${mirror.name}`,
+        peer: mirror.uuid,
+      });
+      try {
+        this.copy(source, sent, mirror, job, isFull);
+      } catch (error) {
+        this.release(source, (hold) => hold.epoch === sent.epoch);
+        throw error;
+      }
+      this.release(source, ({ peer, epoch }) => peer === mirror.uuid && epoch !== sent.epoch);
+    });
+    this.followAccessTimes(mirror, source.record);
+  }
+
+  /** Returns whether it was running. The mirror stays as it was before the run. */
+  stop(mirror: VolumeRecord): boolean {
+    const { volumes, caller } = this.cluster;
+    volumes.requireAction(caller, mirror, 'restore');
+    return (
+      volumes.jobs.latest(mirror.id, MIRROR_JOB)?.state === 'Running' && volumes.jobs.stop(mirror.id, 'copy', 'Aborted')
+    );
+  }
+
+  /** Frees what the source kept for a mirror that has been removed. */
+  forget({ uuid, settings }: VolumeRecord): void {
+    const source = settings.source && findSource(this.cluster, settings.source);
+    if (source) this.release(source, ({ peer }) => peer === uuid);
+  }
+
+  private copy(source: Located, sent: NamedState, mirror: VolumeRecord, job: Job, isFull: boolean): void {
+    receive(this.cluster, mirror, {
+      file: source.cluster.volumes.fileOf(source.record.id),
+      sourceUuid: source.record.uuid,
+      state: sent.state,
+      usedBytes: sent.usedBytes,
+      plan: (db, own) => {
+        const theirs = readHolds(db, 'other').filter(({ state, epoch }) => state !== null && epoch <= sent.epoch);
+        if (theirs.at(-1)?.epoch !== sent.epoch) {
+          throw new MaprError(Errno.cancelled, `the snapshot ${sent.name} was removed from the source`, {
+            hint: 'start the mirror again',
+          });
+        }
+        const twinOf = (hold: Hold): Hold | undefined => theirs.findLast(({ state }) => state === hold.state);
+        const base = isFull ? undefined : own.find(twinOf);
+        const changes = changesBetween((base && twinOf(base)?.epoch) ?? 0, sent.epoch);
+        job.report(0, { isFull: changes.isWhole });
+        const onBytes = pacer(job, bytesOfChanges(db, changes), rateOf(this.cluster.volumes, mirror));
+        return { base, changes, options: { onBytes } };
+      },
+      beforeCommit: job.checkStop,
+    });
+  }
+
+  /** Holds that stay behind cost only space, and the next run or tick releases them. */
+  private release({ cluster, record }: Located, isDone: (hold: Hold) => boolean): void {
+    try {
+      new Snapshots(cluster, record).removeWhere(isDone);
+    } catch (error) {
+      if (!(error instanceof MaprError)) throw error;
+    }
+  }
+
+  private followAccessTimes(mirror: VolumeRecord, { settings }: VolumeRecord): void {
+    const { atimeUpdateInterval = 0, atimeTrackingStartTime } = settings;
+    if (atimeUpdateInterval === (mirror.settings.atimeUpdateInterval ?? 0)) return;
+    this.cluster.volumes.changeCatalog((catalog) => {
+      const current = catalog.byId(mirror.id);
+      if (current?.settings.source)
+        catalog.save({ ...current, settings: { ...current.settings, atimeUpdateInterval, atimeTrackingStartTime } });
+    });
+  }
+}

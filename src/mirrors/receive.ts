@@ -1,0 +1,92 @@
+import { formatFileTime } from '../base/dates.ts';
+import { invalid } from '../base/errors.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { followInodeNumbers, isEmptyVolume } from '../fs/inodes.ts';
+import { releaseHolds } from '../snapshots/release.ts';
+import { holdFacts, replacingContent, Snapshots } from '../snapshots/snapshots.ts';
+import { applyChanges, type Changes, type CopyOptions } from '../store/changes.ts';
+import type { Database } from '../store/database.ts';
+import { currentEpochs, type EpochWrite } from '../store/epochs.ts';
+import { revertTo } from '../store/history.ts';
+import { adoptTables, dropUnownedTables } from '../tables/storage.ts';
+import type { VolumeRecord } from '../volumes/catalog.ts';
+import { addHold, type Hold, holdNamed, readHolds, saveHold } from '../volumes/holds.ts';
+import { presentState } from './send.ts';
+
+/** A state of another volume, on its way into a mirror. */
+export interface Delivery {
+  /** The SQLite file that holds it. `plan` sees it as the schema `other`. */
+  readonly file: string;
+  readonly sourceUuid: string;
+  readonly state: string;
+  readonly usedBytes: number;
+  /** Picks the hold to start from among those of the mirror, which come newest first. Without one, all is copied. */
+  plan(db: Database, holds: readonly Hold[]): { base: Hold | undefined; changes: Changes; options: CopyOptions };
+  /** The last chance to give up. */
+  beforeCommit(): void;
+}
+
+export function notAMirror({ name }: VolumeRecord): Error {
+  return invalid(
+    `volume ${name} is not a mirror`,
+    `name the mirror, or make this one a mirror with "volume modify -name ${name} -type mirror -source <volume>@<cluster>"`,
+  );
+}
+
+function freeName(db: Database, wanted: string): string {
+  for (let count = 1; ; count++) {
+    const name = count === 1 ? wanted : `${wanted}.${count}`;
+    if (!holdNamed(db, name)) return name;
+  }
+}
+
+/** Taking or releasing a hold changes the epochs of the write that does it. */
+function renewed({ db }: EpochWrite): EpochWrite {
+  return { db, ...currentEpochs(db) };
+}
+
+/**
+ * Brings a mirror to the delivered state in one transaction. What it held before stays readable as its mirrorsnap,
+ * until the next delivery. If that was not a copy of anything, it is kept for good.
+ */
+export function receive(cluster: Cluster, record: VolumeRecord, delivery: Delivery): void {
+  const snapshots = new Snapshots(cluster, record);
+  const { volume } = snapshots;
+  const facts = holdFacts(cluster, record);
+  const apply = (): Hold =>
+    snapshots.keepBooks((write) => {
+      const { db } = write;
+      if (!volume.record().settings.source) throw notAMirror(record);
+      const holds = readHolds(db);
+      const { base, changes, options } = delivery.plan(db, holds.toReversed());
+      const present = presentState(db);
+      const isOnlyCopy = !present && !isEmptyVolume(db);
+      const before = addHold(write, {
+        ...facts,
+        kind: isOnlyCopy ? 'snapshot' : 'mirrorsnap',
+        name: `${record.name}/${write.epoch}`,
+        state: present?.state ?? null,
+      });
+      write.charge(delivery.usedBytes - volume.usedBytes());
+
+      if (base && base.state !== present?.state) revertTo(renewed(write), base.epoch);
+      applyChanges(renewed(write), changes, options);
+      adoptTables(renewed(write));
+      followInodeNumbers(write);
+      const run = Math.max(0, ...holds.map((hold) => hold.run ?? 0)) + 1;
+      const { state, usedBytes, sourceUuid: peer } = delivery;
+      addHold(renewed(write), { ...facts, kind: 'received', name: `received/${run}`, state, usedBytes, peer, run });
+
+      const isSuperseded = (hold: Hold): boolean =>
+        hold.kind === 'received' || hold.kind === 'mirrorsnap' || (hold.kind === 'sent' && hold.peer === peer);
+      releaseHolds(write, holds.filter(isSuperseded));
+      dropUnownedTables(write);
+      const named = { ...before, name: freeName(db, `${record.name}.mirrorsnap.${formatFileTime(write.now)}`) };
+      saveHold(write, named);
+      delivery.beforeCommit();
+      return named;
+    });
+  const before = replacingContent(cluster, record, () => volume.db.transactionWith(delivery.file, apply));
+  if (before.kind !== 'snapshot') return;
+  cluster.caller.warn(`${record.name} had changes of its own; they are kept in its snapshot ${before.name}`);
+}
