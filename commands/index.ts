@@ -15,6 +15,7 @@ import * as replica from './replica/all.ts';
 import * as schedule from './schedule/all.ts';
 import * as session from './session/all.ts';
 import * as snapshot from './snapshot/all.ts';
+import * as sql from './sql/all.ts';
 import * as stream from './stream/all.ts';
 import * as table from './table/all.ts';
 import * as tier from './tier/all.ts';
@@ -40,6 +41,7 @@ export const COMMANDS = commandsIn(
   schedule,
   session,
   snapshot,
+  sql,
   stream,
   table,
   tier,

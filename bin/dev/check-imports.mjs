@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 const LAYERS = [
   ['package.json', 'src/base'],
   ['src/ojai', 'src/store', 'src/access'],
-  ['src/recording'],
+  ['src/recording', 'src/formats'],
   ['src/volumes'],
   ['src/fs', 'src/schedules'],
   ['src/tables', 'src/admin', 'src/tiering'],
@@ -16,7 +16,7 @@ const LAYERS = [
   ['src/snapshots'],
   ['src/mirrors'],
   ['src/audit', 'src/metrics', 'src/logs', 'src/replication'],
-  ['src/upkeep'],
+  ['src/upkeep', 'src/sql'],
   ['commands'],
   ['src/cli'],
   ['src/shell'],
