@@ -9,7 +9,7 @@ const LAYERS = [
   ['src/ojai', 'src/store', 'src/access'],
   ['src/recording', 'src/formats'],
   ['src/volumes'],
-  ['src/fs', 'src/schedules'],
+  ['src/fs', 'src/schedules', 'src/links'],
   ['src/tables', 'src/admin', 'src/tiering'],
   ['src/hbase', 'src/streams'],
   ['src/transfer', 'src/cluster'],

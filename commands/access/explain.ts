@@ -1,5 +1,6 @@
 import { invalid } from '../../src/base/errors.ts';
 import { explainAccess, OPERATIONS } from '../../src/fs/explain.ts';
+import { Stream } from '../../src/streams/stream.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { fieldPath } from '../core/ojai-types.ts';
 import { failsUnless } from '../core/output.ts';
@@ -15,7 +16,7 @@ export const accessExplain = defineCommand({
     'It exits with 1 if the operation is denied. Writing to a directory, or to a path that does not exist, is adding ' +
     'an entry. Asking about someone else needs the action "a" on the cluster.',
   params: {
-    path: param(path, 'A file, a directory or a table', { operand: 'only', required: true }),
+    path: param(path, 'A file, a directory, a table or a stream', { operand: 'only', required: true }),
     user: param(principal, 'Who asks; by default you'),
     groups: param(commaList(principal), 'Their groups; by default those that this machine gives them'),
     field: param(fieldPath, 'In a JSON table, ask about this field only'),
@@ -30,7 +31,9 @@ export const accessExplain = defineCommand({
     const isSomeoneElse = name !== cluster.caller.user.name || groups !== undefined;
     if (isSomeoneElse) cluster.volumes.requireClusterAction(cluster.caller, 'a');
     const { namespace, caller } = isSomeoneElse ? cluster.seenBy(host.identityOf(name, groups)) : cluster;
-    const rulings = explainAccess(namespace, path, op, tableRulings(caller, field));
+    const rulings = explainAccess(namespace, path, op, (node) =>
+      node.inode.kind === 'stream' ? new Stream(node, caller).rulingsOn(op) : tableRulings(caller, field)(node, op),
+    );
     const isAllowed = rulings.every(({ allows }) => allows);
     const rows = rulings.map(({ place, allows, reason }) => ({
       verdict: allows ? 'allow' : 'deny',

@@ -16,8 +16,12 @@ export function removing({ volumes }: Cluster, tags: readonly string[]): TagChan
   return (present) => present.filter((tag) => !tags.includes(tag));
 }
 
-/** A binary table takes no tags. Below a directory it is passed over. */
+/** A binary table or a stream takes no tags. Below a directory it is passed over. */
 export function tagEntry({ namespace, caller }: Cluster, node: Node, change: TagChange, isRecursive = false): void {
+  if (node.inode.kind === 'stream') {
+    if (isRecursive) return;
+    throw invalid('a stream cannot be tagged', 'guard it with the ACEs of "stream edit"').within(node.path);
+  }
   if (node.inode.kind !== 'table') {
     changeTags(namespace, node, change);
     return;

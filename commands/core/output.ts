@@ -25,7 +25,8 @@ export type Output =
   | { readonly kind: 'text'; readonly lines: Iterable<string>; readonly rows?: Iterable<Row> | undefined }
   /** Text that maprcli's plain layout prints as a column, under the heading `messages`. */
   | { readonly kind: 'messages'; readonly lines: readonly string[] }
-  | { readonly kind: 'bytes'; readonly pieces: Iterable<Buffer> }
+  /** `asJson` is read in place of `pieces` under --json: a value a line, without an envelope. */
+  | { readonly kind: 'bytes'; readonly pieces: Iterable<Buffer>; readonly asJson?: Iterable<Buffer> }
   | { readonly kind: 'clear-screen' }
   /** More for someone who is watching. It is not worked out for a pipe, --json or --yaml. */
   | { readonly kind: 'aside'; lines(): readonly string[] }

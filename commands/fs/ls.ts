@@ -33,7 +33,7 @@ type Entry = {
   readonly path: string;
 };
 
-const KIND_LETTERS = { directory: 'd', file: '-', table: 't', symlink: 'l', 'volume-link': 'd' } as const;
+const KIND_LETTERS = { directory: 'd', file: '-', table: 't', stream: 't', symlink: 'l', 'volume-link': 'd' } as const;
 
 export function entryOf(namespace: Namespace, node: Node, typed: TypedPath): Entry {
   const { kind, mode, owner, ownerGroup, modified, accessed } = node.inode;

@@ -3,6 +3,7 @@ import type { Cluster } from '../../src/cluster/cluster.ts';
 import { ROOT_INODE } from '../../src/fs/inodes.ts';
 import { isDirectory, type Node } from '../../src/fs/namespace.ts';
 import { type Summary, summarize } from '../../src/fs/trees.ts';
+import { sizeOfStream } from '../../src/streams/records.ts';
 import { Table } from '../../src/tables/table.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { say } from '../core/output.ts';
@@ -14,7 +15,11 @@ const readable = param(flag, 'Show sizes as 1.5 M');
 const heading = param(flag, 'Print a line of column names first');
 
 export function summaryOf({ namespace, caller }: Cluster, node: Node): Summary {
-  return summarize(namespace, node, (table) => new Table(table, caller).current().bytes);
+  return summarize(namespace, node, (each) =>
+    each.inode.kind === 'stream'
+      ? sizeOfStream(each.volume.db, each.inode.ino).bytes
+      : new Table(each, caller).current().bytes,
+  );
 }
 
 function sizeFormat(isReadable: boolean | undefined): (bytes: number) => string {
@@ -50,7 +55,11 @@ export const fsCount = defineCommand({
     }
     yield* eachTarget(cluster.namespace, path, (node, typed) => {
       const { counts, bytes } = summaryOf(cluster, node);
-      const row = { directories: counts.directory, files: counts.file + counts.table + counts.symlink, bytes };
+      const row = {
+        directories: counts.directory,
+        files: counts.file + counts.table + counts.stream + counts.symlink,
+        bytes,
+      };
       const quota = q && spaceQuota(node);
       const quotas = ['none', 'inf', ...(quota ? Object.values(quota).map(size) : ['none', 'inf'])];
       return [

@@ -9,7 +9,7 @@ import { formatMode } from '../../src/access/mode.ts';
 import { invalid, invalidAt, MaprError } from '../../src/base/errors.ts';
 import { pathError } from '../../src/base/path-errors.ts';
 import { deleteAces, setAces } from '../../src/fs/attributes.ts';
-import { acesOf } from '../../src/fs/inodes.ts';
+import { acesOf, isDataset } from '../../src/fs/inodes.ts';
 import { isDirectory, type Node } from '../../src/fs/namespace.ts';
 import { argsOf, defineCommand, type Param, type ParamType, param } from '../core/declare.ts';
 import { ace, boolean } from '../core/types.ts';
@@ -61,10 +61,11 @@ const aceList: ParamType<FileAces> = {
   },
 };
 
-/** A table has ACEs of its own. Below a directory it is passed over. */
+/** A table or a stream has ACEs of its own. Below a directory it is passed over. */
 function takesAces({ path, inode }: Node, isRecursive: boolean | undefined): boolean {
-  if (inode.kind !== 'table' || isRecursive) return inode.kind !== 'table';
-  throw invalid('Is a table', 'its ACEs belong to "table edit" and "table cf edit"').within(path);
+  if (!isDataset(inode.kind) || isRecursive) return !isDataset(inode.kind);
+  const commands = inode.kind === 'table' ? '"table edit" and "table cf edit"' : '"stream edit"';
+  throw invalid(`Is a ${inode.kind}`, `its ACEs belong to ${commands}`).within(path);
 }
 
 export const mfsSetAce = defineCommand({

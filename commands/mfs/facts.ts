@@ -1,5 +1,6 @@
 import { formatSecond } from '../../src/base/dates.ts';
 import { fidOf } from '../../src/fs/fid.ts';
+import { isDataset } from '../../src/fs/inodes.ts';
 import { requireAdministrator } from '../../src/fs/permissions.ts';
 import { defineCommand } from '../core/declare.ts';
 import type { Output, Row } from '../core/output.ts';
@@ -12,6 +13,7 @@ const TYPES = {
   symlink: 'FTSymlink',
   'volume-link': 'FTVollink',
   table: 'FTKvstore',
+  stream: 'FTKvstore',
 } as const;
 
 /** `Path: <path>`, and then each fact on an indented line. */
@@ -39,7 +41,7 @@ export const mfsStat = defineCommand({
           mtime: formatSecond(inode.modified),
           nlink: inode.links,
           type: TYPES[inode.kind],
-          subtype: inode.kind === 'table' ? 'FSTKvTable' : 'FSTInval',
+          subtype: isDataset(inode.kind) ? 'FSTKvTable' : 'FSTInval',
           size: namespace.sizeOf(node),
           blocksize: inode.chunkSize,
           mode: inode.mode.toString(8),
@@ -58,9 +60,16 @@ export const mfsCount = defineCommand({
   examples: [['mfs -count /']],
   run: ({ path }, { cluster }) =>
     eachTarget(cluster.namespace, path, (node, typed) => {
-      const { directory, file, symlink, table, 'volume-link': vollink } = summaryOf(cluster, node).counts;
+      const { directory, file, symlink, table, stream, 'volume-link': vollink } = summaryOf(cluster, node).counts;
       return [
-        factSheet(typed.show(node.path), { directory, regular: file, symlink, vollink, kvstore: table, device: 0 }),
+        factSheet(typed.show(node.path), {
+          directory,
+          regular: file,
+          symlink,
+          vollink,
+          kvstore: table + stream,
+          device: 0,
+        }),
       ];
     }),
 });

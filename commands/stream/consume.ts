@@ -3,7 +3,6 @@ import { Errno, hasId, invalid } from '../../src/base/errors.ts';
 import { plural, quote } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { timestampToMillis } from '../../src/ojai/temporal.ts';
-import { deliverQueued } from '../../src/replication/delivery.ts';
 import { Consumer, POLL_MS, type Start } from '../../src/streams/consumer.ts';
 import type { Message } from '../../src/streams/messages.ts';
 import { Sink } from '../../src/streams/sink.ts';
@@ -25,12 +24,17 @@ const start: ParamType<Start> = {
     if (/^\d{1,15}$/.test(typed)) return { offset: Number(typed) };
     const timestamp = timestampToMillis(typed);
     if (!Number.isNaN(timestamp)) return { timestamp };
-    throw invalid(`${quote(typed)} is no place to start`, 'write earliest, latest, an offset, or a time such as 2024-07-25T13:35:00Z');
+    throw invalid(
+      `${quote(typed)} is no place to start`,
+      'write earliest, latest, an offset, or a time such as 2024-07-25T13:35:00Z',
+    );
   },
 };
 
 const readParams = {
-  from: param(start, 'Where to start if there is no cursor: earliest, latest, an offset or a time', { default: 'earliest' }),
+  from: param(start, 'Where to start if there is no cursor: earliest, latest, an offset or a time', {
+    default: 'earliest',
+  }),
   partition: param(integer(0), 'Read only this partition'),
   limit: param(integer(0), 'Stop after this many messages'),
   follow: param(flag, 'At the end, wait for more'),
@@ -47,7 +51,10 @@ const NEWLINE = Buffer.from('\n');
 function* printed(consumer: Consumer, show: (message: Message) => (Buffer | null)[]): Generator<Buffer> {
   for (const batch of consumer.batches()) {
     if (!batch) sleep(POLL_MS);
-    else yield Buffer.concat(batch.messages.flatMap((message) => [...show(message), NEWLINE].filter((part) => part !== null)));
+    else
+      yield Buffer.concat(
+        batch.messages.flatMap((message) => [...show(message), NEWLINE].filter((part) => part !== null)),
+      );
     batch?.commit();
   }
 }
@@ -102,7 +109,9 @@ export const streamSink = defineCommand({
     'dead-letter': param(topicName, 'A topic of the same stream for messages that are no documents'),
     ...readParams,
   },
-  examples: [[CREATE_EVENTS, PRODUCE_CLICK, 'stream sink /apps/events:clicks /apps/clicks --id-field id --dead-letter bad']],
+  examples: [
+    [CREATE_EVENTS, PRODUCE_CLICK, 'stream sink /apps/events:clicks /apps/clicks --id-field id --dead-letter bad'],
+  ],
   async run(args, { cluster }) {
     const topic = topicAt(cluster, args.topic);
     const { 'id-field': idField, 'dead-letter': aside, group = `sink:${args.table.slice(-250)}` } = args;
@@ -121,7 +130,6 @@ export const streamSink = defineCommand({
     for (const batch of consumer.batches()) {
       if (batch) sink.take(batch);
       else sleep(POLL_MS);
-      await deliverQueued(cluster);
     }
     const { written, deadLetters } = sink.counts;
     const rest = deadLetters > 0 ? `, and ${plural(deadLetters, 'message')} to ${topic.stream.path}:${aside}` : '';

@@ -4,10 +4,16 @@ import { didYouMean } from '../../src/base/suggest.ts';
 import { quote } from '../../src/base/text.ts';
 import { asDocument, type Document } from '../../src/ojai/document.ts';
 import { parseJson } from '../../src/ojai/json-reader.ts';
-import { exactNumber } from '../../src/transfer/import-values.ts';
 import { writeJson } from '../../src/ojai/json-writer.ts';
 import { bytesOf, describeType, isMap, isTagged, type Value } from '../../src/ojai/value.ts';
-import { type Header, MAX_MESSAGE_BYTES, type Message, messageTooLarge, type NewMessage } from '../../src/streams/messages.ts';
+import {
+  type Header,
+  MAX_MESSAGE_BYTES,
+  type Message,
+  messageTooLarge,
+  type NewMessage,
+} from '../../src/streams/messages.ts';
+import { exactNumber } from '../../src/transfer/import-values.ts';
 import type { ByteSource } from '../../src/transfer/sources.ts';
 import { TextDecoding } from '../../src/transfer/text-decoding.ts';
 
@@ -76,7 +82,10 @@ function headersOf(given: Value): Header[] {
 function wholeNumber(name: string, value: Value | undefined): number | undefined {
   if (value === undefined || value === null) return undefined;
   if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= LATEST_TIME) return value;
-  throw invalid(`${name} holds ${describeType(value)} that is out of range or no whole number`, 'give a number from 0 up');
+  throw invalid(
+    `${name} holds ${describeType(value)} that is out of range or no whole number`,
+    'give a number from 0 up',
+  );
 }
 
 /** Reads what `recordOf` writes. The offset is the stream's to give. */

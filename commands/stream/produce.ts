@@ -1,8 +1,13 @@
 import { invalid, MaprError, within } from '../../src/base/errors.ts';
 import { plural, quote } from '../../src/base/text.ts';
 import { formatFieldPath, valueAt } from '../../src/ojai/field-path.ts';
-import { deliverQueued } from '../../src/replication/delivery.ts';
-import { bytesOfMessage, type Header, MAX_MESSAGE_BYTES, messageTooLarge, type NewMessage } from '../../src/streams/messages.ts';
+import {
+  bytesOfMessage,
+  type Header,
+  MAX_MESSAGE_BYTES,
+  messageTooLarge,
+  type NewMessage,
+} from '../../src/streams/messages.ts';
 import { hostFileSource } from '../../src/transfer/sources.ts';
 import { parseEncoding } from '../../src/transfer/text-decoding.ts';
 import { type Args, defineCommand, type ParamType, param } from '../core/declare.ts';
@@ -26,10 +31,16 @@ const params = {
   file: param(hostPath, 'Read this file instead of standard input'),
   value: param(text('text'), 'Send this one message instead', { conflicts: ['file', 'encoding'] }),
   key: param(text('text'), 'The key of every message', { conflicts: ['keyField', 'keySeparator', 'records'] }),
-  'key-field': param(fieldPath, 'Each line is JSON, and this field is its key', { conflicts: ['keySeparator', 'records'] }),
-  'key-separator': param(matching('text', /./s, 'one character or more'), 'Each line is a key, this text and a value; an empty value is a tombstone', {
-    conflicts: ['records'],
+  'key-field': param(fieldPath, 'Each line is JSON, and this field is its key', {
+    conflicts: ['keySeparator', 'records'],
   }),
+  'key-separator': param(
+    matching('text', /./s, 'one character or more'),
+    'Each line is a key, this text and a value; an empty value is a tombstone',
+    {
+      conflicts: ['records'],
+    },
+  ),
   records: param(flag, 'Each line is a whole message, as "stream consume --json" prints it'),
   partition: param(integer(0), 'Send every message to this partition'),
   header: param(header, 'Headers for every message', { many: true }),
@@ -74,7 +85,6 @@ export const streamProduce = defineCommand({
     let count = 0;
     const store = async (messages: readonly NewMessage[]): Promise<void> => {
       if (messages.length > 0) count += topic.produce(messages).length;
-      await deliverQueued(cluster);
     };
     try {
       if (args.value !== undefined) await store([messageOf(args.value, args)]);
@@ -83,7 +93,8 @@ export const streamProduce = defineCommand({
         for (const lines of lineGroups(source, args.encoding)) {
           const messages: NewMessage[] = [];
           try {
-            for (const { number, text } of lines) messages.push(within(`${source.name}:${number}`, () => messageOf(text, args)));
+            for (const { number, text } of lines)
+              messages.push(within(`${source.name}:${number}`, () => messageOf(text, args)));
           } finally {
             await store(messages);
           }
@@ -91,7 +102,9 @@ export const streamProduce = defineCommand({
       }
     } catch (error) {
       if (!(error instanceof MaprError) || count === 0) throw error;
-      throw error.with({ hint: [`${plural(count, 'message')} went in first`, error.details.hint ?? []].flat().join('; ') });
+      throw error.with({
+        hint: [`${plural(count, 'message')} went in first`, error.details.hint ?? []].flat().join('; '),
+      });
     }
     return say(`Produced ${plural(count, 'message')} to ${topic.path}.`, { topic: topic.path, produced: count });
   },

@@ -12,7 +12,10 @@ const settingParams = {
   autocreate: param(boolean, 'Make a topic when it is first produced to; true by default'),
   defaultpartitions: param(partitionCount, 'The partitions of a new topic; 1 by default'),
   compression: param(choice(...COMPRESSIONS), 'How values of 1 KB or more are stored; by default as in the directory'),
-  defaulttimestamptype: param(choice(...TIMESTAMP_TYPES), "Whose time a new topic's messages carry; the producer's by default"),
+  defaulttimestamptype: param(
+    choice(...TIMESTAMP_TYPES),
+    "Whose time a new topic's messages carry; the producer's by default",
+  ),
   compact: param(boolean, 'Keep only the last message of each key; false by default'),
   mincompactionlag: param(integer(0), 'Milliseconds for which a message is safe from compaction; 0 by default'),
   deleteretention: param(integer(0), 'Milliseconds for which compaction keeps a tombstone; 86400000 by default'),

@@ -11,7 +11,15 @@ import { Topic } from '../../src/streams/topic.ts';
 import { type Args, defineCommand, param } from '../core/declare.ts';
 import type { Row } from '../core/output.ts';
 import { choice, integer } from '../core/types.ts';
-import { CREATE_CLICKS, CREATE_EVENTS, groupName, PRODUCE_CLICK, partitionCount, streamPath, topicName } from './params.ts';
+import {
+  CREATE_CLICKS,
+  CREATE_EVENTS,
+  groupName,
+  PRODUCE_CLICK,
+  partitionCount,
+  streamPath,
+  topicName,
+} from './params.ts';
 
 const WITH_CLICKS = [CREATE_EVENTS, CREATE_CLICKS];
 const WITH_CURSOR = [CREATE_EVENTS, PRODUCE_CLICK, 'stream consume /apps/events:clicks --group billing'];
@@ -127,7 +135,10 @@ function chosenCursors(stream: Stream, { consumergroup, topic: name, partition: 
     if (part !== undefined) new Topic(stream, topic.name).keyOf(topic, part);
     return progressOf(stream, topic).flatMap((partition) =>
       partition.cursors
-        .filter((cursor) => cursor.consumerGroup === (consumergroup ?? cursor.consumerGroup) && cursor.part === (part ?? cursor.part))
+        .filter(
+          (cursor) =>
+            cursor.consumerGroup === (consumergroup ?? cursor.consumerGroup) && cursor.part === (part ?? cursor.part),
+        )
         .map((cursor) => ({
           topic,
           partition,
@@ -154,7 +165,11 @@ export const cursorList = defineCommand({
       consumertimestamp: isoTime(cursor.nextTimestamp ?? partition.lastTimestamp),
       consumerlagmillis: cursor.lag,
     }));
-    return { kind: 'rows', rows, glance: ['consumergroup', 'topic', 'partitionid', 'produceroffset', 'committedoffset'] };
+    return {
+      kind: 'rows',
+      rows,
+      glance: ['consumergroup', 'topic', 'partitionid', 'produceroffset', 'committedoffset'],
+    };
   },
 });
 

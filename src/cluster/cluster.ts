@@ -2,6 +2,7 @@ import type { Caller, Identity } from '../access/caller.ts';
 import { once } from '../base/lazy.ts';
 import { Mounts } from '../fs/mounts.ts';
 import { Namespace } from '../fs/namespace.ts';
+import { Streams } from '../streams/streams.ts';
 import { Documents } from '../tables/documents.ts';
 import { Tables } from '../tables/tables.ts';
 import type { Volumes } from '../volumes/volumes.ts';
@@ -21,6 +22,7 @@ export class Cluster {
   readonly caller: Caller;
   readonly namespace: Namespace;
   readonly tables: Tables;
+  readonly streams: Streams;
 
   constructor(
     caller: Caller,
@@ -31,9 +33,10 @@ export class Cluster {
     this.namespace = new Namespace({
       caller: this.caller,
       clusterOf,
-      dropTable: (write, node) => this.tables.dropContent(write, node),
+      dropDataset: (write, node) => (node.inode.kind === 'table' ? this.tables : this.streams).dropContent(write, node),
     });
     this.tables = new Tables(this.namespace);
+    this.streams = new Streams(this.namespace);
   }
 
   get volumes(): Volumes {

@@ -2,9 +2,11 @@ import { ADMIN_SCHEMA_2 } from '../admin/schema.ts';
 import { CHUNK_SCHEMA_1 } from '../fs/chunks.ts';
 import { NAMESPACE_SCHEMA_1 } from '../fs/inodes.ts';
 import { FILES_SCHEMA_2 } from '../fs/schema.ts';
+import { LINKS_CATALOG_SCHEMA, LINKS_VOLUME_SCHEMA } from '../links/schema.ts';
 import { schedulesSchema } from '../schedules/schema.ts';
 import { EPOCH_SCHEMA_1 } from '../store/epochs.ts';
 import type { Format } from '../store/format.ts';
+import { streamsSchema } from '../streams/schema.ts';
 import { migrateTablesTo2, TABLES_SCHEMA_1 } from '../tables/schema.ts';
 import { TIER_CATALOG_SCHEMA, TIER_VOLUME_SCHEMA } from '../tiering/schema.ts';
 import { HOLDS_SCHEMA } from '../volumes/holds.ts';
@@ -18,7 +20,17 @@ export const CATALOG_FORMAT: Format = {
   applicationId: 0x4d4c4354, // "MLCT"
   migrations: [
     CATALOG_SCHEMA_1,
-    (db) => db.exec([CATALOG_SCHEMA_2, ADMIN_SCHEMA_2, JOBS_SCHEMA, schedulesSchema(), TIER_CATALOG_SCHEMA].join('\n')),
+    (db) =>
+      db.exec(
+        [
+          CATALOG_SCHEMA_2,
+          ADMIN_SCHEMA_2,
+          JOBS_SCHEMA,
+          LINKS_CATALOG_SCHEMA,
+          schedulesSchema(),
+          TIER_CATALOG_SCHEMA,
+        ].join('\n'),
+      ),
   ],
 };
 
@@ -30,6 +42,7 @@ export const VOLUME_FORMAT: Format = {
     (db) => {
       db.exec([FILES_SCHEMA_2, HOLDS_SCHEMA, TIER_VOLUME_SCHEMA].join('\n'));
       migrateTablesTo2(db);
+      db.exec(streamsSchema() + LINKS_VOLUME_SCHEMA);
     },
   ],
 };

@@ -3,6 +3,7 @@ import type { FileRight } from '../access/file-aces.ts';
 import { enforce, type Ruling } from '../access/ruling.ts';
 import { Errno, hasId, invalid } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
+import { isDataset } from './inodes.ts';
 import { Lookup } from './lookup.ts';
 import { isDirectory, type Node } from './node.ts';
 import { fileRulings, rulingsOn, stickyRulings } from './permissions.ts';
@@ -10,7 +11,7 @@ import { fileRulings, rulingsOn, stickyRulings } from './permissions.ts';
 export const OPERATIONS = ['read', 'write', 'execute', 'delete'] as const;
 export type Operation = (typeof OPERATIONS)[number];
 
-/** A table's own rulings, which follow those of its path and its volume. */
+/** The own rulings of a table or a stream, which follow those of its path and its volume. */
 export type TableRulings = (table: Node, operation: Operation) => readonly Ruling[];
 
 const DIRECTORY_RIGHTS = {
@@ -35,7 +36,7 @@ function entryRulings({ caller }: Lookup, node: Node, operation: Operation, ofTa
   const ofVolume = operation === 'execute' ? [] : volume.rulings(caller, operation === 'read' ? 'read' : 'write', path);
   if (operation === 'delete') {
     if (parent?.volume.id !== volume.id) return [{ place: path, allows: false, reason: 'a volume is mounted there' }];
-    const own = inode.kind === 'table' ? ofTable(node, operation) : [];
+    const own = isDataset(inode.kind) ? ofTable(node, operation) : [];
     return [
       ...ofVolume,
       ...rulingsOn(caller, parent, 'deletechild'),
@@ -47,7 +48,7 @@ function entryRulings({ caller }: Lookup, node: Node, operation: Operation, ofTa
     return [...ofVolume, ...DIRECTORY_RIGHTS[operation].flatMap((right) => rulingsOn(caller, node, right))];
   if (inode.kind === 'file') return [...ofVolume, ...fileRulings(caller, node, `${operation}file`)];
   if (operation === 'execute')
-    throw invalid('a table cannot be executed', 'ask about read, write or delete').within(path);
+    throw invalid(`a ${inode.kind} cannot be executed`, 'ask about read, write or delete').within(path);
   return [...ofVolume, ...ofTable(node, operation)];
 }
 

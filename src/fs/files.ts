@@ -12,6 +12,8 @@ import { fileRulings } from './permissions.ts';
 
 export function requireFile({ path, inode }: Node): void {
   if (inode.kind === 'directory') throw pathError('EISDIR', path);
+  if (inode.kind === 'stream')
+    throw invalid('Is a stream', `read it with "stream consume ${path}:<topic>"`).with({ place: path });
   if (inode.kind !== 'file') throw invalid('Is a table', `read it with "find ${path}"`).with({ place: path });
 }
 

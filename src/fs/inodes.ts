@@ -22,7 +22,12 @@ export const NAMESPACE_SCHEMA_1 = `
   })}
   ${epochTableSchema({ name: 'entries', key: ['parent INTEGER NOT NULL', 'name TEXT NOT NULL'], values: ['ino INTEGER NOT NULL'] })}`;
 
-export type InodeKind = 'directory' | 'file' | 'table' | 'symlink' | 'volume-link';
+export type InodeKind = 'directory' | 'file' | 'table' | 'stream' | 'symlink' | 'volume-link';
+
+/** Tables and streams have content and ACEs of their own, which this folder knows nothing about. */
+export function isDataset(kind: InodeKind): kind is 'table' | 'stream' {
+  return kind === 'table' || kind === 'stream';
+}
 
 export interface Inode extends Ownership {
   /** Never used twice within a volume. */

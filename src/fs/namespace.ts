@@ -13,6 +13,7 @@ import {
   addEntry,
   addInode,
   type Inode,
+  isDataset,
   type NamedInode,
   type NewInode,
   ROOT_INODE,
@@ -34,8 +35,8 @@ export interface NamespaceParts {
   readonly caller: Caller;
   /** The volumes of the named cluster, or of the current one. */
   clusterOf(name?: string): Volumes;
-  /** Deletes what a table's inode stands for, which this folder knows nothing about. */
-  dropTable(write: VolumeWrite, node: Node): void;
+  /** Deletes what the inode of a table or a stream stands for, which this folder knows nothing about. */
+  dropDataset(write: VolumeWrite, node: Node): void;
 }
 
 export type Attributes = Partial<Omit<NewInode, 'kind'>>;
@@ -203,7 +204,7 @@ export class Namespace extends Lookup {
   private removeTree(write: VolumeWrite, parent: Node, entry: NamedInode): void {
     const node = this.nodeOf(parent, entry);
     if (node && entry.kind === 'volume-link') throw mountedThere(node);
-    if (node && entry.kind === 'table') this.parts.dropTable(write, node);
+    if (node && isDataset(entry.kind)) this.parts.dropDataset(write, node);
     if (node && entry.kind === 'directory') {
       const mayDelete = once(() => this.requireRight(node, 'deletechild'));
       for (const child of readChildren(write.db, entry.ino)) {

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import { readFile, writeFileIn } from './files.ts';
-import { type Inode, ROOT_INODE, readXattrs, type Xattr, xattrRows } from './inodes.ts';
+import { type Inode, isDataset, ROOT_INODE, readXattrs, type Xattr, xattrRows } from './inodes.ts';
 import { type Attributes, intoItself, mountedThere, type Namespace } from './namespace.ts';
 import { isDirectory, isSameEntry, isWithin, type Node } from './node.ts';
 
@@ -54,10 +54,14 @@ export function namesBelow(top: Node, node: Node): string[] {
   return node.path.slice(top.path.length).split('/').filter(Boolean);
 }
 
+function copierOf(kind: Inode['kind']): string {
+  return kind === 'stream' ? '"stream replica autosetup"' : '"mapr copytable"';
+}
+
 function entryOf(namespace: Namespace, top: Node, node: Node, attributes: Attributes): TreeEntry {
   const { kind, target } = node.inode;
-  if (kind === 'table' || kind === 'volume-link') {
-    throw invalid('Is a table', 'copy it with "mapr copytable"').with({ place: node.path });
+  if (isDataset(kind) || kind === 'volume-link') {
+    throw invalid(`Is a ${kind}`, `copy it with ${copierOf(kind)}`).with({ place: node.path });
   }
   return {
     names: namesBelow(top, node),
@@ -117,10 +121,10 @@ function moveBetweenVolumes(namespace: Namespace, source: Node, parent: Node, pa
     for (const node of withContent(namespace, source)) {
       const { inode, volume } = node;
       if (inode.ino === ROOT_INODE) throw mountedThere(node);
-      if (inode.kind === 'table') {
-        throw new MaprError(Errno.crossVolume, 'a table cannot move to another volume', {
+      if (isDataset(inode.kind)) {
+        throw new MaprError(Errno.crossVolume, `a ${inode.kind} cannot move to another volume`, {
           place: node.path,
-          hint: 'copy it with "mapr copytable", then delete it',
+          hint: `copy it with ${copierOf(inode.kind)}, then delete it`,
         });
       }
       const attributes = { ...preserved(namespace, node), ...guardsOf(inode) };
@@ -145,13 +149,13 @@ export interface Summary {
   readonly stored: number;
 }
 
-/** `tableBytes` gives the size of a table, which this folder knows nothing about. A file's hard links each count. */
+/** `tableBytes` gives the size of a table or a stream, which this folder knows nothing about. A file's hard links each count. */
 export function summarize(namespace: Namespace, top: Node, tableBytes: (node: Node) => number): Summary {
-  const counts = { directory: 0, file: 0, table: 0, symlink: 0, 'volume-link': 0 };
+  const counts = { directory: 0, file: 0, table: 0, stream: 0, symlink: 0, 'volume-link': 0 };
   let [bytes, stored] = [0, 0];
   for (const node of withContent(namespace, top)) {
     const { inode } = node;
-    const inTable = inode.kind === 'table' ? tableBytes(node) : 0;
+    const inTable = isDataset(inode.kind) ? tableBytes(node) : 0;
     counts[inode.kind]++;
     if (inode.ino === ROOT_INODE && node !== top) counts['volume-link']++;
     bytes += inode.size + inTable;

@@ -6,6 +6,7 @@ import type { Database } from '../store/database.ts';
 import { changedSinceSql } from '../store/history.ts';
 import { storedTables } from '../store/stored-tables.ts';
 import type { Volume } from '../volumes/volume.ts';
+import { touchedStreams } from './stream-diff.ts';
 
 /** An entry in two states of a volume. One side is missing if it was added or removed. */
 export interface EntryPair {
@@ -17,7 +18,7 @@ export interface EntryPair {
 
 /** Every inode of which something was written after an epoch. */
 function touchedInodes(db: Database, epoch: number): Set<number> {
-  const touched = new Set<number>();
+  const touched = new Set(touchedStreams(db, epoch));
   for (const table of storedTables(db)) {
     const owner = /^[a-z]+_(\d+)$/.exec(table.name)?.[1];
     const column = table.columnNames.includes('ino') ? 'ino' : owner;

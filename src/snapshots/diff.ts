@@ -12,6 +12,7 @@ import { SnapshotVolume } from '../volumes/snapshot-volume.ts';
 import { changedEntries, type EntryPair, pathOf } from './changed-entries.ts';
 import type { Difference } from './difference.ts';
 import { Snapshots } from './snapshots.ts';
+import { streamFacts } from './stream-diff.ts';
 import { documentDifferences, tableFacts } from './table-diff.ts';
 
 const hashing = lazyModule<typeof import('node:crypto')>('node:crypto');
@@ -34,6 +35,7 @@ function factsOf(caller: Caller, node: Node): Facts {
     securitypolicy: tags ?? undefined,
     target: target ?? undefined,
     ...(kind === 'table' && tableFacts(caller, node)),
+    ...(kind === 'stream' && streamFacts(caller, node)),
   };
 }
 

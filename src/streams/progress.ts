@@ -20,10 +20,11 @@ export interface PartitionProgress extends PartitionRecord {
 export function progressOf(stream: Stream, topic: TopicRecord): PartitionProgress[] {
   const { db } = stream.volume;
   return db.reading(() => {
-    const cutoff = expiryCutoff(stream.read().definition, stream.caller.now());
+    const cutoff = expiryCutoff(stream.read().definition, stream.volume.timeFor(stream.caller));
     const cursors = readCursors(db, topic);
     return readPartitions(db, topic).map((partition) => {
-      const timestampFrom = (from: number): number | undefined => firstMessage(db, partition, cutoff, { from })?.timestamp;
+      const timestampFrom = (from: number): number | undefined =>
+        firstMessage(db, partition, cutoff, { from })?.timestamp;
       const firstTimestamp = timestampFrom(0);
       const last = firstTimestamp === undefined ? undefined : lastTimestamp(db, partition);
       const withLag = (cursor: CursorRecord): CursorProgress => {

@@ -44,13 +44,21 @@ type StreamRow = Omit<StreamRecord, 'definition'> & { definition: string };
 export const IN_PARTITION = 'topic = @topic AND part = @part';
 
 export const streamRows = new EpochTable<StreamRow>('streams', ['ino'], ['uuid', 'definition']);
-export const topicRows = new EpochTable<TopicRecord>('topics', ['ino', 'name'], ['id', 'partitionCount', 'timestampType']);
+export const topicRows = new EpochTable<TopicRecord>(
+  'topics',
+  ['ino', 'name'],
+  ['id', 'partitionCount', 'timestampType'],
+);
 export const partitionRows = new EpochTable<PartitionRecord>(
   'partitions',
   ['topic', 'part'],
   ['nextOffset', 'messageCount', 'bytes', 'stored', 'lastAppended', 'isShifted'],
 );
-export const cursorRows = new EpochTable<CursorRecord>('cursors', ['topic', 'part', 'consumerGroup'], ['position', 'committed']);
+export const cursorRows = new EpochTable<CursorRecord>(
+  'cursors',
+  ['topic', 'part', 'consumerGroup'],
+  ['position', 'committed'],
+);
 
 function fromRow({ ino, uuid, definition }: StreamRow): StreamRecord {
   return { ino, uuid, definition: JSON.parse(definition) as StreamDefinition };

@@ -77,7 +77,8 @@ export function needsPurge(db: Database, record: StreamRecord, now: number): boo
     const oldest = db.get<{ appended: number }>(`SELECT appended ${from} ORDER BY position LIMIT 1`, { topic, part });
     if (oldest && oldest.appended <= expiryCutoff(definition, now)) return true;
     return (
-      definition.compact && db.get(`SELECT 1 ${from} AND ${OBSOLETE}`, { ...compactionTimes(definition, now), topic, part })
+      definition.compact &&
+      db.get(`SELECT 1 ${from} AND ${OBSOLETE}`, { ...compactionTimes(definition, now), topic, part })
     );
   });
 }

@@ -20,7 +20,11 @@ export function noSuchStream(path: string, hint: string): MaprError {
   return new MaprError(Errno.notFound, 'No such stream', { place: path, hint });
 }
 
-export function addTopic(writer: StreamWriter, name: string, { partitions, timestamptype }: TopicChange = {}): TopicRecord {
+export function addTopic(
+  writer: StreamWriter,
+  name: string,
+  { partitions, timestamptype }: TopicChange = {},
+): TopicRecord {
   const { defaultpartitions, defaulttimestamptype } = writer.record.definition;
   return writer.saveTopic({
     name,
@@ -58,6 +62,16 @@ export class Stream {
     return aceRuling(definition[right], this.caller, `the stream's ${right}`, this.path);
   }
 
+  /** What its own rules say of reading (consuming), writing (producing) or deleting it. */
+  rulingsOn(operation: string): Ruling[] {
+    const { caller, path: place } = this;
+    // Whoever may remove the whole volume may remove a stream in it.
+    if (operation === 'delete' && this.volume.cluster.isAdministrator(caller))
+      return [{ place, allows: true, reason: `${caller.user.name} is an administrator` }];
+    const right = operation === 'read' ? 'consumeperm' : operation === 'write' ? 'produceperm' : 'adminperm';
+    return [this.ruling(this.current(), right)];
+  }
+
   /** No user is exempt from a stream's ACEs. */
   require(record: StreamRecord, right: StreamAce): void {
     enforce([this.ruling(record, right)]);
@@ -86,7 +100,9 @@ export class Stream {
   compact(): number {
     return this.write('adminperm', ({ write, record }) => {
       if (record.definition.compact) return compactStream(write, record);
-      throw invalid('compaction is off', `turn it on with "stream edit -path ${this.path} -compact true"`).within(this.path);
+      throw invalid('compaction is off', `turn it on with "stream edit -path ${this.path} -compact true"`).within(
+        this.path,
+      );
     });
   }
 

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { enforce } from '../access/ruling.ts';
 import type { Namespace } from '../fs/namespace.ts';
 import type { Node } from '../fs/node.ts';
 import { dropLinks } from '../links/links.ts';
@@ -43,8 +44,7 @@ export class Streams {
   dropContent(write: VolumeWrite, node: Node): void {
     const stream = new Stream(node, this.namespace.caller);
     const record = stream.current();
-    // Whoever may remove the whole volume may remove a stream in it.
-    if (!node.volume.cluster.isAdministrator(stream.caller)) stream.require(record, 'adminperm');
+    enforce(stream.rulingsOn('delete'));
     StreamWriter.run(write, record, (writer) => {
       for (const topic of readTopics(write.db, record.ino)) writer.removeTopic(topic);
     });

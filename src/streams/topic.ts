@@ -83,7 +83,10 @@ export class Topic {
     const { stream } = this;
     const record = stream.read();
     stream.require(record, 'consumeperm');
-    return { topic: stream.requireTopic(this.name), cutoff: expiryCutoff(record.definition, stream.caller.now()) };
+    return {
+      topic: stream.requireTopic(this.name),
+      cutoff: expiryCutoff(record.definition, stream.volume.timeFor(stream.caller)),
+    };
   }
 
   partitions(): PartitionRecord[] {

@@ -51,7 +51,9 @@ function charactersOnLastLine(block: Buffer): number {
   return isAscii(line) ? line.length : countCharacters(line.toString());
 }
 
-function idOf(document: Document, { idField, generatesIds, idHint, keepsLongNumbers }: ImportOptions): Value {
+type IdRule = Pick<ImportOptions, 'idField' | 'generatesIds' | 'idHint' | 'keepsLongNumbers'>;
+
+export function idOf(document: Document, { idField, generatesIds, idHint, keepsLongNumbers }: IdRule): Value {
   const name = formatFieldPath(idField ?? ['_id']);
   const found = idField ? valueAt(document, idField) : document.get('_id');
   if (generatesIds && (found === undefined || found === null)) return document.get('_id') ?? newId();

@@ -50,7 +50,7 @@ export class Printer {
       case 'text':
         return this.printText(output);
       case 'bytes':
-        return this.printBytes(output.pieces);
+        return this.printBytes(output);
       case 'clear-screen':
         return this.world.stdout.isTerminal ? this.send(this.world.stdout, [CLEAR_SCREEN]) : undefined;
       case 'aside':
@@ -133,9 +133,11 @@ export class Printer {
     if (this.persona !== 'maprlite' || stdout.isTerminal) this.writeLines(stdout, [`${count} document(s) found.`]);
   }
 
-  private printBytes(pieces: Iterable<Buffer>): void {
+  private printBytes({ pieces: raw, asJson }: OutputOf<'bytes'>): void {
     const { stdout } = this.world;
-    if (this.isStructured) throw invalid('this command prints raw bytes', 'leave out --json and --yaml');
+    const pieces = !this.isStructured ? raw : this.flags.json && asJson;
+    if (!pieces) throw invalid('this command prints raw bytes', asJson ? 'use --json' : 'leave out --json and --yaml');
+    this.hasStreamed = true;
     this.send(stdout, stdout.isTerminal ? asSafeText(pieces) : pieces);
   }
 

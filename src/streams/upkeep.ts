@@ -1,0 +1,51 @@
+import type { Caller } from '../access/caller.ts';
+import { sumOf } from '../base/iterate.ts';
+import { pathInVolume } from '../fs/inodes.ts';
+import type { Database } from '../store/database.ts';
+import type { Volume } from '../volumes/volume.ts';
+import { readStream, readStreams } from './records.ts';
+import { needsPurge, purgeStream } from './retention.ts';
+
+/** Frees what has expired or is compacted away in the streams of a volume, and counts those messages. */
+export function purgeStreams(volume: Volume, caller: Caller): number {
+  const { name, settings } = volume.record();
+  // A mirror changes only with its source.
+  if (settings.source || settings.readonly) return 0;
+  const due = readStreams(volume.db).filter((record) => needsPurge(volume.db, record, caller.now()));
+  const purge = ({ ino }: { ino: number }): number =>
+    volume.keepBooks(caller, name, (write) => {
+      const record = readStream(write.db, ino);
+      return record ? purgeStream(write, record) : 0;
+    });
+  return sumOf(due.map(purge));
+}
+
+/** What the streams of a volume count for in its usage. */
+export function bytesOfStreams(db: Database): number {
+  return db.one<{ bytes: number }>('SELECT total(stored) AS bytes FROM partitions').bytes;
+}
+
+const ORPHANS = [
+  ['stream inodes without a definition', "inodes WHERE kind = 'stream' AND ino NOT IN (SELECT ino FROM streams)"],
+  ['streams without an inode', "streams WHERE ino NOT IN (SELECT ino FROM inodes WHERE kind = 'stream')"],
+  ['topics without a stream', 'topics WHERE ino NOT IN (SELECT ino FROM streams)'],
+  ['partitions without a topic', 'partitions WHERE topic NOT IN (SELECT id FROM topics)'],
+  ['cursors without a topic', 'cursors WHERE topic NOT IN (SELECT id FROM topics)'],
+  ['messages without a partition', 'messages WHERE (topic, part) NOT IN (SELECT topic, part FROM partitions)'],
+] as const;
+
+/** Rows of streams that nothing owns, and partitions whose counters disagree with their messages. */
+export function* streamFaults(db: Database): Generator<string> {
+  for (const [what, rows] of ORPHANS) {
+    const { count } = db.one<{ count: number }>(`SELECT count(*) AS count FROM ${rows}`);
+    if (count > 0) yield `${what}: ${count}`;
+  }
+  const miscounted = db.all<{ ino: number; name: string; part: number }>(
+    `SELECT ino, name, part FROM partitions AS p JOIN topics ON id = topic
+     WHERE (messageCount, bytes, stored, true) <> (
+       SELECT count(*), total(bytes), total(stored), coalesce(max(position), -1) < nextOffset
+       FROM messages AS m WHERE m.topic = p.topic AND m.part = p.part)`,
+  );
+  for (const { ino, name, part } of miscounted)
+    yield `${pathInVolume(db, ino)}:${name}: the counters of partition ${part} disagree with its messages`;
+}
