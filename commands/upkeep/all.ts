@@ -1,1 +1,2 @@
-export {};
+export * from './fsck.ts';
+export * from './tick.ts';

@@ -5,6 +5,7 @@ import type { VolumeRecord } from '../volumes/catalog.ts';
 import { describeEntity, entityOf } from '../volumes/entities.ts';
 import { advisoryQuotaExceeded, entityQuotas, type Quotas, quotaExceeded, volumeQuotas } from '../volumes/quotas.ts';
 import type { Volumes } from '../volumes/volumes.ts';
+import { failedJobs } from './job-alarms.ts';
 import { diskSpace } from './machine.ts';
 import { ClusterNode, SERVICES } from './node.ts';
 
@@ -81,7 +82,7 @@ function* presentConditions(cluster: Volumes, raised: readonly Alarm[]): Generat
     const { used, found } = inspectVolume(cluster, volume);
     const holder = describeEntity(entityOf(volume));
     charged.set(holder, used + (charged.get(holder) ?? 0));
-    yield* [...found, ...quotaConditions(volumeQuotas(volume), used, raised)];
+    yield* [...found, ...failedJobs(cluster, volume), ...quotaConditions(volumeQuotas(volume), used, raised)];
   }
   for (const entity of cluster.entities.list()) {
     yield* quotaConditions(entityQuotas(entity), charged.get(describeEntity(entity)) ?? 0, raised);

@@ -4,13 +4,11 @@ import { Snapshots } from '../snapshots/snapshots.ts';
 import { bytesOfChanges, changesBetween } from '../store/changes.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { type Hold, lastReceived, readHolds } from '../volumes/holds.ts';
-import type { Job, JobRecord } from '../volumes/jobs.ts';
+import { type Job, type JobRecord, MIRROR_JOB } from '../volumes/jobs.ts';
 import { pacer, rateOf } from './pace.ts';
 import { notAMirror, receive } from './receive.ts';
 import { holdPresent, type NamedState } from './send.ts';
 import { findSource, type Located, requireAlikeInTiering, requireSource } from './sources.ts';
-
-export const MIRROR_JOB = 'mirror';
 
 export interface MirrorStatus {
   readonly job: JobRecord | undefined;
@@ -37,11 +35,12 @@ export class Mirrors {
   run(mirror: VolumeRecord, isFull = false): void {
     const { cluster } = this;
     const { volumes, caller } = cluster;
-    if (!mirror.settings.source) throw notAMirror(mirror);
+    const named = mirror.settings.source;
+    if (!named) throw notAMirror(mirror);
     volumes.requireAction(caller, mirror, 'restore');
-    const source = requireSource(cluster, mirror, mirror.settings.source);
-    requireAlikeInTiering(source.record, mirror.settings.tieringenable === true);
     volumes.jobs.run(mirror, 'copy', MIRROR_JOB, caller.now, (job) => {
+      const source = requireSource(cluster, mirror, named);
+      requireAlikeInTiering(source.record, mirror.settings.tieringenable === true);
       const sent = holdPresent(source.cluster, source.record, {
         kind: 'sent',
         name: `sent/${mirror.name}`,
@@ -54,8 +53,8 @@ export class Mirrors {
         throw error;
       }
       this.release(source, ({ peer, epoch }) => peer === mirror.uuid && epoch !== sent.epoch);
+      this.followAccessTimes(mirror, source.record);
     });
-    this.followAccessTimes(mirror, source.record);
   }
 
   /** Returns whether it was running. The mirror stays as it was before the run. */
@@ -97,7 +96,7 @@ export class Mirrors {
     });
   }
 
-  /** Holds that stay behind cost only space, and the next run or tick releases them. */
+  /** Holds that stay behind cost only space, and the next run releases them. */
   private release({ cluster, record }: Located, isDone: (hold: Hold) => boolean): void {
     try {
       new Snapshots(cluster, record).removeWhere(isDone);

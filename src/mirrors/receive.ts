@@ -10,7 +10,7 @@ import { currentEpochs, type EpochWrite } from '../store/epochs.ts';
 import { revertTo } from '../store/history.ts';
 import { adoptTables, dropUnownedTables } from '../tables/storage.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
-import { addHold, type Hold, holdNamed, readHolds, saveHold } from '../volumes/holds.ts';
+import { addHold, freeHoldName, type Hold, readHolds, saveHold } from '../volumes/holds.ts';
 import { presentState } from './send.ts';
 
 /** A state of another volume, on its way into a mirror. */
@@ -31,13 +31,6 @@ export function notAMirror({ name }: VolumeRecord): Error {
     `volume ${name} is not a mirror`,
     `name the mirror, or make this one a mirror with "volume modify -name ${name} -type mirror -source <volume>@<cluster>"`,
   );
-}
-
-function freeName(db: Database, wanted: string): string {
-  for (let count = 1; ; count++) {
-    const name = count === 1 ? wanted : `${wanted}.${count}`;
-    if (!holdNamed(db, name)) return name;
-  }
 }
 
 /** Taking or releasing a hold changes the epochs of the write that does it. */
@@ -81,7 +74,7 @@ export function receive(cluster: Cluster, record: VolumeRecord, delivery: Delive
         hold.kind === 'received' || hold.kind === 'mirrorsnap' || (hold.kind === 'sent' && hold.peer === peer);
       releaseHolds(write, holds.filter(isSuperseded));
       dropUnownedTables(write);
-      const named = { ...before, name: freeName(db, `${record.name}.mirrorsnap.${formatFileTime(write.now)}`) };
+      const named = { ...before, name: freeHoldName(db, `${record.name}.mirrorsnap.${formatFileTime(write.now)}`) };
       saveHold(write, named);
       delivery.beforeCommit();
       return named;

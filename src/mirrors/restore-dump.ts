@@ -5,8 +5,9 @@ import { openDatabase } from '../store/format.ts';
 import { withScratchFile } from '../store/scratch.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
+import { MIRROR_JOB } from '../volumes/jobs.ts';
 import { type DumpHeader, unpackDump } from './dump-file.ts';
-import { MIRROR_JOB, Mirrors } from './mirrors.ts';
+import { Mirrors } from './mirrors.ts';
 import { pacer } from './pace.ts';
 import { receive } from './receive.ts';
 

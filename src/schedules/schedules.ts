@@ -86,6 +86,15 @@ export class Schedules {
     return { at: Math.max(...fired.map(({ at }) => at)), retainMs: Number.isFinite(retainMs) ? retainMs : undefined };
   }
 
+  /** Runs `work` if the schedule has come round. It stays due until `work` has succeeded. */
+  runIfDue<T>(record: VolumeRecord, setting: ScheduleSetting, now: number, work: (firing: Firing) => T[]): T[] {
+    const firing = this.firing(record, setting, now);
+    if (!firing) return [];
+    const results = work(firing);
+    this.markRun(record, setting, firing);
+    return results;
+  }
+
   markRun({ id: volumeId }: VolumeRecord, setting: ScheduleSetting, { at }: Firing): void {
     this.cluster.changeCatalog(({ db }) =>
       db.run('REPLACE INTO schedule_runs VALUES (@volumeId, @setting, @at)', { volumeId, setting, at }),

@@ -1,4 +1,5 @@
 import type { Action } from '../access/acl.ts';
+import { formatFileTime } from '../base/dates.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -7,8 +8,17 @@ import type { Database } from '../store/database.ts';
 import { revertTo } from '../store/history.ts';
 import { dropUnownedTables } from '../tables/storage.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
-import { addHold, type Hold, holdNamed, isSnapshot, type NewHold, readHolds, saveHold } from '../volumes/holds.ts';
-import type { JobRecord } from '../volumes/jobs.ts';
+import {
+  addHold,
+  freeHoldName,
+  type Hold,
+  holdNamed,
+  isSnapshot,
+  type NewHold,
+  readHolds,
+  saveHold,
+} from '../volumes/holds.ts';
+import { type JobRecord, SNAPSHOT_JOB } from '../volumes/jobs.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import { releaseHolds } from './release.ts';
 
@@ -79,6 +89,17 @@ export class Snapshots {
       }
       const expires = retainMs === undefined ? null : write.now + retainMs;
       return addHold(write, { ...holdFacts(this.cluster, this.volume.record()), kind: 'snapshot', name, expires });
+    });
+  }
+
+  /** Named by the time at which the schedule fired. A tick that was killed may have taken it already. */
+  createScheduled(firedAt: number, retainMs: number | undefined): Hold {
+    const { cluster, record, volume } = this;
+    const name = formatFileTime(firedAt);
+    return cluster.volumes.jobs.run(record, 'tick', SNAPSHOT_JOB, cluster.caller.now, () => {
+      const taken = holdNamed(volume.db, name);
+      // A local time comes twice when the clocks go back.
+      return taken && taken.created >= firedAt ? taken : this.create(freeHoldName(volume.db, name), retainMs);
     });
   }
 

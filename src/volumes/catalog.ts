@@ -110,6 +110,10 @@ export class Catalog {
     this.db.run('INSERT OR IGNORE INTO removed_volumes VALUES (@id)', { id });
   }
 
+  isBeingRemoved(id: number): boolean {
+    return this.db.get('SELECT 1 FROM removed_volumes WHERE id = @id', { id }) !== undefined;
+  }
+
   purgeRemoved(deleteFile: (id: number) => void): void {
     for (const { id } of this.db.all<{ id: number }>('SELECT id FROM removed_volumes')) {
       deleteFile(id);

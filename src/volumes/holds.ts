@@ -1,3 +1,4 @@
+import type { Finding } from '../base/finding.ts';
 import type { Database } from '../store/database.ts';
 import { type EpochWrite, holdEpoch } from '../store/epochs.ts';
 import type { Schema } from '../store/stored-tables.ts';
@@ -62,6 +63,23 @@ export function lastReceived(db: Database): Hold | undefined {
 
 export function holdNamed(db: Database, name: string): Hold | undefined {
   return db.get('SELECT * FROM main.holds WHERE name = @name', { name });
+}
+
+/** The wanted name, with a number after it if it is taken. */
+export function freeHoldName(db: Database, wanted: string): string {
+  for (let count = 1; ; count++) {
+    const name = count === 1 ? wanted : `${wanted}.${count}`;
+    if (!holdNamed(db, name)) return name;
+  }
+}
+
+export function checkHolds(db: Database): Finding[] {
+  const lost = db.all<Hold>('SELECT * FROM holds WHERE epoch NOT IN held_epochs');
+  const unnamed = [...db.column<number>('SELECT epoch FROM held_epochs EXCEPT SELECT epoch FROM holds')];
+  return [
+    ...lost.map(({ name }) => ({ problem: `the content of snapshot ${name} is not kept` })),
+    ...unnamed.map((epoch) => ({ problem: `epoch ${epoch} is kept for no snapshot` })),
+  ];
 }
 
 export function saveHold({ db }: EpochWrite, hold: Hold): void {

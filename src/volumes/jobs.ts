@@ -22,6 +22,9 @@ export const JOBS_SCHEMA = `
 export const LANES = ['copy', 'tier', 'tick'] as const;
 export type Lane = (typeof LANES)[number];
 
+export const MIRROR_JOB = 'mirror';
+export const SNAPSHOT_JOB = 'snapshot';
+
 export type StoppedState = 'Aborted' | 'AbortedInternal';
 /** `Interrupted` is a job whose process died. */
 export type JobState = 'Running' | 'Success' | 'Failed' | 'Interrupted' | StoppedState;

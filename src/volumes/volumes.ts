@@ -1,4 +1,4 @@
-import { existsSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { type AclEntry, type Action, aclAllows, actionRefused, allRights, editAcl } from '../access/acl.ts';
 import type { Caller, Identity } from '../access/caller.ts';
@@ -178,6 +178,15 @@ export class Volumes {
   /** Deletes the files of removed volumes, those left by a killed process too. */
   purgeRemoved(): void {
     this.catalog.purgeRemoved((id) => this.deleteFile(id));
+  }
+
+  /** The files of volumes that the catalog does not know, and is not about to delete. */
+  strayFiles(): string[] {
+    const ids = readdirSync(this.folder).flatMap((name) => /^(\d+)\.db$/.exec(name)?.[1] ?? []);
+    return ids
+      .map(Number)
+      .filter((id) => !this.catalog.byId(id) && !this.catalog.isBeingRemoved(id))
+      .map((id) => this.fileOf(id));
   }
 
   close(): void {

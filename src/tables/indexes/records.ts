@@ -56,7 +56,7 @@ export function descendingColumns({ fields }: IndexDefinition): string[] {
 }
 
 /** `cover` is the document cut down to the covered paths, and `vn` the JSON of a cast value or an element. */
-function valueColumns({ fields }: IndexDefinition): string[] {
+export function valueColumns({ fields }: IndexDefinition): string[] {
   return ['cover', ...fields.flatMap((field, n) => (isDirect(field) ? [] : `v${n}`))];
 }
 

@@ -1,0 +1,32 @@
+import type { Finding } from '../base/finding.ts';
+import { sumOf } from '../base/iterate.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { bytesOfFiles, checkNamespace } from '../fs/check.ts';
+import { checkEpochs } from '../store/check.ts';
+import type { Database } from '../store/database.ts';
+import { bytesOfTables, checkTables } from '../tables/check.ts';
+import { checkHolds } from '../volumes/holds.ts';
+import type { Volume } from '../volumes/volume.ts';
+
+export type Check = (volume: Volume, cluster: Cluster) => Iterable<Finding>;
+
+/** The bytes that each kind of content counts for against the quota. */
+const CHARGES: readonly ((db: Database) => number)[] = [bytesOfFiles, bytesOfTables];
+
+function* checkUsage(volume: Volume): Generator<Finding> {
+  const [booked, found] = [volume.usedBytes(), sumOf(CHARGES.map((bytesOf) => bytesOf(volume.db)))];
+  if (booked !== found) yield { problem: `its usage is on record as ${booked} bytes, but it holds ${found}` };
+}
+
+/** These look at a volume's whole file, with what only its snapshots hold. */
+export const FILE_CHECKS: Readonly<Record<string, Check>> = {
+  epochs: ({ db }) => checkEpochs(db),
+  snapshots: ({ db }) => checkHolds(db),
+};
+
+/** These look at one state of a volume: the present, or a snapshot. */
+export const STATE_CHECKS: Readonly<Record<string, Check>> = {
+  namespace: ({ db }) => checkNamespace(db),
+  tables: ({ db }) => checkTables(db),
+  usage: checkUsage,
+};

@@ -1,0 +1,58 @@
+import type { Cluster } from '../cluster/cluster.ts';
+import { Mirrors } from '../mirrors/mirrors.ts';
+import { Schedules } from '../schedules/schedules.ts';
+import { Snapshots } from '../snapshots/snapshots.ts';
+import { sweepScratch } from '../store/scratch.ts';
+import { purgeDocuments } from '../tables/purge.ts';
+import type { VolumeRecord } from '../volumes/catalog.ts';
+
+/** It does whatever of its work is due, and says what that was, a line for each thing. */
+export type VolumeDuty = (cluster: Cluster, record: VolumeRecord) => Iterable<string>;
+export type ClusterDuty = (cluster: Cluster) => Iterable<string>;
+
+/** What can be written to. Expired data in any other volume stays until it can be. */
+function isWritable({ settings }: VolumeRecord): boolean {
+  return !settings.source && !settings.readonly;
+}
+
+function* takeSnapshot(cluster: Cluster, record: VolumeRecord): Generator<string> {
+  yield* new Schedules(cluster.volumes).runIfDue(record, 'schedule', cluster.caller.now(), ({ at, retainMs }) => [
+    `took snapshot ${new Snapshots(cluster, record).createScheduled(at, retainMs).name}`,
+  ]);
+}
+
+function* runMirror(cluster: Cluster, record: VolumeRecord): Generator<string> {
+  yield* new Schedules(cluster.volumes).runIfDue(record, 'mirrorschedule', cluster.caller.now(), () => {
+    new Mirrors(cluster).run(record);
+    return [`mirrored from ${record.settings.source?.name}`];
+  });
+}
+
+function expireSnapshots(cluster: Cluster, record: VolumeRecord): string[] {
+  const now = cluster.caller.now();
+  const removed = new Snapshots(cluster, record).removeWhere(({ expires }) => expires !== null && expires <= now);
+  return removed.map(({ name }) => `removed expired snapshot ${name}`);
+}
+
+function expireDocuments({ volumes, caller }: Cluster, record: VolumeRecord): string[] {
+  const freed = isWritable(record) ? purgeDocuments(volumes.get(record.id), caller) : 0;
+  return freed > 0 ? [`freed ${freed} bytes of expired documents`] : [];
+}
+
+function clearLeftovers({ volumes }: Cluster): string[] {
+  volumes.purgeRemoved();
+  sweepScratch(volumes.folder);
+  return [];
+}
+
+/** In this order. Each is done for every volume before the next begins. */
+export const VOLUME_DUTIES: Readonly<Record<string, VolumeDuty>> = {
+  ttl: expireDocuments,
+  expiry: expireSnapshots,
+  snapshot: takeSnapshot,
+  mirror: runMirror,
+};
+
+export const CLUSTER_DUTIES: Readonly<Record<string, ClusterDuty>> = {
+  leftovers: clearLeftovers,
+};
