@@ -3,6 +3,7 @@ import { alarmType, reviewAlarms } from '../../src/admin/alarm-review.ts';
 import { addresses, diskSpace, PORTS } from '../../src/admin/machine.ts';
 import { ClusterNode, SERVICES } from '../../src/admin/node.ts';
 import { invalid } from '../../src/base/errors.ts';
+import { setGatewayService } from '../../src/replication/gateway/service.ts';
 import { type Args, argsOf, defineCommand, param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import { boolean, choice, text } from '../core/types.ts';
@@ -15,7 +16,7 @@ function figure(name: string, short: string, get: (node: ClusterNode) => number)
 
 /** The vendor's codes: 0 is healthy, 2 is degraded. */
 function healthOf(node: ClusterNode): [number, string] {
-  return node.stoppedServices().length === 0 ? [0, 'Healthy'] : [2, 'One or more services is down'];
+  return node.runningServices().length === SERVICES.size ? [0, 'Healthy'] : [2, 'One or more services is down'];
 }
 
 const listing = new Listing<ClusterNode>(
@@ -135,42 +136,48 @@ const olderParams = {
   cldb: older('cldb'),
   fileserver: older('fileserver'),
   nfs: older('nfs'),
-  gateway: older('gateway'),
+  gateway: param(action, 'The same as -name gateway -action'),
   apiserver: older('apiserver'),
 };
 
 const serviceParams = {
   name: param(text('service', [...SERVICES.keys()]), 'The service'),
-  action: param(action, 'What to do with it', { recorded: true }),
+  action: param(action, 'What to do with it'),
   ...olderParams,
   nodes: param(nodeNames, 'The nodes to act on', { many: true, conflicts: ['filter'] }),
   filter: param(listing.filterType, 'Act on the nodes that match'),
 };
 
-function wantedStates(args: Args<typeof serviceParams>): Map<string, boolean> {
+function wantedActions(args: Args<typeof serviceParams>): Map<string, string> {
   const { name, action } = args;
   const actions: [string, string][] = Object.entries(argsOf(olderParams, args));
   if (name !== undefined && action) actions.push([name.toLowerCase(), action]);
   if (actions.length === 0 || (name === undefined) !== (action === undefined)) {
     throw invalid('give -name with -action', 'as in "node services -name gateway -action restart -nodes localhost"');
   }
-  return new Map(actions.map(([service, each]) => [service, each !== 'stop']));
+  return new Map(actions);
 }
 
 export const nodeServices = defineCommand({
   dialect: 'maprcli',
   words: ['node', 'services'],
   summary: 'Start, stop or restart a service',
-  details: 'There is no daemon: listings and alarms show the state, and every command works whatever it is.',
+  details:
+    'A stopped gateway takes no changes for the replicas in its cluster, and its processes end. Of the other services ' +
+    'only the state is recorded, for listings and alarms.',
   params: serviceParams,
   examples: [['node services -name gateway -action restart -nodes localhost']],
-  run(args, { cluster }) {
+  async run(args, { cluster, host }) {
     const node = new ClusterNode(cluster.volumes);
-    const states = wantedStates(args);
+    const actions = wantedActions(args);
     if (!args.nodes && !args.filter) throw invalid('give -nodes or -filter', `the only node is ${node.hostname}`);
     for (const name of args.nodes?.flat() ?? []) node.requireNamed(name);
     if (args.filter && !args.filter(node))
       throw invalid('no node matches the filter', '"node list -json" shows the fields');
-    node.setServices(cluster.caller, states);
+    node.setServices(cluster.caller, new Map([...actions].map(([name, each]) => [name, each !== 'stop'])));
+    const onGateway = actions.get('gateway');
+    if (!onGateway) return;
+    if (onGateway !== 'start') await setGatewayService(cluster, host.ownProgram(), false);
+    if (onGateway !== 'stop') await setGatewayService(cluster, host.ownProgram(), true);
   },
 });

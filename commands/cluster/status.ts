@@ -2,6 +2,7 @@ import { availableParallelism, freemem, totalmem } from 'node:os';
 import { RELEASE } from '../../src/admin/config.ts';
 import { addresses, diskSpace } from '../../src/admin/machine.ts';
 import { SERVICES } from '../../src/admin/node.ts';
+import { logPath } from '../../src/replication/gateway/log.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import type { Row } from '../core/output.ts';
 import { boolean, text } from '../core/types.ts';
@@ -9,25 +10,25 @@ import { type VolumeItem, volumeItem } from '../volume/fields.ts';
 import { cpuPercent } from './node.ts';
 import { inGigabytes, inMegabytes, loggedIn } from './parts.ts';
 
-const [RUNNING, STOPPED] = [2, 3];
+const [RUNNING, STOPPED, FAILED] = [2, 3, 4];
 
 export const serviceList = defineCommand({
   dialect: 'maprcli',
   words: ['service', 'list'],
-  summary: 'List the services of the node: state 2 is running, 3 is stopped',
-  details: 'No service is a process, so none has a log or memory of its own.',
+  summary: 'List the services of the node: state 2 is running, 3 is stopped, 4 has failed',
+  details: 'Only the gateway can have processes and a log. It has failed if all that "gateway start" started are dead.',
   params: { node: param(text('node'), 'The node', { default: 'localhost' }) },
   examples: [['service list']],
   run(args, context) {
     const node = loggedIn(context);
     node.requireNamed(args.node);
-    const stopped = node.stoppedServices();
+    const [stopped, failed] = [node.stoppedServices(), node.failedServices()];
     const rows = [...SERVICES].map(([name, displayname]) => ({
       name,
-      state: stopped.includes(name) ? STOPPED : RUNNING,
+      state: stopped.includes(name) ? STOPPED : failed.includes(name) ? FAILED : RUNNING,
       displayname,
       memallocated: 0,
-      logpath: '',
+      logpath: name === 'gateway' ? logPath(node.cluster) : '',
     }));
     return { kind: 'rows', rows };
   },
@@ -59,8 +60,11 @@ export const dashboardInfo = defineCommand({
     if (args.multi_cluster_info) return { kind: 'rows', rows: [cluster] };
     const volumes = catalog.list().map((record) => volumeItem(context.cluster, record));
     const disk = diskSpace(node.cluster);
-    const stopped = node.stoppedServices();
-    const countsOf = (down: number): Row => ({ active: 1 - down, stopped: down, failed: 0, total: 1 });
+    const lists = { active: node.runningServices(), stopped: node.stoppedServices(), failed: node.failedServices() };
+    const countsOf = (service: string): Row => ({
+      ...Object.fromEntries(Object.entries(lists).map(([state, names]) => [state, Number(names.includes(service))])),
+      total: 1,
+    });
     const row = {
       version: RELEASE,
       cluster,
@@ -77,9 +81,7 @@ export const dashboardInfo = defineCommand({
           uncompressed: inGigabytes(sum(volumes, (volume) => volume.logicalBytes())),
         },
       },
-      services: Object.fromEntries(
-        [...SERVICES.keys()].map((each) => [each, countsOf(Number(stopped.includes(each)))]),
-      ),
+      services: Object.fromEntries([...SERVICES.keys()].map((each) => [each, countsOf(each)])),
     };
     return { kind: 'rows', rows: [row] };
   },

@@ -1,5 +1,6 @@
 import type { Identity } from '../../src/access/caller.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import type { OwnProgram } from '../../src/replication/gateway/supervisor.ts';
 import type { Progress } from '../../src/transfer/import.ts';
 import type { ByteSource } from '../../src/transfer/sources.ts';
 import type { UserTransaction } from '../../src/volumes/user-transaction.ts';
@@ -33,6 +34,8 @@ export interface Host {
   showProgress(progress: Progress): void;
   /** Help on the command or group that the words name, or on all of them. */
   help(words: readonly string[]): string[];
+  /** How to start maprlite again, as another process. */
+  ownProgram(): OwnProgram;
   /** Hands a line to the operating system's shell, and returns its exit status. */
   runProgram(line: string): number;
   /** Runs dbshell commands in this session, and returns whether all of them succeeded. */

@@ -1,1 +1,3 @@
-export {};
+export * from './lists.ts';
+export * from './processes.ts';
+export * from './tickets.ts';

@@ -1,5 +1,6 @@
 import { invalid, isFailureOfOne } from '../../src/base/errors.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
+import { pullMirror, remoteSourceOf } from '../../src/replication/remote-mirror.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import type { Output } from '../core/output.ts';
 import { say } from '../core/output.ts';
@@ -24,9 +25,13 @@ export const mirrorStart = defineCommand({
     full: param(boolean, 'Copy everything, not only what has changed', { default: 'false' }),
   },
   examples: [[...SHOP_AND_COPY, START]],
-  run({ name, full }, { cluster }) {
+  async run({ name, full }, { cluster }) {
     const mirrors = new Mirrors(cluster);
-    for (const mirror of name.map((each) => mirrors.require(each))) mirrors.run(mirror, full);
+    for (const mirror of name.map((each) => mirrors.require(each))) {
+      const remote = remoteSourceOf(cluster, mirror);
+      if (remote) await pullMirror(cluster, mirror, remote, full);
+      else mirrors.run(mirror, full);
+    }
     return { kind: 'messages', lines: [`Started mirror operation for volumes '${name.join()}'`] };
   },
 });

@@ -2,6 +2,7 @@ import { invalid } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { chainFrom, type Located, requireAlikeInTiering, sourceNaming } from '../../src/mirrors/sources.ts';
+import { findRemoteVolume } from '../../src/replication/remote-mirror.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import { refuseRoot, type SettingsChange } from '../../src/volumes/volumes.ts';
 import { type Args, type ParamType, param } from '../core/declare.ts';
@@ -14,7 +15,7 @@ const volumeType: ParamType<'rw' | 'mirror' | 'fixed mirror'> = {
     typed === '1' ? 'fixed mirror' : choice('rw', 'mirror').parse(typed === '0' ? 'rw' : typed, context),
 };
 
-const sourceType: ParamType<{ name: string; cluster: string | undefined }> = {
+const sourceType: ParamType<{ name: string; cluster: string | undefined; remote?: VolumeRecord }> = {
   placeholder: 'volume@cluster',
   completes: 'volume',
   parse(typed) {
@@ -32,6 +33,13 @@ export const mirrorParams = {
 };
 
 type MirrorArgs = Args<typeof mirrorParams>;
+
+/** Looks up a source in another home, which `withMirrorSettings` cannot wait for. */
+export async function withRemoteSource<A extends MirrorArgs>(args: A, cluster: Cluster): Promise<A> {
+  const { source } = args;
+  if (source?.cluster === undefined || cluster.clusters.has(source.cluster)) return args;
+  return { ...args, source: { ...source, remote: await findRemoteVolume(cluster, source.name, source.cluster) } };
+}
 
 function sourceFrom(
   { name, cluster: where }: NonNullable<MirrorArgs['source']>,
@@ -82,7 +90,14 @@ export function withMirrorSettings(
   if (current) refuseRoot(current, 'made a mirror');
   const fixed = args.type === 'fixed mirror' && { isFixedMirror: true };
   if (!args.source) return { ...change, ...fixed };
-  const source = sourceFrom(args.source, cluster, current);
+  const { remote, cluster: where = '' } = args.source;
+  const source = remote ? { record: remote } : sourceFrom(args.source, cluster, current);
   requireAlikeInTiering(source.record, { ...current?.settings, ...others }.tieringenable === true);
-  return { ...(!current && guardsOf(source.record)), ...change, ...fixed, source: sourceNaming(source) };
+  const { name, id, uuid } = source.record;
+  return {
+    ...(!current && guardsOf(source.record)),
+    ...change,
+    ...fixed,
+    source: 'cluster' in source ? sourceNaming(source) : { name, id, uuid, cluster: where },
+  };
 }

@@ -1,1 +1,4 @@
-export {};
+export * from './changelog.ts';
+export * from './elasticsearch.ts';
+export * from './replica.ts';
+export * from './upstream.ts';

@@ -3,6 +3,7 @@ import { Errno, hasId, invalid } from '../../src/base/errors.ts';
 import { plural, quote } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { timestampToMillis } from '../../src/ojai/temporal.ts';
+import { deliverQueued } from '../../src/replication/delivery.ts';
 import { Consumer, POLL_MS, type Start } from '../../src/streams/consumer.ts';
 import type { Message } from '../../src/streams/messages.ts';
 import { Sink } from '../../src/streams/sink.ts';
@@ -130,6 +131,7 @@ export const streamSink = defineCommand({
     for (const batch of consumer.batches()) {
       if (batch) sink.take(batch);
       else sleep(POLL_MS);
+      await deliverQueued(cluster);
     }
     const { written, deadLetters } = sink.counts;
     const rest = deadLetters > 0 ? `, and ${plural(deadLetters, 'message')} to ${topic.stream.path}:${aside}` : '';

@@ -1,6 +1,7 @@
 import { invalid, MaprError, within } from '../../src/base/errors.ts';
 import { plural, quote } from '../../src/base/text.ts';
 import { formatFieldPath, valueAt } from '../../src/ojai/field-path.ts';
+import { deliverQueued } from '../../src/replication/delivery.ts';
 import {
   bytesOfMessage,
   type Header,
@@ -85,6 +86,7 @@ export const streamProduce = defineCommand({
     let count = 0;
     const store = async (messages: readonly NewMessage[]): Promise<void> => {
       if (messages.length > 0) count += topic.produce(messages).length;
+      await deliverQueued(cluster);
     };
     try {
       if (args.value !== undefined) await store([messageOf(args.value, args)]);

@@ -13,7 +13,7 @@ const attributeParams = {
   regionsizemb: param(integer(1), 'A region splits once it is half as large again as this; 4096 by default'),
   autosplit: param(boolean, 'Split regions as they grow; true by default'),
   metricsinterval: param(integer(1), 'Seconds between metrics; 60 by default', { recorded: true }),
-  deletettl: param(integer(0), 'Seconds for which deletes are remembered for replicas', { recorded: true }),
+  deletettl: param(integer(0), 'Seconds for which deletes are remembered for replicas; 86400 by default'),
 };
 
 const aceParams = {
@@ -23,7 +23,7 @@ const aceParams = {
   bulkloadperm: param(ace, 'Who may bulk load, and end bulk-load mode'),
   indexperm: param(ace, 'Who may add and remove indexes'),
   packperm: param(ace, 'Who may pack regions'),
-  replperm: param(ace, 'Who may set up replication', { recorded: true }),
+  replperm: param(ace, 'Who may set up replication'),
   splitmergeperm: param(ace, 'Who may split and merge regions'),
   defaultreadperm: param(ace, 'The readperm of new families'),
   defaultwriteperm: param(ace, 'The writeperm of new families'),

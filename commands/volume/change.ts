@@ -1,7 +1,9 @@
 import { invalid } from '../../src/base/errors.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
+import { releaseRemoteSource } from '../../src/replication/remote-mirror.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, commaList, text, volumeName } from '../core/types.ts';
+import { withRemoteSource } from '../mirror/volume-parts.ts';
 import { volumeItem, volumeListing } from './fields.ts';
 import { nameParam, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from './params.ts';
 
@@ -15,7 +17,8 @@ export const volumeModify = defineCommand({
   params: { name: nameParam, ...settingParams },
   unsupported: UNSUPPORTED_SETTINGS,
   examples: [[CREATE_SHOP, "volume modify -name shop -quota 500M -writeAce 'u:ana | g:sales'"]],
-  run(args, { cluster }) {
+  async run(typed, { cluster }) {
+    const args = await withRemoteSource(typed, cluster);
     const { volumes, caller } = cluster;
     const before = volumes.catalog.require(args.name);
     const change = settingsFrom(args, cluster, before);
@@ -69,12 +72,13 @@ export const volumeRemove = defineCommand({
     [CREATE_SHOP, 'volume remove -name shop'],
     ['volume create -name qa.1', "volume remove -filter '[volumename==qa.*]'"],
   ],
-  run({ name, filter, force }, { cluster }) {
+  async run({ name, filter, force }, { cluster }) {
     const matching = filter && cluster.volumes.catalog.list().filter((record) => filter(volumeItem(cluster, record)));
     const names = name ?? matching?.map((record) => record.name);
     if (!names) throw invalid('give -name or -filter', 'as in "volume remove -name shop"');
     const records = names.map((each) => cluster.volumes.catalog.require(each));
     cluster.mounts.remove(names, force);
     for (const record of records) new Mirrors(cluster).forget(record);
+    for (const record of records) await releaseRemoteSource(cluster, record);
   },
 });

@@ -19,6 +19,7 @@ import {
   text,
   volumeName,
 } from '../core/types.ts';
+import { withRemoteSource } from '../mirror/volume-parts.ts';
 import { mountPath, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from './params.ts';
 
 /** A node's local volumes are mounted below its name here. The directories are made with the first of them. */
@@ -74,7 +75,8 @@ export const volumeCreate = defineCommand({
     ['volume create -name shop -path /shop'],
     ['volume create -name logs -path /data/2024/logs -createparent true -quota 2G'],
   ],
-  *run(args, { cluster }) {
+  async run(typed, { cluster }) {
+    const args = await withRemoteSource(typed, cluster);
     const { name, path, rootdirperms, rootdiruser, rootdirgroup } = args;
     if (args.createparent && !(path && args.mount))
       throw invalid('-createparent needs a mount', 'give -path, and no -mount false');
@@ -103,8 +105,9 @@ export const volumeCreate = defineCommand({
     try {
       if (path && args.mount) cluster.mounts.mount(name, path, args.createparent || isInLocalTree);
     } catch (error) {
-      if (error instanceof MaprError) yield say(`Successfully created volume: '${name}'`);
-      throw error;
+      if (!(error instanceof MaprError)) throw error;
+      return [say(`Successfully created volume: '${name}'`), { kind: 'failure', error }];
     }
+    return undefined;
   },
 });

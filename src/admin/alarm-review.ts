@@ -6,6 +6,7 @@ import { describeEntity, entityOf } from '../volumes/entities.ts';
 import { advisoryQuotaExceeded, entityQuotas, type Quotas, quotaExceeded, volumeQuotas } from '../volumes/quotas.ts';
 import type { Volumes } from '../volumes/volumes.ts';
 import { failedJobs } from './job-alarms.ts';
+import { linkConditions, REPLICATION_ALARM } from './link-alarms.ts';
 import { diskSpace } from './machine.ts';
 import { ClusterNode, SERVICES } from './node.ts';
 
@@ -25,6 +26,7 @@ export const ALARM_NAMES: readonly string[] = [
     VOLUME_ALARM_DATA_UNDER_REPLICATED VOLUME_ALARM_INODES_EXCEEDED VOLUME_ALARM_MIRROR_FAILURE
     VOLUME_ALARM_QUOTA_EXCEEDED VOLUME_ALARM_SNAPSHOT_FAILURE AE_ALARM_AEADVISORY_QUOTA_EXCEEDED
     AE_ALARM_AEQUOTA_EXCEEDED`.split(/\s+/),
+  REPLICATION_ALARM,
   ...[...SERVICES.keys()].map(serviceAlarm),
 ];
 
@@ -59,7 +61,7 @@ function inspectVolume(
   try {
     return cluster.inspect(id, (volume) => ({
       used: volume.usedBytes(),
-      found: hasMoreInodesThan(volume.db, limit) ? [crowded] : [],
+      found: hasMoreInodesThan(volume.db, limit) ? [crowded, ...linkConditions(volume)] : linkConditions(volume),
     }));
   } catch (error) {
     if (!(error instanceof MaprError)) throw error;
@@ -76,6 +78,9 @@ function* presentConditions(cluster: Volumes, raised: readonly Alarm[]): Generat
   const node = new ClusterNode(cluster);
   for (const service of node.stoppedServices()) {
     yield { name: serviceAlarm(service), entity: node.hostname, description: `the service ${service} is stopped` };
+  }
+  for (const service of node.failedServices()) {
+    yield { name: serviceAlarm(service), entity: node.hostname, description: `the service ${service} has failed` };
   }
   const charged = new Map<string, number>();
   for (const volume of cluster.catalog.list()) {

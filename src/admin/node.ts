@@ -5,9 +5,10 @@ import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
 import type { Volumes } from '../volumes/volumes.ts';
+import { Listeners } from './listeners.ts';
 import { isThisMachine } from './machine.ts';
 
-/** The services of the node, with their display names. There is no daemon, so their states are only recorded. */
+/** The services of the node, with their display names. Only the gateway's state has any effect. */
 export const SERVICES: ReadonlyMap<string, string> = new Map([
   ['apiserver', 'APIServer'],
   ['cldb', 'CLDB'],
@@ -53,8 +54,13 @@ export class ClusterNode {
     return [...this.cluster.catalog.db.column<string>('SELECT name FROM stopped_services')];
   }
 
+  /** Those that should run, but whose processes have all died. */
+  failedServices(): string[] {
+    return !this.stoppedServices().includes('gateway') && new Listeners(this.cluster).haveFailed() ? ['gateway'] : [];
+  }
+
   runningServices(): string[] {
-    const stopped = this.stoppedServices();
+    const stopped = [...this.stoppedServices(), ...this.failedServices()];
     return [...SERVICES.keys()].filter((name) => !stopped.includes(name));
   }
 

@@ -19,6 +19,7 @@ export const Errno = {
   linkLoop: 40,
   noAttribute: 61,
   notSupported: 95,
+  unreachable: 113,
   quotaExceeded: 122,
   cancelled: 125,
   mountFailed: 10003,

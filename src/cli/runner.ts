@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Host, Session } from '../../commands/core/context.ts';
 import type { Command } from '../../commands/core/declare.ts';
-import type { Output } from '../../commands/core/output.ts';
+import { type Output, say } from '../../commands/core/output.ts';
 import type { AceContext } from '../../commands/core/types.ts';
 import { version } from '../../package.json';
 import type { Identity } from '../access/caller.ts';
@@ -10,6 +10,7 @@ import { escapeControls } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Home } from '../cluster/home.ts';
 import { homeDirectory } from '../fs/paths.ts';
+import { hasQueued } from '../links/outbox.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import { accountId, accountTest, clockOf, homeFolder, identityOf, lockTimeoutMs } from './environment.ts';
 import type { FrontEndArgs } from './flags.ts';
@@ -108,11 +109,13 @@ export class Runner {
           output.kind === 'failure' && output.error ? { ...output, error: locate(output.error) } : output,
         );
       }
+      await this.finishWork(printer);
       printer.finish(this.clock());
       return printer.hasFailed ? 'failed' : 'done';
     } catch (thrown) {
       const error = thrown instanceof MaprError ? thrown : this.internalError(thrown);
       await printer.printFailure(locate(error));
+      if (!hasId(error, Errno.interrupted)) await this.finishWork(printer);
       printer.finish(this.clock());
       return hasId(error, Errno.interrupted) ? 'cancelled' : outcome;
     } finally {
@@ -177,6 +180,21 @@ export class Runner {
     return !result ? [] : 'kind' in result ? [result] : result;
   }
 
+  /** With no daemon, a command sends what it has queued for replicas before it returns. */
+  private async finishWork(printer: Printer): Promise<void> {
+    const errands = this.home.errands.splice(0);
+    if (errands.length === 0 && !hasQueued()) return;
+    const { deliverQueued } = await import('../replication/delivery.ts');
+    const deliver = (): Promise<void> => deliverQueued(this.cluster((text) => printer.warn(text)));
+    for (const errand of [...errands, deliver]) {
+      try {
+        for (const done of (await errand()) ?? []) await printer.print(say(done, { done }));
+      } catch (thrown) {
+        await printer.printFailure(thrown instanceof MaprError ? thrown : this.internalError(thrown));
+      }
+    }
+  }
+
   private hostFor(persona: Persona, printer: Printer): Host {
     const { world, shells, home } = this;
     const delegating = (run: Promise<boolean>): Promise<boolean> => {
@@ -201,6 +219,11 @@ export class Runner {
       },
       showProgress: progressBar(world),
       help: (words) => helpOn(persona, words, world.stdout.columns),
+      ownProgram: () => ({
+        node: process.execPath,
+        script: join(world.packageFolder, 'bin', 'maprlite'),
+        env: world.env,
+      }),
       runProgram: (line) => world.runProgram(line),
       runScript: (source) => delegating(shells.runScript(this, source)),
       openShell: () => {

@@ -7,8 +7,12 @@ import { Documents } from '../tables/documents.ts';
 import { Tables } from '../tables/tables.ts';
 import type { Volumes } from '../volumes/volumes.ts';
 
+/** Work over the network that blocking code leaves for the end of the command. It returns a line for each thing done. */
+export type Errand = () => Promise<string[]>;
+
 /** The clusters of a home. */
 export interface Clusters {
+  readonly errands: Errand[];
   /** The first one leads. */
   names(): string[];
   has(name: string): boolean;

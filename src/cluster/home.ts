@@ -21,7 +21,7 @@ import { createDatabase, openDatabase } from '../store/format.ts';
 import { Catalog } from '../volumes/catalog.ts';
 import { UserTransaction } from '../volumes/user-transaction.ts';
 import { Volumes } from '../volumes/volumes.ts';
-import { Cluster, type Clusters } from './cluster.ts';
+import { Cluster, type Clusters, type Errand } from './cluster.ts';
 import { CATALOG_FORMAT, VOLUME_FORMAT } from './formats.ts';
 
 export const FIRST_CLUSTER = 'my.cluster.com';
@@ -35,6 +35,7 @@ const FIRST_DIRECTORIES = { '/apps': 0o777, '/tmp': 0o777, '/user': 0o755, '/var
 /** The folder that holds the clusters, and this process's connections to their files. It opens nothing until asked. */
 export class Home implements Clusters {
   readonly transaction = new UserTransaction();
+  readonly errands: Errand[] = [];
   private readonly opened = new Map<string, Volumes>();
 
   constructor(

@@ -16,6 +16,7 @@ export interface LinkOptions {
   readonly networkencryption: boolean;
   readonly networkcompression: 'off' | 'lzf' | 'lz4' | 'zlib';
   readonly columns?: readonly LinkColumn[] | undefined;
+  readonly directcopy?: boolean;
 }
 
 /** Finds a table or a stream again after it has been renamed. */
@@ -25,7 +26,7 @@ export interface Address {
   readonly uuid: string;
 }
 
-/** For Elasticsearch, `cluster` is the target's name, `path` the index and `part` the type. */
+/** For Elasticsearch, `cluster` is the server's URL, `path` the index and `part` the type. */
 export interface LinkTarget {
   readonly cluster: string;
   /** As it was when the link was made. */
@@ -33,16 +34,20 @@ export interface LinkTarget {
   /** The topic of a changelog. */
   readonly part?: string | undefined;
   readonly address?: Address;
+  /** The login to Elasticsearch, which is never shown. */
+  readonly authorization?: string | undefined;
 }
 
 export interface LinkDefinition extends LinkOptions {
   readonly kind: LinkKind;
   readonly idx: number;
-  readonly sourceIno: number;
-  readonly sourcePath: string;
+  /** Its path is the one that it had when the link was made. */
+  readonly source: { readonly cluster: string; readonly path: string; readonly address: Address };
   readonly target: LinkTarget;
   /** Where the copy of existing data ends in the queue, and how many changes it has. */
   readonly copy?: { readonly through: number; readonly count: number };
+  /** The documents that Elasticsearch would not take. */
+  readonly rejected?: number;
 }
 
 /** Why the last delivery failed, in the vendor's field names. */
@@ -57,18 +62,15 @@ export const ALL_UNREACHABLE = 'ErrAllGatewaysUnreachable';
 /** The way from one table or stream to one replica, changelog or index. */
 export interface Link extends LinkDefinition {
   readonly id: number;
-  /** The UUID of the table or the stream. */
-  readonly source: string;
   readonly fault: LinkFault | undefined;
 }
 
-type LinkRow = { id: number; source: string; definition: string; fault: string | null };
+type LinkRow = { id: number; definition: string; fault: string | null };
 
-function fromRow({ id, source, definition, fault }: LinkRow): Link {
+function fromRow({ id, definition, fault }: LinkRow): Link {
   return {
     ...(JSON.parse(definition) as LinkDefinition),
     id,
-    source,
     fault: fault === null ? undefined : (JSON.parse(fault) as LinkFault),
   };
 }
@@ -86,20 +88,20 @@ export function readLink(db: Database, id: number): Link | undefined {
   return row && fromRow(row);
 }
 
-export function saveLink({ db }: VolumeWrite, { id, source, fault, ...definition }: Link): void {
+export function saveLink(db: Database, { id, fault, ...definition }: Link): void {
   db.run('REPLACE INTO links VALUES (@id, @source, @definition, @fault)', {
     id,
-    source,
+    source: definition.source.address.uuid,
     definition: JSON.stringify(definition),
     fault: fault ? JSON.stringify(fault) : null,
   });
 }
 
-export function addLink(write: VolumeWrite, source: string, definition: Omit<LinkDefinition, 'idx'>): Link {
-  const others = linksOf(write.db, source).filter(({ kind }) => kind === definition.kind);
+export function addLink(write: VolumeWrite, definition: Omit<LinkDefinition, 'idx'>): Link {
+  const others = linksOf(write.db, definition.source.address.uuid).filter(({ kind }) => kind === definition.kind);
   const idx = Math.max(0, ...others.map((link) => link.idx)) + 1;
-  const link = { ...definition, idx, id: nextStamp(write), source, fault: undefined };
-  saveLink(write, link);
+  const link = { ...definition, idx, id: nextStamp(write), fault: undefined };
+  saveLink(write.db, link);
   return link;
 }
 
@@ -121,12 +123,12 @@ export function dropLinks(write: VolumeWrite, uuid: string): void {
   write.db.run('DELETE FROM row_versions WHERE owner = @uuid', { uuid });
 }
 
-/** Called before a volume gets a link, so that nobody has to open every volume to find the queues. */
+/** Called before a volume gets a link, so that a gateway need not open every volume to find the queues. */
 export function markLinked({ cluster, id }: Volume): void {
   cluster.changeCatalog(({ db }) => db.run('INSERT OR IGNORE INTO linked_volumes VALUES (@id)', { id }));
 }
 
 export function linkedVolumes(cluster: Volumes): Volume[] {
   const rows = cluster.catalog.db.all<{ id: number }>('SELECT id FROM linked_volumes JOIN volumes USING (id)');
-  return rows.map(({ id }) => cluster.get(id));
+  return rows.filter(({ id }) => cluster.catalog.byId(id)).map(({ id }) => cluster.get(id));
 }

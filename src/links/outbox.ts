@@ -3,12 +3,12 @@ import type { Database } from '../store/database.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import { nextStamp } from './clock.ts';
 import { type Link, linksOf } from './links.ts';
-import { BUCKET_CHARACTERS, type BucketKind, enqueue, type Provenance } from './queue.ts';
+import { BUCKET_CHARACTERS, type BucketShape, enqueue, type Provenance } from './queue.ts';
 
 /** The links that this process has queued for and not yet tried to deliver, by volume file. */
 const undelivered = new Map<string, Set<number>>();
 
-export function noteQueued({ path }: Database, { id }: Link): void {
+function noteQueued({ path }: Database, { id }: Link): void {
   undelivered.set(path, (undelivered.get(path) ?? new Set<number>()).add(id));
 }
 
@@ -24,8 +24,7 @@ export function hasQueued(): boolean {
 }
 
 interface OpenBucket {
-  readonly kind: BucketKind;
-  readonly time: number;
+  readonly shape: BucketShape;
   readonly lines: string[];
   characters: number;
 }
@@ -34,7 +33,6 @@ interface OpenBucket {
 export class Outbox {
   /** Without those that lead back to where the changes have been, so that they never go round in a loop. */
   readonly links: readonly Link[];
-  readonly hasReplicas: boolean;
   readonly provenance: () => Provenance;
   private readonly open = new Map<Link, OpenBucket>();
 
@@ -44,28 +42,26 @@ export class Outbox {
     source: string,
     arrival?: Provenance,
   ) {
-    const all = linksOf(write.db, source);
-    this.links = all.filter(({ target }) => !arrival?.via.includes(target.address?.uuid ?? ''));
-    this.hasReplicas = all.some(({ kind }) => kind === 'replica');
+    this.links = linksOf(write.db, source).filter(({ target }) => !arrival?.via.includes(target.address?.uuid ?? ''));
     this.provenance = once(() => ({
       stamp: arrival?.stamp ?? nextStamp(write),
       via: [...(arrival?.via ?? []), source],
     }));
   }
 
-  add(link: Link, kind: BucketKind, line: string, time = this.write.now): void {
+  add(link: Link, shape: BucketShape & Partial<Provenance>, line: string): void {
     const last = this.open.get(link);
-    if (last && (last.kind !== kind || last.time !== time || last.characters >= BUCKET_CHARACTERS)) this.close(link);
-    const bucket = this.open.get(link) ?? { kind, time, lines: [], characters: 0 };
+    if (last && (last.characters >= BUCKET_CHARACTERS || !isSameShape(last.shape, shape))) this.close(link);
+    const bucket = this.open.get(link) ?? { shape, lines: [], characters: 0 };
     this.open.set(link, bucket);
     bucket.lines.push(line);
     bucket.characters += line.length;
   }
 
   /** Queues the lines as one bucket, however long they are. */
-  addBucket(link: Link, kind: BucketKind, lines: readonly string[], time = this.write.now): void {
+  addBucket(link: Link, shape: BucketShape & Partial<Provenance>, lines: readonly string[]): void {
     const { write } = this;
-    const header = { ...this.provenance(), kind, time, columns: link.columns };
+    const header = { ...this.provenance(), ...shape, columns: link.columns };
     const bucket = { ...header, sequence: nextStamp(write), count: lines.length, lines: lines.join('\n') };
     enqueue(write.db, link, bucket, write.now);
     noteQueued(write.db, link);
@@ -78,6 +74,10 @@ export class Outbox {
   private close(link: Link): void {
     const bucket = this.open.get(link);
     this.open.delete(link);
-    if (bucket) this.addBucket(link, bucket.kind, bucket.lines, bucket.time);
+    if (bucket) this.addBucket(link, bucket.shape, bucket.lines);
   }
+}
+
+function isSameShape(a: BucketShape, b: BucketShape): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
 }

@@ -14,10 +14,19 @@ export interface Provenance {
   readonly via: readonly string[];
 }
 
-export interface BucketHeader extends Provenance {
+/** What the changes of a bucket have in common. */
+export interface BucketShape {
   readonly kind: BucketKind;
-  /** When the data was written, which starts its TTL. */
-  readonly time: number;
+  /** When the documents were written, which starts their TTL, and when those of their families that are older were. */
+  readonly written?: number;
+  readonly familyTimes?: string | null;
+  /** The keys of the documents may not be sorted. */
+  readonly keepsOrder?: boolean;
+  /** It is data that was there before the link, which the replica may have too. */
+  readonly isCopy?: boolean;
+}
+
+export interface BucketHeader extends BucketShape, Provenance {
   /** The documents were cut down to these. */
   readonly columns?: readonly LinkColumn[] | undefined;
 }
@@ -42,7 +51,7 @@ export interface Pending {
 
 /** A bucket closes once it has this many characters. */
 export const BUCKET_CHARACTERS = 1 << 20;
-const MAX_BUCKETS_AT_ONCE = 2000;
+const MAX_BUCKETS_AT_ONCE = 20_000;
 
 export function enqueue(db: Database, link: Link, bucket: Bucket, queued: number): void {
   const { sequence, count, lines, ...header } = bucket;

@@ -31,4 +31,23 @@ export const LINKS_VOLUME_SCHEMA = `
   CREATE TABLE link_clock (stamp INTEGER NOT NULL) STRICT;
   INSERT INTO link_clock VALUES (0);`;
 
-export const LINKS_CATALOG_SCHEMA = 'CREATE TABLE linked_volumes (id INTEGER PRIMARY KEY) STRICT;';
+export const LINKS_CATALOG_SCHEMA = `
+  CREATE TABLE linked_volumes (id INTEGER PRIMARY KEY) STRICT;
+  CREATE TABLE gateway_lists (cluster TEXT PRIMARY KEY, gateways TEXT NOT NULL) STRICT;
+  CREATE TABLE issued_tickets (cluster TEXT PRIMARY KEY, ticket TEXT NOT NULL) STRICT;
+  CREATE TABLE held_tickets (cluster TEXT PRIMARY KEY, ticket TEXT NOT NULL) STRICT;
+  CREATE TABLE back_offs (
+    address TEXT PRIMARY KEY,
+    failures INTEGER NOT NULL,
+    retryAt INTEGER NOT NULL,
+    reason TEXT NOT NULL
+  ) STRICT;
+  CREATE TABLE listeners (
+    address TEXT PRIMARY KEY,
+    isSupervised INTEGER NOT NULL DEFAULT 0,
+    pid INTEGER,
+    supervisorPid INTEGER,
+    restarts INTEGER NOT NULL DEFAULT 0,
+    retryAt INTEGER,
+    lastExit TEXT
+  ) STRICT;`;

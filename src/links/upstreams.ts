@@ -1,10 +1,19 @@
+import type { Identity, Principal } from '../access/caller.ts';
 import type { Database } from '../store/database.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 
 /** An identity that can be stored and sent. */
 export interface Actor {
-  readonly user: string;
-  readonly groups: readonly string[];
+  readonly user: Principal;
+  readonly groups: readonly Principal[];
+}
+
+export function actorOf(identity: Identity): Actor {
+  return { user: identity.user, groups: identity.groups() };
+}
+
+export function identityOfActor({ user, groups }: Actor): Identity {
+  return { user, groups: () => groups };
 }
 
 export interface UpstreamDefinition {

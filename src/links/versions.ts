@@ -1,9 +1,16 @@
 import type { Statement } from '../store/bindings.ts';
 import type { Database } from '../store/database.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
+import { linksOf } from './links.ts';
 import type { Provenance } from './queue.ts';
 
-/** The last write to each row of a table that both sends and receives. It decides between concurrent writes. */
+/** Changes can cross, or come twice, only at what has several sources, or a source and a replica. */
+export function canConflict(db: Database, uuid: string): boolean {
+  const { count } = db.one<{ count: number }>('SELECT count(*) AS count FROM upstreams WHERE target = @uuid', { uuid });
+  return count > 1 || (count === 1 && linksOf(db, uuid).some(({ kind }) => kind === 'replica'));
+}
+
+/** The last write to each row of a table where writes can conflict. It decides between them. */
 export class Versions {
   constructor(
     private readonly write: VolumeWrite,

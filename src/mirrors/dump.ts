@@ -22,6 +22,8 @@ export interface DumpRequest {
   readonly base?: string | undefined;
   /** For how long the volume keeps the dumped state, for a later dump to start from. */
   readonly keepsStateMs?: number | undefined;
+  /** The UUID of the mirror that it is for. */
+  readonly peer?: string;
   /** Told the state once the last byte has been taken. */
   onWhole?(state: string): void;
 }
@@ -59,7 +61,7 @@ export function* dumpVolume(cluster: Cluster, record: VolumeRecord, request: Dum
   const { base, keepsStateMs = 0 } = request;
   // A hold that a killed process leaves is released once it expires, and no dump takes as long as this.
   const expires = cluster.caller.now() + Math.max(keepsStateMs, DAY_MS);
-  const end = holdPresent(cluster, record, { kind: 'dumped', name: 'dumped', expires });
+  const end = holdPresent(cluster, record, { kind: 'dumped', name: 'dumped', expires, peer: request.peer ?? null });
   let descriptor: number | undefined;
   let isKept = false;
   try {

@@ -1,7 +1,5 @@
-import { mkdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { Errno, MaprError } from '../base/errors.ts';
-import { onHostPath } from '../base/path-errors.ts';
+import { lockPath } from '../links/folders.ts';
 import { tryLock } from '../store/lock-file.ts';
 import type { Message } from './messages.ts';
 import { hashOfKey } from './partitioner.ts';
@@ -119,8 +117,6 @@ export class Consumer {
     const { group } = this.options;
     if (group === undefined) return { close() {} };
     const { cluster, id } = this.topic.stream.volume;
-    const folder = join(dirname(cluster.folder), 'locks');
-    onHostPath(folder, () => mkdirSync(folder, { recursive: true, mode: 0o700 }));
-    return tryLock(join(folder, `group-${id}-${this.record.id}-${part}-${hashOfKey(Buffer.from(group))}`), 0);
+    return tryLock(lockPath(cluster, `group-${id}-${this.record.id}-${part}-${hashOfKey(Buffer.from(group))}`), 0);
   }
 }

@@ -3,7 +3,7 @@ import { inBatches, sumOf } from '../base/iterate.ts';
 import { quote } from '../base/text.ts';
 import { nextInodeNumber } from '../fs/inodes.ts';
 import { Outbox } from '../links/outbox.ts';
-import { BUCKET_CHARACTERS, type Provenance } from '../links/queue.ts';
+import { BUCKET_CHARACTERS, type BucketHeader } from '../links/queue.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import { cursorEvent, messageEvent, topicEvent } from './events.ts';
 import { type Message, messageRows, rowOf } from './messages.ts';
@@ -38,12 +38,17 @@ export class StreamWriter {
   private constructor(
     readonly write: VolumeWrite,
     readonly record: StreamRecord,
-    arrival: Provenance | undefined,
+    arrival: BucketHeader | undefined,
   ) {
     this.outbox = new Outbox(write, record.uuid, arrival);
   }
 
-  static run<T>(write: VolumeWrite, record: StreamRecord, work: (writer: StreamWriter) => T, arrival?: Provenance): T {
+  static run<T>(
+    write: VolumeWrite,
+    record: StreamRecord,
+    work: (writer: StreamWriter) => T,
+    arrival?: BucketHeader,
+  ): T {
     const writer = new StreamWriter(write, record, arrival);
     const result = work(writer);
     for (const partition of writer.changed.values()) partitionRows.put(write, partition);
@@ -51,7 +56,8 @@ export class StreamWriter {
     const limit = arrival ? Number.POSITIVE_INFINITY : BUCKET_CHARACTERS;
     for (const lines of inBatches(writer.events, limit, ({ length }) => length)) {
       const outbox = new Outbox(write, record.uuid, arrival);
-      for (const link of outbox.links) outbox.addBucket(link, 'stream', lines);
+      for (const link of outbox.links)
+        outbox.addBucket(link, { kind: 'stream', isCopy: arrival?.isCopy ?? false }, lines);
     }
     return result;
   }

@@ -1,23 +1,25 @@
 import type { Caller } from '../access/caller.ts';
+import type { Finding } from '../base/finding.ts';
 import { sumOf } from '../base/iterate.ts';
-import { pathInVolume } from '../fs/inodes.ts';
+import { plural } from '../base/text.ts';
 import type { Database } from '../store/database.ts';
 import type { Volume } from '../volumes/volume.ts';
 import { readStream, readStreams } from './records.ts';
 import { needsPurge, purgeStream } from './retention.ts';
 
-/** Frees what has expired or is compacted away in the streams of a volume, and counts those messages. */
-export function purgeStreams(volume: Volume, caller: Caller): number {
+/** Frees what has expired or is compacted away in the streams of a volume, and says so. */
+export function purgeStreams(volume: Volume, caller: Caller): string[] {
   const { name, settings } = volume.record();
   // A mirror changes only with its source.
-  if (settings.source || settings.readonly) return 0;
+  if (settings.source || settings.readonly) return [];
   const due = readStreams(volume.db).filter((record) => needsPurge(volume.db, record, caller.now()));
   const purge = ({ ino }: { ino: number }): number =>
     volume.keepBooks(caller, name, (write) => {
       const record = readStream(write.db, ino);
       return record ? purgeStream(write, record) : 0;
     });
-  return sumOf(due.map(purge));
+  const count = sumOf(due.map(purge));
+  return count > 0 ? [`freed ${plural(count, 'message')} by expiry and compaction`] : [];
 }
 
 /** What the streams of a volume count for in its usage. */
@@ -35,10 +37,10 @@ const ORPHANS = [
 ] as const;
 
 /** Rows of streams that nothing owns, and partitions whose counters disagree with their messages. */
-export function* streamFaults(db: Database): Generator<string> {
+export function* checkStreams(db: Database): Generator<Finding> {
   for (const [what, rows] of ORPHANS) {
     const { count } = db.one<{ count: number }>(`SELECT count(*) AS count FROM ${rows}`);
-    if (count > 0) yield `${what}: ${count}`;
+    if (count > 0) yield { problem: `${what}: ${count}` };
   }
   const miscounted = db.all<{ ino: number; name: string; part: number }>(
     `SELECT ino, name, part FROM partitions AS p JOIN topics ON id = topic
@@ -47,5 +49,5 @@ export function* streamFaults(db: Database): Generator<string> {
        FROM messages AS m WHERE m.topic = p.topic AND m.part = p.part)`,
   );
   for (const { ino, name, part } of miscounted)
-    yield `${pathInVolume(db, ino)}:${name}: the counters of partition ${part} disagree with its messages`;
+    yield { ino, problem: `the counters of partition ${part} of topic ${name} disagree with its messages` };
 }

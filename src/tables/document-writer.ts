@@ -1,5 +1,6 @@
 import { within } from '../base/errors.ts';
 import { sumOf } from '../base/iterate.ts';
+import type { BucketHeader } from '../links/queue.ts';
 import {
   type Document,
   describeId,
@@ -13,6 +14,7 @@ import { mergeMaps } from '../ojai/mutation.ts';
 import { allOfSql, type Statement, statement } from '../store/bindings.ts';
 import type { EpochTable } from '../store/epochs.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
+import { DocumentFeed } from './document-feed.ts';
 import { Expiry, type WriteTimes } from './expiry.ts';
 import { readIndexes } from './indexes/records.ts';
 import { IndexUpkeep } from './indexes/upkeep.ts';
@@ -36,8 +38,9 @@ export interface LoadCounts {
 const CHOSEN = 'temp.chosen_keys';
 
 /**
- * Every change to a table's documents goes through here, inside `Volume.write`, and reaches its indexes and the sizes
- * of its regions in the same transaction. Callers check the table's ACEs.
+ * Every change to a table's documents goes through here, inside `Volume.write`, and reaches its indexes, the sizes of
+ * its regions and the queues of its links in the same transaction. Callers check the table's ACEs, and change a
+ * document at most once in a run, since its changes would carry one stamp.
  */
 export class DocumentWriter {
   /** The table with nothing hidden. */
@@ -45,21 +48,31 @@ export class DocumentWriter {
   private readonly rows: EpochTable<DocumentRow>;
   private readonly ledger: SizeLedger;
   private readonly indexes: IndexUpkeep[];
+  private feed: DocumentFeed | undefined;
 
   private constructor(
     private readonly write: VolumeWrite,
     private readonly record: TableRecord,
+    arrival: BucketHeader | undefined,
   ) {
     const { db, now } = write;
     this.source = { db, record, expiry: new Expiry(record.definition, now), indexes: readIndexes(db, record) };
     this.rows = documentRows(record);
     this.ledger = new SizeLedger(write, record);
     this.indexes = this.source.indexes.map((index) => new IndexUpkeep(write, record, index));
+    this.feed = DocumentFeed.of(write, record, arrival);
   }
 
-  static run<T>(write: VolumeWrite, record: TableRecord, work: (writer: DocumentWriter) => T): T {
-    const writer = new DocumentWriter(write, record);
+  /** `arrival` is given for changes that were made at another table. */
+  static run<T>(
+    write: VolumeWrite,
+    record: TableRecord,
+    work: (writer: DocumentWriter) => T,
+    arrival?: BucketHeader,
+  ): T {
+    const writer = new DocumentWriter(write, record, arrival);
     const result = work(writer);
+    writer.feed?.flush();
     for (const index of writer.indexes) index.save();
     writer.ledger.save();
     return result;
@@ -73,7 +86,7 @@ export class DocumentWriter {
   }
 
   /** `changed` are the paths at which it may differ from what `get` gave; only their families start a new TTL. */
-  put(document: Document, changed: readonly FieldPath[] = WHOLE_DOCUMENT): void {
+  put(document: Document, changed: readonly FieldPath[] = WHOLE_DOCUMENT, givenTimes?: WriteTimes): void {
     const { db } = this.write;
     const { expiry } = this.source;
     const { key, json } = this.encode(document);
@@ -88,13 +101,16 @@ export class DocumentWriter {
     const chosen = { where: 'id = @key', params: { key } };
     if (before) for (const index of indexes) index.remove(chosen);
     this.ledger.add(this.ledger.regionOf(key), before ? 0 : 1, doc.length - (before?.bytes ?? 0));
-    this.rows.put(this.write, { id: key, doc, ...expiry.timesAfter(isAllNew ? undefined : before, changed) });
+    const times = givenTimes ?? expiry.timesAfter(isAllNew ? undefined : before, changed);
+    this.rows.put(this.write, { id: key, doc, ...times });
     for (const index of indexes) index.add(chosen);
+    if (changed.length > 0) this.feed?.put({ key, document, json, changed, isNew: isAllNew, times });
   }
 
   remove(key: Buffer): void {
     const chosen = { where: 'id = @key', params: { key } };
     const { rowCount, bytes } = measureRows(this.write.db, this.record, chosen.where, chosen.params);
+    this.feed?.remove(key, rowCount > 0);
     if (rowCount === 0) return;
     for (const index of this.indexes) index.remove(chosen);
     this.ledger.add(this.ledger.regionOf(key), -rowCount, -bytes);
@@ -110,7 +126,7 @@ export class DocumentWriter {
     for (const key of db.column<Buffer>(`SELECT id FROM (${keys.sql}) ORDER BY +id`, keys.params)) {
       db.options.checkCancelled?.();
       const document = this.get(key);
-      if (!document) this.remove(key);
+      if (!document) this.unannounced(() => this.remove(key));
       else {
         within(
           () => `document ${describeId(document.get('_id') ?? null)}`,
@@ -124,7 +140,10 @@ export class DocumentWriter {
 
   /** Removes the documents whose `id` is selected, and counts them. */
   removeAll(keys: Statement): number {
-    return this.changeTogether(keys, (where) => this.rows.remove(this.write, where)).before;
+    return this.changeTogether(keys, (where) => {
+      this.feed?.removeAll(where);
+      this.rows.remove(this.write, where);
+    }).before;
   }
 
   /** For a change of the table that changes what its indexes store. */
@@ -140,7 +159,7 @@ export class DocumentWriter {
       return `SELECT id FROM ${this.rows.name} WHERE ${where}`;
     });
     if (expiry.isPartial) this.changeEach(keys, NO_FIELDS, (rest) => rest);
-    else this.removeAll(keys);
+    else this.unannounced(() => this.removeAll(keys));
   }
 
   /** Merges each staged document into the stored one with its id, which differs from it at most at `changed`. */
@@ -163,13 +182,14 @@ export class DocumentWriter {
     // What has expired is then not counted as replaced.
     this.purgeExpired();
     const select = statement(
-      (bindings) => `SELECT id, ${bindings.bind(write.now)} AS written, doc, NULL AS familyTimes
+      (bindings) => `SELECT id, coalesce(written, ${bindings.bind(write.now)}) AS written, doc, familyTimes
         FROM ${staging.rows(bindings)} ORDER BY id, place`,
     );
     const keys = this.ledger.wasEmpty ? undefined : statement((bindings) => `SELECT id FROM ${staging.rows(bindings)}`);
-    const { before, after } = this.changeTogether(keys, (where) =>
-      rows.putAll(write, select.sql, where, select.params),
-    );
+    const { before, after } = this.changeTogether(keys, (where) => {
+      rows.putAll(write, select.sql, where, select.params);
+      this.feed?.putAll(where);
+    });
     return { written: after, replaced: before, superseded: staging.count - after };
   }
 
@@ -205,6 +225,17 @@ export class DocumentWriter {
     if (keys) db.exec(`DELETE FROM ${CHOSEN}`);
     const count = (sizes: readonly Size[]): number => sumOf(sizes.map(({ rowCount }) => rowCount));
     return { before: count(before), after: count(after) };
+  }
+
+  /** A replica expires its documents itself. */
+  private unannounced(work: () => void): void {
+    const { feed } = this;
+    this.feed = undefined;
+    try {
+      work();
+    } finally {
+      this.feed = feed;
+    }
   }
 
   private encode(document: Document): EncodedDocument {

@@ -3,6 +3,7 @@ import { rowKey } from '../ojai/document.ts';
 import { parseJson } from '../ojai/json-reader.ts';
 import type { Bindings } from '../store/bindings.ts';
 import type { Database } from '../store/database.ts';
+import type { WriteTimes } from './expiry.ts';
 import { siteAt } from './query/json-site.ts';
 
 /** Documents that have passed every check, in their stored form: a JSON array of them, as text or as JSONB. */
@@ -23,16 +24,19 @@ export class Staging {
   count = 0;
 
   constructor(private readonly db: Database) {
-    db.exec(`CREATE TABLE ${this.name} (documents BLOB NOT NULL)`);
+    db.exec(`CREATE TABLE ${this.name} (documents BLOB NOT NULL, written INTEGER, familyTimes TEXT)`);
   }
 
-  add({ documents, count }: Batch): void {
+  /** `times` are those of documents that were first written elsewhere. */
+  add({ documents, count }: Batch, times?: WriteTimes): void {
     const { db } = this;
     db.options.checkCancelled?.();
     try {
       db.run(
-        `INSERT INTO ${this.name} VALUES (${typeof documents === 'string' ? 'jsonb(@documents)' : '@documents'})`,
+        `INSERT INTO ${this.name} VALUES (${typeof documents === 'string' ? 'jsonb(@documents)' : '@documents'}, @written, @familyTimes)`,
         {
+          written: times?.written ?? null,
+          familyTimes: times?.familyTimes ?? null,
           documents:
             typeof documents === 'string'
               ? documents
@@ -45,11 +49,11 @@ export class Staging {
     this.count += count;
   }
 
-  /** SQL for `id`, `doc`, and `place`, which grows in the order of arrival. */
+  /** SQL for `id`, `doc`, the times if given, and `place`, which grows in the order of arrival. */
   rows(bindings: Bindings): string {
     const { plain, json } = siteAt(bindings, 'value', ['_id']);
     const id = `coalesce(CAST(${plain} AS BLOB), ${bindings.call((binary) => rowKey(parseJson(String(binary))), json)})`;
-    return `(SELECT ${id} AS id, value AS doc, (batch.rowid << 32) + key AS place
+    return `(SELECT ${id} AS id, value AS doc, (batch.rowid << 32) + key AS place, written, familyTimes
       FROM ${this.name} AS batch, jsonb_each(batch.documents) WHERE ${bindings.unlessCancelled(this.db.options.checkCancelled, 'key')})`;
   }
 

@@ -79,8 +79,13 @@ export function spooled<T>(pieces: Iterable<Buffer>, use: (pieces: Iterable<Buff
   });
 }
 
-/** Turns asynchronous bytes into ones that can be read once, synchronously. */
-export async function spoolAll(pieces: AsyncIterable<Buffer>): Promise<Iterable<Buffer>> {
+/** Bytes in a temporary file, which can be read any number of times until it is closed. */
+export interface Spool {
+  read(): Iterable<Buffer>;
+  close(): void;
+}
+
+export async function fillSpool(pieces: AsyncIterable<Buffer>): Promise<Spool> {
   const descriptor = onHostPath(tmpdir(), openSpool);
   try {
     for await (const piece of pieces) onHostPath(tmpdir(), () => writeAll(descriptor, piece));
@@ -88,11 +93,17 @@ export async function spoolAll(pieces: AsyncIterable<Buffer>): Promise<Iterable<
     closeSync(descriptor);
     throw error;
   }
+  return { read: () => readPieces(descriptor, SPOOL_PIECE_BYTES, 0), close: () => closeSync(descriptor) };
+}
+
+/** Turns asynchronous bytes into ones that can be read once, synchronously. */
+export async function spoolAll(pieces: AsyncIterable<Buffer>): Promise<Iterable<Buffer>> {
+  const spool = await fillSpool(pieces);
   return (function* () {
     try {
-      yield* readPieces(descriptor, SPOOL_PIECE_BYTES, 0);
+      yield* spool.read();
     } finally {
-      closeSync(descriptor);
+      spool.close();
     }
   })();
 }

@@ -2,8 +2,10 @@ import type { Finding } from '../base/finding.ts';
 import { sumOf } from '../base/iterate.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { bytesOfFiles, checkNamespace } from '../fs/check.ts';
+import { checkLinks } from '../replication/upkeep.ts';
 import { checkEpochs } from '../store/check.ts';
 import type { Database } from '../store/database.ts';
+import { bytesOfStreams, checkStreams } from '../streams/upkeep.ts';
 import { bytesOfTables, checkTables } from '../tables/check.ts';
 import { checkHolds } from '../volumes/holds.ts';
 import type { Volume } from '../volumes/volume.ts';
@@ -11,7 +13,7 @@ import type { Volume } from '../volumes/volume.ts';
 export type Check = (volume: Volume, cluster: Cluster) => Iterable<Finding>;
 
 /** The bytes that each kind of content counts for against the quota. */
-const CHARGES: readonly ((db: Database) => number)[] = [bytesOfFiles, bytesOfTables];
+const CHARGES: readonly ((db: Database) => number)[] = [bytesOfFiles, bytesOfTables, bytesOfStreams];
 
 function* checkUsage(volume: Volume): Generator<Finding> {
   const [booked, found] = [volume.usedBytes(), sumOf(CHARGES.map((bytesOf) => bytesOf(volume.db)))];
@@ -22,11 +24,13 @@ function* checkUsage(volume: Volume): Generator<Finding> {
 export const FILE_CHECKS: Readonly<Record<string, Check>> = {
   epochs: ({ db }) => checkEpochs(db),
   snapshots: ({ db }) => checkHolds(db),
+  links: checkLinks,
 };
 
 /** These look at one state of a volume: the present, or a snapshot. */
 export const STATE_CHECKS: Readonly<Record<string, Check>> = {
   namespace: ({ db }) => checkNamespace(db),
   tables: ({ db }) => checkTables(db),
+  streams: ({ db }) => checkStreams(db),
   usage: checkUsage,
 };

@@ -1,8 +1,11 @@
 import type { Cluster } from '../cluster/cluster.ts';
 import { Mirrors } from '../mirrors/mirrors.ts';
+import { pullIfDue } from '../replication/remote-mirror.ts';
+import { tendLinks } from '../replication/upkeep.ts';
 import { Schedules } from '../schedules/schedules.ts';
 import { Snapshots } from '../snapshots/snapshots.ts';
 import { sweepScratch } from '../store/scratch.ts';
+import { purgeStreams } from '../streams/upkeep.ts';
 import { purgeDocuments } from '../tables/purge.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 
@@ -48,8 +51,11 @@ function clearLeftovers({ volumes }: Cluster): string[] {
 /** In this order. Each is done for every volume before the next begins. */
 export const VOLUME_DUTIES: Readonly<Record<string, VolumeDuty>> = {
   ttl: expireDocuments,
+  streams: ({ volumes, caller }, { id }) => purgeStreams(volumes.get(id), caller),
+  replication: tendLinks,
   expiry: expireSnapshots,
   snapshot: takeSnapshot,
+  'remote mirror': pullIfDue,
   mirror: runMirror,
 };
 

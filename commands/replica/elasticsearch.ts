@@ -1,0 +1,86 @@
+import { checkIndexName } from '../../src/outbound/elasticsearch.ts';
+import { parseEndpoint } from '../../src/outbound/http.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { matching } from '../core/types.ts';
+import { controlsOf, type LinkSort, linksAt } from './controls.ts';
+import { listLinks } from './link-rows.ts';
+import {
+  CREATE_SOURCE,
+  columnsParam,
+  optionsFrom,
+  paceParams,
+  pausedParam,
+  refreshParam,
+  sourcePath,
+} from './params.ts';
+
+const indexParams = {
+  target: param({ placeholder: 'url', parse: parseEndpoint }, 'The server, as http://[user:password@]host:9200', {
+    required: true,
+  }),
+  index: param({ placeholder: 'name', parse: checkIndexName }, 'The index', { required: true }),
+  type: param(
+    matching('name', /^[\w.-]{1,255}$/, 'letters, digits and _ . -'),
+    'Part of the name of the link; indexes no longer have types',
+    {
+      default: '_doc',
+      recorded: true,
+    },
+  ),
+};
+const editParams = { columns: columnsParam, ...paceParams };
+const FLAGS = '-path /apps/a -target http://localhost:9200 -index orders';
+
+const sort: LinkSort<typeof indexParams> = {
+  words: ['table', 'replica', 'elasticsearch'],
+  kind: 'elasticsearch',
+  other: 'an Elasticsearch index',
+  params: indexParams,
+  editParams,
+  targetOf: ({ target: { url, authorization }, index, type }) => ({
+    cluster: url,
+    path: index,
+    part: type,
+    authorization,
+  }),
+  // The table is empty, so no example needs a server.
+  setup: [CREATE_SOURCE.table, `table replica elasticsearch autosetup ${FLAGS}`],
+  flags: FLAGS,
+};
+
+export const elasticsearchAutosetup = defineCommand({
+  dialect: 'maprcli',
+  words: [...sort.words, 'autosetup'],
+  summary: 'Copy a table to an Elasticsearch index, and send every later change',
+  details:
+    'It uses the bulk API, which OpenSearch has too. A document that the index rejects is logged, counted and passed over.',
+  params: { path: sourcePath, ...indexParams, ...editParams, paused: pausedParam },
+  unsupported: ['conversionclass', 'conversionjar'],
+  examples: [sort.setup],
+  run(args, { cluster }) {
+    const links = linksAt(cluster, sort, args.path);
+    return links.addIndex(sort.targetOf(args, cluster), optionsFrom(args, links.source));
+  },
+});
+
+export const elasticsearchList = defineCommand({
+  dialect: 'maprcli',
+  words: [...sort.words, 'list'],
+  summary: 'List the Elasticsearch indexes of a table, with what is queued for each',
+  params: { path: sourcePath, refreshnow: refreshParam },
+  examples: [[...sort.setup, 'table replica elasticsearch list -path /apps/a -json']],
+  run: (args, { cluster }) =>
+    listLinks(linksAt(cluster, sort, args.path), args.refreshnow, ({ target, rejected = 0 }) => ({
+      target: target.cluster,
+      index: target.path,
+      type: target.part ?? '',
+      rejected,
+    })),
+});
+
+export const {
+  pause: elasticsearchPause,
+  resume: elasticsearchResume,
+  edit: elasticsearchEdit,
+  remove: elasticsearchRemove,
+} = controlsOf(sort);

@@ -1,0 +1,41 @@
+import type { Link } from '../../src/links/links.ts';
+import { pendingOf } from '../../src/links/queue.ts';
+import { formatColumns } from '../../src/replication/columns.ts';
+import type { Dataset } from '../../src/replication/dataset.ts';
+import type { Links } from '../../src/replication/links.ts';
+import type { Output, Row } from '../core/output.ts';
+
+function linkFields({ volume: { db } }: Dataset, link: Link): Row {
+  const { paused, throttle, idx, networkencryption, synchronous, networkcompression, copy, columns, fault } = link;
+  const pending = pendingOf(db, link);
+  const uncopied = copy ? pendingOf(db, link, copy.through).changes : 0;
+  return {
+    replicaState: uncopied > 0 ? 'REPLICA_STATE_CREATE_SCHEDULE' : 'REPLICA_STATE_REPLICATING',
+    paused,
+    throttle,
+    idx,
+    networkencryption,
+    synchronous,
+    networkcompression,
+    ...(link.directcopy !== undefined && { directcopy: link.directcopy }),
+    ...(columns && { columns: formatColumns(columns) }),
+    isUptodate: pending.buckets === 0,
+    minPendingTS: pending.oldest,
+    maxPendingTS: pending.newest,
+    bytesPending: pending.bytes,
+    putsPending: pending.changes,
+    bucketsPending: pending.buckets,
+    ...(link.target.address && { uuid: link.target.address.uuid }),
+    copyTableCompletionPercentage: copy?.count ? Math.floor(100 * (1 - uncopied / copy.count)) : 100,
+    ...(fault && { errors: { ...fault } }),
+  };
+}
+
+/** `names` gives the fields that say where a link leads. */
+export async function listLinks(links: Links, refreshes: boolean, names: (link: Link) => Row): Promise<Output> {
+  if (refreshes) for (const link of links.list()) await links.catchUp(link, false);
+  const all = links.list();
+  const rows = all.map((link) => ({ ...names(link), ...linkFields(links.source, link) }));
+  const leading = all.flatMap((link) => Object.keys(names(link)).slice(0, 2)).slice(0, 2);
+  return { kind: 'rows', rows, glance: [...leading, 'paused', 'isUptodate', 'putsPending'] };
+}

@@ -1,0 +1,15 @@
+import { mkdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { onHostPath } from '../base/path-errors.ts';
+import type { Volumes } from '../volumes/volumes.ts';
+
+export function homeOf({ folder }: Volumes): string {
+  return join(folder, '../../..');
+}
+
+/** A file for `tryLock`, in a folder of the cluster that holds nothing else. */
+export function lockPath(cluster: Volumes, name: string): string {
+  const folder = join(dirname(cluster.folder), 'locks');
+  onHostPath(folder, () => mkdirSync(folder, { recursive: true, mode: 0o700 }));
+  return join(folder, encodeURIComponent(name));
+}

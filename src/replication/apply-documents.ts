@@ -1,0 +1,118 @@
+import { sumOf } from '../base/iterate.ts';
+import { type LinkColumn, linksOf } from '../links/links.ts';
+import type { Bucket } from '../links/queue.ts';
+import { canConflict, Versions } from '../links/versions.ts';
+import { type Document, parseDocument, rowKey } from '../ojai/document.ts';
+import { valueAt } from '../ojai/field-path.ts';
+import { isMap } from '../ojai/value.ts';
+import { statement } from '../store/bindings.ts';
+import { DocumentWriter } from '../tables/document-writer.ts';
+import { Documents } from '../tables/documents.ts';
+import type { WriteTimes } from '../tables/expiry.ts';
+import { Staging } from '../tables/staging.ts';
+import type { Table } from '../tables/table.ts';
+import type { VolumeWrite } from '../volumes/volume.ts';
+
+/** From this many changes on, one sorted statement is faster than a row at a time. */
+const BULK_CHANGES = 50;
+
+/** Splits items where one does not go with the one before it. */
+export function runsOf<T>(items: readonly T[], goesWith: (last: T, next: T) => boolean): [T, ...T[]][] {
+  const runs: [T, ...T[]][] = [];
+  for (const item of items) {
+    const run = runs.at(-1);
+    if (run && goesWith(run.at(-1) as T, item)) run.push(item);
+    else runs.push([item]);
+  }
+  return runs;
+}
+
+/** Gives the columns of `stored` the values that they have in `arrived`, and leaves its other fields alone. */
+function withColumns(stored: Document, arrived: Document, columns: readonly LinkColumn[]): Document {
+  for (const column of columns) {
+    const [name = '', ...rest] = column;
+    const [own, value] = [stored.get(name), arrived.get(name)];
+    if (rest.length > 0 && isMap(own) && (value === undefined || isMap(value))) {
+      withColumns(own, value ?? new Map(), [rest]);
+      if (value === undefined && own.size === 0) stored.delete(name);
+    } else if (value !== undefined) stored.set(name, value);
+    else if (valueAt(stored, column) !== undefined) stored.delete(name);
+  }
+  return stored;
+}
+
+/** Writes buckets to a JSON replica, through the path of every other write. */
+export class DocumentArrivals {
+  private readonly versions: Versions | undefined;
+  /** Nothing depends on where a change was made, so the changes of many writes can go in together. */
+  private readonly canMerge: boolean;
+  private readonly keepsOrder: boolean;
+
+  constructor(
+    private readonly write: VolumeWrite,
+    private readonly table: Table,
+  ) {
+    const { uuid, definition } = table.current();
+    this.versions = canConflict(write.db, uuid) ? new Versions(write, uuid) : undefined;
+    this.canMerge = !this.versions && linksOf(write.db, uuid).length === 0;
+    this.keepsOrder = definition.attributes.insertionorder;
+  }
+
+  apply(buckets: readonly Bucket[]): void {
+    const { table, canMerge } = this;
+    const formOf = ({ kind, columns, keepsOrder }: Bucket): string => `${kind} ${keepsOrder} ${columns?.join('\n')}`;
+    for (const { columns } of new Map(buckets.map((bucket) => [formOf(bucket), bucket])).values())
+      new Documents(table).requireWritable(table.current(), columns);
+    const alike = runsOf(buckets, (last, next) => canMerge && formOf(last) === formOf(next));
+    for (const runs of runsOf(alike, (last, next) => canMerge && !this.suitsBulk(last) && !this.suitsBulk(next))) {
+      const [first] = runs;
+      const work = (writer: DocumentWriter): void => {
+        if (this.suitsBulk(first) && this.inBulk(writer, first)) return;
+        for (const bucket of runs.flat()) this.oneByOne(writer, bucket);
+      };
+      DocumentWriter.run(this.write, table.current(), work, first[0]);
+    }
+  }
+
+  private suitsBulk(run: [Bucket, ...Bucket[]]): boolean {
+    const [{ kind, columns, keepsOrder }] = run;
+    const isAsStored = kind === 'put' ? !columns && (this.keepsOrder || !keepsOrder) : !this.versions;
+    return isAsStored && sumOf(run.map(({ count }) => count)) >= BULK_CHANGES;
+  }
+
+  /** Returns false, and writes nothing, if one of the changes loses a conflict. */
+  private inBulk(writer: DocumentWriter, run: [Bucket, ...Bucket[]]): boolean {
+    const staging = new Staging(this.write.db);
+    try {
+      for (const bucket of run)
+        staging.add(
+          { documents: `[${bucket.lines.replaceAll('\n', ',')}]`, count: bucket.count },
+          this.timesOf(bucket),
+        );
+      const keys = statement((bindings) => `SELECT id FROM ${staging.rows(bindings)}`);
+      if (this.versions?.admitsAll(keys, run[0]) === false) return false;
+      if (run[0].kind === 'put') writer.putStaged(staging);
+      else writer.removeAll(keys);
+      return true;
+    } finally {
+      staging.discard();
+    }
+  }
+
+  private oneByOne(writer: DocumentWriter, bucket: Bucket): void {
+    const { kind, columns } = bucket;
+    for (const line of bucket.lines.split('\n')) {
+      const document = parseDocument(line);
+      const key = rowKey(document.get('_id'));
+      if (this.versions?.admits(key, bucket) === false) continue;
+      const stored = kind === 'put' && columns && writer.get(key);
+      if (kind === 'delete') writer.remove(key);
+      else if (stored) writer.put(withColumns(stored, document, columns), columns);
+      else writer.put(document, undefined, this.timesOf(bucket));
+    }
+  }
+
+  private timesOf({ written = this.write.now, familyTimes = null }: Bucket): WriteTimes {
+    return { written, familyTimes };
+  }
+}

@@ -1,0 +1,126 @@
+import type { Link } from '../links/links.ts';
+import { Outbox } from '../links/outbox.ts';
+import type { BucketHeader, BucketShape } from '../links/queue.ts';
+import { canConflict, Versions } from '../links/versions.ts';
+import { type Document, idOfKey, parseDocument } from '../ojai/document.ts';
+import type { FieldPath } from '../ojai/field-path.ts';
+import { writeJson } from '../ojai/json-writer.ts';
+import { project } from '../ojai/projection.ts';
+import type { Statement } from '../store/bindings.ts';
+import type { VolumeWrite } from '../volumes/volume.ts';
+import { changedFields, changeRecord, insertRecord, updateRecord } from './change-records.ts';
+import type { WriteTimes } from './expiry.ts';
+import { documentRows, type TableRecord } from './records.ts';
+
+export interface PutDocument {
+  readonly key: Buffer;
+  readonly document: Document;
+  readonly json: string;
+  readonly changed: readonly FieldPath[];
+  readonly isNew: boolean;
+  readonly times: WriteTimes;
+}
+
+export const RECORDS: BucketShape = { kind: 'records' };
+const DELETES: BucketShape = { kind: 'delete' };
+const USUAL_DELETE_TTL = 86_400;
+const ID_JSON = `(doc -> '$._id')`;
+
+/** What a link is told of a whole document. */
+export function wholeLine({ kind, columns }: Link, id: string, json: string, time: number): string {
+  const chosen = columns ? writeJson(project(parseDocument(json), [['_id'], ...columns])) : json;
+  return kind === 'changelog' ? insertRecord(id, time, chosen) : chosen;
+}
+
+/** Tells a table's links what one write does to its documents, and keeps the versions that settle conflicts. */
+export class DocumentFeed {
+  private constructor(
+    private readonly write: VolumeWrite,
+    private readonly record: TableRecord,
+    private readonly outbox: Outbox,
+    private readonly versions: Versions | undefined,
+    private readonly arrival: BucketHeader | undefined,
+  ) {}
+
+  /** Undefined for a table that nobody follows. */
+  static of(write: VolumeWrite, record: TableRecord, arrival?: BucketHeader): DocumentFeed | undefined {
+    const outbox = new Outbox(write, record.uuid, arrival);
+    const versions = canConflict(write.db, record.uuid) ? new Versions(write, record.uuid) : undefined;
+    return versions || outbox.links.length > 0 ? new DocumentFeed(write, record, outbox, versions, arrival) : undefined;
+  }
+
+  put({ key, document, json, changed, isNew, times }: PutDocument): void {
+    const { outbox, versions } = this;
+    const { now } = this.write;
+    const id = writeJson(idOfKey(key));
+    const isWhole = isNew || changed.some(({ length }) => length === 0);
+    versions?.record(key, outbox.provenance(), null);
+    for (const link of outbox.links) {
+      const fields = changedFields(changed, link.columns);
+      // A write that can win a conflict has to reach the other side, even if none of its columns changed.
+      if (!isWhole && fields.length === 0 && !(versions && link.kind === 'replica')) continue;
+      if (link.kind !== 'changelog') outbox.add(link, this.puts(times), wholeLine(link, id, json, now));
+      else
+        outbox.add(link, RECORDS, isWhole ? wholeLine(link, id, json, now) : updateRecord(id, now, document, fields));
+    }
+  }
+
+  /** A delete from elsewhere is passed on even if there is nothing to delete here, since its put may still be under way. */
+  remove(key: Buffer, existed: boolean): void {
+    if (!existed && !this.arrival) return;
+    this.versions?.record(key, this.outbox.provenance(), this.forgotten);
+    this.announceRemoval(writeJson(idOfKey(key)), existed);
+  }
+
+  /** Called once the rows that `where` picks have been written. */
+  putAll(where: string): void {
+    const { outbox, arrival } = this;
+    const { now } = this.write;
+    const shape = this.puts({ written: arrival?.written ?? now, familyTimes: arrival?.familyTimes ?? null });
+    this.versions?.recordAll(this.keys(where), outbox.provenance(), null);
+    for (const row of this.texts(`${ID_JSON} || char(9) || json(doc)`, where)) {
+      const tab = row.indexOf('\t');
+      for (const link of outbox.links)
+        outbox.add(
+          link,
+          link.kind === 'changelog' ? RECORDS : shape,
+          wholeLine(link, row.slice(0, tab), row.slice(tab + 1), now),
+        );
+    }
+  }
+
+  /** Called before the rows that `where` picks are removed. */
+  removeAll(where: string): void {
+    this.versions?.recordAll(this.keys(where), this.outbox.provenance(), this.forgotten);
+    for (const id of this.texts(ID_JSON, where)) this.announceRemoval(id, true);
+  }
+
+  flush(): void {
+    this.outbox.flush();
+  }
+
+  private get forgotten(): number {
+    const { deletettl = USUAL_DELETE_TTL } = this.record.definition.attributes;
+    return Math.min(this.write.now + deletettl * 1000, Number.MAX_SAFE_INTEGER);
+  }
+
+  private puts(times: WriteTimes): BucketShape {
+    return { kind: 'put', ...times, keepsOrder: this.record.definition.attributes.insertionorder };
+  }
+
+  private announceRemoval(id: string, existed: boolean): void {
+    for (const link of this.outbox.links) {
+      if (link.kind !== 'changelog') this.outbox.add(link, DELETES, `{"_id":${id}}`);
+      else if (existed) this.outbox.add(link, RECORDS, changeRecord(id, 'DELETE', this.write.now));
+    }
+  }
+
+  private keys(where: string): Statement {
+    return { sql: `SELECT id FROM ${documentRows(this.record).name} WHERE ${where}`, params: {} };
+  }
+
+  private texts(column: string, where: string): Iterable<string> {
+    if (this.outbox.links.length === 0) return [];
+    return this.write.db.column(`SELECT ${column} FROM ${documentRows(this.record).name} WHERE ${where}`);
+  }
+}
