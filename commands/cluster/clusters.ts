@@ -1,6 +1,7 @@
 import { Errno, MaprError } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { FIRST_CLUSTER, holdsData } from '../../src/cluster/home.ts';
+import { Mirrors } from '../../src/mirrors/mirrors.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, text } from '../core/types.ts';
 
@@ -64,6 +65,8 @@ export const clusterRemove = defineCommand({
         hint: 'add --force to delete them too',
       });
     }
+    const records = doomed.volumes.catalog.list();
     cluster.clusters.remove(name);
+    for (const record of records) new Mirrors(cluster).forget(record);
   },
 });

@@ -117,8 +117,8 @@ test('nothing is accepted and ignored', async (t) => {
   const box = sandbox(t);
   const cases = [
     ['volume create -name a -qouta 1G', /unknown flag "-qouta"\n.*nearest known flag is -quota/],
-    ['volume create -name a -schedule 2', /ERROR \(95\) - {2}the flag "-schedule" is not supported/],
-    ['volume create -name a -type mirror', /mirror volumes are not supported/],
+    ['volume create -name a -schedule 9', /ERROR \(2\) - {2}No such schedule: 9/],
+    ['volume create -name a -type mirror', /a mirror needs -source/],
     ['volume create -name a -name b', /-name is given twice/],
     ['volume create -name -path /a', /-name needs a value/],
     ['volume create -name a stray', /unexpected word "stray"/],
