@@ -1,16 +1,20 @@
+// Starts the built program. A module is evaluated when one of its exports is first used, and a chunk of modules is read
+// when one of them is first needed, so that a command pays only for the code that it runs.
 const { existsSync, readFileSync } = require('node:fs');
-const { dirname, join } = require('node:path');
 const { Script } = require('node:vm');
 
-const packageFolder = dirname(__dirname);
-const bundleFile = join(packageFolder, 'dist', 'main.cjs');
-const cacheFile = join(packageFolder, 'dist', 'main.cache');
+const packageFolder = __dirname.slice(0, -'/bin'.length);
+const programFolder = `${packageFolder}/dist/program`;
+/** It holds the entry module, and says in which chunk each of the others is. */
+const FIRST_CHUNK = 'start';
+const ENTRY = 'm0';
 
-/** The build leaves the bundle's compiled code beside it. Another version of Node ignores that, and compiles. */
-function compileBundle() {
-  return new Script(readFileSync(bundleFile).toString('latin1'), {
-    filename: bundleFile,
-    cachedData: existsSync(cacheFile) ? readFileSync(cacheFile) : undefined,
+/** The build leaves each chunk's compiled code beside it. Another version of Node ignores that, and compiles. */
+function compileChunk(name) {
+  const file = `${programFolder}/${name}`;
+  return new Script(readFileSync(`${file}.cjs`).toString('latin1'), {
+    filename: `${file}.cjs`,
+    cachedData: existsSync(`${file}.cache`) ? readFileSync(`${file}.cache`) : undefined,
   });
 }
 
@@ -23,19 +27,43 @@ function requireQuickly(name) {
   return addon.exports;
 }
 
-function load(script) {
-  const bundle = {};
-  script.runInThisContext()(bundle, requireQuickly, bundleFile);
-  return bundle.exports;
+/** Returns a function that gives the exports of a module. `definitionOf` gives the function that evaluates one. */
+function linker(definitionOf) {
+  const evaluated = new Map();
+  // Behind each module's imports. It is asked once for each, which from then on is a plain property.
+  const missing = new Proxy(
+    {},
+    { get: (_, id, imports) => Object.defineProperty(imports, id, { value: load(id) })[id] },
+  );
+  function load(id) {
+    if (!evaluated.has(id)) {
+      evaluated.set(
+        id,
+        definitionOf(id)(Object.create(missing), requireQuickly, `${programFolder}/${FIRST_CHUNK}.cjs`),
+      );
+    }
+    return evaluated.get(id);
+  }
+  return load;
+}
+
+function linkChunks(scriptOf = compileChunk) {
+  const chunks = new Map([[FIRST_CHUNK, scriptOf(FIRST_CHUNK).runInThisContext()]]);
+  const { chunkNames, chunkOfModule } = chunks.get(FIRST_CHUNK);
+  return linker((id) => {
+    const name = chunkNames[chunkOfModule[id.slice(1)]];
+    if (!chunks.has(name)) chunks.set(name, scriptOf(name).runInThisContext());
+    return chunks.get(name)[id];
+  });
 }
 
 /** Runs the command line under one of the program's names. */
-function launch(name) {
-  if (!existsSync(bundleFile)) {
+function launch(name, load) {
+  if (!load && !existsSync(programFolder)) {
     console.error(`error: maprlite is not built\nhint: run "npm install" in ${packageFolder}`);
     process.exit(1);
   }
-  load(compileBundle()).main(name, { packageFolder, importModule: (specifier) => import(specifier) });
+  return (load ?? linkChunks())(ENTRY).main(name, { packageFolder, importModule: (specifier) => import(specifier) });
 }
 
-module.exports = { bundleFile, cacheFile, compileBundle, launch, load };
+module.exports = { FIRST_CHUNK, compileChunk, launch, linkChunks, linker, packageFolder, programFolder };

@@ -1,70 +1,16 @@
-// Bundles the program into dist/. Libraries that only some commands need stay outside, and load on first use.
-import { isAscii } from 'node:buffer';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+// Builds the program into dist/. Libraries that only some commands need stay outside, and load on first use.
 import { build } from 'esbuild';
-import { bundleFile, cacheFile, compileBundle, load } from '../launch.js';
-
-const shared = {
-  absWorkingDir: fileURLToPath(new URL('../..', import.meta.url)),
-  outdir: 'dist',
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  logLevel: 'warning',
-};
-
-/** Replaces what one folder imports with a few lines. */
-function standIn(name, contents, importedBy) {
-  return {
-    name,
-    setup(bundler) {
-      bundler.onResolve({ filter: new RegExp(`^${name}$`) }, ({ path, importer }) =>
-        importer.includes(`/${importedBy}/`) ? { path, namespace: name } : undefined,
-      );
-      bundler.onLoad({ filter: /./, namespace: name }, () => ({ contents }));
-    },
-  };
-}
-
-// V8 would take an old cache for any bundle of the same length.
-rmSync(cacheFile, { force: true });
-
-/** Loading node:module takes most of a millisecond, and the bundle is handed a `require` anyway. */
-const LIGHT_CREATE_REQUIRE = 'export const createRequire = () => (name) => require(name);';
-
-// CommonJS, because Node starts it faster than an ES module.
-const program = {
-  ...shared,
-  format: 'cjs',
-  outExtension: { '.js': '.cjs' },
-  external: ['bindings'],
-  // commander loads it for subcommands that are programs, of which there are none.
-  plugins: [standIn('node:child_process', 'module.exports = {};', 'commander')],
-  define: { 'import.meta.url': '__filename' },
-};
+import { COMMON_JS, SHARED, standIn } from './build/options.mjs';
+import { buildProgram } from './build/program.mjs';
 
 await Promise.all([
-  // Short, in ASCII and already inside its function, so that starting it needs no decoding and no copy.
+  buildProgram('src/main.ts'),
   build({
-    ...program,
-    entryPoints: { main: 'src/main.ts' },
-    plugins: [...program.plugins, standIn('node:module', LIGHT_CREATE_REQUIRE, 'src/base')],
-    minifyWhitespace: true,
-    minifySyntax: true,
-    legalComments: 'external',
-    lineLimit: 200,
-    banner: { js: '(function (module, require, __filename) {' },
-    footer: { js: '})' },
-  }),
-  build({
-    ...program,
+    ...COMMON_JS,
     entryPoints: { 'shell-worker': 'src/shell/worker.ts', 'import-worker': 'src/transfer/fast/worker.ts' },
   }),
   build({
-    ...shared,
+    ...SHARED,
     entryPoints: { terminal: 'src/shell/terminal/start.ts' },
     format: 'esm',
     outExtension: { '.js': '.mjs' },
@@ -79,29 +25,3 @@ await Promise.all([
     ],
   }),
 ]);
-
-if (!isAscii(readFileSync(bundleFile)))
-  throw new Error('the bundle is not ASCII: escape the characters of each regular expression');
-
-// The cache holds the functions that have run, so run what most commands do. Holding all of them is slower to load.
-const WARM_UP = [
-  'volume list',
-  'create t',
-  'insert t --id 1 --value {"a":1}',
-  'index add -path t -index a -indexedfields a',
-  'find t --id 1',
-  'find t --where {"$eq":{"a":1}}',
-];
-const script = compileBundle();
-const home = mkdtempSync(join(tmpdir(), 'maprlite-build-'));
-try {
-  const { run } = load(script);
-  const sink = { isTerminal: false, columns: 80, write() {} };
-  const world = { env: { MAPRLITE_HOME: home }, stdout: sink, stderr: sink, showStatus() {} };
-  for (const line of WARM_UP) {
-    if ((await run('maprlite', line.split(' '), world)) !== 0) throw new Error(`the bundle cannot run "${line}"`);
-  }
-} finally {
-  rmSync(home, { recursive: true });
-}
-writeFileSync(cacheFile, script.createCachedData());

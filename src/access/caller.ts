@@ -33,4 +33,4 @@ export function primaryGroup(identity: Identity): string {
 }
 
 /** A user or group name that an ACE and an ACL can spell. */
-export const PRINCIPAL_NAME = /^[^\s\p{Cc}!&|():,/]+$/u;
+export const PRINCIPAL_NAME = /^[^\0- \x7f-\xa0\s!&|():,/]+$/;

@@ -2,7 +2,8 @@ import { Help } from 'commander';
 import type { Command, Param } from '../../commands/core/declare.ts';
 import { COMMANDS } from '../../commands/index.ts';
 import { frontEndFlagsOf, operandsOf, spellFlag } from './flags.ts';
-import { commandsOf, matchWords, type Persona, SPELLINGS, unknownCommand, withoutProgramName } from './lookup.ts';
+import { commandsOf, matchWords, type Persona, unknownCommand, withoutProgramName } from './lookup.ts';
+import { SPELLINGS } from './spellings.ts';
 
 const TERM_WIDTH = 34;
 const MAX_WIDTH = 110;

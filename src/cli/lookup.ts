@@ -1,3 +1,4 @@
+import { candidatesFor } from '../../commands/candidates.ts';
 import type { Command } from '../../commands/core/declare.ts';
 import { COMMANDS } from '../../commands/index.ts';
 import { invalid } from '../base/errors.ts';
@@ -10,15 +11,17 @@ const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
 /** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
 export type Persona = 'maprlite' | 'shell' | (typeof COMPAT_NAMES)[number];
 
-/** Every command, once more under its short form if it has one. */
-export const SPELLINGS: readonly Command[] = COMMANDS.flatMap((command) =>
-  command.shortForm ? [command, { ...command, words: command.shortForm }] : command,
-);
+/** Each command, once more under its short form if it has one. */
+export function spellingsOf(commands: readonly Command[]): Command[] {
+  return commands.flatMap((command) =>
+    command.shortForm ? [command, { ...command, words: command.shortForm }] : command,
+  );
+}
 
-export function commandsOf(persona: Persona): Command[] {
-  if (persona === 'maprlite') return SPELLINGS.filter(({ only }) => only !== 'in-shell');
-  if (persona === 'shell') return SPELLINGS.filter(({ only }) => only !== 'outside-shell');
-  return COMMANDS.filter(({ dialect }) => dialect === persona);
+export function commandsOf(persona: Persona, among: readonly Command[] = COMMANDS): Command[] {
+  if (persona === 'maprlite') return spellingsOf(among).filter(({ only }) => only !== 'in-shell');
+  if (persona === 'shell') return spellingsOf(among).filter(({ only }) => only !== 'outside-shell');
+  return among.filter(({ dialect }) => dialect === persona);
 }
 
 /** The names that a command's word at `depth` may have. */
@@ -55,6 +58,18 @@ export function matchWords(commands: readonly Command[], words: readonly string[
     if (command) return { command, group, wordsUsed };
   }
   return { command: undefined, group, wordsUsed };
+}
+
+/** Loads all commands only if the words name none. */
+export function findCommand(persona: Persona, typed: readonly Word[], isInShell: boolean): Match {
+  const words = typed.map(({ text }) => text);
+  const matchAmong = (commands: readonly Command[]): Match =>
+    matchWords(
+      commandsOf(persona, commands).filter(({ only }) => !isInShell || only !== 'outside-shell'),
+      words,
+    );
+  const match = matchAmong(candidatesFor(words));
+  return match.command ? match : matchAmong(COMMANDS);
 }
 
 /** Why the words name no command. */

@@ -1,4 +1,4 @@
-import { fstatSync } from 'node:fs';
+import { fstatSync, statSync } from 'node:fs';
 import { constants } from 'node:os';
 import { writeAll } from '../base/descriptors.ts';
 import { codeOf } from '../base/errors.ts';
@@ -10,8 +10,11 @@ import { type Installation, ReaderGone, type Sink, type World } from './world.ts
 const tty = lazyModule<typeof import('node:tty')>('node:tty');
 const childProcess = lazyModule<typeof import('node:child_process')>('node:child_process');
 
+/** Loading node:tty takes longer than most commands do, so files, pipes and /dev/null are told apart without it. */
 function isTerminal(descriptor: number): boolean {
-  return fstatSync(descriptor).isCharacterDevice() && tty().isatty(descriptor);
+  const opened = fstatSync(descriptor);
+  if (!opened.isCharacterDevice()) return false;
+  return opened.rdev !== statSync('/dev/null', { throwIfNoEntry: false })?.rdev && tty().isatty(descriptor);
 }
 
 function sinkOf(descriptor: 1 | 2, beforeWrite: () => void): Sink {

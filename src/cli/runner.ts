@@ -14,7 +14,7 @@ import type { ByteSource } from '../transfer/sources.ts';
 import { accountId, accountTest, clockOf, homeFolder, identityOf, lockTimeoutMs } from './environment.ts';
 import type { FrontEndArgs } from './flags.ts';
 import { commandHelp, groupHelp, helpOn } from './help.ts';
-import { commandsOf, matchWords, type Persona, unknownCommand } from './lookup.ts';
+import { findCommand, type Persona, unknownCommand } from './lookup.ts';
 import { Printer } from './output/printer.ts';
 import { progressBar } from './output/progress.ts';
 import { parseArguments } from './parse.ts';
@@ -142,11 +142,7 @@ export class Runner {
   ): () => Promise<Iterable<Output>> {
     const { columns } = this.world.stdout;
     const showing = (lines: string[]) => async (): Promise<Output[]> => [{ kind: 'text', lines }];
-    const available = commandsOf(persona).filter(({ only }) => !isInShell || only !== 'outside-shell');
-    const match = matchWords(
-      available,
-      words.map(({ text }) => text),
-    );
+    const match = findCommand(persona, words, isInShell);
     const { command, group, wordsUsed } = match;
     if (!command) {
       if (words.length === 0 || isHelpFlag(words[wordsUsed])) {

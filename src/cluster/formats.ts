@@ -11,13 +11,14 @@ import { HOLDS_SCHEMA } from '../volumes/holds.ts';
 import { JOBS_SCHEMA } from '../volumes/jobs.ts';
 import { CATALOG_SCHEMA_1, CATALOG_SCHEMA_2, VOLUME_SCHEMA_1 } from '../volumes/schema.ts';
 
-// To change a format, append a migration. The stores in test/fixtures must keep opening.
+// To change a format, append a migration. The stores in test/fixtures must keep opening. Each is a function,
+// so that the modules which it needs are loaded only if it runs.
 
 export const CATALOG_FORMAT: Format = {
   name: 'catalog',
   applicationId: 0x4d4c4354, // "MLCT"
   migrations: [
-    CATALOG_SCHEMA_1,
+    (db) => db.exec(CATALOG_SCHEMA_1),
     (db) => db.exec([CATALOG_SCHEMA_2, ADMIN_SCHEMA_2, JOBS_SCHEMA, schedulesSchema(), TIER_CATALOG_SCHEMA].join('\n')),
   ],
 };
@@ -26,7 +27,7 @@ export const VOLUME_FORMAT: Format = {
   name: 'volume',
   applicationId: 0x4d4c564c, // "MLVL"
   migrations: [
-    [EPOCH_SCHEMA_1, VOLUME_SCHEMA_1, NAMESPACE_SCHEMA_1, CHUNK_SCHEMA_1, TABLES_SCHEMA_1].join('\n'),
+    (db) => db.exec([EPOCH_SCHEMA_1, VOLUME_SCHEMA_1, NAMESPACE_SCHEMA_1, CHUNK_SCHEMA_1, TABLES_SCHEMA_1].join('\n')),
     (db) => {
       db.exec([FILES_SCHEMA_2, HOLDS_SCHEMA, TIER_VOLUME_SCHEMA].join('\n'));
       migrateTablesTo2(db);

@@ -5,7 +5,7 @@ import { Database, type StoreOptions } from './database.ts';
 export interface Format {
   readonly name: string;
   readonly applicationId: number;
-  /** SQL, or a function for a change that must visit every JSON table. */
+  /** SQL, or a function that runs it. */
   readonly migrations: readonly (string | ((db: Database) => void))[];
 }
 
