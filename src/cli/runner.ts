@@ -11,11 +11,12 @@ import type { Cluster } from '../cluster/cluster.ts';
 import { Home } from '../cluster/home.ts';
 import { homeDirectory } from '../fs/paths.ts';
 import { hasQueued } from '../links/outbox.ts';
+import { deliverQueued } from '../replication/delivery.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import { accountId, accountTest, clockOf, homeFolder, identityOf, lockTimeoutMs } from './environment.ts';
 import type { FrontEndArgs } from './flags.ts';
 import { commandHelp, groupHelp, helpOn } from './help.ts';
-import { commandsOf, matchWords, type Persona, unknownCommand } from './lookup.ts';
+import { findCommand, type Persona, unknownCommand } from './lookup.ts';
 import { Printer } from './output/printer.ts';
 import { progressBar } from './output/progress.ts';
 import { parseArguments } from './parse.ts';
@@ -145,11 +146,7 @@ export class Runner {
   ): () => Promise<Iterable<Output>> {
     const { columns } = this.world.stdout;
     const showing = (lines: string[]) => async (): Promise<Output[]> => [{ kind: 'text', lines }];
-    const available = commandsOf(persona).filter(({ only }) => !isInShell || only !== 'outside-shell');
-    const match = matchWords(
-      available,
-      words.map(({ text }) => text),
-    );
+    const match = findCommand(persona, words, isInShell);
     const { command, group, wordsUsed } = match;
     if (!command) {
       if (words.length === 0 || isHelpFlag(words[wordsUsed])) {
@@ -184,7 +181,6 @@ export class Runner {
   private async finishWork(printer: Printer): Promise<void> {
     const errands = this.home.errands.splice(0);
     if (errands.length === 0 && !hasQueued()) return;
-    const { deliverQueued } = await import('../replication/delivery.ts');
     const deliver = (): Promise<void> => deliverQueued(this.cluster((text) => printer.warn(text)));
     for (const errand of [...errands, deliver]) {
       try {

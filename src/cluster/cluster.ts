@@ -26,7 +26,6 @@ export class Cluster {
   readonly caller: Caller;
   readonly namespace: Namespace;
   readonly tables: Tables;
-  readonly streams: Streams;
 
   constructor(
     caller: Caller,
@@ -40,11 +39,14 @@ export class Cluster {
       dropDataset: (write, node) => (node.inode.kind === 'table' ? this.tables : this.streams).dropContent(write, node),
     });
     this.tables = new Tables(this.namespace);
-    this.streams = new Streams(this.namespace);
   }
 
   get volumes(): Volumes {
     return this.clusterOf();
+  }
+
+  get streams(): Streams {
+    return new Streams(this.namespace);
   }
 
   get mounts(): Mounts {

@@ -83,6 +83,11 @@ export function allLinks(db: Database): Link[] {
   return db.all<LinkRow>('SELECT * FROM links ORDER BY id').map(fromRow);
 }
 
+/** Whether anything in a volume is a source or a replica. */
+export function isReplicated(db: Database): boolean {
+  return db.get('SELECT 1 FROM links UNION ALL SELECT 1 FROM upstreams') !== undefined;
+}
+
 export function readLink(db: Database, id: number): Link | undefined {
   const row = db.get<LinkRow>('SELECT * FROM links WHERE id = @id', { id });
   return row && fromRow(row);

@@ -1,7 +1,7 @@
 import type { Finding } from '../base/finding.ts';
 import { plural } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
-import { allLinks } from '../links/links.ts';
+import { allLinks, removeLink } from '../links/links.ts';
 import { forgetOldVersions } from '../links/versions.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import type { Volume } from '../volumes/volume.ts';
@@ -9,11 +9,13 @@ import { Dataset } from './dataset.ts';
 import { drain, stillQueued, waitingLinks } from './delivery.ts';
 import { showTarget } from './targets.ts';
 
-/** Forgets old deletes, and leaves an errand for each queue that is not empty. */
+/** Forgets old deletes and the links of sources that a restore took away, and leaves an errand for each queue that is not empty. */
 export function tendLinks(cluster: Cluster, { id, name }: VolumeRecord): string[] {
   const { volumes, caller, clusters } = cluster;
   const volume = volumes.get(id);
   forgetOldVersions(volume.db, caller.now());
+  const lost = allLinks(volume.db).filter(({ source }) => !Dataset.at(cluster, source.address));
+  for (const link of lost) volume.keepBooks(caller, name, (write) => removeLink(write, link));
   for (const link of waitingLinks(volume)) {
     clusters.errands.push(async () => {
       const outcome = await drain(cluster, volume, link, false);
@@ -22,7 +24,7 @@ export function tendLinks(cluster: Cluster, { id, name }: VolumeRecord): string[
       return outcome.delivered > 0 ? [`${name}@${volumes.clusterName}: delivered ${what} to ${showTarget(link)}`] : [];
     });
   }
-  return [];
+  return lost.map((link) => `removed the link to ${showTarget(link)}, whose source is gone`);
 }
 
 export function* checkLinks({ db }: Volume, cluster: Cluster): Generator<Finding> {

@@ -4,6 +4,7 @@ import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import { isReplicated } from '../links/links.ts';
 import type { Database } from '../store/database.ts';
 import { revertTo } from '../store/history.ts';
 import { dropUnownedTables } from '../tables/storage.ts';
@@ -148,6 +149,8 @@ export class Snapshots {
         }),
       );
     });
+    if (isReplicated(volume.db))
+      cluster.caller.warn('a restore is not replicated, so sources and replicas may differ; set those up again');
   }
 
   lastRestore(): JobRecord | undefined {

@@ -136,6 +136,20 @@ test('replication needs replperm and the right to read, and writes with the righ
   assert.match(await ok('maprlite tick'), /delivered 1 change of \/apps\/a/);
 });
 
+test('a restore warns that it is not replicated, and tick removes a link whose source it took away', async (t) => {
+  const { ok, table, attempt } = sandbox(t);
+  await ok('maprcli volume create -name v -path /v');
+  await ok('maprcli volume snapshot create -volume v -snapshotname empty');
+  await table('/v/a', [{ _id: 'k' }]);
+  await ok('maprcli table replica autosetup -path /v/a -replica /apps/b');
+  assert.match(
+    (await attempt('maprcli volume snapshot restore -volume v -snapshotname empty')).stderr,
+    /not replicated/,
+  );
+  assert.match(await ok('maprlite fsck'), /has lost its source/);
+  assert.match(await ok('maprlite tick'), /removed the link to .*\/apps\/b/);
+});
+
 test('a document expires at the replica when it does at the source', async (t) => {
   const { ok, put, docs } = await withSource(t, []);
   await ok('maprcli table cf edit -path /apps/a -cfname default -ttl 10');
