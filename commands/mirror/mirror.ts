@@ -35,13 +35,12 @@ export const mirrorStop = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'mirror', 'stop'],
   summary: 'Stop the run of a mirror in another process; the mirror stays as it was',
+  details: 'It returns once the mirror is not running, and at once if it was not.',
   params: { name: mirrorNames },
   examples: [[...SHOP_AND_COPY, 'volume mirror stop -name copy']],
   run({ name }, { cluster }) {
     const mirrors = new Mirrors(cluster);
-    for (const mirror of name.map((each) => mirrors.require(each))) {
-      if (!mirrors.stop(mirror)) cluster.caller.warn(`${mirror.name} was not being mirrored`);
-    }
+    for (const mirror of name.map((each) => mirrors.require(each))) mirrors.stop(mirror);
     return { kind: 'messages', lines: [`Stopped mirror operation for volumes '${name.join()}'`] };
   },
 });

@@ -57,13 +57,12 @@ export class Mirrors {
     });
   }
 
-  /** Returns whether it was running. The mirror stays as it was before the run. */
-  stop(mirror: VolumeRecord): boolean {
+  /** The mirror stays as it was before the run. */
+  stop(mirror: VolumeRecord): void {
     const { volumes, caller } = this.cluster;
     volumes.requireAction(caller, mirror, 'restore');
-    return (
-      volumes.jobs.latest(mirror.id, MIRROR_JOB)?.state === 'Running' && volumes.jobs.stop(mirror.id, 'copy', 'Aborted')
-    );
+    if (volumes.jobs.latest(mirror.id, MIRROR_JOB)?.state === 'Running')
+      volumes.jobs.stop(mirror.id, 'copy', 'Aborted');
   }
 
   /** Frees what the source kept for a mirror that has been removed. */

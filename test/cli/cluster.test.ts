@@ -5,7 +5,7 @@ import { availableParallelism, hostname, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { parseFlatObject } from '../../commands/cluster/flat-object.ts';
+import { parseLooseJson } from '../../commands/core/loose-json.ts';
 import { seeded } from '../support/arbitraries.ts';
 import { sandbox } from '../support/sandbox.ts';
 
@@ -135,7 +135,7 @@ test('config reads JSON as scripts mangle it, and gives new volumes their defaul
   ]);
   fc.assert(
     fc.property(fc.dictionary(fc.string(), fc.string({ unit: 'binary-ascii' }), { minKeys: 1 }), (object) => {
-      assert.deepEqual([...parseFlatObject(JSON.stringify(object))], Object.entries(object));
+      assert.deepEqual(Object.entries(parseLooseJson(JSON.stringify(object), '{', 1, '')), Object.entries(object));
     }),
     seeded(200),
   );

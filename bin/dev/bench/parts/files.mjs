@@ -1,54 +1,49 @@
-// Times file commands as whole processes. Usage: node bin/dev/bench/files.mjs [megabytes] [small files]
-import { spawnSync } from 'node:child_process';
+// A large file against cp, and how the time for a tree of small files grows. Sizes: [megabytes] [small files]
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import {
+  inSeconds,
+  maprlite,
+  medians,
+  peakMegabytes,
+  printHeading,
+  printRow,
+  run,
+  scratchFolder,
+} from '../processes.mjs';
 
-const [megabytes = 1024, fileCount = 100_000] = process.argv.slice(2).map(Number);
+const [megabytes = 1024, fileCount = 100_000] = process.argv.slice(3).map(Number);
 const RUNS = 3;
-const program = fileURLToPath(new URL('../../maprlite', import.meta.url));
-const folder = mkdtempSync(join(tmpdir(), 'maprlite-bench-'));
-const at = (name) => join(folder, name);
+const folder = scratchFolder();
+const [large, copy, tree, home] = ['large', 'copy', 'tree', 'home'].map((name) => join(folder, name));
+process.env.MAPRLITE_HOME = home;
 
-function timed(command, args) {
-  const env = { ...process.env, MAPRLITE_HOME: at('home'), NODE_EXTRA_CA_CERTS: '' };
-  const started = performance.now();
-  const { status, output } = spawnSync(command, args, { env, stdio: ['ignore', 'ignore', 'inherit', 'pipe'] });
-  if (status !== 0) throw new Error(`failed: ${args.join(' ')}`);
-  return { seconds: (performance.now() - started) / 1000, peak: Number(output[3]) / 1024 };
+const withSync = (command) => ['sh', '-c', '"$@" && sync -f "$0"', folder, ...command];
+
+function clear(path) {
+  rmSync(path, { recursive: true, force: true });
+  run(withSync(maprlite('fs', '-ls', '/')));
 }
 
-const maprlite = (...args) => timed(process.execPath, ['-r', at('memory.cjs'), program, ...args]);
-const sync = () => timed('sync', ['-f', folder]).seconds;
-const median = (results) => results.map(({ seconds }) => seconds).sort((a, b) => a - b)[results.length >> 1];
-const peakOf = (results) => `${Math.ceil(Math.max(...results.map(({ peak }) => peak)))} MB`;
-
-/** Each step's time includes the sync after it. */
 function largeFile(content, megabyteOf) {
-  for (let done = 0; done < megabytes; done++) appendFileSync(at('large'), megabyteOf(done));
-  const steps = {
-    cp: () => timed('cp', [at('large'), at('copy')]),
-    '-put': () => maprlite('fs', '-put', at('large'), '/tmp/large'),
-    '-get': () => maprlite('fs', '-get', '/tmp/large', at('copy')),
-  };
-  const results = { cp: [], '-put': [], '-get': [] };
-  for (let run = 0; run < RUNS; run++) {
-    for (const [name, step] of Object.entries(steps)) {
-      sync();
-      const { seconds, peak } = step();
-      results[name].push({ seconds: seconds + sync(), peak });
-      rmSync(at('copy'), { force: true });
-    }
-    rmSync(at('home'), { recursive: true });
+  for (let done = 0; done < megabytes; done++) appendFileSync(large, megabyteOf(done));
+  const steps = [
+    { command: ['cp', large, copy], before: () => clear(copy) },
+    { command: maprlite('fs', '-put', large, '/tmp/large'), before: () => clear(home) },
+    { command: maprlite('fs', '-get', '/tmp/large', copy), before: () => clear(copy) },
+  ];
+  const [plain, ...own] = medians(
+    RUNS,
+    steps.map((step) => ({ ...step, command: withSync(step.command) })),
+  );
+  for (const [at, { command, before }] of steps.slice(1).entries()) {
+    before();
+    const figures = [inSeconds(own[at]), inSeconds(plain), `${(own[at] / plain).toFixed(1)}x`];
+    printRow(`\`${command[3]}\`, ${content}`, ...figures, `${peakMegabytes(command)} MB`);
   }
-  rmSync(at('large'));
-  for (const name of ['-put', '-get']) {
-    const [own, plain] = [median(results[name]), median(results.cp)];
-    const times = `${own.toPrecision(3)} s | ${plain.toPrecision(3)} s | ${(own / plain).toFixed(1)}x`;
-    console.log(`| \`${name}\`, ${content} | ${times} | ${peakOf(results[name])} |`);
-  }
+  run(['cmp', large, copy]);
+  for (const path of [large, copy, home]) clear(path);
 }
 
 function logMegabyte(number) {
@@ -59,41 +54,32 @@ function logMegabyte(number) {
   return Buffer.from(lines.join('')).subarray(0, 2 ** 20);
 }
 
+const TREE_STEPS = [
+  maprlite('fs', '-put', tree, '/tmp/tree'),
+  ...['-lsf', '-lsr', '-rmr'].map((option) => maprlite('mfs', option, '/tmp/tree')),
+];
+
 /** Half of the files lie in the top directory, which is what -lsf lists, and the rest in directories of 100. */
-function smallFiles(count) {
+function timeTree(count) {
+  rmSync(tree, { recursive: true, force: true });
   for (let number = 0; number < count; number++) {
-    const directory = number % 2 ? at('tree') : at(`tree/d${Math.floor(number / 200)}`);
+    const directory = number % 2 ? tree : join(tree, `d${Math.floor(number / 200)}`);
     if (number % 200 === 0) mkdirSync(directory, { recursive: true });
     writeFileSync(join(directory, `part-${number}`), `record ${number}\n`.repeat(20));
   }
-  const results = {
-    '-put': maprlite('fs', '-put', at('tree'), '/tmp/tree'),
-    ...Object.fromEntries(['-lsf', '-lsr', '-rmr'].map((option) => [option, maprlite('mfs', option, '/tmp/tree')])),
-  };
-  rmSync(at('tree'), { recursive: true });
-  return results;
+  return medians(
+    RUNS,
+    TREE_STEPS.map((command) => ({ command })),
+  );
 }
 
-try {
-  writeFileSync(
-    at('memory.cjs'),
-    "process.on('exit', () => require('fs').writeSync(3, String(process.resourceUsage().maxRSS)));",
-  );
-  console.log(`| a file of ${megabytes} MB | with \`sync\` | \`cp\` and \`sync\` | ratio | peak memory |`);
-  console.log('| --- | --- | --- | --- | --- |');
-  largeFile('random bytes', () => randomBytes(2 ** 20));
-  largeFile('log lines', logMegabyte);
+printHeading(`a file of ${megabytes} MB`, 'with `sync`', '`cp` and `sync`', 'ratio', 'peak memory');
+largeFile('random bytes', () => randomBytes(2 ** 20));
+largeFile('log lines', logMegabyte);
 
-  const counts = [fileCount / 4, fileCount / 2, fileCount].map(Math.round);
-  maprlite('fs', '-ls', '/');
-  const columns = counts.map(smallFiles);
-  console.log(`\n| small files | ${counts.join(' | ')} | peak memory |\n| --- | --- | --- | --- | --- |`);
-  for (const name of Object.keys(columns[0])) {
-    const results = columns.map((column) => column[name]);
-    console.log(
-      `| \`${name}\` | ${results.map(({ seconds }) => `${seconds.toPrecision(3)} s`).join(' | ')} | ${peakOf(results)} |`,
-    );
-  }
-} finally {
-  rmSync(folder, { recursive: true, force: true });
+const counts = [fileCount / 4, fileCount / 2, fileCount].map(Math.round);
+const columns = counts.map(timeTree);
+printHeading('small files', ...counts, 'peak memory');
+for (const [at, command] of TREE_STEPS.entries()) {
+  printRow(`\`${command[3]}\``, ...columns.map((column) => inSeconds(column[at])), `${peakMegabytes(command)} MB`);
 }
