@@ -1,6 +1,7 @@
 import { aceRuling } from '../../src/access/ace.ts';
 import type { Caller } from '../../src/access/caller.ts';
 import type { TableRulings } from '../../src/fs/explain.ts';
+import { CellAccess } from '../../src/hbase/access.ts';
 import type { FieldPath } from '../../src/ojai/field-path.ts';
 import { Table } from '../../src/tables/table.ts';
 import { TableAccess } from '../../src/tables/table-access.ts';
@@ -14,9 +15,7 @@ export function tableRulings(caller: Caller, field: FieldPath = []): TableRuling
     if (operation !== 'delete') {
       const right = operation === 'read' ? 'read' : 'write';
       if (definition.type === 'json') return new TableAccess(table, definition).rulingsAt(field, right);
-      return definition.families.map((family) =>
-        aceRuling(family[`${right}perm`] ?? '', caller, `the ${right}perm of family ${family.cfname}`, place),
-      );
+      return new CellAccess(table, definition).rulingsOnAll(right);
     }
     if (node.volume.cluster.isAdministrator(caller)) {
       return [{ place, allows: true, reason: `${caller.user.name} is an administrator` }];

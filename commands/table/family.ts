@@ -1,5 +1,5 @@
 import { formatFieldPath } from '../../src/ojai/field-path.ts';
-import { FAMILY_ACES, type Family, type FamilySettings } from '../../src/tables/definition.ts';
+import { FAMILY_ACES, type Family, type FamilySettings, FOREVER } from '../../src/tables/definition.ts';
 import { createFamily, deleteFamily, editFamily, requireFamily } from '../../src/tables/families.ts';
 import { type Args, argsOf, defineCommand, type ParamType, param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
@@ -7,7 +7,6 @@ import { fieldPath } from '../core/ojai-types.ts';
 import { ace, boolean, choice, integer, policyNames, text } from '../core/types.ts';
 import { CREATE_ORDERS, cfnameParam as cfname, tablePath } from './params.ts';
 
-const FOREVER = 2147483647;
 const CREATE_FAMILY = 'table cf create -path /apps/orders -cfname card -jsonpath payment.card -force true';
 
 const ttl: ParamType<number> = {
@@ -19,17 +18,16 @@ const settingParams = {
   readperm: param(ace, "Who may read its data; by default the table's defaultreadperm, and so on"),
   writeperm: param(ace, 'Who may write its data'),
   traverseperm: param(ace, 'Who may pass through it to a family inside (JSON tables)'),
-  appendperm: param(ace, 'Who may append to and increment cells on a cluster', { recorded: true }),
+  appendperm: param(ace, 'Who may append to and increment its cells (binary tables)'),
   versionperm: param(ace, 'Who may change its numbers of versions (binary tables)'),
   compressionperm: param(ace, 'Who may change its compression'),
   memoryperm: param(ace, 'Who may change its -inmemory'),
-  minversions: param(integer(0, FOREVER), 'The fewest versions to keep; 0 by default (binary tables)', {
-    recorded: true,
-  }),
-  maxversions: param(integer(1, FOREVER), 'The most versions to keep; 1 by default (binary tables)', {
-    recorded: true,
-  }),
-  ttl: param(ttl, 'How long its data in a row lives after the last write to it; 0, the default, is forever'),
+  minversions: param(integer(0, FOREVER), 'The newest versions that outlive the TTL; 0 by default (binary tables)'),
+  maxversions: param(integer(1, FOREVER), 'The most versions to keep; 1 by default (binary tables)'),
+  ttl: param(
+    ttl,
+    'How long its data lives after the last write to it, or a cell after its timestamp; 0, the default, is forever',
+  ),
   inmemory: param(boolean, 'Prefer to keep it in memory', { recorded: true }),
   compression: param(choice('off', 'lzf', 'lz4', 'zlib'), "Its compression; by default that of the table's directory", {
     recorded: true,

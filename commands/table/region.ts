@@ -1,10 +1,11 @@
 import { hostname } from 'node:os';
 import { once } from '../../src/base/lazy.ts';
 import { fidOf } from '../../src/fs/fid.ts';
+import { countMarkedRows } from '../../src/tables/cells/markers.ts';
 import { listIndexes, partitionSizes, requireIndex } from '../../src/tables/indexes/manage.ts';
 import { indexRows } from '../../src/tables/indexes/records.ts';
-import { documentRows, physicalBytes, type Size } from '../../src/tables/records.ts';
-import { formatKey } from '../../src/tables/regions/keys.ts';
+import { contentRows, physicalBytes, type Size } from '../../src/tables/records.ts';
+import { formatKey, keysOf } from '../../src/tables/regions/keys.ts';
 import { listRegions, mergeWithNext, packRegions, splitRegionAt } from '../../src/tables/regions/manage.ts';
 import type { Table } from '../../src/tables/table.ts';
 import { defineCommand, param } from '../core/declare.ts';
@@ -20,6 +21,7 @@ interface RegionItem extends Size {
   readonly startKey: string | undefined;
   readonly endKey: string | undefined;
   physicalBytes(): number;
+  markedRows?(): number;
 }
 
 /** Regions share one B-tree, so each is given its share of the pages. */
@@ -32,7 +34,7 @@ function withPages(table: Table, rows: { name: string }, allBytes: number): (reg
 
 function regionsOfTable(table: Table): RegionItem[] {
   const record = table.read();
-  const share = withPages(table, documentRows(record), record.bytes);
+  const share = withPages(table, contentRows(record), record.bytes);
   const keyText = (key: Buffer | null): string | undefined =>
     key?.length ? formatKey(key, record.definition.type) : undefined;
   return listRegions(table).map((region) => ({
@@ -41,6 +43,7 @@ function regionsOfTable(table: Table): RegionItem[] {
     startKey: keyText(region.start),
     endKey: keyText(region.end),
     physicalBytes: share(region),
+    markedRows: () => countMarkedRows(table.volume.db, record, keysOf(region), table.caller.now()),
   }));
 }
 
@@ -72,8 +75,8 @@ const regionListing = new Listing<RegionItem>(
     { name: 'logicalsize', short: 'ls', isNumeric: true, get: ({ bytes }) => bytes },
     { name: 'physicalsize', short: 'ps', isNumeric: true, get: (region) => region.physicalBytes() },
     { name: 'numberofrows', short: 'nr', isNumeric: true, get: ({ rowCount }) => rowCount },
-    // A delete leaves no marker, and a B-tree neither spills nor has segments.
-    { name: 'numberofrowswithdelete', isNumeric: true, get: () => 0 },
+    { name: 'numberofrowswithdelete', isNumeric: true, get: (region) => region.markedRows?.() ?? 0 },
+    // A B-tree neither spills nor has segments.
     { name: 'numberofspills', isNumeric: true, get: () => 0 },
     { name: 'numberofsegments', isNumeric: true, get: () => 0 },
   ],

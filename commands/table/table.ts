@@ -1,7 +1,7 @@
 import { invalid, within } from '../../src/base/errors.ts';
 import { tagsOf } from '../../src/fs/inodes.ts';
 import { aceNamesOf, type TableAttributes } from '../../src/tables/definition.ts';
-import { documentRows, physicalBytes, type TableRecord } from '../../src/tables/records.ts';
+import { contentRows, physicalBytes, type TableRecord } from '../../src/tables/records.ts';
 import { parseSplits } from '../../src/tables/regions/keys.ts';
 import { splitsOf } from '../../src/tables/regions/manage.ts';
 import { countRegions } from '../../src/tables/regions/records.ts';
@@ -98,7 +98,7 @@ const tableListing = new Listing<TableItem>([
   { name: 'path', get: ({ table }) => table.path },
   { name: 'numregions', get: ({ table, ino }) => countRegions(table.volume.db, ino) },
   { name: 'totallogicalsize', get: ({ bytes }) => bytes },
-  { name: 'totalphysicalsize', get: (item) => physicalBytes(item.table.volume.db, documentRows(item)) },
+  { name: 'totalphysicalsize', get: (item) => physicalBytes(item.table.volume.db, contentRows(item)) },
   { name: 'totalcopypendingsize', get: () => 0 },
   { name: 'totalrows', get: ({ rowCount }) => rowCount },
   // A table is one B-tree, which neither spills nor has segments.

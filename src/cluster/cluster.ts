@@ -2,6 +2,7 @@ import type { Caller, Identity } from '../access/caller.ts';
 import { once } from '../base/lazy.ts';
 import { Mounts } from '../fs/mounts.ts';
 import { Namespace } from '../fs/namespace.ts';
+import { Cells } from '../hbase/cells.ts';
 import { Documents } from '../tables/documents.ts';
 import { Tables } from '../tables/tables.ts';
 import type { Volumes } from '../volumes/volumes.ts';
@@ -36,6 +37,10 @@ export class Cluster {
   /** The same cluster as someone else sees it. It warns of nothing, since nothing is done in their name. */
   seenBy(identity: Identity): Cluster {
     return new Cluster({ ...identity, now: this.caller.now, warn() {} }, this.clusterOf);
+  }
+
+  cells(path: string): Cells {
+    return new Cells(this.tables.require(path));
   }
 
   documents(path: string): Documents {

@@ -26,12 +26,13 @@ function checkLength(source: string): void {
   throw invalid(`a pattern has at most ${MAX_PATTERN_LENGTH} characters`, 'use $in for a list of values');
 }
 
-export function regexPattern(source: string): Pattern {
+/** A search fits wherever it is found in a string, and its `.` takes line ends too. */
+export function regexPattern(source: string, isSearch = false): Pattern {
   checkLength(source);
   const { RE2JS, RE2JSException } = re2();
   let regex: ReturnType<typeof RE2JS.compile>;
   try {
-    regex = RE2JS.compile(source);
+    regex = RE2JS.compile(source, isSearch ? RE2JS.DOTALL : 0);
   } catch (error) {
     if (!(error instanceof RE2JSException)) throw error;
     throw invalid(
@@ -44,7 +45,7 @@ export function regexPattern(source: string): Pattern {
   }
   const longestText = Math.floor(MAX_STEPS / regex.programSize());
   const fits = (text: string): boolean => {
-    if (text.length <= longestText) return regex.matches(text);
+    if (text.length <= longestText) return isSearch ? regex.test(text) : regex.matches(text);
     throw new MaprError(
       Errno.tooBig,
       `the regular expression is too large to try on a string of ${text.length} characters`,

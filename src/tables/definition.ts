@@ -55,6 +55,9 @@ export interface FamilySettings extends DataRules, Readonly<Partial<Record<Famil
   readonly ttl: number;
   readonly inmemory: boolean;
   readonly compression: string;
+  /** Hints that only the HBase shell sets and shows. */
+  readonly blocksize?: number;
+  readonly bloomfilter?: string;
 }
 
 export interface Family extends FamilySettings {
@@ -64,14 +67,26 @@ export interface Family extends FamilySettings {
   readonly columns?: readonly Column[];
 }
 
+/** What has happened to a binary table. A copy starts without it. */
+export interface BinaryState {
+  readonly isDisabled?: boolean;
+  /** Some cell was given a TTL of its own. */
+  readonly hasCellTtl?: boolean;
+  /** A time at which writes came faster than one a millisecond, and the timestamp that they had reached. */
+  readonly clockLead?: readonly [since: number, ahead: number];
+}
+
 export interface TableDefinition {
   readonly type: TableType;
   readonly attributes: TableAttributes;
   readonly aces: TableAces;
   readonly families: readonly Family[];
+  readonly state?: BinaryState | undefined;
 }
 
 export const DEFAULT_FAMILY = 'default';
+/** How a TTL of 0 is shown, and the highest number that a setting takes. */
+export const FOREVER = 2147483647;
 
 export const DEFAULT_ATTRIBUTES: TableAttributes = {
   autosplit: true,

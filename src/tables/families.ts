@@ -5,6 +5,8 @@ import { quote } from '../base/text.ts';
 import { hasField } from '../ojai/condition.ts';
 import { type FieldPath, formatFieldPath, startsWithPath } from '../ojai/field-path.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
+import { utf8Of } from './cells/bytes.ts';
+import { CellWriter } from './cells/writer.ts';
 import {
   DEFAULT_FAMILY,
   FAMILY_ACES,
@@ -179,8 +181,21 @@ export function editFamily(table: Table, cfname: string, settings: Partial<Famil
     // A longer life must not bring back what has expired.
     if (definition.type === 'json' && edited.ttl !== family.ttl)
       DocumentWriter.run(write, record, (writer) => writer.purgeExpired());
-    saveFamily(write, table.current(), family, edited);
+    if (definition.type === 'json') saveFamily(write, table.current(), family, edited);
+    else changeCellFamily(write, table, family, edited);
   });
+}
+
+function changeCellFamily(write: VolumeWrite, table: Table, before: Family, after: Family): void {
+  const change = (work: (writer: CellWriter) => unknown): unknown => CellWriter.run(write, table.current(), work);
+  const keepsFewer = after.maxversions < before.maxversions;
+  // What has expired must neither come back, nor take the place of a version that is alive.
+  if (keepsFewer || after.ttl !== before.ttl || after.minversions !== before.minversions)
+    change((writer) => writer.purgeExpired());
+  saveFamily(write, table.current(), before, after);
+  if (after.cfname !== before.cfname)
+    change((writer) => writer.moveFamily(utf8Of(before.cfname), utf8Of(after.cfname)));
+  if (keepsFewer) change((writer) => writer.dropSurplus());
 }
 
 /** Deletes a family with the data that it holds. */
@@ -198,7 +213,7 @@ export function deleteFamily(table: Table, cfname: string): void {
         const keys = matchingKeys(writer.source, { where: hasField(family.path) });
         writer.changeEach(keys, NO_FIELDS, (document) => keepZones(document, families, others));
       });
-    }
+    } else CellWriter.run(write, record, (writer) => writer.moveFamily(utf8Of(cfname), undefined));
     saveFamilies(write, table.current(), others);
   });
 }

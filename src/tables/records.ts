@@ -1,5 +1,7 @@
 import type { Database } from '../store/database.ts';
 import { EpochTable, type EpochWrite, epochTableSchema } from '../store/epochs.ts';
+import { removeMarkers } from './cells/markers.ts';
+import { cellRows, cellSchema } from './cells/rows.ts';
 import type { TableDefinition } from './definition.ts';
 
 export interface TableRecord extends Size {
@@ -51,10 +53,18 @@ export function documentRows({ ino, firstEpoch }: TableRecord): EpochTable<Docum
   return new EpochTable(`documents_${ino}`, ['id'], ['written', 'doc', 'familyTimes'], firstEpoch);
 }
 
+/** The SQLite table of its documents or cells. */
+export function contentRows(record: TableRecord): Pick<EpochTable<never>, 'name' | 'drop'> {
+  return record.definition.type === 'json' ? documentRows(record) : cellRows(record);
+}
+
 export function addRecord(write: EpochWrite, ino: number, definition: TableDefinition): void {
   const record = { ino, uuid: crypto.randomUUID(), firstEpoch: write.epoch, rowCount: 0, bytes: 0, definition };
   saveRecord(write, record);
-  if (definition.type !== 'json') return;
+  if (definition.type === 'binary') {
+    write.db.exec(cellSchema(record));
+    return;
+  }
   write.db.exec(
     epochTableSchema({
       name: documentRows(record).name,
@@ -66,7 +76,8 @@ export function addRecord(write: EpochWrite, ino: number, definition: TableDefin
 }
 
 export function removeRecord(write: EpochWrite, record: TableRecord): void {
-  if (record.definition.type === 'json') documentRows(record).drop(write);
+  contentRows(record).drop(write);
+  removeMarkers(write, record);
   tables.remove(write, 'ino = @ino', { ino: record.ino });
 }
 

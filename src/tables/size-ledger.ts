@@ -36,6 +36,21 @@ export class SizeLedger {
     this.growth.set(region.number, { region, rowCount: earlier.rowCount + rowCount, bytes: earlier.bytes + bytes });
   }
 
+  /** Books what `change` does to the rows that `measure` weighs in each region, and counts them before and after. */
+  measuring<T>(measure: (region: Region) => Size, change: () => T): { result: T; before: number; after: number } {
+    const before = this.regions().map((region) => ({ region, ...measure(region) }));
+    const result = change();
+    const growth = before.map(({ region, rowCount, bytes }) => {
+      const after = measure(region);
+      return { region, rowCount: after.rowCount - rowCount, bytes: after.bytes - bytes };
+    });
+    // What shrinks comes first, so that only the net growth meets the quota.
+    for (const { region, rowCount, bytes } of growth.sort((a, b) => a.bytes - b.bytes))
+      this.add(region, rowCount, bytes);
+    const count = (sizes: readonly Size[]): number => sumOf(sizes.map(({ rowCount }) => rowCount));
+    return { result, before: count(before), after: count(before) + count(growth) };
+  }
+
   /** Stores the new sizes, and splits the regions that have grown too large. */
   save(): void {
     const { write, table } = this;

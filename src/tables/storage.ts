@@ -1,13 +1,14 @@
 import type { EpochWrite } from '../store/epochs.ts';
 import { storedTable, storedTableNames } from '../store/stored-tables.ts';
 import { indexRows, readIndexes } from './indexes/records.ts';
-import { documentRows, readRecords } from './records.ts';
+import { contentRows, readRecords } from './records.ts';
 
-// Each JSON table and each index has a SQLite table of its own, which has to follow its record when rows are moved
+// Each table and each index has a SQLite table of its own, which has to follow its record when rows are moved
 // without regard to their kind.
 
 const OWNERS = [
   { prefix: 'documents_', records: 'tables', key: 'ino' },
+  { prefix: 'cells_', records: 'tables', key: 'ino' },
   { prefix: 'index_', records: 'indexes', key: 'number' },
 ];
 
@@ -35,8 +36,8 @@ export function adoptTables({ db, epoch }: EpochWrite): void {
       epoch,
     });
   };
-  for (const record of readRecords(db).filter(({ definition }) => definition.type === 'json')) {
-    correct('tables', 'ino', record.ino, documentRows(record));
+  for (const record of readRecords(db)) {
+    correct('tables', 'ino', record.ino, contentRows(record));
     for (const index of readIndexes(db, record)) correct('indexes', 'number', index.number, indexRows(index));
   }
 }

@@ -43,13 +43,32 @@ export class Table {
   /** Requires a JSON table that is open to the caller. Only a bulk loader may use one in bulk-load mode. */
   requireDocuments(record: TableRecord, isBulkLoader: boolean): void {
     const { path } = this;
-    const { type, attributes } = record.definition;
-    if (type !== 'json') {
-      throw invalid('it is a binary table, which holds no documents', 'create JSON tables with -tabletype json').within(
-        path,
-      );
+    if (record.definition.type !== 'json') {
+      throw invalid(
+        'it is a binary table, which holds no documents',
+        'use it with "hbase shell"; JSON tables are made with -tabletype json',
+      ).within(path);
     }
-    if (!attributes.bulkload) return;
+    this.requireOpen(record, isBulkLoader);
+  }
+
+  requireBinary({ definition }: TableRecord): void {
+    if (definition.type === 'binary') return;
+    throw invalid('it is a JSON table, which holds no cells', 'use it with "mapr dbshell"').within(this.path);
+  }
+
+  /** As `requireDocuments`, for a binary table, which also has to be enabled. */
+  requireCells(record: TableRecord, isBulkLoader: boolean): void {
+    this.requireBinary(record);
+    if (record.definition.state?.isDisabled) {
+      throw new MaprError(Errno.busy, `Table ${this.path} is disabled.`, { hint: 'enable it in "hbase shell"' });
+    }
+    this.requireOpen(record, isBulkLoader);
+  }
+
+  private requireOpen(record: TableRecord, isBulkLoader: boolean): void {
+    const { path } = this;
+    if (!record.definition.attributes.bulkload) return;
     if (!isBulkLoader) {
       throw new MaprError(Errno.busy, 'the table is in bulk-load mode, and closed to clients', {
         place: path,

@@ -1,9 +1,11 @@
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { quote, quoteForShell } from '../../base/text.ts';
 import { fidOf } from '../../fs/fid.ts';
+import { CellWriter } from '../cells/writer.ts';
 import { DocumentWriter } from '../document-writer.ts';
 import type { TableRecord } from '../records.ts';
 import type { Table } from '../table.ts';
+import { keysOf } from './keys.ts';
 import { type Region, readRegions, removeRegion, saveRegion } from './records.ts';
 import { splitRegion } from './split.ts';
 
@@ -64,7 +66,7 @@ export function packRegions(table: Table, fid: string | undefined): void {
       DocumentWriter.run(write, record, (writer) =>
         writer.purgeExpired({ fromKey: region?.start, toKey: region?.end ?? undefined }),
       );
-    }
+    } else CellWriter.run(write, record, (writer) => writer.purgeExpired(region && keysOf(region)));
     write.db.exec('PRAGMA incremental_vacuum');
   });
 }

@@ -1,7 +1,8 @@
 import { nextInodeNumber } from '../../fs/inodes.ts';
 import type { Database, Params } from '../../store/database.ts';
 import type { EpochWrite } from '../../store/epochs.ts';
-import { documentRows, type Size, type TableRecord } from '../records.ts';
+import { CELL_BYTES_SQL } from '../cells/rows.ts';
+import { contentRows, type Size, type TableRecord } from '../records.ts';
 import { countRegions, inRegionSql, type Region, saveRegion } from './records.ts';
 
 const SPLITS_ABOVE = 1.5;
@@ -9,8 +10,9 @@ const SPLITS_ABOVE = 1.5;
 const FEW_REGIONS = 4;
 
 export function measureRows(db: Database, table: TableRecord, where: string, params: Params): Size {
+  const [rows, bytes] = table.definition.type === 'json' ? ['*', 'length(doc)'] : ['DISTINCT id', CELL_BYTES_SQL];
   return db.one(
-    `SELECT count(*) AS rowCount, coalesce(sum(length(doc)), 0) AS bytes FROM ${documentRows(table).name} WHERE ${where}`,
+    `SELECT count(${rows}) AS rowCount, coalesce(sum(${bytes}), 0) AS bytes FROM ${contentRows(table).name} WHERE ${where}`,
     params,
   );
 }
@@ -20,7 +22,7 @@ export function splitRegion(write: EpochWrite, table: TableRecord, region: Regio
   const { db } = write;
   const { start, rowCount, bytes } = region;
   const { id: middle } = db.one<{ id: Buffer }>(
-    `SELECT id FROM ${documentRows(table).name} WHERE id >= @start ORDER BY id LIMIT 1 OFFSET @half`,
+    `SELECT DISTINCT id FROM ${contentRows(table).name} WHERE id >= @start ORDER BY id LIMIT 1 OFFSET @half`,
     { start, half: Math.floor(rowCount / 2) },
   );
   const lower = {

@@ -1,0 +1,95 @@
+import { aceRuling } from '../access/ace.ts';
+import { enforce, type Ruling } from '../access/ruling.ts';
+import { Errno, MaprError } from '../base/errors.ts';
+import { once } from '../base/lazy.ts';
+import { type Bytes, showBytes, unescapeBytes, utf8Of } from '../tables/cells/bytes.ts';
+import type { ColumnChoice, ColumnName } from '../tables/cells/cell.ts';
+import type { Column, Family, TableDefinition } from '../tables/definition.ts';
+import type { Table } from '../tables/table.ts';
+
+export type CellRight = 'read' | 'write' | 'append';
+
+/** The qualifier that a column's ACEs are for. */
+export function qualifierOf({ path }: Column): Bytes {
+  return unescapeBytes(utf8Of(path.join()));
+}
+
+export function unknownFamily(names: Iterable<Bytes>): MaprError {
+  const valid = [...names].sort().map((name) => `${showBytes(name)}:*`);
+  return new MaprError(Errno.notFound, `Unknown column family! Valid column names: ${valid.join(', ')}`, {
+    hint: 'add the family first, with "alter" or "table cf create"',
+  });
+}
+
+/** What one caller may do with the cells of a binary table. A column's ACE counts as well as its family's. */
+export class CellAccess {
+  readonly families: ReadonlyMap<Bytes, Family>;
+
+  /** Undefined when the caller may read everything. */
+  readonly mask = once((): ((column: ColumnName) => boolean) | undefined => {
+    if (this.rulingsOnAll('read').every(({ allows }) => allows)) return undefined;
+    const hiddenQualifiers = new Map<Bytes, Set<Bytes>>();
+    for (const [family, { columns = [] }] of this.families) {
+      if (!this.rulings({ family }, 'read', false).every(({ allows }) => allows)) continue;
+      const hidden = columns.map(qualifierOf).filter((qualifier) => !this.allows({ family, qualifier }, 'read'));
+      hiddenQualifiers.set(family, new Set(hidden));
+    }
+    return ({ family, qualifier }) => hiddenQualifiers.get(family)?.has(qualifier) === false;
+  });
+
+  constructor(
+    private readonly table: Table,
+    { families }: TableDefinition,
+  ) {
+    this.families = new Map(families.map((family) => [utf8Of(family.cfname), family]));
+  }
+
+  get allFamilies(): ColumnChoice[] {
+    return [...this.families.keys()].map((family) => ({ family }));
+  }
+
+  rulingsOnAll(right: CellRight): Ruling[] {
+    return this.allFamilies.flatMap((family) => this.rulings(family, right));
+  }
+
+  allows(choice: ColumnChoice, right: CellRight): boolean {
+    return this.rulings(choice, right).every(({ allows }) => allows);
+  }
+
+  /** On a whole family, it needs the right to every column of it. */
+  require(choice: ColumnChoice, right: CellRight): void {
+    enforce(this.rulings(choice, right));
+  }
+
+  /** For a write whose columns are still to be checked one by one. */
+  requireOnFamily(family: Bytes, right: CellRight): void {
+    enforce(this.rulings({ family }, right, false));
+  }
+
+  /** A read leaves out what is hidden, unless that was asked for by name or is everything. */
+  requireToRead(choices: readonly ColumnChoice[] | undefined): void {
+    for (const choice of choices ?? []) enforce(this.rulings(choice, 'read', choice.qualifier !== undefined));
+    const byFamily = choices ? [] : this.allFamilies.map((family) => this.rulings(family, 'read', false));
+    if (!byFamily.some((rulings) => rulings.every(({ allows }) => allows))) enforce(byFamily.flat());
+  }
+
+  private rulings({ family: name, qualifier }: ColumnChoice, right: CellRight, countsColumns = true): Ruling[] {
+    const { volume, caller, path } = this.table;
+    const family = this.families.get(name);
+    if (!family) throw unknownFamily(this.families.keys());
+    // A binary table has no policies of its own, but its volume may.
+    const verdict = volume.policyVerdict(caller, [], right === 'read' ? 'readdb' : 'writedb', path);
+    if (!verdict.dataAcesCount) return [...verdict.rulings];
+    const ace = `${right}perm` as const;
+    const byColumn = (countsColumns ? (family.columns ?? []) : []).flatMap((column) => {
+      const own = column[ace];
+      if (own === undefined || (qualifier !== undefined && qualifier !== qualifierOf(column))) return [];
+      return aceRuling(own, caller, `the ${ace} of column ${family.cfname}:${column.path.join()}`, path);
+    });
+    return [
+      ...verdict.rulings,
+      aceRuling(family[ace] ?? '', caller, `the ${ace} of family ${family.cfname}`, path),
+      ...byColumn,
+    ];
+  }
+}

@@ -1,0 +1,139 @@
+import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { type ByteRange, type Bytes, bytesOfLong, isLong, longOf } from '../tables/cells/bytes.ts';
+import { type Cell, type ColumnChoice, type ColumnName, MAX_TIMESTAMP, type Marker } from '../tables/cells/cell.ts';
+import { RowCursor, stretchOfRows } from '../tables/cells/cursor.ts';
+import { cellRows } from '../tables/cells/rows.ts';
+import type { CellStaging } from '../tables/cells/staging.ts';
+import { CellWriter } from '../tables/cells/writer.ts';
+import type { TableRecord } from '../tables/records.ts';
+import { CellAccess } from './access.ts';
+import { CellReader } from './cell-reader.ts';
+
+/** Without a timestamp it is a new version, written now. */
+export interface NewCell extends Omit<Cell, 'row' | 'timestamp'> {
+  readonly timestamp?: bigint | undefined;
+}
+
+function markerFor(row: Bytes, { family, qualifier }: ColumnChoice, timestamp: bigint): Marker {
+  return {
+    kind: qualifier === undefined ? 'DeleteFamily' : 'DeleteColumn',
+    row,
+    family,
+    qualifier: qualifier ?? '',
+    timestamp,
+  };
+}
+
+/** Also writes the cells, with the caller's rights. Each call is atomic. */
+export class Cells extends CellReader {
+  put(row: Bytes, cells: readonly NewCell[]): void {
+    this.write((writer, access) => {
+      for (const cell of cells) access.require(cell, 'write');
+      const now = writer.newTimestamp(
+        row,
+        cells.filter(({ timestamp }) => timestamp === undefined),
+      );
+      for (const cell of cells) writer.put({ ...cell, row, timestamp: cell.timestamp ?? now });
+    });
+  }
+
+  /** Deletes the version with this timestamp, or else the newest. */
+  deleteVersion(row: Bytes, column: ColumnName, timestamp?: bigint): void {
+    this.write((writer, access) => {
+      access.require(column, 'write');
+      const chosen = timestamp ?? writer.newest(row, column)?.timestamp ?? writer.clock;
+      writer.delete({ ...markerFor(row, column, chosen), kind: 'Delete' });
+    });
+  }
+
+  /** Deletes the versions up to a timestamp, by default now, of a column, a family or the whole row. */
+  deleteAll(row: Bytes, columns?: ColumnChoice, timestamp?: bigint): void {
+    this.write((writer, access) => this.deleter(writer, access, columns, timestamp)(row));
+  }
+
+  /** As `deleteAll`, for every row in a range. */
+  deleteRange({ start, stop }: ByteRange, columns?: ColumnChoice, timestamp?: bigint): void {
+    this.write((writer, access, record) => {
+      const deleteRow = this.deleter(writer, access, columns, timestamp);
+      const cursor = new RowCursor(this.table.volume.db, cellRows(record).name, stretchOfRows({ start, stop }));
+      for (let [cell] = cursor.next(); cell; [cell] = cursor.next()) deleteRow(cell.row);
+    });
+  }
+
+  /** Returns the new value, unless the caller may not read it. An absent cell counts as 0. */
+  increment(row: Bytes, column: ColumnName, amount: bigint): bigint | undefined {
+    const value = this.change(row, column, (old = bytesOfLong(0n)) => {
+      const count = longOf(old);
+      if (count === undefined)
+        throw invalid(
+          "Attempted to increment field that isn't 64 bits wide",
+          'a counter is 8 bytes; let incr create it',
+        );
+      if (isLong(count + amount)) return bytesOfLong(count + amount);
+      throw new MaprError(Errno.outOfRange, 'the counter would pass 64 bits', { hint: 'add a smaller amount' });
+    });
+    return value === undefined ? undefined : longOf(value);
+  }
+
+  /** Returns the new value, unless the caller may not read it. */
+  append(row: Bytes, column: ColumnName, tail: Bytes): Bytes | undefined {
+    return this.change(row, column, (old = '') => old + tail);
+  }
+
+  /** Returns the number of rows written to. */
+  load(staging: CellStaging): number {
+    return this.write((writer, access) => {
+      for (const [family, qualifiers] of staging.columns) {
+        access.requireOnFamily(family, 'write');
+        for (const qualifier of qualifiers) access.require({ family, qualifier }, 'write');
+      }
+      return writer.putStaged(staging);
+    });
+  }
+
+  /** Like dropping the table, it is for whoever may administer it. */
+  truncate(): void {
+    this.table.write((write, record) => {
+      this.table.requireBinary(record);
+      this.table.require(record, 'adminaccessperm');
+      CellWriter.run(write, record, (writer) => writer.truncate());
+    });
+  }
+
+  private deleter(
+    writer: CellWriter,
+    access: CellAccess,
+    columns?: ColumnChoice,
+    timestamp = writer.clock,
+  ): (row: Bytes) => void {
+    const choices = columns ? [columns] : access.allFamilies;
+    for (const choice of choices) access.require(choice, 'write');
+    return (row) => {
+      for (const choice of choices) writer.delete(markerFor(row, choice, timestamp));
+    };
+  }
+
+  private change(row: Bytes, column: ColumnName, compute: (old: Bytes | undefined) => Bytes): Bytes | undefined {
+    return this.write((writer, access) => {
+      const { volume, caller, path } = this.table;
+      access.require(column, 'append');
+      const old = writer.newest(row, column);
+      const value = compute(old?.value);
+      const now = writer.newTimestamp(row, [column]);
+      // The result has to be the newest version, even after one that is dated in the future.
+      const timestamp = !old || old.timestamp < now ? now : old.timestamp + BigInt(old.timestamp < MAX_TIMESTAMP);
+      writer.put({ row, family: column.family, qualifier: column.qualifier, timestamp, value });
+      const mayRead =
+        access.allows(column, 'read') && volume.rulings(caller, 'read', path).every(({ allows }) => allows);
+      return mayRead ? value : undefined;
+    });
+  }
+
+  private write<T>(work: (writer: CellWriter, access: CellAccess, record: TableRecord) => T): T {
+    return this.table.write((write, record) => {
+      this.table.requireCells(record, this.isBulkLoader);
+      const access = new CellAccess(this.table, record.definition);
+      return CellWriter.run(write, record, (writer) => work(writer, access, record));
+    });
+  }
+}
