@@ -12,16 +12,17 @@ const HADOOP_BAD_USAGE = 255;
 
 const shells: Shells = {
   runScript,
-  async open(runner) {
+  async open(runner, language) {
     const { stdin, stdout, env, packageFolder, importModule } = runner.world;
     if (!stdin) return false;
-    if (!stdin.isTerminal || !stdout.isTerminal) return runScript(runner, stdin);
-    if (env.TERM === 'dumb') return runScript(runner, withPrompts(runner, stdin));
+    if (!stdin.isTerminal || !stdout.isTerminal) return runScript(runner, stdin, language);
+    if (env.TERM === 'dumb') return runScript(runner, withPrompts(runner, stdin, language), language);
     // A bundle of its own: Ink takes several times longer to load than a command takes to run.
     const terminal = await importModule<typeof import('./shell/terminal/start.ts')>(
       pathToFileURL(join(packageFolder, 'dist/terminal.mjs')).href,
     );
-    return terminal.startTerminalShell(packageFolder);
+    const { transaction: _, ...settings } = runner.session;
+    return terminal.startTerminalShell({ packageFolder, language: language?.syntax.name, settings });
   },
 };
 

@@ -3,6 +3,7 @@ import type { Cluster } from '../../src/cluster/cluster.ts';
 import type { Progress } from '../../src/transfer/import.ts';
 import type { ByteSource } from '../../src/transfer/sources.ts';
 import type { UserTransaction } from '../../src/volumes/user-transaction.ts';
+import type { Language } from './language.ts';
 
 export type View = 'json' | 'table';
 
@@ -16,6 +17,8 @@ export interface Session {
   insertionOrder: boolean;
   tracesSql: boolean;
   hasEnded: boolean;
+  /** See `memoryOf`. */
+  readonly memory: Map<string, unknown>;
   readonly transaction: UserTransaction;
 }
 
@@ -29,16 +32,18 @@ export interface Host {
   accountId(kind: 'u' | 'g', name: string): number | undefined;
   /** For a layout that holds tabs. A terminal gets spaces, since it shows the controls in text spelled out. */
   readonly tab: string;
+  /** The columns of the terminal that shows the output; infinite for a pipe. */
+  readonly width: number;
   standardInput(): ByteSource;
   showProgress(progress: Progress): void;
   /** Help on the command or group that the words name, or on all of them. */
   help(words: readonly string[]): string[];
   /** Hands a line to the operating system's shell, and returns its exit status. */
   runProgram(line: string): number;
-  /** Runs dbshell commands in this session, and returns whether all of them succeeded. */
-  runScript(source: ByteSource): Promise<boolean>;
+  /** Runs commands in this session, by default dbshell's, and returns whether all of them succeeded. */
+  runScript(source: ByteSource, language?: Language): Promise<boolean>;
   /** Runs a shell on standard input until it ends, and returns whether it ended well. */
-  openShell(): Promise<boolean>;
+  openShell(language?: Language): Promise<boolean>;
 }
 
 export interface Context {

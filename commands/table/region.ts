@@ -43,7 +43,7 @@ function regionsOfTable(table: Table): RegionItem[] {
     startKey: keyText(region.start),
     endKey: keyText(region.end),
     physicalBytes: share(region),
-    markedRows: () => countMarkedRows(table.volume.db, record, keysOf(region), table.caller.now()),
+    markedRows: () => countMarkedRows(table.volume.db, record, keysOf(region), table.volume.timeFor(table.caller)),
   }));
 }
 

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
-import type { Host, Session } from '../../commands/core/context.ts';
-import type { Command } from '../../commands/core/declare.ts';
+import type { Context, Host, Session } from '../../commands/core/context.ts';
+import type { Result } from '../../commands/core/declare.ts';
+import type { Language } from '../../commands/core/language.ts';
 import type { Output } from '../../commands/core/output.ts';
 import type { AceContext } from '../../commands/core/types.ts';
 import { version } from '../../package.json';
@@ -23,8 +24,8 @@ import type { World } from './world.ts';
 
 /** The shells are built on the runner, so it reaches them only through this. */
 export interface Shells {
-  runScript(runner: Runner, source: ByteSource): Promise<boolean>;
-  open(runner: Runner): Promise<boolean>;
+  runScript(runner: Runner, source: ByteSource, language?: Language): Promise<boolean>;
+  open(runner: Runner, language?: Language): Promise<boolean>;
 }
 
 /** Hadoop tells bad usage from a failure by its exit status. */
@@ -34,6 +35,27 @@ export interface RunOptions {
   readonly isInShell?: boolean;
   /** Adds the place in a script to an error. */
   readonly locate?: (error: MaprError) => MaprError;
+}
+
+export interface FailureReport {
+  /** The place in a script. */
+  readonly placeOf?: ((error: MaprError) => string) | undefined;
+  readonly vendorLines?: ((error: MaprError) => string[]) | undefined;
+}
+
+type Work = (context: Context) => Result | Promise<Result>;
+
+async function outputsOf(pending: ReturnType<Work>): Promise<Iterable<Output>> {
+  const result = await pending;
+  return !result ? [] : 'kind' in result ? [result] : result;
+}
+
+function warnOnce(printer: Printer): (text: string) => void {
+  const warned = new Set<string>();
+  return (text) => {
+    if (!warned.has(text)) printer.warn(text);
+    warned.add(text);
+  };
 }
 
 function isHelpFlag(word: Word | undefined): boolean {
@@ -78,6 +100,7 @@ export class Runner {
       insertionOrder: false,
       tracesSql: false,
       hasEnded: false,
+      memory: new Map(),
       transaction: this.home.transaction,
     };
   }
@@ -92,15 +115,47 @@ export class Runner {
     typed: readonly Word[],
     { locate = (error) => error, isInShell }: RunOptions = {},
   ): Promise<Outcome> {
-    const outer = this.flags;
     const words = withLeadingFlagsLast(typed);
-    const printer = new Printer(this.world, persona);
+    const printer = this.printerFor(persona);
     // Known before parsing, so that a slip in the flags is reported in the form asked for.
     const asked = words.flatMap(({ text }) => /^--?(json|yaml)$/i.exec(text)?.[1]?.toLowerCase() ?? []);
-    printer.flags = asked[0] ? { [asked[0]]: true } : { json: outer.json, yaml: outer.yaml };
+    if (asked[0]) printer.flags = { [asked[0]]: true };
+    return this.printing(printer, locate, () => this.prepare(persona, words, printer, isInShell === true));
+  }
+
+  /** The same for a statement of another language, which `work` carries out. */
+  perform(work: Work, { placeOf, vendorLines }: FailureReport): Promise<Outcome> {
+    const printer = this.printerFor('shell');
+    const isPlacedApart = vendorLines && !printer.isStructured;
+    if (isPlacedApart) printer.vendorFailure = (error) => ({ lines: vendorLines(error), place: placeOf?.(error) });
+    const locate = (error: MaprError): MaprError => (placeOf && !isPlacedApart ? error.within(placeOf(error)) : error);
+    return this.printing(
+      printer,
+      locate,
+      () => () => outputsOf(work(this.contextFor('shell', printer, warnOnce(printer)))),
+    );
+  }
+
+  /** For work that prints nothing, such as a prompt or a completion. */
+  quietContext(): Context {
+    return this.contextFor('shell', this.printerFor('shell'), () => {});
+  }
+
+  private printerFor(persona: Persona): Printer {
+    const printer = new Printer(this.world, persona);
+    printer.flags = { json: this.flags.json, yaml: this.flags.yaml };
+    return printer;
+  }
+
+  private async printing(
+    printer: Printer,
+    locate: (error: MaprError) => MaprError,
+    prepare: () => () => Promise<Iterable<Output>>,
+  ): Promise<Outcome> {
+    const outer = this.flags;
     let outcome: Outcome = 'bad usage';
     try {
-      const start = this.prepare(persona, words, printer, isInShell === true);
+      const start = prepare();
       outcome = 'failed';
       this.flags = printer.flags;
       for (const output of await start()) {
@@ -159,22 +214,17 @@ export class Runner {
       throw unknownCommand(isInShell ? 'shell' : persona, match, words);
     }
     printer.commandName = command.words.at(-1)?.replace(/^-/, '') ?? '';
-    const warned = new Set<string>();
-    const warn = (text: string): void => {
-      if (!warned.has(text)) printer.warn(text);
-      warned.add(text);
-    };
+    const warn = warnOnce(printer);
     const { workingDirectory } = this.session;
     const context: AceContext = { workingDirectory, warn, accountExists: accountTest(this.world.env) };
     const { args, frontEnd } = parseArguments(command, words.slice(wordsUsed), context);
     if (frontEnd.help) return showing(commandHelp(persona, command, columns));
     printer.flags = { ...(frontEnd.json || frontEnd.yaml ? {} : printer.flags), ...frontEnd };
-    return () => this.execute(command, args, this.cluster(warn, frontEnd.cluster), this.hostFor(persona, printer));
+    return () => outputsOf(command.run(args, this.contextFor(persona, printer, warn, frontEnd.cluster)));
   }
 
-  private async execute(command: Command, args: object, cluster: Cluster, host: Host): Promise<Iterable<Output>> {
-    const result = await command.run(args, { cluster, session: this.session, host });
-    return !result ? [] : 'kind' in result ? [result] : result;
+  private contextFor(persona: Persona, printer: Printer, warn: (text: string) => void, cluster?: string): Context {
+    return { cluster: this.cluster(warn, cluster), session: this.session, host: this.hostFor(persona, printer) };
   }
 
   private hostFor(persona: Persona, printer: Printer): Host {
@@ -195,6 +245,9 @@ export class Runner {
       get tab() {
         return world.stdout.isTerminal ? ' '.repeat(8) : '\t';
       },
+      get width() {
+        return world.stdout.isTerminal ? world.stdout.columns : Number.POSITIVE_INFINITY;
+      },
       standardInput: () => {
         if (world.stdin && !this.readsCommandsFromStdin) return world.stdin;
         throw invalid('standard input belongs to the shell', 'name a file, or run this command outside the shell');
@@ -202,10 +255,10 @@ export class Runner {
       showProgress: progressBar(world),
       help: (words) => helpOn(persona, words, world.stdout.columns),
       runProgram: (line) => world.runProgram(line),
-      runScript: (source) => delegating(shells.runScript(this, source)),
-      openShell: () => {
+      runScript: (source, language) => delegating(shells.runScript(this, source, language)),
+      openShell: (language) => {
         this.readsCommandsFromStdin = true;
-        return delegating(shells.open(this));
+        return delegating(shells.open(this, language));
       },
     };
   }

@@ -44,6 +44,6 @@ export class CellReader {
     const access = new CellAccess(table, record.definition);
     if (needsAll) for (const choice of columns ?? access.allFamilies) access.require(choice, 'read');
     else access.requireToRead(columns);
-    return { db: table.volume.db, record, now: table.caller.now(), mask: access.mask() };
+    return { db: table.volume.db, record, now: table.volume.timeFor(table.caller), mask: access.mask() };
   }
 }

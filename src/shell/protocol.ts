@@ -1,3 +1,5 @@
+import type { Session } from '../../commands/core/context.ts';
+import type { Completions, Prompts } from '../../commands/core/language.ts';
 import { escapeControls } from '../base/text.ts';
 
 // The terminal runs in the main thread and commands run in a worker, so that keys are read while SQLite is busy.
@@ -21,9 +23,16 @@ export function createSignals(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(Object.keys(Signal).length * Int32Array.BYTES_PER_ELEMENT));
 }
 
-export interface WorkerSetup {
-  readonly signals: Int32Array;
+export interface ShellSetup {
   readonly packageFolder: string;
+  /** The name of a language; by default the shell is dbshell. */
+  readonly language: string | undefined;
+  /** What flags and earlier scripts have set. */
+  readonly settings: Omit<Session, 'transaction'>;
+}
+
+export interface WorkerSetup extends ShellSetup {
+  readonly signals: Int32Array;
 }
 
 export type Request =
@@ -32,22 +41,8 @@ export type Request =
   | { readonly kind: 'complete'; readonly text: string; readonly rest: string }
   | { readonly kind: 'close' };
 
-export interface Candidate {
-  /** What the menu shows. */
-  readonly label: string;
-  /** What replaces the text from `start` to the cursor. */
-  readonly text: string;
-  /** What follows it once it is the only one. */
-  readonly suffix: string;
-}
-
-export interface Completions {
-  readonly start: number;
-  readonly candidates: readonly Candidate[];
-}
-
 export interface SessionStatus {
-  readonly user: string;
+  readonly prompts: Prompts;
   readonly isInTransaction: boolean;
   readonly hasEnded: boolean;
 }

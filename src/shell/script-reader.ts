@@ -1,5 +1,5 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
-import { countCharacters } from '../base/text.ts';
+import { countCharacters, type Position, positionOf } from '../base/text.ts';
 import { MAX_DOCUMENT_BYTES } from '../ojai/value.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import { TextDecoding } from '../transfer/text-decoding.ts';
@@ -9,19 +9,26 @@ export interface NumberedStatement extends Statement {
   readonly firstLine: number;
 }
 
-const MAX_COMMAND_LENGTH = 4 * MAX_DOCUMENT_BYTES;
+export const MAX_COMMAND_LENGTH = 4 * MAX_DOCUMENT_BYTES;
 /** Inside JSON, no line starts with a bare word other than these. */
 const STARTS_A_COMMAND = /^\s*(?!(true|false|null)\b)[a-z]+(\s+[^\s:]|\s*$)/i;
 
-function tooLong(place: string): MaprError {
+export function tooLong(place: string): MaprError {
   return new MaprError(Errno.tooBig, 'the command is longer than any document may be', {
     place,
     hint: 'a document holds up to 32 MB',
   });
 }
 
+/** Where an error lies in a script, given the statement that raised it. */
+export function placeIn(name: string, statement: string, start: Position, { details: { excerpt } }: MaprError): string {
+  if (excerpt?.text !== statement) return `${name}:${start.line}`;
+  const { line, column } = positionOf(statement, excerpt.offset, start);
+  return `${name}:${line}:${column}`;
+}
+
 /** Lines as they arrive, however the file was encoded and however its lines end. */
-function* linesOf(source: ByteSource): Generator<string> {
+export function* linesOf(source: ByteSource): Generator<string> {
   const decoding = new TextDecoding();
   let unfinished = '';
   let lineNumber = 1;

@@ -1,18 +1,19 @@
+import type { Language } from '../../commands/core/language.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
-import { positionOf } from '../base/text.ts';
 import { withoutProgramName } from '../cli/lookup.ts';
 import type { Outcome, Runner, RunOptions } from '../cli/runner.ts';
 import type { ByteSource } from '../transfer/sources.ts';
+import { runLanguageScript } from './language-script.ts';
 import { promptFor } from './protocol.ts';
-import { type NumberedStatement, statementsOf } from './script-reader.ts';
-import type { Statement } from './statement.ts';
+import { placeIn, statementsOf } from './script-reader.ts';
+import { type Statement, splitStatements } from './statement.ts';
 
 const MAX_NESTED_SCRIPTS = 16;
 
 /** How many scripts each runner is inside. */
 const depths = new WeakMap<Runner, number>();
 
-export async function runStatement(
+async function runStatement(
   runner: Runner,
   { words, fault }: Statement,
   locate?: RunOptions['locate'],
@@ -26,14 +27,28 @@ export async function runStatement(
   return runner.run(persona, rest, { isInShell: true, locate });
 }
 
-export function firstWordOf({ words }: Statement): string {
+function firstWordOf({ words }: Statement): string {
   return withoutProgramName(words, ({ text }) => text).rest[0]?.text.toLowerCase() ?? '';
 }
 
-function placeIn(name: string, { text, firstLine }: NumberedStatement, { details: { excerpt } }: MaprError): string {
-  if (excerpt?.text !== text) return `${name}:${firstLine}`;
-  const { line, column } = positionOf(text, excerpt.offset, { line: firstLine, column: 1 });
-  return `${name}:${line}:${column}`;
+/** At a prompt, a typo leaves a transaction open. But the commit after it may have been pasted, so it has to be given twice. */
+export function typedStatements(runner: Runner): (text: string) => Promise<boolean> {
+  const { transaction } = runner.session;
+  let hasUnconfirmedFailure = false;
+  return async (text) => {
+    const [statement] = splitStatements(text).statements;
+    if (!statement) return true;
+    if (hasUnconfirmedFailure && firstWordOf(statement) === 'commit' && !transaction.hasFailed) {
+      hasUnconfirmedFailure = false;
+      await runner.report(
+        invalid('a command in this transaction failed', 'commit again to keep the others, or rollback'),
+      );
+      return false;
+    }
+    const succeeded = (await runStatement(runner, statement)) === 'done';
+    hasUnconfirmedFailure = transaction.isOpen && (hasUnconfirmedFailure || !succeeded);
+    return succeeded;
+  };
 }
 
 /** Rolls back a transaction that its session never ended, and returns whether there was none. */
@@ -56,7 +71,7 @@ async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
     if (transaction.hasFailed && !['commit', 'rollback', 'exit', 'quit'].includes(firstWordOf(statement))) continue;
     runner.world.checkWatched?.();
     const outcome = await runStatement(runner, statement, (error) =>
-      error.within(placeIn(source.name, statement, error)),
+      error.within(placeIn(source.name, statement.text, { line: statement.firstLine, column: 1 }, error)),
     );
     allSucceeded &&= outcome === 'done';
     if (outcome !== 'done' && transaction.isOpen && !transaction.hasFailed) {
@@ -69,21 +84,24 @@ async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
   return allSucceeded;
 }
 
-export async function runScript(runner: Runner, source: ByteSource): Promise<boolean> {
+export async function runScript(runner: Runner, source: ByteSource, language?: Language): Promise<boolean> {
   const depth = depths.get(runner) ?? 0;
   if (depth >= MAX_NESTED_SCRIPTS)
     throw invalid(`scripts nest at most ${MAX_NESTED_SCRIPTS} deep`, 'check for one that runs itself');
   depths.set(runner, depth + 1);
   try {
-    return await runAll(runner, source);
+    return await (language ? runLanguageScript(runner, source, language) : runAll(runner, source));
   } finally {
     depths.set(runner, depth);
   }
 }
 
 /** For a terminal that cannot move its cursor, such as an editor's: a plain prompt before each line is read. */
-export function withPrompts({ world, identity }: Runner, source: ByteSource): ByteSource {
-  const prompt = (): void => world.stdout.write(promptFor(identity.user.name, false));
+export function withPrompts(runner: Runner, source: ByteSource, language?: Language): ByteSource {
+  const prompt = (): void =>
+    runner.world.stdout.write(
+      language?.prompts(runner.quietContext())[0] ?? promptFor(runner.identity.user.name, false),
+    );
   return {
     ...source,
     *read() {

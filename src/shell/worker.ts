@@ -1,16 +1,16 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { Errno, MaprError } from '../base/errors.ts';
 import { Runner } from '../cli/runner.ts';
 import { ReaderGone, type Sink, type World } from '../cli/world.ts';
-import { complete } from './completion/complete.ts';
+import { dbshellDialect, dialectOf } from './dialect.ts';
+import { LANGUAGES } from './languages/all.ts';
 import { type Reply, type Request, RUNNING, Signal, type WorkerSetup } from './protocol.ts';
-import { endSession, firstWordOf, runScript, runStatement } from './script.ts';
-import { type Statement, splitStatements } from './statement.ts';
+import { endSession, runScript } from './script.ts';
 
 /** How far a command may run ahead of the pager. */
 const MAX_BACKLOG = 1 << 16;
 
-const { signals, packageFolder } = workerData as WorkerSetup;
+const { signals, packageFolder, language: languageName, settings } = workerData as WorkerSetup;
 
 function send(reply: Reply): void {
   parentPort?.postMessage(reply);
@@ -64,40 +64,23 @@ const world: World = {
 };
 
 const runner = new Runner(world, { runScript, open: async () => false });
+Object.assign(runner.session, settings);
+const language = LANGUAGES.find(({ syntax }) => syntax.name === languageName);
+const dialect = language ? dialectOf(runner, language) : dbshellDialect(runner);
 
 function sendReady(succeeded: boolean): void {
   const { transaction, hasEnded } = runner.session;
   send({
     kind: 'ready',
     succeeded,
-    session: { user: runner.identity.user.name, isInTransaction: transaction.isOpen, hasEnded },
+    session: { prompts: dialect.prompts(), isInTransaction: transaction.isOpen, hasEnded },
   });
-}
-
-let hasUnconfirmedFailure = false;
-
-/** A typo leaves a transaction open. But the commit after it may have been pasted, so it has to be given twice. */
-async function runTyped(statement: Statement): Promise<boolean> {
-  const { transaction } = runner.session;
-  if (hasUnconfirmedFailure && firstWordOf(statement) === 'commit' && !transaction.hasFailed) {
-    hasUnconfirmedFailure = false;
-    await runner.report(
-      invalid('a command in this transaction failed', 'commit again to keep the others, or rollback'),
-    );
-    return false;
-  }
-  const succeeded = (await runStatement(runner, statement)) === 'done';
-  hasUnconfirmedFailure = transaction.isOpen && (hasUnconfirmedFailure || !succeeded);
-  return succeeded;
 }
 
 async function answer(request: Request): Promise<void> {
   if (request.kind === 'complete')
-    return send({ kind: 'completions', completions: complete(runner, request.text, request.rest) });
-  if (request.kind === 'run') {
-    const [statement] = splitStatements(request.text).statements;
-    return sendReady(!statement || (await runTyped(statement)));
-  }
+    return send({ kind: 'completions', completions: await dialect.complete(request.text, request.rest) });
+  if (request.kind === 'run') return sendReady(await dialect.run(request.text));
   const endedWell = await endSession(runner);
   runner.close();
   sendReady(endedWell);

@@ -2,6 +2,8 @@ import type { Excerpt, MaprError } from '../../base/errors.ts';
 import { escapeControls } from '../../base/text.ts';
 import type { Theme } from './theme.ts';
 
+const WIDEST_POINTER = 160;
+
 /** The offending line, cut to the terminal's width, with a caret under the character. */
 function pointer({ text, offset }: Excerpt, width: number, { widthOf, chalk }: Theme): string[] {
   const room = Math.max(20, width - 6);
@@ -33,6 +35,16 @@ export function errorLines(error: MaprError, width: number, theme?: Theme): stri
   return [
     `${theme?.chalk.red.bold('error:') ?? 'error:'} ${escapeControls(error.description)}`,
     ...(theme && excerpt ? pointer(excerpt, width, theme) : []),
+    ...hintLines(error, theme),
+  ];
+}
+
+/** What follows a vendor's own report. A script's reader is shown the pointer too. */
+export function whereAndHint(error: MaprError, place: string | undefined, width: number, theme?: Theme): string[] {
+  const { excerpt } = error.details;
+  return [
+    ...(place ? [`at ${escapeControls(place)}`] : []),
+    ...(theme && excerpt ? pointer(excerpt, Math.min(width, WIDEST_POINTER), theme) : []),
     ...hintLines(error, theme),
   ];
 }

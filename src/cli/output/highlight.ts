@@ -1,11 +1,5 @@
 import type { ChalkInstance } from 'chalk';
-
-export type Colour = 'cyan' | 'green' | 'yellow' | 'magenta' | 'blue';
-
-export interface Span {
-  readonly text: string;
-  readonly colour?: Colour | undefined;
-}
+import type { Colour, Span } from '../../../commands/core/language.ts';
 
 const STRING = /"(?:[^"\\\n]|\\.)*"?/y;
 const TOKEN_START = /"|(?<![\w./-])(?:-?\d[\d.eE+-]*(?![\w/])|(?:true|false|null)\b)|(?<=\s)--?[a-zA-Z][\w.-]*/g;
@@ -30,8 +24,8 @@ export function spansOf(text: string): Span[] {
   return [...spans, { text: text.slice(at) }].filter((span) => span.text !== '');
 }
 
-export function highlight(text: string, chalk: ChalkInstance): string {
-  return spansOf(text)
+export function highlight(text: string, chalk: ChalkInstance, cut = spansOf): string {
+  return cut(text)
     .map((span) => (span.colour ? chalk[span.colour](span.text) : span.text))
     .join('');
 }

@@ -8,7 +8,7 @@ import { restyle } from '../../transfer/export.ts';
 import type { FrontEndArgs } from '../flags.ts';
 import type { Persona } from '../lookup.ts';
 import { CLEAR_SCREEN, ReaderGone, type Sink, type World } from '../world.ts';
-import { errorLines, hadoopError, hintLines, maprcliError } from './errors.ts';
+import { errorLines, hadoopError, hintLines, maprcliError, whereAndHint } from './errors.ts';
 import { documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
 import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
@@ -24,6 +24,8 @@ export class Printer {
   commandName = 'hadoop';
   /** Set when the answer went out some other way, so that success needs no envelope. */
   hasStreamed = false;
+  /** Words a failure as the vendor's shell does, and says where in a script it lies. */
+  vendorFailure?: (error: MaprError) => { lines: string[]; place: string | undefined };
   private readonly answer = { rows: [] as Row[], messages: [] as string[], errors: [] as MaprError[] };
 
   constructor(
@@ -31,7 +33,7 @@ export class Printer {
     private readonly persona: Persona,
   ) {}
 
-  private get isStructured(): boolean {
+  get isStructured(): boolean {
     return this.flags.json === true || this.flags.yaml === true;
   }
 
@@ -72,7 +74,12 @@ export class Printer {
     this.hasFailed = true;
     if (!error) return;
     if (this.isStructured) this.answer.errors.push(error);
-    else if (this.persona === 'maprcli' || this.persona === 'hadoop') {
+    else if (this.vendorFailure) {
+      const { lines, place } = this.vendorFailure(error);
+      this.writeLines(stdout, mapEach(lines, escapeControls));
+      const theme = error.details.excerpt || stderr.isTerminal ? await loadTheme(stderr, this.world) : undefined;
+      this.writeLines(stderr, whereAndHint(error, place, stderr.columns, theme));
+    } else if (this.persona === 'maprcli' || this.persona === 'hadoop') {
       if (this.persona === 'maprcli') this.writeLines(stdout, [maprcliError(error)]);
       else this.writeLines(stderr, [hadoopError(this.commandName, error)]);
       this.writeLines(stderr, hintLines(error));

@@ -1,4 +1,4 @@
-import { type ByteRange, type Bytes, END, startingWith } from '../../tables/cells/bytes.ts';
+import { type ByteRange, type Bytes, END, greatest, least, startingWith } from '../../tables/cells/bytes.ts';
 
 /** Row keys, as the two questions that let a scan seek. An answer may be cautious: the key that was asked about is always right. */
 export interface KeySet {
@@ -9,9 +9,6 @@ export interface KeySet {
 }
 
 export const ALL_KEYS: KeySet = { firstFrom: (key) => key, endBelow: (bound) => bound };
-
-const least = (a: Bytes, b: Bytes): Bytes => (a < b ? a : b);
-const greatest = (a: Bytes, b: Bytes): Bytes => (a > b ? a : b);
 
 export function narrowed({ start, stop }: ByteRange, keys: KeySet): ByteRange {
   return { start: keys.firstFrom(start), stop: keys.endBelow(stop) };

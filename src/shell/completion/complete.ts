@@ -1,4 +1,5 @@
 import type { Command, Param } from '../../../commands/core/declare.ts';
+import type { Candidate, Completions } from '../../../commands/core/language.ts';
 import { MaprError } from '../../base/errors.ts';
 import { once } from '../../base/lazy.ts';
 import { quoteForShell } from '../../base/text.ts';
@@ -8,7 +9,6 @@ import type { Runner } from '../../cli/runner.ts';
 import type { Word } from '../../cli/words.ts';
 import { resolvePath } from '../../fs/paths.ts';
 import { listIndexes } from '../../tables/indexes/manage.ts';
-import type { Candidate, Completions } from '../protocol.ts';
 import { splitStatements } from '../statement.ts';
 import { fieldNamesOf } from './field-names.ts';
 import { completeJson } from './json.ts';

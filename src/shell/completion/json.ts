@@ -1,10 +1,10 @@
+import type { Completions } from '../../../commands/core/language.ts';
 import { CONDITION_OPERATORS } from '../../ojai/condition-reader.ts';
 import { formatFieldPath } from '../../ojai/field-path.ts';
 import { MUTATION_OPERATORS } from '../../ojai/mutation.ts';
 import { QUERY_KEYS } from '../../ojai/query.ts';
 import { TAGS } from '../../ojai/tags.ts';
 import { TYPE_NAMES } from '../../ojai/value.ts';
-import type { Completions } from '../protocol.ts';
 
 export type JsonKind = 'document' | 'condition' | 'mutation' | 'query';
 

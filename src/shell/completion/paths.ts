@@ -1,12 +1,12 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Candidate } from '../../../commands/core/language.ts';
 import { MaprError } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import type { Word } from '../../cli/words.ts';
 import { isDirectory, type Namespace, type Node } from '../../fs/namespace.ts';
 import { resolvePath } from '../../fs/paths.ts';
 import { expandTilde } from '../../transfer/sources.ts';
-import type { Candidate } from '../protocol.ts';
 
 function folderPart(typed: string): string {
   return typed.slice(0, typed.lastIndexOf('/') + 1);

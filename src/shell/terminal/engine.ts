@@ -1,15 +1,15 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { createSignals, type Reply, type Request, Signal, type WorkerSetup } from '../protocol.ts';
+import { createSignals, type Reply, type Request, type ShellSetup, Signal, type WorkerSetup } from '../protocol.ts';
 
 /** The main thread's handle on the worker that runs commands. */
 export class Engine {
   private readonly signals = createSignals();
   private readonly worker: Worker;
 
-  constructor(packageFolder: string, onReply: (reply: Reply) => void, onCrash: (error: Error) => void) {
-    const workerData: WorkerSetup = { signals: this.signals, packageFolder };
-    this.worker = new Worker(join(packageFolder, 'dist/shell-worker.cjs'), { workerData });
+  constructor(setup: ShellSetup, onReply: (reply: Reply) => void, onCrash: (error: Error) => void) {
+    const workerData: WorkerSetup = { ...setup, signals: this.signals };
+    this.worker = new Worker(join(setup.packageFolder, 'dist/shell-worker.cjs'), { workerData });
     this.worker.on('message', onReply).on('error', onCrash);
   }
 

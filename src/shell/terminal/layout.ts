@@ -1,10 +1,17 @@
 import widthOf from 'string-width';
+import type { Prompts, Span } from '../../../commands/core/language.ts';
 import { escapeControls } from '../../base/text.ts';
-import { type Span, spansOf } from '../../cli/output/highlight.ts';
 
 export interface Size {
   readonly columns: number;
   readonly rows: number;
+}
+
+export interface Input {
+  readonly prompts: Prompts;
+  readonly text: string;
+  readonly cursor: number;
+  spansOf(text: string): Span[];
 }
 
 export interface InputLayout {
@@ -41,12 +48,7 @@ export function visible(text: string): string {
 }
 
 /** Wraps the input by display width, and keeps the rows around the cursor that fit the screen. */
-export function layOutInput(
-  prompts: readonly [first: string, later: string],
-  text: string,
-  cursor: number,
-  size: Size,
-): InputLayout {
+export function layOutInput({ prompts, text, cursor, spansOf }: Input, size: Size): InputLayout {
   // The last column stays free, since terminals disagree about a cursor that has just filled it.
   const width = Math.max(4, size.columns - 1);
   const reach = width * size.rows * 2;

@@ -1,7 +1,8 @@
-import type { Candidate, Completions } from '../protocol.ts';
+import type { Candidate, Completions } from '../../../commands/core/language.ts';
 import { splitStatements } from '../statement.ts';
 import { EDITING_KEYS, Editor } from './editor.ts';
 import type { History } from './history.ts';
+import type { InputSyntax } from './input-syntax.ts';
 import type { Key } from './keys.ts';
 
 /** What a key asks of the shell around the prompt. */
@@ -41,7 +42,10 @@ export class Prompt {
   private readonly drafts = new Map<number, string>();
   private lastQuery = '';
 
-  constructor(private readonly history: History) {
+  constructor(
+    private readonly history: History,
+    private readonly syntax: InputSyntax,
+  ) {
     this.position = history.entries.length;
   }
 
@@ -114,7 +118,7 @@ export class Prompt {
   private pressReturn(menu: Menu | undefined): PromptRequest {
     const chosen = menu?.chosen === undefined ? undefined : menu.candidates[menu.chosen];
     if (menu && chosen) this.accept(menu.start, chosen);
-    else if (splitStatements(this.editor.text).isOpen) this.editor.insert('\n');
+    else if (this.syntax.split(this.editor.text).isOpen) this.editor.insert('\n');
     else return 'submit';
     return undefined;
   }

@@ -3,10 +3,10 @@ import { escapeControls, plural } from '../../base/text.ts';
 import { highlight } from '../../cli/output/highlight.ts';
 import { runProgram } from '../../cli/process-world.ts';
 import { CLEAR_SCREEN } from '../../cli/world.ts';
-import { promptFor, type Reply, type Request, type SessionStatus } from '../protocol.ts';
-import { splitStatements } from '../statement.ts';
+import type { Reply, Request, SessionStatus, ShellSetup } from '../protocol.ts';
 import { Engine } from './engine.ts';
 import type { History } from './history.ts';
+import type { InputSyntax } from './input-syntax.ts';
 import { type Key, Keyboard } from './keys.ts';
 import { visible } from './layout.ts';
 import { Prompt } from './prompt.ts';
@@ -25,7 +25,7 @@ export class TerminalShell {
   private readonly engine: Engine;
   private readonly prompt: Prompt;
   private readonly ticker = setInterval(() => this.running && this.schedule(), TICK_MS);
-  private session: SessionStatus = { user: '', isInTransaction: false, hasEnded: false };
+  private session: SessionStatus = { prompts: ['', ''], isInTransaction: false, hasEnded: false };
   /** What the worker is busy with. It starts by opening the session. */
   private awaited: Request['kind'] | 'start' | undefined = 'start';
   private running: RunningCommand | undefined;
@@ -37,34 +37,37 @@ export class TerminalShell {
   private wasWarnedOfTransaction = false;
 
   constructor(
-    packageFolder: string,
+    setup: ShellSetup,
     history: History,
-    banner: string,
+    private readonly syntax: InputSyntax,
     private readonly onEnd: (outcome: boolean | Error) => void,
   ) {
-    this.prompt = new Prompt(history);
+    this.prompt = new Prompt(history, syntax);
     this.engine = new Engine(
-      packageFolder,
+      setup,
       (reply) => this.receiveReply(reply),
       (error) => this.end(error),
     );
     process.once('SIGTERM', () => this.die('SIGTERM'));
     this.takeTerminal();
-    this.screen.print(banner);
-  }
-
-  private get prompts(): [string, string] {
-    return [promptFor(this.session.user, this.session.isInTransaction), '... '];
+    this.screen.print(syntax.banner);
   }
 
   private get frame(): Frame {
     if (this.running) return this.running.frame;
     if (this.awaited === 'start') return { kind: 'nothing' };
     const { editor, menu, search } = this.prompt;
-    const [first, later] = this.prompts;
+    const [first, later] = this.session.prompts;
     const searching =
       search && `(${search.hasFailed ? 'failed ' : ''}reverse-i-search)\`${escapeControls(search.query)}': `;
-    return { kind: 'input', prompts: [searching ?? first, later], text: editor.text, cursor: editor.cursor, menu };
+    return {
+      kind: 'input',
+      prompts: [searching ?? first, later],
+      text: editor.text,
+      cursor: editor.cursor,
+      menu,
+      spansOf: this.syntax.spansOf,
+    };
   }
 
   private receiveKey(key: Key): void {
@@ -121,8 +124,9 @@ export class TerminalShell {
     const { text, cursor } = prompt.editor;
     const request = prompt.press(key);
     if (request === 'submit') {
-      const { statements } = splitStatements(prompt.take(true).replace(/\n+$/, ''));
-      this.queued = statements.map((statement) => statement.text);
+      const typed = prompt.take(true).replace(/\n+$/, '');
+      this.queued = this.syntax.split(typed).statements;
+      if (this.queued.length === 0) this.echo(typed);
     } else if (request === 'abandon') this.echo(prompt.take(false), chalk.dim('^C'));
     else if (request === 'complete')
       this.ask({ kind: 'complete', text: text.slice(0, cursor), rest: text.slice(cursor) });
@@ -137,9 +141,11 @@ export class TerminalShell {
   }
 
   private echo(text: string, ending = ''): void {
-    const [first, later] = this.prompts;
+    const [first, later] = this.session.prompts;
     const shown = visible(text.length > MAX_ECHOED_LENGTH ? `${text.slice(0, MAX_ECHOED_LENGTH)}…` : text);
-    this.screen.print(`${first}${highlight(shown, chalk).replaceAll('\n', `\n${later}`)}${ending}\n`);
+    this.screen.print(
+      `${first}${highlight(shown, chalk, this.syntax.spansOf).replaceAll('\n', `\n${later}`)}${ending}\n`,
+    );
   }
 
   private commandEnded(succeeded: boolean, session: SessionStatus): void {

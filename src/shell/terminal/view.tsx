@@ -1,17 +1,11 @@
 import { Box, Text, useCursor, useStdout } from 'ink';
 import type { ReactElement } from 'react';
-import { type InputLayout, layOutInput, layOutMenu, type Size } from './layout.ts';
+import { type InputLayout, layOutInput, layOutMenu, type Size, type Input as TypedInput } from './layout.ts';
 import type { Menu } from './prompt.ts';
 
 /** What stands below the output. */
 export type Frame =
-  | {
-      readonly kind: 'input';
-      readonly prompts: readonly [string, string];
-      readonly text: string;
-      readonly cursor: number;
-      readonly menu: Menu | undefined;
-    }
+  | (TypedInput & { readonly kind: 'input'; readonly menu: Menu | undefined })
   | { readonly kind: 'busy' | 'paused'; readonly text: string }
   | { readonly kind: 'nothing' };
 
@@ -56,14 +50,14 @@ export type Layout =
 export function layOut(frame: Frame, size: Size): Layout {
   if (frame.kind === 'nothing') return frame;
   if (frame.kind !== 'input') return { ...frame, text: frame.text.slice(0, size.columns - 1) };
-  const { prompts, text, cursor, menu } = frame;
+  const { menu } = frame;
   // Ink wipes the terminal, scrollback and all, for a frame as tall as the screen.
   const room = Math.max(1, size.rows - 2);
   const menuRoom = Math.min(MAX_MENU_ROWS, Math.floor(room / 2) - 1);
   const labels = menu && menuRoom > 0 ? menu.candidates.map(({ label }) => label) : [];
   const choices = layOutMenu(labels, menu?.chosen, { ...size, rows: Math.max(1, menuRoom) });
   const rows = room - choices.rows.length - Math.sign(choices.hidden);
-  return { kind: 'input', choices, input: layOutInput(prompts, text, cursor, { ...size, rows }) };
+  return { kind: 'input', choices, input: layOutInput(frame, { ...size, rows }) };
 }
 
 function Input({ input, choices }: Extract<Layout, { kind: 'input' }>): ReactElement {

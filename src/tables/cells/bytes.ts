@@ -40,6 +40,14 @@ export function successor(bytes: Bytes): Bytes {
   return `${bytes}\0`;
 }
 
+export function least(a: Bytes, b: Bytes): Bytes {
+  return a < b ? a : b;
+}
+
+export function greatest(a: Bytes, b: Bytes): Bytes {
+  return a > b ? a : b;
+}
+
 export function exactly(bytes: Bytes): ByteRange {
   return { start: bytes, stop: successor(bytes) };
 }

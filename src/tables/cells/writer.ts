@@ -7,7 +7,7 @@ import { readRecord, type Size, saveRecord, type TableRecord } from '../records.
 import { keysOf } from '../regions/keys.ts';
 import { measureRows } from '../regions/split.ts';
 import { SizeLedger } from '../size-ledger.ts';
-import { type ByteRange, type Bytes, EVERYTHING, toBuffer } from './bytes.ts';
+import { type ByteRange, type Bytes, EVERYTHING, greatest, least, toBuffer } from './bytes.ts';
 import { type Cell, type ColumnChoice, type ColumnName, checkCell, checkKey, type Marker, sizeOfCell } from './cell.ts';
 import { RowCursor, stretchInRow } from './cursor.ts';
 import { Lifetime } from './lifetime.ts';
@@ -202,7 +202,7 @@ export class CellWriter {
     const { result, after } = this.ledger.measuring(
       (region) => {
         const { start, stop } = keysOf(region);
-        const shared = { start: start > keys.start ? start : keys.start, stop: stop < keys.stop ? stop : keys.stop };
+        const shared = { start: greatest(start, keys.start), stop: least(stop, keys.stop) };
         const { sql, params } = statement(among(shared));
         this.write.db.options.checkCancelled?.();
         return measureRows(this.write.db, this.record, sql, params);

@@ -1,0 +1,38 @@
+import type { Completions, Language, Prompts } from '../../commands/core/language.ts';
+import { MaprError } from '../base/errors.ts';
+import type { Runner } from '../cli/runner.ts';
+import { complete } from './completion/complete.ts';
+import { runLanguageStatement } from './language-script.ts';
+import { promptFor } from './protocol.ts';
+import { typedStatements } from './script.ts';
+
+/** What the terminal's worker asks of the shell that it runs. */
+export interface Dialect {
+  prompts(): Prompts;
+  /** Runs one statement, and returns whether it succeeded. */
+  run(text: string): Promise<boolean>;
+  complete(before: string, after: string): Completions | Promise<Completions>;
+}
+
+export function dbshellDialect(runner: Runner): Dialect {
+  return {
+    prompts: () => [promptFor(runner.identity.user.name, runner.session.transaction.isOpen), '... '],
+    run: typedStatements(runner),
+    complete: (before, after) => complete(runner, before, after),
+  };
+}
+
+export function dialectOf(runner: Runner, language: Language): Dialect {
+  return {
+    prompts: () => language.prompts(runner.quietContext()),
+    run: async (text) => (await runLanguageStatement(runner, language, text)) === 'done',
+    async complete(before, after) {
+      try {
+        return await language.complete(before, after, runner.quietContext());
+      } catch (error) {
+        if (error instanceof MaprError) return { start: 0, candidates: [] };
+        throw error;
+      }
+    },
+  };
+}

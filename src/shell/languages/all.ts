@@ -1,0 +1,4 @@
+import type { Language } from '../../../commands/core/language.ts';
+
+/** For the terminal's worker. Each has its syntax in syntaxes.ts. */
+export const LANGUAGES: readonly Language[] = [];
