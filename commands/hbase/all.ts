@@ -1,1 +1,2 @@
-export {};
+export * from './import-tsv.ts';
+export * from './shell.ts';

@@ -28,7 +28,7 @@ function rowOf(difference: Difference): Row {
 export const snapshotDiff = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'snapshot', 'diff'],
-  summary: 'List the files, and the fields of documents, that differ from a snapshot',
+  summary: 'List the files, fields of documents and columns of rows that differ from a snapshot',
   params: {
     volume: volumeParam,
     from: param(text('snapshot'), 'The state to compare from', { required: true }),

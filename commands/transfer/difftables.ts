@@ -1,6 +1,9 @@
+import { invalid } from '../../src/base/errors.ts';
+import { flatMapEach, mapEach, sliceOf } from '../../src/base/iterate.ts';
 import { plural } from '../../src/base/text.ts';
 import { writeFile } from '../../src/fs/files.ts';
 import { writeJson } from '../../src/ojai/json-writer.ts';
+import { cellOperations, type RowDifference, rowDifferences } from '../../src/transfer/cells/diff.ts';
 import { withId } from '../../src/transfer/copy.ts';
 import { type Difference, differences } from '../../src/transfer/diff.ts';
 import { linesAsBytes } from '../../src/transfer/export.ts';
@@ -8,22 +11,56 @@ import { defineCommand, param } from '../core/declare.ts';
 import { failsUnless, say } from '../core/output.ts';
 import { boolean, path } from '../core/types.ts';
 import { IMPORT_SAMPLE } from '../dbshell/params.ts';
-import { columnsParam, mapreduceParam, requireSameFamilies, sourceTable, writeNewDirectory } from './utility-parts.ts';
+import { cellQueryOf, isBinary, refuseFlags, versionParams } from './cell-parts.ts';
+import {
+  fieldsOrColumnsParam,
+  mapreduceParam,
+  requireSameFamilies,
+  sourceTable,
+  writeNewDirectory,
+} from './utility-parts.ts';
 
 /** Each file holds the changes that would make one table equal to the other. */
 const OUTPUTS = { opsForDst: 'source', opsForSrc: 'destination' } as const;
 
-function* operations(found: Iterable<Difference>, model: 'source' | 'destination'): Generator<string> {
-  for (const { id, [model]: wanted } of found) {
-    yield wanted === undefined ? `{"op":"delete","_id":${writeJson(id)}}` : `{"op":"put","document":${wanted}}`;
-  }
+type Side = (typeof OUTPUTS)[keyof typeof OUTPUTS];
+
+/** A document or a row that the tables disagree on. */
+interface Mismatch {
+  readonly kind: 'onlyInSource' | 'onlyInDestination' | 'different';
+  /** What makes the other side equal to this one. */
+  operations(model: Side): string[];
+}
+
+function kindOf(isInSource: boolean, isInDestination: boolean): Mismatch['kind'] {
+  return !isInDestination ? 'onlyInSource' : !isInSource ? 'onlyInDestination' : 'different';
+}
+
+function documentMismatch(found: Difference): Mismatch {
+  return {
+    kind: kindOf(found.source !== undefined, found.destination !== undefined),
+    operations: (model) => [
+      found[model] === undefined
+        ? `{"op":"delete","_id":${writeJson(found.id)}}`
+        : `{"op":"put","document":${found[model]}}`,
+    ],
+  };
+}
+
+function rowMismatch({ source, destination }: RowDifference): Mismatch {
+  return {
+    kind: kindOf(source.length > 0, destination.length > 0),
+    operations: (model) =>
+      model === 'source' ? cellOperations(destination, source) : cellOperations(source, destination),
+  };
 }
 
 export const diffTables = defineCommand({
   dialect: 'mapr',
   words: ['difftables'],
-  summary: 'Compare two JSON tables',
-  details: 'It compares ids, values and types, whatever the key order. The exit status is 1 if the tables differ.',
+  summary: 'Compare two tables',
+  details:
+    'It compares ids, values and types, whatever the key order; or every version of every cell, with its timestamp. The exit status is 1 if the tables differ.',
   params: {
     src: sourceTable,
     dst: param(path, 'The table to compare it with', { required: true }),
@@ -31,7 +68,8 @@ export const diffTables = defineCommand({
       path,
       'A new directory for opsForDst and opsForSrc, the changes that make each table equal the other',
     ),
-    columns: columnsParam,
+    columns: fieldsOrColumnsParam,
+    ...versionParams,
     first_exit: param(boolean, 'Stop at the first difference', { default: 'false' }),
     cmpmeta: param(boolean, 'Fail if the column families differ', { default: 'true' }),
     mapreduce: mapreduceParam,
@@ -43,32 +81,38 @@ export const diffTables = defineCommand({
       'difftables -src /apps/customers -dst /apps/copy -outdir /tmp/diff',
     ],
   ],
-  *run({ src, dst, outdir, columns, first_exit: stopsAtFirst, cmpmeta, mapreduce }, { cluster }) {
-    const { namespace } = cluster;
-    if (cmpmeta) requireSameFamilies(cluster.tables, src, dst);
-    const scan = (table: string): Iterable<string> =>
-      cluster.documents(table).findUnmasked({ select: withId(columns) });
-    function* compare(): Generator<Difference> {
-      for (const difference of differences(scan(src), scan(dst))) {
-        yield difference;
-        if (stopsAtFirst) return;
-      }
-    }
+  *run(args, { cluster }) {
+    const { src, dst, outdir, columns, first_exit: stopsAtFirst, cmpmeta, mapreduce } = args;
+    const { namespace, tables } = cluster;
+    const hasCells = isBinary(tables.require(src));
+    if (hasCells !== isBinary(tables.require(dst)))
+      throw invalid('a JSON table cannot be compared with a binary one', 'name two tables of the same type');
+    if (!hasCells) refuseFlags(versionParams, args, 'json', '-');
+    if (cmpmeta) requireSameFamilies(tables, src, dst);
+    const documents = (table: string) => cluster.documents(table).findUnmasked({ select: withId(columns?.forJson()) });
+    const rows = (table: string) => cluster.cells(table).scanUnmasked(cellQueryOf(args));
+    const compare = (): Iterable<Mismatch> => {
+      const all = hasCells
+        ? mapEach(rowDifferences(rows(src), rows(dst)), rowMismatch)
+        : mapEach(differences(documents(src), documents(dst)), documentMismatch);
+      return stopsAtFirst ? sliceOf(all, 0, 1) : all;
+    };
     const counts = { onlyInSource: 0, onlyInDestination: 0, different: 0 };
-    for (const { source, destination } of compare()) {
-      counts[!destination ? 'onlyInSource' : !source ? 'onlyInDestination' : 'different']++;
-    }
+    for (const { kind } of compare()) counts[kind]++;
     const total = counts.onlyInSource + counts.onlyInDestination + counts.different;
     if (outdir) {
       writeNewDirectory(namespace, outdir, () => {
         for (const [name, model] of Object.entries(OUTPUTS)) {
-          writeFile(namespace, `${outdir}/${name}`, linesAsBytes(operations(total > 0 ? compare() : [], model)));
+          const operations = flatMapEach(total > 0 ? compare() : [], (mismatch) => mismatch.operations(model));
+          writeFile(namespace, `${outdir}/${name}`, linesAsBytes(operations));
         }
       });
     }
     const summary = `${counts.onlyInSource} only in ${src}, ${counts.onlyInDestination} only in ${dst}, ${counts.different} different`;
     const verdict =
-      total === 0 ? 'The tables match.' : `The tables differ in ${plural(total, 'document')}: ${summary}.`;
+      total === 0
+        ? 'The tables match.'
+        : `The tables differ in ${plural(total, hasCells ? 'row' : 'document')}: ${summary}.`;
     yield say(verdict, { ...counts, mapreduce });
     yield* failsUnless(total === 0);
   },

@@ -1,5 +1,7 @@
 import { mapEach } from '../../src/base/iterate.ts';
 import { plural } from '../../src/base/text.ts';
+import { Documents } from '../../src/tables/documents.ts';
+import { exportedCells } from '../../src/transfer/cells/export.ts';
 import { asArrayLines, linesAsBytes, restyle } from '../../src/transfer/export.ts';
 import { zipped } from '../../src/transfer/gzip.ts';
 import { writeHostFile } from '../../src/transfer/host-output.ts';
@@ -8,13 +10,20 @@ import { say } from '../core/output.ts';
 import { flag, hostPath } from '../core/types.ts';
 import { IMPORT_SAMPLE, styleParams, tableParam } from '../dbshell/params.ts';
 import { queryFrom, queryParams } from '../dbshell/read.ts';
+import { isBinary, refuseFlags } from './cell-parts.ts';
 
 const PROGRESS_EVERY = 4096;
+
+const documentParams = {
+  array: param(flag, 'Write one JSON array'),
+  ...styleParams,
+  ...queryParams,
+};
 
 export const exportTable = defineCommand({
   dialect: 'maprlite',
   words: ['export'],
-  summary: 'Write the documents of a table as JSON Lines',
+  summary: 'Write the documents of a table, or every version of its cells, as JSON Lines',
   details:
     'Types are written as tags, so that import reads back the same values. A file appears only once it is whole.',
   params: {
@@ -25,29 +34,32 @@ export const exportTable = defineCommand({
     }),
     force: param(flag, 'Replace the file if it exists'),
     gzip: param(flag, 'Compress the output; a file name that ends in .gz does too'),
-    array: param(flag, 'Write one JSON array'),
-    ...styleParams,
-    ...queryParams,
+    ...documentParams,
   },
   examples: [
     [IMPORT_SAMPLE, 'export /apps/customers backup.jsonl.gz'],
     [IMPORT_SAMPLE, `export /apps/customers active.json --array --pretty --where '{"$eq":{"active":true}}'`],
   ],
   run(args, { cluster, host }) {
-    const { table, file } = args;
-    const documents = cluster.documents(table);
+    const { file } = args;
+    const table = cluster.tables.require(args.table);
+    const hasCells = isBinary(table);
+    if (hasCells) refuseFlags(documentParams, args, 'binary', '--');
+    const documents = new Documents(table);
     const query = queryFrom(args);
     const style = { pretty: args.pretty ?? false, withTags: args.withtags ?? true };
     const isCompressed = args.gzip === true || /\.gz$/i.test(file);
-    const found = documents.findUnmasked(query);
+    const found = hasCells ? exportedCells(table) : documents.findUnmasked(query);
     if (file === '-' && !isCompressed && !args.array)
-      return { kind: 'documents', documents: found, style, view: 'json' };
+      return { kind: 'documents', documents: found, style, view: 'json', isUncounted: hasCells };
 
-    const total = query.where ? undefined : documents.count({});
-    let written = 0;
+    const total = query.where || hasCells ? undefined : documents.count({});
+    const noun = hasCells ? 'cell' : 'document';
+    // The heading is no cell.
+    let written = hasCells ? -1 : 0;
     const styled = mapEach(found, (json) => {
       if (++written % PROGRESS_EVERY === 0 && file !== '-') {
-        host.showProgress({ label: `${written} documents written`, fraction: total && written / total });
+        host.showProgress({ label: `${written} ${noun}s written`, fraction: total && written / total });
       }
       return restyle(json, style);
     });
@@ -55,6 +67,6 @@ export const exportTable = defineCommand({
     const pieces = isCompressed ? zipped(plain) : plain;
     if (file === '-' || file === '/dev/stdout') return { kind: 'bytes', pieces };
     writeHostFile(file, pieces, args.force === true);
-    return say(`Exported ${plural(written, 'document')} to ${file}.`, { file, written });
+    return say(`Exported ${plural(written, noun)} to ${file}.`, { file, written });
   },
 });

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { invalid } from '../../src/base/errors.ts';
 import { plural } from '../../src/base/text.ts';
+import { importCells, peekAt } from '../../src/transfer/cells/import.ts';
 import { importDocuments } from '../../src/transfer/import.ts';
 import { type ByteSource, hostFileSource, isDataName, statHostPath, walkHost } from '../../src/transfer/sources.ts';
 import { parseEncoding } from '../../src/transfer/text-decoding.ts';
@@ -9,6 +10,7 @@ import { defineCommand, param } from '../core/declare.ts';
 import { fieldPath } from '../core/ojai-types.ts';
 import { boolean, flag, hostPath } from '../core/types.ts';
 import { IMPORT_SAMPLE, tableParam } from '../dbshell/params.ts';
+import { isBinary, refuseFlags, reportCells } from './cell-parts.ts';
 import { reportLoad, warnOfChanges } from './report.ts';
 
 /** Hadoop and Spark write parts with no extension. */
@@ -33,20 +35,24 @@ export function hostSources(path: string, warn: (text: string) => void): ByteSou
   return files.map((file) => hostFileSource(file.path));
 }
 
+const documentParams = {
+  'id-field': param(fieldPath, 'Copy this field to _id; a number becomes its digits'),
+  'generate-ids': param(flag, 'Give a new id to each document that has none'),
+  insertionorder: param(boolean, 'If the table is new, keep keys in the order of the file'),
+};
+
 export const importFiles = defineCommand({
   dialect: 'maprlite',
   words: ['import'],
   summary: 'Load JSON files into a table, creating it if need be',
   details:
     'It reads JSON Lines, an array, or documents back to back, gzipped or not. Every document is loaded, or none is. ' +
-    'A document replaces a stored one that has the same _id.',
+    'A document replaces a stored one that has the same _id. The export of a binary table is known by its first line.',
   params: {
     source: param(hostPath, 'A file, a folder, or - for standard input', { operand: 'only', required: true }),
     table: tableParam,
-    'id-field': param(fieldPath, 'Copy this field to _id; a number becomes its digits'),
-    'generate-ids': param(flag, 'Give a new id to each document that has none'),
+    ...documentParams,
     encoding: param({ placeholder: 'name', parse: parseEncoding }, 'The encoding, if it is not UTF-8 or UTF-16'),
-    insertionorder: param(boolean, 'If the table is new, keep keys in the order of the file'),
   },
   examples: [
     [IMPORT_SAMPLE],
@@ -54,7 +60,16 @@ export const importFiles = defineCommand({
   ],
   async run(args, { cluster, host, session }) {
     const { tables, caller } = cluster;
-    const stored = tables.find(args.table)?.current().definition.attributes.insertionorder;
+    const [first, ...others] = args.source === '-' ? [host.standardInput()] : hostSources(args.source, caller.warn);
+    const existing = tables.find(args.table);
+    const peeked = first && !existing ? peekAt(first) : undefined;
+    const sources = first ? [peeked?.source ?? first, ...others] : [];
+    if (peeked?.isBinaryTable || isBinary(existing)) {
+      refuseFlags(documentParams, args, 'binary', '--');
+      const input = { sources, encoding: args.encoding, onProgress: host.showProgress };
+      return reportCells('Imported', args.table, await importCells(tables, args.table, input));
+    }
+    const stored = existing?.current().definition.attributes.insertionorder;
     if (stored !== undefined && stored !== (args.insertionorder ?? stored)) {
       throw invalid(`the table exists, and its insertionorder is ${stored}`, 'change it with "table edit"').within(
         args.table,
@@ -64,7 +79,7 @@ export const importFiles = defineCommand({
       path: args.table,
       ifMissing: { type: 'json', attributes: { insertionorder: args.insertionorder ?? session.insertionOrder } },
       isBulk: true,
-      sources: args.source === '-' ? [host.standardInput()] : hostSources(args.source, caller.warn),
+      sources,
       idField: args['id-field'],
       generatesIds: args['generate-ids'] === true,
       idHint: 'name a field of text or numbers with --id-field (_id too), or add --generate-ids where ids are missing',

@@ -3,6 +3,8 @@ import { plural } from '../../src/base/text.ts';
 import { writeFile } from '../../src/fs/files.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
 import { rowKey } from '../../src/ojai/document.ts';
+import { END } from '../../src/tables/cells/bytes.ts';
+import { copyCells } from '../../src/transfer/cells/copy.ts';
 import { copyTable, withId } from '../../src/transfer/copy.ts';
 import { linesAsBytes } from '../../src/transfer/export.ts';
 import { importDocuments } from '../../src/transfer/import.ts';
@@ -12,9 +14,17 @@ import { fieldPath, id } from '../core/ojai-types.ts';
 import { say } from '../core/output.ts';
 import { boolean, integer, path, text } from '../core/types.ts';
 import { IMPORT_SAMPLE } from '../dbshell/params.ts';
+import { cellQueryOf, eitherWay, isBinary, refuseFlags, reportCells, typedBytes, versionParams } from './cell-parts.ts';
 import { hostSources } from './import.ts';
 import { reportLoad, warnOfChanges } from './report.ts';
-import { columnsParam, mapreduceParam, requireSameFamilies, sourceTable, writeNewDirectory } from './utility-parts.ts';
+import {
+  columnsParam,
+  fieldsOrColumnsParam,
+  mapreduceParam,
+  requireSameFamilies,
+  sourceTable,
+  writeNewDirectory,
+} from './utility-parts.ts';
 
 const BULK_HELP = 'Allow a destination that is in bulk-load mode';
 
@@ -77,15 +87,16 @@ export const exportJson = defineCommand({
 export const copyTableCommand = defineCommand({
   dialect: 'mapr',
   words: ['copytable'],
-  summary: 'Copy a JSON table, or part of it',
+  summary: 'Copy a table, or part of it',
   details:
-    "A new destination gets the source's families, permissions, attributes and regions. One that exists gets only the data; with -columns, its documents keep their other fields, though an array is replaced whole.",
+    "A new destination gets the source's families, permissions, attributes and regions. One that exists gets only the data; with -columns, its documents keep their other fields, though an array is replaced whole. Cells keep their versions and timestamps.",
   params: {
     src: sourceTable,
     dst: param(path, 'The table to copy to', { required: true }),
-    fromID: param(id, 'Start at this _id'),
-    toID: param(id, 'Stop before this _id'),
-    columns: columnsParam,
+    fromID: param(eitherWay(id, '-fromID'), 'Start at this _id or row key'),
+    toID: param(eitherWay(id, '-toID'), 'Stop before this _id or row key'),
+    columns: fieldsOrColumnsParam,
+    ...versionParams,
     cmpmeta: param(boolean, "Refuse a destination whose column families differ from the source's", {
       default: 'false',
     }),
@@ -94,14 +105,18 @@ export const copyTableCommand = defineCommand({
     mapreduce: mapreduceParam,
   },
   examples: [[IMPORT_SAMPLE, 'copytable -src /apps/customers -dst /apps/names -columns name -toID c020']],
-  async run({ src, dst, fromID, toID, columns, cmpmeta, bulkload, ...recorded }, { cluster: { tables } }) {
+  async run(args, { cluster: { tables } }) {
+    const { src, dst, fromID, toID, columns, cmpmeta, bulkload, numthreads, mapreduce } = args;
+    const source = tables.require(src);
     if (cmpmeta && tables.find(dst)) requireSameFamilies(tables, src, dst);
-    const [fromKey, toKey] = [fromID, toID].map((bound) => (bound === undefined ? undefined : rowKey(bound)));
-    return reportLoad(
-      'Copied',
-      dst,
-      await copyTable(tables, src, dst, { select: withId(columns), fromKey, toKey }, bulkload),
-      recorded,
-    );
+    if (isBinary(source)) {
+      const range = { start: typedBytes(fromID?.typed ?? ''), stop: toID ? typedBytes(toID.typed) : END };
+      const counts = await copyCells(tables, source, dst, { ...cellQueryOf(args), range }, bulkload);
+      return reportCells('Copied', dst, counts, { numthreads, mapreduce });
+    }
+    refuseFlags(versionParams, args, 'json', '-');
+    const [fromKey, toKey] = [fromID, toID].map((bound) => bound && rowKey(bound.forJson()));
+    const counts = await copyTable(tables, src, dst, { select: withId(columns?.forJson()), fromKey, toKey }, bulkload);
+    return reportLoad('Copied', dst, counts, { numthreads, mapreduce });
   },
 });

@@ -6,9 +6,14 @@ import { haveSameFamilies } from '../../src/transfer/diff.ts';
 import { param } from '../core/declare.ts';
 import { fieldList } from '../core/ojai-types.ts';
 import { boolean, path } from '../core/types.ts';
+import { eitherWay } from './cell-parts.ts';
 
 export const sourceTable = param(path, 'The table to read', { required: true });
 export const columnsParam = param(fieldList, 'Only these fields, and _id');
+export const fieldsOrColumnsParam = param(
+  eitherWay(fieldList, '-columns'),
+  'Only these fields, and _id; of a binary table, these families and family:qualifier columns',
+);
 export const mapreduceParam = param(
   boolean,
   'Use MapReduce on a cluster; here the work is always done in this process',

@@ -61,7 +61,7 @@ export function operandsOf({ params }: Command): [string, Param][] {
 
 /** A flag as its own tool writes it. One dash or two are accepted everywhere. */
 export function spellFlag({ dialect }: Pick<Command, 'dialect'>, name: string): string {
-  return `${dialect === 'dbshell' || dialect === 'maprlite' || name === 'cmdfile' ? '--' : '-'}${name}`;
+  return `${dialect === 'dbshell' || dialect === 'maprlite' || name === 'cmdfile' || name === 'noninteractive' ? '--' : '-'}${name}`;
 }
 
 /** The flag that a word such as `-name` or `--Name` names. Only Hadoop tells -r from -R. */

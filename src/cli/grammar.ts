@@ -73,10 +73,18 @@ function assignOperands(command: Command, bare: Word[], assignment: Assignment):
   throw blame(invalid(`unexpected word ${quote(extra.text)}`, hint), extra);
 }
 
+/** Hadoop's jobs take `-D name=value` for `-Dname=value`. */
+function withPropertiesJoined(words: readonly Word[]): Word[] {
+  return words.flatMap((word, at) => {
+    if (words[at - 1]?.text === '-D') return { text: `-D${word.text}` };
+    return word.text === '-D' && at + 1 < words.length ? [] : word;
+  });
+}
+
 export function assignWords(command: Command, words: readonly Word[]): Assignment {
   const assignment: Assignment = new Map();
   const bare: Word[] = [];
-  const rest = [...words];
+  const rest = command.dialect === 'hbase' ? withPropertiesJoined(words) : [...words];
   // The words of a command can start with a dash, as in `help fs -ls`.
   const namesCommands = operandsOf(command).some(([, { type }]) => type.completes === 'command');
   for (let word = rest.shift(); word; word = rest.shift()) {

@@ -15,6 +15,7 @@ export const GROUP_TITLES: Readonly<Record<Command['dialect'], string>> = {
   maprcli: 'Administration, as in maprcli',
   hadoop: 'Files, as in hadoop',
   mapr: 'Table utilities, as in mapr',
+  hbase: 'Binary tables, as in hbase',
 };
 
 export function termOf(
@@ -53,6 +54,7 @@ export function exampleUnder(persona: Persona, line: string): string {
   if (persona === 'shell') return line;
   if (line.startsWith('! ')) return line.slice(2);
   const dialect = matchWords(COMMANDS, line.split(' ')).command?.dialect;
+  if (dialect === 'hbase' && persona !== 'maprlite') return line;
   return `${persona !== 'maprlite' && dialect !== 'dbshell' ? dialect : 'maprlite'} ${line}`;
 }
 

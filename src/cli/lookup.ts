@@ -8,7 +8,7 @@ import { blame, type Word } from './words.ts';
 const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
 
 /** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
-export type Persona = 'maprlite' | 'shell' | (typeof COMPAT_NAMES)[number];
+export type Persona = 'maprlite' | 'shell' | 'hbase' | (typeof COMPAT_NAMES)[number];
 
 /** Every command, once more under its short form if it has one. */
 export const SPELLINGS: readonly Command[] = COMMANDS.flatMap((command) =>
@@ -18,7 +18,9 @@ export const SPELLINGS: readonly Command[] = COMMANDS.flatMap((command) =>
 export function commandsOf(persona: Persona): Command[] {
   if (persona === 'maprlite') return SPELLINGS.filter(({ only }) => only !== 'in-shell');
   if (persona === 'shell') return SPELLINGS.filter(({ only }) => only !== 'outside-shell');
-  return COMMANDS.filter(({ dialect }) => dialect === persona);
+  const own = COMMANDS.filter(({ dialect }) => dialect === persona);
+  // HBase's commands are declared with the program's name as their first word, since `shell` is taken.
+  return persona === 'hbase' ? own.map((command) => ({ ...command, words: command.words.slice(1) })) : own;
 }
 
 /** The names that a command's word at `depth` may have. */
@@ -42,6 +44,7 @@ export interface Match {
 export function matchWords(commands: readonly Command[], words: readonly string[]): Match {
   let group = commands;
   let wordsUsed = 0;
+  let command: Command | undefined;
   for (const word of words) {
     const narrowed = group.filter((command) =>
       namesAt(command, wordsUsed).some((name) => name.toLowerCase() === word.toLowerCase()),
@@ -51,10 +54,9 @@ export function matchWords(commands: readonly Command[], words: readonly string[
     wordsUsed++;
     const whole = group.filter((candidate) => candidate.words.length === wordsUsed);
     // Only their case tells mfs -Lsr from mfs -lsr.
-    const command = whole.find((candidate) => candidate.words.at(-1) === word) ?? whole[0];
-    if (command) return { command, group, wordsUsed };
+    command = whole.find((candidate) => candidate.words.at(-1) === word) ?? whole[0];
   }
-  return { command: undefined, group, wordsUsed };
+  return { command, group, wordsUsed };
 }
 
 /** Why the words name no command. */

@@ -10,11 +10,11 @@ import type { Table } from '../tables/table.ts';
 export type CellRight = 'read' | 'write' | 'append';
 
 /** The qualifier that a column's ACEs are for. */
-export function qualifierOf({ path }: Column): Bytes {
+function qualifierOf({ path }: Column): Bytes {
   return unescapeBytes(utf8Of(path.join()));
 }
 
-export function unknownFamily(names: Iterable<Bytes>): MaprError {
+function unknownFamily(names: Iterable<Bytes>): MaprError {
   const valid = [...names].sort().map((name) => `${showBytes(name)}:*`);
   return new MaprError(Errno.notFound, `Unknown column family! Valid column names: ${valid.join(', ')}`, {
     hint: 'add the family first, with "alter" or "table cf create"',
@@ -48,6 +48,12 @@ export class CellAccess {
     return [...this.families.keys()].map((family) => ({ family }));
   }
 
+  requireFamily(name: Bytes): Family {
+    const family = this.families.get(name);
+    if (family) return family;
+    throw unknownFamily(this.families.keys());
+  }
+
   rulingsOnAll(right: CellRight): Ruling[] {
     return this.allFamilies.flatMap((family) => this.rulings(family, right));
   }
@@ -61,9 +67,13 @@ export class CellAccess {
     enforce(this.rulings(choice, right));
   }
 
-  /** For a write whose columns are still to be checked one by one. */
-  requireOnFamily(family: Bytes, right: CellRight): void {
-    enforce(this.rulings({ family }, right, false));
+  /** For a write to many columns of a family. `isWritten` is asked only about those that the caller may not write. */
+  requireToWrite(family: Bytes, isWritten: (column: ColumnName) => boolean): void {
+    enforce(this.rulings({ family }, 'write', false));
+    for (const qualifier of this.families.get(family)?.columns?.map(qualifierOf) ?? []) {
+      const column = { family, qualifier };
+      if (!this.allows(column, 'write') && isWritten(column)) this.require(column, 'write');
+    }
   }
 
   /** A read leaves out what is hidden, unless that was asked for by name or is everything. */
@@ -75,8 +85,7 @@ export class CellAccess {
 
   private rulings({ family: name, qualifier }: ColumnChoice, right: CellRight, countsColumns = true): Ruling[] {
     const { volume, caller, path } = this.table;
-    const family = this.families.get(name);
-    if (!family) throw unknownFamily(this.families.keys());
+    const family = this.requireFamily(name);
     // A binary table has no policies of its own, but its volume may.
     const verdict = volume.policyVerdict(caller, [], right === 'read' ? 'readdb' : 'writedb', path);
     if (!verdict.dataAcesCount) return [...verdict.rulings];

@@ -1,8 +1,12 @@
 import { mapEach } from '../base/iterate.ts';
-import { type Bytes, exactly } from '../tables/cells/bytes.ts';
+import { changedSinceSql } from '../store/history.ts';
+import { storedTable } from '../store/stored-tables.ts';
+import { type Bytes, exactly, fromBuffer } from '../tables/cells/bytes.ts';
+import { cellRows } from '../tables/cells/rows.ts';
+import type { TableRecord } from '../tables/records.ts';
 import type { Table } from '../tables/table.ts';
 import { CellAccess } from './access.ts';
-import { type CellQuery, type CellSource, type FoundCell, type FoundRow, scanRows } from './scan.ts';
+import { ALL_VERSIONS, type CellQuery, type CellSource, type FoundCell, type FoundRow, scanRows } from './scan.ts';
 
 /** Reads the cells of a binary table, with the caller's rights. Each answer comes from one state of the table. */
 export class CellReader {
@@ -31,19 +35,37 @@ export class CellReader {
     return mapEach(this.scan(query), ({ key }) => key);
   }
 
-  private stream(query: CellQuery, needsAll: boolean): Iterable<FoundRow> {
-    const { db } = this.table.volume;
-    this.source(query, needsAll);
-    return db.consistently(() => scanRows(this.source(query, needsAll), query));
+  /** Every version of the rows that were written after an epoch, or of all, even while the table is closed to clients. */
+  *history(epoch: number | undefined): Generator<FoundRow> {
+    const { table } = this;
+    const record = table.read();
+    const source = this.sourceOf(record, new CellAccess(table, record.definition));
+    const { db } = source;
+    if (source.mask) table.caller.warn(`${table.path}: the columns that you may not read are left out`);
+    if (epoch === undefined) return yield* scanRows(source, ALL_VERSIONS);
+    const keys = changedSinceSql(storedTable(db, cellRows(record).name), 'id', epoch);
+    for (const key of db.column<Buffer>(`SELECT id FROM (${keys}) ORDER BY +id`))
+      yield* scanRows(source, { ...ALL_VERSIONS, range: exactly(fromBuffer(key)) });
   }
 
-  private source({ columns }: CellQuery, needsAll: boolean): CellSource {
+  private stream(query: CellQuery, needsAll: boolean): Iterable<FoundRow> {
+    const { db } = this.table.volume;
+    this.open(query, needsAll);
+    return db.consistently(() => scanRows(this.open(query, needsAll), query));
+  }
+
+  private open({ columns }: CellQuery, needsAll: boolean): CellSource {
     const { table } = this;
     const record = table.read();
     table.requireCells(record, this.isBulkLoader);
     const access = new CellAccess(table, record.definition);
     if (needsAll) for (const choice of columns ?? access.allFamilies) access.require(choice, 'read');
     else access.requireToRead(columns);
-    return { db: table.volume.db, record, now: table.volume.timeFor(table.caller), mask: access.mask() };
+    return this.sourceOf(record, access);
+  }
+
+  private sourceOf(record: TableRecord, access: CellAccess): CellSource {
+    const { volume, caller } = this.table;
+    return { db: volume.db, record, now: volume.timeFor(caller), mask: access.mask() };
   }
 }

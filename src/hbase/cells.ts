@@ -80,14 +80,27 @@ export class Cells extends CellReader {
     return this.change(row, column, (old = '') => old + tail);
   }
 
+  /** Lets a long load be refused before it starts. */
+  requireWritable(family?: Bytes): void {
+    const record = this.table.current();
+    this.table.requireCells(record, this.isBulkLoader);
+    if (family !== undefined) new CellAccess(this.table, record.definition).requireToWrite(family, () => false);
+  }
+
   /** Returns the number of rows written to. */
   load(staging: CellStaging): number {
     return this.write((writer, access) => {
-      for (const [family, qualifiers] of staging.columns) {
-        access.requireOnFamily(family, 'write');
-        for (const qualifier of qualifiers) access.require({ family, qualifier }, 'write');
-      }
+      for (const family of staging.families) access.requireToWrite(family, (column) => staging.holds(column));
       return writer.putStaged(staging);
+    });
+  }
+
+  /** As `load`, in the transaction that creates the table. The ACEs of a copy govern only those who come later. */
+  loadFirst(staging: CellStaging): number {
+    return this.table.write((write, record) => {
+      const access = new CellAccess(this.table, record.definition);
+      for (const family of staging.families) access.requireFamily(family);
+      return CellWriter.run(write, record, (writer) => writer.putStaged(staging));
     });
   }
 

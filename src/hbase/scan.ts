@@ -32,6 +32,8 @@ export interface CellQuery {
   readonly isRaw?: boolean | undefined;
 }
 
+export const ALL_VERSIONS: CellQuery = { versions: Number.POSITIVE_INFINITY };
+
 export interface FoundCell extends Cell {
   /** Set on a marker. */
   readonly kind?: Marker['kind'];

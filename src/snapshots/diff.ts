@@ -12,7 +12,7 @@ import { SnapshotVolume } from '../volumes/snapshot-volume.ts';
 import { changedEntries, type EntryPair, pathOf } from './changed-entries.ts';
 import type { Difference } from './difference.ts';
 import { Snapshots } from './snapshots.ts';
-import { documentDifferences, tableFacts } from './table-diff.ts';
+import { cellDifferences, documentDifferences, tableFacts } from './table-diff.ts';
 
 const hashing = lazyModule<typeof import('node:crypto')>('node:crypto');
 
@@ -81,7 +81,9 @@ function* differencesOf(
     for (const change of attributeChanges(caller, old, now, isWritten))
       yield { change: 'modified', ...entry, ...change };
   }
-  if (entry.kind === 'table') yield* documentDifferences(caller, old, now, epoch);
+  if (entry.kind !== 'table') return;
+  yield* documentDifferences(caller, old, now, epoch);
+  yield* cellDifferences(caller, old, now, epoch);
 }
 
 /** What differs from one snapshot to another, or to the present. The cost follows what was written since the older one. */

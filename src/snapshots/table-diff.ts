@@ -1,21 +1,27 @@
 import type { Caller } from '../access/caller.ts';
 import type { Node } from '../fs/node.ts';
+import { CellReader } from '../hbase/cell-reader.ts';
+import type { FoundRow } from '../hbase/scan.ts';
 import { parseDocument } from '../ojai/document.ts';
 import { formatFieldPath } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
+import { showBytes } from '../tables/cells/bytes.ts';
+import { type Cell, compareColumns, isSameColumn, showColumn } from '../tables/cells/cell.ts';
 import { DocumentReader } from '../tables/document-reader.ts';
 import { readIndexes } from '../tables/indexes/records.ts';
 import { Table } from '../tables/table.ts';
-import { differences } from '../transfer/diff.ts';
+import { differingCells, type RowDifference, rowDifferences } from '../transfer/cells/diff.ts';
+import { differences, sideBySide } from '../transfer/diff.ts';
 import type { Difference } from './difference.ts';
 import { fieldChanges } from './field-changes.ts';
 
 /** What can differ about a table besides its rows. */
 export function tableFacts(caller: Caller, node: Node): Record<string, string> {
   const record = new Table(node, caller).read();
-  const { type, attributes, aces, families } = record.definition;
+  const { type, attributes, aces, families, state } = record.definition;
   return {
     type,
+    disabled: String(state?.isDisabled === true),
     ...Object.fromEntries(Object.entries({ ...attributes, ...aces }).map(([name, value]) => [name, String(value)])),
     ...Object.fromEntries(families.map(({ cfname, ...settings }) => [`family ${cfname}`, JSON.stringify(settings)])),
     indexes: readIndexes(node.volume.db, record)
@@ -55,5 +61,51 @@ export function* documentDifferences(
     for (const { path: field, ...values } of fieldChanges(parseDocument(source), parseDocument(destination))) {
       yield { change: 'modified', ...document, field: formatFieldPath(field), ...values };
     }
+  }
+}
+
+function rowsOf(caller: Caller, node: Node | undefined, changedSince: number | undefined): Iterable<FoundRow> {
+  const table = node && new Table(node, caller);
+  return table?.read().definition.type === 'binary' ? new CellReader(table).history(changedSince) : [];
+}
+
+function byColumn(cells: readonly Cell[]): Cell[][] {
+  const columns: Cell[][] = [];
+  for (const cell of cells) {
+    const last = columns.at(-1);
+    if (last && isSameColumn(cell, last[0])) last.push(cell);
+    else columns.push([cell]);
+  }
+  return columns;
+}
+
+/** A column is shown by its current value. Only if that is the same are the versions that differ listed. */
+function* columnChanges({ source, destination }: RowDifference): Generator<Partial<Difference>> {
+  const valuesOf = (old?: Cell, now?: Cell) => ({
+    before: old && showBytes(old.value),
+    after: now && showBytes(now.value),
+  });
+  const byName = ([a]: Cell[], [b]: Cell[]): number => compareColumns(a as Cell, b as Cell);
+  for (const [old = [], now = []] of sideBySide(byColumn(source), byColumn(destination), byName)) {
+    const field = showColumn((old[0] ?? now[0]) as Cell);
+    if (old[0]?.value !== now[0]?.value) yield { field, ...valuesOf(old[0], now[0]) };
+    else
+      for (const [a, b] of differingCells(old, now))
+        yield { field: `${field}@${(a ?? b)?.timestamp}`, ...valuesOf(a, b) };
+  }
+}
+
+/** The same for a binary table, with a line for each column. */
+export function* cellDifferences(
+  caller: Caller,
+  old: Node | undefined,
+  now: Node | undefined,
+  epoch: number,
+): Generator<Difference> {
+  const since = old?.inode.ino === now?.inode.ino ? epoch : undefined;
+  const { path = '' } = now ?? old ?? {};
+  for (const row of rowDifferences(rowsOf(caller, old, since), rowsOf(caller, now, since))) {
+    const change = row.source.length === 0 ? 'added' : row.destination.length === 0 ? 'removed' : 'modified';
+    for (const column of columnChanges(row)) yield { change, kind: 'row', path, id: showBytes(row.key), ...column };
   }
 }

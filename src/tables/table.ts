@@ -60,7 +60,8 @@ export class Table {
   /** As `requireDocuments`, for a binary table, which also has to be enabled. */
   requireCells(record: TableRecord, isBulkLoader: boolean): void {
     this.requireBinary(record);
-    if (record.definition.state?.isDisabled) {
+    // A snapshot can never be enabled.
+    if (record.definition.state?.isDisabled && this.volume.heldEpoch === undefined) {
       throw new MaprError(Errno.busy, `Table ${this.path} is disabled.`, { hint: 'enable it in "hbase shell"' });
     }
     this.requireOpen(record, isBulkLoader);

@@ -124,7 +124,8 @@ export class Tables {
     write.charge(-record.bytes);
   }
 
-  private hintFor(path: string): string {
+  /** For a path at which there is no table. */
+  hintFor(path: string): string {
     if (/[*?]/.test(path)) return 'only find, findbyid, count, explain and list take a pattern';
     const folder = this.namespace.find(posix.dirname(path));
     if (!folder || !isDirectory(folder)) return `there is no directory ${posix.dirname(path)} either`;

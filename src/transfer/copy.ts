@@ -8,13 +8,29 @@ import type { LoadCounts } from '../tables/document-writer.ts';
 import { loadDocuments } from '../tables/load.ts';
 import { splitsOf } from '../tables/regions/manage.ts';
 import { batchOf } from '../tables/staging.ts';
-import type { Tables } from '../tables/tables.ts';
+import type { Table } from '../tables/table.ts';
+import type { NewTable, Tables } from '../tables/tables.ts';
 
 const BATCH_BYTES = 1 << 18;
 
 /** The chosen fields and the `_id`, without which a document could not be stored or matched again. */
 export function withId(columns: readonly FieldPath[] | undefined): readonly FieldPath[] | undefined {
   return columns && [['_id'], ...columns];
+}
+
+/** A table like the source, for a copy of it at `to`. */
+export function copyOf(tables: Tables, source: Table, to: string): NewTable {
+  const { uuid, definition } = source.read();
+  const destination = tables.find(to);
+  // A snapshot of a table has its uuid, and may be copied back into it.
+  if (
+    uuid === destination?.current().uuid &&
+    source.volume.db.path === destination.volume.db.path &&
+    source.volume.heldEpoch === undefined
+  ) {
+    throw invalid('the source and the destination are the same table', 'name another table with -dst');
+  }
+  return { ...definition, splits: splitsOf(source), tags: tagsOf(source.node.inode) };
 }
 
 /** A new destination gets the source's families, permissions, attributes and regions; an existing one gets only the data. */
@@ -26,17 +42,15 @@ export function copyTable(
   isBulk: boolean,
 ): Promise<LoadCounts> {
   const source = tables.require(from);
-  const { uuid, definition } = source.read();
-  if (uuid === tables.find(to)?.current().uuid) {
-    throw invalid('the source and the destination are the same table', 'name another table with -dst');
-  }
+  const { definition } = source.read();
+  const ifMissing = copyOf(tables, source, to);
   const inArray = tables.find(to) && query.select?.find((path) => path.some((step) => typeof step !== 'string'));
   if (inArray)
     source.caller.warn(`${formatFieldPath(inArray)} is part of an array, which replaces the whole of a stored one`);
   const found = new DocumentReader(source).findUnmasked(query);
   return loadDocuments(tables, {
     path: to,
-    ifMissing: { ...definition, splits: splitsOf(source), tags: tagsOf(source.node.inode) },
+    ifMissing,
     isBulk,
     merged: query.select,
     batches(keepsKeyOrder) {

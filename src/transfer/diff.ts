@@ -7,8 +7,8 @@ import type { TableDefinition } from '../tables/definition.ts';
 /** A document that two tables disagree on, with each side's JSON where it has one. */
 export interface Difference {
   readonly id: Value;
-  readonly source?: string;
-  readonly destination?: string;
+  readonly source?: string | undefined;
+  readonly destination?: string | undefined;
 }
 
 interface Row {
@@ -25,23 +25,33 @@ function rowOf(json: string): Row {
   return { id, key: rowKey(id), json, canonical: writeStoredJson(document, true) };
 }
 
-/** Walks two scans in key order, side by side. */
-export function* differences(source: Iterable<string>, destination: Iterable<string>): Generator<Difference> {
-  const [lefts, rights] = [mapEach(source, rowOf), mapEach(destination, rowOf)];
-  const next = (rows: Generator<Row>): Row | undefined => rows.next().value;
+/** Walks two sorted lists side by side, and pairs the items that have the same place. */
+export function* sideBySide<T>(
+  source: Iterable<T>,
+  destination: Iterable<T>,
+  compare: (a: T, b: T) => number,
+): Generator<[T | undefined, T | undefined]> {
+  const [lefts, rights] = [source[Symbol.iterator](), destination[Symbol.iterator]()];
+  const next = (items: Iterator<T, undefined>): T | undefined => items.next().value;
   try {
     for (let left = next(lefts), right = next(rights); left || right; ) {
-      const order = left && right ? Buffer.compare(left.key, right.key) : left ? -1 : 1;
-      if (left && order < 0) yield { id: left.id, source: left.json };
-      else if (right && order > 0) yield { id: right.id, destination: right.json };
-      else if (left && right && left.canonical !== right.canonical)
-        yield { id: left.id, source: left.json, destination: right.json };
+      const order = left && right ? compare(left, right) : left ? -1 : 1;
+      yield [order <= 0 ? left : undefined, order >= 0 ? right : undefined];
       if (order <= 0) left = next(lefts);
       if (order >= 0) right = next(rights);
     }
   } finally {
-    lefts.return(undefined);
-    rights.return(undefined);
+    lefts.return?.();
+    rights.return?.();
+  }
+}
+
+/** Compares two scans in key order. */
+export function* differences(source: Iterable<string>, destination: Iterable<string>): Generator<Difference> {
+  const pairs = sideBySide(mapEach(source, rowOf), mapEach(destination, rowOf), (a, b) => Buffer.compare(a.key, b.key));
+  for (const [left, right] of pairs) {
+    if (left?.canonical !== right?.canonical)
+      yield { id: (left ?? right)?.id ?? null, source: left?.json, destination: right?.json };
   }
 }
 

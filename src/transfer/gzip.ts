@@ -17,7 +17,7 @@ const OTHER_FORMATS = {
 };
 
 /** Passes pieces on, joining the first few until they hold `count` bytes. */
-function* withWholeStart(pieces: Iterable<Buffer>, count: number): Generator<Buffer> {
+export function* withWholeStart(pieces: Iterable<Buffer>, count: number): Generator<Buffer> {
   let start: Buffer | undefined = Buffer.alloc(0);
   for (const piece of pieces) {
     const joined: Buffer = start ? Buffer.concat([start, piece]) : piece;
@@ -51,14 +51,17 @@ async function* gunzipped(pieces: Iterable<Buffer>): AsyncGenerator<Buffer> {
 }
 
 /** Unpacks gzip, known by its first bytes, and passes anything else through. */
-export async function* unzipped(pieces: Iterable<Buffer>): AsyncGenerator<Buffer> {
+export async function* unzipped(pieces: Iterable<Buffer>, wanted: 'JSON' | 'text' = 'JSON'): AsyncGenerator<Buffer> {
   const rest = withWholeStart(pieces, 4);
   try {
     const first = rest.next();
     if (first.done) return;
     const magic = first.value.toString('hex', 0, 4);
     const other = Object.entries(OTHER_FORMATS).find(([start]) => magic.startsWith(start));
-    if (other) throw invalid(`this is ${other[1]}, not JSON`, 'unpack or convert it first; only gzip is read directly');
+    // Text may well start with the letters that mark another format.
+    const isText = wanted === 'text' && /^[ -~]*$/.test(first.value.toString('latin1', 0, 4));
+    if (other && !isText)
+      throw invalid(`this is ${other[1]}, not ${wanted}`, 'unpack or convert it first; only gzip is read directly');
     const all = (function* () {
       yield first.value;
       yield* rest;
@@ -67,6 +70,17 @@ export async function* unzipped(pieces: Iterable<Buffer>): AsyncGenerator<Buffer
     yield* gunzipped(all);
   } finally {
     rest.return(undefined);
+  }
+}
+
+/** What can be unpacked from the first bytes of a file, if it is gzip; otherwise those bytes. */
+export function unzippedStart(start: Buffer): Buffer {
+  if (!start.toString('hex', 0, 2).startsWith('1f8b')) return start;
+  try {
+    return zlib().gunzipSync(start, { finishFlush: zlib().constants.Z_SYNC_FLUSH });
+  } catch {
+    // Whoever reads the whole file reports the damage.
+    return Buffer.alloc(0);
   }
 }
 

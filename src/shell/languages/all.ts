@@ -1,4 +1,5 @@
 import type { Language } from '../../../commands/core/language.ts';
+import { HBASE } from '../../../commands/hbase/shell/language.ts';
 
 /** For the terminal's worker. Each has its syntax in syntaxes.ts. */
-export const LANGUAGES: readonly Language[] = [];
+export const LANGUAGES: readonly Language[] = [HBASE];

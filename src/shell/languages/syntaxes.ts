@@ -1,4 +1,5 @@
 import type { Syntax } from '../../../commands/core/language.ts';
+import { HBASE_SYNTAX } from '../../../commands/hbase/ruby/syntax.ts';
 
 /** For the terminal's own thread. */
-export const SYNTAXES: readonly Syntax[] = [];
+export const SYNTAXES: readonly Syntax[] = [HBASE_SYNTAX];

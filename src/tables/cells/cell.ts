@@ -1,5 +1,5 @@
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
-import type { Bytes } from './bytes.ts';
+import { type Bytes, showBytes } from './bytes.ts';
 
 export const MAX_KEY_BYTES = 64 * 1024;
 export const MAX_VALUE_BYTES = 64 * 2 ** 20;
@@ -35,6 +35,16 @@ export interface Marker extends ColumnName {
 /** What a cell counts for in sizes and quotas. */
 export function sizeOfCell({ row, family, qualifier, value }: Cell): number {
   return row.length + family.length + qualifier.length + value.length + 8;
+}
+
+export function showColumn({ family, qualifier }: ColumnName): string {
+  return showBytes(`${family}:${qualifier}`);
+}
+
+/** Reads `family` or `family:qualifier`. */
+export function columnOf(name: Bytes): ColumnChoice {
+  const colon = name.indexOf(':');
+  return colon < 0 ? { family: name } : { family: name.slice(0, colon), qualifier: name.slice(colon + 1) };
 }
 
 export function isSameColumn(a: ColumnName, b: ColumnName | undefined): boolean {

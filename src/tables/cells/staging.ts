@@ -1,8 +1,9 @@
 import { Errno, hasId } from '../../base/errors.ts';
-import type { Bindings } from '../../store/bindings.ts';
+import { type Bindings, statement } from '../../store/bindings.ts';
 import type { Database } from '../../store/database.ts';
 import { type Bytes, END, successor, toBuffer } from './bytes.ts';
-import { type Cell, checkCell } from './cell.ts';
+import { type Cell, type ColumnName, checkCell } from './cell.ts';
+import { inColumns } from './rows.ts';
 
 const BATCH_BYTES = 1 << 18;
 
@@ -14,8 +15,7 @@ export class CellStaging {
   hasCellTtl = false;
   /** The keys lie within these. */
   readonly range = { start: END, stop: '' };
-  /** The qualifiers that were met in each family, of those that `isWatched` picks. */
-  readonly columns = new Map<Bytes, Set<Bytes>>();
+  readonly families = new Set<Bytes>();
   private readonly name = `temp.staged_cells_${++lastNumber}`;
   private lastRow = '';
   private isSorted = true;
@@ -23,10 +23,7 @@ export class CellStaging {
   private bytes = '';
   private layout: string[] = [];
 
-  constructor(
-    private readonly db: Database,
-    private readonly isWatched: (cell: Cell) => boolean = () => false,
-  ) {
+  constructor(private readonly db: Database) {
     db.exec(`CREATE TABLE ${this.name} (id, family, qualifier, age, ttl, value)`);
   }
 
@@ -34,9 +31,7 @@ export class CellStaging {
     checkCell(cell);
     const { row, family, qualifier, timestamp, value, ttl } = cell;
     if (row !== this.lastRow) this.noteRow(row);
-    const qualifiers = this.columns.get(family) ?? new Set();
-    if (!this.columns.has(family)) this.columns.set(family, qualifiers);
-    if (this.isWatched(cell)) qualifiers.add(qualifier);
+    this.families.add(family);
     const lengths = `${row.length},${family.length},${qualifier.length},${value.length}`;
     this.layout.push(`[${this.bytes.length + 1},${lengths},${-timestamp},${ttl ?? null}]`);
     this.bytes += row + family + qualifier + value;
@@ -54,6 +49,11 @@ export class CellStaging {
   /** Selects some columns of the cells, in any order. */
   selectOnly(columns: string): string {
     return `SELECT ${columns} FROM ${this.name}`;
+  }
+
+  holds(column: ColumnName): boolean {
+    const { sql, params } = statement((bindings) => `SELECT 1 FROM ${this.name} WHERE ${inColumns(column)(bindings)}`);
+    return this.db.get(sql, params) !== undefined;
   }
 
   /** Has to follow the last `add`. */

@@ -1,0 +1,32 @@
+import { hostFileSource } from '../../src/transfer/sources.ts';
+import { defineCommand, param } from '../core/declare.ts';
+import { failsUnless } from '../core/output.ts';
+import { flag, hostPath } from '../core/types.ts';
+import { HBASE } from './shell/language.ts';
+import { shellMemory } from './shell/verb.ts';
+
+export const hbaseShell = defineCommand({
+  dialect: 'hbase',
+  words: ['hbase', 'shell'],
+  shortForm: ['hbase'],
+  summary: 'Open the shell for binary tables, or run its commands from standard input or a file',
+  details: 'As in HBase, a command that fails ends the run and sets the exit status only with -n.',
+  only: 'outside-shell',
+  params: {
+    file: param(hostPath, 'Run these commands first; without -n or an exit among them, the shell then opens', {
+      operand: 'only',
+    }),
+    noninteractive: param(flag, 'Stop at the first command that fails, with exit status 1', { aliases: ['n'] }),
+  },
+  examples: [[`hbase shell -n <<< "create '/tmp/t1', 'f'; put '/tmp/t1', 'r1', 'f:a', 'one'; scan '/tmp/t1'"`]],
+  async run({ file, noninteractive = false }, { host, session }) {
+    shellMemory(session).stopsAtFailure = noninteractive;
+    if (noninteractive)
+      return failsUnless(
+        await (file === undefined ? host.openShell(HBASE) : host.runScript(hostFileSource(file), HBASE)),
+      );
+    if (file !== undefined) await host.runScript(hostFileSource(file), HBASE);
+    if (!session.hasEnded) await host.openShell(HBASE);
+    return [];
+  },
+});

@@ -1,0 +1,67 @@
+import { invalidAt } from '../../../src/base/errors.ts';
+import { quote } from '../../../src/base/text.ts';
+import type { Context } from '../../core/context.ts';
+import type { Language } from '../../core/language.ts';
+import type { Output } from '../../core/output.ts';
+import { Arguments } from '../ruby/argument.ts';
+import { type Call, parseStatement } from '../ruby/parse.ts';
+import { HBASE_SYNTAX } from '../ruby/syntax.ts';
+import { complete } from './complete.ts';
+import { Shell, shellMemory, type Verb } from './verb.ts';
+import { findVerb, helpOf, hintForVerb, isOnTable } from './verbs.ts';
+
+const VERB_NAME = /^(?:\w+\s*=\s*)?(?:\w+\s*\.\s*)?(\w+)/;
+
+function verbOf(statement: string, { name, at, receiver }: Call): Verb {
+  const verb = findVerb(name);
+  if (!verb) throw invalidAt(statement, at, `unknown command ${quote(name)}`, hintForVerb(name));
+  if (receiver && !isOnTable(verb))
+    throw invalidAt(statement, at, `a table has no command ${name}`, `write ${name} without the variable`);
+  return verb;
+}
+
+function run(statement: string, context: Context): Output | undefined {
+  const memory = shellMemory(context.session);
+  memory.statementsRun++;
+  const { target, source } = parseStatement(statement, memory.variables);
+  if (!('args' in source)) {
+    if (target) memory.variables.set(target, source);
+    return undefined;
+  }
+  const verb = verbOf(statement, source);
+  if (target && !verb.yieldsTable)
+    throw invalidAt(
+      statement,
+      source.at,
+      `a variable cannot keep the result of ${verb.name}`,
+      'it keeps a literal, or the table from create or get_table',
+    );
+  const values = source.receiver ? [source.receiver, ...source.args] : source.args;
+  const args = new Arguments(statement, values, `write ${verb.name} ${verb.usage}`.trim());
+  const work = verb.read(args, new Shell(context));
+  args.end();
+  const output = work();
+  // A table is kept as its name.
+  if (target && values[0]) memory.variables.set(target, values[0]);
+  return output;
+}
+
+export const HBASE: Language = {
+  syntax: HBASE_SYNTAX,
+  prompts({ session }) {
+    const stem = `hbase(main):${String(shellMemory(session).statementsRun + 1).padStart(3, '0')}`;
+    return [`${stem}:0> `, `${stem}:1* `];
+  },
+  run,
+  complete: (before, _after, context) => complete(new Shell(context), before),
+  stopsAtFailure: (session) => shellMemory(session).stopsAtFailure,
+  failureLines({ description }, statement) {
+    const verb = findVerb(VERB_NAME.exec(statement)?.[1] ?? '');
+    return [
+      '',
+      `ERROR: ${description}`,
+      '',
+      ...(verb ? ['Here is some help for this command:', ...helpOf(verb), ''] : []),
+    ];
+  },
+};

@@ -1,0 +1,72 @@
+import { Errno, MaprError } from '../../../src/base/errors.ts';
+import { Cells } from '../../../src/hbase/cells.ts';
+import { TableNames } from '../../../src/hbase/table-names.ts';
+import type { Table } from '../../../src/tables/table.ts';
+import type { Context, Session } from '../../core/context.ts';
+import { memoryOf } from '../../core/language.ts';
+import type { Output, Row } from '../../core/output.ts';
+import type { Arguments } from '../ruby/argument.ts';
+import type { Literal } from '../ruby/parse.ts';
+
+/** A command of the HBase shell. */
+export interface Verb {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** The words TABLE, ROW and COLUMN in it also tell Tab what to offer. */
+  readonly usage: string;
+  readonly summary: string;
+  readonly options?: readonly string[];
+  /** They run in order, after the first example of `create`. */
+  readonly examples: readonly string[];
+  /** Its result is the table, which a variable can keep. */
+  readonly yieldsTable?: true;
+  /** Checks what was typed, and returns the work, which starts only if no argument is left over. */
+  read(args: Arguments, shell: Shell): () => Output;
+}
+
+interface ShellMemory {
+  readonly variables: Map<string, Literal>;
+  statementsRun: number;
+  stopsAtFailure: boolean;
+}
+
+export function shellMemory(session: Session): ShellMemory {
+  return memoryOf(session, 'hbase', () => ({ variables: new Map(), statementsRun: 0, stopsAtFailure: false }));
+}
+
+export function tableNames({ cluster, session }: Context): TableNames {
+  return new TableNames(() => cluster.volumes, session.workingDirectory);
+}
+
+/** What one statement works with. */
+export class Shell {
+  readonly names: TableNames;
+  private readonly started = Date.now();
+
+  constructor(readonly context: Context) {
+    this.names = tableNames(context);
+  }
+
+  /** HBase words a missing table differently from one command to another. */
+  table(name: string, missing = `Unknown table ${name}!`): Table {
+    const { tables } = this.context.cluster;
+    const path = this.names.pathOf(name);
+    const table = tables.find(path);
+    if (!table) throw new MaprError(Errno.notFound, missing, { hint: tables.hintFor(path) });
+    table.requireBinary(table.current());
+    return table;
+  }
+
+  cells(name: string): Cells {
+    return new Cells(this.table(name));
+  }
+
+  footer(rowCount: number): string {
+    return `${rowCount} row(s) in ${((Date.now() - this.started) / 1000).toFixed(4)} seconds`;
+  }
+
+  /** The result of a command that lists no rows. */
+  done(lines: readonly string[] = [], facts?: Row): Output {
+    return { kind: 'text', lines: [...lines, this.footer(0)], rows: facts ? [facts] : [] };
+  }
+}

@@ -1,0 +1,55 @@
+import { Errno, MaprError } from '../base/errors.ts';
+import { pathError } from '../base/path-errors.ts';
+import type { Cell } from '../tables/cells/cell.ts';
+import { CellStaging } from '../tables/cells/staging.ts';
+import type { Table } from '../tables/table.ts';
+import type { Tables } from '../tables/tables.ts';
+import { Cells } from './cells.ts';
+
+export interface CellLoad {
+  readonly path: string;
+  /** Lets the load into a table that is in bulk-load mode. */
+  readonly isBulk: boolean;
+  /** Makes the table if there is none, in the transaction that fills it. */
+  create?(): Table;
+  /** Hands over every cell. Of two with the same key and timestamp, the later one is kept. */
+  fill(add: (cell: Cell) => void): void | Promise<void>;
+}
+
+export interface CellCounts {
+  readonly cells: number;
+  readonly rows: number;
+}
+
+/** Writes all of the cells, and the table if it is new, in one transaction. The lock is taken only at the end. */
+export async function loadCells(tables: Tables, { path, isBulk, create, fill }: CellLoad): Promise<CellCounts> {
+  const { namespace } = tables;
+  const existing = create ? tables.find(path) : tables.require(path);
+  if (!existing && namespace.find(path))
+    throw pathError('EEXIST', path, 'it is not a table; name a table or a new path');
+  const volume = existing?.volume ?? namespace.parentFor(path).volume;
+  volume.requireWrite(namespace.caller, path);
+  const target = existing && new Cells(existing, isBulk);
+  target?.requireWritable();
+  const uuid = existing?.current().uuid;
+
+  const staging = new CellStaging(volume.db);
+  try {
+    await fill((cell) => {
+      if (!staging.families.has(cell.family)) target?.requireWritable(cell.family);
+      staging.add(cell);
+    });
+    staging.flush();
+    const rows = volume.write(namespace.caller, path, () => {
+      const found = tables.find(path);
+      if (found?.current().uuid !== uuid || (found ?? namespace.parentFor(path)).volume.db !== volume.db)
+        throw new MaprError(Errno.busy, 'the table was changed during the load', { place: path, hint: 'run it again' });
+      return found || !create
+        ? new Cells(tables.require(path), isBulk).load(staging)
+        : new Cells(create()).loadFirst(staging);
+    });
+    return { cells: staging.count, rows };
+  } finally {
+    staging.discard();
+  }
+}

@@ -1,0 +1,72 @@
+import { invalid } from '../../base/errors.ts';
+import { createBinaryTable, type FamilySpec } from '../../hbase/admin.ts';
+import { type CellCounts, loadCells } from '../../hbase/load.ts';
+import { fromBuffer } from '../../tables/cells/bytes.ts';
+import type { Tables } from '../../tables/tables.ts';
+import { unzippedStart, withWholeStart } from '../gzip.ts';
+import type { ByteSource } from '../sources.ts';
+import { HEADING_START, type Heading, readCell, readHeading } from './format.ts';
+import { forEachLine, type LineInput } from './lines.ts';
+
+/** Enough for the start of a heading to come out of gzip. */
+const PEEKED_BYTES = 512;
+
+/** Whether a source starts with the heading of a binary table. It is then to be read through the `source` returned. */
+export function peekAt(original: ByteSource): { isBinaryTable: boolean; source: ByteSource } {
+  const rest = withWholeStart(original.read(), PEEKED_BYTES);
+  const first: Buffer = rest.next().value ?? Buffer.alloc(0);
+  // Without its mark and its NULs, UTF-16 reads like UTF-8 here.
+  const start = fromBuffer(unzippedStart(first.subarray(0, PEEKED_BYTES))).replace(/[\0\x80-\xff]/g, '');
+  const isBinaryTable = HEADING_START.test(start);
+  if (original.size !== undefined) {
+    // A file can be read again, and so need not stay open.
+    rest.return(undefined);
+    return { isBinaryTable, source: original };
+  }
+  const source = {
+    ...original,
+    *read() {
+      try {
+        if (first.length > 0) yield first;
+        yield* rest;
+      } finally {
+        rest.return(undefined);
+      }
+    },
+  };
+  return { isBinaryTable, source };
+}
+
+/** The families of a table that exists are not changed, even if they keep less than those that the cells come from. */
+export function warnOfShorterMemory(tables: Tables, path: string, families: readonly FamilySpec[]): void {
+  for (const { cfname, maxversions, ttl } of tables.find(path)?.current().definition.families ?? []) {
+    const original = families.find((family) => family.cfname === cfname)?.settings;
+    const { warn } = tables.namespace.caller;
+    if (maxversions < (original?.maxversions ?? 0))
+      warn(`family ${cfname} of ${path} keeps only ${maxversions} of the source's ${original?.maxversions} versions`);
+    if (original && ttl > 0 && ttl < (original.ttl || Number.POSITIVE_INFINITY))
+      warn(`family ${cfname} of ${path} has a shorter TTL than the source's, so older cells have expired`);
+  }
+}
+
+/** Streams exported cells into a table, all or nothing. A new table gets the families and regions of the first heading. */
+export function importCells(tables: Tables, path: string, input: LineInput): Promise<CellCounts> {
+  const now = tables.namespace.caller.now();
+  let first: Heading | undefined;
+  return loadCells(tables, {
+    path,
+    isBulk: true,
+    create() {
+      if (first) return createBinaryTable(tables, path, first.families, { splits: first.splits });
+      throw invalid('the input has no heading', 'create the table first').within(path);
+    },
+    fill: (add) =>
+      forEachLine(input, (line) => {
+        if (HEADING_START.test(line)) {
+          const heading = readHeading(line);
+          warnOfShorterMemory(tables, path, heading.families);
+          first ??= heading;
+        } else if (/\S/.test(line)) add(readCell(line, now));
+      }),
+  });
+}
