@@ -91,13 +91,16 @@ const WARM_UP = [
   'index add -path t -index a -indexedfields a',
   'find t --id 1',
   'find t --where {"$eq":{"a":1}}',
+  'hbase shell -n',
 ];
+const HBASE_WARM_UP = `create 'b', 'f'; put 'b', 'r', 'f:q', 'v'; get 'b', 'r'; scan 'b', FILTER => "PrefixFilter('r')"`;
 const script = compileBundle();
 const home = mkdtempSync(join(tmpdir(), 'maprlite-build-'));
 try {
   const { run } = load(script);
   const sink = { isTerminal: false, columns: 80, write() {} };
-  const world = { env: { MAPRLITE_HOME: home }, stdout: sink, stderr: sink, showStatus() {} };
+  const stdin = { name: 'stdin', read: () => [Buffer.from(HBASE_WARM_UP)] };
+  const world = { env: { MAPRLITE_HOME: home }, stdin, stdout: sink, stderr: sink, showStatus() {} };
   for (const line of WARM_UP) {
     if ((await run('maprlite', line.split(' '), world)) !== 0) throw new Error(`the bundle cannot run "${line}"`);
   }
