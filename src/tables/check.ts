@@ -5,6 +5,7 @@ import { keyBytes } from '../ojai/document.ts';
 import { parseJson } from '../ojai/json-reader.ts';
 import { type Statement, statement } from '../store/bindings.ts';
 import type { Database } from '../store/database.ts';
+import { checkCells } from './cells/upkeep.ts';
 import { entriesSql } from './indexes/entries-sql.ts';
 import { type IndexRecord, indexRows, keyColumns, readIndexes, valueColumns } from './indexes/records.ts';
 import { sizeColumns } from './indexes/upkeep.ts';
@@ -75,15 +76,15 @@ function* checkIndex(db: Database, table: TableRecord, index: IndexRecord): Gene
 }
 
 function* checkTable(db: Database, table: TableRecord): Generator<string> {
-  if (table.definition.type !== 'json') return;
   yield* checkRegions(db, table);
+  if (table.definition.type === 'binary') return yield* checkCells(db, table);
   const unsound = countUnsoundDocuments(db, table);
   // Indexes cannot be worked out from those.
   if (unsound > 0) return yield `${plural(unsound, 'document')} cannot be read, or are not under their _id`;
   for (const index of readIndexes(db, table)) yield* checkIndex(db, table, index);
 }
 
-/** Checks each table's documents, and holds its regions and its indexes against them. */
+/** Checks each table's documents or cells, and holds its regions and its indexes against them. */
 export function* checkTables(db: Database): Generator<Finding> {
   for (const [problem, sql] of Object.entries(MISMATCHES)) {
     for (const ino of db.column<number>(sql)) yield { ino, problem };

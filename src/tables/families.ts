@@ -72,7 +72,7 @@ function withSettings(
     throw invalid('a JSON table keeps one version', '-minversions and -maxversions are for binary tables');
   }
   if (changed.minversions > changed.maxversions)
-    throw invalid('-minversions is more than -maxversions', 'raise -maxversions');
+    throw invalid('-minversions is more than -maxversions', 'raise -maxversions, which the HBase shell calls VERSIONS');
   return changed;
 }
 

@@ -1,8 +1,10 @@
+import { plural } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Mirrors } from '../mirrors/mirrors.ts';
 import { Schedules } from '../schedules/schedules.ts';
 import { Snapshots } from '../snapshots/snapshots.ts';
 import { sweepScratch } from '../store/scratch.ts';
+import { purgeCells } from '../tables/cells/upkeep.ts';
 import { purgeDocuments } from '../tables/purge.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 
@@ -39,6 +41,11 @@ function expireDocuments({ volumes, caller }: Cluster, record: VolumeRecord): st
   return freed > 0 ? [`freed ${freed} bytes of expired documents`] : [];
 }
 
+function expireCells({ volumes, caller }: Cluster, record: VolumeRecord): string[] {
+  const count = isWritable(record) ? purgeCells(volumes.get(record.id), caller) : 0;
+  return count > 0 ? [`removed ${plural(count, 'expired cell')}`] : [];
+}
+
 function clearLeftovers({ volumes }: Cluster): string[] {
   volumes.purgeRemoved();
   sweepScratch(volumes.folder);
@@ -48,6 +55,7 @@ function clearLeftovers({ volumes }: Cluster): string[] {
 /** In this order. Each is done for every volume before the next begins. */
 export const VOLUME_DUTIES: Readonly<Record<string, VolumeDuty>> = {
   ttl: expireDocuments,
+  cells: expireCells,
   expiry: expireSnapshots,
   snapshot: takeSnapshot,
   mirror: runMirror,

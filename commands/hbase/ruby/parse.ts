@@ -17,19 +17,22 @@ export type Literal =
 /** `at` is its offset in the statement. */
 export type Value = Literal & { readonly at: number };
 
-export interface Call {
-  readonly name: string;
+export interface Call<Command> {
+  readonly command: Command;
   readonly at: number;
   /** What stood before the dot. */
   readonly receiver: Value | undefined;
   readonly args: readonly Value[];
 }
 
-export interface Statement {
+export interface Statement<Command> {
   /** The variable that it sets. */
   readonly target: string | undefined;
-  readonly source: Call | Value;
+  readonly source: Call<Command> | Value;
 }
+
+/** Throws if there is no such command. It is asked before the arguments are read. */
+export type FindCommand<Command> = (name: string, at: number, hasReceiver: boolean) => Command;
 
 const MAX_DEPTH = 32;
 const SPACE = /\s+|#.*|\\\n/y;
@@ -51,15 +54,16 @@ function movedTo(at: number, value: Literal): Value {
   return { kind: 'hash', at, entries: value.entries.map(([key, inner]) => [movedTo(at, key), movedTo(at, inner)]) };
 }
 
-class Parser {
+class Parser<Command> {
   private at = 0;
 
   constructor(
     private readonly source: string,
     private readonly variables: ReadonlyMap<string, Literal>,
+    private readonly find: FindCommand<Command>,
   ) {}
 
-  statement(): Statement {
+  statement(): Statement<Command> {
     const target = this.take(ASSIGNMENT) || undefined;
     if (target) this.takeMark('=');
     const source = this.callOrValue(target !== undefined);
@@ -67,7 +71,7 @@ class Parser {
     return { target, source };
   }
 
-  private callOrValue(isAssigned: boolean): Call | Value {
+  private callOrValue(isAssigned: boolean): Call<Command> | Value {
     this.peek();
     const { at } = this;
     const word = this.take(WORD);
@@ -82,10 +86,11 @@ class Parser {
     return this.value(0);
   }
 
-  private call(name: string, at: number, receiver?: Value): Call {
+  private call(name: string, at: number, receiver?: Value): Call<Command> {
     if (!name) throw this.unexpected('a command');
+    const command = this.find(name, at, receiver !== undefined);
     const closer = this.takeMark('(') ? ')' : undefined;
-    return { name, at, receiver, args: this.items(closer, 0) };
+    return { command, at, receiver, args: this.items(closer, 0) };
   }
 
   /** Values up to `closer`. Pairs at the end are gathered into a hash. */
@@ -199,6 +204,10 @@ class Parser {
   }
 }
 
-export function parseStatement(source: string, variables: ReadonlyMap<string, Literal>): Statement {
-  return new Parser(source, variables).statement();
+export function parseStatement<Command>(
+  source: string,
+  variables: ReadonlyMap<string, Literal>,
+  find: FindCommand<Command>,
+): Statement<Command> {
+  return new Parser(source, variables, find).statement();
 }

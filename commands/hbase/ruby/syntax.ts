@@ -3,18 +3,24 @@ import type { Colour, SourceStatement, Span, StatementCutter, Syntax } from '../
 
 /** Ruby goes on to the next line after these. */
 const WANTS_MORE = ',>=\\';
+const WORD = /\w+/y;
+const OPENS_BLOCK = /^(if|unless|case|begin|def|class|module|while|until|for)$/;
 
-/** A statement ends at a `;` or at the end of a line, unless a string or a bracket is open. */
+/** A statement ends at a `;` or at the end of a line, unless a string, a bracket or a block is open. */
 class RubyCutter implements StatementCutter {
   private lines: string[] = [];
   private start: Position | undefined;
   private quote = '';
   private depth = 0;
   private lastMark = '';
+  /** Set from a loop's keyword to the end of its line, where a `do` opens no second block. */
+  private isInLoopHead = false;
 
   addLine(line: string, lineNumber: number): SourceStatement[] {
     const ended: SourceStatement[] = [];
     let from = 0;
+    let isFirstWord = true;
+    this.isInLoopHead = false;
     let counted = { offset: 0, column: 1 };
     for (let at = 0; at < line.length; at++) {
       const char = line.charAt(at);
@@ -29,7 +35,11 @@ class RubyCutter implements StatementCutter {
           this.start = { line: lineNumber, column: counted.column };
           from = at;
         }
-        this.note(char);
+        WORD.lastIndex = at;
+        const word = WORD.exec(line)?.[0] ?? char;
+        this.note(word, isFirstWord || ';='.includes(this.lastMark));
+        isFirstWord = false;
+        at += word.length - 1;
       }
     }
     if (!this.quote && this.depth <= 0 && !WANTS_MORE.includes(this.lastMark))
@@ -42,11 +52,16 @@ class RubyCutter implements StatementCutter {
     return this.start && { text: this.lines.join('\n'), start: this.start };
   }
 
-  private note(char: string): void {
-    this.lastMark = char;
-    if (char === "'" || char === '"') this.quote = char;
-    else if ('([{'.includes(char)) this.depth++;
-    else if (')]}'.includes(char)) this.depth--;
+  /** Blocks are not run. They are kept in one piece, so that what they hold is refused with them. */
+  private note(word: string, startsExpression: boolean): void {
+    this.lastMark = word.slice(-1);
+    if (word === "'" || word === '"') this.quote = word;
+    else if (/^[([{]$/.test(word) || (word === 'do' && !this.isInLoopHead)) this.depth++;
+    else if (/^([)\]}]|end)$/.test(word)) this.depth--;
+    else if (startsExpression && OPENS_BLOCK.test(word)) {
+      this.depth++;
+      this.isInLoopHead = /while|until|for/.test(word);
+    }
   }
 
   private end(lastLine: string): SourceStatement[] {

@@ -4,7 +4,7 @@ import type { Context } from '../../core/context.ts';
 import type { Language } from '../../core/language.ts';
 import type { Output } from '../../core/output.ts';
 import { Arguments } from '../ruby/argument.ts';
-import { type Call, parseStatement } from '../ruby/parse.ts';
+import { parseStatement } from '../ruby/parse.ts';
 import { HBASE_SYNTAX } from '../ruby/syntax.ts';
 import { complete } from './complete.ts';
 import { Shell, shellMemory, type Verb } from './verb.ts';
@@ -12,10 +12,10 @@ import { findVerb, helpOf, hintForVerb, isOnTable } from './verbs.ts';
 
 const VERB_NAME = /^(?:\w+\s*=\s*)?(?:\w+\s*\.\s*)?(\w+)/;
 
-function verbOf(statement: string, { name, at, receiver }: Call): Verb {
+function verbOf(statement: string, name: string, at: number, hasReceiver: boolean): Verb {
   const verb = findVerb(name);
   if (!verb) throw invalidAt(statement, at, `unknown command ${quote(name)}`, hintForVerb(name));
-  if (receiver && !isOnTable(verb))
+  if (hasReceiver && !isOnTable(verb))
     throw invalidAt(statement, at, `a table has no command ${name}`, `write ${name} without the variable`);
   return verb;
 }
@@ -23,12 +23,12 @@ function verbOf(statement: string, { name, at, receiver }: Call): Verb {
 function run(statement: string, context: Context): Output | undefined {
   const memory = shellMemory(context.session);
   memory.statementsRun++;
-  const { target, source } = parseStatement(statement, memory.variables);
+  const { target, source } = parseStatement(statement, memory.variables, (...named) => verbOf(statement, ...named));
   if (!('args' in source)) {
     if (target) memory.variables.set(target, source);
     return undefined;
   }
-  const verb = verbOf(statement, source);
+  const verb = source.command;
   if (target && !verb.yieldsTable)
     throw invalidAt(
       statement,

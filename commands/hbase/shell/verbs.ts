@@ -100,7 +100,9 @@ export function findVerb(wanted: string): Verb | undefined {
 }
 
 export function hintForVerb(typed: string): string {
-  return didYouMean(typed, namesOf(VERBS), 'help lists the commands; loops and other Ruby are not supported');
+  if (/^(for|if|unless|while|until|begin|def|import|require|include)$/.test(typed))
+    return 'loops and other Ruby are not supported; let another program write the commands';
+  return didYouMean(typed, namesOf(VERBS), 'help lists the commands');
 }
 
 /** Those that a table variable has. */
