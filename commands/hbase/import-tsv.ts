@@ -6,7 +6,7 @@ import { resolvePath } from '../../src/fs/paths.ts';
 import { createBinaryTable } from '../../src/hbase/admin.ts';
 import { Cells } from '../../src/hbase/cells.ts';
 import { loadCells } from '../../src/hbase/load.ts';
-import { type Bytes, showBytes, textOf, unescapeBytes, utf8Of } from '../../src/tables/cells/bytes.ts';
+import { type Bytes, isText, showBytes, textOf, unescapeBytes, utf8Of } from '../../src/tables/cells/bytes.ts';
 import type { Cell } from '../../src/tables/cells/cell.ts';
 import { cellLine } from '../../src/transfer/cells/format.ts';
 import { importCells } from '../../src/transfer/cells/import.ts';
@@ -24,6 +24,12 @@ import { tableNames } from './shell/verb.ts';
 
 const PACKAGE = 'org.apache.hadoop.hbase.mapreduce';
 const LONGEST_LOGGED = 1000;
+
+/** What is loaded as HBase would, but is seldom meant. Each is mentioned once. */
+const SURPRISES: readonly [warning: string, isIn: (line: Bytes, separator: Bytes) => boolean][] = [
+  ['this line is not UTF-8; its bytes are stored as they are', (line) => !isText(line)],
+  ['a field starts with a quote, which is stored as part of it', (line, between) => line.startsWith('"') || line.includes(`${between}"`)],
+];
 
 const separator: ParamType<Bytes> = {
   placeholder: 'byte',
@@ -103,9 +109,12 @@ function lineReader(args: TsvArgs, layout: TsvLayout, { cluster: { caller } }: C
   };
   const counts = { cells: 0, lines: 0, badLines: 0 };
   let firstFault = '';
+  const unseen = new Map(SURPRISES);
   const read = (line: Bytes, placeOf: () => string): Cell[] => {
     const cells = cellsOfLine(line, options);
     if (typeof cells !== 'string') {
+      for (const [warning, isIn] of unseen)
+        if (isIn(line, options.separator) && unseen.delete(warning)) caller.warn(`${placeOf()}: ${warning}`);
       counts.lines++;
       counts.cells += cells.length;
       return cells;
@@ -118,6 +127,7 @@ function lineReader(args: TsvArgs, layout: TsvLayout, { cluster: { caller } }: C
     return [];
   };
   const warnOfSkipped = (): void => {
+    if (counts.lines === 0) caller.warn('the input holds no good line');
     if (firstFault) caller.warn(`skipped ${plural(counts.badLines, 'bad line')}, starting with ${firstFault}`);
   };
   return { read, counts, warnOfSkipped };

@@ -19,7 +19,9 @@ test('export and import carry every version, byte, setting and region', async (t
   assert.match(await box.ok(`maprlite export /tmp/t ${file}`), /Exported 5 cells/);
   assert.match(await box.ok(`maprlite import ${file} /tmp/u`), /Imported 5 cells of 3 rows/);
   await box.ok('maprlite import - /tmp/v', { stdin: [exported.slice(0, 9), exported.slice(9)] });
-  for (const copy of ['/tmp/u', '/tmp/v']) {
+  const reordered = exported.replace(/("maprlite":"binary table"),(.*)\}/, '$2, $1}').replaceAll('\n', '\r\n');
+  await box.ok('maprlite import - /tmp/x', { stdin: Buffer.from(`\ufeff${reordered}`, 'utf16le') });
+  for (const copy of ['/tmp/u', '/tmp/v', '/tmp/x']) {
     assert.deepEqual(await box.versions(copy), await box.versions('/tmp/t'));
     assert.equal(await box.ok(`maprlite export ${copy}`), exported);
   }
@@ -83,7 +85,7 @@ test('ImportTsv skips, logs or refuses bad lines', async (t) => {
     /:2: No delimiter: alone\n.*:3: Excessive columns.*\n.*:4: No row key.*\n.*:5: Invalid timestamp soon/,
   );
   assert.deepEqual(await box.versions('/tmp/t'), []);
-  await box.ok(line);
+  assert.match((await box.attempt(line)).stderr, /in:1: a field starts with a quote.*\n.*skipped 4 bad lines/);
   assert.deepEqual(await box.versions('/tmp/t'), ['r1 f:@1=y', 'r1 f:a@1="x"', 'r4 f:a@2=']);
   const misuses = {
     '/tmp/t /tmp/in': /No columns specified\./,

@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+
 /**
  * Bytes, held as a string with one character from 0 to 255 for each. Such strings compare in unsigned byte order with
  * `<`, and are several times cheaper to make than Buffers.
@@ -15,7 +17,7 @@ export interface ByteRange {
 
 export const EVERYTHING: ByteRange = { start: '', stop: END };
 
-export function isAscii(text: string): boolean {
+function isAscii(text: string): boolean {
   return !/[\u0080-\uffff]/.test(text);
 }
 
@@ -29,6 +31,10 @@ export function fromBuffer(buffer: Buffer): Bytes {
 
 export function utf8Of(text: string): Bytes {
   return isAscii(text) ? text : fromBuffer(Buffer.from(text));
+}
+
+export function isText(bytes: Bytes): boolean {
+  return isAscii(bytes) || isUtf8(toBuffer(bytes));
 }
 
 export function textOf(bytes: Bytes): string {

@@ -1,16 +1,16 @@
-import { isUtf8 } from 'node:buffer';
 import { invalid, type MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
 import type { FamilySpec } from '../../hbase/admin.ts';
-import { type Bytes, fromBuffer, isAscii, textOf, toBuffer, utf8Of } from '../../tables/cells/bytes.ts';
+import { type Bytes, fromBuffer, isText, textOf, toBuffer, utf8Of } from '../../tables/cells/bytes.ts';
 import { type Cell, MAX_KEY_BYTES } from '../../tables/cells/cell.ts';
 import { type Family, FOREVER } from '../../tables/definition.ts';
 import { inSplitOrder } from '../../tables/regions/keys.ts';
 
 // A binary table as JSON Lines: a heading with its families, and then one line for each version of each column.
 
-export const HEADING_START = /^\s*\{\s*"maprlite"\s*:\s*"binary table"/;
+/** No cell's line can hold it, since quotes in a value are escaped. */
+export const HEADING_MARK = /"maprlite"\s*:\s*"binary table"/;
 
 export interface Heading {
   readonly families: readonly FamilySpec[];
@@ -36,10 +36,6 @@ const SETTINGS = {
   blocksize: isCount(1),
   bloomfilter: isWord,
 } as const;
-
-function isText(bytes: Bytes): boolean {
-  return isAscii(bytes) || isUtf8(toBuffer(bytes));
-}
 
 /** Readable text stays text. Controls would take six characters a byte. */
 export function bytesAsJson(bytes: Bytes): string {

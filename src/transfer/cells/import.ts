@@ -5,11 +5,11 @@ import { fromBuffer } from '../../tables/cells/bytes.ts';
 import type { Tables } from '../../tables/tables.ts';
 import { unzippedStart, withWholeStart } from '../gzip.ts';
 import type { ByteSource } from '../sources.ts';
-import { HEADING_START, type Heading, readCell, readHeading } from './format.ts';
+import { HEADING_MARK, type Heading, readCell, readHeading } from './format.ts';
 import { forEachLine, type LineInput } from './lines.ts';
 
-/** Enough for the start of a heading to come out of gzip. */
-const PEEKED_BYTES = 512;
+/** Enough to reach the mark, even after a tool has sorted the families before it. */
+const PEEKED_BYTES = 1 << 14;
 
 /** Whether a source starts with the heading of a binary table. It is then to be read through the `source` returned. */
 export function peekAt(original: ByteSource): { isBinaryTable: boolean; source: ByteSource } {
@@ -17,7 +17,7 @@ export function peekAt(original: ByteSource): { isBinaryTable: boolean; source: 
   const first: Buffer = rest.next().value ?? Buffer.alloc(0);
   // Without its mark and its NULs, UTF-16 reads like UTF-8 here.
   const start = fromBuffer(unzippedStart(first.subarray(0, PEEKED_BYTES))).replace(/[\0\x80-\xff]/g, '');
-  const isBinaryTable = HEADING_START.test(start);
+  const isBinaryTable = HEADING_MARK.test(start.trimStart().split(/[\r\n]/, 1).join());
   if (original.size !== undefined) {
     // A file can be read again, and so need not stay open.
     rest.return(undefined);
@@ -62,7 +62,7 @@ export function importCells(tables: Tables, path: string, input: LineInput): Pro
     },
     fill: (add) =>
       forEachLine(input, (line) => {
-        if (HEADING_START.test(line)) {
+        if (HEADING_MARK.test(line)) {
           const heading = readHeading(line);
           warnOfShorterMemory(tables, path, heading.families);
           first ??= heading;
