@@ -9,7 +9,7 @@ import { blame, type Word } from './words.ts';
 const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
 
 /** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
-export type Persona = 'maprlite' | 'shell' | (typeof COMPAT_NAMES)[number];
+export type Persona = 'maprlite' | 'shell' | 'hbase' | (typeof COMPAT_NAMES)[number];
 
 /** Each command, once more under its short form if it has one. */
 export function spellingsOf(commands: readonly Command[]): Command[] {
@@ -21,7 +21,9 @@ export function spellingsOf(commands: readonly Command[]): Command[] {
 export function commandsOf(persona: Persona, among: readonly Command[] = COMMANDS): Command[] {
   if (persona === 'maprlite') return spellingsOf(among).filter(({ only }) => only !== 'in-shell');
   if (persona === 'shell') return spellingsOf(among).filter(({ only }) => only !== 'outside-shell');
-  return among.filter(({ dialect }) => dialect === persona);
+  const own = among.filter(({ dialect }) => dialect === persona);
+  // HBase's commands are declared with the program's name as their first word, since `shell` is taken.
+  return persona === 'hbase' ? own.map((command) => ({ ...command, words: command.words.slice(1) })) : own;
 }
 
 /** The names that a command's word at `depth` may have. */
@@ -45,6 +47,7 @@ export interface Match {
 export function matchWords(commands: readonly Command[], words: readonly string[]): Match {
   let group = commands;
   let wordsUsed = 0;
+  let command: Command | undefined;
   for (const word of words) {
     const narrowed = group.filter((command) =>
       namesAt(command, wordsUsed).some((name) => name.toLowerCase() === word.toLowerCase()),
@@ -54,10 +57,9 @@ export function matchWords(commands: readonly Command[], words: readonly string[
     wordsUsed++;
     const whole = group.filter((candidate) => candidate.words.length === wordsUsed);
     // Only their case tells mfs -Lsr from mfs -lsr.
-    const command = whole.find((candidate) => candidate.words.at(-1) === word) ?? whole[0];
-    if (command) return { command, group, wordsUsed };
+    command = whole.find((candidate) => candidate.words.at(-1) === word) ?? whole[0];
   }
-  return { command: undefined, group, wordsUsed };
+  return { command, group, wordsUsed };
 }
 
 /** Loads all commands only if the words name none. */

@@ -3,6 +3,7 @@ import { once } from '../base/lazy.ts';
 import { Mounts } from '../fs/mounts.ts';
 import { Namespace } from '../fs/namespace.ts';
 import { Streams } from '../streams/streams.ts';
+import { Cells } from '../hbase/cells.ts';
 import { Documents } from '../tables/documents.ts';
 import { Tables } from '../tables/tables.ts';
 import type { Volumes } from '../volumes/volumes.ts';
@@ -61,6 +62,10 @@ export class Cluster {
   /** Another cluster of the home, for the same caller. */
   other(name: string): Cluster {
     return new Cluster(this.caller, (other = name) => this.clusterOf(other), this.clusters);
+  }
+
+  cells(path: string): Cells {
+    return new Cells(this.tables.require(path));
   }
 
   documents(path: string): Documents {

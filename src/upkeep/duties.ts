@@ -1,3 +1,4 @@
+import { plural } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Mirrors } from '../mirrors/mirrors.ts';
 import { pullIfDue } from '../replication/remote-mirror.ts';
@@ -6,6 +7,7 @@ import { Schedules } from '../schedules/schedules.ts';
 import { Snapshots } from '../snapshots/snapshots.ts';
 import { sweepScratch } from '../store/scratch.ts';
 import { purgeStreams } from '../streams/upkeep.ts';
+import { purgeCells } from '../tables/cells/upkeep.ts';
 import { purgeDocuments } from '../tables/purge.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 
@@ -42,6 +44,11 @@ function expireDocuments({ volumes, caller }: Cluster, record: VolumeRecord): st
   return freed > 0 ? [`freed ${freed} bytes of expired documents`] : [];
 }
 
+function expireCells({ volumes, caller }: Cluster, record: VolumeRecord): string[] {
+  const count = isWritable(record) ? purgeCells(volumes.get(record.id), caller) : 0;
+  return count > 0 ? [`removed ${plural(count, 'expired cell')}`] : [];
+}
+
 function clearLeftovers({ volumes }: Cluster): string[] {
   volumes.purgeRemoved();
   sweepScratch(volumes.folder);
@@ -53,6 +60,7 @@ export const VOLUME_DUTIES: Readonly<Record<string, VolumeDuty>> = {
   ttl: expireDocuments,
   streams: ({ volumes, caller }, { id }) => purgeStreams(volumes.get(id), caller),
   replication: tendLinks,
+  cells: expireCells,
   expiry: expireSnapshots,
   snapshot: takeSnapshot,
   'remote mirror': pullIfDue,

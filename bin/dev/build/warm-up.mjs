@@ -5,7 +5,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { compileChunk, FIRST_CHUNK, launch, linkChunks, linker, programFolder } from '../../launch.js';
 
+const HBASE_SCRIPTS = {
+  'fill.rb': "create '/b', 'f'; put '/b', 'r', 'f:q', 'v'",
+  'read.rb': `get '/b', 'r'; scan '/b', FILTER => "PrefixFilter('r') AND FuzzyRowFilter('r', '0')"`,
+};
+
 const PREPARATION = [
+  'hbase shell -n fill.rb',
   'maprlite create /t',
   'maprlite insert /t --id 1 --value {"a":1}',
   'maprlite index add -path /t -index a -indexedfields a',
@@ -15,6 +21,7 @@ const GROUPS = {
   volume: ['maprlite volume list', 'maprcli volume list -json', 'maprcli volume info -name mapr.cluster.root'],
   find: ['maprlite find /t --id 1', 'maprlite find /t --where {"$eq":{"a":1}}'],
   fs: ['hadoop fs -ls /', 'hadoop fs -test -e /t'],
+  hbase: ['hbase shell -n read.rb', 'maprlite hbase shell -n read.rb'],
 };
 
 async function runLines(lines, load) {
@@ -60,6 +67,8 @@ async function cache() {
 const step = { trace, cache }[process.argv[2]];
 process.env = { MAPRLITE_HOME: mkdtempSync(join(tmpdir(), 'maprlite-build-')), MAPRLITE_DEBUG: '1' };
 try {
+  process.chdir(process.env.MAPRLITE_HOME);
+  for (const [name, script] of Object.entries(HBASE_SCRIPTS)) writeFileSync(name, script);
   await runLines(PREPARATION, linkChunks());
   await step();
 } finally {
