@@ -28,7 +28,10 @@ const LONGEST_LOGGED = 1000;
 /** What is loaded as HBase would, but is seldom meant. Each is mentioned once. */
 const SURPRISES: readonly [warning: string, isIn: (line: Bytes, separator: Bytes) => boolean][] = [
   ['this line is not UTF-8; its bytes are stored as they are', (line) => !isText(line)],
-  ['a field starts with a quote, which is stored as part of it', (line, between) => line.startsWith('"') || line.includes(`${between}"`)],
+  [
+    'a field starts with a quote, which is stored as part of it',
+    (line, between) => line.startsWith('"') || line.includes(`${between}"`),
+  ],
 ];
 
 const separator: ParamType<Bytes> = {

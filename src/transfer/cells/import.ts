@@ -17,7 +17,12 @@ export function peekAt(original: ByteSource): { isBinaryTable: boolean; source: 
   const first: Buffer = rest.next().value ?? Buffer.alloc(0);
   // Without its mark and its NULs, UTF-16 reads like UTF-8 here.
   const start = fromBuffer(unzippedStart(first.subarray(0, PEEKED_BYTES))).replace(/[\0\x80-\xff]/g, '');
-  const isBinaryTable = HEADING_MARK.test(start.trimStart().split(/[\r\n]/, 1).join());
+  const isBinaryTable = HEADING_MARK.test(
+    start
+      .trimStart()
+      .split(/[\r\n]/, 1)
+      .join(),
+  );
   if (original.size !== undefined) {
     // A file can be read again, and so need not stay open.
     rest.return(undefined);
