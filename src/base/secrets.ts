@@ -1,0 +1,6 @@
+const SECRET = /credentials?[_-]?str|secret[_-]?key|tier[_-]?key|:\/\/[^\s/]*@/i;
+
+/** Whether typed text may hold a key or a password, also under a misspelt flag. Such text is never shown or saved. */
+export function mayHoldSecret(text: string): boolean {
+  return SECRET.test(text);
+}

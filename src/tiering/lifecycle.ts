@@ -1,0 +1,165 @@
+import { rmSync } from 'node:fs';
+import type { Caller, Identity } from '../access/caller.ts';
+import { invalid, isFailureOfOne } from '../base/errors.ts';
+import { onHostPath } from '../base/path-errors.ts';
+import type { Mounts } from '../fs/mounts.ts';
+import type { VolumeRecord } from '../volumes/catalog.ts';
+import type { Volumes } from '../volumes/volumes.ts';
+import { openStore, warmFolder } from './stores/open.ts';
+import { type Access, type Tenant, type Tier, Tiers } from './tiers.ts';
+
+/** The parts of a cluster that tiers are made from. */
+export interface TierHost {
+  readonly volumes: Volumes;
+  readonly caller: Caller;
+  readonly mounts: Mounts;
+  seenBy(identity: Identity): TierHost;
+}
+
+export interface NewTier {
+  readonly name: string;
+  /** A warm tier has none. */
+  readonly access?: Access | undefined;
+  readonly topology?: string | undefined;
+  readonly isAutomatic?: boolean;
+}
+
+/** Makes and removes tiers with their metadata volumes, and frees what removed volumes leave in them. */
+export class TierLifecycle {
+  private readonly tiers: Tiers;
+
+  constructor(private readonly host: TierHost) {
+    this.tiers = new Tiers(host.volumes);
+  }
+
+  create(wanted: NewTier): void {
+    const { volumes, caller } = this.host;
+    volumes.requireClusterAction(caller, 'fc');
+    this.mount(this.add(wanted));
+  }
+
+  /** The tier and its volume appear in one commit. It checks no right, and leaves the volume to be mounted. */
+  add({ name, access, topology, isAutomatic = false }: NewTier): Tier {
+    return this.host.volumes.changeCatalog(() => {
+      this.tiers.requireFreeName(name);
+      const volumeName = `mapr.internal.tier.${name}`;
+      const { id } = this.ownMounts.createVolume({
+        name: volumeName,
+        mountPath: `/var/mapr/${isAutomatic ? 'autoectier' : 'tier'}/${volumeName}`,
+        // It goes with the tier, so nobody should keep data in it.
+        settings: { readonly: true, ...(topology && { topology }) },
+      });
+      return this.tiers.add(name, id, isAutomatic, access);
+    });
+  }
+
+  /** The tier works without it. */
+  mount({ volumeId }: Tier): void {
+    this.orWarn('', () => this.ownMounts.mount(this.host.volumes.get(volumeId).record().name, undefined, true));
+  }
+
+  /** With `force`, objects that cannot be deleted are left where they are. */
+  remove(name: string, force: boolean): void {
+    const { volumes, caller } = this.host;
+    volumes.requireClusterAction(caller, 'fc');
+    volumes.transaction.requireNone();
+    const tier = this.tiers.require(name);
+    this.requireUnused(tier);
+    for (const tenant of this.tiers.formerTenants().filter(({ tierId }) => tierId === tier.id)) {
+      if (force) this.orWarn(`the folder ${tenant.uuid} stays in the tier: `, () => this.evict(tenant));
+      else this.evictOrFail(tenant);
+    }
+    this.drop(tier);
+  }
+
+  /** Call it before volumes are removed. */
+  prepareRemoval(records: readonly VolumeRecord[]): void {
+    const { volumes, caller } = this.host;
+    const tier = this.tiers.list().find(({ volumeId }) => records.some(({ id }) => id === volumeId));
+    if (tier) {
+      throw invalid(`that is the metadata volume of tier ${tier.name}`, `it goes with "tier remove -name ${tier.name}"`);
+    }
+    for (const record of records) volumes.requireAction(caller, record, 'd');
+    for (const { id } of records) volumes.jobs.stop(id, 'tier', 'AbortedInternal');
+  }
+
+  /** Deletes the objects of removed volumes. A tier that fails keeps no other from being cleared, and is tried again. */
+  freeLeftovers(): string[] {
+    const failures: unknown[] = [];
+    const done = this.tiers.formerTenants().flatMap((tenant) => {
+      try {
+        this.evictOrFail(tenant);
+        return tenant.hasObjects ? `deleted the tier objects of removed volume ${tenant.uuid}` : [];
+      } catch (error) {
+        if (!isFailureOfOne(error)) throw error;
+        failures.push(error);
+        return [];
+      }
+    });
+    const isSpare = (tier: Tier): boolean => tier.isAutomatic && this.tiers.usersOf(tier).length === 0;
+    if (failures.length > 0) throw failures[0];
+    for (const tier of this.tiers.list().filter(isSpare)) this.drop(tier);
+    return done;
+  }
+
+  /** The volumes are gone by now, so a failure is only a warning. */
+  finishRemoval(): void {
+    this.orWarn('tier objects are left for "maprlite tick" to delete: ', () => this.freeLeftovers());
+  }
+
+  /** Before a cluster is removed, since its catalog holds the only way to its objects. */
+  emptyAll(): void {
+    const tiered = this.host.volumes.catalog.list().filter(({ settings }) => settings.tierid);
+    const names = tiered.map(({ name }) => name);
+    this.prepareRemoval(tiered);
+    this.host.mounts.remove(names, true);
+    this.freeLeftovers();
+  }
+
+  /** Metadata volumes are the administrator's, whoever asked for the tier. */
+  private get ownMounts(): Mounts {
+    const user = { name: this.host.volumes.catalog.administrator(), id: undefined };
+    return this.host.seenBy({ user, groups: () => [] }).mounts;
+  }
+
+  private requireUnused(tier: Tier): void {
+    this.tiers.requireUnused(tier, 'a volume keeps its tier for good; remove the volume first');
+  }
+
+  private evict(tenant: Tenant): void {
+    if (tenant.hasObjects) openStore(this.host.volumes, tenant).removeFolder(tenant.uuid);
+    this.tiers.deleteTenant(tenant);
+  }
+
+  private evictOrFail(tenant: Tenant): void {
+    try {
+      this.evict(tenant);
+    } catch (error) {
+      if (!isFailureOfOne(error)) throw error;
+      const giveUp = `tier remove -name ${this.tiers.byId(tenant.tierId)?.name} -force true`;
+      throw error.with({ hint: `the tier holds objects of a removed volume; try again, or leave them with "${giveUp}"` });
+    }
+  }
+
+  private drop(tier: Tier): void {
+    const { volumes } = this.host;
+    volumes.changeCatalog(() => {
+      this.requireUnused(tier);
+      this.tiers.delete(tier);
+    });
+    // A kill here leaves an empty volume, which can be removed like any other.
+    const record = volumes.catalog.byId(tier.volumeId);
+    if (record) this.ownMounts.remove([record.name], true);
+    const folder = warmFolder(volumes, tier.id);
+    onHostPath(folder, () => rmSync(folder, { recursive: true, force: true }));
+  }
+
+  private orWarn(prefix: string, work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      if (!isFailureOfOne(error)) throw error;
+      this.host.caller.warn(prefix + error.description);
+    }
+  }
+}

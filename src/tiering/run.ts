@@ -1,0 +1,143 @@
+import type { Caller } from '../access/caller.ts';
+import { Errno, MaprError } from '../base/errors.ts';
+import { inBatches } from '../base/iterate.ts';
+import type { Database } from '../store/database.ts';
+import type { Job } from '../volumes/jobs.ts';
+import type { Volume, VolumeWrite } from '../volumes/volume.ts';
+import { Archive, requireTenant } from './archive.ts';
+import { seal } from './cipher.ts';
+import { addObject, deleteObject, emptyObjects, type Location } from './ledger.ts';
+import { OBJECT_BYTES } from './stores/object-store.ts';
+import { Tiers } from './tiers.ts';
+
+export type TierJobKind = 'offload' | 'recall' | 'compaction' | 'file offload' | 'file recall';
+
+/** Tiny chunks count for this much, which bounds the rows of one transaction. */
+const LEAST_WEIGHT = 1024;
+
+/** Groups items into what one object holds. */
+export function inObjects<T>(items: Iterable<T>, bytesOf: (item: T) => number): Iterable<T[]> {
+  return inBatches(items, OBJECT_BYTES, (item) => Math.max(bytesOf(item), LEAST_WEIGHT));
+}
+
+export interface Actor {
+  readonly caller: Caller;
+  /** Told how far the job is, from 0 to 1. */
+  readonly onProgress?: ((fraction: number) => void) | undefined;
+}
+
+/** A job at work. It holds the volume's tier lane, so nothing else changes the volume's objects and pieces. */
+export class TierRun {
+  readonly archive: Archive;
+  /** What it has offloaded, recalled or reclaimed. */
+  bytes = 0;
+  private readonly started = performance.now();
+  private readonly work = { total: 0, done: 0 };
+  private fault: MaprError | undefined;
+
+  constructor(
+    readonly volume: Volume,
+    readonly job: Job,
+    private readonly actor: Actor,
+  ) {
+    this.archive = new Archive(volume, job.checkStop);
+  }
+
+  get db(): Database {
+    return this.volume.db;
+  }
+
+  get caller(): Caller {
+    return this.actor.caller;
+  }
+
+  expect(work: number): void {
+    this.work.total += work;
+    this.advance(0, 0);
+  }
+
+  advance(work: number, bytes: number): void {
+    this.work.done += work;
+    this.bytes += bytes;
+    const fraction = Math.min(this.work.done / (this.work.total || 1), 0.99);
+    this.actor.onProgress?.(fraction);
+    this.job.report(fraction, { bytes: this.bytes, millis: performance.now() - this.started });
+  }
+
+  /** Works on a mirror and on a read-only volume too. The lock is never held while the tier is waited for. */
+  commit<T>(work: (write: VolumeWrite) => T): T {
+    this.job.checkStop();
+    return this.volume.keepBooks(this.caller, this.volume.record().name, work);
+  }
+
+  /** Damage in one place keeps nothing else from being done. The job fails at its end. */
+  noteFault(error: MaprError): void {
+    this.fault ??= error;
+  }
+
+  /** Stores the data of some items as one object, and reads it back. Nothing refers to it yet. */
+  upload<Item extends { readonly data: Buffer }>(items: readonly Item[]): (Item & { location: Location })[] {
+    if (items.length === 0) return [];
+    const { tenant, store } = this.archive;
+    const { cluster, id } = this.volume;
+    const [name, pieces] = [crypto.randomUUID(), items.map(({ data }) => seal(tenant, data))];
+    const [key, whole] = [this.archive.keyOf(name), Buffer.concat(pieces)];
+    // On record first, so that whatever a kill leaves in the tier is found and deleted later.
+    if (!requireTenant(this.volume).hasObjects) new Tiers(cluster).noteObjects(tenant);
+    this.commit((write) => addObject(write, { name, bytes: whole.length }));
+    store.put(key, whole);
+    // A volume that was removed meanwhile has had its folder emptied already.
+    if (!cluster.catalog.byId(id)) store.removeFolder(tenant.uuid);
+    if (!store.get(key)?.equals(whole) || store.lostShards?.(key).length) {
+      throw new MaprError(Errno.io, 'the tier gave back something else than it was given', {
+        place: store.placeOf(key),
+        hint: 'the data is still where it was; check the storage behind the tier',
+      });
+    }
+    let end = 0;
+    return items.map((item, at) => {
+      const bytes = pieces[at]?.length ?? 0;
+      end += bytes;
+      return { ...item, location: { object: name, position: end - bytes, bytes } };
+    });
+  }
+
+  /** Returns their bytes. */
+  removeEmptyObjects(): number {
+    let bytes = 0;
+    for (const objects of inBatches(emptyObjects(this.db), 64)) {
+      for (const object of objects) {
+        this.archive.store.remove(this.archive.keyOf(object.name));
+        bytes += object.bytes;
+      }
+      this.commit((write) => {
+        for (const object of objects) deleteObject(write, object);
+      });
+    }
+    return bytes;
+  }
+
+  /** Gives the freed pages back to the disk. Doing that after each object would move the rest of the file every time. */
+  shrinkFile(): void {
+    if (!this.db.get('SELECT 1 FROM pragma_freelist_count WHERE freelist_count > 0')) return;
+    this.commit(({ db }) => db.exec('PRAGMA incremental_vacuum'));
+    this.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+  }
+
+  finish(): void {
+    this.advance(0, 0);
+    if (this.fault) throw this.fault;
+    this.actor.onProgress?.(1);
+  }
+}
+
+/** Each step of `work` commits by itself, so a job that is stopped keeps what it has done. */
+export function runTierJob(volume: Volume, kind: TierJobKind, actor: Actor, work: (run: TierRun) => void): TierRun {
+  requireTenant(volume);
+  return volume.cluster.jobs.run(volume.record(), 'tier', kind, actor.caller.now, (job) => {
+    const run = new TierRun(volume, job, actor);
+    work(run);
+    run.finish();
+    return run;
+  });
+}

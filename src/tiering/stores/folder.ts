@@ -1,0 +1,69 @@
+import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, readSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { syncFolder, writeAll } from '../../base/descriptors.ts';
+import { codeOf } from '../../base/errors.ts';
+import { fromSystemError, onHostPath } from '../../base/path-errors.ts';
+import type { ObjectStore } from './object-store.ts';
+
+function withFile<T>(path: string, flags: string, use: (descriptor: number) => T): T {
+  const descriptor = openSync(path, flags, 0o600);
+  try {
+    return use(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function makeDurably(folder: string): void {
+  const first = mkdirSync(folder, { recursive: true, mode: 0o700 });
+  for (let made = folder; first && made.length >= first.length; made = dirname(made)) syncFolder(dirname(made));
+}
+
+/** Objects as files below a folder of this machine. */
+export class FolderStore implements ObjectStore {
+  constructor(private readonly root: string) {}
+
+  placeOf(key: string): string {
+    return join(this.root, key);
+  }
+
+  /** It needs no temporary name: nothing refers to an object until it has been read back. */
+  put(key: string, data: Buffer): void {
+    const path = this.placeOf(key);
+    onHostPath(path, () => {
+      makeDurably(dirname(path));
+      withFile(path, 'wx', (descriptor) => {
+        writeAll(descriptor, data);
+        fsyncSync(descriptor);
+      });
+      syncFolder(dirname(path));
+    });
+  }
+
+  get(key: string): Buffer | undefined {
+    return this.reading(key, (descriptor) => readFileSync(descriptor));
+  }
+
+  getPart(key: string, position: number, bytes: number): Buffer | undefined {
+    const part = Buffer.allocUnsafe(bytes);
+    return this.reading(key, (descriptor) => part.subarray(0, readSync(descriptor, part, 0, bytes, position)));
+  }
+
+  remove(key: string): void {
+    const path = this.placeOf(key);
+    onHostPath(path, () => rmSync(path, { recursive: true, force: true }));
+  }
+
+  removeFolder(folder: string): void {
+    this.remove(folder);
+  }
+
+  private reading(key: string, read: (descriptor: number) => Buffer): Buffer | undefined {
+    try {
+      return withFile(this.placeOf(key), 'r', read);
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return undefined;
+      throw fromSystemError(error, this.placeOf(key));
+    }
+  }
+}
