@@ -61,7 +61,11 @@ await Promise.all([
   }),
   build({
     ...program,
-    entryPoints: { 'shell-worker': 'src/shell/worker.ts', 'import-worker': 'src/transfer/fast/worker.ts' },
+    entryPoints: {
+      'shell-worker': 'src/shell/worker.ts',
+      'import-worker': 'src/transfer/fast/worker.ts',
+      'http-worker': 'src/tiering/stores/http-worker.ts',
+    },
   }),
   build({
     ...shared,

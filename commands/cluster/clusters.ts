@@ -1,6 +1,7 @@
 import { Errno, MaprError } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { FIRST_CLUSTER, holdsData } from '../../src/cluster/home.ts';
+import { TierLifecycle } from '../../src/tiering/lifecycle.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, text } from '../core/types.ts';
 
@@ -64,6 +65,7 @@ export const clusterRemove = defineCommand({
         hint: 'add --force to delete them too',
       });
     }
+    new TierLifecycle(doomed).emptyAll();
     cluster.clusters.remove(name);
   },
 });

@@ -4,3 +4,4 @@ export * from './facts.ts';
 export * from './list.ts';
 export * from './settings.ts';
 export * from './tags.ts';
+export * from './tiering.ts';

@@ -2,7 +2,7 @@ import { hostname } from 'node:os';
 import { PORTS } from '../../src/admin/machine.ts';
 import { formatMinute } from '../../src/base/dates.ts';
 import { mapEach } from '../../src/base/iterate.ts';
-import { fidOf } from '../../src/fs/fid.ts';
+import { fidOf, reportedChunks } from '../../src/fs/fid.ts';
 import { ROOT_INODE } from '../../src/fs/inodes.ts';
 import type { WalkOptions } from '../../src/fs/lookup.ts';
 import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
@@ -13,7 +13,6 @@ import { entryOf } from '../fs/ls.ts';
 import { eachEntry, pathsOrHere, showTree, type TypedPath } from '../fs/operands.ts';
 
 const COMPRESSION_LETTERS = { off: 'U', lzf: 'L', lz4: 'Z', zlib: 'z' } as const;
-const PRIMARY_CHUNK_BYTES = 65536;
 const DISK_BLOCK_BYTES = 8192;
 
 interface Style {
@@ -36,8 +35,7 @@ function chunksOf(node: Node): string[] {
     const { name, parentId, linkInode } = volume.record();
     return [`p ${name} default ${fidOf(parentId ?? 0, linkInode ?? 0)} -> ${fid}`];
   }
-  const length = inode.size > PRIMARY_CHUNK_BYTES ? Math.ceil(inode.size / (inode.chunkSize || inode.size)) : 0;
-  return [`p ${fid}`, ...Array.from({ length }, (_, at) => `${at} ${fidOf(volume.id, inode.ino, at + 1)}`)];
+  return reportedChunks(volume.id, inode).map((chunk, at) => `${at === 0 ? 'p' : at - 1} ${chunk.fid}`);
 }
 
 function describe(namespace: Namespace, node: Node, typed: TypedPath) {

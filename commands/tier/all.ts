@@ -1,1 +1,4 @@
-export {};
+export * from './file-jobs.ts';
+export * from './rule.ts';
+export * from './tier.ts';
+export * from './volume-jobs.ts';

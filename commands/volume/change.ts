@@ -1,7 +1,10 @@
 import { invalid } from '../../src/base/errors.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
+import { TierLifecycle } from '../../src/tiering/lifecycle.ts';
+import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, commaList, text, volumeName } from '../core/types.ts';
+import { savingWithTier } from '../tier/volume-parts.ts';
 import { volumeItem, volumeListing } from './fields.ts';
 import { nameParam, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from './params.ts';
 
@@ -19,12 +22,13 @@ export const volumeModify = defineCommand({
     const { volumes, caller } = cluster;
     const before = volumes.catalog.require(args.name);
     const change = settingsFrom(args, cluster, before);
-    if (!('source' in change)) return volumes.modify(caller, args.name, change);
+    const save = (): VolumeRecord => volumes.modify(caller, args.name, change);
+    if (!('source' in change)) return savingWithTier(args, cluster, before, save);
     for (const action of ['m', 'restore'] as const) volumes.requireAction(caller, before, action);
     volumes.jobs.stop(before.id, 'copy', 'AbortedInternal');
     if (!change.source) volumes.jobs.stop(before.id, 'tier', 'AbortedInternal');
     // Under the volume's lock, so that no write and no run ends in a volume that has changed its role.
-    volumes.get(before.id).db.transaction(() => volumes.modify(caller, args.name, change));
+    volumes.get(before.id).db.transaction(() => savingWithTier(args, cluster, before, save));
   },
 });
 
@@ -74,7 +78,10 @@ export const volumeRemove = defineCommand({
     const names = name ?? matching?.map((record) => record.name);
     if (!names) throw invalid('give -name or -filter', 'as in "volume remove -name shop"');
     const records = names.map((each) => cluster.volumes.catalog.require(each));
+    const tiering = new TierLifecycle(cluster);
+    tiering.prepareRemoval(records);
     cluster.mounts.remove(names, force);
     for (const record of records) new Mirrors(cluster).forget(record);
+    if (records.some(({ settings }) => settings.tierid)) tiering.finishRemoval();
   },
 });

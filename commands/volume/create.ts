@@ -19,6 +19,7 @@ import {
   text,
   volumeName,
 } from '../core/types.ts';
+import { savingWithTier } from '../tier/volume-parts.ts';
 import { mountPath, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from './params.ts';
 
 /** A node's local volumes are mounted below its name here. The directories are made with the first of them. */
@@ -81,25 +82,27 @@ export const volumeCreate = defineCommand({
     const isInLocalTree = path?.startsWith(`${LOCAL_VOLUMES}/${args.localvolumehost}/`) === true;
     const parent = path && args.allowinherit ? grantingParent(cluster.namespace, path) : undefined;
     const model = args.inherit === undefined ? parent : cluster.volumes.catalog.require(args.inherit);
-    cluster.mounts.createVolume(
-      {
-        name,
-        mountPath: path,
-        configured: new Config(cluster.volumes).volumeDefaults(),
-        inherited: model ? inheritedFrom(model, args.skipinherit ?? []) : {},
-        settings: {
-          ...(args.localvolumehost && { replication: 1, nsreplication: 1 }),
-          ...settingsFrom(args, cluster),
-          ...argsOf(placementParams, args),
+    const save = (): VolumeRecord =>
+      cluster.mounts.createVolume(
+        {
+          name,
+          mountPath: path,
+          configured: new Config(cluster.volumes).volumeDefaults(),
+          inherited: model ? inheritedFrom(model, args.skipinherit ?? []) : {},
+          settings: {
+            ...(args.localvolumehost && { replication: 1, nsreplication: 1 }),
+            ...settingsFrom(args, cluster),
+            ...argsOf(placementParams, args),
+          },
         },
-      },
-      {
-        ...(rootdirperms && { mode: Number.parseInt(rootdirperms, 8) }),
-        ...(rootdiruser && { owner: rootdiruser }),
-        ...(rootdirgroup && { ownerGroup: rootdirgroup }),
-        tags: storedTags(cluster.volumes.policies.checkTags(args.rootdirsecuritypolicy ?? [])),
-      },
-    );
+        {
+          ...(rootdirperms && { mode: Number.parseInt(rootdirperms, 8) }),
+          ...(rootdiruser && { owner: rootdiruser }),
+          ...(rootdirgroup && { ownerGroup: rootdirgroup }),
+          tags: storedTags(cluster.volumes.policies.checkTags(args.rootdirsecuritypolicy ?? [])),
+        },
+      );
+    savingWithTier(args, cluster, undefined, save);
     try {
       if (path && args.mount) cluster.mounts.mount(name, path, args.createparent || isInLocalTree);
     } catch (error) {

@@ -12,7 +12,7 @@ import { auditFields } from '../audit/volume-parts.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import type { Cell } from '../core/output.ts';
 import { mirrorFields } from '../mirror/volume-fields.ts';
-import { tierFields } from '../tier/volume-parts.ts';
+import { tierFields } from '../tier/volume-fields.ts';
 
 /** A volume, with the facts that need its file or its parent's left until they are asked for. */
 export interface VolumeItem extends VolumeRecord {

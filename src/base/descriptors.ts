@@ -1,4 +1,4 @@
-import { readSync, writeSync } from 'node:fs';
+import { closeSync, fsyncSync, openSync, readSync, writeSync } from 'node:fs';
 import { codeOf } from './errors.ts';
 
 // Blocking reads and writes: they give back-pressure for free, and spare start-up the cost of Node's streams.
@@ -24,6 +24,16 @@ function retrying(call: () => number): number {
 export function writeAll(descriptor: number, data: string | Buffer): void {
   const bytes = typeof data === 'string' ? Buffer.from(data) : data;
   for (let done = 0; done < bytes.length; ) done += retrying(() => writeSync(descriptor, bytes, done));
+}
+
+/** Makes the names in a folder survive a power cut. */
+export function syncFolder(folder: string): void {
+  const descriptor = openSync(folder, 'r');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 /** Yields bytes as they arrive. With a `position` it reads from there, whatever has been read or written before. */

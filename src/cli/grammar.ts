@@ -1,6 +1,7 @@
 import type { Command, Param } from '../../commands/core/declare.ts';
 import type { DashedType } from '../../commands/core/types.ts';
 import { invalid, notSupported } from '../base/errors.ts';
+import { mayHoldSecret } from '../base/secrets.ts';
 import { nearest } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
 import { findFlag, flagsOf, operandsOf, spellFlag } from './flags.ts';
@@ -70,7 +71,9 @@ function assignOperands(command: Command, bare: Word[], assignment: Assignment):
   const [extra] = bare;
   if (!extra) return;
   const hint = 'put a value that holds spaces in single quotes, and its flag before it';
-  throw blame(invalid(`unexpected word ${quote(extra.text)}`, hint), extra);
+  // It may be the rest of a secret that the system's shell has split.
+  const isSecret = mayHoldSecret(extra.text) || [...assignment.keys()].some((name) => command.params[name]?.secret);
+  throw blame(invalid(isSecret ? 'unexpected word' : `unexpected word ${quote(extra.text)}`, hint), extra);
 }
 
 export function assignWords(command: Command, words: readonly Word[]): Assignment {

@@ -1,16 +1,7 @@
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  mkdtempSync,
-  openSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Caller } from '../access/caller.ts';
+import { syncFolder } from '../base/descriptors.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { didYouMean } from '../base/suggest.ts';
@@ -18,6 +9,7 @@ import { quote } from '../base/text.ts';
 import { hasMoreInodesThan } from '../fs/inodes.ts';
 import type { Database, StoreOptions } from '../store/database.ts';
 import { createDatabase, openDatabase } from '../store/format.ts';
+import { readOffloaded } from '../tiering/archive.ts';
 import { Catalog } from '../volumes/catalog.ts';
 import { UserTransaction } from '../volumes/user-transaction.ts';
 import { Volumes } from '../volumes/volumes.ts';
@@ -118,7 +110,14 @@ export class Home implements Clusters {
   }
 
   private volumesIn(folder: string, name: string, catalog: Database, transaction = this.transaction): Volumes {
-    return new Volumes(name, new Catalog(catalog), join(folder, VOLUMES_FOLDER), VOLUME_FORMAT, transaction);
+    return new Volumes(
+      name,
+      new Catalog(catalog),
+      join(folder, VOLUMES_FOLDER),
+      VOLUME_FORMAT,
+      transaction,
+      readOffloaded,
+    );
   }
 
   /** Built aside and renamed into place, so that of two racing processes one wins and neither sees half of it. */
@@ -147,15 +146,6 @@ export class Home implements Clusters {
     } finally {
       rmSync(draft, { recursive: true, force: true });
     }
-  }
-}
-
-function syncFolder(folder: string): void {
-  const descriptor = openSync(folder, 'r');
-  try {
-    fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
   }
 }
 

@@ -52,6 +52,7 @@ export function unpack({ codec, data }: Packed, size: number): Buffer {
   return CODECS[codec].expand(data, size);
 }
 
-export function checksumOf(data: Buffer): number {
-  return zlib().crc32(data);
+/** `before` is the checksum of the bytes that lead up to these. */
+export function checksumOf(data: Buffer, before = 0): number {
+  return zlib().crc32(data, before);
 }

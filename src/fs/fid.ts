@@ -1,5 +1,8 @@
+import type { Inode } from './inodes.ts';
+
 const FIRST_CONTAINER = 2048;
 const RESERVED_INODES = 15;
+const PRIMARY_CHUNK_BYTES = 65536;
 
 /**
  * `<container>.<inode>.<version>`. A volume is one container, and its top directory is `.16.2`, as on a cluster.
@@ -7,4 +10,18 @@ const RESERVED_INODES = 15;
  */
 export function fidOf(volumeId: number, ino: number, chunk = 0): string {
   return `${FIRST_CONTAINER + volumeId}.${RESERVED_INODES + ino}.${2 * (ino + chunk)}`;
+}
+
+export interface ReportedChunk {
+  readonly fid: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The chunks that a cluster would cut a file into: its first 64 KB, then one for each chunk size. */
+export function reportedChunks(volumeId: number, { ino, size, chunkSize }: Inode): ReportedChunk[] {
+  const step = chunkSize || size;
+  const length = size > PRIMARY_CHUNK_BYTES ? Math.ceil(size / step) : 0;
+  const ends = [PRIMARY_CHUNK_BYTES, ...Array.from({ length }, (_, at) => (at + 1) * step)];
+  return ends.map((end, at) => ({ fid: fidOf(volumeId, ino, at), start: ends[at - 1] ?? 0, end }));
 }

@@ -8,7 +8,7 @@ function addColumns(table: string, columns: readonly string[]): string {
 
 const FILL_INODES = "SET accessed = modified, stored = size, compression = iif(kind = 'file', 'off', compression)";
 
-/** Adds links, compression, checksums, ACEs, tags and extended attributes. No chunk is rewritten. */
+/** Adds links, compression, checksums, tiering, ACEs, tags and extended attributes. No chunk is rewritten. */
 export const FILES_SCHEMA_2 = `
   ${addColumns('inodes', [
     'links INTEGER NOT NULL DEFAULT 1',
@@ -29,6 +29,9 @@ export const FILES_SCHEMA_2 = `
   UPDATE inodes ${FILL_INODES};
   UPDATE inodes_past ${FILL_INODES};
   ${addColumns('chunks', ["codec TEXT NOT NULL DEFAULT 'off'", 'size INTEGER', 'checksum INTEGER'])}
+  ${addColumns('chunks', ['remote INTEGER', 'remoteBytes INTEGER'])}
+  CREATE INDEX chunks_remote ON chunks (remote) WHERE remote IS NOT NULL;
+  CREATE INDEX chunks_past_remote ON chunks_past (remote) WHERE remote IS NOT NULL;
   ${epochTableSchema({
     name: 'xattrs',
     key: ['ino INTEGER NOT NULL', 'name TEXT NOT NULL'],

@@ -23,6 +23,8 @@ export interface DumpHeader {
   readonly state: string;
   readonly usedBytes: number;
   readonly aces: Pick<VolumeSettings, 'readAce' | 'writeAce'>;
+  /** Whether the volume is. The dump itself is always whole. */
+  readonly isTiered: boolean;
   /** The length of the SQLite file. */
   readonly bodyBytes: number;
 }

@@ -9,6 +9,7 @@ import { changesBetween, saveChanges } from '../store/changes.ts';
 import { currentEpochs } from '../store/epochs.ts';
 import { createDatabase } from '../store/format.ts';
 import { withScratchFile } from '../store/scratch.ts';
+import { fetchingOffloaded } from '../tiering/copies.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { readHolds } from '../volumes/holds.ts';
 import { type DumpHeader, packDump } from './dump-file.ts';
@@ -44,7 +45,8 @@ function saveBody({ volumes }: Cluster, record: VolumeRecord, base: string | und
         const from = base === undefined ? 0 : holds.findLast(({ state }) => state === base)?.epoch;
         if (from === undefined || holds.at(-1)?.epoch !== end.epoch) throw stateIsGone(record);
         const write = { db, ...currentEpochs(db) };
-        saveChanges(write, changesBetween(from, end.epoch), { onBytes: () => options.checkCancelled?.() });
+        const copying = fetchingOffloaded(volumes.get(record.id), { onBytes: () => options.checkCancelled?.() });
+        saveChanges(write, changesBetween(from, end.epoch), copying);
         followInodeNumbers(write);
       });
     } finally {
@@ -71,6 +73,7 @@ export function* dumpVolume(cluster: Cluster, record: VolumeRecord, request: Dum
       state: end.state,
       usedBytes: end.usedBytes,
       aces: { readAce: end.readAce, writeAce: end.writeAce },
+      isTiered: record.settings.tieringenable === true,
       bodyBytes: fstatSync(descriptor).size,
     };
     yield* packDump(header, readPieces(descriptor, PIECE_BYTES));

@@ -2,6 +2,7 @@ import { Errno, MaprError } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Snapshots } from '../snapshots/snapshots.ts';
 import { bytesOfChanges, changesBetween } from '../store/changes.ts';
+import { fetchingOffloaded, offloadedBytesOf } from '../tiering/copies.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { type Hold, lastReceived, readHolds } from '../volumes/holds.ts';
 import { type Job, type JobRecord, MIRROR_JOB } from '../volumes/jobs.ts';
@@ -89,8 +90,10 @@ export class Mirrors {
         const base = isFull ? undefined : own.find(twinOf);
         const changes = changesBetween((base && twinOf(base)?.epoch) ?? 0, sent.epoch);
         job.report(0, { isFull: changes.isWhole });
-        const onBytes = pacer(job, bytesOfChanges(db, changes), rateOf(this.cluster.volumes, mirror));
-        return { base, changes, options: { onBytes } };
+        const fetched = source.record.settings.tierid ? offloadedBytesOf(db, changes) : 0;
+        const onBytes = pacer(job, bytesOfChanges(db, changes) + fetched, rateOf(this.cluster.volumes, mirror));
+        const volume = source.cluster.volumes.get(source.record.id);
+        return { base, changes, options: fetchingOffloaded(volume, { onBytes }, job.checkStop) };
       },
       beforeCommit: job.checkStop,
     });

@@ -65,7 +65,8 @@ export function restoreDump(cluster: Cluster, source: ByteSource, { name, create
     }
     // Brings the rows of an older maprlite up to date, and refuses those of a newer one.
     openDatabase(file, volumes.format, volumes.catalog.db.options).close();
-    const mirror = present ?? mounts.createVolume({ name, settings: { source: header.volume, ...header.aces } });
+    const settings = { source: header.volume, ...header.aces, ...(header.isTiered && { tieringenable: true }) };
+    const mirror = present ?? mounts.createVolume({ name, settings });
     try {
       apply(cluster, mirror, file, header);
     } catch (error) {

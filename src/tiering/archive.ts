@@ -68,8 +68,9 @@ export class Archive {
     }
   }
 
-  lost({ object }: Piece): MaprError {
-    return new MaprError(Errno.io, `the tier's object ${this.store.placeOf(this.keyOf(object))} is missing or damaged`, {
+  lost(piece: Piece | undefined): MaprError {
+    const place = this.store.placeOf(this.keyOf(piece?.object ?? '*'));
+    return new MaprError(Errno.io, `the tier's object ${place} is missing or damaged`, {
       hint: 'put the object back, or mount its disk; "maprlite fsck" lists the files that need it',
     });
   }

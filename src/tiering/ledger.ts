@@ -51,7 +51,8 @@ export function tierBytes(db: Database): { total: number; reclaimable: number } 
 }
 
 export function piecesRecalledBy(db: Database, time: number): Piece[] {
-  const sql = 'SELECT * FROM tier_pieces INDEXED BY tier_pieces_recalled WHERE recalled <= @time ORDER BY object, position';
+  const sql =
+    'SELECT * FROM tier_pieces INDEXED BY tier_pieces_recalled WHERE recalled <= @time ORDER BY object, position';
   return db.all(sql, { time });
 }
 

@@ -77,7 +77,10 @@ export class TierLifecycle {
     const { volumes, caller } = this.host;
     const tier = this.tiers.list().find(({ volumeId }) => records.some(({ id }) => id === volumeId));
     if (tier) {
-      throw invalid(`that is the metadata volume of tier ${tier.name}`, `it goes with "tier remove -name ${tier.name}"`);
+      throw invalid(
+        `that is the metadata volume of tier ${tier.name}`,
+        `it goes with "tier remove -name ${tier.name}"`,
+      );
     }
     for (const record of records) volumes.requireAction(caller, record, 'd');
     for (const { id } of records) volumes.jobs.stop(id, 'tier', 'AbortedInternal');
@@ -137,19 +140,20 @@ export class TierLifecycle {
     } catch (error) {
       if (!isFailureOfOne(error)) throw error;
       const giveUp = `tier remove -name ${this.tiers.byId(tenant.tierId)?.name} -force true`;
-      throw error.with({ hint: `the tier holds objects of a removed volume; try again, or leave them with "${giveUp}"` });
+      throw error.with({
+        hint: `the tier holds objects of a removed volume; try again, or leave them with "${giveUp}"`,
+      });
     }
   }
 
   private drop(tier: Tier): void {
     const { volumes } = this.host;
-    volumes.changeCatalog(() => {
+    volumes.changeCatalog((catalog) => {
       this.requireUnused(tier);
       this.tiers.delete(tier);
+      catalog.markRemoved(tier.volumeId);
     });
-    // A kill here leaves an empty volume, which can be removed like any other.
-    const record = volumes.catalog.byId(tier.volumeId);
-    if (record) this.ownMounts.remove([record.name], true);
+    volumes.purgeRemoved();
     const folder = warmFolder(volumes, tier.id);
     onHostPath(folder, () => rmSync(folder, { recursive: true, force: true }));
   }

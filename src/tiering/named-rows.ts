@@ -46,6 +46,8 @@ export abstract class NamedRows<Item extends Named> {
       throw invalid(`${quote(name)} is not a ${this.noun} name`, 'use up to 128 letters, digits and _ . -');
     }
     if (this.list().every((other) => other.name !== name)) return;
-    throw new MaprError(Errno.exists, `The ${this.noun} ${quote(name)} already exists`, { hint: 'choose another name' });
+    throw new MaprError(Errno.exists, `The ${this.noun} ${quote(name)} already exists`, {
+      hint: 'choose another name',
+    });
   }
 }

@@ -21,7 +21,10 @@ export function purgeRecalled(run: TierRun, pieces: readonly Piece[]): number {
   });
 }
 
-function soundChunks(run: TierRun, placements: readonly Placement[]): { chunk: Placement; data: Buffer; sum: number }[] {
+function soundChunks(
+  run: TierRun,
+  placements: readonly Placement[],
+): { chunk: Placement; data: Buffer; sum: number }[] {
   return placements.flatMap((chunk) => {
     const local = readLocalChunk(run.db, chunk);
     if (!local) return [];
@@ -42,7 +45,9 @@ export function offloadChunks(run: TierRun, local: () => Iterable<Placement>): v
     const purged = purgeRecalled(run, recalled);
     const uploaded = run.upload(soundChunks(run, batch));
     const freed = run.commit((write) =>
-      uploaded.map(({ chunk, data, sum, location }) => markOffloaded(write, chunk, data, addPiece(write, location, sum))),
+      uploaded.map(({ chunk, data, sum, location }) =>
+        markOffloaded(write, chunk, data, addPiece(write, location, sum)),
+      ),
     );
     run.advance(sumOf(batch.map(({ bytes }) => bytes)), purged + sumOf(freed));
   }

@@ -43,7 +43,10 @@ export interface Tenant {
 type TierRow = Named & { volumeId: number; isAutomatic: number; target: string | null };
 
 function stored(access: Access | undefined): { target: string | null; keys: string | null } {
-  return { target: access ? JSON.stringify(access.target) : null, keys: access ? JSON.stringify(access.keys ?? null) : null };
+  return {
+    target: access ? JSON.stringify(access.target) : null,
+    keys: access ? JSON.stringify(access.keys ?? null) : null,
+  };
 }
 
 /** The catalog's rows of tiers and tenants. */

@@ -2,9 +2,11 @@ import type { Finding } from '../base/finding.ts';
 import { sumOf } from '../base/iterate.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { bytesOfFiles, checkNamespace } from '../fs/check.ts';
+import { checkChunks } from '../fs/chunks.ts';
 import { checkEpochs } from '../store/check.ts';
 import type { Database } from '../store/database.ts';
 import { bytesOfTables, checkTables } from '../tables/check.ts';
+import { checkTier } from '../tiering/check.ts';
 import { checkHolds } from '../volumes/holds.ts';
 import type { Volume } from '../volumes/volume.ts';
 
@@ -22,6 +24,8 @@ function* checkUsage(volume: Volume): Generator<Finding> {
 export const FILE_CHECKS: Readonly<Record<string, Check>> = {
   epochs: ({ db }) => checkEpochs(db),
   snapshots: ({ db }) => checkHolds(db),
+  checksums: ({ db }) => checkChunks(db),
+  tier: checkTier,
 };
 
 /** These look at one state of a volume: the present, or a snapshot. */

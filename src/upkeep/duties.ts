@@ -4,6 +4,8 @@ import { Schedules } from '../schedules/schedules.ts';
 import { Snapshots } from '../snapshots/snapshots.ts';
 import { sweepScratch } from '../store/scratch.ts';
 import { purgeDocuments } from '../tables/purge.ts';
+import { compactIfDue, offloadIfDue } from '../tiering/due.ts';
+import { TierLifecycle } from '../tiering/lifecycle.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 
 /** It does whatever of its work is due, and says what that was, a line for each thing. */
@@ -51,8 +53,11 @@ export const VOLUME_DUTIES: Readonly<Record<string, VolumeDuty>> = {
   expiry: expireSnapshots,
   snapshot: takeSnapshot,
   mirror: runMirror,
+  offload: offloadIfDue,
+  compaction: compactIfDue,
 };
 
 export const CLUSTER_DUTIES: Readonly<Record<string, ClusterDuty>> = {
   leftovers: clearLeftovers,
+  tiers: (cluster) => new TierLifecycle(cluster).freeLeftovers(),
 };

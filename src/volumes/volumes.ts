@@ -17,6 +17,7 @@ import { Jobs, LANES, type Lane } from './jobs.ts';
 import { Policies } from './policies.ts';
 import { Roles } from './roles.ts';
 import { changeSettings, DEFAULT_SETTINGS, type VolumeSettings } from './settings.ts';
+import { checkTieredName } from './tier-settings.ts';
 import type { UserTransaction } from './user-transaction.ts';
 import { Volume } from './volume.ts';
 
@@ -63,6 +64,8 @@ export class Volumes {
     readonly folder: string,
     readonly format: Format,
     readonly transaction: UserTransaction,
+    /** Fetches the data of a chunk from the volume's tier, which this folder knows nothing about. */
+    readonly readOffloaded: (volume: Volume, remote: number) => Buffer,
   ) {}
 
   get alarms(): Alarms {
@@ -133,6 +136,7 @@ export class Volumes {
       (current, change) => this.applyChange(current, change ?? {}, caller.now()),
       defaults,
     );
+    checkTieredName(name, chosen);
     return this.changeCatalog((catalog) => {
       let id = catalog.nextVolumeId();
       // A file that the catalog does not know may be all that is left of a volume; never write over it.
@@ -156,12 +160,14 @@ export class Volumes {
     });
   }
 
-  modify(caller: Caller, name: string, change: SettingsChange): void {
-    this.changeCatalog((catalog) => {
+  modify(caller: Caller, name: string, change: SettingsChange): VolumeRecord {
+    return this.changeCatalog((catalog) => {
       const record = catalog.require(name);
       if (change.acl) this.requireAction(caller, record, 'a');
       if (Object.keys(change).some((key) => key !== 'acl')) this.requireAction(caller, record, 'm');
-      catalog.save({ ...record, settings: this.applyChange(record.settings, change, caller.now()) });
+      const changed = { ...record, settings: this.applyChange(record.settings, change, caller.now()) };
+      catalog.save(changed);
+      return changed;
     });
   }
 
@@ -170,6 +176,7 @@ export class Volumes {
     this.changeCatalog((catalog) => {
       const record = catalog.require(name);
       refuseRoot(record, 'renamed');
+      checkTieredName(newName, record.settings);
       this.requireAction(caller, record, 'm');
       catalog.save({ ...record, name: newName });
     });

@@ -1,4 +1,5 @@
 import type { Excerpt, MaprError } from '../../base/errors.ts';
+import { mayHoldSecret } from '../../base/secrets.ts';
 import { escapeControls } from '../../base/text.ts';
 import type { Theme } from './theme.ts';
 
@@ -32,7 +33,7 @@ export function errorLines(error: MaprError, width: number, theme?: Theme): stri
   const { excerpt } = error.details;
   return [
     `${theme?.chalk.red.bold('error:') ?? 'error:'} ${escapeControls(error.description)}`,
-    ...(theme && excerpt ? pointer(excerpt, width, theme) : []),
+    ...(theme && excerpt && !mayHoldSecret(excerpt.text) ? pointer(excerpt, width, theme) : []),
     ...hintLines(error, theme),
   ];
 }

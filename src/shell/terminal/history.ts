@@ -1,5 +1,6 @@
 import { appendFileSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { mayHoldSecret } from '../../base/secrets.ts';
 
 const MAX_ENTRIES = 1000;
 const MAX_ENTRY_LENGTH = 1 << 16;
@@ -32,11 +33,11 @@ export class History {
     });
   }
 
-  /** As in bash, input that starts with a space is not written down. */
+  /** As in bash, input that starts with a space is not written down. Nor is a secret. */
   add(entry: string): void {
     if (entry.trim() === '' || entry === this.entries.at(-1)) return;
     this.entries.push(entry);
-    if (entry.startsWith(' ') || entry.length > MAX_ENTRY_LENGTH) return;
+    if (entry.startsWith(' ') || entry.length > MAX_ENTRY_LENGTH || mayHoldSecret(entry)) return;
     this.ifPossible(() => {
       mkdirSync(dirname(this.file), { recursive: true, mode: 0o700 });
       appendFileSync(this.file, lineOf(entry), { mode: 0o600 });

@@ -110,9 +110,8 @@ export class S3Store implements ObjectStore {
     const { status, body } = response;
     if (status >= 200 && status < 300) return body;
     const isDenied = status === 401 || status === 403;
-    const message = `the object store answered ${`${status} ${codeIn(response) ?? ''}`.trim()}`;
+    const message = `the object store at ${this.placeOf(key)} answered ${`${status} ${codeIn(response) ?? ''}`.trim()}`;
     throw new MaprError(isDenied ? Errno.accessDenied : Errno.io, message, {
-      place: this.placeOf(key),
       hint: isDenied ? ROTATE : status >= 500 ? 'try again later' : 'check the URL and the region in "tier info"',
     });
   }
@@ -125,8 +124,7 @@ export class S3Store implements ObjectStore {
       outcome = this.sendOnce(call);
     }
     if (!('failure' in outcome)) return outcome;
-    throw new MaprError(Errno.io, `the object store cannot be reached: ${outcome.failure}`, {
-      place: this.target.url,
+    throw new MaprError(Errno.io, `the object store at ${this.target.url} cannot be reached: ${outcome.failure}`, {
       hint: 'check the network and the URL in "tier info", then try again',
     });
   }

@@ -1,0 +1,84 @@
+import { invalid, MaprError } from '../../src/base/errors.ts';
+import { positionOf } from '../../src/base/text.ts';
+import type { AccessKeys } from '../../src/tiering/stores/s3.ts';
+import { hostFileSource } from '../../src/transfer/sources.ts';
+import { TextDecoding } from '../../src/transfer/text-decoding.ts';
+import { type LooseValue, parseLooseJson } from '../core/loose-json.ts';
+
+// No message here repeats any of the text, since a slip can put a key in any part of it.
+
+const EXAMPLE = '{"bucketName":"archive","region":"us-east-1","credentials":{"accessKey":"...","secretKey":"..."}}';
+const HINT = `write it like '${EXAMPLE}'`;
+const MAX_BYTES = 16_384;
+
+const PATTERNS = {
+  bucketName: [/^\w[\w.-]{0,254}$/, 'letters, digits and _ . -'],
+  region: [/^[\w-]{1,64}$/, 'letters, digits and _ -'],
+  accessKey: [/^[!-~]+$/, 'printable ASCII without spaces'],
+  secretKey: [/^\P{Cc}+$/u, 'text on one line'],
+  sessionToken: [/^[!-~]+$/, 'printable ASCII without spaces'],
+} as const;
+type Key = keyof typeof PATTERNS;
+
+export interface Credentials {
+  readonly bucket: string;
+  readonly region: string | undefined;
+  readonly keys: AccessKeys | undefined;
+}
+
+function membersOf(value: LooseValue, known: readonly string[], where: string): Record<string, LooseValue | undefined> {
+  if (typeof value === 'object' && Object.keys(value).every((key) => known.includes(key)))
+    return { ...(value as object) };
+  throw invalid(`${where} takes only the keys ${known.join(', ')}`, HINT);
+}
+
+function textOf(members: Record<string, LooseValue | undefined>, key: Key): string {
+  const [value, [pattern, wanted]] = [members[key], PATTERNS[key]];
+  if (typeof value === 'string' && pattern.test(value.trim())) return value.trim();
+  throw invalid(value === undefined ? `${key} is missing` : `${key} must be ${wanted}`, HINT);
+}
+
+function keysOf(value: LooseValue): AccessKeys {
+  const members = membersOf(value, ['accessKey', 'secretKey', 'sessionToken'], '"credentials"');
+  return {
+    accessKeyId: textOf(members, 'accessKey'),
+    secretAccessKey: textOf(members, 'secretKey'),
+    sessionToken: members.sessionToken === undefined ? undefined : textOf(members, 'sessionToken'),
+  };
+}
+
+function parseQuietly(text: string): LooseValue {
+  try {
+    return parseLooseJson(text, '{', 2, EXAMPLE);
+  } catch (error) {
+    if (!(error instanceof MaprError)) throw error;
+    const { line, column } = positionOf(text, error.details.excerpt?.offset ?? 0);
+    throw invalid(error.message, HINT).within(`line ${line}, column ${column}`);
+  }
+}
+
+export function parseCredentials(text: string): Credentials {
+  const members = membersOf(parseQuietly(text), ['bucketName', 'region', 'credentials'], 'it');
+  return {
+    bucket: textOf(members, 'bucketName'),
+    region: members.region ? textOf(members, 'region') : undefined,
+    keys: members.credentials === undefined ? undefined : keysOf(members.credentials),
+  };
+}
+
+export function readCredentials(path: string): Credentials {
+  if (/[{}]/.test(path)) throw invalid('-credential names a file', 'give the JSON itself with -credential_str');
+  const pieces: Buffer[] = [];
+  for (const piece of hostFileSource(path).read()) {
+    pieces.push(piece);
+    if (Buffer.concat(pieces).length > MAX_BYTES) throw invalid('it is too long for credentials', HINT).within(path);
+  }
+  try {
+    const decoding = new TextDecoding();
+    const parts = [decoding.decode(Buffer.concat(pieces)), decoding.decode()];
+    if (parts.some(({ fault }) => fault)) throw invalid('it is not UTF-8 or UTF-16', 'save it as UTF-8');
+    return parseCredentials(parts.map(({ text }) => text).join(''));
+  } catch (error) {
+    throw error instanceof MaprError ? error.within(path) : error;
+  }
+}
