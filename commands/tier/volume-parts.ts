@@ -110,12 +110,12 @@ export function tierSettingsFrom(args: TierArgs, cluster: Cluster, current?: Vol
 
 /** Runs `save`, which makes or changes the volume, and gives the volume its tier if the flags ask for one. */
 export function savingWithTier(
-  args: TierArgs,
+  args: TierArgs & { readonly name: string },
   cluster: Cluster,
   current: VolumeRecord | undefined,
-  save: () => VolumeRecord,
+  save: () => void,
 ): void {
-  const { tiername: tierName, ecscheme, tierencryption: isEncrypted = true, tierkey } = args;
+  const { name, tiername: tierName, ecscheme, tierencryption: isEncrypted = true, tierkey } = args;
   if (!isEnrolling(args, current)) save();
-  else enrol(cluster, { tierName, ecscheme, isEncrypted, phrase: tierkey === 'auto' ? undefined : tierkey }, save);
+  else enrol(cluster, name, { tierName, ecscheme, isEncrypted, phrase: tierkey === 'auto' ? undefined : tierkey }, save);
 }

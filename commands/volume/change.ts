@@ -1,7 +1,6 @@
 import { invalid } from '../../src/base/errors.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
 import { TierLifecycle } from '../../src/tiering/lifecycle.ts';
-import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, commaList, text, volumeName } from '../core/types.ts';
 import { savingWithTier } from '../tier/volume-parts.ts';
@@ -22,7 +21,7 @@ export const volumeModify = defineCommand({
     const { volumes, caller } = cluster;
     const before = volumes.catalog.require(args.name);
     const change = settingsFrom(args, cluster, before);
-    const save = (): VolumeRecord => volumes.modify(caller, args.name, change);
+    const save = (): void => volumes.modify(caller, args.name, change);
     if (!('source' in change)) return savingWithTier(args, cluster, before, save);
     for (const action of ['m', 'restore'] as const) volumes.requireAction(caller, before, action);
     volumes.jobs.stop(before.id, 'copy', 'AbortedInternal');

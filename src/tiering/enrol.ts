@@ -1,6 +1,5 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { AUTOMATIC_TIERING } from '../schedules/schema.ts';
-import type { VolumeRecord } from '../volumes/catalog.ts';
 import type { VolumeSettings } from '../volumes/settings.ts';
 import { TIER_DEFAULTS } from '../volumes/tier-settings.ts';
 import { newKey } from './cipher.ts';
@@ -23,13 +22,14 @@ function settingsIn({ id, target }: Tier, { ecscheme, isEncrypted }: Enrolment):
 }
 
 /** Gives a volume its tier, in the same commit as `save`, which makes or changes the volume. */
-export function enrol(host: TierHost, enrolment: Enrolment, save: () => VolumeRecord): void {
+export function enrol(host: TierHost, name: string, enrolment: Enrolment, save: () => void): void {
   const [tiers, lifecycle] = [new Tiers(host.volumes), new TierLifecycle(host)];
   const { tierName, phrase } = enrolment;
   const tier = host.volumes.changeCatalog((catalog) => {
     const named = tierName === undefined ? undefined : tiers.require(tierName);
-    const record = save();
-    const { id, uuid, name } = record;
+    save();
+    const record = catalog.require(name);
+    const { id, uuid } = record;
     if (tiers.tenant(uuid)) {
       throw new MaprError(Errno.busy, `volume ${name} was given a tier meanwhile`, { hint: 'see "volume info"' });
     }

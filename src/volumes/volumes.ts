@@ -160,14 +160,12 @@ export class Volumes {
     });
   }
 
-  modify(caller: Caller, name: string, change: SettingsChange): VolumeRecord {
-    return this.changeCatalog((catalog) => {
+  modify(caller: Caller, name: string, change: SettingsChange): void {
+    this.changeCatalog((catalog) => {
       const record = catalog.require(name);
       if (change.acl) this.requireAction(caller, record, 'a');
       if (Object.keys(change).some((key) => key !== 'acl')) this.requireAction(caller, record, 'm');
-      const changed = { ...record, settings: this.applyChange(record.settings, change, caller.now()) };
-      catalog.save(changed);
-      return changed;
+      catalog.save({ ...record, settings: this.applyChange(record.settings, change, caller.now()) });
     });
   }
 
