@@ -117,5 +117,6 @@ export function savingWithTier(
 ): void {
   const { name, tiername: tierName, ecscheme, tierencryption: isEncrypted = true, tierkey } = args;
   if (!isEnrolling(args, current)) save();
-  else enrol(cluster, name, { tierName, ecscheme, isEncrypted, phrase: tierkey === 'auto' ? undefined : tierkey }, save);
+  else
+    enrol(cluster, name, { tierName, ecscheme, isEncrypted, phrase: tierkey === 'auto' ? undefined : tierkey }, save);
 }
