@@ -38,7 +38,7 @@ export interface ParamOptions {
   readonly default?: string;
   /** It has no meaning on one machine: it is validated, stored and reported back. Any other parameter is enforced. */
   readonly recorded?: true;
-  /** Its value may be a key or a password, so no log, message or history may hold it. */
+  /** Its value never reaches a log. */
   readonly secret?: true;
   readonly aliases?: readonly string[];
   /** Given as a bare word, in the order of declaration. */

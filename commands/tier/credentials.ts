@@ -26,9 +26,10 @@ export interface Credentials {
   readonly keys: AccessKeys | undefined;
 }
 
+/** A null, which the parser reads as text, counts as left out. */
 function membersOf(value: LooseValue, known: readonly string[], where: string): Record<string, LooseValue | undefined> {
-  if (typeof value === 'object' && Object.keys(value).every((key) => known.includes(key)))
-    return { ...(value as object) };
+  const members = typeof value === 'object' ? Object.entries(value).filter(([, each]) => each !== 'null') : undefined;
+  if (members?.every(([key]) => known.includes(key))) return Object.fromEntries(members);
   throw invalid(`${where} takes only the keys ${known.join(', ')}`, HINT);
 }
 

@@ -44,6 +44,7 @@ test('what makes no sense is refused, and leaves nothing behind', async (t) => {
     'tier create -name x -type cold -url http://127.0.0.1:1': /needs a bucket and keys/,
     'tier create -name x -type cold -url file:///x -tag Azure-Blobs': /not supported/,
     'tier modify -name t -url file:///elsewhere': /changes where the tier is/,
+    'tier create -name x -type cold -url file:///x -credential_str {bucketName:null}': /bucketName is missing/,
     'tier modify -name warm -tag S3-AWS': /is warm/,
     'tier rule create -name r -expr m:3': /column 1: expected u:<user>/,
     "tier rule create -name r -expr '(s:1k | p)'": /column 9: expected u:<user>/,
