@@ -27,13 +27,23 @@ function inverseOf(value: number): number {
   return productsOf(value).indexOf(1);
 }
 
-/** Adds `factor` times `source` to `target`. */
+function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
+/** Adds `factor` times `source` to `target`, four bytes at a time. */
 function addMultiple(target: Uint8Array, source: Uint8Array, factor: number): void {
   if (factor === 0) return;
   const products = productsOf(factor);
-  for (let at = 0; at < source.length; at++) {
-    target[at] = (target[at] as number) ^ (products[source[at] as number] as number);
+  const by = (byte: number): number => products[byte & 0xff] as number;
+  const [from, to] = [viewOf(source), viewOf(target)];
+  let at = 0;
+  for (const lastWord = source.length - 4; at <= lastWord; at += 4) {
+    const word = from.getInt32(at, true);
+    const product = by(word) | (by(word >> 8) << 8) | (by(word >> 16) << 16) | (by(word >> 24) << 24);
+    to.setInt32(at, to.getInt32(at, true) ^ product, true);
   }
+  for (; at < source.length; at++) to.setUint8(at, to.getUint8(at) ^ by(from.getUint8(at)));
 }
 
 function weightedSum(shards: readonly Uint8Array[], weights: Uint8Array): Buffer {
