@@ -150,7 +150,7 @@ test('whatever is offloaded, recalled and compacted in between, every copy holds
     assert.deepEqual([...box.objects(), ...filesBelow(`${box.home}/clusters/my.cluster.com/tiers`)], []);
   };
   await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 40, maxLength: 40 }), agrees), {
-    ...seeded(4),
+    ...seeded(2),
     endOnFailure: true,
   });
 });

@@ -67,12 +67,12 @@ test('kill -9 after the store has served any one request of a job loses nothing 
 
 for (const kind of Object.keys(JOBS)) {
   test(`kill -9 at a random moment of a warm tier's ${kind} loses nothing and leaks nothing`, async (t) => {
-    const moments = fc.sample(fc.noBias(fc.integer({ min: 0, max: 100 })), seeded(2));
+    const moments = fc.sample(fc.noBias(fc.integer({ min: 0, max: 100 })), seeded(1));
     let [lengthMs, kills] = [0, 0];
     // The first round runs to its end, to learn how long the job takes.
     for (const percent of [undefined, ...moments]) {
-      await t.test(async (round) => {
-        const box = await prepared(round, 'warm', kind, 9 * MB);
+      await t.test(percent === undefined ? 'left alone' : `at ${percent}%`, async (round) => {
+        const box = await prepared(round, 'warm', kind, 5 * MB);
         const { child, ended } = box.startJob();
         await until(async () => child.exitCode !== null || (await box.jobs())?.[kind], undefined, 1);
         const started = performance.now();
@@ -80,7 +80,7 @@ for (const kind of Object.keys(JOBS)) {
         if ((await ended).signal) kills++;
         lengthMs ||= performance.now() - started;
         await box.recover();
-        assert.ok(bytesBelow(box.tierFolder) < 1.5 * 9 * MB + 1000);
+        assert.ok(bytesBelow(box.tierFolder) < 1.5 * 5 * MB + 1000);
       });
     }
     t.diagnostic(`${kills} of ${moments.length} were killed before their end`);

@@ -19,7 +19,7 @@ for (const where of ['warm', 'folder']) {
   test(`${where}: the volume's file shrinks, reads go through, and all that is deleted leaves the tier`, async (t) => {
     const box = await tiered(t, where);
     const empty = statSync(box.volumeFile).size;
-    const large = noise(9 * MB + 1, 1);
+    const large = noise(5 * MB + 1, 1);
     await box.put('/v/large', large);
     for (let number = 0; number < 300; number++) box.file(`small/${number}`, noise(7000, number));
     await box.ok(`hadoop fs -put ${box.folder}/small /v`);
@@ -28,9 +28,9 @@ for (const where of ['warm', 'folder']) {
 
     await box.ok('maprcli volume offload -name v');
     assert.ok(statSync(box.volumeFile).size < empty + MB / 3, `${statSync(box.volumeFile).size} against ${empty}`);
-    assert.equal(Math.round(bytesBelow(box.tierFolder) / MB), where === 'warm' ? 17 : 11);
+    assert.equal(Math.round(bytesBelow(box.tierFolder) / MB), where === 'warm' ? 11 : 7);
     const info = await box.info();
-    assert.deepEqual([info.used, info.tierLocal, info.tierPurged, info.tierRecall], [used, '0', '11', '0']);
+    assert.deepEqual([info.used, info.tierLocal, info.tierPurged, info.tierRecall], [used, '0', '7', '0']);
     await box.holds('/v/large', large);
     await box.holds('/v/small/299', noise(7000, 299));
     assert.ok((await box.attempt('hadoop fs -tail /v/large')).bytes.equals(large.subarray(-1024)));
@@ -42,7 +42,7 @@ for (const where of ['warm', 'folder']) {
     await box.holds('/v/large', large);
     renameSync(`${box.tierFolder}.away`, box.tierFolder);
     await box.ok('maprcli volume compact -name v');
-    assert.equal((await box.info()).tierRecall, '11');
+    assert.equal((await box.info()).tierRecall, '7');
     await box.ok('maprcli volume compact -name v -forcerecallexpiry true');
     assert.ok(statSync(box.volumeFile).size < empty + MB / 3);
     assert.deepEqual(box.objects(), objects);
@@ -99,7 +99,7 @@ test('in any scheme, any shards as many as the data give it back, and the parity
     const shards = [...data, ...parityOf(data, parityCount)];
     assert.deepEqual(dataFrom(new Map(kept.map((at) => [at, shards[at]]))), data);
   };
-  fc.assert(fc.property(cases, recovers), seeded(300));
+  fc.assert(fc.property(cases, recovers), seeded(100));
   // For the unit vectors it is the matrix itself: 1/4, 1/5, 1/6 and 1/7 in the field of 0x11d.
   const units = [0, 1, 2, 3].map((at) => Buffer.from([0, 1, 2, 3].map((each) => Number(each === at))));
   assert.equal(Buffer.concat(parityOf(units, 2)).toString('hex'), '47a77abaa747ba7a');

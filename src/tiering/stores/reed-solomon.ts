@@ -35,15 +35,17 @@ function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
 function addMultiple(target: Uint8Array, source: Uint8Array, factor: number): void {
   if (factor === 0) return;
   const products = productsOf(factor);
-  const by = (byte: number): number => products[byte & 0xff] as number;
-  const [from, to] = [viewOf(source), viewOf(target)];
+  const from = viewOf(source);
+  const to = viewOf(target);
+  const { length } = source;
   let at = 0;
-  for (const lastWord = source.length - 4; at <= lastWord; at += 4) {
+  for (; at + 4 <= length; at += 4) {
     const word = from.getInt32(at, true);
-    const product = by(word) | (by(word >> 8) << 8) | (by(word >> 16) << 16) | (by(word >> 24) << 24);
-    to.setInt32(at, to.getInt32(at, true) ^ product, true);
+    const low = (products[word & 0xff] as number) | ((products[(word >> 8) & 0xff] as number) << 8);
+    const high = (products[(word >> 16) & 0xff] as number) | ((products[word >>> 24] as number) << 8);
+    to.setInt32(at, to.getInt32(at, true) ^ low ^ (high << 16), true);
   }
-  for (; at < source.length; at++) to.setUint8(at, to.getUint8(at) ^ by(from.getUint8(at)));
+  for (; at < length; at++) to.setUint8(at, to.getUint8(at) ^ (products[from.getUint8(at)] as number));
 }
 
 function weightedSum(shards: readonly Uint8Array[], weights: Uint8Array): Buffer {
