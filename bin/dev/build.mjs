@@ -7,7 +7,11 @@ await Promise.all([
   buildProgram('src/main.ts'),
   build({
     ...COMMON_JS,
-    entryPoints: { 'shell-worker': 'src/shell/worker.ts', 'import-worker': 'src/transfer/fast/worker.ts' },
+    entryPoints: {
+      'shell-worker': 'src/shell/worker.ts',
+      'import-worker': 'src/transfer/fast/worker.ts',
+      'http-worker': 'src/tiering/stores/http-worker.ts',
+    },
   }),
   build({
     ...SHARED,

@@ -2,6 +2,7 @@ import { Errno, MaprError } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { FIRST_CLUSTER, holdsData } from '../../src/cluster/home.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
+import { TierLifecycle } from '../../src/tiering/lifecycle.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, text } from '../core/types.ts';
 
@@ -66,6 +67,7 @@ export const clusterRemove = defineCommand({
       });
     }
     const records = doomed.volumes.catalog.list();
+    new TierLifecycle(doomed).emptyAll();
     cluster.clusters.remove(name);
     for (const record of records) new Mirrors(cluster).forget(record);
   },

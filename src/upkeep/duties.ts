@@ -9,6 +9,8 @@ import { sweepScratch } from '../store/scratch.ts';
 import { purgeStreams } from '../streams/upkeep.ts';
 import { purgeCells } from '../tables/cells/upkeep.ts';
 import { purgeDocuments } from '../tables/purge.ts';
+import { compactIfDue, offloadIfDue } from '../tiering/due.ts';
+import { TierLifecycle } from '../tiering/lifecycle.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 
 /** It does whatever of its work is due, and says what that was, a line for each thing. */
@@ -65,8 +67,11 @@ export const VOLUME_DUTIES: Readonly<Record<string, VolumeDuty>> = {
   snapshot: takeSnapshot,
   'remote mirror': pullIfDue,
   mirror: runMirror,
+  offload: offloadIfDue,
+  compaction: compactIfDue,
 };
 
 export const CLUSTER_DUTIES: Readonly<Record<string, ClusterDuty>> = {
   leftovers: clearLeftovers,
+  tiers: (cluster) => new TierLifecycle(cluster).freeLeftovers(),
 };
