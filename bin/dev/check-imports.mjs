@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 const LAYERS = [
   ['package.json', 'src/base'],
   ['src/ojai', 'src/store', 'src/access'],
-  ['src/recording'],
+  ['src/recording', 'src/outbound'],
   ['src/volumes'],
   ['src/fs', 'src/schedules'],
   ['src/tables', 'src/admin', 'src/tiering'],
