@@ -31,9 +31,11 @@ export async function run(persona: Persona, argv: readonly string[], world: Worl
   try {
     runner = new Runner(world, shells);
     const asksVersion = persona === 'maprlite' && /^(--?version|-v)$/i.test(argv[0] ?? '');
+    // The program expandaudit is one command, and has no word to choose it.
+    const words = persona === 'expandaudit' ? [persona, ...argv] : asksVersion ? argv.with(0, 'version') : argv;
     const outcome = await runner.run(
-      persona,
-      (asksVersion ? argv.with(0, 'version') : argv).map((text) => ({ text })),
+      persona === 'expandaudit' ? 'maprlite' : persona,
+      words.map((text) => ({ text })),
     );
     const endedWell = await endSession(runner);
     if (outcome === 'bad usage' && persona === 'hadoop') return HADOOP_BAD_USAGE;

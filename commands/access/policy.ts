@@ -2,9 +2,10 @@ import { POLICY_RIGHTS, type Policy, type PolicyRight, type PolicySettings } fro
 import { invalid } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import type { TagChange } from '../../src/fs/attributes.ts';
+import { exclusionsFrom, operationFields, operationParams } from '../audit/operation-parts.ts';
 import { type Args, argsOf, defineCommand, type Param, param } from '../core/declare.ts';
 import { Listing } from '../core/listing.ts';
-import { ace, boolean, choice, offOnly, path, policyNames, text, volumeName } from '../core/types.ts';
+import { ace, boolean, choice, path, policyNames, text, volumeName } from '../core/types.ts';
 import { RIGHT_HELP } from '../mfs/aces.ts';
 import { aclCell, aclChange, aclParams } from './acl-parts.ts';
 import { adding, CREATE_POLICY, removing, tagEntry } from './tagging.ts';
@@ -27,6 +28,7 @@ const storedParams = {
     choice('Disarmed', 'Armed', 'Denied'),
     'Armed enforces its ACEs, Denied refuses everyone, and Disarmed, the default, does neither',
   ),
+  auditenabled: param(boolean, 'Audit whatever is tagged with it, while audit data is on'),
   wiresecurityenabled: param(boolean, 'Encrypt traffic between nodes', { recorded: true }),
 };
 
@@ -40,11 +42,10 @@ const params = {
   readaces: param(ace, `Sets ${READ_BUNDLE.join(', ')}, unless their own flags do`),
   writeaces: param(ace, `Sets ${WRITE_BUNDLE.join(', ')}, unless their own flags do`),
   ...aclParams('securitypolicy'),
-  auditenabled: offOnly('auditing'),
+  ...operationParams,
 };
-const unsupported = ['dataauditops', 'disableddataauditops'];
 
-function settingsFrom(args: Args<typeof params>): Partial<PolicySettings> {
+function settingsFrom(args: Args<typeof params>, current?: Policy): Partial<PolicySettings> {
   const bundled = (right: PolicyRight): string | undefined =>
     READ_BUNDLE.includes(right) ? args.readaces : WRITE_BUNDLE.includes(right) ? args.writeaces : undefined;
   const aces = POLICY_RIGHTS.map((right) => [right, args[`${right}ace`] ?? bundled(right)]).filter(
@@ -53,6 +54,7 @@ function settingsFrom(args: Args<typeof params>): Partial<PolicySettings> {
   return {
     ...argsOf(storedParams, args),
     ...aclChange(args),
+    ...exclusionsFrom(args, current),
     ...(aces.length > 0 && { aces: Object.fromEntries(aces) }),
   };
 }
@@ -68,6 +70,8 @@ const listing = new Listing<Policy>(
     { name: 'allowTagging', get: ({ allowtagging }) => allowtagging },
     { name: 'accessControl', get: ({ accesscontrol }) => accesscontrol },
     { name: 'wireSecurity', get: ({ wiresecurityenabled }) => wiresecurityenabled },
+    { name: 'auditEnabled', get: ({ auditenabled }) => auditenabled ?? false },
+    ...operationFields((policy: Policy) => policy),
     { name: 'acl', get: ({ acl }) => aclCell(acl) },
     {
       name: 'securityPolicyAces',
@@ -83,7 +87,6 @@ export const policyCreate = defineCommand({
   summary: 'Create a security policy: ACEs that guard whatever is tagged with it',
   details: 'While it is Armed, an ACE that is not set admits no one, administrators included.',
   params,
-  unsupported,
   examples: [[`${CREATE_POLICY} -accesscontrol Armed -readaces 'g:hr' -writeaces 'u:ana'`]],
   run: (args, { cluster }) => cluster.volumes.policies.create(cluster.caller, args.name, settingsFrom(args)),
 });
@@ -93,9 +96,16 @@ export const policyModify = defineCommand({
   words: ['security', 'policy', 'modify'],
   summary: 'Change a security policy; settings that are not named stay',
   params,
-  unsupported,
   examples: [[CREATE_POLICY, 'security policy modify -name pii -accesscontrol Denied']],
-  run: (args, { cluster }) => cluster.volumes.policies.modify(cluster.caller, args.name, settingsFrom(args)),
+  run: (
+    args,
+    {
+      cluster: {
+        volumes: { policies },
+        caller,
+      },
+    },
+  ) => policies.modify(caller, args.name, settingsFrom(args, policies.require(args.name))),
 });
 
 export const policyList = defineCommand({

@@ -1,1 +1,3 @@
-export {};
+export * from './expand.ts';
+export * from './search.ts';
+export * from './switches.ts';

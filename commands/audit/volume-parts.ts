@@ -1,19 +1,62 @@
+import { isFailureOfOne } from '../../src/base/errors.ts';
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import { catchUp } from '../../src/cluster/records/delivery.ts';
+import { USUAL_COALESCE_MINUTES } from '../../src/volumes/audit-settings.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import type { SettingsChange } from '../../src/volumes/volumes.ts';
-import type { Args } from '../core/declare.ts';
+import { type Args, argsOf, param } from '../core/declare.ts';
 import type { Field } from '../core/listing.ts';
-import { offOnly } from '../core/types.ts';
+import { boolean, integer } from '../core/types.ts';
+import { exclusionsFrom, operationFields, operationParams } from './operation-parts.ts';
 
-/** The flags of `volume create` and `volume modify` that are about auditing and metrics. */
-export const auditParams = {
-  auditenabled: offOnly('auditing'),
-  forceauditenable: offOnly('auditing'),
-  metricsenabled: offOnly('collection of metrics'),
+const storedParams = {
+  auditenabled: param(boolean, 'Audit the entries that have the audit bit, while audit data is on'),
+  forceauditenable: param(boolean, 'Audit every entry, with the bit or without'),
+  coalesce: param(
+    integer(0, 1_000_000),
+    `The minutes within which a user's reads or writes of a file are logged once; ${USUAL_COALESCE_MINUTES} by default`,
+  ),
+  metricsenabled: param(boolean, 'Count reads and writes'),
 };
 
+/** The flags of `volume create` and `volume modify` that are about auditing and metrics. */
+export const auditParams = { ...storedParams, ...operationParams };
+
 /** `current` is undefined for a new volume. */
-export function auditSettingsFrom(_args: Args<typeof auditParams>, _current?: VolumeRecord): SettingsChange {
-  return {};
+export function auditSettingsFrom(
+  args: Args<typeof auditParams>,
+  { volumes, caller }: Cluster,
+  current?: VolumeRecord,
+): SettingsChange {
+  const change = { ...argsOf(storedParams, args), ...exclusionsFrom(args, current?.settings) };
+  const { metricsenabled: _, ...auditing } = change;
+  // The owner of a volume could otherwise hide what they do in it.
+  if (current?.settings.auditenabled && Object.keys(auditing).length > 0) volumes.requireClusterAction(caller, 'fc');
+  return change;
 }
 
-export const auditFields: readonly Field<VolumeRecord>[] = [];
+/** A volume takes its outbox with it. One whose file is damaged must still be removable. */
+export function catchUpBeforeRemoval({ volumes, caller }: Cluster, records: readonly VolumeRecord[]): void {
+  for (const record of records) {
+    try {
+      catchUp(volumes, caller, [record]);
+    } catch (error) {
+      if (!isFailureOfOne(error)) throw error;
+      if (record.settings.auditenabled)
+        caller.warn(`the last records of ${record.name} may be lost: ${error.description}`);
+    }
+  }
+}
+
+function flagField(name: string, key: 'auditenabled' | 'forceauditenable' | 'metricsenabled'): Field<VolumeRecord> {
+  return { name, isNumeric: true, get: ({ settings }) => Number(settings[key] ?? false) };
+}
+
+export const auditFields: readonly Field<VolumeRecord>[] = [
+  flagField('audited', 'auditenabled'),
+  flagField('auditVolume', 'auditenabled'),
+  flagField('forceAudit', 'forceauditenable'),
+  { name: 'coalesceInterval', isNumeric: true, get: ({ settings }) => settings.coalesce ?? USUAL_COALESCE_MINUTES },
+  ...operationFields(({ settings }: VolumeRecord) => settings),
+  flagField('metricsEnabled', 'metricsenabled'),
+];

@@ -27,6 +27,7 @@ export interface Host {
   identityOf(user: string, groups?: readonly string[]): Identity;
   /** The number of a user or a group, if this machine knows the name. */
   accountId(kind: 'u' | 'g', name: string): number | undefined;
+  accountName(uid: number): string | undefined;
   /** For a layout that holds tabs. A terminal gets spaces, since it shows the controls in text spelled out. */
   readonly tab: string;
   standardInput(): ByteSource;

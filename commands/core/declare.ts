@@ -2,7 +2,7 @@ import type { Context } from './context.ts';
 import type { Output } from './output.ts';
 
 /** The tool that a command comes from. It decides the command's compat name and how help spells its flags. */
-export type Dialect = 'maprcli' | 'hadoop' | 'mapr' | 'dbshell' | 'maprlite';
+export type Dialect = 'maprcli' | 'hadoop' | 'mapr' | 'expandaudit' | 'dbshell' | 'maprlite';
 
 /** What Tab offers for a value: a fixed list, or something to look up. */
 export type Completes =
@@ -38,6 +38,8 @@ export interface ParamOptions {
   readonly default?: string;
   /** It has no meaning on one machine: it is validated, stored and reported back. Any other parameter is enforced. */
   readonly recorded?: true;
+  /** Its value never reaches a log. */
+  readonly secret?: true;
   readonly aliases?: readonly string[];
   /** Given as a bare word, in the order of declaration. */
   readonly operand?: 'only' | 'or-flag';

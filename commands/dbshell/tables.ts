@@ -71,7 +71,7 @@ export const describe = defineCommand({
   params: { table: tableParam },
   examples: [[CREATE_STAFF, 'desc /apps/staff']],
   run({ table }, { cluster }) {
-    const { definition, rowCount, bytes } = cluster.tables.require(table).read();
+    const { definition, rowCount, bytes } = cluster.tables.require(table).describe();
     const families = definition.families.map(({ cfname, path: held, compression, inmemory, ttl }) => ({
       name: cfname,
       jsonPath: formatFieldPath(held),

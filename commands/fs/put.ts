@@ -2,8 +2,8 @@ import { realpathSync, rmSync } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
 import { invalid } from '../../src/base/errors.ts';
 import { onHostPath, pathError } from '../../src/base/path-errors.ts';
-import { appendFile, requireWritable, writeFile } from '../../src/fs/files.ts';
-import type { Namespace } from '../../src/fs/namespace.ts';
+import { appendFile, beforeWriting, requireWritable, writeFile } from '../../src/fs/files.ts';
+import type { Namespace, Node } from '../../src/fs/namespace.ts';
 import { type CopyOptions, type TreeEntry, writeTree } from '../../src/fs/trees.ts';
 import { spooled } from '../../src/transfer/host-output.ts';
 import {
@@ -34,8 +34,10 @@ const pathParam = param(hostPath, 'Local files or folders, or - for standard inp
 const params = { ...copyParams, path: pathParam };
 
 function putPipe(namespace: Namespace, source: ByteSource, target: string, { overwrite }: CopyOptions): void {
-  namespace.parentFor(target).volume.requireWrite(namespace.caller, target);
-  if (!overwrite && namespace.find(target)) throw pathError('EEXIST', target, 'add -f to replace it');
+  namespace.creating('CREATE', target, () => {
+    namespace.parentFor(target).volume.requireWrite(namespace.caller, target);
+    if (!overwrite && namespace.find(target)) throw pathError('EEXIST', target, 'add -f to replace it');
+  });
   spooled(source.read(), (pieces) => writeFile(namespace, target, pieces, { overwrite }));
 }
 
@@ -129,9 +131,13 @@ export const fsAppend = defineCommand({
       const sources = names.map((name) => (name === '-' ? context.host.standardInput() : hostFileSource(name)));
       for (const { name, size } of sources) if (size !== undefined) refuseOwnStore(context, name);
       const present = namespace.find(path);
-      const { volume } = present ?? namespace.parentFor(path);
-      if (present) requireWritable(namespace, present);
-      volume.requireWrite(namespace.caller, path);
+      const check = (): Node => {
+        const place = present ?? namespace.parentFor(path);
+        if (present) requireWritable(namespace, present);
+        place.volume.requireWrite(namespace.caller, path);
+        return place;
+      };
+      const { volume } = present ? beforeWriting(namespace, present, check) : namespace.creating('CREATE', path, check);
       const append = (pieces: Iterable<Buffer>): void =>
         volume.write(namespace.caller, path, () => {
           const file = namespace.find(path);

@@ -9,6 +9,7 @@ import { formatMode } from '../../src/access/mode.ts';
 import { invalid, invalidAt, MaprError } from '../../src/base/errors.ts';
 import { pathError } from '../../src/base/path-errors.ts';
 import { deleteAces, setAces } from '../../src/fs/attributes.ts';
+import { noteAttributesRead } from '../../src/fs/auditing.ts';
 import { acesOf } from '../../src/fs/inodes.ts';
 import { isDirectory, type Node } from '../../src/fs/namespace.ts';
 import { argsOf, defineCommand, type Param, type ParamType, param } from '../core/declare.ts';
@@ -107,6 +108,7 @@ export const mfsGetAce = defineCommand({
   run: (args, { cluster: { namespace } }) =>
     showTargets(namespace, args, (node, path) => {
       if (!takesAces(node, args.R)) return undefined;
+      noteAttributesRead(namespace.caller, node, 'GETPERM');
       const { inode } = node;
       const aces = acesOf(inode);
       return factSheet(path, {

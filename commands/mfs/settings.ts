@@ -1,6 +1,6 @@
 import { invalid } from '../../src/base/errors.ts';
 import { pathError } from '../../src/base/path-errors.ts';
-import { changeSettings } from '../../src/fs/attributes.ts';
+import { changeSettings, setAuditBit } from '../../src/fs/attributes.ts';
 import { COMPRESSIONS } from '../../src/fs/compression.ts';
 import { isDirectory } from '../../src/fs/namespace.ts';
 import { editFamily } from '../../src/tables/families.ts';
@@ -42,13 +42,17 @@ export const mfsSetCompression = defineCommand({
       if (node.inode.kind !== 'table')
         throw pathError('ENOTDIR', node.path, 'set it on a directory, and put the file again');
       const table = new Table(node, caller);
-      namespace.update(node, () => {
-        const record = table.current();
-        const { families } = record.definition;
-        if (families.length === 0) table.require(record, 'adminaccessperm');
-        for (const { cfname } of families) editFamily(table, cfname, { compression });
-        return { compression };
-      });
+      namespace.update(
+        node,
+        () => {
+          const record = table.current();
+          const { families } = record.definition;
+          if (families.length === 0) table.require(record, 'adminaccessperm');
+          for (const { cfname } of families) editFamily(table, cfname, { compression });
+          return { compression };
+        },
+        'SETATTR',
+      );
     });
   },
 });
@@ -89,8 +93,8 @@ export const mfsSetAudit = defineCommand({
   dialect: 'hadoop',
   words: ['mfs', '-setaudit'],
   summary: "Set the audit bit, which a directory's new entries inherit; for administrators only",
-  params: { state: param(onOrOff, 'on or off', { ...first, recorded: true }), path: pathsParam },
+  params: { state: param(onOrOff, 'on or off', first), path: pathsParam },
   examples: [['mfs -setaudit on /apps']],
   run: (args, { cluster: { namespace } }) =>
-    changeTargets(namespace, args, (node) => changeSettings(namespace, node, { audited: Number(args.state === 'on') })),
+    changeTargets(namespace, args, (node) => void setAuditBit(namespace, node, args.state === 'on')),
 });

@@ -110,7 +110,7 @@ export const familyList = defineCommand({
   examples: [[CREATE_ORDERS, 'table cf list -path /apps/orders -json']],
   run(args, { cluster }) {
     const table = cluster.tables.require(args.path);
-    const { definition } = table.read();
+    const { definition } = table.describe('DB_CFSCAN');
     return familyListing.show(
       args.cfname === undefined ? definition.families : [requireFamily(table, definition, args.cfname)],
       args,

@@ -1,6 +1,6 @@
 import type { TableChange } from '../../src/tables/tables.ts';
 import { type Args, argsOf, param } from '../core/declare.ts';
-import { ace, boolean, integer, offOnly, path, policyNames, text } from '../core/types.ts';
+import { ace, boolean, integer, path, policyNames, text } from '../core/types.ts';
 
 export const CREATE_ORDERS = 'table create -path /apps/orders -tabletype json';
 
@@ -38,7 +38,7 @@ const aceParams = {
 export const tableParams = {
   ...attributeParams,
   securitypolicy: param(policyNames, "The security policies of a JSON table; '' is none"),
-  audit: offOnly('auditing'),
+  audit: param(boolean, 'Set the audit bit; for administrators only. A new table has that of its directory'),
   ...aceParams,
 };
 

@@ -31,7 +31,7 @@ function withPages(table: Table, rows: { name: string }, allBytes: number): (reg
 }
 
 function regionsOfTable(table: Table): RegionItem[] {
-  const record = table.read();
+  const record = table.describe();
   const share = withPages(table, documentRows(record), record.bytes);
   const keyText = (key: Buffer | null): string | undefined =>
     key?.length ? formatKey(key, record.definition.type) : undefined;

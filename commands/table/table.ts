@@ -1,4 +1,5 @@
 import { invalid, within } from '../../src/base/errors.ts';
+import { ifRefused } from '../../src/fs/auditing.ts';
 import { tagsOf } from '../../src/fs/inodes.ts';
 import { aceNamesOf, type TableAttributes } from '../../src/tables/definition.ts';
 import { documentRows, physicalBytes, type TableRecord } from '../../src/tables/records.ts';
@@ -6,6 +7,7 @@ import { parseSplits } from '../../src/tables/regions/keys.ts';
 import { splitsOf } from '../../src/tables/regions/manage.ts';
 import { countRegions } from '../../src/tables/regions/records.ts';
 import type { Table } from '../../src/tables/table.ts';
+import { withAuditBit } from '../../src/tables/tables.ts';
 import { tagEntry } from '../access/tagging.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
@@ -48,6 +50,7 @@ export const tableCreate = defineCommand({
     const type = model?.type ?? tabletype ?? 'binary';
     tables.create(args.path, {
       type,
+      isAudited: args.audit,
       splits:
         splits === undefined
           ? original && copied('splits') && splitsOf(original)
@@ -70,10 +73,13 @@ export const tableEdit = defineCommand({
   run(args, { cluster }) {
     const { path, securitypolicy: tags } = args;
     const table = cluster.tables.require(path);
-    table.write(() => {
-      if (tags) tagEntry(cluster, table.node, () => tags);
-      cluster.tables.edit(path, changeFrom(args));
-    });
+    ifRefused(table.audit('DB_TABLEMODIFY'), () =>
+      table.write(() => {
+        if (tags) tagEntry(cluster, table.node, () => tags);
+        cluster.tables.edit(path, changeFrom(args));
+        withAuditBit(cluster.namespace, table.node, args.audit);
+      }),
+    );
   },
 });
 
@@ -109,7 +115,7 @@ const tableListing = new Listing<TableItem>([
   { name: 'insertionorder', get: ({ definition }) => definition.attributes.insertionorder || undefined },
   { name: 'tabletype', get: ({ definition }) => definition.type },
   attribute('regionsizemb'),
-  { name: 'audit', get: () => false },
+  { name: 'audit', get: ({ table }) => table.node.inode.audited === 1 },
   attribute('metricsinterval'),
   attribute('deletettl'),
   { name: 'maxvalueszinmemindex', get: () => 100 },
@@ -128,6 +134,6 @@ export const tableInfo = defineCommand({
   examples: [[CREATE_ORDERS, 'table info -path /apps/orders -json']],
   run(args, { cluster }) {
     const table = cluster.tables.require(args.path);
-    return tableListing.show([{ ...table.read(), table }], args);
+    return tableListing.show([{ ...table.describe(), table }], args);
   },
 });

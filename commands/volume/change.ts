@@ -1,5 +1,6 @@
 import { invalid } from '../../src/base/errors.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
+import { catchUpBeforeRemoval } from '../audit/volume-parts.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, commaList, text, volumeName } from '../core/types.ts';
 import { volumeItem, volumeListing } from './fields.ts';
@@ -74,6 +75,7 @@ export const volumeRemove = defineCommand({
     const names = name ?? matching?.map((record) => record.name);
     if (!names) throw invalid('give -name or -filter', 'as in "volume remove -name shop"');
     const records = names.map((each) => cluster.volumes.catalog.require(each));
+    catchUpBeforeRemoval(cluster, records);
     cluster.mounts.remove(names, force);
     for (const record of records) new Mirrors(cluster).forget(record);
   },

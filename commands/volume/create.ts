@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { Config } from '../../src/admin/config.ts';
 import { invalid, MaprError } from '../../src/base/errors.ts';
+import { LOCAL_VOLUMES } from '../../src/cluster/records/log-volume.ts';
 import { storedTags } from '../../src/fs/inodes.ts';
 import type { Namespace } from '../../src/fs/namespace.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
@@ -20,9 +21,6 @@ import {
   volumeName,
 } from '../core/types.ts';
 import { mountPath, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from './params.ts';
-
-/** A node's local volumes are mounted below its name here. The directories are made with the first of them. */
-const LOCAL_VOLUMES = '/var/mapr/local';
 
 const placementParams = {
   topology: param(topologyPath, 'The racks that hold it; /data by default', { recorded: true }),

@@ -119,7 +119,7 @@ export function settingsFrom(
     ...aclChange(args),
     ...tiering,
     ...schedules,
-    ...auditSettingsFrom(args, current),
+    ...auditSettingsFrom(args, cluster, current),
   };
   return withMirrorSettings(args, others, cluster, current);
 }

@@ -18,6 +18,8 @@ export interface Caller extends Identity {
   now(): number;
   /** Tells the user of something that did not stop the work. */
   warn(text: string): void;
+  /** Set where nobody is acting: for the cluster's own work, and for a question about someone's rights. */
+  readonly isUnrecorded?: true;
 }
 
 export function isNamed(principal: Principal, nameOrId: string): boolean {

@@ -21,6 +21,9 @@ export interface PolicySettings {
   readonly allowtagging: boolean;
   readonly accesscontrol: 'Disarmed' | 'Armed' | 'Denied';
   readonly wiresecurityenabled: boolean;
+  /** Whatever is tagged with it is audited, but for the operations that are disabled. */
+  readonly auditenabled?: boolean;
+  readonly disableddataauditops?: readonly string[];
   readonly aces: Readonly<Partial<Record<PolicyRight, string>>>;
   readonly acl: readonly AclEntry[];
 }

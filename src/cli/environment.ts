@@ -59,6 +59,10 @@ export function accountId(kind: 'u' | 'g', name: string): number | undefined {
   return id === undefined ? undefined : Number(id);
 }
 
+export function accountName(uid: number): string | undefined {
+  return userFile().find((fields) => fields[2] === String(uid))?.[0];
+}
+
 /** With MAPRLITE_STRICT_ACES, an ACE may name only the accounts of this machine, as on a cluster. */
 export function accountTest({ MAPRLITE_STRICT_ACES: isStrict }: Env): TermTest | undefined {
   if (!isStrict) return undefined;

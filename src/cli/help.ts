@@ -15,6 +15,7 @@ export const GROUP_TITLES: Readonly<Record<Command['dialect'], string>> = {
   maprcli: 'Administration, as in maprcli',
   hadoop: 'Files, as in hadoop',
   mapr: 'Table utilities, as in mapr',
+  expandaudit: 'Audit logs, as in expandaudit',
 };
 
 export function termOf(

@@ -11,7 +11,8 @@ import type { Cluster } from '../cluster/cluster.ts';
 import { Home } from '../cluster/home.ts';
 import { homeDirectory } from '../fs/paths.ts';
 import type { ByteSource } from '../transfer/sources.ts';
-import { accountId, accountTest, clockOf, homeFolder, identityOf, lockTimeoutMs } from './environment.ts';
+import { recordingCall, warningOfFailure } from './call-record.ts';
+import { accountId, accountName, accountTest, clockOf, homeFolder, identityOf, lockTimeoutMs } from './environment.ts';
 import type { FrontEndArgs } from './flags.ts';
 import { commandHelp, groupHelp, helpOn } from './help.ts';
 import { commandsOf, matchWords, type Persona, unknownCommand } from './lookup.ts';
@@ -104,14 +105,17 @@ export class Runner {
       outcome = 'failed';
       this.flags = printer.flags;
       for (const output of await start()) {
+        this.settle(printer);
         await printer.print(
           output.kind === 'failure' && output.error ? { ...output, error: locate(output.error) } : output,
         );
       }
+      this.settle(printer);
       printer.finish(this.clock());
       return printer.hasFailed ? 'failed' : 'done';
     } catch (thrown) {
       const error = thrown instanceof MaprError ? thrown : this.internalError(thrown);
+      this.settle(printer);
       await printer.printFailure(locate(error));
       printer.finish(this.clock());
       return hasId(error, Errno.interrupted) ? 'cancelled' : outcome;
@@ -169,11 +173,26 @@ export class Runner {
     const { args, frontEnd } = parseArguments(command, words.slice(wordsUsed), context);
     if (frontEnd.help) return showing(commandHelp(persona, command, columns));
     printer.flags = { ...(frontEnd.json || frontEnd.yaml ? {} : printer.flags), ...frontEnd };
-    return () => this.execute(command, args, this.cluster(warn, frontEnd.cluster), this.hostFor(persona, printer));
+    return () =>
+      this.execute(
+        command,
+        words.slice(wordsUsed),
+        args,
+        this.cluster(warn, frontEnd.cluster),
+        this.hostFor(persona, printer),
+      );
   }
 
-  private async execute(command: Command, args: object, cluster: Cluster, host: Host): Promise<Iterable<Output>> {
-    const result = await command.run(args, { cluster, session: this.session, host });
+  private async execute(
+    command: Command,
+    words: readonly Word[],
+    args: object,
+    cluster: Cluster,
+    host: Host,
+  ): Promise<Iterable<Output>> {
+    const result = await recordingCall(command, words, cluster, () =>
+      command.run(args, { cluster, session: this.session, host }),
+    );
     return !result ? [] : 'kind' in result ? [result] : result;
   }
 
@@ -192,6 +211,7 @@ export class Runner {
       },
       identityOf: (user, groups) => identityOf({ MAPRLITE_USER: user, MAPRLITE_GROUPS: groups?.join(',') }),
       accountId,
+      accountName,
       get tab() {
         return world.stdout.isTerminal ? ' '.repeat(8) : '\t';
       },
@@ -208,6 +228,14 @@ export class Runner {
         return delegating(shells.open(this));
       },
     };
+  }
+
+  /** Before anyone is told of an outcome, its audit records and its counts are in the logs. */
+  private settle(printer: Printer): void {
+    warningOfFailure(
+      (text) => printer.warn(text),
+      () => this.home.settle(),
+    );
   }
 
   /** A bug ends one command, not the shell with its open transaction. */

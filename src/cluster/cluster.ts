@@ -46,7 +46,11 @@ export class Cluster {
 
   /** The same cluster as someone else sees it. It warns of nothing, since nothing is done in their name. */
   seenBy(identity: Identity): Cluster {
-    return new Cluster({ ...identity, now: this.caller.now, warn() {} }, this.clusterOf, this.clusters);
+    return new Cluster(
+      { ...identity, now: this.caller.now, warn() {}, isUnrecorded: true },
+      this.clusterOf,
+      this.clusters,
+    );
   }
 
   /** Another cluster of the home, for the same caller. */

@@ -2,6 +2,7 @@ import { ADMIN_SCHEMA_2 } from '../admin/schema.ts';
 import { CHUNK_SCHEMA_1 } from '../fs/chunks.ts';
 import { NAMESPACE_SCHEMA_1 } from '../fs/inodes.ts';
 import { FILES_SCHEMA_2 } from '../fs/schema.ts';
+import { OUTBOX_SCHEMA, RECORDING_CATALOG_SCHEMA } from '../recording/schema.ts';
 import { schedulesSchema } from '../schedules/schema.ts';
 import { EPOCH_SCHEMA_1 } from '../store/epochs.ts';
 import type { Format } from '../store/format.ts';
@@ -18,7 +19,17 @@ export const CATALOG_FORMAT: Format = {
   applicationId: 0x4d4c4354, // "MLCT"
   migrations: [
     CATALOG_SCHEMA_1,
-    (db) => db.exec([CATALOG_SCHEMA_2, ADMIN_SCHEMA_2, JOBS_SCHEMA, schedulesSchema(), TIER_CATALOG_SCHEMA].join('\n')),
+    (db) =>
+      db.exec(
+        [
+          CATALOG_SCHEMA_2,
+          ADMIN_SCHEMA_2,
+          JOBS_SCHEMA,
+          RECORDING_CATALOG_SCHEMA,
+          schedulesSchema(),
+          TIER_CATALOG_SCHEMA,
+        ].join('\n'),
+      ),
   ],
 };
 
@@ -28,7 +39,7 @@ export const VOLUME_FORMAT: Format = {
   migrations: [
     [EPOCH_SCHEMA_1, VOLUME_SCHEMA_1, NAMESPACE_SCHEMA_1, CHUNK_SCHEMA_1, TABLES_SCHEMA_1].join('\n'),
     (db) => {
-      db.exec([FILES_SCHEMA_2, HOLDS_SCHEMA, TIER_VOLUME_SCHEMA].join('\n'));
+      db.exec([FILES_SCHEMA_2, HOLDS_SCHEMA, OUTBOX_SCHEMA, TIER_VOLUME_SCHEMA].join('\n'));
       migrateTablesTo2(db);
     },
   ],

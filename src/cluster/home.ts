@@ -23,6 +23,7 @@ import { UserTransaction } from '../volumes/user-transaction.ts';
 import { Volumes } from '../volumes/volumes.ts';
 import { Cluster, type Clusters } from './cluster.ts';
 import { CATALOG_FORMAT, VOLUME_FORMAT } from './formats.ts';
+import { deliver } from './records/delivery.ts';
 
 export const FIRST_CLUSTER = 'my.cluster.com';
 const CLUSTER_NAME = /^\w[\w.-]{0,127}$/;
@@ -82,6 +83,11 @@ export class Home implements Clusters {
     });
   }
 
+  /** Writes the audit records and the counts that this process has collected. */
+  settle(): void {
+    for (const { recorder } of this.opened.values()) recorder.settle();
+  }
+
   /** An open transaction is rolled back. */
   close(): void {
     for (const volumes of this.opened.values()) volumes.close();
@@ -113,6 +119,7 @@ export class Home implements Clusters {
       name,
       openDatabase(join(folder, CATALOG_FILE), CATALOG_FORMAT, this.options),
     );
+    volumes.recorder.deliver = (backlog, actor) => deliver(volumes, backlog, actor);
     this.opened.set(name, volumes);
     return volumes;
   }

@@ -76,6 +76,12 @@ export function* readChunks({ db }: Volume, ino: number, offset: number, end: nu
   }
 }
 
+export function lastChunkStart(db: Database, ino: number): number {
+  return (
+    db.one<{ start: number | null }>('SELECT max(start) AS start FROM chunks WHERE ino = @ino', { ino }).start ?? 0
+  );
+}
+
 export function removeChunks(write: VolumeWrite, { ino, stored }: Inode): void {
   chunks.remove(write, 'ino = @ino', { ino });
   write.charge(-stored);

@@ -8,3 +8,9 @@ const RESERVED_INODES = 15;
 export function fidOf(volumeId: number, ino: number, chunk = 0): string {
   return `${FIRST_CONTAINER + volumeId}.${RESERVED_INODES + ino}.${2 * (ino + chunk)}`;
 }
+
+/** Undefined if no entry of that volume can have this fid. */
+export function inodeOfFid(volumeId: number, fid: string): number | undefined {
+  const ino = Number(fid.split('.')[1]) - RESERVED_INODES;
+  return fidOf(volumeId, ino) === fid ? ino : undefined;
+}

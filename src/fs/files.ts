@@ -3,7 +3,10 @@ import { enforce } from '../access/ruling.ts';
 import { DAY_MS } from '../base/dates.ts';
 import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
-import { appendChunks, readChunks, truncateChunks } from './chunks.ts';
+import { metered, meteredRead } from '../volumes/metering.ts';
+import type { VolumeWrite } from '../volumes/volume.ts';
+import { auditedRead, auditOf, ifRefused } from './auditing.ts';
+import { appendChunks, type Extent, readChunks, truncateChunks } from './chunks.ts';
 import { readInode, saveInode, tagsOf } from './inodes.ts';
 import type { Attributes, Namespace, Node } from './namespace.ts';
 import { fileRulings } from './permissions.ts';
@@ -23,16 +26,22 @@ export function readFile(
   length = Number.POSITIVE_INFINITY,
 ): Iterable<Buffer> {
   const node = namespace.requireTarget(entry);
-  const { size } = node.inode;
-  requireFile(node);
-  node.volume.requireRead(namespace.caller, node.path);
-  namespace.requireRight(node, 'readfile');
+  const { caller } = namespace;
+  auditedRead(auditOf(caller, 'READ', [node]), () => {
+    requireFile(node);
+    node.volume.requireRead(caller, node.path);
+    namespace.requireRight(node, 'readfile');
+  });
   noteAccess(namespace, node);
-  const start = offset < 0 ? Math.max(0, size + offset) : Math.min(offset, size);
-  return contentOf(node, start, Math.min(size, start + length));
+  const content = node.volume.db.consistently(() => contentOf(node, offset, length));
+  return meteredRead(node.volume, caller, content, (piece) => piece.length);
 }
 
-function* contentOf({ path, volume, inode }: Node, start: number, end: number): Generator<Buffer> {
+function* contentOf({ path, volume, inode }: Node, offset: number, length: number): Generator<Buffer> {
+  // The end of a log may have been written anew since the file was looked up.
+  const { size } = readInode(volume.db, inode.ino) ?? inode;
+  const start = offset < 0 ? Math.max(0, size + offset) : Math.min(offset, size);
+  const end = Math.min(size, start + length);
   let reached = start;
   for (const chunk of readChunks(volume, inode.ino, start, end, path)) {
     reached += chunk.length;
@@ -72,7 +81,9 @@ export function writeFile(
   pieces: Iterable<Buffer>,
   options: WriteOptions = {},
 ): void {
-  writeFileIn(namespace, namespace.parentFor(path), posix.basename(path), pieces, options);
+  namespace.creating('CREATE', path, () =>
+    writeFileIn(namespace, namespace.parentFor(path), posix.basename(path), pieces, options),
+  );
 }
 
 export function writeFileIn(
@@ -86,8 +97,11 @@ export function writeFileIn(
   const create = (kept?: Attributes): Node =>
     namespace.createIn(directory, name, { kind: 'file', ...attributes, ...kept }, (write, node) => {
       enforce(node.volume.policyVerdict(caller, tagsOf(node.inode), 'writefile', node.path).rulings);
-      const inode = { ...node.inode, ...appendChunks(write, node.inode, pieces) };
-      if (inode.size > 0) saveInode(write, inode);
+      const inode = { ...node.inode, ...addContent(namespace, write, node, pieces) };
+      if (inode.size > 0) {
+        saveInode(write, inode);
+        auditOf(caller, 'WRITE', [node])?.changed();
+      }
       return { ...node, inode };
     });
   if (!overwrite) return create();
@@ -97,10 +111,25 @@ export function writeFileIn(
     // Replacing a file would otherwise be a way round the ACEs and the policies that guard it, or a way to lose them.
     const { aces, tags, mode, owner, ownerGroup } = present.inode;
     const isGuarded = aces !== null || tags !== null;
-    if (isGuarded) requireWritable(namespace, present);
+    if (isGuarded) beforeWriting(namespace, present, () => requireWritable(namespace, present));
     namespace.remove(present);
     return create(isGuarded ? { aces, tags, mode, owner, ownerGroup } : {});
   });
+}
+
+function addContent(
+  { caller }: Namespace,
+  write: VolumeWrite,
+  { volume, inode }: Node,
+  pieces: Iterable<Buffer>,
+): Extent {
+  return metered(
+    volume,
+    caller,
+    'write',
+    () => appendChunks(write, inode, pieces),
+    ({ size }) => size - inode.size,
+  );
 }
 
 export function requireWritable({ caller }: Namespace, node: Node): void {
@@ -108,20 +137,33 @@ export function requireWritable({ caller }: Namespace, node: Node): void {
   enforce(fileRulings(caller, node, 'writefile'));
 }
 
+/** Runs the steps that lead up to a write of the file, so that a refusal among them is logged as one of that write. */
+export function beforeWriting<T>({ caller }: Namespace, file: Node, work: () => T): T {
+  return ifRefused(auditOf(caller, 'WRITE', [file]), work);
+}
+
 export function appendFile(namespace: Namespace, file: Node, pieces: Iterable<Buffer>): void {
-  namespace.update(file, (node, write) => {
-    requireWritable(namespace, node);
-    return { ...appendChunks(write, node.inode, pieces), modified: write.now };
-  });
+  namespace.update(
+    file,
+    (node, write) => {
+      requireWritable(namespace, node);
+      return { ...addContent(namespace, write, node, pieces), modified: write.now };
+    },
+    'WRITE',
+  );
 }
 
 export function truncateFile(namespace: Namespace, file: Node, length: number): void {
-  namespace.update(file, (node, write) => {
-    const { path, inode } = node;
-    requireWritable(namespace, node);
-    if (length > inode.size) {
-      throw invalid(`Cannot truncate to a larger file size`, `it has ${inode.size} bytes`).with({ place: path });
-    }
-    return length === inode.size ? {} : { ...truncateChunks(write, node, length), modified: write.now };
-  });
+  namespace.update(
+    file,
+    (node, write) => {
+      const { path, inode } = node;
+      requireWritable(namespace, node);
+      if (length > inode.size) {
+        throw invalid(`Cannot truncate to a larger file size`, `it has ${inode.size} bytes`).with({ place: path });
+      }
+      return length === inode.size ? {} : { ...truncateChunks(write, node, length), modified: write.now };
+    },
+    'TRUNCATE',
+  );
 }

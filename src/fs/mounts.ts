@@ -84,6 +84,11 @@ export class Mounts {
     this.volumes.purgeRemoved();
   }
 
+  /** Where a volume is now, even if a directory above it has moved; or else where it is meant to be. */
+  pathOf(record: VolumeRecord): string {
+    return this.isMounted(record) ? this.presentPath(record) || '/' : record.mountPath;
+  }
+
   private presentPath({ parentId, linkInode }: VolumeRecord): string {
     const parent = parentId === null ? undefined : this.volumes.catalog.byId(parentId);
     if (!parent || linkInode === null) return '';

@@ -4,9 +4,20 @@ import { enforce } from '../access/ruling.ts';
 import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
 import { once } from '../base/lazy.ts';
 import { pathError } from '../base/path-errors.ts';
+import type { Operation } from '../recording/operations.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import type { Volumes } from '../volumes/volumes.ts';
+import { AuditedLookup } from './audited-lookup.ts';
+import {
+  auditedChange,
+  auditOf,
+  auditOfName,
+  auditOfRemoval,
+  auditOfRename,
+  creationOf,
+  ifRefused,
+} from './auditing.ts';
 import { removeChunks } from './chunks.ts';
 import { withInherited } from './inheritance.ts';
 import {
@@ -23,7 +34,7 @@ import {
   saveInode,
   unlink,
 } from './inodes.ts';
-import { Lookup, UNMADE } from './lookup.ts';
+import { UNMADE } from './lookup.ts';
 import { isDirectory, isWithin, type Node, realPath } from './node.ts';
 import { checkNewName } from './paths.ts';
 import { stickyRulings } from './permissions.ts';
@@ -42,7 +53,7 @@ export type Attributes = Partial<Omit<NewInode, 'kind'>>;
 type NewEntry = Attributes & Pick<NewInode, 'kind'>;
 
 /** The tree of directories across volumes. Every change to an entry or an inode passes one of these methods. */
-export class Namespace extends Lookup {
+export class Namespace extends AuditedLookup {
   constructor(private readonly parts: NamespaceParts) {
     super(parts.caller, parts.clusterOf);
   }
@@ -62,16 +73,22 @@ export class Namespace extends Lookup {
   /** Makes an entry, and lets `fill` give it content in the same transaction. */
   create<T>(path: string, attributes: NewEntry, fill: (write: VolumeWrite, node: Node) => T): T {
     if (/^\/(mapr\/[^/]+)?$/.test(path) && this.find(path)) throw pathError('EEXIST', path);
-    return this.createIn(this.parentFor(path), posix.basename(path), attributes, fill);
+    const parent = this.creating(creationOf(attributes), path, () => this.parentFor(path));
+    return this.createIn(parent, posix.basename(path), attributes, fill);
   }
 
   createIn<T>(directory: Node, name: string, attributes: NewEntry, fill: (write: VolumeWrite, node: Node) => T): T {
-    return this.addName(directory, name, (write, parent, path) => {
-      const own = { ...this.usualOwnership(), modified: write.now, ...attributes };
-      const inode = addInode(write, withInherited(parent.inode, own, this.caller));
-      addEntry(write, parent.inode.ino, name, inode.ino);
-      return fill(write, { path, volume: parent.volume, inode, parent, name });
-    });
+    const audit = auditOfName(this.caller, creationOf(attributes), directory, name);
+    return ifRefused(audit, () =>
+      this.addName(directory, name, (write, parent, path) => {
+        const own = { ...this.usualOwnership(), modified: write.now, ...attributes };
+        const inode = addInode(write, withInherited(parent.inode, own, this.caller));
+        addEntry(write, parent.inode.ino, name, inode.ino);
+        const node = { path, volume: parent.volume, inode, parent, name };
+        auditOfName(this.caller, creationOf(attributes), parent, name, node)?.changed();
+        return fill(write, node);
+      }),
+    );
   }
 
   makeDirectory(path: string, attributes: Attributes = {}): Node {
@@ -106,37 +123,46 @@ export class Namespace extends Lookup {
       throw pathError('EPERM', file.path, 'only a file can have hard links; hadoop mfs -ln makes a symbolic one');
     }
     const name = posix.basename(path);
-    this.addName(this.parentBeside(file, path), name, (write, parent) => {
-      this.update(file, ({ inode }) => ({ links: inode.links + 1 }));
-      addEntry(write, parent.inode.ino, name, file.inode.ino);
-    });
+    const directory = this.creating('HARDLINK', path, () => this.parentBeside(file, path));
+    auditedChange(auditOfName(this.caller, 'HARDLINK', directory, name, file), this.caller, directory, () =>
+      this.addName(directory, name, (write, parent) => {
+        this.update(file, ({ inode }) => ({ links: inode.links + 1 }));
+        addEntry(write, parent.inode.ino, name, file.inode.ino);
+      }),
+    );
   }
 
   /** Moves an entry within its volume. Its fid stays. */
   rename(node: Node, path: string): void {
     const destination = this.parentBeside(node, path);
     const name = posix.basename(path);
-    this.takeName(node, (write, parent, entry) => {
-      this.addName(destination, name, (_, { inode }) => {
-        // Looked up under the lock, so that two moves cannot put two directories inside each other.
-        if (isWithin(this.require(posix.dirname(path)), node)) throw intoItself(node);
-        addEntry(write, inode.ino, name, entry.ino);
-      });
-      removeEntry(write, parent.inode.ino, entry.name);
-    });
+    auditedChange(auditOfRename(this.caller, node, destination, name), this.caller, node, () =>
+      this.takeName(node, (write, parent, entry) => {
+        this.addName(destination, name, (_, { inode }) => {
+          // Looked up under the lock, so that two moves cannot put two directories inside each other.
+          if (isWithin(this.require(posix.dirname(path)), node)) throw intoItself(node);
+          addEntry(write, inode.ino, name, entry.ino);
+        });
+        removeEntry(write, parent.inode.ino, entry.name);
+      }),
+    );
   }
 
   /** Removes an entry with everything below it, or nothing if a volume is mounted there. */
   remove(node: Node): void {
-    this.takeName(node, (write, parent, entry) => this.removeTree(write, parent, entry));
+    ifRefused(auditOfRemoval(this.caller, node), () =>
+      this.takeName(node, (write, parent, entry) => this.removeTree(write, parent, entry)),
+    );
   }
 
   removeEmptyDirectory(node: Node): void {
     if (!isDirectory(node)) throw pathError('ENOTDIR', node.path, 'delete it with hadoop fs -rm');
-    this.takeName(node, (write, parent, entry) => {
-      if (this.sizeOf(node) > 0) throw pathError('ENOTEMPTY', node.path);
-      this.removeTree(write, parent, entry);
-    });
+    ifRefused(auditOfRemoval(this.caller, node), () =>
+      this.takeName(node, (write, parent, entry) => {
+        if (this.sizeOf(node) > 0) throw pathError('ENOTEMPTY', node.path);
+        this.removeTree(write, parent, entry);
+      }),
+    );
   }
 
   /** Clears away the link at `path` if its volume is no longer mounted there. */
@@ -147,14 +173,21 @@ export class Namespace extends Lookup {
     });
   }
 
-  /** Changes an inode. `change` sees it as it is under the lock, and checks the caller's right to the change. */
-  update(node: Node, change: (current: Node, write: VolumeWrite) => Partial<Inode>): Node {
-    return node.volume.write(this.caller, node.path, (write) => {
-      const current = refreshed(this.made(node));
-      const inode = { ...current.inode, ...change(current, write) };
-      saveInode(write, inode);
-      return { ...current, inode };
-    });
+  /**
+   * Changes an inode. `change` sees it as it is under the lock, and checks the caller's right to the change.
+   * It is audited as `operation`; without one, it is a part of some other operation.
+   */
+  update(node: Node, change: (current: Node, write: VolumeWrite) => Partial<Inode>, operation?: Operation): Node {
+    const audit = operation && auditOf(this.caller, operation, [node]);
+    return ifRefused(audit, () =>
+      node.volume.write(this.caller, node.path, (write) => {
+        const current = refreshed(this.made(node));
+        audit?.changed();
+        const inode = { ...current.inode, ...change(current, write) };
+        saveInode(write, inode);
+        return { ...current, inode };
+      }),
+    );
   }
 
   private parentBeside(node: Node, path: string): Node {
@@ -212,6 +245,7 @@ export class Namespace extends Lookup {
         this.removeTree(write, node, child);
       }
     }
+    if (node) auditOfRemoval(this.caller, node)?.changed();
     const removed = unlink(write, parent.inode.ino, entry);
     if (removed?.kind === 'file') removeChunks(write, removed);
   }

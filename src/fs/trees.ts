@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
+import { auditOfRemoval, auditOfRename, ifRefused } from './auditing.ts';
 import { readFile, writeFileIn } from './files.ts';
 import { type Inode, ROOT_INODE, readXattrs, type Xattr, xattrRows } from './inodes.ts';
 import { type Attributes, intoItself, mountedThere, type Namespace } from './namespace.ts';
@@ -18,6 +19,10 @@ export interface TreeEntry {
 
 /** A tree arrives whole or not at all. With `overwrite`, it merges into directories and replaces files. */
 export function writeTree(namespace: Namespace, path: string, entries: Iterable<TreeEntry>, overwrite: boolean): void {
+  namespace.creating('CREATE', path, () => writeEntries(namespace, path, entries, overwrite));
+}
+
+function writeEntries(namespace: Namespace, path: string, entries: Iterable<TreeEntry>, overwrite: boolean): void {
   const present = namespace.findEntry(path);
   if (present && !overwrite) throw pathError('EEXIST', path, 'add -f to replace it');
   const top = present?.parent ?? namespace.parentFor(path);
@@ -105,10 +110,12 @@ function guardsOf({ aces, tags, inherits, audited }: Inode): Attributes {
 }
 
 export function moveTree(namespace: Namespace, source: Node, path: string): void {
-  if (namespace.findEntry(path)) throw pathError('EEXIST', path);
-  const parent = namespace.parentFor(path);
+  const parent = ifRefused(auditOfRename(namespace.caller, source), () => {
+    if (namespace.findEntry(path)) throw pathError('EEXIST', path);
+    return namespace.parentFor(path);
+  });
   if (parent.volume.db === source.volume.db) namespace.rename(source, path);
-  else moveBetweenVolumes(namespace, source, parent, path);
+  else ifRefused(auditOfRemoval(namespace.caller, source), () => moveBetweenVolumes(namespace, source, parent, path));
 }
 
 /** The copy commits before the removal does, so a kill between the two leaves both. */

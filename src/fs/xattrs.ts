@@ -2,6 +2,7 @@ import { enforce } from '../access/ruling.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { requireOwner } from './attributes.ts';
+import { auditedLook, auditOf } from './auditing.ts';
 import { readXattrs, type Xattr, xattrRows } from './inodes.ts';
 import { isDirectory, type Namespace, type Node } from './namespace.ts';
 import { fileRulings, requireAdministrator } from './permissions.ts';
@@ -32,6 +33,11 @@ function noSuchAttribute({ path }: Node, name: string): MaprError {
 
 /** The one named, or all that the caller may see. */
 export function getXattrs(namespace: Namespace, node: Node, name?: string): Xattr[] {
+  const audit = auditOf(namespace.caller, name === undefined ? 'LISTXATTR' : 'GETXATTR', [node]);
+  return auditedLook(audit, () => visibleXattrs(namespace, node, name));
+}
+
+function visibleXattrs(namespace: Namespace, node: Node, name?: string): Xattr[] {
   const { volume, inode, path } = node;
   volume.requireRead(namespace.caller, path);
   namespace.requireRight(node, isDirectory(node) ? 'readdir' : 'readfile');
@@ -47,14 +53,18 @@ export function getXattrs(namespace: Namespace, node: Node, name?: string): Xatt
 export function setXattr(namespace: Namespace, entry: Node, name: string, value: Buffer | undefined): void {
   if (value && value.length > MAX_VALUE_BYTES)
     throw invalid('an attribute holds at most 64 KB', 'put the data in a file');
-  namespace.update(entry, (node, write) => {
-    const { ino, kind } = node.inode;
-    if (isTrusted(name)) requireAdministrator(namespace.caller, node, 'change a trusted attribute');
-    else if (kind === 'file') enforce(fileRulings(namespace.caller, node, 'writefile'));
-    else requireOwner(namespace, node);
-    if (value) xattrRows.put(write, { ino, name, value });
-    else if (xattrRows.remove(write, 'ino = @ino AND name = @name', { ino, name }) === 0)
-      throw noSuchAttribute(node, name);
-    return {};
-  });
+  namespace.update(
+    entry,
+    (node, write) => {
+      const { ino, kind } = node.inode;
+      if (isTrusted(name)) requireAdministrator(namespace.caller, node, 'change a trusted attribute');
+      else if (kind === 'file') enforce(fileRulings(namespace.caller, node, 'writefile'));
+      else requireOwner(namespace, node);
+      if (value) xattrRows.put(write, { ino, name, value });
+      else if (xattrRows.remove(write, 'ino = @ino AND name = @name', { ino, name }) === 0)
+        throw noSuchAttribute(node, name);
+      return {};
+    },
+    value ? 'SETXATTR' : 'REMOVEXATTR',
+  );
 }

@@ -45,7 +45,7 @@ export function changeColumn(
   name: string,
   change: (column: Column, definition: TableDefinition) => Column,
 ): void {
-  table.write((write, record) => {
+  table.change('DB_CFMODIFY', (write, record) => {
     const { definition } = record;
     table.require(record, 'adminaccessperm');
     const family = requireFamily(table, definition, cfname);

@@ -1,12 +1,17 @@
+import { Errno } from '../base/errors.ts';
 import { mapEach } from '../base/iterate.ts';
 import { quote } from '../base/text.ts';
+import { ifRefused } from '../fs/auditing.ts';
+import type { Condition } from '../ojai/condition.ts';
 import { type Document, parseDocument } from '../ojai/document.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
 import { project } from '../ojai/projection.ts';
+import type { Operation } from '../recording/operations.ts';
 import { statement } from '../store/bindings.ts';
 import { changedSinceSql } from '../store/history.ts';
 import { storedTable } from '../store/stored-tables.ts';
+import { metered, meteredRead } from '../volumes/metering.ts';
 import { Expiry } from './expiry.ts';
 import { type IndexDefinition, pathsOf } from './indexes/definition.ts';
 import { requireIndex } from './indexes/manage.ts';
@@ -31,6 +36,18 @@ export function projected(documents: Iterable<string>, select: readonly FieldPat
   return select ? mapEach(documents, (json) => writeJson(project(parseDocument(json), select))) : documents;
 }
 
+/** Whether a condition admits one `_id` at most. */
+function namesOneId(where: Condition | undefined): boolean {
+  if (where?.kind === 'and') return where.parts.some(namesOneId);
+  return (
+    where?.kind === 'at' && where.path.join() === '_id' && where.part.kind === 'in' && where.part.values.length === 1
+  );
+}
+
+function operationOf({ where }: DocumentQuery): Operation {
+  return namesOneId(where) ? 'DB_GET' : 'DB_SCAN';
+}
+
 /** Reads the documents of a JSON table, with the caller's rights. Each answer comes from one state of the table. */
 export class DocumentReader {
   private lastRun: { source: Source; scan: Scan; plan: Plan } | undefined;
@@ -43,7 +60,7 @@ export class DocumentReader {
 
   /** Streams the result as compact JSON with tags; without `select` it is never parsed in JavaScript. */
   find(query: DocumentQuery): Iterable<string> {
-    const found = this.stream((source) => {
+    const found = this.stream(operationOf(query), (source) => {
       const scan = this.withHints(source, query);
       const plan = choosePlan(source, scan);
       this.lastRun = { source, scan, plan };
@@ -54,13 +71,13 @@ export class DocumentReader {
 
   /** For a copy or a backup, which must not lack the fields that the caller may not read, and is in `_id` order. */
   findUnmasked(query: DocumentQuery): Iterable<string> {
-    this.requireReadable(this.source(), query.select ?? WHOLE_DOCUMENT);
+    ifRefused(this.table.audit('DB_SCAN'), () => this.requireReadable(this.source(), query.select ?? WHOLE_DOCUMENT));
     return this.find({ ...query, orderBy: query.orderBy ?? [{ path: ['_id'], descending: false }] });
   }
 
   /** The documents with the keys that were written or deleted after a held epoch, in key order. */
   changedSince(epoch: number): Iterable<string> {
-    return this.stream(function* (source) {
+    return this.stream('DB_SCAN', function* (source) {
       const { db, record } = source;
       const keys = changedSinceSql(storedTable(db, documentRows(record).name), 'id', epoch);
       const { sql, params } = statement(
@@ -80,7 +97,7 @@ export class DocumentReader {
   }
 
   count(query: DocumentQuery): number {
-    return this.once((source) => {
+    return this.once(operationOf(query), (source) => {
       if (!source.expiry.applies && Object.values(query).every((part) => part === undefined))
         return source.record.rowCount;
       const scan = this.withHints(source, query);
@@ -91,7 +108,9 @@ export class DocumentReader {
   }
 
   explain(query: DocumentQuery, runs: boolean): Explanation {
-    return this.once((source) => explainQuery(this.table.path, source, this.withHints(source, query), runs));
+    const explain = (source: Source): Explanation =>
+      explainQuery(this.table.path, source, this.withHints(source, query), runs);
+    return this.once(runs ? operationOf(query) : 'DB_TABLEINFO', explain);
   }
 
   /** The indexes that would have served the last `find` or `count`, which came to `found`, if it was slow. */
@@ -102,7 +121,7 @@ export class DocumentReader {
 
   /** The rows of an index, in its order. */
   scanIndex(name: string, shows: 'rows' | 'decoded rows' | 'errors'): Iterable<Document> {
-    return this.stream((source) => {
+    return this.stream('DB_SCAN', (source) => {
       const index = this.requireReadableIndex(source, name);
       return shows === 'errors' ? scanIndexErrors(source, index) : scanIndex(source, index, shows === 'decoded rows');
     });
@@ -126,13 +145,42 @@ export class DocumentReader {
   }
 
   /** Refuses at once, and reads when asked. */
-  private stream<T>(read: (source: Source) => Iterable<T>): Iterable<T> {
-    this.table.requireDocuments(this.table.read(), this.isBulkLoader);
-    return this.table.volume.db.consistently(() => read(this.source()));
+  private stream<T extends string | Document>(
+    operation: Operation,
+    read: (source: Source) => Iterable<T>,
+  ): Iterable<T> {
+    const { volume, caller } = this.table;
+    this.admit(operation);
+    const found = volume.db.consistently(() => read(this.source()));
+    return meteredRead(volume, caller, found, (each) =>
+      Buffer.byteLength(typeof each === 'string' ? each : writeJson(each)),
+    );
   }
 
-  private once<T>(read: (source: Source) => T): T {
-    return this.table.volume.db.reading(() => read(this.source()));
+  private once<T>(operation: Operation, read: (source: Source) => T): T {
+    const { volume, caller } = this.table;
+    this.admit(operation);
+    return metered(
+      volume,
+      caller,
+      'read',
+      () => volume.db.reading(() => read(this.source())),
+      () => 0,
+    );
+  }
+
+  private admit(operation: Operation): void {
+    const { table } = this;
+    const audit = table.audit(operation);
+    const record = ifRefused(audit, () => {
+      const found = table.read();
+      table.requireDocuments(found, this.isBulkLoader);
+      return found;
+    });
+    if (!audit) return;
+    // A query leaves out what the caller may not read. If that is everything, it was refused.
+    const { hidden, zones } = new TableAccess(table, record.definition);
+    audit.read(hidden().length === zones.length ? Errno.accessDenied : 0);
   }
 
   private withHints(source: Source, { index, ...scan }: DocumentQuery): Scan {

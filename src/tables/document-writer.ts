@@ -42,6 +42,8 @@ const CHOSEN = 'temp.chosen_keys';
 export class DocumentWriter {
   /** The table with nothing hidden. */
   readonly source: Source;
+  /** The stored size of the documents that it has put. */
+  bytesWritten = 0;
   private readonly rows: EpochTable<DocumentRow>;
   private readonly ledger: SizeLedger;
   private readonly indexes: IndexUpkeep[];
@@ -88,6 +90,7 @@ export class DocumentWriter {
     const chosen = { where: 'id = @key', params: { key } };
     if (before) for (const index of indexes) index.remove(chosen);
     this.ledger.add(this.ledger.regionOf(key), before ? 0 : 1, doc.length - (before?.bytes ?? 0));
+    this.bytesWritten += doc.length;
     this.rows.put(this.write, { id: key, doc, ...expiry.timesAfter(isAllNew ? undefined : before, changed) });
     for (const index of indexes) index.add(chosen);
   }
@@ -167,17 +170,18 @@ export class DocumentWriter {
         FROM ${staging.rows(bindings)} ORDER BY id, place`,
     );
     const keys = this.ledger.wasEmpty ? undefined : statement((bindings) => `SELECT id FROM ${staging.rows(bindings)}`);
-    const { before, after } = this.changeTogether(keys, (where) =>
+    const { before, after, bytes } = this.changeTogether(keys, (where) =>
       rows.putAll(write, select.sql, where, select.params),
     );
+    this.bytesWritten += bytes;
     return { written: after, replaced: before, superseded: staging.count - after };
   }
 
-  /** Lets `change` work on the rows with some keys, or on all, at once. Counts those rows before and after. */
+  /** Lets `change` work on the rows with some keys, or on all, at once. Counts those rows before and after, and their bytes after. */
   private changeTogether(
     keys: Statement | undefined,
     change: (where: string) => void,
-  ): { before: number; after: number } {
+  ): { before: number; after: number; bytes: number } {
     const { db } = this.write;
     db.favour('scans');
     if (keys) {
@@ -204,7 +208,7 @@ export class DocumentWriter {
     for (const index of this.indexes) index.add(chosen);
     if (keys) db.exec(`DELETE FROM ${CHOSEN}`);
     const count = (sizes: readonly Size[]): number => sumOf(sizes.map(({ rowCount }) => rowCount));
-    return { before: count(before), after: count(after) };
+    return { before: count(before), after: count(after), bytes: sumOf(after.map(({ bytes }) => bytes)) };
   }
 
   private encode(document: Document): EncodedDocument {

@@ -1,23 +1,27 @@
 import { invalid, MaprError } from '../base/errors.ts';
 import { allOf, type Condition, hasField, holds } from '../ojai/condition.ts';
 import { type Document, rowKey } from '../ojai/document.ts';
-import { type FieldPath, valueAt } from '../ojai/field-path.ts';
+import { type FieldPath, formatFieldPath, valueAt } from '../ojai/field-path.ts';
 import { applyMutation, type Mutation } from '../ojai/mutation.ts';
 import { isMap, type Value } from '../ojai/value.ts';
+import type { Operation } from '../recording/operations.ts';
+import { metered } from '../volumes/metering.ts';
 import { DocumentReader } from './document-reader.ts';
 import { DocumentWriter, type LoadCounts } from './document-writer.ts';
 import { matchingKeys } from './query/run.ts';
 import { NO_FIELDS, type Source, WHOLE_DOCUMENT } from './query/source.ts';
 import type { TableRecord } from './records.ts';
 import type { Staging } from './staging.ts';
+import type { AuditedColumn, Table } from './table.ts';
 import { TableAccess } from './table-access.ts';
+import { innermost } from './zones.ts';
 
 /** Also writes the documents, with the caller's rights. A write whose condition is unmet returns false. */
 export class Documents extends DocumentReader {
   /** Inserts or replaces. Where the id is new, the condition is tried on an empty document. */
   insert(document: Document, condition?: Condition): boolean {
     const key = rowKey(document.get('_id'));
-    return this.write(NO_FIELDS, condition, (writer, source) => {
+    return this.write('DB_PUT', NO_FIELDS, condition, (writer, source) => {
       const access = new TableAccess(this.table, source.record.definition);
       const stored = condition || access.zones.length > 1 ? writer.get(key) : undefined;
       if (stored) access.require(WHOLE_DOCUMENT, 'write');
@@ -36,7 +40,7 @@ export class Documents extends DocumentReader {
   /** With no condition, an unknown id is created. */
   update(id: Value, mutation: Mutation, condition?: Condition): boolean {
     const key = rowKey(id);
-    return this.write(pathsOf(mutation), condition, (writer, source) => {
+    return this.write('DB_UPDATE', pathsOf(mutation), condition, (writer, source) => {
       const stored = writer.get(key);
       const isMet = !condition || (stored !== undefined && meets(stored, condition, source));
       if (isMet) writer.put(this.mutator(mutation)(stored ?? new Map([['_id', id]])), pathsOf(mutation));
@@ -47,7 +51,7 @@ export class Documents extends DocumentReader {
   /** An unknown id is no failure. */
   delete(id: Value, condition?: Condition): boolean {
     const key = rowKey(id);
-    return this.write(WHOLE_DOCUMENT, condition, (writer, source) => {
+    return this.write('DB_DELETE', WHOLE_DOCUMENT, condition, (writer, source) => {
       const stored = condition && writer.get(key);
       const isMet = !condition || !stored || meets(stored, condition, source);
       if (isMet) writer.remove(key);
@@ -56,19 +60,19 @@ export class Documents extends DocumentReader {
   }
 
   updateWhere(condition: Condition, mutation: Mutation): number {
-    return this.write(pathsOf(mutation), condition, (writer, source) =>
+    return this.write('DB_UPDATE', pathsOf(mutation), condition, (writer, source) =>
       writer.changeEach(matchingKeys(source, { where: condition }), pathsOf(mutation), this.mutator(mutation)),
     );
   }
 
   deleteWhere(condition: Condition): number {
-    return this.write(WHOLE_DOCUMENT, condition, (writer, source) =>
+    return this.write('DB_DELETE', WHOLE_DOCUMENT, condition, (writer, source) =>
       writer.removeAll(matchingKeys(source, { where: condition })),
     );
   }
 
   load(staging: Staging, merged: readonly FieldPath[] | undefined): LoadCounts {
-    return this.write(WHOLE_DOCUMENT, undefined, (writer) =>
+    return this.write('DB_PUT', WHOLE_DOCUMENT, undefined, (writer) =>
       merged ? writer.mergeStaged(staging, merged) : writer.putStaged(staging),
     );
   }
@@ -102,18 +106,44 @@ export class Documents extends DocumentReader {
   }
 
   private write<T>(
+    operation: Operation,
     paths: readonly FieldPath[],
     condition: Condition | undefined,
     work: (writer: DocumentWriter, source: Source) => T,
   ): T {
-    return this.table.write((write, record) => {
-      this.requireWritable(record, paths);
+    return writeDocuments(this.table, operation, paths, (writer) => {
+      this.requireWritable(writer.source.record, paths);
       // Testing a condition is a read.
-      return DocumentWriter.run(write, record, (writer) =>
-        work(writer, condition ? { ...this.source(), expiry: writer.source.expiry } : writer.source),
-      );
+      return work(writer, condition ? { ...this.source(), expiry: writer.source.expiry } : writer.source);
     });
   }
+}
+
+/** One audited and counted write of a user's. `work` checks the table's ACEs. */
+export function writeDocuments<T>(
+  table: Table,
+  operation: Operation,
+  paths: readonly FieldPath[],
+  work: (writer: DocumentWriter) => T,
+): T {
+  const change = (): { result: T; bytes: number } =>
+    table.change(
+      operation,
+      (write, record) =>
+        DocumentWriter.run(write, record, (writer) => ({ result: work(writer), bytes: writer.bytesWritten })),
+      () => columnsAt(table, paths),
+    );
+  return metered(table.volume, table.caller, 'write', change, ({ bytes }) => bytes).result;
+}
+
+/** As on a cluster, the positions in arrays are left out. */
+function columnsAt(table: Table, paths: readonly FieldPath[]): AuditedColumn[] {
+  const { families } = table.current().definition;
+  return paths.flatMap((path) => {
+    const names = path.filter((step) => typeof step === 'string');
+    const family = names.length > 0 ? innermost(families, names) : undefined;
+    return family ? [{ columnFamily: family.cfname, columnQualifier: formatFieldPath(names) }] : [];
+  });
 }
 
 function meets(stored: Document, condition: Condition, { mask }: Source): boolean {

@@ -4,6 +4,7 @@ import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
 import { hasField } from '../ojai/condition.ts';
 import { type FieldPath, formatFieldPath, startsWithPath } from '../ojai/field-path.ts';
+import type { Operation } from '../recording/operations.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import {
   DEFAULT_FAMILY,
@@ -116,6 +117,15 @@ function holdsData(write: VolumeWrite, record: TableRecord, path: FieldPath): bo
   return write.db.get(sql, params) !== undefined;
 }
 
+function changeFamily(
+  table: Table,
+  operation: Operation,
+  columnFamily: string,
+  work: (write: VolumeWrite, record: TableRecord) => void,
+): void {
+  table.change(operation, work, () => [{ columnFamily }]);
+}
+
 export interface NewFamily {
   readonly cfname: string;
   readonly jsonPath?: FieldPath | undefined;
@@ -125,7 +135,7 @@ export interface NewFamily {
 }
 
 export function createFamily(table: Table, { cfname, jsonPath, force, settings }: NewFamily): void {
-  table.write((write, record) => {
+  changeFamily(table, 'DB_CFCREATE', cfname, (write, record) => {
     const { definition } = record;
     table.require(record, 'createrenamefamilyperm');
     checkNewName(definition, cfname);
@@ -161,7 +171,7 @@ export function createFamily(table: Table, { cfname, jsonPath, force, settings }
 }
 
 export function editFamily(table: Table, cfname: string, settings: Partial<FamilySettings>, newName = cfname): void {
-  table.write((write, record) => {
+  changeFamily(table, 'DB_CFMODIFY', cfname, (write, record) => {
     const { definition } = record;
     const family = requireFamily(table, definition, cfname);
     const edited = { ...withSettings(table, definition, family, settings), cfname: newName };
@@ -185,7 +195,7 @@ export function editFamily(table: Table, cfname: string, settings: Partial<Famil
 
 /** Deletes a family with the data that it holds. */
 export function deleteFamily(table: Table, cfname: string): void {
-  table.write((write, record) => {
+  changeFamily(table, 'DB_CFREMOVE', cfname, (write, record) => {
     const { families, type } = record.definition;
     const family = requireFamily(table, record.definition, cfname);
     table.require(record, 'deletefamilyperm');

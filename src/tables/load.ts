@@ -1,8 +1,11 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
+import { ifRefused } from '../fs/auditing.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
-import { DocumentWriter, type LoadCounts } from './document-writer.ts';
-import { Documents } from './documents.ts';
+import type { Volume } from '../volumes/volume.ts';
+import type { LoadCounts } from './document-writer.ts';
+import { Documents, writeDocuments } from './documents.ts';
+import { WHOLE_DOCUMENT } from './query/source.ts';
 import { type Batch, Staging } from './staging.ts';
 import type { NewTable, Tables } from './tables.ts';
 
@@ -26,10 +29,14 @@ export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCou
   const existing = tables.find(path);
   if (!existing && namespace.find(path))
     throw pathError('EEXIST', path, 'it is not a table; name a table or a new path');
-  const volume = existing?.volume ?? namespace.parentFor(path).volume;
-  volume.requireWrite(namespace.caller, path);
   const record = existing?.current();
-  if (existing && record) new Documents(existing, isBulk).requireWritable(record);
+  const check = (): Volume => {
+    const volume = existing?.volume ?? namespace.parentFor(path).volume;
+    volume.requireWrite(namespace.caller, path);
+    if (existing && record) new Documents(existing, isBulk).requireWritable(record);
+    return volume;
+  };
+  const volume = existing ? ifRefused(existing.audit('DB_PUT'), check) : namespace.creating('CREATE', path, check);
   const keepsKeyOrder = (record?.definition ?? ifMissing).attributes?.insertionorder ?? false;
 
   const staging = new Staging(volume.db);
@@ -47,9 +54,9 @@ export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCou
       }
       if (found) return new Documents(found, isBulk).load(staging, load.merged);
       // The ACEs of a copy govern those who come later, not the one who makes it.
-      return tables
-        .create(path, ifMissing)
-        .write((write, made) => DocumentWriter.run(write, made, (writer) => writer.putStaged(staging)));
+      return writeDocuments(tables.create(path, ifMissing), 'DB_PUT', WHOLE_DOCUMENT, (writer) =>
+        writer.putStaged(staging),
+      );
     });
   } finally {
     staging.discard();

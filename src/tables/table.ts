@@ -1,7 +1,9 @@
 import { requireAce } from '../access/ace.ts';
 import type { Caller } from '../access/caller.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { type Audit, auditedChange, auditedLook, auditOf, fidOfNode } from '../fs/auditing.ts';
 import type { Node } from '../fs/namespace.ts';
+import type { Operation } from '../recording/operations.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import type { TableAce } from './definition.ts';
 import { readRecord, type TableRecord } from './records.ts';
@@ -9,6 +11,9 @@ import { readRecord, type TableRecord } from './records.ts';
 export function noSuchTable(path: string, hint: string): MaprError {
   return new MaprError(Errno.notFound, 'No such table', { place: path, hint });
 }
+
+/** What an operation names within a table. Row keys are never logged. */
+export type AuditedColumn = { readonly columnFamily: string; readonly columnQualifier?: string | undefined };
 
 /** A table of either type, as one caller holds it. */
 export class Table {
@@ -38,6 +43,28 @@ export class Table {
 
   write<T>(work: (write: VolumeWrite, record: TableRecord) => T): T {
     return this.volume.write(this.caller, this.path, (write) => work(write, this.current()));
+  }
+
+  /** Undefined unless the operation is to be logged. It gets a record for each column, or else one. */
+  audit(operation: Operation, columns: () => readonly AuditedColumn[] = () => []): Audit | undefined {
+    return auditOf(this.caller, operation, [this.node], (node) => {
+      const named = columns();
+      return (named.length > 0 ? named : [{}]).map((column) => ({ ...column, tableFid: fidOfNode(node) }));
+    });
+  }
+
+  /** A write that a user asked for, and that is audited as `operation`. */
+  change<T>(
+    operation: Operation,
+    work: (write: VolumeWrite, record: TableRecord) => T,
+    columns?: () => readonly AuditedColumn[],
+  ): T {
+    return auditedChange(this.audit(operation, columns), this.caller, this.node, () => this.write(work));
+  }
+
+  /** As `read`, for a user who asked to see the table's definition. */
+  describe(operation: 'DB_TABLEINFO' | 'DB_CFSCAN' = 'DB_TABLEINFO'): TableRecord {
+    return auditedLook(this.audit(operation), () => this.read());
   }
 
   /** Requires a JSON table that is open to the caller. Only a bulk loader may use one in bulk-load mode. */

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { Errno, hasId, invalid } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
+import { setAuditBit } from '../fs/attributes.ts';
 import { storedTags, tagsOf } from '../fs/inodes.ts';
 import { isDirectory, type Namespace, type Node } from '../fs/namespace.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
@@ -34,6 +35,8 @@ export interface NewTable extends TableChange {
   readonly families?: TableDefinition['families'] | undefined;
   /** Security policies, besides those that it takes from its directory. */
   readonly tags?: readonly string[] | undefined;
+  /** Undefined takes the audit bit of its directory. */
+  readonly isAudited?: boolean | undefined;
   /** The keys at which its second and later regions start. */
   readonly splits?: readonly Buffer[] | undefined;
 }
@@ -52,15 +55,22 @@ function applyChange(definition: TableDefinition, { attributes, aces }: TableCha
   };
 }
 
+/** Asking for the bit that an entry has already needs no right. */
+export function withAuditBit(namespace: Namespace, node: Node, isOn: boolean | undefined): Node {
+  return isOn === undefined || Number(isOn) === node.inode.audited ? node : setAuditBit(namespace, node, isOn);
+}
+
 /** Creates, finds, edits and deletes tables. */
 export class Tables {
   constructor(readonly namespace: Namespace) {}
 
-  create(path: string, { type, families, splits = [], tags = [], ...change }: NewTable): Table {
+  create(path: string, { type, families, splits = [], tags = [], isAudited, ...change }: NewTable): Table {
     const { caller } = this.namespace;
     const aces = Object.fromEntries(aceNamesOf(type).map((name) => [name, `u:${caller.user.name}`]));
     const bare = applyChange({ type, attributes: DEFAULT_ATTRIBUTES, aces, families: [] }, change);
-    return this.namespace.create(path, { kind: 'table', mode: TABLE_MODE }, (write, node) => {
+    return this.namespace.create(path, { kind: 'table', mode: TABLE_MODE }, (write, made) => {
+      const node = withAuditBit(this.namespace, made, isAudited);
+      new Table(node, caller).audit('DB_TABLECREATE')?.changed();
       const usualFamilies = type === 'json' ? [newFamily(bare, DEFAULT_FAMILY, [], node.inode.compression)] : [];
       addRecord(write, node.inode.ino, { ...bare, families: families ?? usualFamilies });
       addRegions(write, node.inode.ino, splits);
@@ -89,7 +99,7 @@ export class Tables {
 
   edit(path: string, change: TableChange): void {
     const table = this.require(path);
-    table.write((write, record) => {
+    table.change('DB_TABLEMODIFY', (write, record) => {
       const { bulkload, ...others } = change.attributes ?? {};
       if (bulkload !== undefined) table.require(record, 'bulkloadperm');
       if (Object.keys({ ...others, ...change.aces }).length > 0) table.require(record, 'adminaccessperm');

@@ -1,3 +1,4 @@
+import { tendLogs } from '../audit/upkeep.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Mirrors } from '../mirrors/mirrors.ts';
 import { Schedules } from '../schedules/schedules.ts';
@@ -55,4 +56,5 @@ export const VOLUME_DUTIES: Readonly<Record<string, VolumeDuty>> = {
 
 export const CLUSTER_DUTIES: Readonly<Record<string, ClusterDuty>> = {
   leftovers: clearLeftovers,
+  logs: tendLogs,
 };

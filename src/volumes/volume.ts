@@ -64,11 +64,15 @@ export class Volume {
     return usedBytes(this.db);
   }
 
-  /** What the security policies say of one access: those of the volume, and those that `tags` names. */
+  /** The security policies of the volume, and those that `tags` names. */
+  policiesOn(tags: readonly string[]): Policy[] {
+    return [...new Set([...(this.settings().securitypolicy ?? []), ...tags])].map((name) => this.policy(name));
+  }
+
+  /** What those policies say of one access. */
   policyVerdict(caller: Caller, tags: readonly string[], right: PolicyRight, place: string): PolicyVerdict {
-    const { securitypolicy = [], enforcementmode = 'PolicyAceAndDataAce' } = this.settings();
-    const policies = [...new Set([...securitypolicy, ...tags])].map((name) => this.policy(name));
-    const verdict = judge(policies, enforcementmode, { identity: caller, right, place });
+    const { enforcementmode = 'PolicyAceAndDataAce' } = this.settings();
+    const verdict = judge(this.policiesOn(tags), enforcementmode, { identity: caller, right, place });
     for (const { reason } of verdict.waived) caller.warn(`allowed only by the mode ${enforcementmode}: ${reason}`);
     return verdict;
   }
@@ -132,10 +136,12 @@ export class Volume {
       // Checked under the lock, since the settings may have changed during the wait for it.
       const meter = new UsageMeter(db, this.cluster, check(), () => caller.now());
       meters.set(db, meter);
+      this.cluster.recorder.writesUnderWay++;
       try {
         return { result: work(writeWith(db, caller, meter, path)), passed: meter.save() };
       } finally {
         meters.delete(db);
+        this.cluster.recorder.writesUnderWay--;
       }
     });
     for (const { description } of passed) caller.warn(description);

@@ -5,6 +5,7 @@ import type { Caller, Identity } from '../access/caller.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { quote } from '../base/text.ts';
+import { Recorder } from '../recording/recorder.ts';
 import type { Database } from '../store/database.ts';
 import { currentEpochs, type EpochWrite } from '../store/epochs.ts';
 import { createDatabase, type Format, openDatabase } from '../store/format.ts';
@@ -53,6 +54,7 @@ export class Volumes {
   readonly features = new Features(this);
   readonly jobs = new Jobs(this);
   readonly policies = new Policies(this);
+  readonly recorder = new Recorder();
   readonly roles = new Roles(this);
   private readonly openFiles = new Map<number, Database>();
 

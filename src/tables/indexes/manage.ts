@@ -36,7 +36,7 @@ function changeIndexes<T>(
   table: Table,
   change: (write: VolumeWrite, record: TableRecord, indexes: IndexRecord[]) => T,
 ): T {
-  return table.write((write, record) => {
+  return table.change('DB_TABLEMODIFY', (write, record) => {
     table.volume.requireRead(table.caller, table.path);
     table.require(requireJson(table, record), 'indexperm');
     return change(write, record, readIndexes(write.db, record));

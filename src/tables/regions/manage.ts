@@ -31,7 +31,7 @@ function regionsFrom({ volume, path }: Table, { ino }: TableRecord, fid: string)
 }
 
 export function splitRegionAt(table: Table, fid: string): void {
-  table.write((write, record) => {
+  table.change('DB_TABLEMODIFY', (write, record) => {
     table.require(record, 'splitmergeperm');
     const [region] = regionsFrom(table, record, fid);
     if (region.rowCount >= 2) return splitRegion(write, record, region);
@@ -43,7 +43,7 @@ export function splitRegionAt(table: Table, fid: string): void {
 }
 
 export function mergeWithNext(table: Table, fid: string): void {
-  table.write((write, record) => {
+  table.change('DB_TABLEMODIFY', (write, record) => {
     table.require(record, 'splitmergeperm');
     const [region, next] = regionsFrom(table, record, fid);
     if (!next)
@@ -57,7 +57,7 @@ export function mergeWithNext(table: Table, fid: string): void {
 
 /** Deletes what has expired, in one region or in all, and gives the volume's free pages back to the disk. */
 export function packRegions(table: Table, fid: string | undefined): void {
-  table.write((write, record) => {
+  table.change('DB_TABLEMODIFY', (write, record) => {
     table.require(record, 'packperm');
     const region = fid === undefined ? undefined : regionsFrom(table, record, fid)[0];
     if (record.definition.type === 'json') {

@@ -1,0 +1,112 @@
+import { userNamer } from '../../src/audit/names.ts';
+import { type Finding, searchAudit, statusName } from '../../src/audit/search.ts';
+import { formatSecond } from '../../src/base/dates.ts';
+import { invalid } from '../../src/base/errors.ts';
+import { didYouMean } from '../../src/base/suggest.ts';
+import { escapeControls, quote } from '../../src/base/text.ts';
+import { isGlob, nameMatcher } from '../../src/fs/glob.ts';
+import { namesOf } from '../../src/fs/paths.ts';
+import { OPERATIONS } from '../../src/recording/operations.ts';
+import { defineCommand, type ParamType, param } from '../core/declare.ts';
+import type { Row } from '../core/output.ts';
+import { moment } from '../core/times.ts';
+import { commaList, flag, integer, path, principal, volumeName } from '../core/types.ts';
+import { faultList, inputParam, presentLogs } from './reading.ts';
+import { AUDIT_SHOP } from './switches.ts';
+
+const OPERATION_NAMES = Object.keys(OPERATIONS).map((name) => name.toLowerCase());
+const DELETIONS = ['DELETE', 'RMDIR', 'DB_DELETE'];
+
+/** By its name in the logs, or by the one that -dataauditops has for it. */
+const operation: ParamType<string[]> = {
+  placeholder: 'op',
+  completes: OPERATION_NAMES,
+  parse(typed) {
+    const wanted = typed.toLowerCase();
+    if (wanted === 'delete') return DELETIONS;
+    const found = Object.entries(OPERATIONS).filter((names) => names.some((name) => name?.toLowerCase() === wanted));
+    if (found.length === 0) throw invalid(`unknown operation ${quote(typed)}`, didYouMean(wanted, OPERATION_NAMES));
+    return found.map(([name]) => name);
+  },
+};
+
+/** A path or a pattern stands for what it names, and for everything below that. */
+function pathTest(pattern: string): (path: string) => boolean {
+  const tests = namesOf(pattern).map((name) => {
+    const matches = isGlob(name) ? nameMatcher(name) : undefined;
+    return (other: string | undefined) => other === name || (other !== undefined && matches?.(other) === true);
+  });
+  return (path) => {
+    const names = namesOf(path);
+    return tests.every((test, at) => test(names[at]));
+  };
+}
+
+function rowOf({ time, user, operation, path, detail, status, volume }: Finding): Row {
+  // A name with a line break in it must not pass for a second record.
+  return {
+    time: formatSecond(time),
+    user,
+    operation,
+    status: statusName(status),
+    volume,
+    path: escapeControls(path),
+    detail: escapeControls(detail),
+  };
+}
+
+export const auditSearch = defineCommand({
+  dialect: 'maprlite',
+  words: ['audit', 'search'],
+  summary: 'Find who did what to files and tables, with names instead of ids',
+  details:
+    'The LOOKUPs that every command makes show only with --op lookup, unless they were refused. For administrators only.',
+  params: {
+    path: param(path, 'Only on this path or pattern, and below it; it need not exist any more'),
+    user: param(principal, 'Only by this user or uid'),
+    op: param(
+      commaList(operation),
+      'Only these operations, as read or db_put; delete stands for rmdir and db_delete too',
+    ),
+    since: param(moment, 'Only from this time on: 2h, 7d, 2024-07-25'),
+    until: param(moment, 'Only before this time'),
+    failed: param(flag, 'Only what was refused or failed'),
+    volume: param(volumeName, 'Only in this volume; a deleted one by its id'),
+    limit: param(integer(1, 100_000), 'The most records to show, of the latest', { default: '1000' }),
+    input: inputParam,
+  },
+  examples: [
+    [
+      ...AUDIT_SHOP,
+      'fs -touchz /shop/prices',
+      'fs -rm /shop/prices',
+      'audit search --path /shop/prices --op delete --since 1d',
+    ],
+  ],
+  run(args, { cluster, host }) {
+    const { volumes, caller } = cluster;
+    const files = presentLogs(cluster, args.input);
+    const { report, failures } = faultList();
+    const { volume, user, limit } = args;
+    const isId = volume !== undefined && /^\d+$/.test(volume) && !volumes.catalog.byName(volume);
+    const query = {
+      isWantedPath:
+        args.path === undefined ? undefined : pathTest(args.path.replace(`/mapr/${volumes.clusterName}/`, '/')),
+      user,
+      operations: args.op?.flat(),
+      volumeId: volume === undefined || isId ? volume : String(volumes.catalog.require(volume).id),
+      since: args.since?.(caller.now()),
+      until: args.until?.(caller.now()),
+      onlyFailed: args.failed === true,
+      limit,
+    };
+    const { findings, total } = searchAudit(cluster, files, query, userNamer(cluster, host.accountName), report);
+    if (total > limit)
+      caller.warn(`these are the latest ${limit} of ${total} records; narrow the search, or raise --limit`);
+    return [
+      { kind: 'rows', rows: findings.map(rowOf) },
+      { kind: 'aside', lines: () => (total === 0 ? ['No record matches.'] : []) },
+      ...failures(),
+    ];
+  },
+});

@@ -1,0 +1,74 @@
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { lazyModule } from '../base/lazy.ts';
+import { onHostPath } from '../base/path-errors.ts';
+import { type CommandLog, commandLogPath } from '../cluster/records/command-logs.ts';
+import { dayOf } from '../cluster/records/log-names.ts';
+import { zipped } from '../transfer/gzip.ts';
+import { writeHostFile } from '../transfer/host-output.ts';
+import { hostFileSource } from '../transfer/sources.ts';
+import type { Volumes } from '../volumes/volumes.ts';
+import type { LogSource } from './log-lines.ts';
+
+const zlib = lazyModule<typeof import('node:zlib')>('node:zlib');
+
+const ROTATED = /^\.(\d{4}-\d\d-\d\d)(?:\.\d+)?(?:\.gz)?$/;
+const RECORD_DAY = /^\{"timestamp":\{"\$date":"(\d{4}-\d\d-\d\d)/gm;
+
+/** The earlier files of a log, oldest first, with the day of the last record in each. */
+function rotatedFiles(path: string): { path: string; day: string }[] {
+  const [folder, name] = [dirname(path), basename(path)];
+  const names = existsSync(folder) ? onHostPath(folder, () => readdirSync(folder)).sort() : [];
+  return names.flatMap((each) => {
+    const day = each.startsWith(name) ? ROTATED.exec(each.slice(name.length))?.[1] : undefined;
+    return day ? [{ path: join(folder, each), day }] : [];
+  });
+}
+
+/** Oldest first. */
+export function commandLogFiles(volumes: Volumes, log: CommandLog): LogSource[] {
+  const current = commandLogPath(volumes, log);
+  const paths = [...rotatedFiles(current).map(({ path }) => path), ...(existsSync(current) ? [current] : [])];
+  return paths.map((path) => ({
+    path,
+    read: () =>
+      path.endsWith('.gz')
+        ? [onHostPath(path, () => zlib().gunzipSync(readFileSync(path)))]
+        : hostFileSource(path).read(),
+  }));
+}
+
+/** The days of its first and its last record. */
+function daysIn(path: string): [string, string] | undefined {
+  let span: [string, string] | undefined;
+  for (const piece of hostFileSource(path).read()) {
+    for (const [, day = ''] of piece.toString('latin1').matchAll(RECORD_DAY)) {
+      span = !span ? [day, day] : day > span[1] ? [span[0], day] : span;
+    }
+  }
+  return span;
+}
+
+/** A process that has the file open goes on writing to it under its new name, so no record is lost. */
+function rotate(path: string, today: string): string[] {
+  const [first, last] = (existsSync(path) && daysIn(path)) || [];
+  if (first === undefined || first >= today) return [];
+  let target = `${path}.${last}`;
+  for (let number = 2; existsSync(target) || existsSync(`${target}.gz`); number++) target = `${path}.${last}.${number}`;
+  onHostPath(path, () => renameSync(path, target));
+  return [`rotated ${basename(target)}`];
+}
+
+/** Starts a new file each day, compresses those up to `lastPacked`, and deletes those before `firstKept`. */
+export function* tendCommandLog(path: string, now: number, lastPacked: string, firstKept: string): Generator<string> {
+  const earlier = rotatedFiles(path);
+  yield* rotate(path, dayOf(now));
+  // Not the one just rotated, which a process may still have open.
+  for (const file of earlier) {
+    const isExpired = file.day < firstKept;
+    if (!isExpired && (file.day > lastPacked || file.path.endsWith('.gz'))) continue;
+    if (!isExpired) writeHostFile(`${file.path}.gz`, zipped(hostFileSource(file.path).read()), true);
+    onHostPath(file.path, () => rmSync(file.path));
+    yield `${isExpired ? 'deleted' : 'compressed'} ${basename(file.path)}`;
+  }
+}

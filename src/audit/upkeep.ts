@@ -1,0 +1,39 @@
+import { DAY_MS } from '../base/dates.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { COMMAND_LOGS, commandLogPath } from '../cluster/records/command-logs.ts';
+import { dayOf } from '../cluster/records/log-names.ts';
+import { type LogFile, LogVolume } from '../cluster/records/log-volume.ts';
+import { compressOwnFile } from '../fs/own-files.ts';
+import { readSwitches } from '../recording/switches.ts';
+import { tendCommandLog } from './command-log-files.ts';
+import { catchUpEverywhere } from './log-files.ts';
+
+const DAYS_UNCOMPRESSED = 2;
+
+/** A transaction for each file, since every audited command waits for the same lock. */
+function* tendLogVolume(logs: LogVolume, lastPacked: string): Generator<string> {
+  for (const { node } of logs.write((write) => logs.expire(write))) yield `deleted ${node.name}`;
+  const next = (): LogFile | undefined =>
+    logs.files().find(({ day, node }) => day <= lastPacked && node.inode.compression === 'off');
+  while (next()) {
+    yield* logs.write((write) => {
+      const file = next();
+      if (file) compressOwnFile(write, file.node);
+      return file ? [`compressed ${file.node.name}`] : [];
+    });
+  }
+}
+
+/** Completes, rotates, compresses and expires the audit logs and the metrics. */
+export function* tendLogs(cluster: Cluster): Generator<string> {
+  const { volumes, caller } = cluster;
+  const now = caller.now();
+  const lastPacked = dayOf(now - (DAYS_UNCOMPRESSED + 1) * DAY_MS);
+  const firstKept = dayOf(now - readSwitches(volumes.catalog.db).retentionDays * DAY_MS);
+  for (const log of COMMAND_LOGS) yield* tendCommandLog(commandLogPath(volumes, log), now, lastPacked, firstKept);
+  const logs = LogVolume.find(volumes, caller);
+  if (!logs) return;
+  const [failure] = catchUpEverywhere(cluster);
+  yield* tendLogVolume(logs, lastPacked);
+  if (failure) throw failure;
+}
