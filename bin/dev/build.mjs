@@ -65,7 +65,7 @@ await Promise.all([
   }),
   build({
     ...shared,
-    entryPoints: { terminal: 'src/shell/terminal/start.ts' },
+    entryPoints: { terminal: 'src/shell/terminal/start.ts', 'live-view': 'src/cli/output/live-view.tsx' },
     format: 'esm',
     outExtension: { '.js': '.mjs' },
     define: { 'process.env.NODE_ENV': '"production"', 'process.env.DEV': '"false"' },

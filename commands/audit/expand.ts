@@ -5,9 +5,10 @@ import { Errno, invalid, MaprError } from '../../src/base/errors.ts';
 import { plural } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { type Args, defineCommand, param } from '../core/declare.ts';
+import { faultList } from '../core/fault-list.ts';
 import { say } from '../core/output.ts';
 import { flag, integer, path, text, volumeName } from '../core/types.ts';
-import { faultList, inputParam, presentLogs } from './reading.ts';
+import { inputParam, presentLogs } from './reading.ts';
 import { AUDIT_SHOP } from './switches.ts';
 
 const params = {

@@ -1,14 +1,9 @@
 import type { AuditFile } from '../../src/audit/log-files.ts';
 import { auditFilesIn, catchUpEverywhere, requireAuditor } from '../../src/audit/log-files.ts';
-import type { Report } from '../../src/audit/log-lines.ts';
-import { invalid, type MaprError } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { LOCAL_VOLUMES } from '../../src/cluster/records/log-volume.ts';
 import { param } from '../core/declare.ts';
-import type { Output } from '../core/output.ts';
 import { path } from '../core/types.ts';
-
-const MOST_REPORTED = 20;
 
 export const inputParam = param(
   path,
@@ -27,22 +22,4 @@ export function presentLogs(cluster: Cluster, input: string | undefined): AuditF
       `there is no FSAudit or DBAudit log in ${input ?? LOCAL_VOLUMES}; "audit info" shows whether auditing is on`,
     );
   return files;
-}
-
-/** Collects the faults in logs, which fail a command only once it has done the rest. */
-export function faultList(): { report: Report; failures(): Output[] } {
-  const errors: MaprError[] = [];
-  let count = 0;
-  return {
-    report(error) {
-      if (++count <= MOST_REPORTED) errors.push(error);
-    },
-    failures() {
-      const more = invalid(
-        `${count - MOST_REPORTED} more lines are not audit records`,
-        'check that the files are audit logs',
-      );
-      return [...errors, ...(count > MOST_REPORTED ? [more] : [])].map((error) => ({ kind: 'failure', error }));
-    },
-  };
 }

@@ -8,10 +8,11 @@ import { isGlob, nameMatcher } from '../../src/fs/glob.ts';
 import { namesOf } from '../../src/fs/paths.ts';
 import { OPERATIONS } from '../../src/recording/operations.ts';
 import { defineCommand, type ParamType, param } from '../core/declare.ts';
+import { faultList } from '../core/fault-list.ts';
 import type { Row } from '../core/output.ts';
 import { moment } from '../core/times.ts';
 import { commaList, flag, integer, path, principal, volumeName } from '../core/types.ts';
-import { faultList, inputParam, presentLogs } from './reading.ts';
+import { inputParam, presentLogs } from './reading.ts';
 import { AUDIT_SHOP } from './switches.ts';
 
 const OPERATION_NAMES = Object.keys(OPERATIONS).map((name) => name.toLowerCase());

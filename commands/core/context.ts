@@ -30,6 +30,8 @@ export interface Host {
   accountName(uid: number): string | undefined;
   /** For a layout that holds tabs. A terminal gets spaces, since it shows the controls in text spelled out. */
   readonly tab: string;
+  /** The columns of the terminal that shows the output; infinite for a pipe. */
+  readonly width: number;
   standardInput(): ByteSource;
   showProgress(progress: Progress): void;
   /** Help on the command or group that the words name, or on all of them. */

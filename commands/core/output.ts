@@ -5,6 +5,30 @@ import type { View } from './context.ts';
 export type Cell = string | number | boolean | readonly Cell[] | Row;
 export type Row = { readonly [field: string]: Cell };
 
+export interface LiveColumn {
+  /** The field of each row that it shows. */
+  readonly name: string;
+  readonly title: string;
+  /** Only a column of figures has it. */
+  show?(figure: number): string;
+}
+
+export interface LiveFrame {
+  readonly title: string;
+  /** `trend` is a small chart to draw beside the row. */
+  readonly lines: readonly { readonly row: Row; readonly trend: string }[];
+  readonly note?: string | undefined;
+}
+
+/** A table that a terminal keeps up to date. Without a terminal or an interval, it is printed once. */
+export interface LiveTable {
+  readonly kind: 'live';
+  readonly columns: readonly LiveColumn[];
+  readonly sortedBy: string;
+  readonly intervalMs: number | undefined;
+  read(): LiveFrame;
+}
+
 /** What a command returns. How it looks is up to the front end. */
 export type Output =
   | {
@@ -26,6 +50,7 @@ export type Output =
   /** Text that maprcli's plain layout prints as a column, under the heading `messages`. */
   | { readonly kind: 'messages'; readonly lines: readonly string[] }
   | { readonly kind: 'bytes'; readonly pieces: Iterable<Buffer> }
+  | LiveTable
   | { readonly kind: 'clear-screen' }
   /** More for someone who is watching. It is not worked out for a pipe, --json or --yaml. */
   | { readonly kind: 'aside'; lines(): readonly string[] }

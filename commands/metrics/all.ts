@@ -1,1 +1,3 @@
-export {};
+export * from './export.ts';
+export * from './show.ts';
+export * from './top.ts';

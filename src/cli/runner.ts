@@ -215,6 +215,9 @@ export class Runner {
       get tab() {
         return world.stdout.isTerminal ? ' '.repeat(8) : '\t';
       },
+      get width() {
+        return world.stdout.isTerminal ? world.stdout.columns : Number.POSITIVE_INFINITY;
+      },
       standardInput: () => {
         if (world.stdin && !this.readsCommandsFromStdin) return world.stdin;
         throw invalid('standard input belongs to the shell', 'name a file, or run this command outside the shell');

@@ -1,5 +1,5 @@
-import { Errno, hasId } from '../base/errors.ts';
-import { Database } from './database.ts';
+import { Errno, hasId, MaprError } from '../base/errors.ts';
+import { Database, type StoreOptions } from './database.ts';
 
 function locked(path: string, statement: string, lockTimeoutMs: number): Database | undefined {
   const db = new Database(path, 'new', { lockTimeoutMs });
@@ -16,6 +16,15 @@ function locked(path: string, statement: string, lockTimeoutMs: number): Databas
 /** An empty SQLite file serves as a lock, since the system frees that when its process dies. Closing it unlocks. */
 export function tryLock(path: string, waitMs: number): { close(): void } | undefined {
   return locked(path, 'BEGIN EXCLUSIVE', waitMs);
+}
+
+/** Waits for the lock as for any other, and then refuses. `holder` is who would have it: "another export". */
+export function requireLock(path: string, { lockTimeoutMs }: StoreOptions, holder: string): { close(): void } {
+  const lock = tryLock(path, lockTimeoutMs);
+  if (lock) return lock;
+  throw new MaprError(Errno.busy, `${holder} is still at work`, {
+    hint: 'wait for it to end, or raise MAPRLITE_LOCK_TIMEOUT',
+  });
 }
 
 export function isLocked(path: string): boolean {

@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
+import { pathToFileURL } from 'node:url';
 import type { Output, Row } from '../../../commands/core/output.ts';
 import { invalid, type MaprError } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
@@ -9,6 +11,7 @@ import type { FrontEndArgs } from '../flags.ts';
 import type { Persona } from '../lookup.ts';
 import { CLEAR_SCREEN, ReaderGone, type Sink, type World } from '../world.ts';
 import { errorLines, hadoopError, hintLines, maprcliError } from './errors.ts';
+import { inLiveOrder } from './live-order.ts';
 import { documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
 import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
@@ -51,6 +54,8 @@ export class Printer {
         return this.printText(output);
       case 'bytes':
         return this.printBytes(output.pieces);
+      case 'live':
+        return this.printLive(output);
       case 'clear-screen':
         return this.world.stdout.isTerminal ? this.send(this.world.stdout, [CLEAR_SCREEN]) : undefined;
       case 'aside':
@@ -98,6 +103,17 @@ export class Printer {
     else if (this.isOwnName && stdout.isTerminal && !long && !noheader) {
       this.writeLines(stdout, rowsForTerminal(rows, glance, stdout.columns, await this.theme()));
     } else this.writeLines(stdout, this.safeFor(stdout, long ? longForm(rows) : plainTable(rows, !noheader)));
+  }
+
+  private async printLive(table: OutputOf<'live'>): Promise<void> {
+    const { stdin, stdout, env, packageFolder, importModule } = this.world;
+    if (table.intervalMs && stdin?.isTerminal && stdout.isTerminal && env.TERM !== 'dumb' && !this.isStructured) {
+      const bundle = pathToFileURL(join(packageFolder, 'dist/live-view.mjs')).href;
+      return (await importModule<typeof import('./live-view.tsx')>(bundle)).watch(table);
+    }
+    const frame = table.read();
+    await this.printRows({ kind: 'rows', rows: inLiveOrder(frame, table.sortedBy).map(({ row }) => row) });
+    await this.print({ kind: 'aside', lines: () => (frame.note ? [frame.note] : []) });
   }
 
   private async printMessages(lines: readonly string[]): Promise<void> {

@@ -1,0 +1,15 @@
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import { type Endpoint, type Patience, parseEndpoint } from '../../src/outbound/http.ts';
+import { type ParamType, param } from './declare.ts';
+import { integer } from './types.ts';
+
+export const endpoint: ParamType<Endpoint> = { placeholder: 'url', parse: parseEndpoint };
+
+export const retriesParam = param(
+  integer(0, 20),
+  'How often to try again while the server is away or busy; 5 by default',
+);
+
+export function patienceOf({ volumes }: Cluster, retries = 5): Patience {
+  return { retries, checkCancelled: volumes.catalog.db.options.checkCancelled };
+}

@@ -1,0 +1,127 @@
+import { StringDecoder } from 'node:string_decoder';
+import { invalid } from '../../src/base/errors.ts';
+import { plural } from '../../src/base/text.ts';
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import { Collection, type Parcel } from '../../src/logs/collect.ts';
+import {
+  type Destination,
+  elasticsearchDestination,
+  eventJson,
+  tableDestination,
+} from '../../src/logs/destinations.ts';
+import { BulkClient, checkIndexName } from '../../src/outbound/elasticsearch.ts';
+import { spoolAll } from '../../src/transfer/host-output.ts';
+import { type Args, defineCommand, param } from '../core/declare.ts';
+import { faultList } from '../core/fault-list.ts';
+import { endpoint, patienceOf, retriesParam } from '../core/outbound-params.ts';
+import { type Output, say } from '../core/output.ts';
+import { flag, hostPath, path, text } from '../core/types.ts';
+import { FILES_HELP, inputsFrom, readingFrom, readingParams } from './sources.ts';
+
+const USUAL_INDEX = 'mapr_monitoring';
+
+const params = {
+  file: param(hostPath, FILES_HELP, { operand: 'or-flag', many: true }),
+  table: param(path, 'Store the events in this JSON table, which is made if need be', { conflicts: ['elasticsearch'] }),
+  elasticsearch: param(endpoint, 'Send them to this Elasticsearch or OpenSearch, as http://user:password@host:9200', {
+    secret: true,
+  }),
+  index: param({ placeholder: 'name', parse: checkIndexName }, `The index there; ${USUAL_INDEX} by default`),
+  retries: retriesParam,
+  'from-start': param(flag, 'Read each file from its start, not from where the last run stopped'),
+  service: param(text('name'), 'The service_name of the events; by default from the name of each file'),
+  ...readingParams,
+};
+
+function destinationOf(
+  { table, elasticsearch, index, retries }: Args<typeof params>,
+  cluster: Cluster,
+): Destination | undefined {
+  if (elasticsearch)
+    return elasticsearchDestination(new BulkClient(elasticsearch, patienceOf(cluster, retries)), index ?? USUAL_INDEX);
+  if ((index ?? retries) !== undefined)
+    throw invalid(`${index ? '--index' : '--retries'} needs --elasticsearch`, 'give the address of the server');
+  return table === undefined ? undefined : tableDestination(cluster, table);
+}
+
+async function deliverAll(parcels: AsyncIterable<Parcel>, destination: Destination): Promise<Output[]> {
+  const { report, failures } = faultList();
+  let [events, refused] = [0, 0];
+  for await (const parcel of parcels) {
+    const errors = parcel.events.length > 0 ? await destination.deliver(parcel.events) : [];
+    parcel.markDelivered();
+    for (const error of errors) report(error);
+    events += parcel.events.length - errors.length;
+    refused += errors.length;
+  }
+  const line = `Collected ${plural(events, 'event')} into ${destination.name}${refused > 0 ? `; ${refused} refused` : ''}`;
+  return [say(line, { events, refused, destination: destination.name }), ...failures()];
+}
+
+/** Files are read asynchronously and output is written synchronously, so the lines wait in a temporary file. */
+async function printAll(parcels: AsyncIterable<Parcel>, close: () => void): Promise<Iterable<Output>> {
+  const marks: (() => void)[] = [];
+  const pieces = await spoolAll(
+    (async function* () {
+      for await (const { events, markDelivered } of parcels) {
+        marks.push(markDelivered);
+        yield Buffer.from(events.map(({ event }) => `${eventJson(event)}\n`).join(''));
+      }
+    })(),
+  );
+  let isWhole = false;
+  function* documents(): Generator<string> {
+    const decoder = new StringDecoder();
+    let rest = '';
+    for (const piece of pieces) {
+      const lines = (rest + decoder.write(piece)).split('\n');
+      rest = lines.pop() ?? '';
+      yield* lines;
+    }
+    isWhole = true;
+  }
+  return (function* (): Generator<Output> {
+    try {
+      yield {
+        kind: 'documents',
+        documents: documents(),
+        style: { pretty: false, withTags: true },
+        view: 'json',
+        isUncounted: true,
+      };
+      // It is not after `| head`, and the next run gives those events again.
+      if (isWhole) for (const mark of marks) mark();
+    } finally {
+      close();
+    }
+  })();
+}
+
+export const logsCollect = defineCommand({
+  dialect: 'maprlite',
+  words: ['logs', 'collect'],
+  summary: 'Cut logs into events, and print, store or send those that are new',
+  details:
+    'An event starts at a timestamp or at a line that a grok pattern matches, so a stack trace stays whole. ' +
+    'Each destination has its own offsets, which follow a file that is rotated. By default it prints JSON Lines.',
+  params,
+  examples: [
+    ['audit cluster -enabled true', 'volume create -name shop', 'logs collect', 'logs collect --table /apps/events'],
+  ],
+  async run(args, context) {
+    const { cluster } = context;
+    const { file, encoding, service } = args;
+    const destination = destinationOf(args, cluster);
+    const options = { ...readingFrom(args), encoding, service, fromStart: args['from-start'] === true };
+    const collection = new Collection(cluster, destination?.name ?? 'standard output', options);
+    let printing: Iterable<Output> | undefined;
+    try {
+      const parcels = collection.parcels(inputsFrom(file, encoding, context));
+      if (destination) return await deliverAll(parcels, destination);
+      printing = await printAll(parcels, () => collection.close());
+      return printing;
+    } finally {
+      if (!printing) collection.close();
+    }
+  },
+});

@@ -1,0 +1,12 @@
+import type { LiveFrame } from '../../../commands/core/output.ts';
+import { compareText } from '../../base/text.ts';
+
+/** The largest figures first, and names in their order. */
+export function inLiveOrder({ lines }: LiveFrame, column: string): LiveFrame['lines'] {
+  return lines.toSorted(({ row: a }, { row: b }) => {
+    const [left, right] = [a[column], b[column]];
+    return typeof left === 'number' && typeof right === 'number'
+      ? right - left
+      : compareText(String(left), String(right));
+  });
+}

@@ -1,0 +1,53 @@
+import { Errno, MaprError } from '../base/errors.ts';
+import { escapeControls } from '../base/text.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { encodeDocument } from '../ojai/document.ts';
+import type { Value } from '../ojai/value.ts';
+import type { BulkClient } from '../outbound/elasticsearch.ts';
+import { loadDocuments } from '../tables/load.ts';
+import { batchOf } from '../tables/staging.ts';
+import type { Collected } from './collect.ts';
+import type { LogEvent } from './events.ts';
+
+export interface Destination {
+  /** Each name has offsets of its own. */
+  readonly name: string;
+  /** Returns a failure for each event that is refused for good, and throws if the others may not have arrived. */
+  deliver(events: readonly Collected[]): Promise<MaprError[]>;
+}
+
+export function eventJson(event: LogEvent): string {
+  return escapeControls(JSON.stringify(event));
+}
+
+export function tableDestination({ tables }: Cluster, path: string): Destination {
+  return {
+    name: path,
+    async deliver(events) {
+      const documents = events.map(({ id, event }) => new Map<string, Value>([['_id', id], ...Object.entries(event)]));
+      const batches = (keepsKeyOrder: boolean) => [
+        batchOf(documents.map((each) => encodeDocument(each, keepsKeyOrder).json)),
+      ];
+      await loadDocuments(tables, { path, ifMissing: { type: 'json' }, isBulk: false, batches });
+      return [];
+    },
+  };
+}
+
+export function elasticsearchDestination(client: BulkClient, index: string): Destination {
+  return {
+    name: `${client.endpoint.url}/${index}`,
+    async deliver(events) {
+      const rejections = await client.apply(
+        events.map(({ id, event, place }) => ({ index, id, document: eventJson(event), place })),
+      );
+      return rejections.map(
+        ({ action, status, reason }) =>
+          new MaprError(Errno.invalid, `Elasticsearch refused the event with ${status} ${reason}`, {
+            place: action.place,
+            hint: 'the others were stored; mend the mapping or the pattern, and run it again with --from-start',
+          }),
+      );
+    },
+  };
+}

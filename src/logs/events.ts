@@ -1,0 +1,167 @@
+import { isUtf8 } from 'node:buffer';
+import { ClusterNode } from '../admin/node.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { fieldsOf } from './formats.ts';
+import type { Captures, Grok } from './grok.ts';
+import type { LogInput } from './inputs.ts';
+import { timeIn } from './timestamps.ts';
+
+/** Any of them may be empty. A grok pattern may add others. */
+export type LogEvent = {
+  readonly level: string;
+  readonly class: string;
+  readonly message: string;
+  /** When it was logged, in milliseconds. */
+  readonly event_time: number | null;
+  readonly service_name: string;
+  /** When it was read, in seconds. */
+  readonly '@timestamp': number;
+  readonly fqdn: string;
+  readonly clusterid: string;
+};
+
+export interface PlacedEvent {
+  readonly event: LogEvent;
+  /** Offsets in the file. */
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Reading {
+  readonly groks: readonly Grok[];
+  /** Whether a line that starts no event belongs to the one before. */
+  readonly joinsLines: boolean;
+  /** In place of the one that each file's name gives. */
+  readonly service?: string | undefined;
+}
+
+/** A longer line or event goes on in the next event. */
+const LONGEST_BYTES = 2 ** 20;
+const [LF, CR] = [0x0a, 0x0d];
+const TIME_FIELDS = ['event_time', 'timestamp', 'time'];
+const CONTINUES = /^(\s|Caused by: )/;
+
+interface Line {
+  readonly text: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Where the line that starts at `start` ends, after its LF; or after its CR, in text that has no LF. */
+function endOfLine(bytes: Buffer, start: number, hasLf: boolean): number | undefined {
+  const end = bytes.indexOf(hasLf ? LF : CR, start) + 1;
+  if (end > 0 && end - start <= LONGEST_BYTES && (hasLf || end < bytes.length)) return end;
+  if (bytes.length - start <= LONGEST_BYTES) return undefined;
+  let cut = start + LONGEST_BYTES;
+  while (cut > start + LONGEST_BYTES - 3 && ((bytes[cut] ?? 0) & 0xc0) === 0x80) cut--;
+  return cut;
+}
+
+/** A batch for each piece. With `onUnended`, a last line that has no end is left for later. */
+async function* lineBatches(
+  input: LogInput,
+  from: number,
+  warn: (text: string) => void,
+  onUnended?: () => void,
+): AsyncGenerator<Line[]> {
+  let rest: Buffer = Buffer.alloc(0);
+  let [offset, hasLf] = [from, false];
+  const lineOf = (bytes: Buffer): Line => {
+    const text = bytes.toString().replace(/^\uFEFF|\r?\n?$/g, '');
+    if (text.includes('\uFFFD') && !isUtf8(bytes))
+      warn(`${input.path} has bytes that are not UTF-8, which become \uFFFD; --encoding names another`);
+    offset += bytes.length;
+    return { text, start: offset - bytes.length, end: offset };
+  };
+  for await (const piece of input.read(from)) {
+    const bytes = Buffer.concat([rest, piece]);
+    const lines: Line[] = [];
+    let start = 0;
+    hasLf ||= bytes.includes(LF);
+    for (let end = endOfLine(bytes, 0, hasLf); end !== undefined; end = endOfLine(bytes, start, hasLf)) {
+      lines.push(lineOf(bytes.subarray(start, end)));
+      start = end;
+    }
+    rest = bytes.subarray(start);
+    yield lines;
+  }
+  if (rest.length === 0) return;
+  if (onUnended && (hasLf || rest.at(-1) !== CR)) onUnended();
+  else yield [lineOf(rest)];
+}
+
+/** An event that further lines may still join. */
+interface Draft {
+  readonly captures: Captures | undefined;
+  readonly lines: string[];
+  readonly start: number;
+  end: number;
+}
+
+/** Cuts logs into events. */
+export class EventReader {
+  private readonly node: { readonly fqdn: string; readonly clusterid: string };
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly reading: Reading,
+  ) {
+    const { hostname, ids } = new ClusterNode(cluster.volumes);
+    this.node = { fqdn: hostname, clusterid: ids.cluster };
+  }
+
+  async *batches(input: LogInput, from = 0, onUnended?: () => void): AsyncGenerator<PlacedEvent[]> {
+    const { caller, volumes } = this.cluster;
+    const { groks, joinsLines } = this.reading;
+    let draft: Draft | undefined;
+    for await (const lines of lineBatches(input, from, caller.warn, onUnended)) {
+      volumes.catalog.db.options.checkCancelled?.();
+      const now = caller.now();
+      const whole: PlacedEvent[] = [];
+      for (const { text, start, end } of lines) {
+        const isBlank = text.trim() === '';
+        const captures = isBlank ? undefined : fieldsOf(text, groks, now);
+        const mayJoin = joinsLines && !captures && (draft?.captures !== undefined || CONTINUES.test(text));
+        if (draft && (isBlank || mayJoin) && end - draft.start <= LONGEST_BYTES) {
+          draft.lines.push(text);
+          draft.end = end;
+        } else if (!isBlank) {
+          if (draft) whole.push(this.finish(draft, input));
+          draft = { captures, lines: [text], start, end };
+        }
+      }
+      yield whole;
+    }
+    if (draft) yield [this.finish(draft, input)];
+  }
+
+  private finish({ captures = new Map(), lines, start, end }: Draft, input: LogInput): PlacedEvent {
+    const { caller } = this.cluster;
+    const take = (name: string, usual = ''): string => {
+      const value = captures.get(name);
+      captures.delete(name);
+      return value === undefined ? usual : String(value);
+    };
+    const timeField = TIME_FIELDS.find((name) => captures.has(name));
+    const time = timeField && timeIn(captures.get(timeField) ?? '', caller.now());
+    if (timeField && time === undefined)
+      caller.warn(
+        `${input.path} has times in a form that is unknown or ambiguous; they are kept in the field logged_time`,
+      );
+    if (timeField) {
+      const written = take(timeField);
+      if (time === undefined) captures.set('logged_time', written);
+    }
+    const event = {
+      level: take('level').toUpperCase().replace('WARNING', 'WARN'),
+      class: take('class'),
+      message: [take('message', lines[0]), ...lines.slice(1)].join('\n').trimEnd(),
+      event_time: typeof time === 'number' ? time : null,
+      service_name: take('service_name', this.reading.service ?? input.service),
+      '@timestamp': Math.floor(caller.now() / 1000),
+      fqdn: take('fqdn', this.node.fqdn),
+      clusterid: take('clusterid', this.node.clusterid),
+    };
+    return { event: captures.size === 0 ? event : { ...event, ...Object.fromEntries(captures), ...event }, start, end };
+  }
+}
