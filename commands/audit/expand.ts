@@ -60,12 +60,12 @@ export const expandAudit = defineCommand({
     const output = cluster.namespace.requireDirectory(args.o);
     const written = `${output.path.replace(/\/$/, '')}/${id}/`;
     const files = presentLogs(cluster, args.i).filter((file) => !file.path.startsWith(written));
-    const volume = new VolumeNames(cluster, id, files, args.volumename);
+    const volume = new VolumeNames(cluster, id, files, { volumeName: args.volumename });
     const { report, failures } = faultList();
     const userOf = userNamer(cluster, context.host.accountName);
     let isEmpty = true;
     try {
-      for (const file of expandLogs(cluster, { files, volume, outputFolder: output.path, userOf, report })) {
+      for (const file of expandLogs(cluster, { files, volume, output, userOf, report })) {
         const unresolved = file.unresolved > 0 ? `, ${plural(file.unresolved, 'id')} without a name` : '';
         isEmpty = false;
         yield say(`${file.path}: ${plural(file.records, 'record')}${unresolved}`, { ...file, threads: args.t });

@@ -39,7 +39,9 @@ function pathTest(pattern: string): (path: string) => boolean {
   });
   return (path) => {
     const names = namesOf(path);
-    return tests.every((test, at) => test(names[at]));
+    if (path.startsWith('/')) return tests.every((test, at) => test(names[at]));
+    // Its start is unknown, so it is enough that the rest begins as the pattern ends.
+    return tests.length === 0 || tests.some((_, from) => tests.slice(from).every((test, at) => test(names[at + 1])));
   };
 }
 

@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
+import { flatMapEach } from '../base/iterate.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { dayOf } from '../cluster/records/log-names.ts';
 import { writeFileIn } from '../fs/files.ts';
-import type { Namespace } from '../fs/namespace.ts';
+import type { Namespace, Node } from '../fs/namespace.ts';
 import type { AuditFile } from './log-files.ts';
 import { type Report, recordBatches, volumeTest } from './log-lines.ts';
 import type { VolumeNames } from './names.ts';
@@ -13,7 +14,7 @@ const ENDINGS = ['', '.part', '.pending', '.part.pending'];
 export interface Expansion {
   readonly files: readonly AuditFile[];
   readonly volume: VolumeNames;
-  readonly outputFolder: string;
+  readonly output: Node;
   userOf(uid: string): string | undefined;
   readonly report: Report;
 }
@@ -40,52 +41,56 @@ function canGrow(file: AuditFile, files: readonly AuditFile[], today: string): b
   return newest?.name === file.name && file.day >= today;
 }
 
-/** The new file takes the place of an earlier run's, whatever its ending, in one transaction. */
-function replaceOutput(namespace: Namespace, path: string, pieces: Iterable<Buffer>, endingOf: () => string): string {
+/** The new file takes the place of an earlier run's, whatever its ending. With no pieces, nothing is made. */
+function replaceOutput(
+  namespace: Namespace,
+  path: string,
+  pieces: Generator<Buffer>,
+  endingOf: () => string,
+): string | undefined {
+  const first = pieces.next();
+  if (first.done) return undefined;
+  const all = (function* () {
+    yield first.value;
+    yield* pieces;
+  })();
   const folder = namespace.ensureDirectory(posix.dirname(path));
   const name = posix.basename(path);
-  return folder.volume.write(namespace.caller, path, () => {
-    for (const ending of ENDINGS) {
-      const earlier = namespace.child(folder, name + ending);
-      if (earlier?.inode.kind === 'file') namespace.remove(earlier);
-    }
-    const draftEnding = endingOf();
-    const file = writeFileIn(namespace, folder, name + draftEnding, pieces, { attributes: { mode: 0o600 } });
-    if (endingOf() !== draftEnding) namespace.rename(file, path + endingOf());
-    return path + endingOf();
-  });
+  for (const ending of ENDINGS) {
+    const earlier = namespace.child(folder, name + ending);
+    if (earlier?.inode.kind === 'file') namespace.remove(earlier);
+  }
+  const draftEnding = endingOf();
+  const file = writeFileIn(namespace, folder, name + draftEnding, all, { attributes: { mode: 0o600 } });
+  if (endingOf() !== draftEnding) namespace.rename(file, path + endingOf());
+  return path + endingOf();
 }
 
-/** Copies one volume's records with names added, a file at a time. A log that holds none of them gets no file. */
+/** Copies one volume's records with names added, in a transaction for each file. */
 export function* expandLogs({ namespace, caller }: Cluster, expansion: Expansion): Generator<ExpandedFile> {
-  const { files, volume, outputFolder, userOf, report } = expansion;
+  const { files, volume, output, userOf, report } = expansion;
   const expander = new RecordExpander(volume, userOf);
   const isOfVolume = volumeTest(volume.id);
   for (const [place, inputs] of byOutput(files)) {
     let records = 0;
     expander.unresolved = 0;
-    const pieces = (function* () {
-      for (const input of inputs) {
-        for (const batch of recordBatches(input, report)) {
-          const lines = batch.filter(isOfVolume).map((record) => expander.expand(record));
-          records += lines.length;
-          if (lines.length > 0) yield Buffer.from(`${lines.join('\n')}\n`, 'latin1');
-        }
+    const pieces = (function* (): Generator<Buffer> {
+      for (const batch of flatMapEach(inputs, (input) => recordBatches(input, report))) {
+        const lines = batch.filter(isOfVolume).map((record) => expander.expand(record));
+        records += lines.length;
+        if (lines.length > 0) yield Buffer.from(`${lines.join('\n')}\n`, 'latin1');
       }
     })();
-    try {
-      const first = pieces.next();
-      if (first.done) continue;
-      const all = (function* () {
-        yield first.value;
-        yield* pieces;
-      })();
-      const part = inputs.some((input) => canGrow(input, files, dayOf(caller.now()))) ? '.part' : '';
-      const endingOf = (): string => part + (expander.unresolved > 0 ? '.pending' : '');
-      const path = replaceOutput(namespace, posix.join(outputFolder, volume.id, place), all, endingOf);
-      yield { path, records, unresolved: expander.unresolved };
-    } finally {
-      pieces.return();
-    }
+    const part = inputs.some((input) => canGrow(input, files, dayOf(caller.now()))) ? '.part' : '';
+    const endingOf = (): string => part + (expander.unresolved > 0 ? '.pending' : '');
+    const target = posix.join(output.path, volume.id, place);
+    const path = output.volume.write(caller, target, () => {
+      try {
+        return replaceOutput(namespace, target, pieces, endingOf);
+      } finally {
+        pieces.return(undefined);
+      }
+    });
+    if (path !== undefined) yield { path, records, unresolved: expander.unresolved };
   }
 }

@@ -10,6 +10,7 @@ const USUAL_RECORD = new RegExp(
   String.raw`^\{"timestamp":\{"\$date":${TEXT}\}(?:,${TEXT}:(?:${TEXT}|0|-?[1-9]\d*))*\}$`,
 );
 const TEXT_OR_SPACE = new RegExp(String.raw`(${TEXT})|[ \t\r]+`, 'g');
+const BEYOND_ASCII = /[\u0080-\uffff]/;
 const UTF8_MARK = /^\xef\xbb\xbf/;
 
 export interface LogSource {
@@ -20,11 +21,16 @@ export interface LogSource {
 export type Report = (error: MaprError) => void;
 
 export function asBytes(text: string): string {
-  return Buffer.from(text).toString('latin1');
+  return BEYOND_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text;
 }
 
 export function fromBytes(bytes: string): string {
-  return Buffer.from(bytes, 'latin1').toString();
+  return BEYOND_ASCII.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
+}
+
+/** For what is kept: a part of a string keeps the whole of that in memory. */
+export function copyOf(bytes: string): string {
+  return Buffer.from(bytes, 'latin1').toString('latin1');
 }
 
 /** The line as a compact JSON object, if it is one at all. */

@@ -1,7 +1,6 @@
-import { once } from '../base/lazy.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { fidOf, inodeOfFid } from '../fs/fid.ts';
-import { readNames } from '../fs/inodes.ts';
+import { type InodeSet, readInodeSet, readNames } from '../fs/inodes.ts';
 import { userWithUid } from '../recording/switches.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { commandLogFiles } from './command-log-files.ts';
@@ -14,6 +13,8 @@ export type AccountName = (uid: number) => string | undefined;
 
 /** The top directory of a volume, here and on a cluster. */
 const TOP_FID = /^\d+\.16\.2$/;
+/** Past this many fids that are gone, listing those that exist is faster than asking for each. */
+const MISSES_BEFORE_LISTING = 1000;
 const MOST_DIRECTORIES = 50_000;
 /** More than a path of 4096 bytes can have. Only a damaged log leads in a circle. */
 const DEEPEST = 2048;
@@ -48,37 +49,43 @@ interface CldbRecord {
   readonly status: number;
 }
 
+interface Naming {
+  /** For a volume that is gone. */
+  readonly volumeName?: string | undefined;
+  /** A fid that has no name stands for itself, also at the start of a path. */
+  readonly keepsUnknown?: boolean;
+}
+
 /** Turns the fids of one volume into paths: by the volume as it is now, and else by its logs. */
 export class VolumeNames {
   readonly name: string | undefined;
   /** What the paths in it start with. */
   private readonly top: string;
   private readonly record: VolumeRecord | undefined;
-  private readonly history: FidHistory;
-  private readonly learnHistory: () => void;
+  private history: FidHistory | undefined;
+  private misses = 0;
+  private existing: InodeSet | undefined;
   private readonly directories = new Map<string, string | undefined>();
 
   constructor(
     private readonly cluster: Cluster,
     readonly id: string,
-    files: readonly AuditFile[],
-    givenName?: string,
+    private readonly files: readonly AuditFile[],
+    private readonly options: Naming = {},
   ) {
     const { catalog } = cluster.volumes;
     this.record = catalog.byId(Number(id));
     const { name, mountPath } = this.record
       ? { name: this.record.name, mountPath: cluster.mounts.pathOf(this.record) }
       : lastKnown(cluster, id);
-    this.name = givenName ?? name;
+    this.name = options.volumeName ?? name;
     this.top = mountPath ? mountPath.replace(/\/+$/, '') : `${this.name ?? id}:`;
-    this.history = new FidHistory(catalog.db);
-    this.learnHistory = once(() => this.history.learn(files, id, this.record !== undefined));
   }
 
   pathOf(fid: string, depth = 0): string | undefined {
     if (TOP_FID.test(fid)) return this.top.endsWith(':') || this.top === '' ? `${this.top}/` : this.top;
     const place = depth < DEEPEST ? this.placeOf(fid) : undefined;
-    return place && this.pathIn(place, depth + 1);
+    return place ? this.pathIn(place, depth + 1) : this.options.keepsUnknown ? fid : undefined;
   }
 
   pathIn({ parentFid, name }: Place, depth = 0): string | undefined {
@@ -93,16 +100,23 @@ export class VolumeNames {
   }
 
   close(): void {
-    this.history.discard();
+    this.history?.discard();
   }
 
   private placeOf(fid: string): Place | undefined {
-    const id = this.record?.id;
-    const ino = id === undefined ? undefined : inodeOfFid(id, fid);
-    const [entry] =
-      id === undefined || ino === undefined ? [] : this.cluster.volumes.inspect(id, ({ db }) => readNames(db, ino));
-    if (entry && id !== undefined) return { parentFid: fidOf(id, entry.parent), name: entry.name };
-    this.learnHistory();
+    const { cluster, record } = this;
+    const present = record && this.presentPlace(record.id, fid);
+    if (present) return present;
+    this.history ??= new FidHistory(cluster.volumes.catalog.db, this.files, this.id, record !== undefined);
     return this.history.placeOf(fid);
+  }
+
+  private presentPlace(id: number, fid: string): Place | undefined {
+    const { volumes } = this.cluster;
+    const ino = inodeOfFid(id, fid);
+    if (ino === undefined || this.existing?.has(ino) === false) return undefined;
+    const [entry] = volumes.inspect(id, ({ db }) => readNames(db, ino));
+    if (!entry && ++this.misses === MISSES_BEFORE_LISTING) this.existing = volumes.inspect(id, ({ db }) => readInodeSet(db));
+    return entry && { parentFid: fidOf(id, entry.parent), name: entry.name };
   }
 }

@@ -1,24 +1,26 @@
 import { escapeControls } from '../base/text.ts';
-import { asBytes } from './log-lines.ts';
+import { asBytes, copyOf } from './log-lines.ts';
 import type { VolumeNames } from './names.ts';
 
-const MOST_REMEMBERED = 100_000;
+const MOST_REMEMBERED = 50_000;
+const PLAIN = /^[ !#-[\]-~]*$/;
 
 /** The JSON of a name, by the id that it stands for. '' is an id that has none. */
 class Remembered {
   private readonly known = new Map<string, string>();
+
+  private passedOver = 0;
 
   constructor(private readonly nameOf: (id: string) => string | undefined) {}
 
   get(id: string): string {
     const known = this.known.get(id);
     if (known !== undefined) return known;
-    // A copy, since a part of a string keeps the whole of that in memory.
-    const key = Buffer.from(id, 'latin1').toString('latin1');
-    const name = this.nameOf(key);
-    const json = name === undefined ? '' : asBytes(escapeControls(JSON.stringify(name)));
-    if (this.known.size >= MOST_REMEMBERED) this.known.clear();
-    this.known.set(key, json);
+    const name = this.nameOf(id);
+    const json = name === undefined ? '' : PLAIN.test(name) ? `"${name}"` : asBytes(escapeControls(JSON.stringify(name)));
+    // Once it is full it keeps what it has for a while, since ids that never come again would only churn the heap.
+    if (this.known.size < MOST_REMEMBERED) this.known.set(copyOf(id), json);
+    else if (++this.passedOver % (8 * MOST_REMEMBERED) === 0) this.known.clear();
     return json;
   }
 }

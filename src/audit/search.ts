@@ -43,8 +43,7 @@ function pathsOf(
   record: Fields,
   names: VolumeNames,
 ): { path: string; to: string | undefined; now: string | undefined } {
-  const named = (parentFid: string, name: string): string =>
-    names.pathIn({ parentFid, name }) ?? `${parentFid}/${name}`;
+  const named = (parentFid: string, name: string): string => names.pathIn({ parentFid, name }) ?? name;
   const { srcFid, srcName, parentFid = srcFid, childName = srcName, childFid, dstFid, dstName, tableFid } = record;
   const fid = tableFid ?? childFid ?? srcFid ?? '';
   return {
@@ -80,7 +79,7 @@ export function searchAudit(
     const user = users.get(uid) ?? userOf(uid) ?? uid;
     users.set(uid, user);
     if (time < since || time >= until || ![user, uid].includes(query.user ?? user)) return undefined;
-    const names = volumes.get(volumeId) ?? new VolumeNames(cluster, volumeId, files);
+    const names = volumes.get(volumeId) ?? new VolumeNames(cluster, volumeId, files, { keepsUnknown: true });
     volumes.set(volumeId, names);
     const { path, to, now } = pathsOf(record, names);
     if (isWantedPath && ![path, to, now].some((each) => each !== undefined && isWantedPath(String(each))))

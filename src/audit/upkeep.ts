@@ -3,8 +3,9 @@ import type { Cluster } from '../cluster/cluster.ts';
 import { COMMAND_LOGS, commandLogPath } from '../cluster/records/command-logs.ts';
 import { dayOf } from '../cluster/records/log-names.ts';
 import { type LogFile, LogVolume } from '../cluster/records/log-volume.ts';
-import { compressOwnFile } from '../fs/own-files.ts';
+import { compressOwnFile, readOwnFile } from '../fs/own-files.ts';
 import { readSwitches } from '../recording/switches.ts';
+import { spooled } from '../transfer/host-output.ts';
 import { tendCommandLog } from './command-log-files.ts';
 import { catchUpEverywhere } from './log-files.ts';
 
@@ -18,7 +19,7 @@ function* tendLogVolume(logs: LogVolume, lastPacked: string): Generator<string> 
   while (next()) {
     yield* logs.write((write) => {
       const file = next();
-      if (file) compressOwnFile(write, file.node);
+      if (file) spooled(readOwnFile(file.node), (content) => compressOwnFile(write, file.node, content));
       return file ? [`compressed ${file.node.name}`] : [];
     });
   }

@@ -134,6 +134,8 @@ export class Runner {
   }
 
   close(): void {
+    // What a transaction held up until the session ended.
+    this.settle(new Printer(this.world, 'shell'));
     this.home.close();
   }
 

@@ -4,7 +4,7 @@ import type { ModeChange } from '../access/mode-change.ts';
 import { Errno, hasId } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import type { Operation } from '../recording/operations.ts';
-import { auditedChange, auditOf, ifRefused } from './auditing.ts';
+import { asIfAudited, auditedChange, auditOf, ifRefused } from './auditing.ts';
 import { requireWritable } from './files.ts';
 import { acesOf, type Inode, storedAces, storedTags, tagsOf } from './inodes.ts';
 import { isDirectory, type Namespace, type Node } from './namespace.ts';
@@ -113,8 +113,7 @@ export function changeSettings(namespace: Namespace, node: Node, settings: Stora
 /** An owner could otherwise hide what they do, so the audit bit is the administrators'. */
 export function setAuditBit(namespace: Namespace, node: Node, isOn: boolean): Node {
   const { caller } = namespace;
-  const marked = { ...node, inode: { ...node.inode, audited: 1 } };
-  const audit = auditOf(caller, isOn ? 'ENABLEAUDIT' : 'DISABLEAUDIT', [isOn ? marked : node]);
+  const audit = auditOf(caller, isOn ? 'ENABLEAUDIT' : 'DISABLEAUDIT', [isOn ? asIfAudited(node) : node]);
   return auditedChange(audit, caller, node, () => {
     requireAdministrator(caller, node, 'change the audit bit');
     return namespace.update(node, () => ({ audited: Number(isOn) }));

@@ -25,6 +25,10 @@ function isAudited({ volume, inode }: Node, operation: Operation): boolean {
     .some((policy) => policy.auditenabled && isSelected(operation, policy.disableddataauditops));
 }
 
+export function asIfAudited(node: Node): Node {
+  return { ...node, inode: { ...node.inode, audited: 1 } };
+}
+
 /** One operation that is to be logged. */
 export class Audit {
   constructor(

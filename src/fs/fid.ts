@@ -11,6 +11,6 @@ export function fidOf(volumeId: number, ino: number, chunk = 0): string {
 
 /** Undefined if no entry of that volume can have this fid. */
 export function inodeOfFid(volumeId: number, fid: string): number | undefined {
-  const ino = Number(fid.split('.')[1]) - RESERVED_INODES;
+  const ino = Number(fid.slice(fid.indexOf('.') + 1, fid.lastIndexOf('.'))) - RESERVED_INODES;
   return fidOf(volumeId, ino) === fid ? ino : undefined;
 }

@@ -117,6 +117,7 @@ export function writeFileIn(
   });
 }
 
+/** Making an empty file is no write. */
 function addContent(
   { caller }: Namespace,
   write: VolumeWrite,
@@ -128,7 +129,7 @@ function addContent(
     caller,
     'write',
     () => appendChunks(write, inode, pieces),
-    ({ size }) => size - inode.size,
+    ({ size }) => size - inode.size || undefined,
   );
 }
 

@@ -10,6 +10,7 @@ import type { VolumeWrite } from '../volumes/volume.ts';
 import type { Volumes } from '../volumes/volumes.ts';
 import { AuditedLookup } from './audited-lookup.ts';
 import {
+  asIfAudited,
   auditedChange,
   auditOf,
   auditOfName,
@@ -233,8 +234,10 @@ export class Namespace extends AuditedLookup {
     });
   }
 
-  private removeTree(write: VolumeWrite, parent: Node, entry: NamedInode): void {
+  /** Returns whether it was logged. The directories above what was are too, or the log could not name its path. */
+  private removeTree(write: VolumeWrite, parent: Node, entry: NamedInode): boolean {
     const node = this.nodeOf(parent, entry);
+    let heldAudited = false;
     if (node && entry.kind === 'volume-link') throw mountedThere(node);
     if (node && entry.kind === 'table') this.parts.dropTable(write, node);
     if (node && entry.kind === 'directory') {
@@ -242,12 +245,14 @@ export class Namespace extends AuditedLookup {
       for (const child of readChildren(write.db, entry.ino)) {
         mayDelete();
         enforce(stickyRulings(this.caller, node, child, `${node.path}/${child.name}`));
-        this.removeTree(write, node, child);
+        if (this.removeTree(write, node, child)) heldAudited = true;
       }
     }
-    if (node) auditOfRemoval(this.caller, node)?.changed();
+    const audit = node && auditOfRemoval(this.caller, heldAudited ? asIfAudited(node) : node);
+    audit?.changed();
     const removed = unlink(write, parent.inode.ino, entry);
     if (removed?.kind === 'file') removeChunks(write, removed);
+    return audit !== undefined;
   }
 
   private made(directory: Node): Node {

@@ -27,10 +27,9 @@ export function writeOwnFile(write: VolumeWrite, file: Node, pieces: Iterable<Bu
   return { ...file, inode };
 }
 
-/** Stores the content again with zlib. The name, the fid and what readers get stay the same. */
-export function compressOwnFile(write: VolumeWrite, file: Node): void {
-  const content = Buffer.concat([...readOwnFile(file)]);
+/** Stores a copy of the content again with zlib. The name, the fid and what readers get stay the same. */
+export function compressOwnFile(write: VolumeWrite, file: Node, content: Iterable<Buffer>): void {
   removeChunks(write, file.inode);
   const emptied = { ...file.inode, size: 0, stored: 0, compression: 'zlib' } as const;
-  saveInode(write, { ...emptied, ...appendChunks(write, emptied, [content]) });
+  saveInode(write, { ...emptied, ...appendChunks(write, emptied, content) });
 }

@@ -1,4 +1,6 @@
 import type { Caller } from '../access/caller.ts';
+import { isFailureOfOne } from '../base/errors.ts';
+import type { Recorder } from '../recording/recorder.ts';
 import type { Direction } from '../recording/traffic.ts';
 import type { Volume } from './volume.ts';
 
@@ -9,19 +11,29 @@ function isMetered(volume: Volume, caller: Caller): boolean {
   return volume.settings().metricsenabled === true && !caller.isUnrecorded;
 }
 
-/** Counts `work` as one operation, if it succeeds. */
+/** A failure must not end the read. The counts stay in the backlog, and the end of the command reports it. */
+function handIn(recorder: Recorder): void {
+  try {
+    recorder.settleUnlessWriting();
+  } catch (error) {
+    if (!isFailureOfOne(error)) throw error;
+  }
+}
+
+/** Counts `work` as one operation, if it succeeds and `bytesOf` gives a number. */
 export function metered<T>(
   volume: Volume,
   caller: Caller,
   direction: Direction,
   work: () => T,
-  bytesOf: (result: T) => number,
+  bytesOf: (result: T) => number | undefined,
 ): T {
   if (!isMetered(volume, caller)) return work();
   const started = performance.now();
   const result = work();
   const micros = (performance.now() - started) * 1000;
-  volume.cluster.recorder.count(caller, volume.id, direction, { ops: 1, bytes: bytesOf(result), micros });
+  const bytes = bytesOf(result);
+  if (bytes !== undefined) volume.cluster.recorder.count(caller, volume.id, direction, { ops: 1, bytes, micros });
   return result;
 }
 
@@ -46,7 +58,7 @@ export function meteredRead<T>(
         if (asked - reported > REPORT_MS) {
           recorder.count(caller, volume.id, 'read', flow);
           flow = { ops: 0, bytes: 0, micros: 0 };
-          recorder.settleUnlessWriting();
+          handIn(recorder);
           reported = performance.now();
         }
         asked = performance.now();

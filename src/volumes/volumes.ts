@@ -57,6 +57,7 @@ export class Volumes {
   readonly recorder = new Recorder();
   readonly roles = new Roles(this);
   private readonly openFiles = new Map<number, Database>();
+  private readonly filesApart = new Map<number, Database>();
 
   constructor(
     readonly clusterName: string,
@@ -73,6 +74,16 @@ export class Volumes {
 
   get(id: number): Volume {
     return new Volume(this, id, () => this.open(id));
+  }
+
+  /** The volume on a connection of its own, which can write however old the state is that a query on the other reads. */
+  apart(id: number): Volume {
+    return new Volume(this, id, () => this.open(id, this.filesApart));
+  }
+
+  /** Whether this process holds the volume's lock. */
+  isWriting(id: number): boolean {
+    return this.openFiles.get(id)?.inTransaction === true;
   }
 
   /** Looks into a volume's file without keeping it open, if many already are. */
@@ -192,7 +203,7 @@ export class Volumes {
   }
 
   close(): void {
-    for (const id of this.openFiles.keys()) this.closeFile(id);
+    for (const files of [this.openFiles, this.filesApart]) for (const id of files.keys()) this.closeFile(id, files);
     this.catalog.db.close();
   }
 
@@ -214,34 +225,35 @@ export class Volumes {
     return join(this.folder, `${id}.db`);
   }
 
-  private open(id: number): Database {
-    const open = this.openFiles.get(id);
+  private open(id: number, files = this.openFiles): Database {
+    const open = files.get(id);
     if (open) return open;
     const { uuid, name } = this.get(id).record();
     const db = openDatabase(this.fileOf(id), this.format, this.catalog.db.options);
     try {
-      if (db.get('SELECT 1 FROM identity WHERE uuid = @uuid', { uuid })) this.openFiles.set(id, db);
+      if (db.get('SELECT 1 FROM identity WHERE uuid = @uuid', { uuid })) files.set(id, db);
       else
         throw new MaprError(Errno.io, `this is not the file of volume ${name}`, {
           place: db.path,
           hint: 'restore the right one',
         });
     } finally {
-      if (!this.openFiles.has(id)) db.close();
+      if (!files.has(id)) db.close();
     }
     return db;
   }
 
   private deleteFile(id: number): void {
     this.closeFile(id);
+    this.closeFile(id, this.filesApart);
     const file = this.fileOf(id);
     for (const suffix of ['', '-wal', '-shm']) onHostPath(file, () => rmSync(file + suffix, { force: true }));
     for (const lane of LANES) onHostPath(file, () => rmSync(this.lockFileOf(id, lane), { force: true }));
   }
 
-  private closeFile(id: number): void {
-    this.openFiles.get(id)?.close();
-    this.openFiles.delete(id);
+  private closeFile(id: number, files = this.openFiles): void {
+    files.get(id)?.close();
+    files.delete(id);
   }
 }
 

@@ -13,10 +13,10 @@ const TRIMMED_ENTRIES = 256;
 /** Writes a backlog to the logs in one transaction. What an open transaction holds up stays in the backlog. */
 export function deliver(volumes: Volumes, { notes, outboxes, traffic }: Backlog, caller: Caller): void {
   for (const id of outboxes) if (!volumes.catalog.byId(id)) outboxes.delete(id);
-  const committed = [...outboxes].filter((id) => !volumes.inspect(id, ({ db }) => db.inTransaction));
+  const committed = [...outboxes].filter((id) => !volumes.isWriting(id));
   if (notes.length + committed.length + traffic.size === 0) return;
   const logs = (volumes.transaction.isOpen ? LogVolume.find : LogVolume.ensure)(volumes, caller);
-  if (!logs || logs.volume.db.inTransaction) return;
+  if (!logs || volumes.isWriting(logs.volume.id)) return;
   const copied = logs.write((write) => {
     if (traffic.size > 0) writeMetrics(logs, write, traffic);
     return writeAuditRecords(logs, write, notes, committed);

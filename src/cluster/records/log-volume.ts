@@ -52,7 +52,7 @@ export class LogVolume {
     private readonly record: VolumeRecord,
     caller: Caller,
   ) {
-    this.volume = volumes.get(record.id);
+    this.volume = volumes.apart(record.id);
     this.self = clusterItself(volumes, caller);
   }
 
