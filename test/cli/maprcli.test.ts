@@ -129,7 +129,7 @@ test('nothing is accepted and ignored', async (t) => {
     ['volume create -name a/b', /not a volume name/],
     ['volume create -path /a', /-name is required/],
     ['volume create -name a -cluster other', /No such cluster: "other"/],
-    ['volume create -name a -auditenabled true', /auditing is not supported/],
+    ['volume create -name a -dare true', /encryption at rest is not supported/],
     ['volume craete -name a', /did you mean create/],
     ['volume', /needs another word/],
     ['find /t', /unknown command/],
