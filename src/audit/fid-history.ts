@@ -13,7 +13,8 @@ export interface Place {
 const REMOVAL = /"operation": ?"(?:DELETE|RMDIR)"/;
 const ANY_NAMING = /"operation": ?"(?:DELETE|RMDIR|CREATE|CREATESYM|MKDIR|RENAME)"/;
 /** How nearly all of them end. Others are parsed. */
-const USUAL_END = /,"parentFid":"([\d.]+)","childFid":"([\d.]+)","childName":"([^"\\]*)","volumeId":(\d+),"status":0\}$/;
+const USUAL_END =
+  /,"parentFid":"([\d.]+)","childFid":"([\d.]+)","childName":"([^"\\]*)","volumeId":(\d+),"status":0\}$/;
 const FID = /^[\d.]{1,64}$/;
 
 let lastNumber = 0;
@@ -36,15 +37,22 @@ export class FidHistory {
     for (const file of files.filter(({ kind }) => kind === 'FSAudit')) {
       // Whoever reads the records themselves reports the torn ones.
       for (const lines of lineBatches(file, () => {})) {
-        for (const line of lines) if (pattern.test(line)) this.learnFrom(line.slice(Math.max(0, line.lastIndexOf('{"timestamp"'))));
+        for (const line of lines)
+          if (pattern.test(line)) this.learnFrom(line.slice(Math.max(0, line.lastIndexOf('{"timestamp"'))));
       }
     }
   }
 
   placeOf(fid: string): Place | undefined {
-    const place = this.recent.get(fid) ?? (this.hasSpilled ? this.db.get<{ place: string }>(`SELECT place FROM ${this.table} WHERE fid = @fid`, { fid })?.place : undefined);
+    const place =
+      this.recent.get(fid) ??
+      (this.hasSpilled
+        ? this.db.get<{ place: string }>(`SELECT place FROM ${this.table} WHERE fid = @fid`, { fid })?.place
+        : undefined);
     const slash = place?.indexOf('/') ?? 0;
-    return place === undefined ? undefined : { parentFid: place.slice(0, slash), name: fromBytes(place.slice(slash + 1)) };
+    return place === undefined
+      ? undefined
+      : { parentFid: place.slice(0, slash), name: fromBytes(place.slice(slash + 1)) };
   }
 
   discard(): void {
@@ -65,7 +73,8 @@ export class FidHistory {
     }
     const { childFid, dstFid, dstName, parentFid = dstFid, childName: name = dstName } = record;
     if (String(record.volumeId) !== this.volumeId || Number(record.status) !== 0 || typeof name !== 'string') return;
-    if (FID.test(String(childFid)) && FID.test(String(parentFid))) this.remember(String(childFid), `${parentFid}/${asBytes(name)}`);
+    if (FID.test(String(childFid)) && FID.test(String(parentFid)))
+      this.remember(String(childFid), `${parentFid}/${asBytes(name)}`);
   }
 
   private remember(fid: string, place: string): void {
@@ -74,7 +83,9 @@ export class FidHistory {
     db.exec(`CREATE TABLE IF NOT EXISTS ${table} (fid TEXT PRIMARY KEY, place TEXT NOT NULL) WITHOUT ROWID`);
     this.hasSpilled = true;
     for (const batch of inBatches(recent.drain(), 10_000)) {
-      db.run(`REPLACE INTO ${table} SELECT value ->> 0, value ->> 1 FROM jsonb_each(@rows)`, { rows: JSON.stringify(batch) });
+      db.run(`REPLACE INTO ${table} SELECT value ->> 0, value ->> 1 FROM jsonb_each(@rows)`, {
+        rows: JSON.stringify(batch),
+      });
     }
     recent.set(fid, place);
   }

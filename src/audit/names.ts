@@ -116,7 +116,8 @@ export class VolumeNames {
     const ino = inodeOfFid(id, fid);
     if (ino === undefined || this.existing?.has(ino) === false) return undefined;
     const [entry] = volumes.inspect(id, ({ db }) => readNames(db, ino));
-    if (!entry && ++this.misses === MISSES_BEFORE_LISTING) this.existing = volumes.inspect(id, ({ db }) => readInodeSet(db));
+    if (!entry && ++this.misses === MISSES_BEFORE_LISTING)
+      this.existing = volumes.inspect(id, ({ db }) => readInodeSet(db));
     return entry && { parentFid: fidOf(id, entry.parent), name: entry.name };
   }
 }

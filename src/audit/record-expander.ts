@@ -17,7 +17,8 @@ class Remembered {
     const known = this.known.get(id);
     if (known !== undefined) return known;
     const name = this.nameOf(id);
-    const json = name === undefined ? '' : PLAIN.test(name) ? `"${name}"` : asBytes(escapeControls(JSON.stringify(name)));
+    const json =
+      name === undefined ? '' : PLAIN.test(name) ? `"${name}"` : asBytes(escapeControls(JSON.stringify(name)));
     // Once it is full it keeps what it has for a while, since ids that never come again would only churn the heap.
     if (this.known.size < MOST_REMEMBERED) this.known.set(copyOf(id), json);
     else if (++this.passedOver % (8 * MOST_REMEMBERED) === 0) this.known.clear();

@@ -1,8 +1,8 @@
-import { OUTBOX_SCHEMA, RECORDING_CATALOG_SCHEMA } from '../recording/schema.ts';
 import { ADMIN_SCHEMA_2 } from '../admin/schema.ts';
 import { CHUNK_SCHEMA_1 } from '../fs/chunks.ts';
 import { NAMESPACE_SCHEMA_1 } from '../fs/inodes.ts';
 import { FILES_SCHEMA_2 } from '../fs/schema.ts';
+import { OUTBOX_SCHEMA, RECORDING_CATALOG_SCHEMA } from '../recording/schema.ts';
 import { schedulesSchema } from '../schedules/schema.ts';
 import { EPOCH_SCHEMA_1 } from '../store/epochs.ts';
 import type { Format } from '../store/format.ts';
@@ -20,7 +20,17 @@ export const CATALOG_FORMAT: Format = {
   applicationId: 0x4d4c4354, // "MLCT"
   migrations: [
     (db) => db.exec(CATALOG_SCHEMA_1),
-    (db) => db.exec([CATALOG_SCHEMA_2, ADMIN_SCHEMA_2, JOBS_SCHEMA, RECORDING_CATALOG_SCHEMA, schedulesSchema(), TIER_CATALOG_SCHEMA].join('\n')),
+    (db) =>
+      db.exec(
+        [
+          CATALOG_SCHEMA_2,
+          ADMIN_SCHEMA_2,
+          JOBS_SCHEMA,
+          RECORDING_CATALOG_SCHEMA,
+          schedulesSchema(),
+          TIER_CATALOG_SCHEMA,
+        ].join('\n'),
+      ),
   ],
 };
 

@@ -220,7 +220,8 @@ export function readInodeSet(db: Database): InodeSet {
   return db.reading(() => {
     const bits = new Uint8Array(Math.floor(db.one<{ ino: number }>('SELECT ino FROM last_inode').ino / 8) + 1);
     const byteOf = (ino: number): number => bits[Math.floor(ino / 8)] ?? 0;
-    for (const ino of db.column<number>('SELECT ino FROM inodes')) bits[Math.floor(ino / 8)] = byteOf(ino) | (1 << (ino % 8));
+    for (const ino of db.column<number>('SELECT ino FROM inodes'))
+      bits[Math.floor(ino / 8)] = byteOf(ino) | (1 << (ino % 8));
     return { has: (ino) => (byteOf(ino) & (1 << (ino % 8))) !== 0 };
   });
 }

@@ -19,7 +19,8 @@ Caused by: java.net.SocketException
 `;
 
 const line = (text) => `2024-07-25 10:00:00 INFO ${text}\n`;
-const collect = async (box, ...words) => (await box.lines(['maprlite', 'logs', 'collect', ...words])).map((each) => JSON.parse(each));
+const collect = async (box, ...words) =>
+  (await box.lines(['maprlite', 'logs', 'collect', ...words])).map((each) => JSON.parse(each));
 const messages = async (box, ...words) => (await collect(box, ...words)).map(({ message }) => message);
 
 test('events are cut at timestamps, and have the eight fields', async (t) => {
@@ -29,22 +30,30 @@ test('events are cut at timestamps, and have the eight fields', async (t) => {
   assert.deepEqual(events[1], {
     level: 'ERROR',
     class: 'com.example.Topology',
-    message: 'Lost a node\njava.io.IOException: reset\n\tat com.example.Node.read(Node.java:7)\n\nCaused by: java.net.SocketException',
+    message:
+      'Lost a node\njava.io.IOException: reset\n\tat com.example.Node.read(Node.java:7)\n\nCaused by: java.net.SocketException',
     event_time: Date.parse('2024-07-25T13:35:03.500Z'),
     service_name: 'cldb',
     '@timestamp': 1721916000,
     fqdn: hostname(),
     clusterid: events[1].clusterid,
   });
-  assert.deepEqual(events.map((event) => event.class), ['CLDBServer', 'com.example.Topology', 'FileServer']);
+  assert.deepEqual(
+    events.map((event) => event.class),
+    ['CLDBServer', 'com.example.Topology', 'FileServer'],
+  );
   const forms = {
     crlf: `\ufeff${SERVICE_LOG.replaceAll('\n', '\r\n')}`,
     cr: SERVICE_LOG.replaceAll('\n', '\r'),
     utf16: Buffer.from(`\ufeff${SERVICE_LOG}`, 'utf16le'),
     gzip: gzipSync(SERVICE_LOG),
   };
-  for (const [name, content] of Object.entries(forms)) assert.deepEqual(await collect(box, box.file(`${name}/cldb.log`, content)), events, name);
-  assert.deepEqual(await collect(box, box.file('latin/cldb.log', Buffer.from(SERVICE_LOG, 'latin1')), '--encoding', 'windows-1252'), events);
+  for (const [name, content] of Object.entries(forms))
+    assert.deepEqual(await collect(box, box.file(`${name}/cldb.log`, content)), events, name);
+  assert.deepEqual(
+    await collect(box, box.file('latin/cldb.log', Buffer.from(SERVICE_LOG, 'latin1')), '--encoding', 'windows-1252'),
+    events,
+  );
   assert.equal((await collect(box, box.file('each/cldb.log', SERVICE_LOG), '--multiline', 'false')).length, 6);
 });
 
@@ -56,22 +65,44 @@ test('one file may mix the known formats', async (t) => {
     '[2023-07-25 13:35:02,118] INFO [Controller 1] Elected now': '2023-07-25T13:35:02.118Z|INFO||Elected now',
     '23/07/25 13:35:02 INFO SparkContext: Running': '2023-07-25T13:35:02.000Z|INFO|SparkContext|Running',
     'Dec 31 23:59:59 node1 sshd[42]: Accepted': '2023-12-31T23:59:59.000Z||sshd|Accepted',
-    '::1 - - [25/Jul/2023:13:35:02 -0700] "GET /" 200 5': '2023-07-25T20:35:02.000Z|||::1 - - [25/Jul/2023:13:35:02 -0700] "GET /" 200 5',
+    '::1 - - [25/Jul/2023:13:35:02 -0700] "GET /" 200 5':
+      '2023-07-25T20:35:02.000Z|||::1 - - [25/Jul/2023:13:35:02 -0700] "GET /" 200 5',
     '{"time":1690292102,"level":"error","msg":"json"}': '2023-07-25T13:35:02.000Z|ERROR||json',
   };
   const events = await collect(box, box.file('mixed.log', `${Object.keys(cases).join('\n')}\n`));
-  assert.deepEqual(events.map((e) => [e.event_time && new Date(e.event_time).toISOString(), e.level, e.class, e.message].join('|')), Object.values(cases));
+  assert.deepEqual(
+    events.map((e) => [e.event_time && new Date(e.event_time).toISOString(), e.level, e.class, e.message].join('|')),
+    Object.values(cases),
+  );
 });
 
 test('grok patterns name fields, and bad ones are refused', async (t) => {
   const box = sandbox(t);
-  const log = box.file('app.log', 'E|1721914502118|job-7|took 12.5\n  detail\n10.0.0.1 - ana [25/Jul/2024:13:35:02 +0000] "GET /a?b HTTP/1.1" 404 -\n');
+  const log = box.file(
+    'app.log',
+    'E|1721914502118|job-7|took 12.5\n  detail\n10.0.0.1 - ana [25/Jul/2024:13:35:02 +0000] "GET /a?b HTTP/1.1" 404 -\n',
+  );
   const patterns = box.file('patterns', '# ours\nJOB job-%{INT:job:int}\n');
-  const [own, access] = await collect(box, log, '--patterns', patterns, '--grok', String.raw`^(?<level>\w)\|%{INT:time}\|%{JOB}\|%{WORD:message} %{NUMBER:seconds:float}`, '--grok', '%{COMMONAPACHELOG}');
-  assert.deepEqual([own.level, own.event_time, own.job, own.seconds, own.message], ['E', 1721914502118, 7, 12.5, 'took\n  detail']);
-  assert.deepEqual([access.auth, access.request, access.response, access.event_time], ['ana', '/a?b', '404', 1721914502000]);
+  const [own, access] = await collect(
+    box,
+    log,
+    '--patterns',
+    patterns,
+    '--grok',
+    String.raw`^(?<level>\w)\|%{INT:time}\|%{JOB}\|%{WORD:message} %{NUMBER:seconds:float}`,
+    '--grok',
+    '%{COMMONAPACHELOG}',
+  );
+  assert.deepEqual(
+    [own.level, own.event_time, own.job, own.seconds, own.message],
+    ['E', 1721914502118, 7, 12.5, 'took\n  detail'],
+  );
+  assert.deepEqual(
+    [access.auth, access.request, access.response, access.event_time],
+    ['ana', '/a?b', '404', 1721914502000],
+  );
   const refuses = (message, ...words) => box.fails(['maprlite', 'logs', 'collect', log, ...words], message);
-  await refuses(/unknown grok pattern "WROD"[^]*WORD/, '--grok', '%{WROD:a}');
+  await refuses(/unknown grok pattern "WROD"[\s\S]*WORD/, '--grok', '%{WROD:a}');
   await refuses(/bad grok pattern/, '--grok', '(?=a)');
   await refuses(/holds itself/, '--grok', '%{A}', '--patterns', box.file('loop', 'A x%{B}\nB %{A}'));
   await refuses(/broken:2: /, '--grok', '%{A}', '--patterns', box.file('broken', 'A x\nB'));
@@ -81,27 +112,34 @@ test('whatever rotations happen between runs, each event is collected once and i
   const box = sandbox(t);
   let [count, logs] = [0, 0];
   await fc.assert(
-    fc.asyncProperty(fc.array(fc.constantFrom('write', 'write', 'collect', 'rename', 'copytruncate', 'gzip'), { minLength: 8, maxLength: 16, size: 'max' }), async (steps) => {
-      const path = box.file(`${++logs}/app.log`, '');
-      const [written, collected] = [[], await messages(box, path)];
-      let [rotations, clock] = [0, Date.now() / 1000];
-      for (const step of [...steps, 'collect']) {
-        if (step === 'write') {
-          written.push(`event ${++count}`);
-          appendFileSync(path, line(written.at(-1)));
-          utimesSync(path, ++clock, clock);
-        } else if (step === 'collect') collected.push(...(await messages(box, path)));
-        else {
-          const rotated = `${path}.${++rotations}${step === 'gzip' ? '.gz' : ''}`;
-          if (step === 'gzip') writeFileSync(rotated, gzipSync(readFileSync(path)));
-          else (step === 'rename' ? renameSync : copyFileSync)(path, rotated);
-          if (step === 'gzip') rmSync(path);
-          writeFileSync(path, '');
-          for (const each of [rotated, path]) utimesSync(each, ++clock, clock);
+    fc.asyncProperty(
+      fc.array(fc.constantFrom('write', 'write', 'collect', 'rename', 'copytruncate', 'gzip'), {
+        minLength: 8,
+        maxLength: 16,
+        size: 'max',
+      }),
+      async (steps) => {
+        const path = box.file(`${++logs}/app.log`, '');
+        const [written, collected] = [[], await messages(box, path)];
+        let [rotations, clock] = [0, Date.now() / 1000];
+        for (const step of [...steps, 'collect']) {
+          if (step === 'write') {
+            written.push(`event ${++count}`);
+            appendFileSync(path, line(written.at(-1)));
+            utimesSync(path, ++clock, clock);
+          } else if (step === 'collect') collected.push(...(await messages(box, path)));
+          else {
+            const rotated = `${path}.${++rotations}${step === 'gzip' ? '.gz' : ''}`;
+            if (step === 'gzip') writeFileSync(rotated, gzipSync(readFileSync(path)));
+            else (step === 'rename' ? renameSync : copyFileSync)(path, rotated);
+            if (step === 'gzip') rmSync(path);
+            writeFileSync(path, '');
+            for (const each of [rotated, path]) utimesSync(each, ++clock, clock);
+          }
         }
-      }
-      assert.deepEqual(collected, written);
-    }),
+        assert.deepEqual(collected, written);
+      },
+    ),
     seeded(25),
   );
 });
@@ -125,20 +163,30 @@ test('offsets tell apart files that look alike, and wait for the end of a line',
 test('a table gets each event once, and can be searched as the files can', async (t) => {
   const box = sandbox(t, at('14:00:00'));
   const log = box.file('cldb.log', SERVICE_LOG);
-  assert.equal(await box.ok(`maprlite logs collect ${log} --table /apps/events`), 'Collected 3 events into /apps/events\n');
+  assert.equal(
+    await box.ok(`maprlite logs collect ${log} --table /apps/events`),
+    'Collected 3 events into /apps/events\n',
+  );
   assert.match(await box.ok(`maprlite logs collect ${log} --table /apps/events`), /^Collected 0 events/);
   await box.ok(`maprlite logs collect ${log} --table /apps/events --from-start`);
   assert.equal(await box.ok('maprlite count /apps/events'), '3\n');
   assert.equal((await collect(box, log)).length, 3, 'another destination has its own offsets');
   for (const source of ['--table /apps/events', `--file ${log}`]) {
-    const classes = async (flags) => (await box.data(`maprlite logs search ${flags} ${source}`)).map((event) => event.class).join();
+    const classes = async (flags) =>
+      (await box.data(`maprlite logs search ${flags} ${source}`)).map((event) => event.class).join();
     assert.equal(await classes('socketexception'), 'com.example.Topology');
     assert.equal(await classes('--level warn'), 'com.example.Topology,FileServer');
     assert.equal(await classes("'^start|disk .$' --regex"), 'CLDBServer,FileServer');
-    assert.equal(await classes('--since 2024-07-25T13:35:03Z --until 2024-07-25T13:35:04Z --service cldb'), 'com.example.Topology');
+    assert.equal(
+      await classes('--since 2024-07-25T13:35:03Z --until 2024-07-25T13:35:04Z --service cldb'),
+      'com.example.Topology',
+    );
     assert.equal(await classes('--limit 1'), 'FileServer');
   }
-  assert.match(await box.ok(`maprlite logs search reset ${log}`), /^2024-07-25 13:35:03 ERROR cldb com.example.Topology: Lost a node\n {4}java.io/);
+  assert.match(
+    await box.ok(`maprlite logs search reset ${log}`),
+    /^2024-07-25 13:35:03 ERROR cldb com.example.Topology: Lost a node\n {4}java.io/,
+  );
 });
 
 test('Elasticsearch gets each event once, through outages, busy items and refused ones', async (t) => {
@@ -155,18 +203,29 @@ test('Elasticsearch gets each event once, through outages, busy items and refuse
     isBusy = false;
     return 429;
   };
-  assert.match((await box.fails(command, /app.log, byte 59: Elasticsearch refused the event with 400/)).stdout, /Collected 2 events .*; 1 refused/);
+  assert.match(
+    (await box.fails(command, /app.log, byte 59: Elasticsearch refused the event with 400/)).stdout,
+    /Collected 2 events .*; 1 refused/,
+  );
   assert.match(await box.ok(command), /Collected 0 events/);
   server.judge = () => undefined;
   await box.ok(`${command} --from-start`);
-  assert.deepEqual([...server.documents('logs').values()].map(({ message }) => message), ['one', 'busy', 'bad']);
+  assert.deepEqual(
+    [...server.documents('logs').values()].map(({ message }) => message),
+    ['one', 'busy', 'bad'],
+  );
 });
 
 test("the cluster's own logs are collected through their rotation", async (t) => {
   const box = await auditedShop(t, undefined, at('10:00:00'));
   const news = async () => (await collect(box)).map((event) => `${event.service_name} ${event.level} ${event.class}`);
   await box.run('audit cluster -enabled true', 'create /shop/t');
-  assert.deepEqual(await news(), ['cldb INFO auditCluster', 'maprcli INFO audit cluster', 'fsaudit INFO CREATE', 'dbaudit INFO DB_TABLECREATE']);
+  assert.deepEqual(await news(), [
+    'cldb INFO auditCluster',
+    'maprcli INFO audit cluster',
+    'fsaudit INFO CREATE',
+    'dbaudit INFO DB_TABLECREATE',
+  ]);
   await box.attempt('maprcli volume remove -name none');
   await box.run('fs -mkdir /shop/d');
   for (const day of [26, 29]) await box.ok('maprlite tick', at(`2024-07-${day}T00:00:00`));

@@ -22,7 +22,12 @@ test('processes that work at once lose no record, tear none, and count exactly t
   const sizeOf = (process) => 1001 * (process + 1);
   const ends = range(PROCESSES).map((process) => {
     const local = box.file(`in${process}`, 'x'.repeat(sizeOf(process)));
-    const round = (n) => [`fs -put ${local} /shop/${process}-${n}`, `fs -put ${local} /side/${process}-${n}`, 'fs -cat /shop/common', 'audit info'];
+    const round = (n) => [
+      `fs -put ${local} /shop/${process}-${n}`,
+      `fs -put ${local} /side/${process}-${n}`,
+      'fs -cat /shop/common',
+      'audit info',
+    ];
     return startScript(box, range(ROUNDS).flatMap(round)).ended;
   });
   const brief = range(PROCESSES).map(() => box.start('fs', '-cat', '/shop/common').ended);
@@ -30,12 +35,17 @@ test('processes that work at once lose no record, tear none, and count exactly t
 
   const created = range(PROCESSES).flatMap((process) => range(ROUNDS).map((n) => `CREATE ${process}-${n}`));
   assert.deepEqual((await box.news()).sort(), [...created, 'CREATE common', 'READ'].sort());
-  const calls = linesOf(readFileSync(join(box.home, 'clusters/my.cluster.com/mapr-cli-audit-log/audit.log.json'), 'utf8'));
+  const calls = linesOf(
+    readFileSync(join(box.home, 'clusters/my.cluster.com/mapr-cli-audit-log/audit.log.json'), 'utf8'),
+  );
   assert.equal(calls.filter((line) => JSON.parse(line).command === 'audit info').length, PROCESSES * ROUNDS);
 
   const records = await box.records('Metrics');
   assert.equal(new Set(records.map(({ ts, vid }) => `${ts} ${vid}`)).size, records.length, 'one record for a window');
-  const totals = (id) => ['RDO', 'RDT', 'WRO', 'WRT'].map((key) => records.reduce((sum, each) => sum + (each.vid === id ? each[key] : 0), 0));
+  const totals = (id) =>
+    ['RDO', 'RDT', 'WRO', 'WRT'].map((key) =>
+      records.reduce((sum, each) => sum + (each.vid === id ? each[key] : 0), 0),
+    );
   const [reads, writes] = [PROCESSES * (ROUNDS + 1), PROCESSES * ROUNDS];
   const written = ROUNDS * range(PROCESSES).reduce((sum, process) => sum + sizeOf(process), 0);
   assert.deepEqual(totals(3), [reads, (reads * 777) / 1024, writes + 1, (written + 777) / 1024]);
@@ -46,7 +56,10 @@ test('after kill -9, exactly the writes that took effect are on record', async (
   const box = await auditedShop(t);
   await box.run('create /shop/t');
   for (const round of range(4)) {
-    const { child, seen, ended } = startScript(box, range(3000).map((n) => `insert /shop/t --id ${round}-${n} --value {}`));
+    const { child, seen, ended } = startScript(
+      box,
+      range(3000).map((n) => `insert /shop/t --id ${round}-${n} --value {}`),
+    );
     await until(() => linesOf(seen.stdout).length > 5 + round, undefined, 1 + round);
     const logged = (await box.records('DBAudit')).length;
     child.kill('SIGKILL');
@@ -63,7 +76,11 @@ test('a write that is killed between its commit and its record gets the record l
   await box.run('fs -mkdir /shop/first');
   const logs = new Sqlite(join(box.home, 'clusters/my.cluster.com/volumes/2.db'));
   t.after(() => logs.close());
-  for (const [name, recovery] of [['a', 'tick'], ['b', 'fs -mkdir /shop/next'], ['c', 'volume remove -name shop']]) {
+  for (const [name, recovery] of [
+    ['a', 'tick'],
+    ['b', 'fs -mkdir /shop/next'],
+    ['c', 'volume remove -name shop'],
+  ]) {
     logs.exec('BEGIN IMMEDIATE');
     const { child, ended } = box.start('fs', '-mkdir', `/shop/${name}`);
     const volume = new Sqlite(join(box.home, 'clusters/my.cluster.com/volumes/3.db'), { readonly: true });

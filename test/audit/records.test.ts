@@ -63,13 +63,22 @@ test('each operation on files has its record, in the shape of a cluster', async 
 test('a refusal is logged once with its errno, wherever it happens', async (t) => {
   const box = await auditedShop(t);
   const local = box.file('local', 'x');
-  await box.run('fs -mkdir /shop/d /shop/closed', 'fs -touchz /shop/d/f', 'fs -chmod 600 /shop/d/f /shop/closed', 'create /shop/t');
+  await box.run(
+    'fs -mkdir /shop/d /shop/closed',
+    'fs -touchz /shop/d/f',
+    'fs -chmod 600 /shop/d/f /shop/closed',
+    'create /shop/t',
+  );
   await box.news();
   await box.news('DBAudit');
   const refused = async (user, cases, log) => {
     for (const [line, expected] of cases) {
       assert.notEqual((await box.attempt(`maprlite ${line}`, { ...as(user), stdin: '{"_id":"a"}' })).status, 0, line);
-      assert.deepEqual((await box.news(log)).filter((each) => / \d+$/.test(each)), [expected], line);
+      assert.deepEqual(
+        (await box.news(log)).filter((each) => / \d+$/.test(each)),
+        [expected],
+        line,
+      );
     }
   };
   await refused('bo', [
@@ -88,16 +97,26 @@ test('a refusal is logged once with its errno, wherever it happens', async (t) =
     ['mfs -setaudit off /shop/d', 'DISABLEAUDIT 13'],
     ['table delete -path /shop/t', 'DELETE t 13'],
   ]);
-  await refused('bo', [
+  await refused(
+    'bo',
+    [
       ['insert /shop/t --id a --value {}', 'DB_PUT 13'],
       ['import - /shop/t', 'DB_PUT 13'],
       ['table edit -path /shop/t -autosplit false', 'DB_TABLEMODIFY 13'],
-    ], 'DBAudit');
-  await refused('admin', [['fs -rmdir /shop/d', 'RMDIR d 39'], ['fs -mkdir /shop/d', 'MKDIR d 17']]);
+    ],
+    'DBAudit',
+  );
+  await refused('admin', [
+    ['fs -rmdir /shop/d', 'RMDIR d 39'],
+    ['fs -mkdir /shop/d', 'MKDIR d 17'],
+  ]);
   await box.run('volume modify -name shop -quota 1B');
   await refused('admin', [['fs -put - /shop/big', 'CREATE big 122']]);
   await box.run('volume modify -name shop -readonly 1');
-  await refused('admin', [[`fs -put ${local} /shop/x`, 'CREATE x 30'], ['fs -rm /shop/d/f', 'DELETE f 30']]);
+  await refused('admin', [
+    [`fs -put ${local} /shop/x`, 'CREATE x 30'],
+    ['fs -rm /shop/d/f', 'DELETE f 30'],
+  ]);
 });
 
 test('reads are coalesced for each file and user', async (t) => {
@@ -107,7 +126,10 @@ test('reads are coalesced for each file and user', async (t) => {
   for (const minute of [0, 3, 6]) await box.ok('hadoop fs -cat /shop/a', at(`10:0${minute}:00`));
   await box.ok('hadoop fs -cat /shop/b', at('10:07:00'));
   await box.ok('hadoop fs -cat /shop/a', { ...at('10:08:00'), ...as('bo') });
-  assert.deepEqual((await box.records()).map(({ timestamp }) => timestamp.$date.slice(14, 16)), ['00', '06', '07', '08']);
+  assert.deepEqual(
+    (await box.records()).map(({ timestamp }) => timestamp.$date.slice(14, 16)),
+    ['00', '06', '07', '08'],
+  );
 });
 
 test('tables log their operations and columns, and never a key or a value', async (t) => {
@@ -126,9 +148,15 @@ test('tables log their operations and columns, and never a key or a value', asyn
     table edit -path /shop/t -audit false
     find /shop/t`);
   assert.equal(status, 0);
-  assert.equal((await box.news('DBAudit')).join(), 'DB_TABLECREATE,DB_PUT,DB_UPDATE a.b,DB_UPDATE c,DB_GET,DB_SCAN,DB_DELETE,DB_CFCREATE pay,DB_CFSCAN,DB_CFREMOVE pay,DB_TABLEINFO,DB_TABLEMODIFY');
+  assert.equal(
+    (await box.news('DBAudit')).join(),
+    'DB_TABLECREATE,DB_PUT,DB_UPDATE a.b,DB_UPDATE c,DB_GET,DB_SCAN,DB_DELETE,DB_CFCREATE pay,DB_CFSCAN,DB_CFREMOVE pay,DB_TABLEINFO,DB_TABLEMODIFY',
+  );
   const records = await box.records('DBAudit');
-  assert.equal(Object.keys(records[2]).join(), 'timestamp,operation,uid,ipAddress,volumeId,columnFamily,columnQualifier,tableFid,status');
+  assert.equal(
+    Object.keys(records[2]).join(),
+    'timestamp,operation,uid,ipAddress,volumeId,columnFamily,columnQualifier,tableFid,status',
+  );
   assert.doesNotMatch(JSON.stringify(records), /hidden|shop/);
   await box.fails('maprcli table create -path /shop/u -audit true', /only an administrator/, as('bo'));
 });
@@ -145,9 +173,21 @@ test('a transaction logs its writes if it commits, and its reads and refusals in
 
 test('a snapshot, a restore and a mirror neither repeat nor undo records, and keep the bits', async (t) => {
   const box = await auditedShop(t, '-dataauditops --all,+mkdir,+read');
-  await box.run('mfs -setaudit on /shop', 'fs -mkdir /shop/a', 'fs -touchz /shop/a/f', 'volume snapshot create -volume shop -snapshotname s');
-  await box.run('fs -mkdir /shop/b', 'fs -cat /shop/.snapshot/s/a/f', 'volume snapshot restore -volume shop -snapshotname s', 'fs -mkdir /shop/a/c');
-  await box.run('volume create -name copy -path /copy -type mirror -source shop@my.cluster.com -auditenabled true -dataauditops --all,+read');
+  await box.run(
+    'mfs -setaudit on /shop',
+    'fs -mkdir /shop/a',
+    'fs -touchz /shop/a/f',
+    'volume snapshot create -volume shop -snapshotname s',
+  );
+  await box.run(
+    'fs -mkdir /shop/b',
+    'fs -cat /shop/.snapshot/s/a/f',
+    'volume snapshot restore -volume shop -snapshotname s',
+    'fs -mkdir /shop/a/c',
+  );
+  await box.run(
+    'volume create -name copy -path /copy -type mirror -source shop@my.cluster.com -auditenabled true -dataauditops --all,+read',
+  );
   await box.run('volume mirror start -name copy', 'fs -cat /copy/a/f', 'tick', 'fsck');
   assert.deepEqual(await box.news(), ['ENABLEAUDIT', 'MKDIR a', 'MKDIR b', 'READ', 'MKDIR c', 'READ']);
 });
@@ -155,8 +195,15 @@ test('a snapshot, a restore and a mirror neither repeat nor undo records, and ke
 test('a security policy audits what is tagged with it', async (t) => {
   const box = await auditedShop(t, '');
   await box.run('security policy create -name pii -allowtagging true -auditenabled true -dataauditops --all,+read');
-  await box.run('fs -touchz /tmp/tagged /tmp/plain', 'security policy attach -name pii -path /tmp/tagged', 'fs -cat /tmp/plain /tmp/tagged');
-  assert.deepEqual((await box.search()).map(({ operation, path }) => `${operation} ${path}`), ['READ /tmp/tagged']);
+  await box.run(
+    'fs -touchz /tmp/tagged /tmp/plain',
+    'security policy attach -name pii -path /tmp/tagged',
+    'fs -cat /tmp/plain /tmp/tagged',
+  );
+  assert.deepEqual(
+    (await box.search()).map(({ operation, path }) => `${operation} ${path}`),
+    ['READ /tmp/tagged'],
+  );
   assert.equal((await box.data('maprcli security policy info -name pii'))[0].enableddataauditoperations, 'read');
 });
 
@@ -173,7 +220,10 @@ test('maprcli calls reach the CLI and CLDB logs only while the cluster switch is
   await box.ok('maprcli audit cluster -enabled false');
   await box.ok('maprcli volume list');
   const calls = jsonLines(clusterFile(box, 'mapr-cli-audit-log/audit.log.json'));
-  assert.equal(calls.map(({ command, status }) => `${command} ${status}`).join(), 'audit cluster 0,volume create 0,volume remove 1,volume create 1,table create 0,audit cluster 0');
+  assert.equal(
+    calls.map(({ command, status }) => `${command} ${status}`).join(),
+    'audit cluster 0,volume create 0,volume remove 1,volume create 1,table create 0,audit cluster 0',
+  );
   assert.deepEqual(calls[1], {
     timestamp: { $date: '2024-07-25T10:00:00.000Z' },
     uid: 0,
@@ -184,7 +234,10 @@ test('maprcli calls reach the CLI and CLDB logs only while the cluster switch is
   });
   assert.match(calls[2].errors[0], /bo/);
   const cldb = jsonLines(clusterFile(box, 'logs/cldbaudit.log.json'));
-  assert.equal(cldb.map(({ operation }) => operation).join(), 'auditCluster,volumeCreate,volumeRemove,volumeCreate,auditCluster');
+  assert.equal(
+    cldb.map(({ operation }) => operation).join(),
+    'auditCluster,volumeCreate,volumeRemove,volumeCreate,auditCluster',
+  );
   assert.deepEqual([cldb[2].resource, cldb[2].volumeId, cldb[2].status > 0], ['shop', 3, true]);
 });
 
@@ -192,7 +245,11 @@ test('tick rotates, compresses and expires the logs', async (t) => {
   const box = await auditedShop(t, undefined, at('2024-07-01T10:00:00'));
   const cldbFiles = () => readdirSync(clusterFile(box, 'logs')).sort().join();
   const stored = async () => (await box.lines(`hadoop fs -ls -C ${LOGS}`)).map((path) => path.split('/').at(-1)).join();
-  await box.run('audit cluster -enabled true', 'audit data -retention 10', `fs -mkdir ${Array.from({ length: 50 }, (_, n) => `/shop/${n}`).join(' ')}`);
+  await box.run(
+    'audit cluster -enabled true',
+    'audit data -retention 10',
+    `fs -mkdir ${Array.from({ length: 50 }, (_, n) => `/shop/${n}`).join(' ')}`,
+  );
   const before = await box.records();
   assert.match(await box.ok('maprlite tick', at('2024-07-02T00:00:00')), /rotated cldbaudit.log.json.2024-07-01/);
   await box.ok('hadoop fs -mkdir /shop/later', at('2024-07-04T00:00:00'));
@@ -213,10 +270,24 @@ test('tick rotates, compresses and expires the logs', async (t) => {
 test('the logs and the switches are the administrators, and bad settings are refused', async (t) => {
   const box = await auditedShop(t);
   await box.run('fs -mkdir /shop/a', 'acl edit -type volume -name shop -user bo:fc', 'audit data -maxsize 2');
-  for (const line of [`fs -cat ${LOGS}/FSAudit*`, 'audit data -enabled false', 'audit cluster -enabled false', 'volume audit -name shop -enabled false', 'volume modify -name shop -forceauditenable false', 'audit search', 'logs collect', 'expandaudit -volumename shop -o /tmp']) {
+  for (const line of [
+    `fs -cat ${LOGS}/FSAudit*`,
+    'audit data -enabled false',
+    'audit cluster -enabled false',
+    'volume audit -name shop -enabled false',
+    'volume modify -name shop -forceauditenable false',
+    'audit search',
+    'logs collect',
+    'expandaudit -volumename shop -o /tmp',
+  ]) {
     await box.fails(`maprlite ${line}`, /Permission denied|may not|bo/, as('bo'));
   }
-  for (const [ops, message] of [['+mkdri', /mkdir/], ['+all,+read', /same sign/], ['+read,-read', /both/], ["''", /unknown operation/]]) {
+  for (const [ops, message] of [
+    ['+mkdri', /mkdir/],
+    ['+all,+read', /same sign/],
+    ['+read,-read', /both/],
+    ["''", /unknown operation/],
+  ]) {
     await box.fails(`maprlite volume audit -name shop -dataauditops ${ops}`, message);
   }
   await box.fails('maprlite volume audit -name shop', /no setting/);

@@ -8,7 +8,10 @@ export async function auditedShop(t, flags = '-forceauditenable true -dataaudito
   const run = async (...lines) => {
     for (const line of lines) await box.ok(`maprlite ${line}`);
   };
-  await run('audit data -enabled true', `volume create -name shop -path /shop -rootdirperms 777 -auditenabled true ${flags}`);
+  await run(
+    'audit data -enabled true',
+    `volume create -name shop -path /shop -rootdirperms 777 -auditenabled true ${flags}`,
+  );
   const records = async (log = 'FSAudit') => {
     const { stdout } = await box.attempt(`hadoop fs -cat ${LOGS}/${log}*`);
     return linesOf(stdout).map((line) => JSON.parse(line));
@@ -18,7 +21,8 @@ export async function auditedShop(t, flags = '-forceauditenable true -dataaudito
     ...box,
     run,
     records,
-    put: (path, stdin = 'text', options = {}) => box.ok(['hadoop', 'fs', '-put', '-f', '-', path], { stdin, ...options }),
+    put: (path, stdin = 'text', options = {}) =>
+      box.ok(['hadoop', 'fs', '-put', '-f', '-', path], { stdin, ...options }),
     search: (flags = '') => box.data(`maprlite audit search ${flags}`),
     /** The records since the last call, as `MKDIR name` or, for a failure, `MKDIR name 13`. */
     async news(log = 'FSAudit') {
@@ -26,7 +30,9 @@ export async function auditedShop(t, flags = '-forceauditenable true -dataaudito
       const fresh = all.slice(seen[log]);
       seen[log] = all.length;
       return fresh.map((each) =>
-        [each.operation, each.childName ?? each.srcName ?? each.columnQualifier ?? each.columnFamily, each.status].filter(Boolean).join(' '),
+        [each.operation, each.childName ?? each.srcName ?? each.columnQualifier ?? each.columnFamily, each.status]
+          .filter(Boolean)
+          .join(' '),
       );
     },
   };
