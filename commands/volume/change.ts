@@ -1,6 +1,7 @@
 import { invalid } from '../../src/base/errors.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
 import { releaseRemoteSource } from '../../src/replication/remote-mirror.ts';
+import { catchUpBeforeRemoval } from '../audit/volume-parts.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, commaList, text, volumeName } from '../core/types.ts';
 import { withRemoteSource } from '../mirror/volume-parts.ts';
@@ -80,6 +81,7 @@ export const volumeRemove = defineCommand({
     const names = name ?? matching?.map((record) => record.name);
     if (!names) throw invalid('give -name or -filter', 'as in "volume remove -name shop"');
     const records = names.map((each) => cluster.volumes.catalog.require(each));
+    catchUpBeforeRemoval(cluster, records);
     const tiering = new TierLifecycle(cluster);
     tiering.prepareRemoval(records);
     cluster.mounts.remove(names, force);

@@ -17,6 +17,7 @@ export const GROUP_TITLES: Readonly<Record<Command['dialect'], string>> = {
   hadoop: 'Files, as in hadoop',
   mapr: 'Table utilities, as in mapr',
   hbase: 'Binary tables, as in hbase',
+  expandaudit: 'Audit logs, as in expandaudit',
 };
 
 export function termOf(

@@ -14,7 +14,8 @@ import { homeDirectory } from '../fs/paths.ts';
 import { hasQueued } from '../links/outbox.ts';
 import { deliverQueued } from '../replication/delivery.ts';
 import type { ByteSource } from '../transfer/sources.ts';
-import { accountId, accountTest, clockOf, homeFolder, identityOf, lockTimeoutMs } from './environment.ts';
+import { recordingCall, warningOfFailure } from './call-record.ts';
+import { accountId, accountName, accountTest, clockOf, homeFolder, identityOf, lockTimeoutMs } from './environment.ts';
 import type { FrontEndArgs } from './flags.ts';
 import { commandHelp, groupHelp, helpOn } from './help.ts';
 import { findCommand, type Persona, unknownCommand } from './lookup.ts';
@@ -161,15 +162,18 @@ export class Runner {
       outcome = 'failed';
       this.flags = printer.flags;
       for (const output of await start()) {
+        this.settle(printer);
         await printer.print(
           output.kind === 'failure' && output.error ? { ...output, error: locate(output.error) } : output,
         );
       }
+      this.settle(printer);
       await this.finishWork(printer);
       printer.finish(this.clock());
       return printer.hasFailed ? 'failed' : 'done';
     } catch (thrown) {
       const error = thrown instanceof MaprError ? thrown : this.internalError(thrown);
+      this.settle(printer);
       await printer.printFailure(locate(error));
       if (!hasId(error, Errno.interrupted)) await this.finishWork(printer);
       printer.finish(this.clock());
@@ -189,6 +193,8 @@ export class Runner {
   }
 
   close(): void {
+    // What a transaction held up until the session ended.
+    this.settle(new Printer(this.world, 'shell'));
     this.home.close();
   }
 
@@ -220,7 +226,10 @@ export class Runner {
     const { args, frontEnd } = parseArguments(command, words.slice(wordsUsed), context);
     if (frontEnd.help) return showing(commandHelp(persona, command, columns));
     printer.flags = { ...(frontEnd.json || frontEnd.yaml ? {} : printer.flags), ...frontEnd };
-    return () => outputsOf(command.run(args, this.contextFor(persona, printer, warn, frontEnd.cluster)));
+    return () => {
+      const within = this.contextFor(persona, printer, warn, frontEnd.cluster);
+      return outputsOf(recordingCall(command, words.slice(wordsUsed), within.cluster, () => command.run(args, within)));
+    };
   }
 
   private contextFor(persona: Persona, printer: Printer, warn: (text: string) => void, cluster?: string): Context {
@@ -239,6 +248,7 @@ export class Runner {
         await printer.printFailure(thrown instanceof MaprError ? thrown : this.internalError(thrown));
       }
     }
+    this.settle(printer);
   }
 
   private hostFor(persona: Persona, printer: Printer): Host {
@@ -256,6 +266,7 @@ export class Runner {
       },
       identityOf: (user, groups) => identityOf({ MAPRLITE_USER: user, MAPRLITE_GROUPS: groups?.join(',') }),
       accountId,
+      accountName,
       get tab() {
         return world.stdout.isTerminal ? ' '.repeat(8) : '\t';
       },
@@ -280,6 +291,14 @@ export class Runner {
         return delegating(shells.open(this, language));
       },
     };
+  }
+
+  /** Before anyone is told of an outcome, its audit records and its counts are in the logs. */
+  private settle(printer: Printer): void {
+    warningOfFailure(
+      (text) => printer.warn(text),
+      () => this.home.settle(),
+    );
   }
 
   /** A bug ends one command, not the shell with its open transaction. */

@@ -3,6 +3,7 @@ import { CHUNK_SCHEMA_1 } from '../fs/chunks.ts';
 import { NAMESPACE_SCHEMA_1 } from '../fs/inodes.ts';
 import { FILES_SCHEMA_2 } from '../fs/schema.ts';
 import { LINKS_CATALOG_SCHEMA, LINKS_VOLUME_SCHEMA } from '../links/schema.ts';
+import { OUTBOX_SCHEMA, RECORDING_CATALOG_SCHEMA } from '../recording/schema.ts';
 import { schedulesSchema } from '../schedules/schema.ts';
 import { EPOCH_SCHEMA_1 } from '../store/epochs.ts';
 import type { Format } from '../store/format.ts';
@@ -23,7 +24,7 @@ export const CATALOG_FORMAT: Format = {
     (db) => db.exec(CATALOG_SCHEMA_1),
     (db) => {
       db.exec([CATALOG_SCHEMA_2, ADMIN_SCHEMA_2, JOBS_SCHEMA, schedulesSchema(), TIER_CATALOG_SCHEMA].join('\n'));
-      db.exec(LINKS_CATALOG_SCHEMA);
+      db.exec(RECORDING_CATALOG_SCHEMA + LINKS_CATALOG_SCHEMA);
     },
   ],
 };
@@ -34,7 +35,7 @@ export const VOLUME_FORMAT: Format = {
   migrations: [
     (db) => db.exec([EPOCH_SCHEMA_1, VOLUME_SCHEMA_1, NAMESPACE_SCHEMA_1, CHUNK_SCHEMA_1, TABLES_SCHEMA_1].join('\n')),
     (db) => {
-      db.exec([FILES_SCHEMA_2, HOLDS_SCHEMA, TIER_VOLUME_SCHEMA].join('\n'));
+      db.exec([FILES_SCHEMA_2, HOLDS_SCHEMA, OUTBOX_SCHEMA, TIER_VOLUME_SCHEMA].join('\n'));
       migrateTablesTo2(db);
       db.exec(streamsSchema() + LINKS_VOLUME_SCHEMA);
     },

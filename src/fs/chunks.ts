@@ -116,6 +116,12 @@ export function* checkChunks(db: Database): Generator<Finding> {
   for (const ino of db.column<number>(miscounted)) yield { ino, problem: 'its stored size is not that of its content' };
 }
 
+export function lastChunkStart(db: Database, ino: number): number {
+  return (
+    db.one<{ start: number | null }>('SELECT max(start) AS start FROM chunks WHERE ino = @ino', { ino }).start ?? 0
+  );
+}
+
 export function removeChunks(write: VolumeWrite, { ino, stored }: Inode): void {
   chunks.remove(write, 'ino = @ino', { ino });
   write.charge(-stored);

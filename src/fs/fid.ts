@@ -25,3 +25,9 @@ export function reportedChunks(volumeId: number, { ino, size, chunkSize }: Inode
   const ends = [PRIMARY_CHUNK_BYTES, ...Array.from({ length }, (_, at) => (at + 1) * step)];
   return ends.map((end, at) => ({ fid: fidOf(volumeId, ino, at), start: ends[at - 1] ?? 0, end }));
 }
+
+/** Undefined if no entry of that volume can have this fid. */
+export function inodeOfFid(volumeId: number, fid: string): number | undefined {
+  const ino = Number(fid.slice(fid.indexOf('.') + 1, fid.lastIndexOf('.'))) - RESERVED_INODES;
+  return fidOf(volumeId, ino) === fid ? ino : undefined;
+}

@@ -1,4 +1,5 @@
 import { plural } from '../base/text.ts';
+import { tendLogs } from '../audit/upkeep.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Mirrors } from '../mirrors/mirrors.ts';
 import { pullIfDue } from '../replication/remote-mirror.ts';
@@ -74,4 +75,5 @@ export const VOLUME_DUTIES: Readonly<Record<string, VolumeDuty>> = {
 export const CLUSTER_DUTIES: Readonly<Record<string, ClusterDuty>> = {
   leftovers: clearLeftovers,
   tiers: (cluster) => new TierLifecycle(cluster).freeLeftovers(),
+  logs: tendLogs,
 };
