@@ -1,8 +1,8 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { countCharacters } from '../base/text.ts';
+import { TextDecoding } from '../formats/text-decoding.ts';
 import { MAX_DOCUMENT_BYTES } from '../ojai/value.ts';
 import type { ByteSource } from '../transfer/sources.ts';
-import { TextDecoding } from '../transfer/text-decoding.ts';
 import { type Statement, StatementScanner } from './statement.ts';
 
 export interface NumberedStatement extends Statement {

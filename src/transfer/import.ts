@@ -1,6 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { invalid, MaprError } from '../base/errors.ts';
 import { countCharacters } from '../base/text.ts';
+import { TextDecoding } from '../formats/text-decoding.ts';
 import { type Document, encodeDocument, keyBytes } from '../ojai/document.ts';
 import { type FieldPath, formatFieldPath, valueAt } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
@@ -18,7 +19,6 @@ import { TwoCores } from './fast/two-cores.ts';
 import { unzipped } from './gzip.ts';
 import { exactNumber, newId } from './import-values.ts';
 import type { ByteSource } from './sources.ts';
-import { TextDecoding } from './text-decoding.ts';
 
 export interface Progress {
   readonly label: string;

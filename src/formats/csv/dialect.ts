@@ -1,0 +1,44 @@
+import { invalid } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
+import { type Dialect, RowSplitter } from './splitter.ts';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const SAMPLE_LINES = /^(?:[^\r\n]*(?:\r\n?|\n|$)){0,200}/;
+
+export interface DialectOptions extends Partial<Dialect> {
+  /** What the file's name suggests. It is used where the text has only one column. */
+  readonly usualDelimiter?: string | undefined;
+}
+
+/** The delimiter in a first line such as `sep=;`, which Excel reads. That line is no row. */
+export function declaredDelimiter(start: string): string | undefined {
+  return /^"?sep=([^\r\n])"?[,;\t ]*(?:[\r\n]|$)/i.exec(start)?.[1];
+}
+
+/** How many rows the delimiter splits, plus how many it splits alike; 0 if it splits few. */
+function scoreOf(sample: string, dialect: Dialect): number {
+  const splitter = new RowSplitter(dialect);
+  const rows = [...splitter.push(sample), ...splitter.end()].filter(({ cells, fault }) => fault || cells.some(Boolean));
+  const split = rows.filter(({ cells }) => cells.length > 1);
+  if (split.length === 0 || split.length * 3 < rows.length) return 0;
+  const rowsByWidth = new Map<number, number>();
+  for (const { cells } of split) rowsByWidth.set(cells.length, (rowsByWidth.get(cells.length) ?? 0) + 1);
+  return split.length + Math.max(...rowsByWidth.values());
+}
+
+/** Completes a dialect from the start of the text. It fails where two delimiters fit equally well. */
+export function detectDialect(start: string, options: DialectOptions = {}): Dialect {
+  const { quote: mark = '"', trims = true, usualDelimiter = ',' } = options;
+  const dialectOf = (delimiter: string): Dialect => ({ delimiter, quote: mark, escape: options.escape ?? mark, trims });
+  const known = options.delimiter ?? declaredDelimiter(start);
+  if (known) return dialectOf(known);
+  const sample = SAMPLE_LINES.exec(start)?.[0] ?? '';
+  const scores = DELIMITERS.map((delimiter) =>
+    sample.includes(delimiter) ? scoreOf(sample, dialectOf(delimiter)) : 0,
+  );
+  const best = DELIMITERS.filter((_, at) => scores[at] && scores[at] === Math.max(...scores));
+  // Only .csv is given to files of every delimiter.
+  if (usualDelimiter !== ',' && best.includes(usualDelimiter)) return dialectOf(usualDelimiter);
+  if (best.length < 2) return dialectOf(best[0] ?? usualDelimiter);
+  throw invalid(`the fields could be separated by ${best.map(quote).join(' or by ')}`, 'say which with --delimiter');
+}

@@ -1,0 +1,34 @@
+export interface Peeked<T> {
+  readonly start: readonly T[];
+  /** Whether `start` is all that there is. */
+  readonly isWhole: boolean;
+  /** Every item, those of `start` too. Reading it to its end, or breaking off, closes the source. */
+  readonly all: AsyncGenerator<T>;
+}
+
+/** Reads ahead until the items have a total `length` of at least `wanted`. */
+export async function peek<T extends { readonly length: number }>(
+  items: Iterable<T> | AsyncIterable<T>,
+  wanted: number,
+): Promise<Peeked<T>> {
+  const rest = (async function* () {
+    yield* items;
+  })();
+  const start: T[] = [];
+  let length = 0;
+  while (length < wanted) {
+    const next = await rest.next();
+    if (next.done) break;
+    start.push(next.value);
+    length += next.value.length;
+  }
+  async function* all(): AsyncGenerator<T> {
+    try {
+      yield* start;
+      yield* rest;
+    } finally {
+      await rest.return();
+    }
+  }
+  return { start, isWhole: length < wanted, all: all() };
+}

@@ -1,0 +1,44 @@
+import type { Document } from '../ojai/document.ts';
+
+export type Bytes = Iterable<Buffer> | AsyncIterable<Buffer>;
+export type Warn = (text: string) => void;
+
+/** A workbook's cell whose format gives its type. Dates and times hold OJAI's canonical text. */
+export interface FormattedCell {
+  readonly type: 'text' | 'date' | 'time' | 'timestamp';
+  readonly value: string;
+}
+
+/** Delimited text has only strings. An empty cell is the empty string. */
+export type Cell = string | number | boolean | FormattedCell;
+
+export interface Row<C extends Cell = Cell> {
+  /** The line on which it starts, or its number in the sheet; from 1. */
+  readonly line: number;
+  readonly cells: readonly C[];
+  /** Why it could not be read. The rows after it can. */
+  readonly fault?: RowFault;
+}
+
+export interface RowFault {
+  readonly message: string;
+  readonly hint: string;
+  /** The row as it was written, where it could not be split into cells. */
+  readonly text?: string;
+}
+
+/** One record of a file, in any format. */
+export interface FileRecord {
+  /** Throws if the record cannot be a document. The records after it may still be good. */
+  read(): Document;
+  /** Its file and line, for a message. */
+  place(): string;
+  /** The record in the format of its file, to be mended and read again. */
+  original(): string;
+  /** What has to stand above such records in a file. */
+  readonly heading?: string | undefined;
+}
+
+export function textOfCell(cell: Cell | undefined): string {
+  return typeof cell === 'object' ? cell.value : String(cell ?? '');
+}
