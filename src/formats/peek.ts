@@ -1,9 +1,9 @@
 export interface Peeked<T> {
   readonly start: readonly T[];
-  /** Whether `start` is all that there is. */
-  readonly isWhole: boolean;
   /** Every item, those of `start` too. Reading it to its end, or breaking off, closes the source. */
   readonly all: AsyncGenerator<T>;
+  /** Closes the source, where `all` will not be read. */
+  close(): Promise<unknown>;
 }
 
 /** Reads ahead until the items have a total `length` of at least `wanted`. */
@@ -30,5 +30,5 @@ export async function peek<T extends { readonly length: number }>(
       await rest.return();
     }
   }
-  return { start, isWhole: length < wanted, all: all() };
+  return { start, all: all(), close: () => rest.return() };
 }

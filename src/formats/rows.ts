@@ -29,6 +29,7 @@ export interface RowFault {
 
 /** One record of a file, in any format. */
 export interface FileRecord {
+  readonly file: string;
   /** Throws if the record cannot be a document. The records after it may still be good. */
   read(): Document;
   /** Its file and line, for a message. */

@@ -46,10 +46,14 @@ export class Scratch {
     return bytes.subarray(0, readSync(this.descriptor, bytes, 0, length, position));
   }
 
+  read(): Generator<Buffer> {
+    return readPieces(this.descriptor, PIECE_BYTES, 0);
+  }
+
   /** Yields the whole file, and closes it. */
   *drain(): Generator<Buffer> {
     try {
-      yield* readPieces(this.descriptor, PIECE_BYTES, 0);
+      yield* this.read();
     } finally {
       this.close();
     }

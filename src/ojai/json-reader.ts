@@ -7,6 +7,8 @@ export interface ReadOptions {
   readonly maxNesting?: number;
   /** Decides what an untagged whole number becomes when a DOUBLE would change its digits. */
   readonly onInexact?: (digits: string, offset: number) => Value;
+  /** Reads a type tag as any other key, for JSON that has tags of its own. */
+  readonly ignoresTags?: boolean | undefined;
   /** Sees each key before it is added to its map. */
   readonly onKey?: (map: ValueMap, key: string, offset: number) => void;
 }
@@ -114,7 +116,7 @@ export class JsonReader {
       const keyOffset = this.at;
       const key = this.readString();
       if (!this.take(COLON)) throw this.unexpected('":"');
-      const taggedType = typeOfTag(key);
+      const taggedType = this.options.ignoresTags ? undefined : typeOfTag(key);
       if (map.size === 0) {
         if (taggedType) return this.readTagged(taggedType, key);
         this.enter(depth);

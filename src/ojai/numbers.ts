@@ -28,6 +28,12 @@ export function fitsWhole(type: keyof typeof BITS, value: bigint): boolean {
   return BigInt.asIntN(BITS[type], value) === value;
 }
 
+/** A whole number that a DOUBLE would change. */
+export function exactNumber(digits: string): Value {
+  const value = BigInt(digits);
+  return fitsWhole('long', value) ? { type: 'long', value } : { type: 'decimal', value: digits };
+}
+
 function checkWhole(type: keyof typeof BITS, value: bigint): bigint {
   if (fitsWhole(type, value)) return value;
   const bound = 1n << BigInt(BITS[type] - 1);

@@ -5,7 +5,7 @@ import { TextDecoding } from '../formats/text-decoding.ts';
 import { type Document, encodeDocument, keyBytes } from '../ojai/document.ts';
 import { type FieldPath, formatFieldPath, valueAt } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
-import { isNumeric } from '../ojai/numbers.ts';
+import { exactNumber, isNumeric } from '../ojai/numbers.ts';
 import { valuesEqual } from '../ojai/order.ts';
 import { typeOfTag } from '../ojai/tags.ts';
 import { describeType, type Value } from '../ojai/value.ts';
@@ -13,11 +13,11 @@ import type { LoadCounts } from '../tables/document-writer.ts';
 import { type Load, loadDocuments } from '../tables/load.ts';
 import { type Batch, batchOf } from '../tables/staging.ts';
 import type { Tables } from '../tables/tables.ts';
-import { DocumentStream } from './document-stream.ts';
+import { DocumentStream } from '../formats/json/document-stream.ts';
 import { inBlocks } from './fast/blocks.ts';
 import { TwoCores } from './fast/two-cores.ts';
 import { unzipped } from './gzip.ts';
-import { exactNumber, newId } from './import-values.ts';
+import { newId } from './import-values.ts';
 import type { ByteSource } from './sources.ts';
 
 export interface Progress {

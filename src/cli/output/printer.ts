@@ -12,7 +12,8 @@ import { errorLines, hadoopError, hintLines, maprcliError } from './errors.ts';
 import { documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
 import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
-import { documentAsYaml, rowAsYaml } from './yaml.ts';
+import { documentAsYaml } from '../../formats/yaml/writer.ts';
+import { rowAsYaml } from './yaml.ts';
 
 type OutputOf<Kind> = Extract<Output, { kind: Kind }>;
 

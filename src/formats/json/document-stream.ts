@@ -1,13 +1,14 @@
-import { invalidAt, MaprError } from '../base/errors.ts';
-import { type Position, positionOf } from '../base/text.ts';
-import { asDocument, type Document, documentTooLarge } from '../ojai/document.ts';
-import { JsonReader } from '../ojai/json-reader.ts';
-import { MAX_DOCUMENT_BYTES, type Value } from '../ojai/value.ts';
-import { JsonExtent } from './json-extent.ts';
+import { invalidAt, MaprError } from '../../base/errors.ts';
+import { type Position, positionOf } from '../../base/text.ts';
+import { asDocument, type Document, documentTooLarge } from '../../ojai/document.ts';
+import { JsonReader } from '../../ojai/json-reader.ts';
+import { MAX_DOCUMENT_BYTES, type Value } from '../../ojai/value.ts';
+import { JsonExtent } from './extent.ts';
 
 /** Indentation and escapes make a document's text longer than the document. */
 const MAX_DOCUMENT_TEXT = 4 * MAX_DOCUMENT_BYTES;
 const LONG_DOCUMENT = 1 << 20;
+const LONGEST_INDENT = 16;
 const BYTE_ORDER_MARK = 0xfeff;
 
 type Expecting = 'document' | 'first element' | 'element' | 'comma';
@@ -17,6 +18,10 @@ export interface DocumentSink<T> {
   convert(document: Document, roundedNumbers: number): T;
   /** What a whole number becomes when a DOUBLE would change it. */
   inexact(digits: string): Value;
+  /** Leaves keys such as `$date` as they are, for `convert` to read. */
+  readonly ignoresTags?: boolean;
+  /** Takes a bad document, after which reading goes on. Without it, the first one ends the reading. */
+  readonly refuse?: ((text: string, locate: () => MaprError) => void) | undefined;
 }
 
 /** Reads documents back to back, in top-level arrays, or both, from text that arrives in pieces. */
@@ -70,24 +75,29 @@ export class DocumentStream<T> {
       inexact++;
       return this.sink.inexact(digits);
     };
-    const reader = new JsonReader(this.pending, { onInexact });
+    const reader = new JsonReader(this.pending, { onInexact, ignoresTags: this.sink.ignoresTags });
     let consumed = 0;
-    try {
-      while (this.skipToDocument(reader)) {
+    for (let isDone = false; !isDone; ) {
+      let isWellFormed = false;
+      try {
+        while (this.skipToDocument(reader)) {
+          consumed = reader.at;
+          inexact = 0;
+          const document = this.readDocument(reader);
+          isWellFormed = true;
+          converted.push(this.sink.convert(document, inexact));
+          isWellFormed = false;
+          consumed = this.passDocument(reader.at);
+        }
         consumed = reader.at;
-        inexact = 0;
-        converted.push(this.sink.convert(this.readDocument(reader), inexact));
-        consumed = reader.at;
-        if (this.expecting !== 'document') this.expecting = 'comma';
+        if (isLast && this.expecting !== 'document') throw reader.unexpected('the "]" that closes the array');
+        isDone = true;
+      } catch (error) {
+        if (!(error instanceof MaprError)) throw error;
+        const next = this.recover(error, consumed, isWellFormed ? reader.at : undefined, isLast);
+        if (next === undefined) isDone = true;
+        else reader.at = consumed = this.passDocument(next);
       }
-      consumed = reader.at;
-      if (isLast && this.expecting !== 'document') throw reader.unexpected('the "]" that closes the array');
-    } catch (error) {
-      if (!(error instanceof MaprError)) throw error;
-      const offset = error.details.excerpt?.text === this.pending ? error.details.excerpt.offset : consumed;
-      // Half of a number can look wrong by itself.
-      const mayGoOn = !isLast && (offset === this.pending.length || /^[\d.eE+-]+$/.test(this.pending.slice(offset)));
-      if (!mayGoOn) throw this.locate(error, offset, consumed);
     }
     // A CR stays until it is known whether an LF follows it.
     if (this.pending[consumed - 1] === '\r') consumed--;
@@ -97,6 +107,42 @@ export class DocumentStream<T> {
     this.extent = this.pending.length > LONG_DOCUMENT ? new JsonExtent() : undefined;
     if (this.extent) this.hasEnded(this.extent, this.pending);
     return converted;
+  }
+
+  private passDocument(end: number): number {
+    if (this.expecting !== 'document') this.expecting = 'comma';
+    return end;
+  }
+
+  /** Returns where to go on after a bad document, or undefined if more text is needed; otherwise it throws. */
+  private recover(error: MaprError, start: number, knownEnd: number | undefined, isLast: boolean): number | undefined {
+    const { pending, sink } = this;
+    const offset = error.details.excerpt?.text === pending ? error.details.excerpt.offset : start;
+    // Half of a number can look wrong by itself.
+    if (!isLast && (offset === pending.length || /^[\d.eE+-]+$/.test(pending.slice(offset)))) return undefined;
+    const locate = (): MaprError => this.locate(error, offset, start);
+    const isInArray = this.expecting !== 'document';
+    if (!sink.refuse || this.expecting === 'comma' || (isInArray && pending[start] !== '{')) throw locate();
+    const end = knownEnd ?? (isInArray ? this.endOfElement(start) : this.endOfLines(start, isLast));
+    if (end === undefined && isLast) throw locate();
+    if (end !== undefined) sink.refuse(pending.slice(start, end).trimEnd(), locate);
+    return end;
+  }
+
+  private endOfElement(start: number): number | undefined {
+    const extent = new JsonExtent();
+    extent.add(this.pending.slice(start));
+    return extent.hasEnded ? start + extent.length : undefined;
+  }
+
+  /** A broken document takes its line, and those after it that are indented further or only close it. */
+  private endOfLines(start: number, isLast: boolean): number | undefined {
+    const before = this.pending.slice(Math.max(0, start - LONGEST_INDENT), start);
+    const indent = /[ \t]*$/.exec(before)?.[0].length ?? 0;
+    const cutOff = indent === start ? Math.min(LONGEST_INDENT, this.start.column - 1) : 0;
+    const nextDocument = new RegExp(`[\\r\\n](?=[ \\t]{0,${indent + cutOff}}[^\\s}\\]])`, 'g');
+    nextDocument.lastIndex = start;
+    return nextDocument.exec(this.pending)?.index ?? (isLast ? this.pending.length : undefined);
   }
 
   private hasEnded(extent: JsonExtent, text: string): boolean {

@@ -4,6 +4,8 @@ export class JsonExtent {
   characters = 0;
   /** Also true at a line end inside a string, after which no more text could make it valid. */
   hasEnded = false;
+  /** All the characters that it has passed. */
+  length = 0;
   private depth = 0;
   private isInString = false;
   private isEscaped = false;
@@ -11,6 +13,7 @@ export class JsonExtent {
   add(text: string): void {
     for (let at = 0; at < text.length && !this.hasEnded; at++) {
       const char = text.charAt(at);
+      this.length++;
       if (this.isEscaped) {
         this.isEscaped = false;
         if (char === 'u') this.characters -= 4;

@@ -1,0 +1,68 @@
+import { invalid } from '../base/errors.ts';
+import { TextDecoding } from './text-decoding.ts';
+
+export const READ_FORMATS = ['json', 'mongo', 'csv', 'tsv', 'excel', 'parquet', 'yaml'] as const;
+export type Format = (typeof READ_FORMATS)[number];
+
+/** How much of a file's start tells its format. */
+export const START_BYTES = 1 << 16;
+
+const BY_EXTENSION: Readonly<Record<string, Format>> = {
+  json: 'json',
+  jsonl: 'json',
+  ndjson: 'json',
+  csv: 'csv',
+  csvh: 'csv',
+  psv: 'csv',
+  tsv: 'tsv',
+  tab: 'tsv',
+  xlsx: 'excel',
+  xlsm: 'excel',
+  parquet: 'parquet',
+  yaml: 'yaml',
+  yml: 'yaml',
+};
+
+/** By their first bytes in hex. */
+const UNREADABLE = [
+  [/^d0cf11e0/, 'an .xls workbook, or one with a password', 'save it as .xlsx with no password, or as CSV'],
+  [/^425a683[1-9]31/, 'compressed with bzip2'],
+  [/^fd377a58/, 'compressed with xz'],
+  [/^28b52ffd/, 'compressed with zstd'],
+] as const;
+
+/** It may be empty, or hold only empty arrays. */
+const STARTS_AS_JSON = /^[\s[\]]*(\{\s*("|\}|$)|$)/;
+
+export function formatOfName(name: string): Format | undefined {
+  const extension = /\.([a-z]+)$/.exec(name.toLowerCase().replace(/\.gz$/, ''))?.[1] ?? '';
+  return Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : undefined;
+}
+
+/** The format of a file that is not text. It fails for one that cannot be read. */
+export function binaryFormatOf(start: Buffer): Format | undefined {
+  const hex = start.toString('hex', 0, 5);
+  const [, what, hint = 'unpack it first; only gzip is read directly'] = UNREADABLE.find(([is]) => is.test(hex)) ?? [];
+  if (what) throw invalid(`this is ${what}`, hint);
+  if (hex.startsWith('504b0304')) return 'excel';
+  // PAR1 could also be the name of a column.
+  return /^50415231(0[0-8]|1)/.test(hex) ? 'parquet' : undefined;
+}
+
+/** As much of a file's start as can be decoded. */
+export function textOfStart(start: Buffer, encoding: string | undefined): string {
+  return new TextDecoding(encoding, () => {}).decode(start.subarray(0, START_BYTES)).text;
+}
+
+/** What the content shows comes first, and then the name. Text that nothing marks is taken for JSON. */
+export function detectFormat(name: string, start: Buffer, encoding: string | undefined): Format {
+  const binary = binaryFormatOf(start);
+  if (binary) return binary;
+  const named = formatOfName(name);
+  const text = textOfStart(start, encoding);
+  if (text.trim() === '' && named !== 'excel' && named !== 'parquet') return named ?? 'json';
+  if (STARTS_AS_JSON.test(text)) return 'json';
+  // Excel saves "Text" with tabs, and many programs write .xls files that are no more than that.
+  if (/\.(txt|xls)(\.gz)?$/i.test(name) && !/^\s*[<{[]/.test(text)) return 'csv';
+  return named ?? 'json';
+}

@@ -1,0 +1,41 @@
+import { Errno, MaprError } from '../base/errors.ts';
+import { joinLines } from '../base/text.ts';
+import { type Document, parseDocument } from '../ojai/document.ts';
+import { Spool } from './scratch.ts';
+import { MAX_FIELDS, Shape } from './shape.ts';
+
+/** Documents that wait on disk, because a format names its columns before its first row. Close it when done. */
+export class Gathered {
+  readonly shape = new Shape();
+  private readonly spool = new Spool();
+
+  /** Each document is one line of JSON with tags. */
+  constructor(documents: Iterable<string>) {
+    try {
+      for (const lines of joinLines(this.measured(documents), 1 << 18)) this.spool.add(lines);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  *documents(): Generator<Document> {
+    for (const lines of this.spool) for (const json of lines.slice(0, -1).split('\n')) yield parseDocument(json);
+  }
+
+  close(): void {
+    this.spool.close();
+  }
+
+  private *measured(documents: Iterable<string>): Generator<string> {
+    for (const json of documents) {
+      this.shape.add(parseDocument(json));
+      if (this.shape.isPartial) {
+        throw new MaprError(Errno.tooBig, `the documents have more than ${MAX_FIELDS} different fields`, {
+          hint: 'choose some with --fields, or write JSON or YAML',
+        });
+      }
+      yield json;
+    }
+  }
+}

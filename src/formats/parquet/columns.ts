@@ -1,0 +1,84 @@
+import { writeJson } from '../../ojai/json-writer.ts';
+import { exactOf, isNumeric, type Numeric, nearestDouble } from '../../ojai/numbers.ts';
+import { bytesOf, type TypeName, type Value, type ValueMap } from '../../ojai/value.ts';
+import type { Shape } from '../shape.ts';
+
+/** A DuckDB type, and the JSON from which DuckDB reads a value of it. */
+export interface ColumnType {
+  readonly sql: string;
+  write(value: Value): string;
+}
+
+const PLAIN_TYPES: Partial<Record<TypeName, string>> = {
+  boolean: 'BOOLEAN',
+  string: 'VARCHAR',
+  byte: 'TINYINT',
+  short: 'SMALLINT',
+  int: 'INTEGER',
+  long: 'BIGINT',
+  float: 'FLOAT',
+  double: 'DOUBLE',
+  date: 'DATE',
+  time: 'TIME',
+  timestamp: 'TIMESTAMPTZ',
+};
+const WHOLE_TYPES: readonly TypeName[] = ['byte', 'short', 'int', 'long'];
+const [MAX_PRECISION, DOUBLE_DIGITS, INT_DIGITS] = [38, 15, 10];
+
+const untagged = (value: Value): string => writeJson(value, { withTags: false, pretty: false });
+const hexEscapes = (value: Value): string => `"${bytesOf(value)?.toString('hex').replace(/../g, '\\\\x$&')}"`;
+
+/** Whatever has no one type is JSON with tags, which import reads back. */
+const AS_JSON: ColumnType = { sql: 'JSON', write: (value) => writeJson(value) };
+
+function sqlName(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+/** DuckDB takes names that differ only in case for the same, has no empty name, and cannot hand back `__proto__`. */
+export function unusableName(names: Iterable<string>): string | undefined {
+  const seen = new Set(['', '__proto__']);
+  return [...names].find((name) => seen.size === seen.add(name.toLowerCase()).size);
+}
+
+function orNull(type: ColumnType, value: Value | undefined): string {
+  return value === undefined || value === null ? 'null' : type.write(value);
+}
+
+export function structOf(shape: Shape): ColumnType & { readonly members: ReadonlyMap<string, ColumnType> } {
+  const members = new Map(Array.from(shape.fields, ([name, inner]) => [name, columnTypeOf(inner)]));
+  const member = ([name, value]: [string, Value]): string =>
+    `${JSON.stringify(name)}:${orNull(members.get(name) ?? AS_JSON, value)}`;
+  return {
+    members,
+    sql: `STRUCT(${Array.from(members, ([name, { sql }]) => `${sqlName(name)} ${sql}`).join(', ')})`,
+    write: (map) => `{${Array.from(map as ValueMap, member).join()}}`,
+  };
+}
+
+/** The narrowest type that holds numbers of several types exactly. */
+function numberTypeOf({ valueTypes: types, wholeDigits, scale }: Shape): ColumnType {
+  const others = types.filter((type) => !WHOLE_TYPES.includes(type));
+  const widest = WHOLE_TYPES.findLast((type) => types.includes(type));
+  if (widest && others.length === 0) return { sql: PLAIN_TYPES[widest] ?? '', write: untagged };
+  if (others.join() === 'decimal') {
+    const precision = Math.max(wholeDigits, widest ? INT_DIGITS : 1) + scale;
+    if (precision > MAX_PRECISION) return AS_JSON;
+    return { sql: `DECIMAL(${precision}, ${scale})`, write: (value) => `"${exactOf(value as Numeric).toFixed()}"` };
+  }
+  if (wholeDigits > DOUBLE_DIGITS || others.some((type) => type !== 'float' && type !== 'double')) return AS_JSON;
+  return { sql: 'DOUBLE', write: (value) => writeJson(isNumeric(value) ? nearestDouble(value) : value) };
+}
+
+function columnTypeOf(shape: Shape): ColumnType {
+  const [type = 'string', second] = shape.valueTypes;
+  if (second || type === 'decimal') return numberTypeOf(shape);
+  if (type === 'binary') return { sql: 'BLOB', write: hexEscapes };
+  if (shape.isRecord && unusableName(shape.fields.keys()) === undefined) return structOf(shape);
+  if (type === 'array' && shape.element) {
+    const inner = columnTypeOf(shape.element);
+    return { sql: `${inner.sql}[]`, write: (array) => `[${(array as Value[]).map((each) => orNull(inner, each))}]` };
+  }
+  const sql = PLAIN_TYPES[type];
+  return sql ? { sql, write: untagged } : AS_JSON;
+}

@@ -1,0 +1,78 @@
+import { invalid } from '../../base/errors.ts';
+import { mapEach } from '../../base/iterate.ts';
+import { joinLines, quote } from '../../base/text.ts';
+import { Gathered } from '../gathered.ts';
+import { Scratch } from '../scratch.ts';
+import { structOf, unusableName } from './columns.ts';
+import { engineError, openParquetEngine } from './engine.ts';
+
+const ROW_GROUP_BYTES = 32 << 20;
+const [FEWEST_GROUP_ROWS, MOST_GROUP_ROWS] = [2048, 122_880];
+
+/** Rows as JSON that DuckDB can cast to their columns. */
+interface Staged {
+  readonly columns: readonly (readonly [name: string, type: string])[];
+  readonly rows: number;
+  readonly longestRow: number;
+}
+
+function stage(documents: Iterable<string>, staging: Scratch): Staged {
+  const gathered = new Gathered(documents);
+  try {
+    const clash = unusableName(gathered.shape.fields.keys());
+    if (clash !== undefined) {
+      throw invalid(
+        `the field ${quote(clash)} cannot be a column: its name is empty or reserved, or differs from another only in case`,
+        'choose others with --fields, or write JSON, YAML or CSV',
+      );
+    }
+    const row = structOf(gathered.shape);
+    let [rows, longestRow] = [0, 0];
+    const lines = mapEach(gathered.documents(), (document) => {
+      const line = row.write(document);
+      [rows, longestRow] = [rows + 1, Math.max(longestRow, Buffer.byteLength(line))];
+      return line;
+    });
+    for (const piece of joinLines(lines)) staging.append(piece);
+    const columns = Array.from(row.members, ([name, { sql }]) => [name, sql] as const);
+    return { columns: columns.length > 0 ? columns : [['_id', 'VARCHAR']], rows, longestRow };
+  } finally {
+    gathered.close();
+  }
+}
+
+function sqlText(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}
+
+async function copy({ columns, rows, longestRow }: Staged, staging: Scratch, output: Scratch): Promise<void> {
+  const fitting = Math.floor((ROW_GROUP_BYTES * rows) / (staging.size + 1));
+  const groupRows = Math.min(MOST_GROUP_ROWS, Math.max(FEWEST_GROUP_ROWS, fitting));
+  const types = columns.map(([name, type]) => `${sqlText(name)}: ${sqlText(type)}`);
+  const engine = await openParquetEngine();
+  try {
+    await engine.connection.run(
+      `COPY (FROM read_json(${sqlText(staging.path)}, format = 'newline_delimited', columns = {${types.join()}},
+               maximum_object_size = ${longestRow + (1 << 20)}))
+       TO ${sqlText(output.path)} (FORMAT parquet, ROW_GROUP_SIZE ${groupRows}, USE_TMP_FILE false)`,
+    );
+  } catch (error) {
+    throw engineError(error, 'the Parquet file could not be written', 'check the free space in TMPDIR');
+  } finally {
+    engine.close();
+  }
+}
+
+/** The bytes of a Parquet file with a typed column for each field. Each document is one line of JSON with tags. */
+export async function parquetBytes(documents: Iterable<string>): Promise<Iterable<Buffer>> {
+  const [staging, output] = [new Scratch(), new Scratch()];
+  try {
+    await copy(stage(documents, staging), staging, output);
+    return output.drain();
+  } catch (error) {
+    output.close();
+    throw error;
+  } finally {
+    staging.close();
+  }
+}

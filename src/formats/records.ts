@@ -1,0 +1,63 @@
+import { MaprError } from '../base/errors.ts';
+import { readDelimited } from './csv/reader.ts';
+import type { Dialect } from './csv/splitter.ts';
+import type { Format } from './detect.ts';
+import { Workbook } from './excel/workbook.ts';
+import { parquetRecords } from './parquet/reader.ts';
+import type { Bytes, FileRecord } from './rows.ts';
+import type { Grid } from './table/body.ts';
+import { type TableOptions, tableRecords } from './table/records.ts';
+import { type YamlOptions, yamlRecords } from './yaml/reader.ts';
+
+export interface NamedBytes {
+  readonly name: string;
+  readonly pieces: Bytes;
+}
+
+export interface RecordOptions extends TableOptions, Omit<YamlOptions, 'name'>, Partial<Dialect> {
+  readonly sheet?: string | undefined;
+}
+
+/** Names the file in a failure that names no place. */
+export async function* withinFile<T>(name: string, items: Iterable<T> | AsyncIterable<T>): AsyncGenerator<T> {
+  try {
+    yield* items;
+  } catch (error) {
+    throw error instanceof MaprError && !error.details.place ? error.within(name) : error;
+  }
+}
+
+async function* sheetOf({ name, pieces }: NamedBytes, options: RecordOptions): AsyncGenerator<Grid> {
+  const workbook = await Workbook.open(pieces);
+  try {
+    const sheet = options.sheet === undefined ? await workbook.onlySheet() : workbook.sheetNamed(options.sheet);
+    if (!sheet) return;
+    const rows = workbook.rows(sheet, (text) => options.warn(`${name}: ${text}`));
+    yield { name, delimiter: undefined, rows: withinFile(name, rows) };
+  } finally {
+    workbook.close();
+  }
+}
+
+async function* gridsOf(files: AsyncIterable<NamedBytes>, format: Format, options: RecordOptions): AsyncGenerator<Grid> {
+  for await (const file of files) {
+    const { name, pieces } = file;
+    if (format === 'excel') yield* withinFile(name, sheetOf(file, options));
+    else {
+      const usualDelimiter = format === 'tsv' ? '\t' : ',';
+      const { dialect, rows } = await readDelimited(pieces, { ...options, name, usualDelimiter });
+      yield { name, delimiter: dialect.delimiter, rows };
+    }
+  }
+}
+
+/** The records of files of one format, in batches. JSON has a reader of its own, `DocumentStream`. */
+export async function* readRecords(
+  files: AsyncIterable<NamedBytes>,
+  format: Exclude<Format, 'json' | 'mongo'>,
+  options: RecordOptions,
+): AsyncGenerator<FileRecord[]> {
+  if (format !== 'yaml' && format !== 'parquet') return yield* tableRecords(gridsOf(files, format, options), options);
+  const read = format === 'yaml' ? yamlRecords : parquetRecords;
+  for await (const { name, pieces } of files) yield* read(pieces, { ...options, name });
+}

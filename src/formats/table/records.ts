@@ -1,0 +1,168 @@
+import { invalid, MaprError } from '../../base/errors.ts';
+import { didYouMean } from '../../base/suggest.ts';
+import { quote } from '../../base/text.ts';
+import type { Document } from '../../ojai/document.ts';
+import { type FieldPath, isIdPath, isSamePath } from '../../ojai/field-path.ts';
+import { isMap, type Value, type ValueMap } from '../../ojai/value.ts';
+import { guarded, markedText } from '../csv/formulas.ts';
+import { csvLine } from '../csv/line.ts';
+import { type Cell, type FileRecord, type Row, textOfCell } from '../rows.ts';
+import { Spool } from '../scratch.ts';
+import { Body, type Grid, type LayoutOptions } from './body.ts';
+import { Column } from './column.ts';
+import { type ColumnType, convertCell, type Reading } from './convert.ts';
+import type { DateOrder } from './moments.ts';
+import type { ColumnName } from './names.ts';
+import type { DecimalMark } from './numbers.ts';
+import { NUMBER, traitsOf } from './traits.ts';
+
+export interface TableOptions extends LayoutOptions {
+  /** By column; `*` stands for all the others. */
+  readonly types?: ReadonlyMap<string, ColumnType> | undefined;
+  /** Cells that stand for no value, as an empty one does. */
+  readonly nulls?: readonly string[] | undefined;
+  readonly decimal?: DecimalMark | undefined;
+  readonly dateOrder?: DateOrder | undefined;
+  readonly idField?: FieldPath | undefined;
+  /** May refuse a file by its columns. */
+  checkColumns?(columns: readonly ColumnName[]): void;
+}
+
+/** A grid whose rows wait in the spool. */
+interface Seen {
+  readonly name: string;
+  readonly delimiter: string;
+  readonly heading: string | undefined;
+  readonly columns: readonly ColumnName[];
+}
+
+function setAt(document: ValueMap, path: readonly string[], value: Value): void {
+  let map = document;
+  for (let depth = 0; depth < path.length - 1; depth++) {
+    const name = path[depth] ?? '';
+    const found = map.get(name);
+    const inner = isMap(found) ? found : new Map();
+    map.set(name, inner);
+    map = inner;
+  }
+  map.set(path.at(-1) ?? '', value);
+}
+
+function lineOf({ cells, fault }: Row, delimiter: string): string {
+  const texts = cells.map((cell) => {
+    const text = textOfCell(cell);
+    return traitsOf(cell) & NUMBER || markedText(text) !== undefined ? text : guarded(text);
+  });
+  return fault?.text ?? csvLine(texts, delimiter);
+}
+
+/** Rows on their way to being documents. The last cell of a column can change its type, so they are read twice. */
+class Table {
+  readonly spool = new Spool();
+  private readonly seen: Seen[] = [];
+  /** Files that are read together share their columns by name. */
+  private readonly columns = new Map<string, Column>();
+  private delimiter: string | undefined;
+
+  constructor(private readonly options: TableOptions) {}
+
+  async see(grid: Grid): Promise<void> {
+    const { name: file, delimiter = ',' } = grid;
+    const { warn, checkColumns = () => {} } = this.options;
+    const body = await Body.of(grid, this.options, checkColumns);
+    if (!body) return;
+    this.delimiter ??= grid.delimiter;
+    const columns = body.columns.map((named) => this.columnFor(named));
+    const filledBefore = columns.map(({ filled }) => filled);
+    for await (const rows of body.rows()) {
+      for (const { cells, line, fault } of rows) {
+        for (let at = 0; at < cells.length && !fault; at++) {
+          const cell = this.contentOf(cells[at]);
+          if (cell !== '') columns[at]?.see(cell, file, line);
+        }
+      }
+      if (rows.length > 0) this.spool.add(JSON.stringify([this.seen.length, rows]));
+    }
+    const heading = body.header && `${lineOf(body.header, delimiter)}\n`;
+    this.seen.push({ name: file, delimiter, heading, columns: body.columns });
+    for (const [at, { name, madeUp }] of body.columns.entries()) {
+      if (!madeUp || columns[at]?.filled === filledBefore[at]) continue;
+      const reason = madeUp === 'missing' ? 'has no name' : 'has the name of an earlier one';
+      warn(`${file}: column ${at + 1} ${reason}, and becomes ${quote(name)}`);
+    }
+  }
+
+  *records(): Generator<FileRecord[]> {
+    const readings = this.settle();
+    for (const text of this.spool) {
+      const [number, rows] = JSON.parse(text) as [number, Row[]];
+      const { name, delimiter, heading, columns } = this.seen[number] as Seen;
+      const fields = columns.map((column) => ({ ...column, reading: readings.get(column.name) as Reading }));
+      yield rows.map((row) => ({
+        file: name,
+        heading,
+        read: () => this.documentOf(row, fields),
+        place: () => `${name}:${row.line}`,
+        original: () => `${lineOf(row, delimiter)}\n`,
+      }));
+    }
+  }
+
+  private columnFor({ name, path }: ColumnName): Column {
+    const { types, idField, decimal, dateOrder } = this.options;
+    const role = isIdPath(path) ? 'id' : idField && isSamePath(path, idField) ? 'copied to id' : 'data';
+    const declared = types?.get(name) ?? (role === 'id' ? undefined : types?.get('*'));
+    const column = this.columns.get(name) ?? new Column(name, { declared, role, decimal, dateOrder });
+    this.columns.set(name, column);
+    return column;
+  }
+
+  private contentOf(cell: Cell = ''): Cell {
+    if (this.options.nulls?.includes(textOfCell(cell))) return '';
+    const marked = typeof cell === 'string' ? markedText(cell) : undefined;
+    return marked === undefined ? cell : marked && { type: 'text', value: marked };
+  }
+
+  private settle(): Map<string, Reading> {
+    const { types, warn } = this.options;
+    const names = [...this.columns.keys()];
+    const unknown = [...(types?.keys() ?? [])].find((name) => name !== '*' && !this.columns.has(name));
+    if (unknown !== undefined && names.length > 0) {
+      throw invalid(`there is no column ${quote(unknown)}`, didYouMean(unknown, names)).within('--types');
+    }
+    const proofs = [...this.columns.values()].reduce((all, column) => all | column.proofs, 0);
+    const readings = new Map<string, Reading>();
+    for (const [name, column] of this.columns) {
+      const verdict = column.verdict({ delimiter: this.delimiter, proofs });
+      if (verdict.doubt) warn(verdict.doubt);
+      readings.set(name, verdict);
+    }
+    return readings;
+  }
+
+  private documentOf({ cells, fault }: Row, fields: readonly (ColumnName & { reading: Reading })[]): Document {
+    if (fault) throw invalid(fault.message, fault.hint);
+    const document: Document = new Map();
+    let at = 0;
+    for (const { name, path, reading } of fields) {
+      const cell = this.contentOf(cells[at++]);
+      try {
+        if (cell !== '') setAt(document, path, convertCell(cell, reading));
+      } catch (error) {
+        throw error instanceof MaprError ? error.within(`column ${quote(name)}`).with({ excerpt: undefined }) : error;
+      }
+    }
+    return document;
+  }
+}
+
+/** Makes a document of each row of these grids, with a field for each cell that holds anything. */
+export async function* tableRecords(grids: AsyncIterable<Grid>, options: TableOptions): AsyncGenerator<FileRecord[]> {
+  const table = new Table(options);
+  try {
+    for await (const grid of grids) await table.see(grid);
+    yield* table.records();
+  } finally {
+    table.spool.close();
+  }
+}

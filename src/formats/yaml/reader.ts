@@ -1,0 +1,75 @@
+import type { Node } from 'yaml';
+import { invalid, invalidAt, MaprError } from '../../base/errors.ts';
+import { lazyModule } from '../../base/lazy.ts';
+import { positionOf } from '../../base/text.ts';
+import type { Document } from '../../ojai/document.ts';
+import { describeType, isMap, type Value } from '../../ojai/value.ts';
+import type { Bytes, FileRecord } from '../rows.ts';
+import { decodeText, type TextOptions } from '../text-decoding.ts';
+import { type Part, PartCutter } from './parts.ts';
+import { YamlValues } from './values.ts';
+
+const yaml = lazyModule<typeof import('yaml')>('yaml');
+
+export interface YamlOptions extends TextOptions {
+  /** What a whole number becomes when a DOUBLE would change it. */
+  inexact(digits: string): Value;
+}
+
+function documentOf(value: Value): Document {
+  if (isMap(value)) return value;
+  throw invalid(`a record is a map, not ${describeType(value)}`, 'write a list of maps, or maps with --- between them');
+}
+
+function recordsOf({ text, line, version }: Part, values: YamlValues, name: string): FileRecord[] {
+  const recordAt = (start: number, original: string, read: () => Document): FileRecord => {
+    let offset = start;
+    return {
+      file: name,
+      read() {
+        try {
+          return read();
+        } catch (error) {
+          if (error instanceof MaprError) offset = error.details.excerpt?.offset ?? start;
+          throw error;
+        }
+      },
+      place() {
+        const position = positionOf(text, offset, { line, column: 1 });
+        return `${name}:${position.line}:${position.column}`;
+      },
+      original: () => (original.startsWith('---') ? original : `---\n${original.replace(/^\n+/, '')}`),
+    };
+  };
+  const parsed = yaml().parseDocument(text, { version, intAsBigInt: true, uniqueKeys: false, prettyErrors: false });
+  const fault = parsed.errors[0] ?? parsed.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
+  if (fault) {
+    const cause = fault.message.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
+    return [
+      recordAt(0, text, () => {
+        throw invalidAt(text, fault.pos[0], cause, 'check the indentation, and quote text that holds : # or brackets');
+      }),
+    ];
+  }
+  const { contents } = parsed;
+  const nodes: (Node | null)[] = yaml().isSeq<Node>(contents) ? contents.items : [contents];
+  return nodes.map((node) => {
+    const [start = 0, end] = node?.range ?? [];
+    const indent = ' '.repeat(nodes.length > 1 ? start - text.lastIndexOf('\n', start) - 1 : 0).slice(0, 40);
+    const original = nodes.length > 1 ? `${indent}${text.slice(start, end)}\n` : text;
+    return recordAt(start, original, () => documentOf(values.recordOf(node, text)));
+  });
+}
+
+/** Reads YAML documents, each a map or a list of maps. Records have to be read in order, since anchors carry over. */
+export async function* yamlRecords(pieces: Bytes, options: YamlOptions): AsyncGenerator<FileRecord[]> {
+  const cutter = new PartCutter(options.name);
+  let values = new YamlValues(options.inexact);
+  const recordsIn = (parts: readonly Part[]): FileRecord[] =>
+    parts.flatMap((part) => {
+      if (part.startsDocument) values = new YamlValues(options.inexact);
+      return recordsOf(part, values, options.name);
+    });
+  for await (const text of decodeText(pieces, options)) yield recordsIn(cutter.push(text));
+  yield recordsIn(cutter.end());
+}

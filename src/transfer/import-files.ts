@@ -1,0 +1,62 @@
+import { within } from '../base/errors.ts';
+import { sumOf } from '../base/iterate.ts';
+import { detectFormat, type Format } from '../formats/detect.ts';
+import type { LoadCounts } from '../tables/document-writer.ts';
+import { loadDocuments, planLoad } from '../tables/load.ts';
+import type { Batch } from '../tables/staging.ts';
+import type { Tables } from '../tables/tables.ts';
+import { Intake } from './intake/intake.ts';
+import { jsonBatches } from './intake/json.ts';
+import { type OpenFile, openFiles } from './intake/open.ts';
+import type { ImportOptions } from './intake/options.ts';
+import { recordBatches } from './intake/records.ts';
+
+export type ImportCounts = LoadCounts & Pick<Intake, 'longNumbers' | 'overriddenIds'>;
+
+async function* batchesOf(intake: Intake): AsyncGenerator<Batch> {
+  const { sources, encoding, refused, onProgress, checkFormat } = intake.options;
+  const totalBytes = sumOf(sources.map(({ size }) => size ?? Number.NaN));
+  let bytes = 0;
+  const rest = openFiles(sources, (count) => {
+    bytes += count;
+    const label = intake.documents > 0 ? `${intake.documents} documents read` : 'reading';
+    onProgress({ label, fraction: bytes / totalBytes || undefined });
+  });
+  try {
+    const next = await rest.next();
+    if (next.done) return;
+    const first = next.value;
+    const format: Format =
+      intake.options.format ?? within(first.name, () => detectFormat(first.name, first.start, encoding));
+    checkFormat?.(format);
+    const files = (async function* (): AsyncGenerator<OpenFile> {
+      yield first;
+      yield* rest;
+    })();
+    yield* format === 'json' || format === 'mongo' ? jsonBatches(files, intake) : recordBatches(files, format, intake);
+  } finally {
+    await rest.return(undefined);
+  }
+  // With no good record at all, the fault lies in the file or the flags.
+  if (refused?.firstFault && intake.documents === 0) throw refused.firstFault.within('every record is refused');
+  // Before the table is written, so that no record is ever in neither place.
+  refused?.save();
+}
+
+/** Streams files into a table, all or nothing. */
+export async function importDocuments(tables: Tables, options: ImportOptions): Promise<ImportCounts> {
+  const intake = new Intake(options, planLoad(tables, options).keepsKeyOrder);
+  const loaded = await loadDocuments(tables, {
+    ...options,
+    batches: () => batchesOf(intake),
+    onStaged: (count) => options.onProgress({ label: `writing ${count} documents`, fraction: 1 }),
+  });
+  return { ...loaded, longNumbers: intake.longNumbers, overriddenIds: intake.overriddenIds };
+}
+
+/** Reads and checks all that an import would, and leaves the table alone. */
+export async function rehearseImport(tables: Tables, options: ImportOptions): Promise<Intake> {
+  const intake = new Intake(options, planLoad(tables, options).keepsKeyOrder);
+  for await (const _ of batchesOf(intake));
+  return intake;
+}

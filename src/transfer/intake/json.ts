@@ -1,0 +1,98 @@
+import { isAscii } from 'node:buffer';
+import { invalid, MaprError } from '../../base/errors.ts';
+import { countCharacters, plural } from '../../base/text.ts';
+import { binaryFormatOf, textOfStart } from '../../formats/detect.ts';
+import { DocumentStream } from '../../formats/json/document-stream.ts';
+import { fromMongo, mongoTagIn, needsMongo } from '../../formats/json/mongo.ts';
+import { withinFile } from '../../formats/records.ts';
+import { TextDecoding } from '../../formats/text-decoding.ts';
+import { exactNumber } from '../../ojai/numbers.ts';
+import { typeOfTag } from '../../ojai/tags.ts';
+import { type Batch, batchOf } from '../../tables/staging.ts';
+import { inBlocks } from '../fast/blocks.ts';
+import { type Job, TwoCores } from '../fast/two-cores.ts';
+import type { Intake } from './intake.ts';
+import type { OpenFile } from './open.ts';
+
+const MONGO_FAULT = /after \$(date|binary)|\$binary value cannot/;
+
+function charactersOnLastLine(block: Buffer): number {
+  const line = block.subarray(block.lastIndexOf(0x0a) + 1);
+  return isAscii(line) ? line.length : countCharacters(line.toString());
+}
+
+/** A file that is valid as OJAI's JSON is read as that, unless the format is named. */
+function isMongo({ name, start }: OpenFile, { options: { format, encoding, idField, warn } }: Intake): boolean {
+  if (format) return format === 'mongo';
+  const text = textOfStart(start, encoding);
+  if (needsMongo(text, idField !== undefined)) return true;
+  const tag = mongoTagIn(text);
+  if (tag) warn(`${name}: ${tag} is read as an ordinary field; if mongoexport wrote this, give --format mongo`);
+  return false;
+}
+
+async function* untranscoded(blocks: AsyncIterable<Buffer>): AsyncGenerator<Job> {
+  for await (const block of blocks) yield { block };
+}
+
+async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): AsyncGenerator<Batch> {
+  const { encoding, keepsLongNumbers, refused, shape, warn } = intake.options;
+  const binary = binaryFormatOf(file.start);
+  if (binary) {
+    const what = binary === 'excel' ? 'a zip archive or a workbook' : 'a Parquet file';
+    throw invalid(`this is ${what}, not JSON`, '"maprlite import" reads workbooks and Parquet files');
+  }
+  const ignoresTags = isMongo(file, intake);
+  const foreign = new Map<string, number>();
+  const onForeign = (tag: string): unknown => foreign.set(tag, (foreign.get(tag) ?? 0) + 1);
+  const decoding = new TextDecoding(encoding, (text) => warn(`${file.name}: ${text}`));
+  const stream = new DocumentStream(file.name, {
+    convert: (document, longNumbers) =>
+      ignoresTags ? intake.encodeForeign(fromMongo(document, onForeign), 0) : intake.encode(document, longNumbers),
+    inexact: keepsLongNumbers ? exactNumber : Number,
+    ignoresTags,
+    refuse: refused && ((text, locate) => refused.add(`${text}\n`, locate)),
+  });
+  const read = (piece?: Buffer): string[] => {
+    const { text, fault } = decoding.decode(piece);
+    if (fault) throw stream.failAfter(text, fault);
+    return stream.push(text);
+  };
+  const blocks = inBlocks(file.pieces);
+  for await (const { block, transcoded } of ignoresTags || shape ? untranscoded(blocks) : cores.transcode(blocks)) {
+    if (!transcoded || !decoding.isUtf8 || !stream.expects(transcoded.isInArray)) {
+      yield batchOf(read(block));
+      continue;
+    }
+    decoding.skip(block);
+    stream.skip(transcoded.lineEnds, charactersOnLastLine(block));
+    intake.documents += transcoded.count;
+    intake.longNumbers += transcoded.longNumbers;
+    yield transcoded;
+  }
+  yield batchOf(read().concat(stream.end()));
+  for (const [tag, count] of foreign) {
+    warn(`${file.name}: OJAI has no type for ${tag}; ${plural(count, 'such value')} kept as written, as a map`);
+  }
+}
+
+/** The documents of JSON files, OJAI's or MongoDB's. Plain UTF-8 takes the fast path. */
+export async function* jsonBatches(files: AsyncIterable<OpenFile>, intake: Intake): AsyncGenerator<Batch> {
+  const { idField, keepsLongNumbers, generatesIds = false } = intake.options;
+  // No key holds a NUL, so a path through an array finds nothing there, and is left to the ordinary reader.
+  const names = idField?.map((step) => (typeof step === 'string' && !typeOfTag(step) ? step : '\0'));
+  const cores = new TwoCores({
+    keepsKeyOrder: intake.keepsKeyOrder,
+    keepsLongNumbers,
+    idField: names,
+    generatesIds: generatesIds && !names?.includes('\0'),
+  });
+  try {
+    for await (const file of files) yield* withinFile(file.name, batchesOf(file, intake, cores));
+  } catch (error) {
+    if (!(error instanceof MaprError && MONGO_FAULT.test(error.message))) throw error;
+    throw error.with({ hint: 'if mongoexport wrote this, use "maprlite import --format mongo"' });
+  } finally {
+    cores.close();
+  }
+}
