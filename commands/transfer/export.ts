@@ -1,13 +1,14 @@
 import { mapEach } from '../../src/base/iterate.ts';
 import { plural } from '../../src/base/text.ts';
-import { asArrayLines, linesAsBytes, restyle } from '../../src/transfer/export.ts';
+import { exportedBytes } from '../../src/transfer/export-formats.ts';
 import { zipped } from '../../src/transfer/gzip.ts';
 import { writeHostFile } from '../../src/transfer/host-output.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { say } from '../core/output.ts';
 import { flag, hostPath } from '../core/types.ts';
-import { IMPORT_SAMPLE, styleParams, tableParam } from '../dbshell/params.ts';
+import { IMPORT_SAMPLE, tableParam } from '../dbshell/params.ts';
 import { queryFrom, queryParams } from '../dbshell/read.ts';
+import { formatToWrite, layoutParams } from './export-params.ts';
 
 const PROGRESS_EVERY = 4096;
 
@@ -25,33 +26,39 @@ export const exportTable = defineCommand({
     }),
     force: param(flag, 'Replace the file if it exists'),
     gzip: param(flag, 'Compress the output; a file name that ends in .gz does too'),
-    array: param(flag, 'Write one JSON array'),
-    ...styleParams,
+    ...layoutParams,
     ...queryParams,
   },
   examples: [
     [IMPORT_SAMPLE, 'export /apps/customers backup.jsonl.gz'],
     [IMPORT_SAMPLE, `export /apps/customers active.json --array --pretty --where '{"$eq":{"active":true}}'`],
   ],
-  run(args, { cluster, host }) {
+  async run(args, { cluster, host }) {
     const { table, file } = args;
     const documents = cluster.documents(table);
     const query = queryFrom(args);
+    const format = formatToWrite(file, args);
     const style = { pretty: args.pretty ?? false, withTags: args.withtags ?? true };
     const isCompressed = args.gzip === true || /\.gz$/i.test(file);
     const found = documents.findUnmasked(query);
-    if (file === '-' && !isCompressed && !args.array)
+    if (file === '-' && !isCompressed && !args.array && format === 'json')
       return { kind: 'documents', documents: found, style, view: 'json' };
 
     const total = query.where ? undefined : documents.count({});
     let written = 0;
-    const styled = mapEach(found, (json) => {
+    const counted = mapEach(found, (json) => {
       if (++written % PROGRESS_EVERY === 0 && file !== '-') {
         host.showProgress({ label: `${written} documents written`, fraction: total && written / total });
       }
-      return restyle(json, style);
+      return json;
     });
-    const plain = linesAsBytes(args.array ? asArrayLines(styled) : styled);
+    const plain = await exportedBytes(counted, {
+      format,
+      style,
+      isArray: args.array === true,
+      hasByteOrderMark: args.bom === true,
+      fields: query.select,
+    });
     const pieces = isCompressed ? zipped(plain) : plain;
     if (file === '-' || file === '/dev/stdout') return { kind: 'bytes', pieces };
     writeHostFile(file, pieces, args.force === true);

@@ -5,14 +5,14 @@ import { resolvePath } from '../../src/fs/paths.ts';
 import { rowKey } from '../../src/ojai/document.ts';
 import { copyTable, withId } from '../../src/transfer/copy.ts';
 import { linesAsBytes } from '../../src/transfer/export.ts';
-import { importDocuments } from '../../src/transfer/import.ts';
+import { hostSources } from '../../src/transfer/folder-sources.ts';
+import { importDocuments } from '../../src/transfer/import-files.ts';
 import { clusterSources, pathOfFileAddress } from '../../src/transfer/sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { fieldPath, id } from '../core/ojai-types.ts';
 import { say } from '../core/output.ts';
 import { boolean, integer, path, text } from '../core/types.ts';
 import { IMPORT_SAMPLE } from '../dbshell/params.ts';
-import { hostSources } from './import.ts';
 import { reportLoad, warnOfChanges } from './report.ts';
 import { columnsParam, mapreduceParam, requireSameFamilies, sourceTable, writeNewDirectory } from './utility-parts.ts';
 
@@ -39,11 +39,13 @@ export const importJson = defineCommand({
       ifMissing: { type: 'json' },
       isBulk: bulkload,
       sources: local
-        ? hostSources(local, caller.warn)
+        ? hostSources(local, caller.warn, 'json')
         : clusterSources(namespace, resolvePath(src, session.workingDirectory)),
       idField: idfield,
       idHint: 'name a field of text or numbers with -idfield',
       keepsLongNumbers: false,
+      format: 'json',
+      warn: caller.warn,
       onProgress: host.showProgress,
     });
     warnOfChanges(caller, counts, 'rounded, as on a cluster; "maprlite import" keeps them exact');

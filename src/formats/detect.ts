@@ -13,7 +13,6 @@ const BY_EXTENSION: Readonly<Record<string, Format>> = {
   ndjson: 'json',
   csv: 'csv',
   csvh: 'csv',
-  psv: 'csv',
   tsv: 'tsv',
   tab: 'tsv',
   xlsx: 'excel',
@@ -37,6 +36,10 @@ const STARTS_AS_JSON = /^[\s[\]]*(\{\s*("|\}|$)|$)/;
 export function formatOfName(name: string): Format | undefined {
   const extension = /\.([a-z]+)$/.exec(name.toLowerCase().replace(/\.gz$/, ''))?.[1] ?? '';
   return Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : undefined;
+}
+
+export function extensionsOf(format: Format): string[] {
+  return Object.entries(BY_EXTENSION).flatMap(([extension, named]) => (named === format ? `.${extension}` : []));
 }
 
 /** The format of a file that is not text. It fails for one that cannot be read. */
@@ -63,6 +66,6 @@ export function detectFormat(name: string, start: Buffer, encoding: string | und
   if (text.trim() === '' && named !== 'excel' && named !== 'parquet') return named ?? 'json';
   if (STARTS_AS_JSON.test(text)) return 'json';
   // Excel saves "Text" with tabs, and many programs write .xls files that are no more than that.
-  if (/\.(txt|xls)(\.gz)?$/i.test(name) && !/^\s*[<{[]/.test(text)) return 'csv';
+  if (/\.(txt|psv|xls)(\.gz)?$/i.test(name) && !/^\s*[<{[]/.test(text)) return 'csv';
   return named ?? 'json';
 }

@@ -39,7 +39,11 @@ async function* sheetOf({ name, pieces }: NamedBytes, options: RecordOptions): A
   }
 }
 
-async function* gridsOf(files: AsyncIterable<NamedBytes>, format: Format, options: RecordOptions): AsyncGenerator<Grid> {
+async function* gridsOf(
+  files: AsyncIterable<NamedBytes>,
+  format: Format,
+  options: RecordOptions,
+): AsyncGenerator<Grid> {
   for await (const file of files) {
     const { name, pieces } = file;
     if (format === 'excel') yield* withinFile(name, sheetOf(file, options));

@@ -1,8 +1,10 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
+import type { Volume } from '../volumes/volume.ts';
 import { DocumentWriter, type LoadCounts } from './document-writer.ts';
 import { Documents } from './documents.ts';
+import type { TableRecord } from './records.ts';
 import { type Batch, Staging } from './staging.ts';
 import type { NewTable, Tables } from './tables.ts';
 
@@ -19,8 +21,15 @@ export interface Load {
   onStaged?(count: number): void;
 }
 
-/** Writes all of the documents, and the table if it is new, in one transaction. The lock is taken only at the end. */
-export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCounts> {
+interface LoadPlan {
+  readonly volume: Volume;
+  /** Undefined if the table has to be made. */
+  readonly record: TableRecord | undefined;
+  readonly keepsKeyOrder: boolean;
+}
+
+/** Where a load would go. It fails if the caller may not write there. */
+export function planLoad(tables: Tables, load: Pick<Load, 'path' | 'ifMissing' | 'isBulk'>): LoadPlan {
   const { path, ifMissing, isBulk } = load;
   const { namespace } = tables;
   const existing = tables.find(path);
@@ -31,7 +40,14 @@ export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCou
   const record = existing?.current();
   if (existing && record) new Documents(existing, isBulk).requireWritable(record);
   const keepsKeyOrder = (record?.definition ?? ifMissing).attributes?.insertionorder ?? false;
+  return { volume, record, keepsKeyOrder };
+}
 
+/** Writes all of the documents, and the table if it is new, in one transaction. The lock is taken only at the end. */
+export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCounts> {
+  const { path, ifMissing, isBulk } = load;
+  const { namespace } = tables;
+  const { volume, record, keepsKeyOrder } = planLoad(tables, load);
   const staging = new Staging(volume.db);
   try {
     for await (const batch of load.batches(keepsKeyOrder)) staging.add(batch);

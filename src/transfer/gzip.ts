@@ -9,11 +9,9 @@ const GZIP_HEADER = '1f8b08000000000000ff';
 
 /** Other formats that get mistaken for JSON, by their first bytes in hex. */
 const OTHER_FORMATS = {
-  '504b0304': 'a zip archive',
   '425a68': 'compressed with bzip2',
   fd377a58: 'compressed with xz',
   '28b52ffd': 'compressed with zstd',
-  '50415231': 'a Parquet file',
 };
 
 /** Passes pieces on, joining the first few until they hold `count` bytes. */

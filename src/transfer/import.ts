@@ -1,6 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { invalid, MaprError } from '../base/errors.ts';
 import { countCharacters } from '../base/text.ts';
+import { DocumentStream } from '../formats/json/document-stream.ts';
 import { TextDecoding } from '../formats/text-decoding.ts';
 import { type Document, encodeDocument, keyBytes } from '../ojai/document.ts';
 import { type FieldPath, formatFieldPath, valueAt } from '../ojai/field-path.ts';
@@ -13,7 +14,6 @@ import type { LoadCounts } from '../tables/document-writer.ts';
 import { type Load, loadDocuments } from '../tables/load.ts';
 import { type Batch, batchOf } from '../tables/staging.ts';
 import type { Tables } from '../tables/tables.ts';
-import { DocumentStream } from '../formats/json/document-stream.ts';
 import { inBlocks } from './fast/blocks.ts';
 import { TwoCores } from './fast/two-cores.ts';
 import { unzipped } from './gzip.ts';

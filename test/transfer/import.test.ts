@@ -94,11 +94,12 @@ const BAD_FILES = [
   [`${GOOD}{"_id":"b","v":${'['.repeat(600)}`, /in:2:515: .*500 levels/],
   [`${GOOD}{"_id":"${'x'.repeat(65537)}"}`, /in:2:1: .*64 KB/],
   [`${GOOD}{"_id":"b","v":"${'x'.repeat(32 * 2 ** 20)}"}`, /in:2:1: .*32 MB/],
-  [Buffer.from(`${GOOD}{"_id":"café"}`, 'latin1'), /in:2:12: these bytes are not UTF-8\n.*--encoding/],
+  [Buffer.from(`{"_id":"\xc3\xa9"}\n{"_id":"café"}`, 'latin1'), /in:2:12: these bytes are not UTF-8\n.*--encoding/],
   [gzipSync(GOOD.repeat(50)).subarray(0, -6), /in: the gzip data is damaged or cut short/],
   [Buffer.concat([gzipSync(GOOD), Buffer.of(0), gzipSync(GOOD)]), /in: the gzip data is damaged/],
   [`${GOOD}{"data":[${'{},'.repeat(12e6)}{}]}`, /in:2:1: .*32 MB/],
-  ['PK\x03\x04rest', /in: this is a zip archive/],
+  ['PK\x03\x04rest', /in: the workbook is damaged or cut short/],
+  ['BZh91AY&SY', /in: this is compressed with bzip2/],
 ];
 
 test('a bad file is refused with its line and column, and changes nothing', async (t) => {

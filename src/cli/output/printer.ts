@@ -3,6 +3,7 @@ import type { Output, Row } from '../../../commands/core/output.ts';
 import { invalid, type MaprError } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import { escapeControls, joinLines } from '../../base/text.ts';
+import { documentAsYaml } from '../../formats/yaml/writer.ts';
 import { parseDocument } from '../../ojai/document.ts';
 import { restyle } from '../../transfer/export.ts';
 import type { FrontEndArgs } from '../flags.ts';
@@ -12,7 +13,6 @@ import { errorLines, hadoopError, hintLines, maprcliError } from './errors.ts';
 import { documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
 import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
-import { documentAsYaml } from '../../formats/yaml/writer.ts';
 import { rowAsYaml } from './yaml.ts';
 
 type OutputOf<Kind> = Extract<Output, { kind: Kind }>;

@@ -16,7 +16,9 @@ const FOREIGN = new Set(['$timestamp', '$regularExpression', '$regex', '$minKey'
 /** Forms that OJAI's JSON refuses, so that text which holds one can only be MongoDB's. */
 export function needsMongo(start: string, hasIdField: boolean): boolean {
   const isObjectId = /^[\s[]*\{\s*"_id"\s*:\s*\{\s*"\$(oid|uuid)"/.test(start);
-  return (isObjectId && !hasIdField) || /\{\s*"\$(date"\s*:\s*\{|binary"\s*:\s*(\{|"[^"]*"\s*,\s*"\$type"))/.test(start);
+  return (
+    (isObjectId && !hasIdField) || /\{\s*"\$(date"\s*:\s*\{|binary"\s*:\s*(\{|"[^"]*"\s*,\s*"\$type"))/.test(start)
+  );
 }
 
 /** A MongoDB tag that OJAI's JSON reads as an ordinary field. */

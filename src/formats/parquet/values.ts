@@ -33,7 +33,9 @@ const WHOLE_TYPES: Readonly<Record<string, WholeType>> = {
 };
 
 function millisOf(value: Duck.DuckDBValue, { onCut }: ValueOptions): number {
-  const { nanos, micros, millis, seconds } = value as Partial<Record<'nanos' | 'micros' | 'millis' | 'seconds', bigint>>;
+  const { nanos, micros, millis, seconds } = value as Partial<
+    Record<'nanos' | 'micros' | 'millis' | 'seconds', bigint>
+  >;
   const all = nanos ?? (micros ?? (millis ?? (seconds ?? 0n) * 1000n) * 1000n) * 1000n;
   const finer = ((all % 1_000_000n) + 1_000_000n) % 1_000_000n;
   if (finer !== 0n) onCut();
@@ -92,7 +94,7 @@ export function recordReader(
   names: readonly string[],
   types: readonly Duck.DuckDBType[],
   options: ValueOptions,
-): (valueOf: (name: string, at: number) => Duck.DuckDBValue | undefined) => ValueMap {
+): (memberOf: (name: string, at: number) => Duck.DuckDBValue | undefined) => ValueMap {
   const members = types.map((type, at) => ({ name: names[at] ?? '', at, read: readerFor(type, options) }));
   for (const name of names) checkFieldName(name);
   return (memberOf) => {

@@ -57,7 +57,9 @@ function momentTraits(text: string): number {
   // 12:30 alone could as well be minutes and seconds, or a score.
   if (!dayFirst && !monthFirst) return /:.*[:m]/i.test(text) && readClock(text) ? Way.time | finer : 0;
   const ways = (dayFirst ? Way.dayFirst : 0) | (monthFirst ? Way.monthFirst : 0);
-  return ways | finer | (isOrdered ? Sign.dependsOnOrder : 0) | ((dayFirst ?? monthFirst)?.timestamp ? Sign.hasTime : 0);
+  return (
+    ways | finer | (isOrdered ? Sign.dependsOnOrder : 0) | ((dayFirst ?? monthFirst)?.timestamp ? Sign.hasTime : 0)
+  );
 }
 
 function isJson(text: string): boolean {

@@ -71,7 +71,8 @@ export class YamlValues {
     }
     if (!tag && CODE.test(source)) return source;
     const number = Number(typeof value === 'symbol' ? Number.NaN : value);
-    if (!Number.isFinite(number)) throw invalid(`a DOUBLE cannot be ${quote(source)}`, 'write null, or put it in quotes');
+    if (!Number.isFinite(number))
+      throw invalid(`a DOUBLE cannot be ${quote(source)}`, 'write null, or put it in quotes');
     return typeof value === 'bigint' && BigInt(number) !== value ? this.inexact(String(value)) : number || 0;
   }
 
@@ -85,7 +86,11 @@ export class YamlValues {
       const name = (key.source ?? '').toWellFormed();
       const type = typeOfTag(name);
       if (type && items.length === 1 && yaml().isScalar(value)) {
-        return decodeTagged(type, value.source ?? '', !['number', 'bigint'].includes(typeof value.value) || type === 'binary');
+        return decodeTagged(
+          type,
+          value.source ?? '',
+          !['number', 'bigint'].includes(typeof value.value) || type === 'binary',
+        );
       }
       if (name === '<<' && key.type === 'PLAIN') {
         for (const merged of [this.valueOf(value)].flat()) {

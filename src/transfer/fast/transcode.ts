@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { MaprError } from '../../base/errors.ts';
+import { exactNumber } from '../../ojai/numbers.ts';
 import { MAX_ID_BYTES, type Value } from '../../ojai/value.ts';
 import type { Batch } from '../../tables/staging.ts';
-import { exactNumber } from '../../ojai/numbers.ts';
 import { newId } from '../import-values.ts';
 import { Declined, DocumentScanner } from './document-scanner.ts';
 import { NO_NODE } from './element-tree.ts';

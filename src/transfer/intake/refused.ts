@@ -16,7 +16,6 @@ export class RefusedRecords {
 
   constructor(
     readonly path: string,
-    private readonly overwrites: boolean,
     private readonly warn: Warn,
   ) {}
 
@@ -33,7 +32,7 @@ export class RefusedRecords {
   /** With no record it writes an empty file, so that none is left from an earlier run. */
   save(): void {
     this.flush();
-    writeHostFile(this.path, this.scratch.read(), this.overwrites);
+    writeHostFile(this.path, this.scratch.read(), true);
   }
 
   close(): void {
