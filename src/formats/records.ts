@@ -30,10 +30,10 @@ export async function* withinFile<T>(name: string, items: Iterable<T> | AsyncIte
 async function* sheetOf({ name, pieces }: NamedBytes, options: RecordOptions): AsyncGenerator<Grid> {
   const workbook = await Workbook.open(pieces);
   try {
-    const sheet = options.sheet === undefined ? await workbook.onlySheet() : workbook.sheetNamed(options.sheet);
+    const warn = (text: string): void => options.warn(`${name}: ${text}`);
+    const sheet = options.sheet === undefined ? await workbook.mainSheet(warn) : workbook.sheetNamed(options.sheet);
     if (!sheet) return;
-    const rows = workbook.rows(sheet, (text) => options.warn(`${name}: ${text}`));
-    yield { name, delimiter: undefined, rows: withinFile(name, rows) };
+    yield { name, delimiter: undefined, rows: withinFile(name, workbook.rows(sheet, warn)) };
   } finally {
     workbook.close();
   }

@@ -38,7 +38,7 @@ function openZip(file: Scratch): Promise<ZipFile> {
     }
   }
   return new Promise((resolve, reject) =>
-    yauzl().fromRandomAccessReader(new Reader(), file.size, { autoClose: false }, (error, zip) =>
+    yauzl().fromRandomAccessReader(new Reader(), file.size, { autoClose: false, lazyEntries: true }, (error, zip) =>
       error ? reject(error) : resolve(zip),
     ),
   );
@@ -55,8 +55,11 @@ export class Archive {
     try {
       const zip = await openZip(file);
       const entries = new Map<string, Entry>();
-      zip.on('entry', (entry: Entry) => entries.set(entry.fileName.toLowerCase(), entry));
-      await new Promise((resolve, reject) => zip.on('end', resolve).on('error', reject));
+      zip.on('entry', (entry: Entry) => {
+ entries.set(entry.fileName.toLowerCase(), entry);
+ zip.readEntry();
+});
+      await new Promise((resolve, reject) => zip.on('end', resolve).on('error', reject).readEntry());
       return new Archive(zip, entries);
     } catch (error) {
       throw damaged(error);

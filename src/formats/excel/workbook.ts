@@ -2,12 +2,15 @@ import { posix } from 'node:path';
 import { invalid } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
+import { peek } from '../peek.ts';
 import type { Bytes, Row, Warn } from '../rows.ts';
 import { Scratch } from '../scratch.ts';
 import { Archive } from './archive.ts';
 import { type SheetContext, SheetHandler } from './sheet.ts';
 import { SharedStrings } from './strings.ts';
 import { loadStyles } from './styles.ts';
+
+const SAMPLE_ROWS = 100;
 
 export interface Sheet {
   readonly name: string;
@@ -87,16 +90,23 @@ export class Workbook {
     throw invalid(`the workbook has no sheet ${quote(name)}`, didYouMean(name, names));
   }
 
-  /** The one visible sheet that holds anything, if there is any. */
-  async onlySheet(): Promise<Sheet | undefined> {
-    const filled: Sheet[] = [];
-    for (const sheet of this.sheets) if (await this.hasRows(sheet)) filled.push(sheet);
+  /** The one visible sheet that holds anything, or else the one that holds a table beside others of notes. */
+  async mainSheet(warn: Warn): Promise<Sheet | undefined> {
+    const filled: (Sheet & { isTable: boolean })[] = [];
+    for (const sheet of this.sheets) {
+      const { start, close } = await peek(this.rows(sheet), SAMPLE_ROWS);
+      await close();
+      const widths = start.flat().map(({ cells }) => cells.filter((cell) => cell !== '').length);
+      if (widths.length > 0) filled.push({ ...sheet, isTable: widths.filter((width) => width > 1).length > 1 });
+    }
+    if (filled.length === 0) return undefined;
     const visible = filled.filter(({ isHidden }) => !isHidden);
-    if (visible.length === 1 || filled.length === 0) return visible[0];
-    throw invalid(
-      `the workbook has data on the sheets ${filled.map(({ name }) => quote(name)).join(', ')}`,
-      'choose one with --sheet',
-    );
+    const [main, rival] = visible.length > 1 ? visible.filter(({ isTable }) => isTable) : visible;
+    const namesOf = (sheets: readonly Sheet[]): string => sheets.map(({ name }) => quote(name)).join(', ');
+    if (!main || rival) throw invalid(`the workbook has data on ${namesOf(filled)}`, 'choose a sheet with --sheet');
+    const others = namesOf(filled.filter((sheet) => sheet !== main));
+    if (others) warn(`read the sheet ${quote(main.name)}, and not ${others}; --sheet chooses another`);
+    return main;
   }
 
   /** The rows that hold anything, in batches. A formula gives its last result, and text is trimmed. */
@@ -109,10 +119,5 @@ export class Workbook {
   close(): void {
     this.context.strings.close();
     this.file.close();
-  }
-
-  private async hasRows(sheet: Sheet): Promise<boolean> {
-    for await (const rows of this.rows(sheet)) if (rows.length > 0) return true;
-    return false;
   }
 }

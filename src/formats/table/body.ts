@@ -26,8 +26,13 @@ export interface LayoutOptions {
 
 const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal)\s?:?$/i;
 
+/** Text that was copied from a README or a chat. */
+function isFence(cells: Row['cells']): boolean {
+  return cells.length === 1 && /^```\w*$/.test(textOfCell(cells[0]));
+}
+
 async function* filledRows({ rows }: Grid, firstLine: number): AsyncGenerator<Row[]> {
-  const isFilled = ({ cells, fault }: Row): boolean => fault !== undefined || cells.some((cell) => cell !== '');
+  const isFilled = ({ cells, fault }: Row): boolean => fault !== undefined || (cells.some((cell) => cell !== '') && !isFence(cells));
   for await (const batch of rows) yield batch.filter((row) => row.line >= firstLine && isFilled(row));
 }
 

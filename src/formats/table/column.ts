@@ -13,11 +13,11 @@ export interface ColumnOptions {
   readonly dateOrder: DateOrder | undefined;
 }
 
-/** What the file as a whole says about its numbers. */
+/** What the file as a whole says about its numbers and dates. */
 export interface Convention {
   /** Undefined for a workbook. */
   readonly delimiter: string | undefined;
-  /** The proofs that any of its columns gave. */
+  /** The proofs of a decimal mark, and the one way left to read dates, that any of its columns gave. */
   readonly proofs: number;
 }
 
@@ -40,6 +40,7 @@ export class Column {
   /** The first cell that left no way to read them all, and the first that may need settling. */
   private misfit = '';
   private example = '';
+  private amount = '';
 
   constructor(
     private readonly name: string,
@@ -50,7 +51,9 @@ export class Column {
   }
 
   get proofs(): number {
-    return this.ways & NUMBER && !(this.signs & Sign.isCode) && this.options.role === 'data' ? this.signs & PROOFS : 0;
+    const { ways, signs } = this;
+    if (signs & Sign.isCode || this.options.role !== 'data') return 0;
+    return (ways & NUMBER ? signs & PROOFS : 0) | ((ways & MOMENT) === MOMENT ? 0 : ways & MOMENT);
   }
 
   see(cell: Cell, file: string, line: number): void {
@@ -65,20 +68,24 @@ export class Column {
     this.signs |= traits;
     const describe = (): string => `${quote(textOfCell(cell))} at ${file}:${line}`;
     if (this.ways === 0) this.misfit ||= describe();
+    if (traits & Sign.isAmount) this.amount ||= describe();
     if (traits & WORTH_AN_EXAMPLE) this.example ||= describe();
   }
 
   verdict(convention: Convention): Verdict {
     const { declared, role } = this.options;
     const { ways, signs } = this;
-    const [mark, order] = [this.markIn(convention), this.order()];
+    const [mark, order] = [this.markIn(convention), this.orderIn(convention)];
     if (declared) return { type: declared, mark, order };
     if (this.filled === 0 || signs & Sign.isCode) return TEXT;
     if (ways & Way.objectId) return { type: 'objectId' };
-    if (role === 'id' || (role === 'copied to id' && (!(ways & NUMBER) || signs & MARKS))) return TEXT;
+    if (role === 'id' || (role === 'copied to id' && (!(ways & NUMBER) || signs & (MARKS | Sign.isAmount)))) return TEXT;
     if (ways & Way.boolean) return { type: 'boolean' };
     if (ways & Way.json) return { type: 'json' };
     if (ways & NUMBER) {
+      if (signs & Sign.isAmount) {
+        return this.doubting(`${this.amount} is written as an amount; ${this.typesFlag('decimal')} keeps its number`);
+      }
       if (mark || !(signs & MARKS)) return { type: signs & Sign.exceedsDouble ? 'decimal' : 'double', mark };
       return this.doubting(`${this.example} can be read in more than one way; settle it with ${MARK_FLAGS}`);
     }
@@ -103,8 +110,8 @@ export class Column {
     return { ...TEXT, doubt: `column ${quote(this.name)} stays text: ${reason}` };
   }
 
-  private order(): DateOrder | undefined {
-    const left = this.ways & MOMENT;
+  private orderIn({ proofs }: Convention): DateOrder | undefined {
+    const left = ((this.ways & MOMENT) === MOMENT ? proofs : this.ways) & MOMENT;
     return this.options.dateOrder ?? (left === Way.dayFirst ? 'dmy' : left === Way.monthFirst ? 'mdy' : undefined);
   }
 
@@ -112,7 +119,7 @@ export class Column {
   private markIn({ delimiter, proofs: ofFile }: Convention): DecimalMark | undefined {
     const { ways, signs, options } = this;
     if (options.decimal) return options.decimal;
-    const proofs = signs & PROOFS || ofFile;
+    const proofs = signs & PROOFS || ofFile & PROOFS;
     // Between commas, 1,5 is as likely to be a list.
     if (proofs === Sign.provesComma) return ways & Way.withComma && delimiter !== ',' ? 'comma' : undefined;
     if (!(ways & Way.withPoint)) return undefined;

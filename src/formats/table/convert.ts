@@ -1,3 +1,4 @@
+import { DAY_MS } from '../../base/dates.ts';
 import { invalid, type MaprError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { parseJson } from '../../ojai/json-reader.ts';
@@ -7,7 +8,7 @@ import { canonicalTime, canonicalTimestamp } from '../../ojai/temporal.ts';
 import type { Value } from '../../ojai/value.ts';
 import { type Cell, textOfCell } from '../rows.ts';
 import { type DateOrder, dependsOnOrder, readClock, readMoment, type WrittenMoment } from './moments.ts';
-import { type DecimalMark, readNumber } from './numbers.ts';
+import { bareAmount, type DecimalMark, narrowed, readNumber } from './numbers.ts';
 import { OBJECT_ID } from './traits.ts';
 
 export const NUMBER_TYPES = ['double', 'byte', 'short', 'int', 'long', 'float', 'decimal'] as const;
@@ -42,8 +43,9 @@ function misfit(text: string, wanted: string): MaprError {
 function digitsOf(cell: Cell, mark: DecimalMark | undefined): string {
   const text = textOfCell(cell);
   if (typeof cell === 'number' || /^-?\d+$/.test(text) || (mark === 'point' && /^-?\d+\.\d+$/.test(text))) return text;
-  const first = readNumber(text, mark ?? 'point')?.digits;
-  const second = mark ? first : readNumber(text, 'comma')?.digits;
+  const bare = bareAmount(narrowed(text));
+  const first = readNumber(bare, mark ?? 'point')?.digits;
+  const second = mark ? first : readNumber(bare, 'comma')?.digits;
   if (first && second && first !== second) {
     throw invalid(`${quote(text)} can be ${first} or ${second}`, `settle it with ${MARK_FLAGS}`);
   }
@@ -52,7 +54,15 @@ function digitsOf(cell: Cell, mark: DecimalMark | undefined): string {
   return digits;
 }
 
-function momentOf(text: string, order: DateOrder | undefined): WrittenMoment {
+/** In a column that is said to hold dates, a number is 20240309 or a spreadsheet's count of days. */
+function spelledOut(text: string): string {
+  if (/^\d{8}$/.test(text)) return text.replace(/(....)(..)/, '$1-$2-');
+  if (!/^[1-9]\d{4}(\.\d+)?$/.test(text)) return text;
+  return new Date(Date.UTC(1899, 11, 30) + Math.round(Number(text) * DAY_MS)).toISOString();
+}
+
+function momentOf(written: string, order: DateOrder | undefined): WrittenMoment {
+  const text = spelledOut(written);
   const first = readMoment(text, order ?? 'dmy');
   const second = !order && dependsOnOrder(text) ? readMoment(text, 'mdy') : undefined;
   if (first && second) {

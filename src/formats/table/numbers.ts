@@ -19,6 +19,19 @@ function patternFor(mark: string, grouping: string): RegExp {
 const PATTERNS = { point: patternFor('.', ','), comma: patternFor(',', '.') };
 const NETWORK_ADDRESS = /^[12]?\d?\d(\.[012]\d\d){3}$/;
 
+const CURRENCY = /^(-?)\p{Sc}\s?|\s?\p{Sc}$/u;
+
+/** Takes the currency sign off an amount, and gives a minus sign to an accountant's (7) or 7-. */
+export function bareAmount(text: string): string {
+  const signed = text.replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
+  return signed.replace(CURRENCY, '$1');
+}
+
+/** Full-width digits and marks, as East Asian keyboards type them, become the usual ones. */
+export function narrowed(text: string): string {
+  return /^[\uff0b-\uff19]+$/.test(text) ? text.normalize('NFKC') : text;
+}
+
 /** Reads a number as people write it: with groups of thousands, a true minus sign, or an exponent. */
 export function readNumber(text: string, mark: DecimalMark): WrittenNumber | undefined {
   const [, sign, written = '', group, fraction, exponent = ''] = PATTERNS[mark].exec(text) ?? [];

@@ -2,7 +2,7 @@ import { MaprError } from '../../base/errors.ts';
 import { parseJson } from '../../ojai/json-reader.ts';
 import type { Cell } from '../rows.ts';
 import { dependsOnOrder, isFinerThanMillis, readClock, readMoment } from './moments.ts';
-import { fitsDouble, readNumber } from './numbers.ts';
+import { bareAmount, fitsDouble, narrowed, readNumber } from './numbers.ts';
 
 /** The ways in which a cell can be read. A column is read in a way that all of its cells allow. */
 export const Way = {
@@ -31,11 +31,13 @@ export const Sign = {
   dependsOnOrder: 1 << 14,
   hasTime: 1 << 15,
   isFinerThanMillis: 1 << 16,
+  isAmount: 1 << 17,
 } as const;
 
 export const OBJECT_ID = /^ObjectId\("?([\da-f]{24})"?\)$/;
 const PLAIN_WHOLE = /^-?(?:0|[1-9]\d{0,14})$/;
 const MAY_BE_NUMBER = /^[-+\u2212]?[\d.,][^/:a-df-z]*$/i;
+const MAY_BE_AMOUNT = /^(?:-?\p{Sc}|\(|-?\d.*[-\p{Sc}]$)/u;
 const MAY_BE_MOMENT = /^(?:\d|[a-z]{3,9}\.? \d)/i;
 
 function numberTraits(text: string): number {
@@ -90,5 +92,10 @@ export function traitsOf(cell: Cell): number {
   if (cell[0] === '[' || cell[0] === '{') return isJson(cell) ? Way.json : 0;
   if (/^(true|false)$/i.test(cell)) return Way.boolean;
   if (OBJECT_ID.test(cell)) return Way.objectId;
-  return (MAY_BE_NUMBER.test(cell) ? numberTraits(cell) : 0) || (MAY_BE_MOMENT.test(cell) ? momentTraits(cell) : 0);
+  const digits = narrowed(cell);
+  const number = MAY_BE_NUMBER.test(digits) ? numberTraits(digits) : 0;
+  if (number) return number;
+  const amount = MAY_BE_AMOUNT.test(cell) ? numberTraits(bareAmount(cell)) : 0;
+  if (amount) return amount | Sign.isAmount;
+  return MAY_BE_MOMENT.test(cell) ? momentTraits(cell) : 0;
 }
