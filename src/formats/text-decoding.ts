@@ -98,7 +98,8 @@ export class TextDecoding {
   }
 
   private decodeWith(decoder: InstanceType<typeof TextDecoder>, bytes: Buffer, isLast: boolean): Decoded {
-    const hint = 'retype this character, or save the file as UTF-8; if it is all in one code page, import takes --encoding';
+    const hint =
+      'retype this character, or save the file as UTF-8; if it is all in one code page, import takes --encoding';
     const sign = this.isGuessed ? firstSignOfOtherEncoding(Buffer.concat([this.tail, bytes])) : -1;
     if (sign >= 0) {
       const text = decoder.decode(bytes.subarray(0, Math.max(0, sign - this.tail.length)), { stream: true });

@@ -56,9 +56,9 @@ export class Archive {
       const zip = await openZip(file);
       const entries = new Map<string, Entry>();
       zip.on('entry', (entry: Entry) => {
- entries.set(entry.fileName.toLowerCase(), entry);
- zip.readEntry();
-});
+        entries.set(entry.fileName.toLowerCase(), entry);
+        zip.readEntry();
+      });
       await new Promise((resolve, reject) => zip.on('end', resolve).on('error', reject).readEntry());
       return new Archive(zip, entries);
     } catch (error) {

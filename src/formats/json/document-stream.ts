@@ -172,7 +172,7 @@ export class DocumentStream<T> {
     const { text, at } = reader;
     if (text[at] === '{') return asDocument(reader.readValue());
     const { message, details } = reader.unexpected('a document, which starts with "{"');
-    const formats = 'the input must be JSON Lines, an array of documents, or documents back to back';
+    const formats = 'JSON input is JSON Lines, an array, or documents back to back; import takes another --format';
     throw invalidAt(text, at, message, /[\]/#]/.test(text.charAt(at)) ? details.hint : formats);
   }
 

@@ -32,7 +32,8 @@ function isFence(cells: Row['cells']): boolean {
 }
 
 async function* filledRows({ rows }: Grid, firstLine: number): AsyncGenerator<Row[]> {
-  const isFilled = ({ cells, fault }: Row): boolean => fault !== undefined || (cells.some((cell) => cell !== '') && !isFence(cells));
+  const isFilled = ({ cells, fault }: Row): boolean =>
+    fault !== undefined || (cells.some((cell) => cell !== '') && !isFence(cells));
   for await (const batch of rows) yield batch.filter((row) => row.line >= firstLine && isFilled(row));
 }
 

@@ -79,7 +79,8 @@ export class Column {
     if (declared) return { type: declared, mark, order };
     if (this.filled === 0 || signs & Sign.isCode) return TEXT;
     if (ways & Way.objectId) return { type: 'objectId' };
-    if (role === 'id' || (role === 'copied to id' && (!(ways & NUMBER) || signs & (MARKS | Sign.isAmount)))) return TEXT;
+    if (role === 'id' || (role === 'copied to id' && (!(ways & NUMBER) || signs & (MARKS | Sign.isAmount))))
+      return TEXT;
     if (ways & Way.boolean) return { type: 'boolean' };
     if (ways & Way.json) return { type: 'json' };
     if (ways & NUMBER) {

@@ -1,0 +1,152 @@
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { openEngine } from '../../src/formats/duckdb.ts';
+import { parseJson } from '../../src/ojai/json-reader.ts';
+import { valuesEqual } from '../../src/ojai/order.ts';
+import { mapJson, seeded, valueJson } from '../support/arbitraries.ts';
+import { importer } from '../support/formats.ts';
+import { SAMPLE } from '../support/sandbox.ts';
+
+/** Exports /from under a name, and imports that file. */
+async function throughFile(box, name, ...flags) {
+  await box.ok(['maprlite', 'export', '/from', `${box.folder}/${name}`, '--force', ...flags]);
+  return box.load(name, readFileSync(`${box.folder}/${name}`));
+}
+
+test('the sample comes back the same from every format', async (t) => {
+  const box = importer(t);
+  await box.ok(`maprlite import ${SAMPLE} /from`);
+  const expected = await box.lines('maprlite export /from');
+  for (const [name, ...flags] of [['o.csv'], ['o.tsv.gz', '--bom'], ['o.yaml'], ['o.yml', '--array'], ['o.parquet']]) {
+    const { lines, warnings } = await throughFile(box, name, ...flags);
+    assert.deepEqual([lines, warnings], [expected, ''], name);
+    assert.deepEqual((await throughFile(box, name, '--limit', '0', ...flags)).lines, [], name);
+  }
+  const { bytes } = await box.attempt('maprlite export /from --format parquet');
+  await box.ok('maprlite import - /piped', { stdin: bytes });
+  assert.deepEqual(await box.lines('maprlite export /piped'), expected);
+});
+
+test('CSV has a column for each field, and text that a spreadsheet would run stays text', async (t) => {
+  const box = importer(t);
+  const texts = ['=1+1', '+1', '-1', '@SUM(A1)', '\t=1', ' =1', "'=1", '＝1', 'a;=1', '="007"', "it's"];
+  await box.table(
+    '/from',
+    texts.map((v, at) => ({ _id: at.toString(16), '=h': v, n: -1 })),
+  );
+  const cells = [
+    "'=1+1",
+    "'+1",
+    "'-1",
+    "'@SUM(A1)",
+    '"\'\t=1"',
+    "' =1",
+    "''=1",
+    "'＝1",
+    '"a;=1"',
+    '"\'=""007"""',
+    "it's",
+  ];
+  assert.deepEqual(await box.lines('maprlite export /from --format csv'), [
+    "_id,'=h,n",
+    ...cells.map((cell, at) => `${at.toString(16)},${cell},-1`),
+  ]);
+  assert.deepEqual((await throughFile(box, 'o.csv')).lines, await box.lines('maprlite export /from'));
+
+  await box.table('/t', [
+    '{"_id":"a","at":{"city":"Oslo","zip code":"01"},"b":{"$binary":"+w=="},"x.y":[1],"z":{"$decimal":"-1.50"}}',
+    '{"_id":"b","at":null,"z":{"n":1}}',
+  ]);
+  assert.deepEqual(await box.lines('maprlite export /t --format csv'), [
+    '_id,at.city,at.`zip code`,b,`x.y`,z',
+    "a,Oslo,01,'+w==,[1],-1.50",
+    'b,,,,,"{""n"":1}"',
+  ]);
+  const chosen = await box.ok('maprlite export /t --format tsv --fields z,none,_id --limit 1 --bom');
+  assert.equal(chosen, '\ufeffz\tnone\t_id\n-1.50\t\ta\n');
+});
+
+test('Parquet has typed columns, and JSON where a field has no one type', async (t) => {
+  const box = importer(t);
+  await box.table('/from', [
+    '{"_id":"a","at":{"$date":"2024-03-04T10:00:00Z"},"d":{"$decimal":"1.5"},"m":1,"n":{"$numberInt":1},"s":{"l":[{"$binary":"AFw="}]}}',
+    '{"_id":"b","d":{"$decimal":"-12.25"},"m":"x","n":{"$numberLong":9007199254740993}}',
+  ]);
+  const { documents } = await throughFile(box, 'o.parquet');
+  assert.deepEqual(documents[0].s, { l: [{ $binary: 'AFw=' }] });
+  const engine = await openEngine();
+  const described = await engine.connection.runAndReadAll(`DESCRIBE FROM '${box.folder}/o.parquet'`);
+  engine.close();
+  assert.deepEqual(
+    described.getRows().map(([name, type]) => `${name} ${type}`),
+    ['_id VARCHAR', 'at TIMESTAMP WITH TIME ZONE', 'd DECIMAL(4,2)', 'm JSON', 'n BIGINT', 's STRUCT(l BLOB[])'],
+  );
+});
+
+function withoutNulls(value) {
+  if (Array.isArray(value)) return value.map(withoutNulls);
+  if (!(value instanceof Map)) return value;
+  return new Map([...value].filter(([, inner]) => inner !== null).map(([name, inner]) => [name, withoutNulls(inner)]));
+}
+
+test('any documents come back from YAML as they were, and from Parquet equal but for nulls', async (t) => {
+  const box = importer(t);
+  const awkward = [
+    '<<',
+    '- x',
+    'a: b',
+    '# c',
+    '---',
+    ' pad ',
+    'x\n',
+    '\n\nx\n\n',
+    '007',
+    '1e3',
+    'no',
+    '~',
+    '\r',
+    '\ufeff',
+  ];
+  const text = fc.constantFrom(...awkward).map((each) => JSON.stringify(each));
+  const value = fc.oneof(
+    valueJson(2),
+    mapJson(valueJson(0)),
+    text.map((json) => `{${json}:${json}}`),
+  );
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.array(value, { minLength: 6, maxLength: 6 }), { minLength: 1, maxLength: 2 }),
+      async (rows) => {
+        await box.table(
+          '/from',
+          rows.map((row, n) => `{"_id":"k${n}",${row.map((json, at) => `"f${at}":${json}`)}}`),
+        );
+        const expected = await box.lines('maprlite export /from');
+        assert.deepEqual((await throughFile(box, 'o.yaml')).lines, expected);
+        assert.deepEqual((await throughFile(box, 'o.yaml', '--array')).lines, expected);
+        const { lines } = await throughFile(box, 'o.parquet');
+        const [before, after] = [expected, lines].map((all) => withoutNulls(parseJson(`[${all}]`)));
+        assert.ok(valuesEqual(before, after), `${expected}\n${lines}`);
+        await box.ok('maprlite drop /from');
+      },
+    ),
+    seeded(20),
+  );
+});
+
+test('what cannot be written is refused, and leaves no file', async (t) => {
+  const box = importer(t);
+  await box.table('/t', [{ _id: 'a', name: 1, Name: 2 }]);
+  const BAD = [
+    ['o.parquet', /"name" cannot be a column.*\n.*--fields/],
+    ['o.xlsx', /workbooks are read, but not written/],
+    ['o.csv --pretty', /--pretty does not apply to csv output/],
+    ['o.json --bom', /--bom does not apply to json output/],
+  ];
+  for (const [rest, report] of BAD) {
+    await box.fails(`maprlite export /t ${box.folder}/${rest}`, report);
+    assert.equal(existsSync(`${box.folder}/${rest.split(' ')[0]}`), false);
+  }
+});
