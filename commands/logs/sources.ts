@@ -4,7 +4,7 @@ import { compileGrok, parseDefinitions } from '../../src/logs/grok.ts';
 import { hostInput, type LogInput, pipeInput } from '../../src/logs/inputs.ts';
 import { ownLogs } from '../../src/logs/own-logs.ts';
 import { expandHostGlob, hostFileSource, statHostPath, walkHost } from '../../src/transfer/sources.ts';
-import { parseEncoding, TextDecoding } from '../../src/transfer/text-decoding.ts';
+import { parseEncoding, TextDecoding } from '../../src/formats/text-decoding.ts';
 import type { Context } from '../core/context.ts';
 import { type Args, param } from '../core/declare.ts';
 import { boolean, hostPath, text } from '../core/types.ts';

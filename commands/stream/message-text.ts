@@ -15,7 +15,7 @@ import {
 } from '../../src/streams/messages.ts';
 import { exactNumber } from '../../src/transfer/import-values.ts';
 import type { ByteSource } from '../../src/transfer/sources.ts';
-import { TextDecoding } from '../../src/transfer/text-decoding.ts';
+import { TextDecoding } from '../../src/formats/text-decoding.ts';
 
 // Messages as lines of text, in both directions.
 

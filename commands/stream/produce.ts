@@ -10,7 +10,7 @@ import {
   type NewMessage,
 } from '../../src/streams/messages.ts';
 import { hostFileSource } from '../../src/transfer/sources.ts';
-import { parseEncoding } from '../../src/transfer/text-decoding.ts';
+import { parseEncoding } from '../../src/formats/text-decoding.ts';
 import { type Args, defineCommand, type ParamType, param } from '../core/declare.ts';
 import { fieldPath } from '../core/ojai-types.ts';
 import { say } from '../core/output.ts';

@@ -7,7 +7,8 @@ import { END } from '../../src/tables/cells/bytes.ts';
 import { copyCells } from '../../src/transfer/cells/copy.ts';
 import { copyTable, withId } from '../../src/transfer/copy.ts';
 import { linesAsBytes } from '../../src/transfer/export.ts';
-import { importDocuments } from '../../src/transfer/import.ts';
+import { hostSources } from '../../src/transfer/folder-sources.ts';
+import { importDocuments } from '../../src/transfer/import-files.ts';
 import { clusterSources, pathOfFileAddress } from '../../src/transfer/sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { fieldPath, id } from '../core/ojai-types.ts';
@@ -15,7 +16,6 @@ import { say } from '../core/output.ts';
 import { boolean, integer, path, text } from '../core/types.ts';
 import { IMPORT_SAMPLE } from '../dbshell/params.ts';
 import { cellQueryOf, eitherWay, isBinary, refuseFlags, reportCells, typedBytes, versionParams } from './cell-parts.ts';
-import { hostSources } from './import.ts';
 import { reportLoad, warnOfChanges } from './report.ts';
 import {
   columnsParam,
@@ -49,11 +49,13 @@ export const importJson = defineCommand({
       ifMissing: { type: 'json' },
       isBulk: bulkload,
       sources: local
-        ? hostSources(local, caller.warn)
+        ? hostSources(local, caller.warn, 'json')
         : clusterSources(namespace, resolvePath(src, session.workingDirectory)),
       idField: idfield,
       idHint: 'name a field of text or numbers with -idfield',
       keepsLongNumbers: false,
+      format: 'json',
+      warn: caller.warn,
       onProgress: host.showProgress,
     });
     warnOfChanges(caller, counts, 'rounded, as on a cluster; "maprlite import" keeps them exact');

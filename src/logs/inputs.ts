@@ -5,7 +5,7 @@ import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { fromSystemError, onHostPath } from '../base/path-errors.ts';
 import { unzipped } from '../transfer/gzip.ts';
 import { type ByteSource, hostFileSource, statHostPath } from '../transfer/sources.ts';
-import { TextDecoding } from '../transfer/text-decoding.ts';
+import { TextDecoding } from '../formats/text-decoding.ts';
 
 const PIECE_BYTES = 1 << 16;
 

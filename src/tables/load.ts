@@ -1,3 +1,4 @@
+import type { TableRecord } from './records.ts';
 import { Errno, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import { ifRefused } from '../fs/auditing.ts';
@@ -22,8 +23,15 @@ export interface Load {
   onStaged?(count: number): void;
 }
 
-/** Writes all of the documents, and the table if it is new, in one transaction. The lock is taken only at the end. */
-export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCounts> {
+interface LoadPlan {
+  readonly volume: Volume;
+  /** Undefined if the table has to be made. */
+  readonly record: TableRecord | undefined;
+  readonly keepsKeyOrder: boolean;
+}
+
+/** Where a load would go. It fails if the caller may not write there. */
+export function planLoad(tables: Tables, load: Pick<Load, 'path' | 'ifMissing' | 'isBulk'>): LoadPlan {
   const { path, ifMissing, isBulk } = load;
   const { namespace } = tables;
   const existing = tables.find(path);
@@ -38,7 +46,14 @@ export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCou
   };
   const volume = existing ? ifRefused(existing.audit('DB_PUT'), check) : namespace.creating('CREATE', path, check);
   const keepsKeyOrder = (record?.definition ?? ifMissing).attributes?.insertionorder ?? false;
+  return { volume, record, keepsKeyOrder };
+}
 
+/** Writes all of the documents, and the table if it is new, in one transaction. The lock is taken only at the end. */
+export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCounts> {
+  const { path, ifMissing, isBulk } = load;
+  const { namespace } = tables;
+  const { volume, record, keepsKeyOrder } = planLoad(tables, load);
   const staging = new Staging(volume.db);
   try {
     for await (const batch of load.batches(keepsKeyOrder)) staging.add(batch);

@@ -4,7 +4,7 @@ import { invalid } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import { quote } from '../../base/text.ts';
 import { homeOf } from '../../links/folders.ts';
-import { TextDecoding } from '../../transfer/text-decoding.ts';
+import { TextDecoding } from '../../formats/text-decoding.ts';
 import type { Volumes } from '../../volumes/volumes.ts';
 
 // The vendor's files, in the folder conf of the home. None of them has to exist.

@@ -5,7 +5,7 @@ import { MAX_VALUE_BYTES } from '../../tables/cells/cell.ts';
 import { unzipped } from '../gzip.ts';
 import type { Progress } from '../import.ts';
 import type { ByteSource } from '../sources.ts';
-import { TextDecoding } from '../text-decoding.ts';
+import { TextDecoding } from '../../formats/text-decoding.ts';
 
 const MAX_LINE_BYTES = 2 * MAX_VALUE_BYTES;
 const UTF16_MARK = /^(\xff\xfe|\xfe\xff)/;
