@@ -61,7 +61,7 @@ export type Args<P> = { [K in keyof P as P[K] extends AlwaysGiven ? K : never]: 
 };
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a handler with nothing to print returns nothing
-export type Result = Output | Iterable<Output> | void;
+export type Result = Output | Iterable<Output> | AsyncIterable<Output> | void;
 
 export interface Command<P extends Params = Params> {
   readonly dialect: Dialect;

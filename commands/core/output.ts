@@ -21,6 +21,14 @@ export type Output =
       /** No line with their number follows. */
       readonly isUncounted?: boolean;
     }
+  /** Some rows of a query's result: as text for a table or a pipe, and as documents for --json and --yaml. */
+  | {
+      readonly kind: 'result-set';
+      readonly names: readonly string[];
+      readonly cells: Iterable<readonly string[]>;
+      readonly documents: Iterable<string>;
+      readonly isFirst: boolean;
+    }
   /** Text for people, with the same facts as rows for --json and --yaml. */
   | { readonly kind: 'text'; readonly lines: Iterable<string>; readonly rows?: Iterable<Row> | undefined }
   /** Text that maprcli's plain layout prints as a column, under the heading `messages`. */

@@ -103,7 +103,7 @@ export class Runner {
       const start = this.prepare(persona, words, printer, isInShell === true);
       outcome = 'failed';
       this.flags = printer.flags;
-      for (const output of await start()) {
+      for await (const output of await start()) {
         await printer.print(
           output.kind === 'failure' && output.error ? { ...output, error: locate(output.error) } : output,
         );
@@ -139,7 +139,7 @@ export class Runner {
     words: readonly Word[],
     printer: Printer,
     isInShell: boolean,
-  ): () => Promise<Iterable<Output>> {
+  ): () => Promise<Iterable<Output> | AsyncIterable<Output>> {
     const { columns } = this.world.stdout;
     const showing = (lines: string[]) => async (): Promise<Output[]> => [{ kind: 'text', lines }];
     const available = commandsOf(persona).filter(({ only }) => !isInShell || only !== 'outside-shell');
@@ -172,7 +172,12 @@ export class Runner {
     return () => this.execute(command, args, this.cluster(warn, frontEnd.cluster), this.hostFor(persona, printer));
   }
 
-  private async execute(command: Command, args: object, cluster: Cluster, host: Host): Promise<Iterable<Output>> {
+  private async execute(
+    command: Command,
+    args: object,
+    cluster: Cluster,
+    host: Host,
+  ): Promise<Iterable<Output> | AsyncIterable<Output>> {
     const result = await command.run(args, { cluster, session: this.session, host });
     return !result ? [] : 'kind' in result ? [result] : result;
   }

@@ -3,16 +3,17 @@ import { EACH, type FieldPath, formatFieldPath } from './field-path.ts';
 import { writeJson } from './json-writer.ts';
 
 /** A condition as a query plan shows it, such as `((uid = "101") and (age > 30))`. */
-export function formatCondition(condition: Condition, path: FieldPath = []): string {
-  const field = formatFieldPath(path);
+export function formatCondition(condition: Condition, path: FieldPath = [], field = formatFieldPath(path)): string {
   switch (condition.kind) {
     case 'and':
     case 'or': {
-      const parts = condition.parts.map((part) => formatCondition(part, path));
+      const parts = condition.parts.map((part) => formatCondition(part, path, field));
       return parts.length === 0 ? 'true' : `(${parts.join(` ${condition.kind} `)})`;
     }
     case 'not':
-      return `(not ${formatCondition(condition.part, path)})`;
+      return `(not ${formatCondition(condition.part, path, field)})`;
+    case 'cast':
+      return formatCondition(condition.part, path, `$CAST(${field}@${condition.type.toUpperCase()})`);
     case 'at': {
       const { part } = condition;
       const text = formatCondition(part, [...path, ...condition.path]);

@@ -1,4 +1,5 @@
 import { countCharacters } from '../base/text.ts';
+import { type CastType, castValue } from './cast.ts';
 import { type FieldPath, someValueAt } from './field-path.ts';
 import { compareScalars, valuesEqual } from './order.ts';
 import type { Pattern } from './patterns.ts';
@@ -21,6 +22,8 @@ export type Condition =
   | Test
   | { readonly kind: 'and' | 'or'; readonly parts: readonly Condition[] }
   | { readonly kind: 'not'; readonly part: Condition }
+  /** Only SQL writes one. It fails for a value that cannot be cast. */
+  | { readonly kind: 'cast'; readonly type: CastType; readonly part: Condition }
   | { readonly kind: 'at'; readonly path: FieldPath; readonly part: Condition };
 
 export function allOf(parts: readonly Condition[]): Condition {
@@ -77,6 +80,8 @@ export function holds(condition: Condition, value: Value | undefined): boolean {
       return condition.parts.some((part) => holds(part, value));
     case 'not':
       return !holds(condition.part, value);
+    case 'cast':
+      return value !== undefined && holds(condition.part, castValue(value, condition.type));
     case 'at':
       return someValueAt(value, condition.path, (reached) => holds(condition.part, reached));
     default:

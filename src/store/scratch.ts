@@ -18,17 +18,33 @@ export function sweepScratch(parent: string): void {
   }
 }
 
-/** Lends the path of a file that can be as large as a volume, and so lies beside the volumes. */
-export function withScratchFile<T>(parent: string, use: (path: string) => T): T {
+export interface ScratchFolder {
+  readonly path: string;
+  remove(): void;
+}
+
+/** A folder for files that can be as large as a volume, and so lie beside the volumes. */
+export function openScratchFolder(parent: string): ScratchFolder {
   return onHostPath(parent, () => {
     sweepScratch(parent);
-    const folder = mkdtempSync(join(parent, PREFIX));
-    const lock = tryLock(join(folder, LOCK_FILE), 0);
-    try {
-      return use(join(folder, 'volume.db'));
-    } finally {
-      lock?.close();
-      rmSync(folder, { recursive: true, force: true });
-    }
+    const path = mkdtempSync(join(parent, PREFIX));
+    const lock = tryLock(join(path, LOCK_FILE), 0);
+    return {
+      path,
+      remove() {
+        lock?.close();
+        rmSync(path, { recursive: true, force: true });
+      },
+    };
   });
+}
+
+/** Lends the path of one such file. */
+export function withScratchFile<T>(parent: string, use: (path: string) => T): T {
+  const folder = openScratchFolder(parent);
+  try {
+    return onHostPath(parent, () => use(join(folder.path, 'volume.db')));
+  } finally {
+    folder.remove();
+  }
 }

@@ -49,7 +49,7 @@ export class DocumentReader {
       this.lastRun = { source, scan, plan };
       return runPlan(source, scan, plan);
     });
-    return projected(found, query.select);
+    return query.isRoughCut ? found : projected(found, query.select);
   }
 
   /** For a copy or a backup, which must not lack the fields that the caller may not read, and is in `_id` order. */

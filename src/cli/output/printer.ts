@@ -9,7 +9,7 @@ import type { FrontEndArgs } from '../flags.ts';
 import type { Persona } from '../lookup.ts';
 import { CLEAR_SCREEN, ReaderGone, type Sink, type World } from '../world.ts';
 import { errorLines, hadoopError, hintLines, maprcliError } from './errors.ts';
-import { documentsAsTables, rowsForTerminal } from './tables.ts';
+import { cellsForTerminal, documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
 import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
 import { documentAsYaml, rowAsYaml } from './yaml.ts';
@@ -47,6 +47,8 @@ export class Printer {
         return this.printMessages(output.lines);
       case 'documents':
         return this.printDocuments(output);
+      case 'result-set':
+        return this.printResultSet(output);
       case 'text':
         return this.printText(output);
       case 'bytes':
@@ -131,6 +133,16 @@ export class Printer {
     else this.writeLines(stdout, stdout.isTerminal ? mapEach(styled, (await this.theme()).highlight) : styled);
     if (isUncounted) return;
     if (this.persona !== 'maprlite' || stdout.isTerminal) this.writeLines(stdout, [`${count} document(s) found.`]);
+  }
+
+  private async printResultSet({ names, cells, documents, isFirst }: OutputOf<'result-set'>): Promise<void> {
+    const { stdout } = this.world;
+    const style = { withTags: true, pretty: false };
+    if (this.isStructured) return this.printDocuments({ kind: 'documents', documents, style, view: 'json' });
+    if (stdout.isTerminal)
+      return this.writeLines(stdout, cellsForTerminal(names, [...cells], stdout.columns, await this.theme()));
+    const line = (row: readonly string[]): string => row.map((cell) => escapeControls(cell)).join('\t');
+    this.writeLines(stdout, mapEach(isFirst && names.length > 0 ? [names, ...cells] : cells, line));
   }
 
   private printBytes(pieces: Iterable<Buffer>): void {

@@ -70,6 +70,24 @@ export function rowsForTerminal(
   ];
 }
 
+/** The same for the rows of a query, whose names need not differ and whose heading is shown even with no row. */
+export function cellsForTerminal(
+  names: readonly string[],
+  rows: readonly (readonly string[])[],
+  width: number,
+  theme: Theme,
+): string[] {
+  const [head = [], ...body] = [names, ...rows].map((cells) => cells.map((cell) => escapeControls(cell)));
+  const widths = naturalWidths([head, ...body], theme);
+  if (tableWidth(widths) <= width && !widths.includes(WIDEST_CELL))
+    return names.length > 0 ? draw([head, ...body], widths, theme) : [];
+  const nameWidth = Math.max(...head.map((name) => name.length));
+  return body.flatMap((cells) => [
+    ...head.map((name, at) => `${theme.chalk.cyan(name.padEnd(nameWidth))}  ${cells[at]}`),
+    '',
+  ]);
+}
+
 function documentCell(value: Value | undefined): string {
   if (value === undefined || typeof value === 'string') return escapeControls(value?.slice(0, WIDEST_CELL * 4) ?? '');
   const json = writeJson(value, { withTags: false, pretty: false });

@@ -17,7 +17,8 @@ export function explainEngineFailure(error: unknown, columnNames: ReadonlyMap<st
     /^Could not convert string ['"](.*)['"] to (?:U?INT|DOUBLE|FLOAT|DECIMAL)/.exec(message) ??
     [];
   if (notNumber !== undefined) return sqlError('SYSTEM', `NumberFormatException: ${notNumber}`, CAST_HINT);
-  if (/^(Binder|Catalog|Parser|Not implemented)$/.test(kind)) return notValid(message, 'docs/sql.md describes the dialect');
+  if (/^(Binder|Catalog|Parser|Not implemented)$/.test(kind))
+    return notValid(message, 'docs/sql.md describes the dialect');
   if (kind === 'Out of Memory' || kind === 'IO')
     return sqlError('RESOURCE', message, 'select less, or free some memory and disk space');
   return sqlError('SYSTEM', message, 'a value does not suit what the query does with it; filter such values out first');

@@ -20,7 +20,8 @@ function javaDouble(value: number): string {
 
 function isoPeriod({ months, days, micros }: DuckDBIntervalValue): string {
   const part = (count: number, unit: string): string => (count === 0 ? '' : `${count}${unit}`);
-  const date = part(Math.trunc(months / 12), 'Y') + part(months % 12, 'M') + part(days + Number(micros / MICROS_A_DAY), 'D');
+  const date =
+    part(Math.trunc(months / 12), 'Y') + part(months % 12, 'M') + part(days + Number(micros / MICROS_A_DAY), 'D');
   const seconds = Number(micros % MICROS_A_DAY) / 1e6;
   return `P${date}${seconds !== 0 || date === '' ? `T${seconds}S` : ''}`;
 }
@@ -37,7 +38,9 @@ function partsOf(value: DuckDBValue, { name, members, element }: SqlType): [stri
   const type = element as SqlType;
   if (name === 'LIST') return (value as { items: readonly DuckDBValue[] }).items.map((item) => ['', item, type]);
   const parts = members
-    ? members.map((member): Part => [member.name, (value as DuckDBStructValue).entries[member.key] ?? null, member.type])
+    ? members.map(
+        (member): Part => [member.name, (value as DuckDBStructValue).entries[member.key] ?? null, member.type],
+      )
     : (value as DuckDBMapValue).entries.map((entry): Part => [String(entry.key), entry.value, type]);
   return parts.filter(([, inner]) => inner !== null);
 }
@@ -82,7 +85,9 @@ const TAGGED_TYPES: Readonly<Record<string, Tagged['type']>> = {
 export function storedValueOf(value: DuckDBValue, type: SqlType): Value {
   if (value === null || typeof value === 'boolean' || typeof value === 'string') return value;
   if (isComplex(type)) {
-    const parts = partsOf(value, type).map(([name, inner, innerType]) => [name, storedValueOf(inner, innerType)] as const);
+    const parts = partsOf(value, type).map(
+      ([name, inner, innerType]) => [name, storedValueOf(inner, innerType)] as const,
+    );
     return type.name === 'LIST' ? parts.map(([, inner]) => inner) : new Map(parts);
   }
   if (type.name === 'DOUBLE' && Number.isFinite(value)) return value as number;

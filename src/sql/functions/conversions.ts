@@ -75,7 +75,8 @@ export function alike(values: readonly Expression[], numbers: 'compared' | 'kept
   let spec: TypeSpec = { name: other.name };
   // '19.75' can be compared with 10, and a long id keeps its digits.
   if (isNumber(other) && (numbers === 'compared' || !isWhole(other)))
-    spec = other.name === 'BIGINT' ? { name: 'DECIMAL', scale: 12 } : { name: other.name === 'FLOAT' ? 'FLOAT' : 'DOUBLE' };
+    spec =
+      other.name === 'BIGINT' ? { name: 'DECIMAL', scale: 12 } : { name: other.name === 'FLOAT' ? 'FLOAT' : 'DOUBLE' };
   else if (other.name === 'DATE' && numbers === 'compared') spec = { name: 'TIMESTAMP' };
   return values.map((value) => (isTextual(value) && !isComplex(other) ? converted(value, spec) : value));
 }

@@ -26,7 +26,9 @@ export function taking(signature: string, write: string | ((...args: Expression[
     const params = signature.split(' ').filter(Boolean);
     const required = params.filter((param) => !param.endsWith('?')).length;
     if (args.length < required || (args.length > params.length && !signature.endsWith('*'))) return undefined;
-    const given = args.map((arg, at) => CONVERSIONS[(params[at] ?? params.at(-1) ?? '').replace(/\W/, '')]?.(arg) ?? arg);
+    const given = args.map(
+      (arg, at) => CONVERSIONS[(params[at] ?? params.at(-1) ?? '').replace(/\W/, '')]?.(arg) ?? arg,
+    );
     return typeof write === 'string' ? `${write}(${given.join(', ')})` : write(...given);
   };
 }

@@ -10,7 +10,9 @@ function pairsOf(map: Expression): string | undefined {
   const kinds = new Set(members.map(({ type }) => (isNumber(type) ? 'number' : type.name)));
   if (kinds.size > 1)
     throw unsupported('KVGEN does not support values of different types', 'read the source with allTextMode => true');
-  const pairs = members.map(({ name, key }) => `{'key': ${sqlString(name)}, 'value': struct_extract(${map}, ${sqlString(key)})}`);
+  const pairs = members.map(
+    ({ name, key }) => `{'key': ${sqlString(name)}, 'value': struct_extract(${map}, ${sqlString(key)})}`,
+  );
   return pairs.length > 0 ? `[${pairs.join(', ')}]` : "[{'key': '', 'value': CAST(NULL AS BIT)}]";
 }
 
@@ -43,11 +45,19 @@ export const NESTED_FUNCTIONS: Functions = {
   ),
   REPEATED_CONTAINS: taking('any any', (array, sought) => {
     if (!array.is('LIST')) return array.is('NULL') ? 'false' : undefined;
-    const test = array.type.element?.name === 'VARCHAR' ? `regexp_matches(item, CAST(${sought} AS VARCHAR))` : `item = ${sought}`;
-    return array.type.element?.name === 'NULL' ? 'false' : `coalesce(len(list_filter(${array}, lambda item: ${test})) > 0, false)`;
+    const test =
+      array.type.element?.name === 'VARCHAR' ? `regexp_matches(item, CAST(${sought} AS VARCHAR))` : `item = ${sought}`;
+    return array.type.element?.name === 'NULL'
+      ? 'false'
+      : `coalesce(len(list_filter(${array}, lambda item: ${test})) > 0, false)`;
   }),
   SQLTYPEOF: taking('any', ({ type }) => sqlString(type.name === 'NULL' ? 'INTEGER' : drillTypeName(type))),
   DRILLTYPEOF: taking('any', ({ type }) => sqlString(minorType(type))),
-  TYPEOF: taking('any', (value) => `CASE WHEN ${value} IS NULL THEN 'NULL' ELSE ${sqlString(minorType(value.type))} END`),
-  MODEOF: taking('any', (value) => sqlString(value.is('LIST') ? 'ARRAY' : value.facts.isRequired ? 'NOT NULL' : 'NULLABLE')),
+  TYPEOF: taking(
+    'any',
+    (value) => `CASE WHEN ${value} IS NULL THEN 'NULL' ELSE ${sqlString(minorType(value.type))} END`,
+  ),
+  MODEOF: taking('any', (value) =>
+    sqlString(value.is('LIST') ? 'ARRAY' : value.facts.isRequired ? 'NOT NULL' : 'NULLABLE'),
+  ),
 };

@@ -21,9 +21,13 @@ function comparison(operator: string): Template {
 function withMoments(operator: string, a: Expression, b: Expression): string {
   if (a.is('DATE') && b.is('DATE') && operator === '-') return `to_days(CAST(${a} - ${b} AS INTEGER))`;
   const operand = (value: Expression): string =>
-    isNumber(value.type) ? `to_days(CAST(${value} AS INTEGER))` : `${isTextual(value) ? converted(value, { name: 'TIMESTAMP' }) : value}`;
+    isNumber(value.type)
+      ? `to_days(CAST(${value} AS INTEGER))`
+      : `${isTextual(value) ? converted(value, { name: 'TIMESTAMP' }) : value}`;
   const sql = `(${operand(a)} ${operator} ${operand(b)})`;
-  return [a, b].some((each) => each.is('DATE')) && [a, b].some(({ type }) => isNumber(type)) ? `CAST(${sql} AS DATE)` : sql;
+  return [a, b].some((each) => each.is('DATE')) && [a, b].some(({ type }) => isNumber(type))
+    ? `CAST(${sql} AS DATE)`
+    : sql;
 }
 
 export function arithmetic(operator: string): Template {
@@ -31,16 +35,25 @@ export function arithmetic(operator: string): Template {
     if (/[+-]/.test(operator) && given.some(({ type }) => isMoment(type) || type.name === 'INTERVAL'))
       return withMoments(operator, ...(given as [Expression, Expression]));
     // Drill has no arithmetic on fewer than 32 bits.
-    const widened = given.map((value) => (/^(TINY|SMALL)INT$/.test(value.type.name) ? converted(value, { name: 'INTEGER' }) : value));
-    const [a, b] = widened.every(isTextual) ? widened.map((value) => converted(value, { name: 'DOUBLE' })) : alike(widened, 'kept');
+    const widened = given.map((value) =>
+      /^(TINY|SMALL)INT$/.test(value.type.name) ? converted(value, { name: 'INTEGER' }) : value,
+    );
+    const [a, b] = widened.every(isTextual)
+      ? widened.map((value) => converted(value, { name: 'DOUBLE' }))
+      : alike(widened, 'kept');
     if (!a || !b || !/[/%]/.test(operator) || !isWhole(a.type) || !isWhole(b.type)) return `(${a} ${operator} ${b})`;
-    const divisor = /^[1-9]\d*$/.test(b.sql) ? b : `CASE WHEN ${b} = 0 THEN error('ArithmeticException: / by zero') ELSE ${b} END`;
+    const divisor = /^[1-9]\d*$/.test(b.sql)
+      ? b
+      : `CASE WHEN ${b} = 0 THEN error('ArithmeticException: / by zero') ELSE ${b} END`;
     return `(${a} ${operator.replace('/', '//')} ${divisor})`;
   });
 }
 
 function like(operator: string): Template {
-  return taking('text text text?', (text, pattern, escaping) => `(${text} ${operator} ${pattern}${escaping ? ` ESCAPE ${escaping}` : ''})`);
+  return taking(
+    'text text text?',
+    (text, pattern, escaping) => `(${text} ${operator} ${pattern}${escaping ? ` ESCAPE ${escaping}` : ''})`,
+  );
 }
 
 /** SQL's own pattern language: a regular expression, but for `%`, `_` and the dot. */
@@ -74,7 +87,10 @@ const suffixes = ['NULL', 'TRUE', 'FALSE'].flatMap((word) => [`IS ${word}`, `IS 
 
 export const OPERATORS: Functions = {
   ...Object.fromEntries([
-    ...['=', '<>', '<', '<=', '>', '>=', 'IS DISTINCT FROM', 'IS NOT DISTINCT FROM'].map((name) => [name, comparison(name)]),
+    ...['=', '<>', '<', '<=', '>', '>=', 'IS DISTINCT FROM', 'IS NOT DISTINCT FROM'].map((name) => [
+      name,
+      comparison(name),
+    ]),
     ...['+', '-', '*', '/', '%'].map((name) => [name, arithmetic(name)]),
     ...suffixes.map((name) => [name, taking('any', (value) => `(${value} ${name})`)]),
   ]),
@@ -106,11 +122,17 @@ const rounding = (name: string): Template =>
   taking('number int?', (value, digits) => `${name}(${value}${digits ? `, ${digits}` : ''})`);
 
 export const MATH: Functions = {
-  ...asInEngine('number', 'ABS SIGN CBRT EXP DEGREES RADIANS SIN COS TAN ASIN ACOS ATAN SINH COSH TANH COT SQRT LN LOG10'),
+  ...asInEngine(
+    'number',
+    'ABS SIGN CBRT EXP DEGREES RADIANS SIN COS TAN ASIN ACOS ATAN SINH COSH TANH COT SQRT LN LOG10',
+  ),
   ...asInEngine('number number', 'POW POWER ATAN2'),
   ...asInEngine('', 'PI RANDOM'),
   ...Object.fromEntries(
-    ['CEIL', 'CEILING', 'FLOOR'].map((name) => [name, taking('number', (x) => (isWhole(x.type) ? `${x}` : `${name}(${x})`))]),
+    ['CEIL', 'CEILING', 'FLOOR'].map((name) => [
+      name,
+      taking('number', (x) => (isWhole(x.type) ? `${x}` : `${name}(${x})`)),
+    ]),
   ),
   NEGATIVE: taking('number', (x) => `(- ${x})`),
   LOG: taking('number number?', (a, b) => (b ? `(ln(${b}) / ln(${a}))` : `ln(${a})`)),

@@ -6,7 +6,9 @@ import { asInEngine, type Functions, literalText, taking } from './define.ts';
 function replacementSql(replacement: Expression): string {
   const { text } = replacement.facts;
   if (text === undefined) return `regexp_replace(replace(${replacement}, '\\', '\\\\'), '\\$(\\d)', '\\\\\\1', 'g')`;
-  return sqlString(text.replace(/\\(.)|\$(\d)/gs, (_, char, group) => (group || char === '\\' ? `\\${group ?? char}` : char)));
+  return sqlString(
+    text.replace(/\\(.)|\$(\d)/gs, (_, char, group) => (group || char === '\\' ? `\\${group ?? char}` : char)),
+  );
 }
 
 const substring = taking('text any int?', (text, start, length) => {
@@ -17,7 +19,8 @@ const substring = taking('text any int?', (text, start, length) => {
 });
 
 const length = taking('text', 'length');
-const padding = (name: string) => taking('text int text?', (text, size, fill) => `${name}(${text}, ${size}, ${fill ?? "' '"})`);
+const padding = (name: string) =>
+  taking('text int text?', (text, size, fill) => `${name}(${text}, ${size}, ${fill ?? "' '"})`);
 
 export const TEXT_FUNCTIONS: Functions = {
   ...asInEngine('text', 'UPPER LOWER REVERSE ASCII MD5 SHA1 SHA256'),

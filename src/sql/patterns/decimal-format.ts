@@ -68,7 +68,8 @@ export function parseNumber(text: string, pattern: string): number {
     if (!typed.startsWith(prefix) || !typed.endsWith(suffix)) continue;
     const inside = typed.slice(prefix.length, typed.length - suffix.length);
     const [, digits, exponent = '0'] = /^(\d[\d,]*(?:\.\d*)?|\.\d+)(?:E(-?\d+))?$/.exec(inside) ?? [];
-    if (digits) return Number(`${side === negative ? '-' : ''}${digits.replaceAll(',', '')}e${Number(exponent) - power}`);
+    if (digits)
+      return Number(`${side === negative ? '-' : ''}${digits.replaceAll(',', '')}e${Number(exponent) - power}`);
   }
   throw new Error(`NumberFormatException: ${text}`);
 }

@@ -1,7 +1,19 @@
 import { sqlError } from '../errors.ts';
 import { TermParser } from './terms.ts';
-import type { From, FromLeaf, Join, NamedQuery, Parameter, Query, QueryBody } from './tree.ts';
-import type { Select, SelectItem, TableName, Term, Window } from './tree.ts';
+import type {
+  From,
+  FromLeaf,
+  Join,
+  NamedQuery,
+  Parameter,
+  Query,
+  QueryBody,
+  Select,
+  SelectItem,
+  TableName,
+  Term,
+  Window,
+} from './tree.ts';
 
 const SET_OPERATORS = [['UNION', 'EXCEPT', 'MINUS'], ['INTERSECT']];
 
@@ -44,7 +56,8 @@ export class QueryParser extends TermParser {
       return { offset, limit };
     }
     const limit = !this.take('LIMIT ALL') && this.take('LIMIT') ? this.wholeNumber() : undefined;
-    if (offset === undefined && limit !== undefined && this.take(',')) return { offset: limit, limit: this.wholeNumber() };
+    if (offset === undefined && limit !== undefined && this.take(','))
+      return { offset: limit, limit: this.wholeNumber() };
     return { limit, offset: offset ?? readOffset() };
   }
 
@@ -65,7 +78,9 @@ export class QueryParser extends TermParser {
     const from = this.peek();
     if (this.sees('(')) return this.inBrackets(() => this.query());
     if (this.expect('SELECT', 'VALUES') === 'SELECT') return this.select();
-    const rows = this.list(() => this.term()).map((row) => (row.kind === 'call' && row.name === 'ROW' ? row.args : [row]));
+    const rows = this.list(() => this.term()).map((row) =>
+      row.kind === 'call' && row.name === 'ROW' ? row.args : [row],
+    );
     return { kind: 'values', rows, span: this.spanFrom(from) };
   }
 
@@ -132,7 +147,8 @@ export class QueryParser extends TermParser {
   private fromLeaf(): FromLeaf {
     const isLateral = this.take('LATERAL');
     if (this.sees('(')) return { kind: 'query', query: this.inBrackets(() => this.query()), isLateral };
-    if (this.sees('UNNEST (') && this.take('UNNEST')) return { kind: 'unnest', array: this.inBrackets(() => this.term()) };
+    if (this.sees('UNNEST (') && this.take('UNNEST'))
+      return { kind: 'unnest', array: this.inBrackets(() => this.term()) };
     if (!this.take('TABLE')) return { kind: 'table', ...this.tableName() };
     return this.inBrackets(() => ({
       kind: 'table',
@@ -149,4 +165,11 @@ export class QueryParser extends TermParser {
     if (value.kind === 'literal') return { name, value, span: this.spanFrom(from) };
     throw sqlError('PARSE', `${name} must be a literal`, "write 'text', a number, true or false", value.span);
   }
+}
+
+export function parseQuery(text: string): Query {
+  const parser = new QueryParser(text);
+  const query = parser.query();
+  parser.expectKind('end', 'the end of the query');
+  return query;
 }

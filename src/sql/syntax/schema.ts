@@ -53,7 +53,8 @@ function readType(reader: TokenReader): SchemaType {
 function readColumnList(reader: TokenReader): SchemaColumn[] {
   const names: string[] = [];
   return reader.list(() => {
-    if (names.some((name) => isSameName(name, reader.peek().text))) throw reader.unexpected('a new name', 'name each column once');
+    if (names.some((name) => isSameName(name, reader.peek().text)))
+      throw reader.unexpected('a new name', 'name each column once');
     const name = reader.anyName();
     names.push(name);
     const type = readType(reader);

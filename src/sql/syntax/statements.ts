@@ -70,7 +70,8 @@ class StatementParser extends QueryParser {
 
   private creation(): Statement {
     const replaces = this.take('OR REPLACE');
-    if (this.sees('TEMPORARY')) throw unsupported('temporary tables are not supported', 'use WITH, or a table in dfs.tmp');
+    if (this.sees('TEMPORARY'))
+      throw unsupported('temporary tables are not supported', 'use WITH, or a table in dfs.tmp');
     const what = replaces ? this.expect('VIEW', 'SCHEMA') : this.expect('TABLE', 'VIEW', 'SCHEMA');
     if (what === 'SCHEMA') return this.schemaCreation(replaces);
     const ifPresent = replaces ? 'replace' : this.take('IF NOT EXISTS') ? 'keep' : 'fail';
@@ -95,7 +96,8 @@ class StatementParser extends QueryParser {
   private removal(): Statement {
     const what = this.expect('TABLE', 'VIEW', 'SCHEMA');
     const mayLack = this.take('IF EXISTS');
-    if (what !== 'SCHEMA') return { kind: what === 'TABLE' ? 'drop table' : 'drop view', name: this.tableName(), mayLack };
+    if (what !== 'SCHEMA')
+      return { kind: what === 'TABLE' ? 'drop table' : 'drop view', name: this.tableName(), mayLack };
     this.expect('FOR TABLE');
     return { kind: 'drop schema', table: this.tableName(), mayLack };
   }
@@ -122,11 +124,4 @@ export function parseStatement(text: string): Statement {
   const statement = parser.statement();
   parser.expectKind('end', 'the end of the statement');
   return statement;
-}
-
-export function parseQuery(text: string): Query {
-  const parser = new QueryParser(text);
-  const query = parser.query();
-  parser.expectKind('end', 'the end of the query');
-  return query;
 }

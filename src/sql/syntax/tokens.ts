@@ -12,7 +12,11 @@ export interface Token {
 
 const TOKEN =
   /(\s+|(?:--|\/\/)[^\r\n]*|\/\*.*?\*\/)|([\p{L}_$][\p{L}\p{M}\p{N}_$]*)|((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(['"`]|\/\*)|<>|<=|>=|!=|=>|\|\||./suy;
-const QUOTED_KINDS: Readonly<Record<string, Token['kind']>> = { "'": 'string', '`': 'backticked', '"': 'double-quoted' };
+const QUOTED_KINDS: Readonly<Record<string, Token['kind']>> = {
+  "'": 'string',
+  '`': 'backticked',
+  '"': 'double-quoted',
+};
 
 function quotedAt(source: string, start: number, mark: string): Token {
   const kind = QUOTED_KINDS[mark];

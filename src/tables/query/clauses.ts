@@ -1,3 +1,4 @@
+import type { CastType } from '../../ojai/cast.ts';
 import type { Condition, Test } from '../../ojai/condition.ts';
 import { EACH, type FieldPath, isSamePath } from '../../ojai/field-path.ts';
 
@@ -7,6 +8,8 @@ export type KeyTest = Extract<Test, { kind: 'in' | 'range' | 'pattern' }>;
 export interface Constraint {
   readonly path: FieldPath;
   readonly test: KeyTest;
+  /** The test is on the field's value in this type. */
+  readonly cast?: CastType;
 }
 
 /** What follows from a condition. Constraints on the elements of an array are all met by one element. */
@@ -39,7 +42,9 @@ function impliedByAny(parts: readonly Condition[], path: FieldPath): Implied {
   const implied = parts.map((part) => impliedBy(part, path));
   const field = implied[0]?.constraints[0]?.path;
   const lists = implied.flatMap(({ isExact, constraints: [only, other] }) =>
-    field && isExact && !other && only?.test.kind === 'in' && isSamePath(only.path, field) ? [only.test.values] : [],
+    field && isExact && !other && !only?.cast && only?.test.kind === 'in' && isSamePath(only.path, field)
+      ? [only.test.values]
+      : [],
   );
   if (!field || lists.length < parts.length) return NOTHING;
   return { constraints: [{ path: field, test: { kind: 'in', values: lists.flat(1) } }], isExact: true };
@@ -49,6 +54,10 @@ function impliedBy(condition: Condition, path: FieldPath): Implied {
   switch (condition.kind) {
     case 'at':
       return impliedBy(condition.part, [...path, ...condition.path]);
+    case 'cast': {
+      const { constraints, isExact } = impliedBy(condition.part, path);
+      return { constraints: constraints.map((each) => ({ ...each, cast: condition.type })), isExact };
+    }
     case 'and':
       return impliedByAll(condition.parts, path);
     case 'or':

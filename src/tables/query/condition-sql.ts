@@ -27,6 +27,7 @@ function canWalk(condition: Condition, containersAbove = 0): boolean {
     mixedBracketRun(path, at) !== undefined ||
     (step === EACH && typeof path[at - 1] !== 'string');
   return (
+    condition.kind !== 'cast' &&
     containers <= MAX_COMPILED_CONTAINERS &&
     !path.some(isHard) &&
     partsOf(condition).every((part) => canWalk(part, containers))
@@ -63,6 +64,7 @@ function combine(condition: Logic, compilePart: (part: Condition) => string): st
 
 function compileAt(bindings: Bindings, site: Site, condition: Condition): string {
   if (isLogic(condition)) return combine(condition, (part) => compileAt(bindings, site, part));
+  if (condition.kind === 'cast') throw new Error('a cast is left to the evaluator');
   if (condition.kind !== 'at') return compileTest(bindings, site, condition);
   const { path, part } = condition;
   const container = path.indexOf(EACH);

@@ -68,6 +68,7 @@ class Planner {
   }
 
   private get indexes(): readonly IndexRecord[] {
+    if (this.scan.avoidsIndexes) return [];
     return this.hinted.length > 0 ? this.hinted : this.source.indexes;
   }
 

@@ -1,5 +1,6 @@
 import { flatMapEach, sliceOf } from '../../base/iterate.ts';
 import { compareText } from '../../base/text.ts';
+import type { FieldPath } from '../../ojai/field-path.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
 import { type Bindings, type Statement, statement } from '../../store/bindings.ts';
 import { isUnsafeInSql, siteAt } from './json-site.ts';
@@ -13,8 +14,30 @@ const LONGEST_LIMITED_SORT = 20_000;
 
 const MOST_FIELDS_CUT_OUT = 8;
 
+const MOST_FIELDS_ROUGHLY_CUT = 50;
+
+/** The pieces of a map with the fields at these paths of names, where they go on below `depth`. */
+function roughCut(bindings: Bindings, paths: readonly FieldPath[], depth = 0): string[] {
+  const members = [...new Set(paths.map((path) => String(path[depth])))].flatMap((name, at) => {
+    const own = paths.filter((path) => path[depth] === name);
+    const whole = own.find((path) => path.length === depth + 1);
+    const value = whole
+      ? [`coalesce(${siteAt(bindings, 'doc', whole).json}, 'null')`]
+      : roughCut(bindings, own, depth + 1);
+    return [bindings.bind(`${at === 0 ? '{' : ','}${writeJson(name)}:`), ...value];
+  });
+  return [...members, members.length === 0 ? "'{}'" : "'}'"];
+}
+
 /** Cutting a few top-level fields out in SQL spares JavaScript the parsing of all the others. */
-function jsonOf(bindings: Bindings, { record }: Source, { select }: Scan, plan: Plan): string {
+function jsonOf(bindings: Bindings, { record }: Source, { select, isRoughCut }: Scan, plan: Plan): string {
+  if (isRoughCut && select) {
+    const steps = select.flat();
+    const isCut =
+      steps.length <= MOST_FIELDS_ROUGHLY_CUT &&
+      steps.every((step) => typeof step === 'string' && !isUnsafeInSql(step));
+    return isCut ? `concat(${roughCut(bindings, select).join(', ')})` : 'json(doc)';
+  }
   const isCovered = plan.kind === 'index' && plan.isCovering;
   const names = [...new Set(select?.map((path) => String(path[0])))].filter((name) => !isUnsafeInSql(name));
   if (

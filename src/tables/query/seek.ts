@@ -4,7 +4,7 @@ import { isContainer } from '../indexes/definition.ts';
 import { partitionOf } from '../indexes/entries-sql.ts';
 import { type IndexRecord, indexRows } from '../indexes/records.ts';
 import { documentRows, type TableRecord } from '../records.ts';
-import type { Clause } from './clauses.ts';
+import type { Clause, Constraint } from './clauses.ts';
 import { keyBounds } from './condition-sql.ts';
 import { isOnePoint, type KeySet, type KeySetSql, keySetOf, keySetSql } from './key-set.ts';
 import { type KeyRange, keyRangeSql } from './source.ts';
@@ -34,15 +34,15 @@ export function tableSeek(record: TableRecord, clauses: readonly Clause[], range
 }
 
 export function indexSeek(index: IndexRecord, clauses: readonly Clause[]): IndexSeek {
-  const fieldOf = (path: Clause['constraints'][number]['path']): number =>
-    index.fields.findIndex((field) => !field.cast && isSamePath(field.path, path));
+  const fieldOf = ({ path, cast }: Constraint): number =>
+    index.fields.findIndex((field) => field.cast === cast && isSamePath(field.path, path));
   // Each clause on an array may be met by another element, and a row is one element, so only one of them can count.
   const elementScore = ({ constraints }: Clause): number =>
     Math.max(
       0,
       ...constraints
-        .filter((each) => isContainer(each) && fieldOf(each.path) >= 0)
-        .map(({ path, test }) => 2 * (index.fields.length - fieldOf(path)) + Number(test.kind === 'in')),
+        .filter((each) => isContainer(each) && fieldOf(each) >= 0)
+        .map((each) => 2 * (index.fields.length - fieldOf(each)) + Number(each.test.kind === 'in')),
     );
   const [onElements] = clauses.toSorted((a, b) => elementScore(b) - elementScore(a));
   const usable = clauses.filter((clause) => clause === onElements || !clause.constraints.some(isContainer));
@@ -51,9 +51,9 @@ export function indexSeek(index: IndexRecord, clauses: readonly Clause[]): Index
     kind: 'index',
     index,
     sets: index.fields.map((_, n) =>
-      keySetOf(constraints.filter(({ path }) => fieldOf(path) === n).map(({ test }) => test)),
+      keySetOf(constraints.filter((each) => fieldOf(each) === n).map(({ test }) => test)),
     ),
-    settled: usable.filter((clause) => clause.isExact && clause.constraints.every(({ path }) => fieldOf(path) >= 0)),
+    settled: usable.filter((clause) => clause.isExact && clause.constraints.every((each) => fieldOf(each) >= 0)),
   };
 }
 

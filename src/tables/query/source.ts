@@ -27,7 +27,11 @@ export interface KeyRange {
 }
 
 /** Without `select`, the whole of each document is needed; an empty `select` needs only the key. */
-export type Scan = Query & KeyRange;
+export interface Scan extends Query, KeyRange {
+  /** For speed: under `select`, a field that is missing may come as null, and other fields may come too. */
+  readonly isRoughCut?: true;
+  readonly avoidsIndexes?: true;
+}
 
 export const WHOLE_DOCUMENT: readonly FieldPath[] = [[]];
 export const NO_FIELDS: readonly FieldPath[] = [];

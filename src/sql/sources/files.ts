@@ -1,0 +1,91 @@
+import { MaprError } from '../../base/errors.ts';
+import { readFile } from '../../fs/files.ts';
+import { unzipped } from '../../transfer/gzip.ts';
+import { withKind } from '../errors.ts';
+import type { FileFormat, FileInput } from '../formats/format.ts';
+import { PART_COLUMN, Stage } from '../staging/stage.ts';
+import type { Schema } from '../syntax/schema.ts';
+import { isSameName, type Parameter } from '../syntax/tree.ts';
+import { implicitColumns, type Part, prunedParts, withImplicit } from './parts.ts';
+import { withSchema } from './provided-schema.ts';
+import { type Demand, type Environment, namesColumn, plainLimit, type Source, type Staged } from './source.ts';
+
+/** What a name in FROM has led to. */
+export interface Selection {
+  readonly path: string;
+  readonly type: string;
+  readonly parts: readonly Part[];
+  /** Without `type` and `schema`. */
+  readonly parameters: readonly Parameter[];
+  readonly schema: Schema | undefined;
+}
+
+/** In lower case, and before any `.gz`. */
+export function extensionOf(path: string): string {
+  return /\.(\w+)(?:\.gz)?$/i.exec(path)?.[1]?.toLowerCase() ?? '';
+}
+
+export function columnsAttribute({ isWhole, paths }: Demand): string {
+  const steps = (path: Demand['paths'][number]): string =>
+    path.map((step, at) => (typeof step === 'number' ? `[${step}]` : `${at > 0 ? '.' : ''}\`${step}\``)).join('');
+  return `columns=[${isWhole ? '`**`' : [...new Set(paths.map(steps))].join(', ')}]`;
+}
+
+export function fileScan({ path, type }: Selection, parts: readonly Part[], demand: Demand): Staged['scan'] {
+  return {
+    name: type === 'parquet' ? 'ParquetGroupScan' : 'EasyGroupScan',
+    attributes: [
+      `selectionRoot=maprfs:${path}`,
+      `format=${type}`,
+      `numFiles=${parts.length}`,
+      columnsAttribute(demand),
+    ],
+  };
+}
+
+async function stageFiles(
+  environment: Environment,
+  selection: Selection,
+  format: FileFormat,
+  demand: Demand,
+): Promise<Staged> {
+  const { cluster, engine, options } = environment;
+  const { parameters, schema } = selection;
+  const parts = prunedParts(selection.parts, demand);
+  const names = (column: string): boolean => namesColumn(demand, column);
+  const wants = (column: string): boolean => demand.isWhole || names(column);
+  const extension = extensionOf(parts[0]?.node.path ?? '');
+  const reader = format({ parameters, extension, options, schema, now: environment.startedAt, names, wants });
+  const stage = new Stage(engine, false, plainLimit(demand, environment));
+  const implicit = implicitColumns(parts, demand, PART_COLUMN);
+  for (const pass of [reader.survey, reader.read]) {
+    for (const [at, { node }] of parts.entries()) {
+      if (!pass || stage.isFull) break;
+      if (implicit.length > 0) stage.startPart(at);
+      const file: FileInput = {
+        path: node.path,
+        bytes: unzipped(readFile(cluster.namespace, node)),
+        warn: cluster.caller.warn,
+      };
+      await pass(file, stage).catch((error: unknown) => {
+        if (!(error instanceof MaprError)) throw error;
+        throw withKind(error.details.place ? error : error.within(node.path), 'DATA_READ');
+      });
+    }
+  }
+  const { from, columns } = stage.finish(wants);
+  const { absent = 'null', implicit: hidden = [] } = reader;
+  const own = columns.map((column) => ({
+    ...column,
+    isImplicit: hidden.some((name) => isSameName(name, column.name)),
+    // The files of a directory may have different headers.
+    ...(absent === 'blank' && !schema && { sql: `coalesce(${column.sql}, '')`, isRequired: true }),
+  }));
+  const scan = fileScan(selection, parts, demand);
+  const staged = { from, columns: withImplicit(own, implicit), absent, isStored: false, scan };
+  return withSchema(withSchema(staged, reader.schema), schema);
+}
+
+export function fileSource(format: FileFormat): (environment: Environment, selection: Selection) => Source {
+  return (environment, selection) => ({ stage: (demand) => stageFiles(environment, selection, format, demand) });
+}
