@@ -20,7 +20,7 @@ export interface SqlType {
 }
 
 /** Inside an array or a map, the engine has no type for NULL, so one that nothing else uses stands in. */
-export const UNKNOWN = 'BIT';
+export const UNKNOWN = 'UHUGEINT';
 
 /**
  * The engine's names ignore case and cannot be empty, nor can a STRUCT be. So a key may end with this mark and a
@@ -54,7 +54,7 @@ export function specSql({ name, precision = 38, scale = 0 }: TypeSpec): string {
 export function typeFromEngine(type: DuckDBType): SqlType {
   const { DuckDBTypeId: ids } = duckdb();
   switch (type.typeId) {
-    case ids.BIT:
+    case ids.UHUGEINT:
     case ids.SQLNULL:
       return NULL_TYPE;
     case ids.DECIMAL:

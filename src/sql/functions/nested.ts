@@ -1,4 +1,4 @@
-import { drillTypeName, isNumber, type SqlType, sqlString } from '../engine/types.ts';
+import { drillTypeName, isNumber, type SqlType, sqlString, UNKNOWN } from '../engine/types.ts';
 import { unsupported } from '../errors.ts';
 import type { Expression } from '../translate/expression.ts';
 import { type Functions, taking } from './define.ts';
@@ -13,7 +13,7 @@ function pairsOf(map: Expression): string | undefined {
   const pairs = members.map(
     ({ name, key }) => `{'key': ${sqlString(name)}, 'value': struct_extract(${map}, ${sqlString(key)})}`,
   );
-  return pairs.length > 0 ? `[${pairs.join(', ')}]` : "[{'key': '', 'value': CAST(NULL AS BIT)}]";
+  return pairs.length > 0 ? `[${pairs.join(', ')}]` : `[{'key': '', 'value': CAST(NULL AS ${UNKNOWN})}]`;
 }
 
 const kvgen = taking('any', (map) => {

@@ -114,7 +114,6 @@ class TableScan {
   /** Gives the number of documents that it dropped. */
   stageInto(stage: Stage, sampleSize: number | undefined): number {
     const { settings, query } = this;
-    const before = stage.count;
     let dropped = 0;
     const add = (document: ValueMap): void => {
       const seen = this.isPlain ? document : (asSeen(document, settings) as ValueMap);
@@ -123,11 +122,12 @@ class TableScan {
     };
     const documents = this.documents(sampleSize === undefined ? query : { select: query.select, limit: sampleSize });
     for (const batch of inBatches(documents, BATCH_CHARACTERS, ({ length }) => length)) {
-      if (this.isPlain) stage.addStored(batch, (json) => add(parseDocument(json)));
-      else for (const json of batch) add(parseDocument(json));
+      const lines = batch.join('\n');
+      if (this.isPlain) stage.addStored(`${lines}\n`, (json) => add(parseDocument(json)));
+      else for (const json of lines.split('\n')) add(parseDocument(json));
     }
     // With no row to show them, the columns and their types come from the sample.
-    const [first] = stage.count === before && stage.shape.members.size === 0 ? this.sample : [];
+    const [first] = stage.isEmpty ? this.sample : [];
     if (first) stage.learn(asSeen(first, settings) as ValueMap);
     return dropped;
   }
@@ -207,7 +207,7 @@ export function jsonTableSource(environment: Environment, selection: Selection):
     const known = withImplicit(columns, implicit);
     const lacks = (name: unknown): boolean => !known.some((each) => each.name === name && each.shape?.kinds.size !== 0);
     const [missing] = demand.paths.find(([name]) => lacks(name)) ?? [];
-    if (settings.nonExistentFieldSupport === false && missing !== undefined && stage.count > 0)
+    if (settings.nonExistentFieldSupport === false && missing !== undefined && !stage.isEmpty)
       throw notValid(
         `no document has a value for the field ${missing}`,
         'with nonExistentFieldSupport => true it is NULL',

@@ -16,7 +16,7 @@ const NEAREST_TYPES: readonly (readonly [RegExp, string])[] = [
   [/^TIME(?!STAMP)./, 'TIME'],
   [/^U(TINY|SMALL)INT$/, 'INTEGER'],
   [/^UINTEGER$/, 'BIGINT'],
-  [/^(UBIGINT|U?HUGEINT)$/, 'DECIMAL(38,0)'],
+  [/^(UBIGINT|HUGEINT)$/, 'DECIMAL(38,0)'],
   [/^(UUID|JSON|ENUM)/, 'VARCHAR'],
 ];
 

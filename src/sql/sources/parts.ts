@@ -14,6 +14,8 @@ export interface Part {
   readonly node: Node;
   /** The directories between the queried one and it. */
   readonly levels: readonly string[];
+  /** The most that any of the parts has. */
+  readonly depth: number;
 }
 
 /** Undefined if nothing matches. A directory stands for everything below it. */
@@ -22,13 +24,15 @@ export function partsAt(namespace: Namespace, pattern: string): Part[] | undefin
   const matches = expandGlob(namespace, pattern).filter((node) => node.path === pattern || isData(node));
   if (matches.length === 0) return undefined;
   const names = namesOf(pattern);
-  const depth = matches[0]?.path === pattern ? names.length : names.findIndex(isGlob);
+  const top = matches[0]?.path === pattern ? names.length : names.findIndex(isGlob);
   const below = (directory: Node): Node[] =>
     [...namespace.walk(directory, { enters: isData })].filter(isData).flatMap((node) => namespace.resolve(node) ?? []);
-  return matches
+  const parts = matches
     .flatMap((node) => (isDirectory(node) ? below(node) : [node]))
     .filter((node) => !isDirectory(node))
-    .map((node) => ({ node, levels: namesOf(node.path).slice(depth, -1) }));
+    .map((node) => ({ node, levels: namesOf(node.path).slice(top, -1) }));
+  const depth = parts.reduce((most, { levels }) => Math.max(most, levels.length), 0);
+  return parts.map((part) => ({ ...part, depth }));
 }
 
 const FILE_FACTS: Readonly<Record<string, (node: Node) => string>> = {
@@ -50,7 +54,7 @@ function mayPass(filter: Filter, levels: readonly string[]): boolean {
 
 /** One part always stays, to give the columns. */
 export function prunedParts<P extends Part>(parts: readonly P[], { filters }: Demand): P[] {
-  if (parts.every(({ levels }) => levels.length === 0)) return [...parts];
+  if (!parts[0]?.depth) return [...parts];
   const kept = parts.filter(({ levels }) => filters.every((filter) => mayPass(filter, levels)));
   return kept.length > 0 ? kept : parts.slice(0, 1);
 }
@@ -61,8 +65,7 @@ export function implicitColumns(parts: readonly Part[], demand: Demand, partNumb
     const facts = parts.map(factOf).map((fact) => (fact === undefined ? 'NULL' : sqlString(fact)));
     return `CAST([${facts.join(', ')}][CAST(${partNumber} AS BIGINT) + 1] AS VARCHAR)`;
   };
-  const depth = parts.reduce((most, { levels }) => Math.max(most, levels.length), 0);
-  const directories = Array.from({ length: depth }, (_, at) => `dir${at}`).flatMap((name, at) =>
+  const directories = Array.from({ length: parts[0]?.depth ?? 0 }, (_, at) => `dir${at}`).flatMap((name, at) =>
     demand.isWhole || namesColumn(demand, name) ? { name, sql: byPart(({ levels }) => levels[at]) } : [],
   );
   const facts = Object.entries(FILE_FACTS)

@@ -38,7 +38,7 @@ function staged(value: Value, shape: Shape): string {
 /** Writes the records of a source to a scratch file as JSON Lines, and learns their types on the way. */
 export class Stage {
   readonly shape: Shape;
-  count = 0;
+  private count = 0;
   private readonly file: string;
   private unwritten = '';
   private longestLine = 0;
@@ -59,6 +59,10 @@ export class Stage {
 
   get isFull(): boolean {
     return this.count >= this.limit;
+  }
+
+  get isEmpty(): boolean {
+    return this.longestLine === 0;
   }
 
   /** The records from now on belong to this part, counted from 0. */
@@ -88,7 +92,8 @@ export class Stage {
   addDeclared(json: string): void {
     if (this.isFull) return;
     const line = this.partMark ? `${this.partMark}${/^\{\s*\}/.test(json) ? '' : ','}${json.slice(1)}` : json;
-    this.write(`${line}\n`, 1);
+    this.count++;
+    this.write(`${line}\n`);
   }
 
   /** Stages the record at an offset of a text if its shape is known, and gives the offset after it. */
@@ -98,19 +103,16 @@ export class Stage {
     return end > offset ? end : undefined;
   }
 
-  /** Stages documents as a table gives them. `addOther` is asked to read those of a new shape. */
-  addStored(documents: readonly string[], addOther: (json: string) => void): void {
-    const text = `${documents.join('\n')}\n`;
+  /** Stages lines of documents as a table gives them. `addOther` is asked to read those of a new shape. */
+  addStored(lines: string, addOther: (json: string) => void): void {
     const notation = { hasOnlyDoubles: true, hasSpaces: false };
-    for (let [at, done] = [0, 0]; done < documents.length; ) {
-      const [start, first] = [at, done];
-      const end = this.match(text, at, notation, (record) => `(?:${record}\\n)*`);
-      while (at < end) at += (documents[done++]?.length ?? 0) + 1;
-      if (this.partMark) for (const json of documents.slice(first, done)) this.addDeclared(withoutTags(json));
-      else this.write(withoutTags(text.slice(start, end)), done - first);
-      const other = documents[done++];
-      if (other !== undefined) addOther(other);
-      at += (other?.length ?? 0) + 1;
+    for (let at = 0; at < lines.length; ) {
+      const end = this.match(lines, at, notation, (record) => `(?:${record}\\n)*`);
+      const known = withoutTags(lines.slice(at, end));
+      if (this.partMark) for (const json of known.split('\n').slice(0, -1)) this.addDeclared(json);
+      else if (known) this.write(known);
+      at = end < lines.length ? lines.indexOf('\n', end) + 1 : end;
+      if (at > end) addOther(lines.slice(end, at - 1));
     }
   }
 
@@ -140,8 +142,7 @@ export class Stage {
     return this.pattern.test(text) ? this.pattern.lastIndex : offset;
   }
 
-  private write(lines: string, count: number): void {
-    this.count += count;
+  private write(lines: string): void {
     this.longestLine = Math.max(this.longestLine, lines.length);
     this.unwritten += lines;
     if (this.unwritten.length >= WRITE_CHARACTERS) this.flush();

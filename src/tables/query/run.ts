@@ -1,12 +1,13 @@
 import { flatMapEach, sliceOf } from '../../base/iterate.ts';
 import { compareText } from '../../base/text.ts';
-import type { FieldPath } from '../../ojai/field-path.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
 import { type Bindings, type Statement, statement } from '../../store/bindings.ts';
 import { isUnsafeInSql, siteAt } from './json-site.ts';
 import type { Plan } from './plan.ts';
 import { PlanSql, segmentsOf, type Tally } from './plan-sql.ts';
 import { choosePlan } from './planner.ts';
+import { roughJson, scanInRuns } from './rough-cut.ts';
+import { isNarrow } from './seek.ts';
 import { NO_FIELDS, type Scan, type Source } from './source.ts';
 
 /** Given a LIMIT, SQLite sorts in a B-tree, which beats its merge sort only while it fits in memory. */
@@ -14,30 +15,9 @@ const LONGEST_LIMITED_SORT = 20_000;
 
 const MOST_FIELDS_CUT_OUT = 8;
 
-const MOST_FIELDS_ROUGHLY_CUT = 50;
-
-/** The pieces of a map with the fields at these paths of names, where they go on below `depth`. */
-function roughCut(bindings: Bindings, paths: readonly FieldPath[], depth = 0): string[] {
-  const members = [...new Set(paths.map((path) => String(path[depth])))].flatMap((name, at) => {
-    const own = paths.filter((path) => path[depth] === name);
-    const whole = own.find((path) => path.length === depth + 1);
-    const value = whole
-      ? [`coalesce(${siteAt(bindings, 'doc', whole).json}, 'null')`]
-      : roughCut(bindings, own, depth + 1);
-    return [bindings.bind(`${at === 0 ? '{' : ','}${writeJson(name)}:`), ...value];
-  });
-  return [...members, members.length === 0 ? "'{}'" : "'}'"];
-}
-
 /** Cutting a few top-level fields out in SQL spares JavaScript the parsing of all the others. */
 function jsonOf(bindings: Bindings, { record }: Source, { select, isRoughCut }: Scan, plan: Plan): string {
-  if (isRoughCut && select) {
-    const steps = select.flat();
-    const isCut =
-      steps.length <= MOST_FIELDS_ROUGHLY_CUT &&
-      steps.every((step) => typeof step === 'string' && !isUnsafeInSql(step));
-    return isCut ? `concat(${roughCut(bindings, select).join(', ')})` : 'json(doc)';
-  }
+  if (isRoughCut) return roughJson(bindings, select);
   const isCovered = plan.kind === 'index' && plan.isCovering;
   const names = [...new Set(select?.map((path) => String(path[0])))].filter((name) => !isUnsafeInSql(name));
   if (
@@ -61,6 +41,8 @@ export function runPlan(source: Source, scan: Scan, plan: Plan, tally?: Tally): 
   const isLimited = plan.isOrdered || end <= LONGEST_LIMITED_SORT;
   const skipped = isLimited && segments.length === 1 ? offset : 0;
   source.db.favour(plan.kind === 'table' ? 'scans' : 'lookups');
+  const isFullScan = plan.kind === 'table' && !isNarrow(plan.seek) && !scan.orderBy && offset === 0 && !Number.isFinite(limit);
+  if (scan.isRoughCut && isFullScan) return scanInRuns(source, scan, plan);
   const rowsOf = (segment: Plan): Iterable<string> => {
     const { sql, params } = statement((bindings) => {
       const select = new PlanSql(bindings, source, scan, tally).select(jsonOf(bindings, source, scan, plan), segment);

@@ -28,7 +28,10 @@ export interface KeyRange {
 
 /** Without `select`, the whole of each document is needed; an empty `select` needs only the key. */
 export interface Scan extends Query, KeyRange {
-  /** For speed: under `select`, a field that is missing may come as null, and other fields may come too. */
+  /**
+   * For speed. A string may hold several documents, one a line. Under `select`, a field that is missing may come as
+   * null, and other fields may come too.
+   */
   readonly isRoughCut?: true;
   readonly avoidsIndexes?: true;
 }
