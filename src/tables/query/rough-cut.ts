@@ -11,6 +11,8 @@ import type { Scan, Source } from './source.ts';
 const MOST_STEPS = 50;
 const DOCUMENTS_A_RUN = 1000;
 const LONGEST_IN_RUN = 1 << 14;
+/** Compact JSON has no tab. */
+const TOO_LONG = '\t';
 
 /** The text of a map with the fields at these paths, which agree down to `depth`. A path stands for its value. */
 function piecesOf(paths: readonly FieldPath[], depth = 0): (string | FieldPath)[] {
@@ -35,29 +37,22 @@ export function roughJson(bindings: Bindings, select: Scan['select']): string {
   return `concat(${[...parts, bindings.bind(text)].join(', ')})`;
 }
 
-interface Run {
-  readonly lines: string | null;
-  readonly count: number;
-  readonly longest: number;
-  readonly lastKey: Buffer;
-}
-
-/** Scans a whole table, many documents at a time. */
+/** Scans a whole table, many documents at a time. A run with a long one is read again, a document at a time. */
 export function* scanInRuns(source: Source, scan: Scan, plan: Plan & { kind: 'table' }): Generator<string> {
-  for (let fromKey = plan.seek.fromKey ?? Buffer.alloc(0); ; ) {
+  for (let fromKey = Buffer.alloc(0); ; ) {
     const rest = { ...plan, seek: { ...plan.seek, fromKey } };
     const { sql, params } = statement((bindings) =>
       new PlanSql(bindings, source, scan).select(`${roughJson(bindings, scan.select)} AS line, id`, rest),
     );
-    const rows = `${sql} LIMIT ${DOCUMENTS_A_RUN}`;
-    const { lines, longest, count, lastKey } = source.db.one<Run>(
-      `SELECT group_concat(line, char(10)) FILTER (WHERE octet_length(line) <= ${LONGEST_IN_RUN}) AS lines,
-        max(octet_length(line)) AS longest, count(*) AS count, max(id) AS lastKey FROM (${rows} OFFSET 0)`,
+    // With an OFFSET, SQLite works each line out once.
+    const rows = `${sql} LIMIT ${DOCUMENTS_A_RUN} OFFSET 0`;
+    const { lines, lastKey } = source.db.one<{ lines: string | null; lastKey: Buffer }>(
+      `SELECT group_concat(iif(octet_length(line) > ${LONGEST_IN_RUN}, '${TOO_LONG}', line), '\n') AS lines,
+        max(id) AS lastKey FROM (${rows})`,
       params,
     );
-    if (longest > LONGEST_IN_RUN) yield* source.db.column<string>(rows, params);
-    else if (lines !== null) yield lines;
-    if (count < DOCUMENTS_A_RUN) return;
+    if (lines === null) return;
+    yield* lines.includes(TOO_LONG) ? source.db.column<string>(rows, params) : [lines];
     fromKey = Buffer.concat([lastKey, Buffer.of(0)]);
   }
 }
