@@ -4,7 +4,9 @@ import { invalid, type MaprError } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import { escapeControls, joinLines } from '../../base/text.ts';
 import { documentAsYaml } from '../../formats/yaml/writer.ts';
-import { parseDocument } from '../../ojai/document.ts';
+import { asDocument } from '../../ojai/document.ts';
+import { parseJson } from '../../ojai/json-reader.ts';
+import { exactNumber } from '../../ojai/numbers.ts';
 import { restyle } from '../../transfer/export.ts';
 import type { FrontEndArgs } from '../flags.ts';
 import type { Persona } from '../lookup.ts';
@@ -125,7 +127,9 @@ export class Printer {
     const styled = this.safeFor(
       stdout,
       mapEach(counted, (json) =>
-        this.flags.yaml ? documentAsYaml(parseDocument(json), style.withTags) : restyle(json, style),
+        this.flags.yaml
+          ? documentAsYaml(asDocument(parseJson(json, { onInexact: exactNumber })), style.withTags)
+          : restyle(json, style),
       ),
       '\n',
     );

@@ -27,7 +27,7 @@ function isoPeriod({ months, days, micros }: DuckDBIntervalValue): string {
 }
 
 /** Bytes as STRING_BINARY prints them. */
-function escapedBytes(bytes: Buffer): string {
+export function escapedBytes(bytes: Buffer): string {
   const escaped = (char: string): string => `\\x${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
   return bytes.toString('latin1').replace(/[^ -[\]-~]/g, escaped);
 }

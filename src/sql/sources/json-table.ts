@@ -120,7 +120,9 @@ class TableScan {
       if (settings.ignoreSchemaChange && !stage.shape.admits(seen)) dropped++;
       else stage.add(seen);
     };
-    const documents = this.documents(sampleSize === undefined ? query : { select: query.select, limit: sampleSize });
+    const documents = this.documents(
+      sampleSize === undefined ? query : { ...query, orderBy: undefined, limit: sampleSize },
+    );
     for (const batch of inBatches(documents, BATCH_CHARACTERS, ({ length }) => length)) {
       const lines = batch.join('\n');
       if (this.isPlain) stage.addStored(`${lines}\n`, (json) => add(parseDocument(json)));

@@ -96,13 +96,14 @@ export class Shape {
     return undefined;
   }
 
-  /** A place of mixed types is read as text, which a CAST can use. */
-  sqlType(): string {
+  /** A place of mixed types is read as text, which a CAST can use. So are bytes, at first. */
+  sqlType(bytesType = 'BLOB'): string {
     const [first, second] = this.kinds;
     if (!first) return UNKNOWN;
     if (this.isMixed) return 'VARCHAR';
-    if (first === 'array') return `${this.elements().sqlType()}[]`;
-    if (first === 'map') return this.mapType();
+    if (first === 'array') return `${this.elements().sqlType(bytesType)}[]`;
+    if (first === 'binary') return bytesType;
+    if (first === 'map') return this.mapType(bytesType);
     const others = [...this.kinds].filter((kind) => !WHOLE_KINDS.includes(kind));
     if (others.length === 0) return typeName(WHOLE_KINDS.findLast((kind) => this.kinds.has(kind)) ?? first);
     if (others.join() !== 'decimal') return second ? 'DOUBLE' : typeName(first);
@@ -111,9 +112,9 @@ export class Shape {
     return fits ? `DECIMAL(${MOST_DECIMAL_DIGITS},${fraction})` : 'DOUBLE';
   }
 
-  private mapType(): string {
+  private mapType(bytesType: string): string {
     const members = [...this.members.values()];
-    const types = members.map(({ shape }) => shape.sqlType());
+    const types = members.map(({ shape }) => shape.sqlType(bytesType));
     const [only = UNKNOWN, other] = new Set(types.filter((type) => type !== UNKNOWN));
     const isDictionary =
       members.length > MOST_STRUCT_MEMBERS && !other && members.every(({ name, key }) => name === key);

@@ -4,6 +4,7 @@ import { encodeTagged } from '../../ojai/tags.ts';
 import { isMap, type TypeName, type Value, type ValueMap } from '../../ojai/value.ts';
 import type { QueryEngine } from '../engine/engine.ts';
 import { KEY_MARK, sqlName, sqlString } from '../engine/types.ts';
+import { escapedBytes } from '../engine/values.ts';
 import type { SourceColumn } from '../sources/source.ts';
 import { Shape } from './shape.ts';
 import { type Notation, patternOf, withoutTags } from './shape-pattern.ts';
@@ -31,8 +32,12 @@ function staged(value: Value, shape: Shape): string {
     }
     return `{${[...members.values()].join(',')}}`;
   }
-  if (value.type === 'binary') return `"${value.value.toString('hex').replace(/../g, '\\\\x$&')}"`;
+  if (value.type === 'binary') return JSON.stringify(escapedBytes(value.value));
   return value.type === 'interval' ? `"${value.value} milliseconds"` : encodeTagged(value, true);
+}
+
+function withBytes(column: string, shape: Shape): string {
+  return shape.sqlType() === shape.sqlType('VARCHAR') ? column : `CAST(${column} AS ${shape.sqlType()})`;
 }
 
 /** Writes the records of a source to a scratch file as JSON Lines, and learns their types on the way. */
@@ -120,13 +125,13 @@ export class Stage {
   finish(isWanted: (name: string) => boolean): { from: string; columns: SourceColumn[] } {
     this.flush();
     const members = [...this.shape.members.values()].filter(({ name }) => isWanted(name));
-    const types = members.map(({ key, shape }) => `${sqlName(key)}: ${sqlString(shape.sqlType())}`);
+    const types = members.map(({ key, shape }) => `${sqlName(key)}: ${sqlString(shape.sqlType('VARCHAR'))}`);
     // A character takes up to three bytes.
     const bufferBytes = Math.max(SMALLEST_BUFFER_BYTES, this.longestLine * 3);
     return {
       from: `read_json(${sqlString(this.file)}, format = 'newline_delimited', hive_partitioning = false,
         maximum_object_size = ${bufferBytes}, columns = {${[...types, `${PART_COLUMN}: 'INTEGER'`].join(', ')}})`,
-      columns: members.map(({ name, key, shape }) => ({ name, sql: sqlName(key), shape })),
+      columns: members.map(({ name, key, shape }) => ({ name, sql: withBytes(sqlName(key), shape), shape })),
     };
   }
 

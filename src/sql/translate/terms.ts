@@ -44,7 +44,13 @@ function noSuchSignature({ name, span }: Pick<Call, 'name' | 'span'>, args: read
   const types = args.map(({ type }) => `<${isNumber(type) ? 'NUMERIC' : drillTypeName(type).split(' ')[0]}>`);
   const known = Object.keys({ ...SCALAR_FUNCTIONS, ...AGGREGATES, ...WINDOW_FUNCTIONS, FLATTEN: true });
   const usual = 'docs/sql.md lists the functions';
-  const hint = known.includes(name) ? `check its arguments, or CAST them; ${usual}` : didYouMean(name, known.filter((each) => /^\w{3,}$/.test(each)), usual);
+  const hint = known.includes(name)
+    ? `check its arguments, or CAST them; ${usual}`
+    : didYouMean(
+        name,
+        known.filter((each) => /^\w{3,}$/.test(each)),
+        usual,
+      );
   return notValid(`No match found for function signature ${name.toLowerCase()}(${types.join(', ')})`, hint, span);
 }
 

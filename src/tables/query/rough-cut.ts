@@ -31,7 +31,8 @@ export function roughJson(bindings: Bindings, select: Scan['select']): string {
   const parts: string[] = [];
   let text = '';
   for (const piece of piecesOf(select)) {
-    if (typeof piece !== 'string') parts.push(bindings.bind(text), `coalesce(${siteAt(bindings, 'doc', piece).json}, 'null')`);
+    if (typeof piece !== 'string')
+      parts.push(bindings.bind(text), `coalesce(${siteAt(bindings, 'doc', piece).json}, 'null')`);
     text = typeof piece === 'string' ? text + piece : '';
   }
   return `concat(${[...parts, bindings.bind(text)].join(', ')})`;

@@ -41,7 +41,8 @@ export function runPlan(source: Source, scan: Scan, plan: Plan, tally?: Tally): 
   const isLimited = plan.isOrdered || end <= LONGEST_LIMITED_SORT;
   const skipped = isLimited && segments.length === 1 ? offset : 0;
   source.db.favour(plan.kind === 'table' ? 'scans' : 'lookups');
-  const isFullScan = plan.kind === 'table' && !isNarrow(plan.seek) && !scan.orderBy && offset === 0 && !Number.isFinite(limit);
+  const isFullScan =
+    plan.kind === 'table' && !isNarrow(plan.seek) && !scan.orderBy && offset === 0 && !Number.isFinite(limit);
   if (scan.isRoughCut && isFullScan) return scanInRuns(source, scan, plan);
   const rowsOf = (segment: Plan): Iterable<string> => {
     const { sql, params } = statement((bindings) => {

@@ -2,7 +2,16 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { idOf, writeCustomers } from '../documents.mjs';
-import { inSeconds, maprlite, medians, peakMegabytes, printHeading, printRow, run, scratchFolder } from '../processes.mjs';
+import {
+  inSeconds,
+  maprlite,
+  medians,
+  peakMegabytes,
+  printHeading,
+  printRow,
+  run,
+  scratchFolder,
+} from '../processes.mjs';
 
 const count = Number(process.argv[3] ?? 1_000_000);
 const folder = scratchFolder();
@@ -18,7 +27,10 @@ const RUNS_QUERY = `require(${JSON.stringify(DUCKDB)}).DuckDBInstance.create(':m
 const TABLE = 'dfs.`/apps/customers`';
 const sql = (query) => maprlite('sql', query);
 const duckdb = (query) => [process.execPath, '-e', RUNS_QUERY, query];
-const rowsOf = (command) => run(command, { stdio: ['ignore', 'pipe', 'inherit'], encoding: 'utf8' }).stdout.trim().split('\n');
+const rowsOf = (command) =>
+  run(command, { stdio: ['ignore', 'pipe', 'inherit'], encoding: 'utf8' })
+    .stdout.trim()
+    .split('\n');
 
 function compare(work, command, baselineName, baseline, runs, target) {
   const [own, other] = medians(runs, [{ command }, { command: baseline }]);
@@ -53,4 +65,7 @@ grouping(
 lookup('lookup by an index', `SELECT * FROM ${TABLE} WHERE name = 'User ${count >> 1}'`, 1.5);
 lookup('lookup by `_id`', `SELECT * FROM ${TABLE} WHERE _id = '${idOf(count >> 1)}'`, 1.5);
 lookup('`COUNT(*)`', `SELECT COUNT(*) FROM ${TABLE}`);
-lookup('join of 100 rows to an index', `SELECT c.age FROM (VALUES ${names}) w(name) JOIN ${TABLE} c ON c.name = w.name`);
+lookup(
+  'join of 100 rows to an index',
+  `SELECT c.age FROM (VALUES ${names}) w(name) JOIN ${TABLE} c ON c.name = w.name`,
+);
