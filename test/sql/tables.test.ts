@@ -98,6 +98,8 @@ test('filters, limits, counts and join keys reach the planner', async (t) => {
   );
   await check("SELECT b.n FROM t b JOIN t a ON b._id = 'd' || a.text WHERE a.n = 4", /_id = "d4"/, ['4.0']);
   assert.deepEqual(await box.rows('SELECT SUM(n), SUM(LENGTH(long)), COUNT(*) FROM t'), ['3123750.0|20000|2500']);
+  await box.table('/tmp/t', [{ _id: 'z', rare: '089' }]);
+  assert.deepEqual(await box.rows('SELECT _id FROM t WHERE rare = 89 LIMIT 1'), ['z']);
   assert.match(await box.warnings(`SELECT n FROM ${using("index => 'nope'")} LIMIT 1`), /the hint is not followed/);
 });
 

@@ -121,10 +121,17 @@ export const OPERATORS: Functions = {
 const rounding = (name: string): Template =>
   taking('number int?', (value, digits) => `${name}(${value}${digits ? `, ${digits}` : ''})`);
 
+/** As in Java, a number outside a function's domain does not fail the query. */
+function orNaN(name: string, x: Expression, atZero: string): string {
+  return `CASE WHEN ${x} < 0 THEN DOUBLE 'NaN' WHEN ${x} = 0 THEN DOUBLE '${atZero}' ELSE ${name}(${x}) END`;
+}
+
+const naturalLog = (x: Expression): string => orNaN('ln', x, '-Infinity');
+
 export const MATH: Functions = {
   ...asInEngine(
     'number',
-    'ABS SIGN CBRT EXP DEGREES RADIANS SIN COS TAN ASIN ACOS ATAN SINH COSH TANH COT SQRT LN LOG10',
+    'ABS SIGN CBRT EXP DEGREES RADIANS SIN COS TAN ASIN ACOS ATAN SINH COSH TANH COT',
   ),
   ...asInEngine('number number', 'POW POWER ATAN2'),
   ...asInEngine('', 'PI RANDOM'),
@@ -134,8 +141,11 @@ export const MATH: Functions = {
       taking('number', (x) => (isWhole(x.type) ? `${x}` : `${name}(${x})`)),
     ]),
   ),
+  SQRT: taking('number', (x) => orNaN('sqrt', x, '0')),
+  LN: taking('number', naturalLog),
+  LOG10: taking('number', (x) => orNaN('log10', x, '-Infinity')),
   NEGATIVE: taking('number', (x) => `(- ${x})`),
-  LOG: taking('number number?', (a, b) => (b ? `(ln(${b}) / ln(${a}))` : `ln(${a})`)),
+  LOG: taking('number number?', (a, b) => (b ? `(${naturalLog(b)} / ${naturalLog(a)})` : naturalLog(a))),
   ROUND: rounding('round'),
   TRUNC: rounding('trunc'),
   TRUNCATE: rounding('trunc'),

@@ -68,12 +68,21 @@ function formsOf({ type, text }: Literal, kinds: ReadonlySet<TypeName>): Value[]
 const not = (part: Condition): Condition => ({ kind: 'not', part });
 const HAS_VALUE: Condition = { kind: 'and', parts: [{ kind: 'exists' }, not({ kind: 'type', type: 'null' })] };
 
+const ANY_TEXT = rangeTest('>=', '');
+
+function literalsOf(filter: FieldFilter): readonly Literal[] {
+  return filter.kind === 'in' ? filter.values : filter.kind === 'range' ? [filter.bound] : [];
+}
+
 function anyOf(parts: readonly Condition[]): Condition {
   return parts.length === 1 && parts[0] ? parts[0] : { kind: 'or', parts };
 }
 
 /** Turns filters into the conditions of a JSON table. */
 export class ConditionWriter {
+  /** Turns false once a condition lets more documents pass than its filter does. */
+  isExact = true;
+
   constructor(
     /** The first few documents. Their types tell whether a literal needs a cast, as '2020-01-01' may. */
     private readonly sample: readonly ValueMap[],
@@ -82,7 +91,7 @@ export class ConditionWriter {
     private readonly isAsStored: (path: FieldPath) => boolean,
   ) {}
 
-  /** Undefined where the table cannot tell exactly which documents pass. */
+  /** Undefined where the table cannot tell which documents pass. */
   conditionOf(filter: Filter): Condition | undefined {
     if ('parts' in filter) {
       const parts = filter.parts.flatMap((part) => this.conditionOf(part) ?? []);
@@ -93,8 +102,12 @@ export class ConditionWriter {
     const at = (part: Condition): Condition => ({ kind: 'at', path, part });
     if (!filter.cast) {
       if (filter.kind === 'null') return filter.isNegated ? at(HAS_VALUE) : not(at(HAS_VALUE));
-      const tests = this.testsOf(filter, this.kindsAt(path));
-      return tests && anyOf(tests.map(at));
+      const kinds = this.kindsAt(path);
+      const tests = this.testsOf(filter, kinds);
+      if (!tests || kinds.size > 0) return tests && anyOf(tests.map(at));
+      // The field may turn out to hold text, which only the engine can cast to a literal's type.
+      this.isExact = false;
+      return anyOf([...tests, ...(literalsOf(filter).some(({ type }) => type !== 'string') ? [ANY_TEXT] : [])].map(at));
     }
     const type = castTypeOf(filter);
     const isPrintedAlike = [...this.kindsAt(path)].every((kind) => kind !== 'timestamp' && kind !== 'binary');

@@ -100,7 +100,7 @@ class TableScan {
     const all = [...conditions, ...keys.map((filter) => writer.conditionOf(filter))].filter(
       (each) => each !== undefined,
     );
-    const isExact = !conditions.includes(undefined) && !settings.ignoreSchemaChange;
+    const isExact = writer.isExact && !conditions.includes(undefined) && !settings.ignoreSchemaChange;
     const orderBy = isExact && top?.order.every(({ path }) => isAsStored(path)) ? sortOf(demand, writer) : undefined;
     this.query = {
       select,
