@@ -46,9 +46,10 @@ export interface FailureReport {
   readonly vendorLines?: ((error: MaprError) => string[]) | undefined;
 }
 
+type Outputs = Iterable<Output> | AsyncIterable<Output>;
 type Work = (context: Context) => Result | Promise<Result>;
 
-async function outputsOf(pending: ReturnType<Work>): Promise<Iterable<Output>> {
+async function outputsOf(pending: ReturnType<Work>): Promise<Outputs> {
   const result = await pending;
   return !result ? [] : 'kind' in result ? [result] : result;
 }
@@ -153,7 +154,7 @@ export class Runner {
   private async printing(
     printer: Printer,
     locate: (error: MaprError) => MaprError,
-    prepare: () => () => Promise<Iterable<Output>>,
+    prepare: () => () => Promise<Outputs>,
   ): Promise<Outcome> {
     const outer = this.flags;
     let outcome: Outcome = 'bad usage';
@@ -161,7 +162,7 @@ export class Runner {
       const start = prepare();
       outcome = 'failed';
       this.flags = printer.flags;
-      for (const output of await start()) {
+      for await (const output of await start()) {
         this.settle(printer);
         await printer.print(
           output.kind === 'failure' && output.error ? { ...output, error: locate(output.error) } : output,
@@ -204,7 +205,7 @@ export class Runner {
     words: readonly Word[],
     printer: Printer,
     isInShell: boolean,
-  ): () => Promise<Iterable<Output>> {
+  ): () => Promise<Iterable<Output> | AsyncIterable<Output>> {
     const { columns } = this.world.stdout;
     const showing = (lines: string[]) => async (): Promise<Output[]> => [{ kind: 'text', lines }];
     const match = findCommand(persona, words, isInShell);

@@ -6,14 +6,16 @@ import { invalid, type MaprError } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import { escapeControls, joinLines } from '../../base/text.ts';
 import { documentAsYaml } from '../../formats/yaml/writer.ts';
-import { parseDocument } from '../../ojai/document.ts';
+import { asDocument } from '../../ojai/document.ts';
+import { parseJson } from '../../ojai/json-reader.ts';
+import { exactNumber } from '../../ojai/numbers.ts';
 import { restyle } from '../../transfer/export.ts';
 import type { FrontEndArgs } from '../flags.ts';
 import type { Persona } from '../lookup.ts';
 import { CLEAR_SCREEN, ReaderGone, type Sink, type World } from '../world.ts';
 import { errorLines, hadoopError, hintLines, maprcliError, whereAndHint } from './errors.ts';
 import { inLiveOrder } from './live-order.ts';
-import { documentsAsTables, rowsForTerminal } from './tables.ts';
+import { cellsForTerminal, documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
 import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
 import { rowAsYaml } from './yaml.ts';
@@ -53,6 +55,8 @@ export class Printer {
         return this.printMessages(output.lines);
       case 'documents':
         return this.printDocuments(output);
+      case 'result-set':
+        return this.printResultSet(output);
       case 'text':
         return this.printText(output);
       case 'bytes':
@@ -146,7 +150,9 @@ export class Printer {
     const styled = this.safeFor(
       stdout,
       mapEach(counted, (json) =>
-        this.flags.yaml ? documentAsYaml(parseDocument(json), style.withTags) : restyle(json, style),
+        this.flags.yaml
+          ? documentAsYaml(asDocument(parseJson(json, { onInexact: exactNumber })), style.withTags)
+          : restyle(json, style),
       ),
       '\n',
     );
@@ -155,6 +161,16 @@ export class Printer {
     else this.writeLines(stdout, stdout.isTerminal ? mapEach(styled, (await this.theme()).highlight) : styled);
     if (isUncounted) return;
     if (this.persona !== 'maprlite' || stdout.isTerminal) this.writeLines(stdout, [`${count} document(s) found.`]);
+  }
+
+  private async printResultSet({ names, cells, documents, isFirst }: OutputOf<'result-set'>): Promise<void> {
+    const { stdout } = this.world;
+    const style = { withTags: true, pretty: false };
+    if (this.isStructured) return this.printDocuments({ kind: 'documents', documents, style, view: 'json' });
+    if (stdout.isTerminal)
+      return this.writeLines(stdout, cellsForTerminal(names, [...cells], stdout.columns, await this.theme()));
+    const line = (row: readonly string[]): string => row.map((cell) => escapeControls(cell)).join('\t');
+    this.writeLines(stdout, mapEach(isFirst && names.length > 0 ? [names, ...cells] : cells, line));
   }
 
   private printBytes({ pieces: raw, asJson }: OutputOf<'bytes'>): void {

@@ -6,6 +6,8 @@ import { isUnsafeInSql, siteAt } from './json-site.ts';
 import type { Plan } from './plan.ts';
 import { PlanSql, segmentsOf, type Tally } from './plan-sql.ts';
 import { choosePlan } from './planner.ts';
+import { roughJson, scanInRuns } from './rough-cut.ts';
+import { isNarrow } from './seek.ts';
 import { NO_FIELDS, type Scan, type Source } from './source.ts';
 
 /** Given a LIMIT, SQLite sorts in a B-tree, which beats its merge sort only while it fits in memory. */
@@ -14,7 +16,8 @@ const LONGEST_LIMITED_SORT = 20_000;
 const MOST_FIELDS_CUT_OUT = 8;
 
 /** Cutting a few top-level fields out in SQL spares JavaScript the parsing of all the others. */
-function jsonOf(bindings: Bindings, { record }: Source, { select }: Scan, plan: Plan): string {
+function jsonOf(bindings: Bindings, { record }: Source, { select, isRoughCut }: Scan, plan: Plan): string {
+  if (isRoughCut) return roughJson(bindings, select);
   const isCovered = plan.kind === 'index' && plan.isCovering;
   const names = [...new Set(select?.map((path) => String(path[0])))].filter((name) => !isUnsafeInSql(name));
   if (
@@ -38,6 +41,9 @@ export function runPlan(source: Source, scan: Scan, plan: Plan, tally?: Tally): 
   const isLimited = plan.isOrdered || end <= LONGEST_LIMITED_SORT;
   const skipped = isLimited && segments.length === 1 ? offset : 0;
   source.db.favour(plan.kind === 'table' ? 'scans' : 'lookups');
+  const isFullScan =
+    plan.kind === 'table' && !isNarrow(plan.seek) && !scan.orderBy && offset === 0 && !Number.isFinite(limit);
+  if (scan.isRoughCut && isFullScan) return scanInRuns(source, scan, plan);
   const rowsOf = (segment: Plan): Iterable<string> => {
     const { sql, params } = statement((bindings) => {
       const select = new PlanSql(bindings, source, scan, tally).select(jsonOf(bindings, source, scan, plan), segment);
