@@ -1,10 +1,10 @@
 import { invalid, within } from '../../src/base/errors.ts';
+import { parseEncoding, TextDecoding } from '../../src/formats/text-decoding.ts';
 import type { Reading } from '../../src/logs/events.ts';
 import { compileGrok, parseDefinitions } from '../../src/logs/grok.ts';
 import { hostInput, type LogInput, pipeInput } from '../../src/logs/inputs.ts';
 import { ownLogs } from '../../src/logs/own-logs.ts';
 import { expandHostGlob, hostFileSource, statHostPath, walkHost } from '../../src/transfer/sources.ts';
-import { parseEncoding, TextDecoding } from '../../src/formats/text-decoding.ts';
 import type { Context } from '../core/context.ts';
 import { type Args, param } from '../core/declare.ts';
 import { boolean, hostPath, text } from '../core/types.ts';

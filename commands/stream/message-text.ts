@@ -2,9 +2,11 @@ import { isUtf8 } from 'node:buffer';
 import { invalid, within } from '../../src/base/errors.ts';
 import { didYouMean } from '../../src/base/suggest.ts';
 import { quote } from '../../src/base/text.ts';
+import { TextDecoding } from '../../src/formats/text-decoding.ts';
 import { asDocument, type Document } from '../../src/ojai/document.ts';
 import { parseJson } from '../../src/ojai/json-reader.ts';
 import { writeJson } from '../../src/ojai/json-writer.ts';
+import { exactNumber } from '../../src/ojai/numbers.ts';
 import { bytesOf, describeType, isMap, isTagged, type Value } from '../../src/ojai/value.ts';
 import {
   type Header,
@@ -13,9 +15,7 @@ import {
   messageTooLarge,
   type NewMessage,
 } from '../../src/streams/messages.ts';
-import { exactNumber } from '../../src/transfer/import-values.ts';
 import type { ByteSource } from '../../src/transfer/sources.ts';
-import { TextDecoding } from '../../src/formats/text-decoding.ts';
 
 // Messages as lines of text, in both directions.
 

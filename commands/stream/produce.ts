@@ -1,5 +1,6 @@
 import { invalid, MaprError, within } from '../../src/base/errors.ts';
 import { plural, quote } from '../../src/base/text.ts';
+import { parseEncoding } from '../../src/formats/text-decoding.ts';
 import { formatFieldPath, valueAt } from '../../src/ojai/field-path.ts';
 import { deliverQueued } from '../../src/replication/delivery.ts';
 import {
@@ -10,7 +11,6 @@ import {
   type NewMessage,
 } from '../../src/streams/messages.ts';
 import { hostFileSource } from '../../src/transfer/sources.ts';
-import { parseEncoding } from '../../src/formats/text-decoding.ts';
 import { type Args, defineCommand, type ParamType, param } from '../core/declare.ts';
 import { fieldPath } from '../core/ojai-types.ts';
 import { say } from '../core/output.ts';

@@ -13,7 +13,10 @@ const attributeParams = {
   regionsizemb: param(integer(1), 'A region splits once it is half as large again as this; 4096 by default'),
   autosplit: param(boolean, 'Split regions as they grow; true by default'),
   metricsinterval: param(integer(1), 'Seconds between metrics; 60 by default', { recorded: true }),
-  deletettl: param(integer(0), 'Seconds for which deletes are remembered, as markers and for multi-master conflicts; a day by default'),
+  deletettl: param(
+    integer(0),
+    'Seconds for which deletes are remembered, as markers and for multi-master conflicts; a day by default',
+  ),
 };
 
 const aceParams = {

@@ -1,8 +1,8 @@
 import { invalid, MaprError } from '../../src/base/errors.ts';
 import { positionOf } from '../../src/base/text.ts';
+import { TextDecoding } from '../../src/formats/text-decoding.ts';
 import type { AccessKeys } from '../../src/tiering/stores/s3.ts';
 import { hostFileSource } from '../../src/transfer/sources.ts';
-import { TextDecoding } from '../../src/formats/text-decoding.ts';
 import { type LooseValue, parseLooseJson } from '../core/loose-json.ts';
 
 // No message here repeats any of the text, since a slip can put a key in any part of it.

@@ -24,7 +24,7 @@ export const exportTable = defineCommand({
   summary: 'Write a table as JSON Lines, CSV, TSV, Parquet or YAML',
   details:
     'Types are written as tags, so that import reads back the same values. A file appears only once it is whole. ' +
- 'A binary table is written as JSON Lines, with every version of its cells.',
+    'A binary table is written as JSON Lines, with every version of its cells.',
   params: {
     table: tableParam,
     file: param(hostPath, 'The file to write; by default, or with -, standard output', {
@@ -48,7 +48,10 @@ export const exportTable = defineCommand({
     const query = queryFrom(args);
     const format = formatToWrite(file, args);
     if (hasCells && format !== 'json')
-      throw invalid('a binary table is exported only as JSON Lines', 'name a .jsonl file, or use SQL for other formats');
+      throw invalid(
+        'a binary table is exported only as JSON Lines',
+        'name a .jsonl file, or use SQL for other formats',
+      );
     const style = { pretty: args.pretty ?? false, withTags: args.withtags ?? true };
     const isCompressed = args.gzip === true || /\.gz$/i.test(file);
     const found = hasCells ? exportedCells(table) : documents.findUnmasked(query);

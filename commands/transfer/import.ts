@@ -1,5 +1,5 @@
-import { importCells, peekAt } from '../../src/transfer/cells/import.ts';
 import { parseEncoding } from '../../src/formats/text-decoding.ts';
+import { importCells, peekAt } from '../../src/transfer/cells/import.ts';
 import { hostSources } from '../../src/transfer/folder-sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { hostPath } from '../core/types.ts';

@@ -1,11 +1,11 @@
 import { invalid } from '../../src/base/errors.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
 import { releaseRemoteSource } from '../../src/replication/remote-mirror.ts';
+import { TierLifecycle } from '../../src/tiering/lifecycle.ts';
 import { catchUpBeforeRemoval } from '../audit/volume-parts.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, commaList, text, volumeName } from '../core/types.ts';
 import { withRemoteSource } from '../mirror/volume-parts.ts';
-import { TierLifecycle } from '../../src/tiering/lifecycle.ts';
 import { savingWithTier } from '../tier/volume-parts.ts';
 import { volumeItem, volumeListing } from './fields.ts';
 import { nameParam, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from './params.ts';

@@ -49,10 +49,10 @@ function watch(command: Command, words: readonly Word[], { volumes, caller, clus
   };
 }
 
-function* loggedAtEnd(outputs: Iterable<Output>, log: Log): Generator<Output> {
+async function* loggedAtEnd(outputs: Iterable<Output> | AsyncIterable<Output>, log: Log): AsyncGenerator<Output> {
   const failures: unknown[] = [];
   try {
-    for (const output of outputs) {
+    for await (const output of outputs) {
       if (output.kind === 'failure') failures.push(output.error);
       yield output;
     }
@@ -90,7 +90,9 @@ export async function recordingCall(
     log([error]);
     throw error;
   }
-  const outputs = loggedAtEnd(!result ? [] : 'kind' in result ? [result] : result, log);
+  const outputs = !result ? [] : 'kind' in result ? [result] : result;
+  if (!Array.isArray(outputs)) return loggedAtEnd(outputs, log);
   // What is already worked out is logged before it is printed.
-  return !result || 'kind' in result || Array.isArray(result) ? [...outputs] : outputs;
+  log(outputs.flatMap((output: Output) => (output.kind === 'failure' ? [output.error] : [])));
+  return outputs;
 }

@@ -3,9 +3,9 @@ import { basename, resolve } from 'node:path';
 import { readPieces } from '../base/descriptors.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { fromSystemError, onHostPath } from '../base/path-errors.ts';
+import { TextDecoding } from '../formats/text-decoding.ts';
 import { unzipped } from '../transfer/gzip.ts';
 import { type ByteSource, hostFileSource, statHostPath } from '../transfer/sources.ts';
-import { TextDecoding } from '../formats/text-decoding.ts';
 
 const PIECE_BYTES = 1 << 16;
 

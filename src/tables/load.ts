@@ -1,4 +1,3 @@
-import type { TableRecord } from './records.ts';
 import { Errno, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import { ifRefused } from '../fs/auditing.ts';
@@ -7,6 +6,7 @@ import type { Volume } from '../volumes/volume.ts';
 import type { LoadCounts } from './document-writer.ts';
 import { Documents, writeDocuments } from './documents.ts';
 import { WHOLE_DOCUMENT } from './query/source.ts';
+import type { TableRecord } from './records.ts';
 import { type Batch, Staging } from './staging.ts';
 import type { NewTable, Tables } from './tables.ts';
 

@@ -1,5 +1,5 @@
-import { plural } from '../base/text.ts';
 import { tendLogs } from '../audit/upkeep.ts';
+import { plural } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Mirrors } from '../mirrors/mirrors.ts';
 import { pullIfDue } from '../replication/remote-mirror.ts';

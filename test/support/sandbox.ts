@@ -4,13 +4,16 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { run } from '../../src/main.ts';
+import { linkChunks } from '../../bin/launch.js';
 import { splitStatements } from '../../src/shell/statement.ts';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).replace(/\/$/, '');
 export const SAMPLE = join(ROOT, 'docs/examples/customers.jsonl');
 
 process.env.TZ = 'UTC';
+
+// The built program, which is what users run, and which loads seconds sooner than its source.
+const { run } = linkChunks()('m0');
 
 export function linesOf(text) {
   return text.split('\n').filter((line) => line !== '');

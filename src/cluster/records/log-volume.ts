@@ -153,7 +153,11 @@ function clusterItself({ catalog }: Volumes, { now }: Caller): Caller {
 }
 
 function create(volumes: Volumes, caller: Caller): VolumeRecord {
-  const namespace = new Namespace({ caller: clusterItself(volumes, caller), clusterOf: () => volumes, dropTable() {} });
+  const namespace = new Namespace({
+    caller: clusterItself(volumes, caller),
+    clusterOf: () => volumes,
+    dropDataset() {},
+  });
   const mounts = new Mounts(namespace, volumes);
   const host = hostname().replace(/[^\w.-]/g, '-');
   const [name, mountPath] = [`mapr.${host}.local.audit`, `${LOCAL_VOLUMES}/${host}/audit`];

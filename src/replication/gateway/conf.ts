@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { invalid } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import { quote } from '../../base/text.ts';
-import { homeOf } from '../../links/folders.ts';
 import { TextDecoding } from '../../formats/text-decoding.ts';
+import { homeOf } from '../../links/folders.ts';
 import type { Volumes } from '../../volumes/volumes.ts';
 
 // The vendor's files, in the folder conf of the home. None of them has to exist.

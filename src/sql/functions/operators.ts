@@ -129,10 +129,7 @@ function orNaN(name: string, x: Expression, atZero: string): string {
 const naturalLog = (x: Expression): string => orNaN('ln', x, '-Infinity');
 
 export const MATH: Functions = {
-  ...asInEngine(
-    'number',
-    'ABS SIGN CBRT EXP DEGREES RADIANS SIN COS TAN ASIN ACOS ATAN SINH COSH TANH COT',
-  ),
+  ...asInEngine('number', 'ABS SIGN CBRT EXP DEGREES RADIANS SIN COS TAN ASIN ACOS ATAN SINH COSH TANH COT'),
   ...asInEngine('number number', 'POW POWER ATAN2'),
   ...asInEngine('', 'PI RANDOM'),
   ...Object.fromEntries(

@@ -49,7 +49,8 @@ export class Shape {
     const known = this.find(name);
     if (known) return known;
     this.foldedKeys ??= new Set();
-    const isUsable = name !== '' && !name.includes(KEY_MARK) && !name.includes('\0') && !this.foldedKeys.has(name.toLowerCase());
+    const isUsable =
+      name !== '' && !name.includes(KEY_MARK) && !name.includes('\0') && !this.foldedKeys.has(name.toLowerCase());
     const key = isUsable ? name : `${name.replaceAll('\0', '\ufffd')}${KEY_MARK}${this.members.size}`;
     const member = { name, key, shape: new Shape(this.isStored) };
     this.foldedKeys.add(name.toLowerCase());

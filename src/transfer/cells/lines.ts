@@ -1,11 +1,11 @@
 import { Errno, MaprError } from '../../base/errors.ts';
 import { sumOf } from '../../base/iterate.ts';
+import { TextDecoding } from '../../formats/text-decoding.ts';
 import { type Bytes, fromBuffer, utf8Of } from '../../tables/cells/bytes.ts';
 import { MAX_VALUE_BYTES } from '../../tables/cells/cell.ts';
 import { unzipped } from '../gzip.ts';
 import type { Progress } from '../import.ts';
 import type { ByteSource } from '../sources.ts';
-import { TextDecoding } from '../../formats/text-decoding.ts';
 
 const MAX_LINE_BYTES = 2 * MAX_VALUE_BYTES;
 const UTF16_MARK = /^(\xff\xfe|\xfe\xff)/;
