@@ -5,6 +5,7 @@ import { ifRefused } from '../fs/auditing.ts';
 import type { Condition } from '../ojai/condition.ts';
 import { type Document, parseDocument } from '../ojai/document.ts';
 import type { FieldPath } from '../ojai/field-path.ts';
+import { isIdPath } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
 import { project } from '../ojai/projection.ts';
 import type { Operation } from '../recording/operations.ts';
@@ -39,9 +40,7 @@ export function projected(documents: Iterable<string>, select: readonly FieldPat
 /** Whether a condition admits one `_id` at most. */
 function namesOneId(where: Condition | undefined): boolean {
   if (where?.kind === 'and') return where.parts.some(namesOneId);
-  return (
-    where?.kind === 'at' && where.path.join() === '_id' && where.part.kind === 'in' && where.part.values.length === 1
-  );
+  return where?.kind === 'at' && isIdPath(where.path) && where.part.kind === 'in' && where.part.values.length === 1;
 }
 
 function operationOf({ where }: DocumentQuery): Operation {

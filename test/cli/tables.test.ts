@@ -35,7 +35,7 @@ test('a binary table has families with versions, and no documents', async (t) =>
   await box.fails('maprcli table cf create -path /b -cfname h -jsonpath a', /does not apply to a binary table/);
   await box.fails('maprcli table cf edit -path /b -cfname g -minversions 4', /more than -maxversions/);
   await box.fails('maprlite find /b', /binary table/);
-  await box.fails('maprlite import - /b', /binary table/);
+  await box.fails('maprlite import - /b', /binary table/, { stdin: '{"_id":"a"}' });
 });
 
 test('a JSON family holds its field, and takes only that with it', async (t) => {

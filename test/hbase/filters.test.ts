@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { registerFilter } from '../../src/hbase/filters/registry.ts';
+import { run } from '../../src/main.ts';
 import { hbaseSandbox, PEOPLE } from '../support/hbase.ts';
 
 const scan = (filter, options = '', table = '/tmp/people') => `scan '${table}', ${options} FILTER => "${filter}"`;
@@ -117,8 +118,8 @@ test('a registered filter joins the language', async (t) => {
   };
   registerFilter(definition);
   assert.throws(() => registerFilter(definition), /already/);
-  assert.ok((await box.shell('show_filters')).includes('LengthFilter'));
-  assert.deepEqual(await box.cells(`${PEOPLE}\n${scan("LengthFilter(4) AND PrefixFilter('u2')")}`), [
+  assert.ok((await box.shell('show_filters', { run })).includes('LengthFilter'));
+  assert.deepEqual(await box.cells(`${PEOPLE}\n${scan("LengthFilter(4) AND PrefixFilter('u2')")}`, { run }), [
     'u2 info:city=Lima',
   ]);
 });

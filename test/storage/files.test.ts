@@ -100,7 +100,9 @@ test('a mount or an unmount that was cut off between its two files leaves a usab
 test('deleted data leaves the file', async (t) => {
   const box = sandbox(t);
   await box.ok('hadoop mfs -setcompression off /');
+  const sizeOfFile = () => statSync(fileOf(box, 'volumes/1.db')).size;
+  const empty = sizeOfFile();
   await box.ok('hadoop fs -put - /big', { stdin: Buffer.alloc(8 * 2 ** 20) });
   await box.ok('hadoop fs -rm /big');
-  assert.ok(statSync(fileOf(box, 'volumes/1.db')).size < 2 ** 20);
+  assert.ok(sizeOfFile() < empty + 2 ** 18);
 });

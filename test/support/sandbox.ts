@@ -13,7 +13,7 @@ export const SAMPLE = join(ROOT, 'docs/examples/customers.jsonl');
 process.env.TZ = 'UTC';
 
 // The built program, which is what users run, and which loads seconds sooner than its source.
-const { run } = linkChunks()('m0');
+const built = linkChunks()('m0');
 
 export function linesOf(text) {
   return text.split('\n').filter((line) => line !== '');
@@ -29,7 +29,7 @@ export function sandbox(t, extraEnv = {}) {
   const processEnv = { ...process.env, ...env, PATH };
 
   /** Runs a line such as `maprcli volume list`, or its words, in this process. */
-  async function attempt(line, { stdin = '', isTerminal = false, ...moreEnv } = {}) {
+  async function attempt(line, { stdin = '', isTerminal = false, run = built.run, ...moreEnv } = {}) {
     const words = Array.isArray(line) ? line : splitStatements(line).statements[0].words.map(({ text }) => text);
     const [out, err] = [[], []];
     const sink = (pieces) => ({ isTerminal, columns: 100, write: (data) => pieces.push(Buffer.from(data)) });
