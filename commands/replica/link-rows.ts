@@ -5,7 +5,7 @@ import type { Dataset } from '../../src/replication/dataset.ts';
 import type { Links } from '../../src/replication/links.ts';
 import type { Output, Row } from '../core/output.ts';
 
-function linkFields({ volume: { db } }: Dataset, link: Link): Row {
+function linkFields({ volume: { db }, type }: Dataset, link: Link): Row {
   const { paused, throttle, idx, networkencryption, synchronous, networkcompression, copy, columns, fault } = link;
   const pending = pendingOf(db, link);
   const uncopied = copy ? pendingOf(db, link, copy.through).changes : 0;
@@ -18,7 +18,7 @@ function linkFields({ volume: { db } }: Dataset, link: Link): Row {
     synchronous,
     networkcompression,
     ...(link.directcopy !== undefined && { directcopy: link.directcopy }),
-    ...(columns && { columns: formatColumns(columns) }),
+    ...(columns && { columns: formatColumns(columns, type) }),
     isUptodate: pending.buckets === 0,
     minPendingTS: pending.oldest,
     maxPendingTS: pending.newest,

@@ -2,7 +2,9 @@ import { invalid } from '../../src/base/errors.ts';
 import { flatMapEach, mapEach, sliceOf } from '../../src/base/iterate.ts';
 import { plural } from '../../src/base/text.ts';
 import { writeFile } from '../../src/fs/files.ts';
+import type { Namespace } from '../../src/fs/namespace.ts';
 import { writeJson } from '../../src/ojai/json-writer.ts';
+import { comparable } from '../../src/replication/remote-table.ts';
 import { cellOperations, type RowDifference, rowDifferences } from '../../src/transfer/cells/diff.ts';
 import { withId } from '../../src/transfer/copy.ts';
 import { type Difference, differences } from '../../src/transfer/diff.ts';
@@ -11,7 +13,7 @@ import { defineCommand, param } from '../core/declare.ts';
 import { failsUnless, say } from '../core/output.ts';
 import { boolean, path } from '../core/types.ts';
 import { IMPORT_SAMPLE } from '../dbshell/params.ts';
-import { cellQueryOf, isBinary, refuseFlags, versionParams } from './cell-parts.ts';
+import { cellQueryOf, refuseFlags, versionParams } from './cell-parts.ts';
 import {
   fieldsOrColumnsParam,
   mapreduceParam,
@@ -55,12 +57,21 @@ function rowMismatch({ source, destination }: RowDifference): Mismatch {
   };
 }
 
+function writeOperations(namespace: Namespace, outdir: string, compare: () => Iterable<Mismatch>): void {
+  writeNewDirectory(namespace, outdir, () => {
+    for (const [name, model] of Object.entries(OUTPUTS)) {
+      const operations = flatMapEach(compare(), (mismatch) => mismatch.operations(model));
+      writeFile(namespace, `${outdir}/${name}`, linesAsBytes(operations));
+    }
+  });
+}
+
 export const diffTables = defineCommand({
   dialect: 'mapr',
   words: ['difftables'],
   summary: 'Compare two tables',
   details:
-    'It compares ids, values and types, whatever the key order; or every version of every cell, with its timestamp. The exit status is 1 if the tables differ.',
+    'It compares ids, values and types, whatever the key order; or every version of every cell, with its timestamp. The exit status is 1 if the tables differ. Either table may be in another home, which is read through a gateway.',
   params: {
     src: sourceTable,
     dst: param(path, 'The table to compare it with', { required: true }),
@@ -81,39 +92,42 @@ export const diffTables = defineCommand({
       'difftables -src /apps/customers -dst /apps/copy -outdir /tmp/diff',
     ],
   ],
-  *run(args, { cluster }) {
+  async run(args, { cluster }) {
     const { src, dst, outdir, columns, first_exit: stopsAtFirst, cmpmeta, mapreduce } = args;
-    const { namespace, tables } = cluster;
-    const hasCells = isBinary(tables.require(src));
-    if (hasCells !== isBinary(tables.require(dst)))
+    const { namespace } = cluster;
+    const [source, destination] = [await comparable(cluster, src), await comparable(cluster, dst)];
+    const hasCells = source.definition.type === 'binary';
+    if (source.definition.type !== destination.definition.type)
       throw invalid('a JSON table cannot be compared with a binary one', 'name two tables of the same type');
     if (!hasCells) refuseFlags(versionParams, args, 'json', '-');
-    if (cmpmeta) requireSameFamilies(tables, src, dst);
-    const documents = (table: string) => cluster.documents(table).findUnmasked({ select: withId(columns?.forJson()) });
-    const rows = (table: string) => cluster.cells(table).scanUnmasked(cellQueryOf(args));
-    const compare = (): Iterable<Mismatch> => {
-      const all = hasCells
-        ? mapEach(rowDifferences(rows(src), rows(dst)), rowMismatch)
-        : mapEach(differences(documents(src), documents(dst)), documentMismatch);
-      return stopsAtFirst ? sliceOf(all, 0, 1) : all;
+    if (cmpmeta) requireSameFamilies(src, dst, (at) => (at === src ? source : destination).definition);
+    const mismatches = async (): Promise<() => Iterable<Mismatch>> => {
+      if (hasCells) {
+        const query = cellQueryOf(args);
+        const [left, right] = [await source.rows(query), await destination.rows(query)];
+        return () => mapEach(rowDifferences(left(), right()), rowMismatch);
+      }
+      const select = withId(columns?.forJson());
+      const [left, right] = [await source.documents(select), await destination.documents(select)];
+      return () => mapEach(differences(left(), right()), documentMismatch);
     };
     const counts = { onlyInSource: 0, onlyInDestination: 0, different: 0 };
-    for (const { kind } of compare()) counts[kind]++;
-    const total = counts.onlyInSource + counts.onlyInDestination + counts.different;
-    if (outdir) {
-      writeNewDirectory(namespace, outdir, () => {
-        for (const [name, model] of Object.entries(OUTPUTS)) {
-          const operations = flatMapEach(total > 0 ? compare() : [], (mismatch) => mismatch.operations(model));
-          writeFile(namespace, `${outdir}/${name}`, linesAsBytes(operations));
-        }
-      });
+    try {
+      const all = await mismatches();
+      const compare = (): Iterable<Mismatch> => (stopsAtFirst ? sliceOf(all(), 0, 1) : all());
+      for (const { kind } of compare()) counts[kind]++;
+      const differs = Object.values(counts).some(Boolean);
+      if (outdir) writeOperations(namespace, outdir, differs ? compare : () => []);
+    } finally {
+      source.close();
+      destination.close();
     }
+    const total = counts.onlyInSource + counts.onlyInDestination + counts.different;
     const summary = `${counts.onlyInSource} only in ${src}, ${counts.onlyInDestination} only in ${dst}, ${counts.different} different`;
     const verdict =
       total === 0
         ? 'The tables match.'
         : `The tables differ in ${plural(total, hasCells ? 'row' : 'document')}: ${summary}.`;
-    yield say(verdict, { ...counts, mapreduce });
-    yield* failsUnless(total === 0);
+    return [say(verdict, { ...counts, mapreduce }), ...failsUnless(total === 0)];
   },
 });

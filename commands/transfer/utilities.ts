@@ -110,7 +110,7 @@ export const copyTableCommand = defineCommand({
   async run(args, { cluster: { tables } }) {
     const { src, dst, fromID, toID, columns, cmpmeta, bulkload, numthreads, mapreduce } = args;
     const source = tables.require(src);
-    if (cmpmeta && tables.find(dst)) requireSameFamilies(tables, src, dst);
+    if (cmpmeta && tables.find(dst)) requireSameFamilies(src, dst, (at) => tables.require(at).read().definition);
     if (isBinary(source)) {
       const range = { start: typedBytes(fromID?.typed ?? ''), stop: toID ? typedBytes(toID.typed) : END };
       const counts = await copyCells(tables, source, dst, { ...cellQueryOf(args), range }, bulkload);

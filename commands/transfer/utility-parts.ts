@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { invalid } from '../../src/base/errors.ts';
 import type { Namespace } from '../../src/fs/namespace.ts';
-import type { Tables } from '../../src/tables/tables.ts';
+import type { TableDefinition } from '../../src/tables/definition.ts';
 import { haveSameFamilies } from '../../src/transfer/diff.ts';
 import { param } from '../core/declare.ts';
 import { fieldList } from '../core/ojai-types.ts';
@@ -32,8 +32,12 @@ export function writeNewDirectory<T>(namespace: Namespace, directory: string, fi
   });
 }
 
-export function requireSameFamilies(tables: Tables, source: string, destination: string): void {
-  if (haveSameFamilies(tables.require(source).read().definition, tables.require(destination).read().definition)) return;
+export function requireSameFamilies(
+  source: string,
+  destination: string,
+  definitionOf: (path: string) => TableDefinition,
+): void {
+  if (haveSameFamilies(definitionOf(source), definitionOf(destination))) return;
   throw invalid(
     `the column families of ${source} and ${destination} differ`,
     'add -cmpmeta false to look at the data only',

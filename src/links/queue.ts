@@ -3,9 +3,10 @@ import type { Link, LinkColumn } from './links.ts';
 
 /**
  * What the lines of a bucket hold. `put`: documents. `delete`: `{"_id":...}`. `cells`: changes to binary rows.
- * `records`: a key, a tab and a change record. `stream`: messages, topics and cursors.
+ * `records`: a key, a tab and a change record. `rows`: the id of a binary row, a tab, and what a search index is to
+ * hold for it, if anything. `stream`: messages, topics and cursors.
  */
-export type BucketKind = 'put' | 'delete' | 'cells' | 'records' | 'stream';
+export type BucketKind = 'put' | 'delete' | 'cells' | 'records' | 'rows' | 'stream';
 
 /** Where and when a change was first made. */
 export interface Provenance {
@@ -24,6 +25,8 @@ export interface BucketShape {
   readonly keepsOrder?: boolean;
   /** It is data that was there before the link, which the replica may have too. */
   readonly isCopy?: boolean;
+  /** It names the versions of cells that a master lost to a change from another. */
+  readonly isEcho?: boolean;
 }
 
 export interface BucketHeader extends BucketShape, Provenance {

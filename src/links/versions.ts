@@ -4,13 +4,16 @@ import type { VolumeWrite } from '../volumes/volume.ts';
 import { linksOf } from './links.ts';
 import type { Provenance } from './queue.ts';
 
+/** Older than any write, so that it overrules none. */
+export const FIRST_STAMP = 1;
+
 /** Changes can cross, or come twice, only at what has several sources, or a source and a replica. */
 export function canConflict(db: Database, uuid: string): boolean {
   const { count } = db.one<{ count: number }>('SELECT count(*) AS count FROM upstreams WHERE target = @uuid', { uuid });
   return count > 1 || (count === 1 && linksOf(db, uuid).some(({ kind }) => kind === 'replica'));
 }
 
-/** The last write to each row of a table where writes can conflict. It decides between them. */
+/** The last write to each document or cell of a table where writes can conflict. It decides between them. */
 export class Versions {
   constructor(
     private readonly write: VolumeWrite,
@@ -21,6 +24,16 @@ export class Versions {
   admits(id: Buffer, { stamp, via: [origin = ''] }: Provenance): boolean {
     const sql = 'SELECT 1 FROM row_versions WHERE owner = @owner AND id = @id AND (stamp, origin) >= (@stamp, @origin)';
     return this.write.db.get(sql, { owner: this.owner, id, stamp, origin }) === undefined;
+  }
+
+  hasLater(id: Buffer, { stamp, via: [origin = ''] }: Provenance): boolean {
+    const sql = 'SELECT 1 FROM row_versions WHERE owner = @owner AND id = @id AND (stamp, origin) > (@stamp, @origin)';
+    return this.write.db.get(sql, { owner: this.owner, id, stamp, origin }) !== undefined;
+  }
+
+  forgetAt(ids: Statement, forgotten: number): void {
+    const sql = `UPDATE row_versions SET forgotten = @forgotten WHERE owner = @owner AND id IN (${ids.sql})`;
+    this.write.db.run(sql, { ...ids.params, owner: this.owner, forgotten });
   }
 
   /** Whether every row whose `id` is selected would be admitted. */

@@ -14,7 +14,7 @@ import type { Table } from '../tables/table.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 
 /** From this many changes on, one sorted statement is faster than a row at a time. */
-const BULK_CHANGES = 50;
+export const BULK_CHANGES = 50;
 
 /** Splits items where one does not go with the one before it. */
 export function runsOf<T>(items: readonly T[], goesWith: (last: T, next: T) => boolean): [T, ...T[]][] {

@@ -2,9 +2,12 @@ import { invalid } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import type { LinkColumn } from '../links/links.ts';
 import { formatFieldPath, isIdPath, parseFieldList } from '../ojai/field-path.ts';
+import { showBytes, textOf, unescapeBytes, utf8Of } from '../tables/cells/bytes.ts';
+import { columnOf } from '../tables/cells/cell.ts';
 import type { TableDefinition } from '../tables/definition.ts';
 import { requireFamily } from '../tables/families.ts';
 import type { Table } from '../tables/table.ts';
+import type { DatasetType } from './dataset.ts';
 
 /** `family`, `family:field` or `field`. A bare name is a family if there is one of that name. */
 function fieldsOf(table: Table, definition: TableDefinition, item: string): LinkColumn[] {
@@ -19,16 +22,25 @@ function fieldsOf(table: Table, definition: TableDefinition, item: string): Link
   });
 }
 
+/** `family` or `family:qualifier`, as bytes. `\xHH` is a byte. */
+function cellColumnOf(table: Table, definition: TableDefinition, item: string): LinkColumn {
+  const { family, qualifier } = columnOf(unescapeBytes(utf8Of(item.trim())));
+  requireFamily(table, definition, textOf(family));
+  return qualifier === undefined ? [family] : [family, qualifier];
+}
+
 /** Reads `-columns`. Undefined is all of them. */
 export function parseColumns(table: Table, typed: string | undefined): LinkColumn[] | undefined {
   if (!typed) return undefined;
   const { definition } = table.current();
+  if (definition.type === 'binary') return typed.split(',').map((item) => cellColumnOf(table, definition, item));
   // A comma between backquotes belongs to a name.
   const items = (typed.match(/(?:`[^`]*`|[^,])+/g) ?? ['']).map((item) => item.trim());
   const columns = items.flatMap((item) => fieldsOf(table, definition, item));
   return columns.some(({ length }) => length === 0) ? undefined : columns;
 }
 
-export function formatColumns(columns: readonly LinkColumn[]): string {
-  return columns.map(formatFieldPath).join();
+export function formatColumns(columns: readonly LinkColumn[], type: DatasetType): string {
+  if (type !== 'binary table') return columns.map(formatFieldPath).join();
+  return columns.map((column) => showBytes(column.join(':')).replaceAll(',', '\\x2C')).join();
 }

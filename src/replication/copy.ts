@@ -1,7 +1,7 @@
 import type { Link } from '../links/links.ts';
 import { Outbox } from '../links/outbox.ts';
 import type { BucketShape, Provenance } from '../links/queue.ts';
-import { canConflict } from '../links/versions.ts';
+import { canConflict, FIRST_STAMP } from '../links/versions.ts';
 import { parseDocument } from '../ojai/document.ts';
 import { writeJson } from '../ojai/json-writer.ts';
 import { expiryCutoff } from '../streams/definition.ts';
@@ -9,7 +9,10 @@ import { cursorEvent, messageEvent, topicEvent } from '../streams/events.ts';
 import { readMessages } from '../streams/messages.ts';
 import { readCursors, readPartitions, readTopics, type StreamRecord } from '../streams/records.ts';
 import { Stream } from '../streams/stream.ts';
-import { RECORDS, wholeLine } from '../tables/document-feed.ts';
+import { CellFeed } from '../tables/cells/feed.ts';
+import { CellWriter } from '../tables/cells/writer.ts';
+import { RECORDS } from '../tables/change-records.ts';
+import { wholeLine } from '../tables/document-feed.ts';
 import { Expiry } from '../tables/expiry.ts';
 import { documentRows, type TableRecord } from '../tables/records.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
@@ -17,9 +20,6 @@ import type { Dataset } from './dataset.ts';
 
 type Change = readonly [shape: BucketShape & Partial<Provenance>, line: string];
 type Facts = [written: number, familyTimes: string | null, stamp: number | null, origin: string | null];
-
-/** Older than any write, so that it overrules none. */
-const FIRST_STAMP = 1;
 
 /** Documents keep their age and their version, so a copy neither lengthens a life nor wins a conflict. */
 function* documents({ db, now }: VolumeWrite, record: TableRecord, link: Link): Generator<Change> {
@@ -73,6 +73,12 @@ function* changesOf(write: VolumeWrite, { content }: Dataset, link: Link): Gener
 
 /** Queues all that a source holds, in the transaction that makes its link, so that no write falls between the two. */
 export function queueExisting(write: VolumeWrite, source: Dataset, link: Link): void {
+  const { content } = source;
+  if (!(content instanceof Stream) && source.type === 'binary table') {
+    CellWriter.run(write, content.current(), (writer) => writer.purgeExpired());
+    CellFeed.copy(write, content.current(), link);
+    return;
+  }
   const outbox = new Outbox(write, source.uuid);
   for (const [shape, line] of changesOf(write, source, link)) {
     write.db.options.checkCancelled?.();

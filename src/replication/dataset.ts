@@ -4,9 +4,11 @@ import { Errno, invalid, MaprError } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { isDataset, pathInVolume, readInode, tagsOf } from '../fs/inodes.ts';
 import type { Node } from '../fs/node.ts';
+import { CellAccess } from '../hbase/access.ts';
 import type { Address, LinkColumn } from '../links/links.ts';
 import type { StreamDefinition } from '../streams/definition.ts';
 import { Stream } from '../streams/stream.ts';
+import { choicesOf } from '../tables/cells/changes.ts';
 import type { TableDefinition } from '../tables/definition.ts';
 import { WHOLE_DOCUMENT } from '../tables/query/source.ts';
 import { splitsOf } from '../tables/regions/manage.ts';
@@ -100,7 +102,7 @@ export class Dataset {
     return {
       table: { type, aces, families, attributes: { ...attributes, bulkload: false } },
       splits: splitsOf(content).map((key) => key.toString('base64')),
-      tags: tagsOf(node.inode),
+      tags: type === 'json' ? tagsOf(node.inode) : [],
     };
   }
 
@@ -117,7 +119,12 @@ export class Dataset {
     const { content } = this;
     this.requireManager();
     if (content instanceof Stream) content.require(content.read(), 'copyperm');
-    else new TableAccess(content, content.read().definition).require(columns ?? WHOLE_DOCUMENT, 'read');
+    else if (this.type === 'JSON table')
+      new TableAccess(content, content.read().definition).require(columns ?? WHOLE_DOCUMENT, 'read');
+    else {
+      const access = new CellAccess(content, content.read().definition);
+      for (const choice of columns ? choicesOf(columns) : access.allFamilies) access.require(choice, 'read');
+    }
   }
 
   manage<T>(work: (write: VolumeWrite) => T): T {

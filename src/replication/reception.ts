@@ -5,6 +5,7 @@ import { type Address, addLink, type LinkOptions, linksOf, markLinked } from '..
 import type { Bucket } from '../links/queue.ts';
 import { identityOfActor, saveUpstream } from '../links/upstreams.ts';
 import { Stream } from '../streams/stream.ts';
+import { CellArrivals } from './apply-cells.ts';
 import { DocumentArrivals } from './apply-documents.ts';
 import { applyToChangelog, applyToStream } from './apply-messages.ts';
 import { Dataset, type DatasetName, type Model, noSuchDataset, requireType, showPlace } from './dataset.ts';
@@ -115,7 +116,8 @@ export class Reception {
       if (!last) return;
       observeStamp(write, Math.max(...fresh.map(({ stamp }) => stamp)));
       const { content } = replica;
-      if (!(content instanceof Stream)) new DocumentArrivals(write, content).apply(fresh);
+      const Arrivals = replica.type === 'binary table' ? CellArrivals : DocumentArrivals;
+      if (!(content instanceof Stream)) new Arrivals(write, content).apply(fresh);
       else if (topic === undefined) applyToStream(write, content, fresh);
       else applyToChangelog(content, topic, fresh);
       saveUpstream(write, { ...upstream, uuid: source.uuid, applied: last.sequence });

@@ -37,6 +37,13 @@ function documentActions({ kind, lines }: Bucket, index: string): BulkAction[] {
   });
 }
 
+function rowActions({ lines }: Bucket, index: string): BulkAction[] {
+  return lines.split('\n').map((line) => {
+    const [id = '', document] = line.split('\t');
+    return { index, id: JSON.parse(id) as string, document: document || undefined };
+  });
+}
+
 /** A document that the index will never take is logged and counted, so that it does not hold up those behind it. */
 export async function feedIndex(
   { volumes, caller }: Cluster,
@@ -53,7 +60,7 @@ export async function feedIndex(
     { url, authorization },
     { retries: insists ? 2 : 0, checkCancelled: db.options.checkCancelled },
   );
-  const actions = buckets.flatMap((bucket) => documentActions(bucket, index));
+  const actions = buckets.flatMap((bucket) => (bucket.kind === 'rows' ? rowActions : documentActions)(bucket, index));
   const rejections = await client.apply(actions).catch((error: unknown) => {
     if (hasId(error, Errno.io, Errno.busy)) backOffs.failed(url, error.message);
     throw error;

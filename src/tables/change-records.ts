@@ -1,9 +1,12 @@
+import type { BucketShape } from '../links/queue.ts';
 import type { Document } from '../ojai/document.ts';
 import { type FieldPath, formatFieldPath, isSamePath, startsWithPath, valueAt } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
 
 // The lines that a table queues for a changelog: the message's key, a tab, and a record in the vendor's open format.
 // `id` is JSON throughout.
+
+export const RECORDS: BucketShape = { kind: 'records' };
 
 export function changeRecord(id: string, type: 'INSERT' | 'UPDATE' | 'DELETE', time: number, body?: string): string {
   return `{"_id":${id}}\t{"_id":${id},"$opType":"$RECORD_${type}","$opTime":${time}${body ? `,${body}` : ''}}`;

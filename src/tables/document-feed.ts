@@ -8,7 +8,8 @@ import { writeJson } from '../ojai/json-writer.ts';
 import { project } from '../ojai/projection.ts';
 import type { Statement } from '../store/bindings.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
-import { changedFields, changeRecord, insertRecord, updateRecord } from './change-records.ts';
+import { forgettingTime } from './cells/markers.ts';
+import { changedFields, changeRecord, insertRecord, RECORDS, updateRecord } from './change-records.ts';
 import type { WriteTimes } from './expiry.ts';
 import { documentRows, type TableRecord } from './records.ts';
 
@@ -21,9 +22,7 @@ export interface PutDocument {
   readonly times: WriteTimes;
 }
 
-export const RECORDS: BucketShape = { kind: 'records' };
 const DELETES: BucketShape = { kind: 'delete' };
-const USUAL_DELETE_TTL = 86_400;
 const ID_JSON = `(doc -> '$._id')`;
 
 /** What a link is told of a whole document. */
@@ -100,8 +99,7 @@ export class DocumentFeed {
   }
 
   private get forgotten(): number {
-    const { deletettl = USUAL_DELETE_TTL } = this.record.definition.attributes;
-    return Math.min(this.write.now + deletettl * 1000, Number.MAX_SAFE_INTEGER);
+    return forgettingTime(this.record, this.write.now);
   }
 
   private puts(times: WriteTimes): BucketShape {

@@ -4,6 +4,7 @@ import { didYouMean } from '../base/suggest.ts';
 import { setAuditBit } from '../fs/attributes.ts';
 import { storedTags, tagsOf } from '../fs/inodes.ts';
 import { isDirectory, type Namespace, type Node } from '../fs/namespace.ts';
+import { dropLinks } from '../links/links.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import {
   aceNamesOf,
@@ -131,6 +132,7 @@ export class Tables {
     for (const index of readIndexes(write.db, record)) dropIndex(write, index);
     removeRegions(write, record.ino);
     removeRecord(write, record);
+    dropLinks(write, record.uuid);
     write.charge(-record.bytes);
   }
 

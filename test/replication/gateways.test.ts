@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { test } from 'node:test';
+import { PEOPLE } from '../support/hbase.ts';
 import { freePort, twoHomes } from '../support/homes.ts';
 import { sandbox, until } from '../support/sandbox.ts';
 
@@ -161,6 +162,16 @@ test("two homes are masters of one table, and a gateway works off its own cluste
   await until(async () => (await linkOf(west, '/apps/b')).isUptodate);
   assert.deepEqual(await east.lines('maprlite find /apps/a'), ['{"_id":"east"}', '{"_id":"west"}']);
   assert.equal((await linkOf(east)).isUptodate, true);
+
+  const diff = 'mapr difftables -src /mapr/west/tmp/people -dst /tmp/people';
+  await east.ok('hbase shell -n', { stdin: PEOPLE });
+  await east.ok('maprcli table replica autosetup -path /tmp/people -replica /mapr/west/tmp/people');
+  await east.ok('hbase shell -n', { stdin: `put '/tmp/people', "\\xff", 'job:role', "\\x00\\n\\x80"` });
+  await east.ok(diff);
+  await west.ok('hbase shell -n', { stdin: `delete '/tmp/people', 'u3', 'job:role', 10` });
+  assert.match((await east.attempt(`${diff} -outdir /tmp/diff`)).stdout, /differ in 1 row/);
+  assert.match(await east.ok('hadoop fs -cat /tmp/diff/opsForSrc'), /"op":"put".*"timestamp":10/);
+  for (const flags of ['-maxversions 1', '-columns info', '-starttime 11']) await east.ok(`${diff} ${flags}`);
 });
 
 test('a mirror follows a volume in another home, by increments and by schedule', async (t) => {

@@ -76,6 +76,8 @@ test('by hand, changes wait until the replica lets their source in', async (t) =
   await ok('maprcli table create -path /apps/b -copymetafrom /apps/a');
   await put('/apps/a', { _id: 'k3' });
   assert.deepEqual([(await link()).errors.Code, await docs('/apps/b')], ['ErrReplicaNotFound', []]);
+  await ok('maprcli table delete -path /apps/a');
+  assert.deepEqual(await alarms(), []);
 });
 
 test('chosen columns follow the source, and the replica keeps its other fields', async (t) => {

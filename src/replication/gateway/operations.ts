@@ -3,7 +3,7 @@ import { quote } from '../../base/text.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { Reception } from '../reception.ts';
 import { describeVolume, dumpForMirror, forgetMirror } from '../remote-mirror.ts';
-import { scanTable } from '../remote-table.ts';
+import { describeTable, scanDocuments, scanRows } from '../remote-table.ts';
 
 type Answer = { readonly value: unknown } | { readonly pieces: Iterable<Buffer> };
 
@@ -38,8 +38,12 @@ export function answerTo(cluster: Cluster, peer: string, operation: string, requ
       return { value: forgetMirror(cluster, request) };
     case 'dump':
       return begun(dumpForMirror(cluster, request));
-    case 'scan':
-      return begun(scanTable(cluster, request));
+    case 'describeTable':
+      return { value: describeTable(cluster, request) };
+    case 'scanDocuments':
+      return begun(scanDocuments(cluster, request));
+    case 'scanRows':
+      return begun(scanRows(cluster, request));
     default:
       throw notSupported(`the gateway has no operation ${quote(operation)}`);
   }

@@ -29,8 +29,17 @@ export function markerSchema(): string {
 }
 
 /** Markers written up to this time are forgotten. */
-function cutoffOf({ definition }: Owner, now: number): number {
-  return now - (definition.attributes.deletettl ?? DEFAULT_SECONDS_KEPT) * 1000;
+function cutoffOf(table: Owner, now: number): number {
+  return now - keptMs(table);
+}
+
+function keptMs({ definition }: Owner): number {
+  return (definition.attributes.deletettl ?? DEFAULT_SECONDS_KEPT) * 1000;
+}
+
+/** When a table of either type forgets a delete that is made now. */
+export function forgettingTime(table: Owner, now: number): number {
+  return Math.min(now + keptMs(table), Number.MAX_SAFE_INTEGER);
 }
 
 export function addMarker(write: EpochWrite, table: Owner, marker: Marker, now: number): void {

@@ -22,6 +22,8 @@ interface Owner {
 /** A condition on the columns of a table of cells. */
 export type Scope = (bindings: Bindings) => string;
 
+export const WHOLE_TABLE: Scope = () => 'true';
+
 export const KEY_COLUMNS = [
   'id BLOB NOT NULL',
   'family BLOB NOT NULL',

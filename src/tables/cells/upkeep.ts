@@ -8,10 +8,8 @@ import { readRecord, readRecords, type TableRecord } from '../records.ts';
 import { fromBuffer, showBytes, utf8Of } from './bytes.ts';
 import { Lifetime } from './lifetime.ts';
 import { hasOldMarkers } from './markers.ts';
-import { cellRows, type Scope } from './rows.ts';
+import { cellRows, type Scope, WHOLE_TABLE } from './rows.ts';
 import { CellWriter } from './writer.ts';
-
-const WHOLE_TABLE: Scope = () => 'true';
 
 function countIn(db: Database, record: TableRecord, scopes: readonly Scope[]): number {
   const queries = scopes.map((scope) =>

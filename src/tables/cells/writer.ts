@@ -1,4 +1,5 @@
 import { sumOf } from '../../base/iterate.ts';
+import type { BucketHeader } from '../../links/queue.ts';
 import { statement } from '../../store/bindings.ts';
 import type { EpochTable } from '../../store/epochs.ts';
 import type { VolumeWrite } from '../../volumes/volume.ts';
@@ -9,13 +10,17 @@ import { measureRows } from '../regions/split.ts';
 import { SizeLedger } from '../size-ledger.ts';
 import { type ByteRange, type Bytes, EVERYTHING, greatest, least, toBuffer } from './bytes.ts';
 import { type Cell, type ColumnChoice, type ColumnName, checkCell, checkKey, type Marker, sizeOfCell } from './cell.ts';
+import type { Loss } from './changes.ts';
 import { RowCursor, stretchInRow } from './cursor.ts';
+import { CellFeed } from './feed.ts';
 import { Lifetime } from './lifetime.ts';
 import { addMarker, oldMarkers, removeMarkers } from './markers.ts';
-import { both, CELL_BYTES_SQL, type CellRow, cellRows, inColumns, inRange, type Scope } from './rows.ts';
+import { both, CELL_BYTES_SQL, type CellRow, cellRows, inColumns, inRange, type Scope, WHOLE_TABLE } from './rows.ts';
 import type { CellStaging } from './staging.ts';
 
 const CHOSEN = 'temp.chosen_rows';
+/** How far the timestamps of another table may put this one's clock ahead. */
+const MAX_LEAD_MS = 60_000;
 
 function inRow(row: Bytes, columns: ColumnChoice): Scope {
   return both((bindings) => `id = ${bindings.bind(toBuffer(row))}`, inColumns(columns));
@@ -26,30 +31,36 @@ function atAge(operator: '=' | '>=', timestamp: bigint): Scope {
 }
 
 /**
- * Every change to a table's cells goes through here, inside `Volume.write`, and reaches the sizes of its regions in the
- * same transaction. Callers check the table's ACEs, and that the families exist.
+ * Every change to a table's cells goes through here, inside `Volume.write`, and reaches the sizes of its regions and
+ * the queues of its links in the same transaction. Callers check the table's ACEs, and that the families exist.
  *
- * `put`, `delete`, `putStaged` and `truncate` are what clients do. The rest follows from the settings of families.
+ * `put`, `delete`, `putStaged` and `truncate` are what clients do. The rest follows from the settings of families,
+ * and is not sent to links.
  */
 export class CellWriter {
   private readonly rows: EpochTable<CellRow>;
   private readonly ledger: SizeLedger;
   private readonly lifetime: Lifetime;
+  private readonly feed: CellFeed | undefined;
   private state: BinaryState | undefined;
 
   private constructor(
     private readonly write: VolumeWrite,
     private readonly record: TableRecord,
+    arrival: BucketHeader | undefined,
   ) {
+    this.feed = CellFeed.of(write, record, arrival);
     this.rows = cellRows(record);
     this.ledger = new SizeLedger(write, record);
     this.lifetime = new Lifetime(record.definition, write.now);
     this.state = record.definition.state;
   }
 
-  static run<T>(write: VolumeWrite, record: TableRecord, work: (writer: CellWriter) => T): T {
-    const writer = new CellWriter(write, record);
+  /** `arrival` is given for changes that were made at another table. */
+  static run<T>(write: VolumeWrite, record: TableRecord, work: (writer: CellWriter) => T, arrival?: BucketHeader): T {
+    const writer = new CellWriter(write, record, arrival);
     const result = work(writer);
+    writer.feed?.flush();
     writer.ledger.save();
     const { state } = writer;
     const saved = state !== record.definition.state && readRecord(write.db, record.ino);
@@ -72,6 +83,13 @@ export class CellWriter {
     return timestamp;
   }
 
+  /** A write here has to come after one that has arrived from a table whose clock is a little ahead. */
+  keepUpWith(timestamp: bigint): void {
+    const { now } = this.write;
+    if (timestamp > now && timestamp <= now + MAX_LEAD_MS && timestamp > this.clock)
+      this.state = { ...this.state, clockLead: [now, Number(timestamp)] };
+  }
+
   /** The newest version that has not expired. */
   newest(row: Bytes, column: ColumnName): Cell | undefined {
     return this.lifetime.alive(new RowCursor(this.write.db, this.rows.name, stretchInRow(row, column)).next())[0];
@@ -84,13 +102,16 @@ export class CellWriter {
     const column = inRow(row, cell);
     if (ttl !== null) this.noteCellTtl();
     this.changeRow(row, column, () => {
-      const replaced = this.removeAndWeigh(both(column, atAge('=', timestamp)));
+      const version = both(column, atAge('=', timestamp));
+      const replaced = this.removeAndWeigh(version);
       const key = { id: toBuffer(row), family: toBuffer(family), qualifier: toBuffer(qualifier), age: -timestamp };
       this.rows.put(this.write, { ...key, ttl, value: toBuffer(value) });
+      this.feed?.stored(version);
       const isSurplus: Scope = (bindings) => `age >= (SELECT age FROM ${this.rows.name} WHERE ${column(bindings)}
         ORDER BY age LIMIT 1 OFFSET ${bindings.bind(this.lifetime.maxVersionsOf(family))})`;
-      return sizeOfCell(cell) - replaced - this.removeAndWeigh(both(column, isSurplus));
+      return sizeOfCell(cell) - replaced - this.displace(both(column, isSurplus));
     });
+    this.feed?.put(cell);
   }
 
   delete(marker: Marker): void {
@@ -98,8 +119,19 @@ export class CellWriter {
     const { kind, row, family, qualifier, timestamp } = marker;
     const columns = inRow(row, kind === 'DeleteFamily' ? { family } : { family, qualifier });
     const versions = both(columns, atAge(kind === 'Delete' ? '=' : '>=', timestamp));
-    this.changeRow(row, columns, () => -this.removeAndWeigh(versions));
+    this.changeRow(row, columns, () => -this.displace(this.feed?.takenBy(versions) ?? versions));
     addMarker(this.write, this.record, marker, this.write.now);
+    this.feed?.deleted(marker, versions);
+  }
+
+  /** Removes a version that another master has lost. */
+  lose(loss: Loss): void {
+    if (this.feed?.admitsLoss(loss) === false) return;
+    const column = inRow(loss.row, loss);
+    const version = both(column, atAge('=', loss.timestamp));
+    const isHere = this.holds(version);
+    if (isHere) this.changeRow(loss.row, column, () => -this.removeAndWeigh(version));
+    this.feed?.lost(loss, isHere);
   }
 
   /** Moves staged cells in with one sorted insert, and returns the number of rows that they belong to. */
@@ -117,13 +149,19 @@ export class CellWriter {
       const { sql, params } = statement((bindings) => staging.select(bindings));
       const replaced = `(id, family, qualifier, age) IN (${staging.selectOnly('id, family, qualifier, age')})`;
       this.rows.putAll(this.write, sql, wasEmpty ? 'false' : replaced, params);
-      this.removeEach(this.lifetime.surplus(name, scope));
+      const staged: Scope = wasEmpty ? WHOLE_TABLE : () => replaced;
+      this.feed?.stored(staged);
+      const surplus = this.lifetime.surplus(name, scope);
+      for (const each of surplus) this.feed?.losing(each);
+      for (const { sql, params } of surplus.map(statement)) this.rows.remove(this.write, sql, params);
+      this.feed?.putAll(staged);
     });
     db.exec(`DELETE FROM ${CHOSEN}`);
     return after;
   }
 
   truncate(): void {
+    this.feed?.truncating();
     for (const region of this.ledger.regions()) this.ledger.add(region, -region.rowCount, -region.bytes);
     this.rows.remove(this.write, 'true');
     removeMarkers(this.write, this.record);
@@ -168,17 +206,30 @@ export class CellWriter {
   }
 
   private removeEach(scopes: readonly Scope[]): number {
-    return sumOf(scopes.map(statement).map(({ sql, params }) => this.rows.remove(this.write, sql, params)));
+    return sumOf(
+      scopes.map((scope) => {
+        this.feed?.releasing(scope);
+        const { sql, params } = statement(scope);
+        return this.rows.remove(this.write, sql, params);
+      }),
+    );
+  }
+
+  /** Removes versions because of a put or a delete, and returns the bytes freed. */
+  private displace(scope: Scope): number {
+    return this.removeAndWeigh(scope, () => this.feed?.losing(scope));
   }
 
   /** Returns the bytes freed. */
-  private removeAndWeigh(scope: Scope): number {
+  private removeAndWeigh(scope: Scope, beforehand?: () => void): number {
     const { sql, params } = statement(scope);
     const { bytes } = this.write.db.one<Size>(
       `SELECT total(${CELL_BYTES_SQL}) AS bytes FROM ${this.rows.name} WHERE ${sql}`,
       params,
     );
-    if (bytes > 0) this.rows.remove(this.write, sql, params);
+    if (bytes === 0) return 0;
+    beforehand?.();
+    this.rows.remove(this.write, sql, params);
     return bytes;
   }
 
@@ -187,7 +238,8 @@ export class CellWriter {
     const id = toBuffer(row);
     const count = (): number => Number(this.holds((bindings) => `id = ${bindings.bind(id)}`));
     const before = count();
-    const purged = sumOf(this.lifetime.expired(this.rows.name, columns).map((scope) => this.removeAndWeigh(scope)));
+    const purge = (scope: Scope): number => this.removeAndWeigh(scope, () => this.feed?.releasing(scope));
+    const purged = sumOf(this.lifetime.expired(this.rows.name, columns).map(purge));
     const growth = change() - purged;
     this.ledger.add(this.ledger.regionOf(id), count() - before, growth);
   }
