@@ -9,6 +9,7 @@ import type { Installation, World } from './cli/world.ts';
 import { endSession, runScript, withPrompts } from './shell/script.ts';
 
 const HADOOP_BAD_USAGE = 255;
+const SQLLINE_FAILED = 2;
 
 const shells: Shells = {
   runScript,
@@ -22,7 +23,8 @@ const shells: Shells = {
       pathToFileURL(join(packageFolder, 'dist/terminal.mjs')).href,
     );
     const { transaction: _, ...settings } = runner.session;
-    return terminal.startTerminalShell({ packageFolder, language: language?.syntax.name, settings });
+    const isSilent = language?.isSilent?.(runner.session);
+    return terminal.startTerminalShell({ packageFolder, language: language?.syntax.name, settings, isSilent });
   },
 };
 
@@ -32,14 +34,16 @@ export async function run(persona: Persona, argv: readonly string[], world: Worl
   try {
     runner = new Runner(world, shells);
     const asksVersion = persona === 'maprlite' && /^(--?version|-v)$/i.test(argv[0] ?? '');
-    // The program expandaudit is one command, and has no word to choose it.
-    const words = persona === 'expandaudit' ? [persona, ...argv] : asksVersion ? argv.with(0, 'version') : argv;
+    // These programs are one command each, and have no word to choose it.
+    const isOneCommand = persona === 'expandaudit' || persona === 'sqlline';
+    const words = isOneCommand ? [persona, ...argv] : asksVersion ? argv.with(0, 'version') : argv;
     const outcome = await runner.run(
-      persona === 'expandaudit' ? 'maprlite' : persona,
+      isOneCommand ? 'maprlite' : persona,
       words.map((text) => ({ text })),
     );
     const endedWell = await endSession(runner);
     if (outcome === 'bad usage' && persona === 'hadoop') return HADOOP_BAD_USAGE;
+    if (outcome === 'failed' && words[0] === 'sqlline') return SQLLINE_FAILED;
     return outcome === 'done' && endedWell ? 0 : 1;
   } catch (error) {
     if (!(error instanceof MaprError)) throw error;

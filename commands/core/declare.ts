@@ -2,7 +2,7 @@ import type { Context } from './context.ts';
 import type { Output } from './output.ts';
 
 /** The tool that a command comes from. It decides the command's compat name and how help spells its flags. */
-export type Dialect = 'maprcli' | 'hadoop' | 'mapr' | 'hbase' | 'expandaudit' | 'dbshell' | 'maprlite';
+export type Dialect = 'maprcli' | 'hadoop' | 'mapr' | 'hbase' | 'expandaudit' | 'sqlline' | 'dbshell' | 'maprlite';
 
 /** What Tab offers for a value: a fixed list, or something to look up. */
 export type Completes =

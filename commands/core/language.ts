@@ -61,7 +61,11 @@ export interface Language {
   complete(before: string, after: string, context: Context): Completions | Promise<Completions>;
   stopsAtFailure(session: Session): boolean;
   /** The vendor's report, for standard output. The place and the hint then follow on standard error. */
-  failureLines?(error: MaprError, statement: string): string[];
+  failureLines?(error: MaprError, statement: string, session: Session): string[];
+  /** The vendor's report goes to standard error too. */
+  readonly reportsOnStandardError?: true;
+  /** Whether a terminal gets no banner. */
+  isSilent?(session: Session): boolean;
 }
 
 /** What a language keeps from one statement to the next. It has to be plain data, since it moves to the terminal's worker. */

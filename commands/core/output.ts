@@ -52,6 +52,8 @@ export type Output =
       readonly cells: Iterable<readonly string[]>;
       readonly documents: Iterable<string>;
       readonly isFirst: boolean;
+      /** The same rows in a vendor's layout, which is printed in place of the cells. */
+      readonly lines?: readonly string[] | undefined;
     }
   /** Text for people, with the same facts as rows for --json and --yaml. */
   | { readonly kind: 'text'; readonly lines: Iterable<string>; readonly rows?: Iterable<Row> | undefined }
@@ -63,6 +65,8 @@ export type Output =
   | { readonly kind: 'clear-screen' }
   /** More for someone who is watching. It is not worked out for a pipe, --json or --yaml. */
   | { readonly kind: 'aside'; lines(): readonly string[] }
+  /** A line for standard error, such as the vendor's count of rows. */
+  | { readonly kind: 'remark'; readonly line: string }
   /** A failure that does not stop the command. Without an error, the output has already said why. */
   | { readonly kind: 'failure'; readonly error?: MaprError };
 

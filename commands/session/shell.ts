@@ -92,7 +92,7 @@ export const clear = defineCommand({
 export const env = defineCommand({
   dialect: 'maprlite',
   words: ['env'],
-  summary: 'Print the line that puts maprcli, mapr, hadoop and hbase on PATH',
+  summary: 'Print the line that puts maprcli, mapr, hadoop, hbase, sqlline and expandaudit on PATH',
   details: 'Use it as: eval "$(maprlite env)". Installing maprlite never shadows a real Hadoop; only this does.',
   only: 'outside-shell',
   params: {},

@@ -1,18 +1,35 @@
-import { execute, newSqlSession } from '../../src/sql/execute.ts';
 import { splitStatements } from '../../src/sql/syntax/tokens.ts';
+import { hostFileSource } from '../../src/transfer/sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
-import { text } from '../core/types.ts';
-import { ownOutputs } from './pages.ts';
+import { failsUnless } from '../core/output.ts';
+import { hostPath, text } from '../core/types.ts';
+import { SQL } from './shell/language.ts';
+import { resultOf } from './shell/results.ts';
 
 export const sql = defineCommand({
   dialect: 'maprlite',
   words: ['sql'],
-  summary: "Run SQL in Drill's dialect",
-  params: { query: param(text('sql'), 'Statements', { operand: 'or-flag', required: true }) },
-  examples: [["sql 'SELECT 1'"]],
-  async *run({ query }, { cluster }) {
+  summary: "Run SQL in Drill's dialect, from an argument, a file or standard input, or open a shell for it",
+  details: 'The first failure ends the run. A pipe gets a header and tab-separated rows, and --json gives JSON Lines.',
+  params: {
+    query: param(text('sql'), 'Statements, with semicolons between them', { operand: 'or-flag', conflicts: ['file'] }),
+    file: param(hostPath, 'Run the statements in this file on this machine', { aliases: ['f'] }),
+  },
+  examples: [
+    [
+      'import customers.jsonl /apps/customers',
+      "sql 'SELECT t.address.city AS city, COUNT(*) AS n FROM dfs.`/apps/customers` t GROUP BY city'",
+    ],
+  ],
+  async *run({ query, file }, context) {
+    const { host } = context;
+    if (file !== undefined) return yield* failsUnless(await host.runScript(hostFileSource(file), SQL));
+    if (query === undefined) {
+      // Refuses inside another shell.
+      host.standardInput();
+      return yield* failsUnless(await host.openShell(SQL));
+    }
     const { whole, rest } = splitStatements(query);
-    const session = newSqlSession();
-    for (const statement of [...whole, rest].filter(Boolean)) yield* ownOutputs(execute(statement, cluster, session));
+    for (const statement of [...whole, rest].filter(Boolean)) yield* resultOf(statement, context);
   },
 });

@@ -61,6 +61,7 @@ export function operandsOf({ params }: Command): [string, Param][] {
 
 /** A flag as its own tool writes it. One dash or two are accepted everywhere. */
 export function spellFlag({ dialect }: Pick<Command, 'dialect'>, name: string): string {
+  if (dialect === 'sqlline' && name.length > 1) return `--${name}`;
   return `${dialect === 'dbshell' || dialect === 'maprlite' || name === 'cmdfile' || name === 'noninteractive' ? '--' : '-'}${name}`;
 }
 

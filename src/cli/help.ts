@@ -18,6 +18,7 @@ export const GROUP_TITLES: Readonly<Record<Command['dialect'], string>> = {
   mapr: 'Table utilities, as in mapr',
   hbase: 'Binary tables, as in hbase',
   expandaudit: 'Audit logs, as in expandaudit',
+  sqlline: 'SQL, as in sqlline',
 };
 
 export function termOf(
@@ -56,7 +57,7 @@ export function exampleUnder(persona: Persona, line: string): string {
   if (persona === 'shell') return line;
   if (line.startsWith('! ')) return line.slice(2);
   const dialect = matchWords(COMMANDS, line.split(' ')).command?.dialect;
-  if (dialect === 'hbase' && persona !== 'maprlite') return line;
+  if ((dialect === 'hbase' || dialect === 'sqlline') && persona !== 'maprlite') return line;
   return `${persona !== 'maprlite' && dialect !== 'dbshell' ? dialect : 'maprlite'} ${line}`;
 }
 

@@ -9,7 +9,7 @@ import { blame, type Word } from './words.ts';
 const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
 
 /** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
-export type Persona = 'maprlite' | 'shell' | 'hbase' | 'expandaudit' | (typeof COMPAT_NAMES)[number];
+export type Persona = 'maprlite' | 'shell' | 'hbase' | 'expandaudit' | 'sqlline' | (typeof COMPAT_NAMES)[number];
 
 /** Each command, once more under its short form if it has one. */
 export function spellingsOf(commands: readonly Command[]): Command[] {

@@ -44,6 +44,7 @@ export interface FailureReport {
   /** The place in a script. */
   readonly placeOf?: ((error: MaprError) => string) | undefined;
   readonly vendorLines?: ((error: MaprError) => string[]) | undefined;
+  readonly isOnStandardError?: boolean | undefined;
 }
 
 type Outputs = Iterable<Output> | AsyncIterable<Output>;
@@ -128,10 +129,11 @@ export class Runner {
   }
 
   /** The same for a statement of another language, which `work` carries out. */
-  perform(work: Work, { placeOf, vendorLines }: FailureReport): Promise<Outcome> {
+  perform(work: Work, { placeOf, vendorLines, isOnStandardError }: FailureReport): Promise<Outcome> {
     const printer = this.printerFor('shell');
     const isPlacedApart = vendorLines && !printer.isStructured;
-    if (isPlacedApart) printer.vendorFailure = (error) => ({ lines: vendorLines(error), place: placeOf?.(error) });
+    if (isPlacedApart)
+      printer.vendorFailure = (error) => ({ lines: vendorLines(error), place: placeOf?.(error), isOnStandardError });
     const locate = (error: MaprError): MaprError => (placeOf && !isPlacedApart ? error.within(placeOf(error)) : error);
     return this.printing(
       printer,

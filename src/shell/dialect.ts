@@ -1,10 +1,12 @@
 import type { Completions, Language, Prompts } from '../../commands/core/language.ts';
+import { SQL } from '../../commands/sql/shell/language.ts';
 import { MaprError } from '../base/errors.ts';
 import type { Runner } from '../cli/runner.ts';
 import { complete } from './completion/complete.ts';
 import { runLanguageStatement } from './language-script.ts';
 import { promptFor } from './protocol.ts';
 import { typedStatements } from './script.ts';
+import { sqlStartOf } from './statement.ts';
 
 /** What the terminal's worker asks of the shell that it runs. */
 export interface Dialect {
@@ -18,7 +20,11 @@ export function dbshellDialect(runner: Runner): Dialect {
   return {
     prompts: () => [promptFor(runner.identity.user.name, runner.session.transaction.isOpen), '... '],
     run: typedStatements(runner),
-    complete: (before, after) => complete(runner, before, after),
+    async complete(before, after) {
+      const sqlStart = sqlStartOf(before);
+      if (sqlStart === undefined) return complete(runner, before, after);
+      return dialectOf(runner, SQL).complete(before.slice(sqlStart).padStart(before.length), after);
+    },
   };
 }
 

@@ -21,13 +21,14 @@ function* statementsOf(syntax: Syntax, source: ByteSource): Generator<SourceStat
 
 export function runLanguageStatement(
   runner: Runner,
-  { run, failureLines }: Language,
+  { run, failureLines, reportsOnStandardError }: Language,
   text: string,
   placeOf?: (error: MaprError) => string,
 ): Promise<Outcome> {
   return runner.perform((context) => run(text, context), {
     placeOf,
-    vendorLines: failureLines && ((error) => failureLines(error, text)),
+    vendorLines: failureLines && ((error) => failureLines(error, text, runner.session)),
+    isOnStandardError: reportsOnStandardError,
   });
 }
 

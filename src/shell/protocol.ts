@@ -29,6 +29,8 @@ export interface ShellSetup {
   readonly language: string | undefined;
   /** What flags and earlier scripts have set. */
   readonly settings: Omit<Session, 'transaction'>;
+  /** No banner is shown. */
+  readonly isSilent?: boolean | undefined;
 }
 
 export interface WorkerSetup extends ShellSetup {

@@ -21,6 +21,13 @@ interface OpenWord {
 const COMMENT = /^\s*(\/\/|;|#)/;
 const SYSTEM_COMMAND = /^\s*!\s*/;
 
+const SQL_LINE = /^\s*(?:(?=(?:select|with)\s)|sql\s+(?=[a-z(]))/i;
+
+/** Where the SQL starts, in a command that is SQL without quotes. */
+export function sqlStartOf(text: string): number | undefined {
+  return SQL_LINE.exec(text)?.[0].length;
+}
+
 function isBlank(char: string | undefined): boolean {
   return char === undefined || char === ' ' || char === '\t' || char === '\u00a0';
 }
@@ -55,6 +62,7 @@ export class StatementScanner {
   private word: OpenWord | undefined;
   private endsWithBackslash = false;
   private unclosedQuoteAt: number | undefined;
+  private sqlStart: number | undefined;
 
   /** Whether another line is needed. */
   get isOpen(): boolean {
@@ -74,7 +82,9 @@ export class StatementScanner {
     const system = isFirst ? SYSTEM_COMMAND.exec(line) : null;
     this.lines.push(line);
     this.endsWithBackslash = false;
-    if (system) {
+    if (isFirst) this.sqlStart = sqlStartOf(line);
+    if (this.sqlStart !== undefined) this.endsWithBackslash = line.trimEnd().endsWith('\\');
+    else if (system) {
       const mark = line.indexOf('!');
       this.spans.push({ start: mark, end: mark + 1, quote: '' });
       if (system[0].length < line.length) this.spans.push({ start: system[0].length, end: line.length, quote: '!' });
@@ -88,7 +98,11 @@ export class StatementScanner {
   /** The words so far; an open one runs to the end of the text. */
   finish(): Statement {
     const text = this.lines.join('\n');
-    const { word } = this;
+    const { word, sqlStart } = this;
+    if (sqlStart !== undefined) {
+      const query = text.slice(sqlStart).replace(/\\(?=[ \t]*$)/gm, ' ');
+      return { text, words: [{ text: 'sql' }, { text: query, line: text, start: sqlStart, isQuoted: true }] };
+    }
     const spans = word ? [...this.spans, { ...word, end: text.length }] : this.spans;
     const words = spans.map(({ start, end, quote }) => ({
       text: unquote(text.slice(start, end), quote),

@@ -3,7 +3,7 @@ import type { Cluster } from '../cluster/cluster.ts';
 import { QueryEngine } from './engine/engine.ts';
 import { notValid, withKind } from './errors.ts';
 import { OPTION_NAMES, Options, optionNamed } from './options.ts';
-import { type ResultPage, summary } from './result.ts';
+import { type ResultColumn, type ResultPage, summary } from './result.ts';
 import { VIEW_SUFFIX } from './sources/parts.ts';
 import type { Environment } from './sources/source.ts';
 import { createTable } from './statements/create-table.ts';
@@ -15,6 +15,7 @@ import { parseStatement, type Statement } from './syntax/statements.ts';
 import { backticked } from './syntax/tokens.ts';
 import type { Query, TableName } from './syntax/tree.ts';
 import { translate } from './translate/query.ts';
+import type { Relation } from './translate/scope.ts';
 import { renamed } from './translate/tables.ts';
 import { findWorkspace, placeOf, requireWorkspace, type Workspace, writablePlaceOf } from './workspaces.ts';
 
@@ -22,6 +23,8 @@ import { findWorkspace, placeOf, requireWorkspace, type Workspace, writablePlace
 export interface SqlSession {
   workspace: Workspace | undefined;
   readonly options: Map<string, string>;
+  /** The name given on connecting. It changes what USER gives, and no right. */
+  userName?: string | undefined;
 }
 
 export function newSqlSession(): SqlSession {
@@ -87,6 +90,10 @@ function administer(statement: Statement, cluster: Cluster, session: SqlSession)
   }
 }
 
+function columnsOf({ columns }: Relation): ResultColumn[] {
+  return columns.map(({ name, value: { type } }) => ({ name, type }));
+}
+
 async function* runQuery(
   query: Query,
   environment: Environment,
@@ -94,7 +101,7 @@ async function* runQuery(
 ): AsyncGenerator<ResultPage> {
   const { engine } = environment;
   const relation = await translate(query, environment, workspace);
-  const columns = relation.columns.map(({ name, value: { type } }) => ({ name, type }));
+  const columns = columnsOf(relation);
   let isEmpty = true;
   for await (const rows of engine.stream(`FROM ${await engine.keep(relation.sql)}`)) {
     isEmpty = false;
@@ -130,6 +137,29 @@ async function answerAbout(
   return definitions.createView(environment.cluster.namespace, place, relation, creation, workspace);
 }
 
+/** Whoever opens it closes its engine. */
+async function openEnvironment(cluster: Cluster, session: SqlSession): Promise<Environment> {
+  const { volumes, caller } = cluster;
+  const options = new Options(cluster, session.options);
+  const engine = await QueryEngine.open(volumes.folder, volumes.catalog.db.options.checkCancelled);
+  return { cluster, engine, options, startedAt: caller.now(), userName: session.userName || caller.user.name };
+}
+
+/** The columns that the first rows of a table have. `source` is its text in a FROM. */
+export async function sampledColumns(
+  source: string,
+  cluster: Cluster,
+  session: SqlSession,
+): Promise<readonly ResultColumn[]> {
+  const query = parseQuery(`SELECT * FROM ${source}`);
+  const environment = await openEnvironment(cluster, session);
+  try {
+    return columnsOf(await translate(query, { ...environment, sampleSize: SAMPLE_SIZE }, session.workspace));
+  } finally {
+    environment.engine.close();
+  }
+}
+
 /** Runs one statement with the rights of the cluster's caller. A query has run to its end before its first row comes. */
 export async function* execute(text: string, cluster: Cluster, session: SqlSession): AsyncGenerator<ResultPage> {
   let engine: QueryEngine | undefined;
@@ -137,9 +167,8 @@ export async function* execute(text: string, cluster: Cluster, session: SqlSessi
     const statement = parseStatement(text);
     const answer = administer(statement, cluster, session);
     if (answer) return yield answer;
-    const { volumes, caller } = cluster;
-    engine = await QueryEngine.open(volumes.folder, volumes.catalog.db.options.checkCancelled);
-    const environment = { cluster, engine, options: new Options(cluster, session.options), startedAt: caller.now() };
+    const environment = await openEnvironment(cluster, session);
+    engine = environment.engine;
     if (statement.kind === 'query') yield* runQuery(statement, environment, session.workspace);
     else yield await answerAbout(statement, environment, session.workspace);
   } catch (error) {

@@ -31,7 +31,11 @@ export class Printer {
   /** Set when the answer went out some other way, so that success needs no envelope. */
   hasStreamed = false;
   /** Words a failure as the vendor's shell does, and says where in a script it lies. */
-  vendorFailure?: (error: MaprError) => { lines: string[]; place: string | undefined };
+  vendorFailure?: (error: MaprError) => {
+    lines: string[];
+    place: string | undefined;
+    isOnStandardError?: boolean | undefined;
+  };
   private readonly answer = { rows: [] as Row[], messages: [] as string[], errors: [] as MaprError[] };
 
   constructor(
@@ -69,6 +73,8 @@ export class Printer {
         return this.world.stdout.isTerminal && !this.isStructured
           ? this.printText({ kind: 'text', lines: output.lines() })
           : undefined;
+      case 'remark':
+        return this.isStructured ? undefined : this.writeLines(this.world.stderr, [escapeControls(output.line)]);
       case 'failure':
         return this.printFailure(output.error);
     }
@@ -85,8 +91,8 @@ export class Printer {
     if (!error) return;
     if (this.isStructured) this.answer.errors.push(error);
     else if (this.vendorFailure) {
-      const { lines, place } = this.vendorFailure(error);
-      this.writeLines(stdout, mapEach(lines, escapeControls));
+      const { lines, place, isOnStandardError } = this.vendorFailure(error);
+      this.writeLines(isOnStandardError ? stderr : stdout, mapEach(lines, escapeControls));
       const theme = error.details.excerpt || stderr.isTerminal ? await loadTheme(stderr, this.world) : undefined;
       this.writeLines(stderr, whereAndHint(error, place, stderr.columns, theme));
     } else if (this.persona === 'maprcli' || this.persona === 'hadoop') {
@@ -163,10 +169,11 @@ export class Printer {
     if (this.persona !== 'maprlite' || stdout.isTerminal) this.writeLines(stdout, [`${count} document(s) found.`]);
   }
 
-  private async printResultSet({ names, cells, documents, isFirst }: OutputOf<'result-set'>): Promise<void> {
+  private async printResultSet({ names, cells, documents, isFirst, lines }: OutputOf<'result-set'>): Promise<void> {
     const { stdout } = this.world;
-    const style = { withTags: true, pretty: false };
+    const style = { withTags: !this.flags.yaml, pretty: false };
     if (this.isStructured) return this.printDocuments({ kind: 'documents', documents, style, view: 'json' });
+    if (lines) return this.printText({ kind: 'text', lines });
     if (stdout.isTerminal)
       return this.writeLines(stdout, cellsForTerminal(names, [...cells], stdout.columns, await this.theme()));
     const line = (row: readonly string[]): string => row.map((cell) => escapeControls(cell)).join('\t');

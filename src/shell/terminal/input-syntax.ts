@@ -1,7 +1,8 @@
 import type { Span, Syntax } from '../../../commands/core/language.ts';
+import { SQL_SYNTAX } from '../../../commands/sql/shell/syntax.ts';
 import { version } from '../../../package.json';
 import { spansOf } from '../../cli/output/highlight.ts';
-import { splitStatements } from '../statement.ts';
+import { splitStatements, sqlStartOf } from '../statement.ts';
 
 /** How the terminal reads what is being typed. */
 export interface InputSyntax {
@@ -22,7 +23,7 @@ export const DBSHELL_INPUT: InputSyntax = {
     const { statements, isOpen } = splitStatements(text);
     return { statements: statements.map((statement) => statement.text), isOpen };
   },
-  spansOf,
+  spansOf: (text) => (sqlStartOf(text) === undefined ? spansOf(text) : SQL_SYNTAX.spansOf(text)),
 };
 
 export function inputSyntaxOf(syntax: Syntax): InputSyntax {

@@ -50,7 +50,7 @@ export class TerminalShell {
     );
     process.once('SIGTERM', () => this.die('SIGTERM'));
     this.takeTerminal();
-    this.screen.print(syntax.banner);
+    if (!setup.isSilent) this.screen.print(syntax.banner);
   }
 
   private get frame(): Frame {

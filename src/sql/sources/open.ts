@@ -9,12 +9,14 @@ import { DELIMITERS, text } from '../formats/text.ts';
 import { xml } from '../formats/xml.ts';
 import type { Parameter } from '../syntax/tree.ts';
 import type { Place } from '../workspaces.ts';
+import { binaryTableSource } from './binary-table.ts';
 import { extensionOf, fileSource, type Selection } from './files.ts';
 import { jsonTableSource } from './json-table.ts';
 import { parquetSource } from './parquet.ts';
 import { type Part, partsAt } from './parts.ts';
 import { providedSchema } from './provided-schema.ts';
 import type { Environment, Source } from './source.ts';
+import { streamSource } from './stream.ts';
 
 type Opener = (environment: Environment, selection: Selection) => Source;
 
@@ -75,6 +77,8 @@ function kindOf({ cluster }: Environment, { node }: Part): string {
 
 const OTHER_KINDS: Readonly<Record<string, readonly [type: string, open: Opener]>> = {
   'json table': ['maprdb', jsonTableSource],
+  'binary table': ['maprdb', binaryTableSource],
+  stream: ['streams', streamSource],
 };
 
 /** What a name stands for, with the parameters of its table function if it has one. */

@@ -84,6 +84,8 @@ export interface Environment {
   readonly engine: QueryEngine;
   readonly options: Options;
   readonly startedAt: number;
+  /** What USER gives. */
+  readonly userName: string;
   /** Set where only types and plans are wanted: each source then gives this many rows at most. */
   readonly sampleSize?: number | undefined;
 }

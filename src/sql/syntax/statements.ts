@@ -122,6 +122,7 @@ class StatementParser extends QueryParser {
 export function parseStatement(text: string): Statement {
   const parser = new StatementParser(text);
   const statement = parser.statement();
+  parser.take(';');
   parser.expectKind('end', 'the end of the statement');
   return statement;
 }

@@ -57,7 +57,7 @@ export function backticked(name: string): string {
 }
 
 /** Words that name nothing unless they are in backticks. Drill reserves more. */
-const RESERVED = new Set(
+export const RESERVED: ReadonlySet<string> = new Set(
   `ALL AND AS BETWEEN BY CASE CAST CROSS DISTINCT ELSE END ESCAPE EXCEPT EXISTS FALSE FETCH FOR FROM FULL GROUP HAVING
   IN INNER INTERSECT IS JOIN LATERAL LEFT LIKE LIMIT MINUS NATURAL NOT NULL OFFSET ON OR ORDER OUTER OVER QUALIFY RIGHT
   SELECT SIMILAR TABLE THEN TRUE UNION USING VALUES WHEN WHERE WINDOW WITH`.split(/\s+/),

@@ -56,10 +56,9 @@ export function sessionValue(call: Call, args: readonly Expression[], context: C
   const { name } = call;
   if (/^I?(MAX|MIN)DIR$/.test(name) && args.length === 2) return outermostDirectory(call, args, context);
   if (args.length > 0) return undefined;
-  const { caller } = context.environment.cluster;
-  if (/^((CURRENT|SESSION|SYSTEM)_)?USER$/.test(name)) return textLiteral(caller.user.name);
+  const { startedAt, userName } = context.environment;
+  if (/^((CURRENT|SESSION|SYSTEM)_)?USER$/.test(name)) return textLiteral(userName);
   if (name === 'CURRENT_SCHEMA') return textLiteral(context.workspace?.name ?? '');
-  const { startedAt } = context.environment;
   const now = new Date(startedAt).toISOString().slice(0, -1);
   if (/^(NOW|CURRENT_TIMESTAMP|LOCALTIMESTAMP)$/.test(name)) return cast(now, scalarType('TIMESTAMP'));
   if (/^(CURRENT_TIME|LOCALTIME)$/.test(name)) return cast(now.slice(11), scalarType('TIME'));
