@@ -1,7 +1,7 @@
 import type { Identity } from '../../src/access/caller.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import type { OwnProgram } from '../../src/replication/gateway/supervisor.ts';
-import type { Progress } from '../../src/transfer/import.ts';
+import type { Progress } from '../../src/transfer/intake/options.ts';
 import type { ByteSource } from '../../src/transfer/sources.ts';
 import type { UserTransaction } from '../../src/volumes/user-transaction.ts';
 import type { Language } from './language.ts';

@@ -9,7 +9,7 @@ import type { Message } from '../../src/streams/messages.ts';
 import { Sink } from '../../src/streams/sink.ts';
 import { Topic } from '../../src/streams/topic.ts';
 import type { Table } from '../../src/tables/table.ts';
-import { idOf } from '../../src/transfer/import.ts';
+import { idOf } from '../../src/transfer/intake/intake.ts';
 import { type Args, defineCommand, type ParamType, param } from '../core/declare.ts';
 import { fieldPath } from '../core/ojai-types.ts';
 import { say } from '../core/output.ts';

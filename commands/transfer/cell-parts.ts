@@ -61,10 +61,15 @@ export function isBinary(table: Table | undefined): boolean {
 }
 
 /** `params` holds the flags that mean nothing for this type of table. */
-export function refuseFlags(params: object, args: object, type: TableType, dashes: string): void {
+export function refuseFlags(
+  params: object,
+  args: object,
+  type: TableType,
+  dashes: string,
+  hint = 'leave it out',
+): void {
   const given = Object.keys(params).find((name) => name in args);
-  if (given)
-    throw invalid(`${dashes}${given} does not apply to a ${type === 'json' ? 'JSON' : type} table`, 'leave it out');
+  if (given) throw invalid(`${dashes}${given} does not apply to a ${type === 'json' ? 'JSON' : type} table`, hint);
 }
 
 export function reportCells(verb: string, table: string, counts: CellCounts, more: Row = {}): Output {

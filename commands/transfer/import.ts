@@ -1,5 +1,6 @@
+import { invalid } from '../../src/base/errors.ts';
 import { parseEncoding } from '../../src/formats/text-decoding.ts';
-import { importCells, peekAt } from '../../src/transfer/cells/import.ts';
+import { importCells, NOT_CELLS_HINT, peekAt } from '../../src/transfer/cells/import.ts';
 import { hostSources } from '../../src/transfer/folder-sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { hostPath } from '../core/types.ts';
@@ -38,10 +39,16 @@ export const importFiles = defineCommand({
     const [first, ...others] =
       args.source === '-' ? [host.standardInput()] : hostSources(args.source, caller.warn, args.format);
     const existing = tables.find(args.table);
-    const peeked = first && !existing ? peekAt(first) : undefined;
+    const peeked = first && !args.format ? peekAt(first) : undefined;
     const sources = first ? [peeked?.source ?? first, ...others] : [];
     if (!peeked?.isBinaryTable && !isBinary(existing)) return importIntoJsonTable(args, sources, context);
-    refuseFlags(documentParams, args, 'binary', '--');
+    if (existing && !isBinary(existing)) {
+      throw invalid(
+        `this is the export of a binary table, and ${args.table} is a JSON table`,
+        'name a new table or a binary one',
+      ).within(args.source);
+    }
+    refuseFlags(documentParams, args, 'binary', '--', peeked?.isBinaryTable ? undefined : NOT_CELLS_HINT);
     const input = { sources, encoding: args.encoding, onProgress: host.showProgress };
     return reportCells('Imported', args.table, await importCells(tables, args.table, input));
   },

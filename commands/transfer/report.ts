@@ -1,7 +1,7 @@
 import type { Caller } from '../../src/access/caller.ts';
 import { plural } from '../../src/base/text.ts';
 import type { LoadCounts } from '../../src/tables/document-writer.ts';
-import type { ImportCounts } from '../../src/transfer/import.ts';
+import type { ImportCounts } from '../../src/transfer/import-files.ts';
 import { type Output, type Row, say } from '../core/output.ts';
 
 export function reportLoad(verb: string, table: string, { written, replaced }: LoadCounts, more: Row = {}): Output {

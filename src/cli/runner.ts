@@ -113,6 +113,10 @@ export class Runner {
     return this.home.cluster({ ...this.identity, now: this.clock, warn }, name);
   }
 
+  warn(text: string): void {
+    this.printerFor('shell').warn(text);
+  }
+
   /** Runs one command, and prints its result or its failure. */
   async run(
     persona: Persona,

@@ -31,5 +31,9 @@ export function startsUtf8(bytes: Buffer, offset: number): boolean | undefined {
 /** The offset of the last byte of the first sign that the text is in some other encoding, or -1. */
 export function firstSignOfOtherEncoding(bytes: Buffer): number {
   const found = isAscii(bytes) ? null : NOT_WESTERN.exec(bytes.toString('latin1'));
-  return found ? found.index + found[0].length - 1 : -1;
+  if (!found) return -1;
+  const last = found.index + found[0].length - 1;
+  // A shorter sign may end inside this one, and a reader of small pieces would meet it first.
+  const inner = firstSignOfOtherEncoding(bytes.subarray(found.index, last));
+  return inner < 0 ? last : found.index + inner;
 }

@@ -1,5 +1,6 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { countCharacters, type Position, positionOf } from '../base/text.ts';
+import type { Warn } from '../formats/rows.ts';
 import { TextDecoding } from '../formats/text-decoding.ts';
 import { MAX_DOCUMENT_BYTES } from '../ojai/value.ts';
 import type { ByteSource } from '../transfer/sources.ts';
@@ -28,8 +29,8 @@ export function placeIn(name: string, statement: string, start: Position, { deta
 }
 
 /** Lines as they arrive, however the file was encoded and however its lines end. */
-export function* linesOf(source: ByteSource): Generator<string> {
-  const decoding = new TextDecoding();
+export function* linesOf(source: ByteSource, warn: Warn): Generator<string> {
+  const decoding = new TextDecoding(undefined, (text) => warn(`${source.name}: ${text}`));
   let unfinished = '';
   let lineNumber = 1;
   let followsReturn = false;
@@ -53,7 +54,7 @@ export function* linesOf(source: ByteSource): Generator<string> {
 }
 
 /** The commands of a script, each as soon as it is whole. */
-export function* statementsOf(source: ByteSource): Generator<NumberedStatement> {
+export function* statementsOf(source: ByteSource, warn: Warn): Generator<NumberedStatement> {
   let scanner = new StatementScanner();
   let firstLine = 1;
   let lineNumber = 0;
@@ -63,7 +64,7 @@ export function* statementsOf(source: ByteSource): Generator<NumberedStatement> 
     firstLine = nextLine;
     return statement;
   };
-  for (const line of linesOf(source)) {
+  for (const line of linesOf(source, warn)) {
     lineNumber++;
     // A missing bracket must not swallow the rest of the script.
     if (scanner.isInJson && STARTS_A_COMMAND.test(line)) yield finish(lineNumber);

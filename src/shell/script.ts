@@ -67,7 +67,7 @@ async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
   const { session } = runner;
   const { transaction } = session;
   let allSucceeded = true;
-  for (const statement of statementsOf(source)) {
+  for (const statement of statementsOf(source, (text) => runner.warn(text))) {
     if (transaction.hasFailed && !['commit', 'rollback', 'exit', 'quit'].includes(firstWordOf(statement))) continue;
     runner.world.checkWatched?.();
     const outcome = await runStatement(runner, statement, (error) =>

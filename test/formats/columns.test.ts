@@ -177,7 +177,7 @@ test('bad files and flags are refused with their place', async (t) => {
   const BAD = [
     [/in.csv:4: a quote is never closed/, `${GOOD}b,"open\nc,d\n`],
     [/in.csv:4: the document has no _id/, `${GOOD},x\n`],
-    [/in.csv:2: column "v": "two\\nlines" is not a number\n.*--skip-bad/, GOOD, '--types', 'v=int'],
+    [/in.csv:2: column "v": "two\\nlines" is not a number.*\n.*--skip-bad/, GOOD, '--types', 'v=int'],
     [/"03\/04\/2024" can be 2024-04-03 or 2024-03-04\n.*--date-order/, '_id,v\na,03/04/2024', '--types', 'v=date'],
     [/"1,234" can be 1234 or 1.234\n.*--decimal/, '_id;v\na;1,234', '--types', 'v=double'],
     [/--types: there is no column "w"/, GOOD, '--types', 'w=int'],

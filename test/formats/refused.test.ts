@@ -106,3 +106,16 @@ test('--dry-run shows the types, fails where the import would, and writes no tab
   await box.refuses(/in.csv:3: the row has 3 fields/, 'in.csv', '_id,v\na,1\nb,2,3\n', '--dry-run');
   await box.fails(`maprlite import ${box.folder}/in.json /apps --dry-run`, /it is not a table/);
 });
+
+test('rows and documents stay out of a binary table, and its cells out of a JSON table', async (t) => {
+  const box = importer(t);
+  await box.ok('maprcli table create -path /b');
+  await box.table('/j', [{ _id: 'a' }]);
+  const report = /binary table.*\nhint: .*ImportTsv/;
+  const csv = box.file('in.csv', 'id,v\na,1\n');
+  await box.fails(`maprlite import ${csv} /b`, report);
+  await box.fails(`maprlite import ${csv} /b --id-field id`, report);
+  await box.fails('maprlite import - /b', report, { stdin: '{"_id":"a"}' });
+  const stdin = await box.ok('maprlite export /b');
+  await box.fails('maprlite import - /j --generate-ids', /export of a binary table, and \/j is a JSON/, { stdin });
+});

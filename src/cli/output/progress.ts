@@ -1,4 +1,4 @@
-import type { Progress } from '../../transfer/import.ts';
+import type { Progress } from '../../transfer/intake/options.ts';
 import type { World } from '../world.ts';
 
 const BAR_CELLS = 24;

@@ -6,6 +6,8 @@ import type { Shape } from '../shape.ts';
 /** A DuckDB type, and the JSON from which DuckDB reads a value of it. */
 export interface ColumnType {
   readonly sql: string;
+  /** The type to read first, if another. Read from JSON as a BLOB, an escape would be taken for its four characters. */
+  readonly staged?: string;
   write(value: Value): string;
 }
 
@@ -31,7 +33,7 @@ const hexEscapes = (value: Value): string => `"${bytesOf(value)?.toString('hex')
 /** Whatever has no one type is JSON with tags, which import reads back. */
 const AS_JSON: ColumnType = { sql: 'JSON', write: (value) => writeJson(value) };
 
-function sqlName(name: string): string {
+export function sqlName(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
 
@@ -39,6 +41,10 @@ function sqlName(name: string): string {
 export function unusableName(names: Iterable<string>): string | undefined {
   const seen = new Set(['', '__proto__']);
   return [...names].find((name) => seen.size === seen.add(name.toLowerCase()).size);
+}
+
+export function stagedSql({ sql, staged = sql }: ColumnType): string {
+  return staged;
 }
 
 function orNull(type: ColumnType, value: Value | undefined): string {
@@ -49,9 +55,12 @@ export function structOf(shape: Shape): ColumnType & { readonly members: Readonl
   const members = new Map(Array.from(shape.fields, ([name, inner]) => [name, columnTypeOf(inner)]));
   const member = ([name, value]: [string, Value]): string =>
     `${JSON.stringify(name)}:${orNull(members.get(name) ?? AS_JSON, value)}`;
+  const struct = (sqlOf: (type: ColumnType) => string): string =>
+    `STRUCT(${Array.from(members, ([name, type]) => `${sqlName(name)} ${sqlOf(type)}`).join(', ')})`;
   return {
     members,
-    sql: `STRUCT(${Array.from(members, ([name, { sql }]) => `${sqlName(name)} ${sql}`).join(', ')})`,
+    sql: struct(({ sql }) => sql),
+    staged: struct(stagedSql),
     write: (map) => `{${Array.from(map as ValueMap, member).join()}}`,
   };
 }
@@ -73,11 +82,15 @@ function numberTypeOf({ valueTypes: types, wholeDigits, scale }: Shape): ColumnT
 function columnTypeOf(shape: Shape): ColumnType {
   const [type = 'string', second] = shape.valueTypes;
   if (second || type === 'decimal') return numberTypeOf(shape);
-  if (type === 'binary') return { sql: 'BLOB', write: hexEscapes };
+  if (type === 'binary') return { sql: 'BLOB', staged: 'VARCHAR', write: hexEscapes };
   if (shape.isRecord && unusableName(shape.fields.keys()) === undefined) return structOf(shape);
   if (type === 'array' && shape.element) {
     const inner = columnTypeOf(shape.element);
-    return { sql: `${inner.sql}[]`, write: (array) => `[${(array as Value[]).map((each) => orNull(inner, each))}]` };
+    return {
+      sql: `${inner.sql}[]`,
+      staged: `${stagedSql(inner)}[]`,
+      write: (array) => `[${(array as Value[]).map((each) => orNull(inner, each))}]`,
+    };
   }
   const sql = PLAIN_TYPES[type];
   return sql ? { sql, write: untagged } : AS_JSON;

@@ -3,7 +3,7 @@ import { mapEach } from '../../base/iterate.ts';
 import { joinLines, quote } from '../../base/text.ts';
 import { Gathered } from '../gathered.ts';
 import { Scratch } from '../scratch.ts';
-import { structOf, unusableName } from './columns.ts';
+import { sqlName, stagedSql, structOf, unusableName } from './columns.ts';
 import { engineError, openParquetEngine } from './engine.ts';
 
 const ROW_GROUP_BYTES = 32 << 20;
@@ -11,7 +11,7 @@ const [FEWEST_GROUP_ROWS, MOST_GROUP_ROWS] = [2048, 122_880];
 
 /** Rows as JSON that DuckDB can cast to their columns. */
 interface Staged {
-  readonly columns: readonly (readonly [name: string, type: string])[];
+  readonly columns: readonly (readonly [name: string, type: string, staged: string])[];
   readonly rows: number;
   readonly longestRow: number;
 }
@@ -34,8 +34,8 @@ function stage(documents: Iterable<string>, staging: Scratch): Staged {
       return line;
     });
     for (const piece of joinLines(lines)) staging.append(piece);
-    const columns = Array.from(row.members, ([name, { sql }]) => [name, sql] as const);
-    return { columns: columns.length > 0 ? columns : [['_id', 'VARCHAR']], rows, longestRow };
+    const columns = Array.from(row.members, ([name, type]) => [name, type.sql, stagedSql(type)] as const);
+    return { columns: columns.length > 0 ? columns : [['_id', 'VARCHAR', 'VARCHAR']], rows, longestRow };
   } finally {
     gathered.close();
   }
@@ -48,11 +48,13 @@ function sqlText(text: string): string {
 async function copy({ columns, rows, longestRow }: Staged, staging: Scratch, output: Scratch): Promise<void> {
   const fitting = Math.floor((ROW_GROUP_BYTES * rows) / (staging.size + 1));
   const groupRows = Math.min(MOST_GROUP_ROWS, Math.max(FEWEST_GROUP_ROWS, fitting));
-  const types = columns.map(([name, type]) => `${sqlText(name)}: ${sqlText(type)}`);
+  const types = columns.map(([name, , staged]) => `${sqlText(name)}: ${sqlText(staged)}`);
+  const casts = columns.map(([name, type]) => `${sqlName(name)}::${type} AS ${sqlName(name)}`);
   const engine = await openParquetEngine();
   try {
     await engine.connection.run(
-      `COPY (FROM read_json(${sqlText(staging.path)}, format = 'newline_delimited', columns = {${types.join()}},
+      `COPY (SELECT ${casts.join()}
+             FROM read_json(${sqlText(staging.path)}, format = 'newline_delimited', columns = {${types.join()}},
                maximum_object_size = ${longestRow + (1 << 20)}))
        TO ${sqlText(output.path)} (FORMAT parquet, ROW_GROUP_SIZE ${groupRows}, USE_TMP_FILE false)`,
     );

@@ -38,7 +38,7 @@ export class PartCutter {
     for (const line of lines) this.add(line.replace(/^\ufeff/, ''));
     if (this.text.length + this.unfinished.length <= MAX_PART_CHARACTERS) return this.parts.splice(0);
     throw new MaprError(Errno.tooBig, 'the record is longer than the limit of 8 MB of YAML', {
-      place: `${this.name}:${this.firstLine}`,
+      place: `${this.name}:${this.unfinished.length > this.text.length ? this.line : this.firstLine}`,
       hint: 'start each record with "---" or with "- " at the top level, or use JSON',
     });
   }

@@ -45,9 +45,12 @@ function recordsOf({ text, line, version }: Part, values: YamlValues, name: stri
   const fault = parsed.errors[0] ?? parsed.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (fault) {
     const cause = fault.message.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
+    const hint = /^ *\t\s*[^\s#]/m.test(text)
+      ? 'indent with spaces, since YAML allows no tabs there'
+      : 'check the indentation, and quote text that holds : # or brackets';
     return [
       recordAt(0, text, () => {
-        throw invalidAt(text, fault.pos[0], cause, 'check the indentation, and quote text that holds : # or brackets');
+        throw invalidAt(text, fault.pos[0], cause, hint);
       }),
     ];
   }

@@ -11,6 +11,12 @@ import { forEachLine, type LineInput } from './lines.ts';
 /** Enough to reach the mark, even after a tool has sorted the families before it. */
 const PEEKED_BYTES = 1 << 14;
 
+/** What to do with rows or documents that were aimed at a binary table. */
+export const NOT_CELLS_HINT = 'load CSV or TSV with "hbase ImportTsv", and documents into a JSON table';
+
+/** The start of a cell's line, whichever of its keys comes first. */
+const STARTS_AS_CELL = /^\s*\{\s*"(row|family|qualifier|timestamp|value|ttl)"|^\s*\{.*"qualifier"/;
+
 /** Whether a source starts with the heading of a binary table. It is then to be read through the `source` returned. */
 export function peekAt(original: ByteSource): { isBinaryTable: boolean; source: ByteSource } {
   const rest = withWholeStart(original.read(), PEEKED_BYTES);
@@ -58,6 +64,7 @@ export function warnOfShorterMemory(tables: Tables, path: string, families: read
 export function importCells(tables: Tables, path: string, input: LineInput): Promise<CellCounts> {
   const now = tables.namespace.caller.now();
   let first: Heading | undefined;
+  let hasCells = false;
   return loadCells(tables, {
     path,
     isBulk: true,
@@ -71,7 +78,12 @@ export function importCells(tables: Tables, path: string, input: LineInput): Pro
           const heading = readHeading(line);
           warnOfShorterMemory(tables, path, heading.families);
           first ??= heading;
-        } else if (/\S/.test(line)) add(readCell(line, now));
+        } else if (/\S/.test(line)) {
+          if (!first && !hasCells && !STARTS_AS_CELL.test(line))
+            throw invalid(`${path} is a binary table, and this is not a cell as export writes it`, NOT_CELLS_HINT);
+          hasCells = true;
+          add(readCell(line, now));
+        }
       }),
   });
 }

@@ -4,7 +4,7 @@ import { TextDecoding } from '../../formats/text-decoding.ts';
 import { type Bytes, fromBuffer, utf8Of } from '../../tables/cells/bytes.ts';
 import { MAX_VALUE_BYTES } from '../../tables/cells/cell.ts';
 import { unzipped } from '../gzip.ts';
-import type { Progress } from '../import.ts';
+import type { Progress } from '../intake/options.ts';
 import type { ByteSource } from '../sources.ts';
 
 const MAX_LINE_BYTES = 2 * MAX_VALUE_BYTES;

@@ -12,7 +12,9 @@ function digitsOf(number: Value): string {
   return writeJson(number, { withTags: false, pretty: false });
 }
 
-function idOf(document: Document, { idField, generatesIds, idHint, keepsLongNumbers }: ImportOptions): Value {
+type IdRule = Pick<ImportOptions, 'idField' | 'generatesIds' | 'idHint' | 'keepsLongNumbers'>;
+
+export function idOf(document: Document, { idField, generatesIds, idHint, keepsLongNumbers }: IdRule): Value {
   const name = (): string => formatFieldPath(idField ?? ['_id']);
   const found = idField ? valueAt(document, idField) : document.get('_id');
   if (generatesIds && (found === undefined || found === null)) return document.get('_id') ?? newId();
