@@ -111,6 +111,6 @@ export const streamInfo = defineCommand({
   examples: [[CREATE_EVENTS, 'stream info -path /apps/events -json']],
   run(args, { cluster }) {
     const stream = cluster.streams.require(args.path);
-    return listing.show([{ ...stream.read(), stream }], args);
+    return listing.show([{ ...stream.describe(), stream }], args);
   },
 });

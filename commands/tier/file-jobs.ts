@@ -1,7 +1,9 @@
 import { Errno, MaprError } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import { auditedLook, auditOf } from '../../src/fs/auditing.ts';
 import type { Node } from '../../src/fs/node.ts';
+import type { Operation } from '../../src/recording/operations.ts';
 import { type FileJob, type FileJobKind, latestFileJob, runFileJob } from '../../src/tiering/file-jobs.ts';
 import type { JobState } from '../../src/volumes/jobs.ts';
 import type { Context } from '../core/context.ts';
@@ -32,6 +34,10 @@ function answer(row: Row): Output {
 
 function fileAt({ namespace }: Cluster, at: string): Node {
   return namespace.requireTarget(namespace.require(at));
+}
+
+function audited<T>({ caller }: Cluster, operation: Operation, file: Node, work: () => T): T {
+  return auditedLook(auditOf(caller, operation, [file]), work);
 }
 
 function jobIdOf({ volume, inode }: Node, number: number): string {
@@ -80,7 +86,8 @@ export const fileTierStatus = defineCommand({
   params: { name },
   examples: [[...OFFLOAD, `file tierstatus -name ${ARCHIVED_FILE}`]],
   run(args, { cluster }) {
-    const { status, message } = tierStatusOf(fileAt(cluster, args.name));
+    const file = fileAt(cluster, args.name);
+    const { status, message } = audited(cluster, 'FILE_TIER_STATUS', file, () => tierStatusOf(file));
     return answer({ status, message });
   },
 });
@@ -93,7 +100,7 @@ export const fileTierJobStatus = defineCommand({
   examples: [[...OFFLOAD, `file tierjobstatus -name ${ARCHIVED_FILE} -json`]],
   run(args, { cluster }) {
     const file = fileAt(cluster, args.name);
-    const { kind, state } = requireJob(cluster, file, args.job);
+    const { kind, state } = audited(cluster, 'FILE_TIER_JOBSTATUS', file, () => requireJob(cluster, file, args.job));
     const [status, wording] = OUTCOMES[state];
     const op = kind === 'file offload' ? 'Offload' : 'Recall';
     const { chunks } = tierStatusOf(file);
@@ -120,8 +127,12 @@ export const fileTierJobAbort = defineCommand({
   run(args, { cluster }) {
     const file = fileAt(cluster, args.name);
     const { cluster: volumes, id } = file.volume;
-    const isStopped =
-      requireJob(cluster, file, args.job).state === 'Running' && volumes.jobs.stop(id, 'tier', 'Aborted');
+    const isStopped = audited(
+      cluster,
+      'FILE_TIER_JOBABORT',
+      file,
+      () => requireJob(cluster, file, args.job).state === 'Running' && volumes.jobs.stop(id, 'tier', 'Aborted'),
+    );
     const message = isStopped ? 'File transfer aborted.' : 'No file transfer is in progress.';
     return answer({ status: isStopped ? 0 : Errno.notFound, message, gateway: gateway() });
   },

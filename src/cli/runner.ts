@@ -81,6 +81,8 @@ export class Runner {
   private readonly home: Home;
   private readonly clock: () => number;
   /** The flags of the running command. Those of `shell` itself pass to the commands that it runs. */
+  /** The printer of the last command, if that has warned that the logs could not be written. */
+  private unsettled: Printer | undefined;
   private flags: FrontEndArgs = {};
   private readsCommandsFromStdin = false;
 
@@ -199,7 +201,12 @@ export class Runner {
 
   close(): void {
     // What a transaction held up until the session ended.
-    this.settle(new Printer(this.world, 'shell'));
+    if (this.unsettled)
+      warningOfFailure(
+        () => {},
+        () => this.home.settle(),
+      );
+    else this.settle(new Printer(this.world, 'shell'));
     this.home.close();
   }
 
@@ -300,10 +307,14 @@ export class Runner {
 
   /** Before anyone is told of an outcome, its audit records and its counts are in the logs. */
   private settle(printer: Printer): void {
-    warningOfFailure(
-      (text) => printer.warn(text),
-      () => this.home.settle(),
-    );
+    // Each try may wait for a lock, so a command makes no more after one has failed.
+    if (this.unsettled === printer) return;
+    this.unsettled = undefined;
+    const warn = (text: string): void => {
+      this.unsettled = printer;
+      printer.warn(text);
+    };
+    warningOfFailure(warn, () => this.home.settle());
   }
 
   /** A bug ends one command, not the shell with its open transaction. */

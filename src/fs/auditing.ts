@@ -5,7 +5,7 @@ import { isSelected, type Operation } from '../recording/operations.ts';
 import { readSwitches, uidOf } from '../recording/switches.ts';
 import { USUAL_COALESCE_MINUTES } from '../volumes/audit-settings.ts';
 import { fidOf } from './fid.ts';
-import { type Inode, tagsOf } from './inodes.ts';
+import { type Inode, isDataset, tagsOf } from './inodes.ts';
 import type { Node } from './node.ts';
 
 /** A failure passes through several operations on its way out, and is the record of the innermost. */
@@ -101,8 +101,24 @@ export function auditOfName(
   }));
 }
 
+/** What an operation names within a table. Row keys are never logged. */
+export type AuditedColumn = { readonly columnFamily: string; readonly columnQualifier?: string | undefined };
+
+/** An operation on a table or a stream. It gets a record for each column, or else one. */
+export function auditOfDataset(
+  caller: Caller,
+  operation: Operation,
+  node: Node,
+  columns: () => readonly AuditedColumn[] = () => [],
+): Audit | undefined {
+  return auditOf(caller, operation, [node], () => {
+    const named = columns();
+    return (named.length > 0 ? named : [{}]).map((column) => ({ ...column, tableFid: fidOfNode(node) }));
+  });
+}
+
 export function creationOf({ kind }: Pick<Inode, 'kind'>): Operation {
-  return kind === 'file' || kind === 'table' ? 'CREATE' : kind === 'symlink' ? 'CREATESYM' : 'MKDIR';
+  return kind === 'file' || isDataset(kind) ? 'CREATE' : kind === 'symlink' ? 'CREATESYM' : 'MKDIR';
 }
 
 export function auditOfRemoval(caller: Caller, node: Node): Audit | undefined {

@@ -1,4 +1,5 @@
 import { Errno, MaprError } from '../base/errors.ts';
+import { auditOfRemoval, ifRefused } from '../fs/auditing.ts';
 import type { FamilySettings } from '../tables/definition.ts';
 import { createFamily } from '../tables/families.ts';
 import { saveRecord } from '../tables/records.ts';
@@ -18,11 +19,13 @@ export function createBinaryTable(
   options: Pick<NewTable, 'splits' | 'attributes'> = {},
 ): Table {
   const { namespace } = tables;
-  return namespace.parentFor(path).volume.write(namespace.caller, path, () => {
-    const table = tables.create(path, { type: 'binary', ...options });
-    for (const family of families) createFamily(table, { ...family, force: false });
-    return table;
-  });
+  return namespace.creating('CREATE', path, () =>
+    namespace.parentFor(path).volume.write(namespace.caller, path, () => {
+      const table = tables.create(path, { type: 'binary', ...options });
+      for (const family of families) createFamily(table, { ...family, force: false });
+      return table;
+    }),
+  );
 }
 
 export function isEnabled(table: Table): boolean {
@@ -31,7 +34,7 @@ export function isEnabled(table: Table): boolean {
 
 /** A disabled table refuses reads and writes of its cells. */
 export function setEnabled(table: Table, isWanted: boolean): void {
-  table.write((write, record) => {
+  table.change('DB_TABLEMODIFY', (write, record) => {
     const { definition } = record;
     table.requireBinary(record);
     table.require(record, 'adminaccessperm');
@@ -43,12 +46,14 @@ export function setEnabled(table: Table, isWanted: boolean): void {
 }
 
 export function dropDisabled(tables: Tables, table: Table): void {
-  table.write((_, { definition }) => {
-    if (!definition.state?.isDisabled) {
-      throw new MaprError(Errno.busy, `Table ${table.path} is enabled. Disable it first.`, {
-        hint: 'run disable, and then drop',
-      });
-    }
-    tables.remove(table.path);
-  });
+  ifRefused(auditOfRemoval(table.caller, table.node), () =>
+    table.write((_, { definition }) => {
+      if (!definition.state?.isDisabled) {
+        throw new MaprError(Errno.busy, `Table ${table.path} is enabled. Disable it first.`, {
+          hint: 'run disable, and then drop',
+        });
+      }
+      tables.remove(table.path);
+    }),
+  );
 }

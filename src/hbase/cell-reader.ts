@@ -1,11 +1,15 @@
-import { mapEach } from '../base/iterate.ts';
+import { mapEach, sumOf } from '../base/iterate.ts';
+import { auditedRead } from '../fs/auditing.ts';
 import { changedSinceSql } from '../store/history.ts';
 import { storedTable } from '../store/stored-tables.ts';
 import { type Bytes, exactly, fromBuffer } from '../tables/cells/bytes.ts';
+import { sizeOfCell } from '../tables/cells/cell.ts';
 import { cellRows } from '../tables/cells/rows.ts';
 import type { TableRecord } from '../tables/records.ts';
 import type { Table } from '../tables/table.ts';
+import { meteredRead } from '../volumes/metering.ts';
 import { CellAccess } from './access.ts';
+import { auditedColumns } from './audited-columns.ts';
 import { ALL_VERSIONS, type CellQuery, type CellSource, type FoundCell, type FoundRow, scanRows } from './scan.ts';
 
 /** Reads the cells of a binary table, with the caller's rights. Each answer comes from one state of the table. */
@@ -18,16 +22,16 @@ export class CellReader {
 
   /** Refuses at once, and reads when asked. Columns that the caller may not read are left out. */
   scan(query: CellQuery = {}): Iterable<FoundRow> {
-    return this.stream(query, false);
+    return this.stream('DB_SCAN', query, false);
   }
 
   /** For a copy or a backup, which must not lack the columns that the caller may not read. */
   scanUnmasked(query: CellQuery = {}): Iterable<FoundRow> {
-    return this.stream(query, true);
+    return this.stream('DB_SCAN', query, true);
   }
 
   get(row: Bytes, query: Omit<CellQuery, 'range'> = {}): readonly FoundCell[] {
-    const [found] = this.scan({ ...query, range: exactly(row) });
+    const [found] = this.stream('DB_GET', { ...query, range: exactly(row) }, false);
     return found?.cells ?? [];
   }
 
@@ -36,9 +40,18 @@ export class CellReader {
   }
 
   /** Every version of the rows that were written after an epoch, or of all, even while the table is closed to clients. */
-  *history(epoch: number | undefined): Generator<FoundRow> {
+  history(epoch: number | undefined): Iterable<FoundRow> {
     const { table } = this;
-    const record = table.read();
+    return this.counted(
+      this.versionsSince(
+        auditedRead(table.audit('DB_SCAN'), () => table.read()),
+        epoch,
+      ),
+    );
+  }
+
+  private *versionsSince(record: TableRecord, epoch: number | undefined): Generator<FoundRow> {
+    const { table } = this;
     const source = this.sourceOf(record, new CellAccess(table, record.definition));
     const { db } = source;
     if (source.mask) table.caller.warn(`${table.path}: the columns that you may not read are left out`);
@@ -48,10 +61,16 @@ export class CellReader {
       yield* scanRows(source, { ...ALL_VERSIONS, range: exactly(fromBuffer(key)) });
   }
 
-  private stream(query: CellQuery, needsAll: boolean): Iterable<FoundRow> {
-    const { db } = this.table.volume;
-    this.open(query, needsAll);
-    return db.consistently(() => scanRows(this.open(query, needsAll), query));
+  private stream(operation: 'DB_GET' | 'DB_SCAN', query: CellQuery, needsAll: boolean): Iterable<FoundRow> {
+    const { table } = this;
+    const audit = table.audit(operation, () => auditedColumns(query.columns));
+    auditedRead(audit, () => this.open(query, needsAll));
+    return this.counted(table.volume.db.consistently(() => scanRows(this.open(query, needsAll), query)));
+  }
+
+  private counted(rows: Iterable<FoundRow>): Iterable<FoundRow> {
+    const { volume, caller } = this.table;
+    return meteredRead(volume, caller, rows, ({ cells }) => sumOf(cells.map(sizeOfCell)));
   }
 
   private open({ columns }: CellQuery, needsAll: boolean): CellSource {

@@ -1,4 +1,6 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { ifRefused } from '../fs/auditing.ts';
+import type { Operation } from '../recording/operations.ts';
 import { type ByteRange, type Bytes, bytesOfLong, isLong, longOf } from '../tables/cells/bytes.ts';
 import { type Cell, type ColumnChoice, type ColumnName, MAX_TIMESTAMP, type Marker } from '../tables/cells/cell.ts';
 import { RowCursor, stretchOfRows } from '../tables/cells/cursor.ts';
@@ -6,7 +8,9 @@ import { cellRows } from '../tables/cells/rows.ts';
 import type { CellStaging } from '../tables/cells/staging.ts';
 import { CellWriter } from '../tables/cells/writer.ts';
 import type { TableRecord } from '../tables/records.ts';
+import { metered } from '../volumes/metering.ts';
 import { CellAccess } from './access.ts';
+import { auditedColumns } from './audited-columns.ts';
 import { CellReader } from './cell-reader.ts';
 
 /** Without a timestamp it is a new version, written now. */
@@ -24,10 +28,14 @@ function markerFor(row: Bytes, { family, qualifier }: ColumnChoice, timestamp: b
   };
 }
 
+function familiesOf({ families }: CellStaging): ColumnChoice[] {
+  return [...families].map((family) => ({ family }));
+}
+
 /** Also writes the cells, with the caller's rights. Each call is atomic. */
 export class Cells extends CellReader {
   put(row: Bytes, cells: readonly NewCell[]): void {
-    this.write((writer, access) => {
+    this.write('DB_PUT', cells, (writer, access) => {
       for (const cell of cells) access.require(cell, 'write');
       const now = writer.newTimestamp(
         row,
@@ -39,7 +47,7 @@ export class Cells extends CellReader {
 
   /** Deletes the version with this timestamp, or else the newest. */
   deleteVersion(row: Bytes, column: ColumnName, timestamp?: bigint): void {
-    this.write((writer, access) => {
+    this.write('DB_DELETE', [column], (writer, access) => {
       access.require(column, 'write');
       const chosen = timestamp ?? writer.newest(row, column)?.timestamp ?? writer.clock;
       writer.delete({ ...markerFor(row, column, chosen), kind: 'Delete' });
@@ -48,12 +56,14 @@ export class Cells extends CellReader {
 
   /** Deletes the versions up to a timestamp, by default now, of a column, a family or the whole row. */
   deleteAll(row: Bytes, columns?: ColumnChoice, timestamp?: bigint): void {
-    this.write((writer, access) => this.deleter(writer, access, columns, timestamp)(row));
+    this.write('DB_DELETE', columns && [columns], (writer, access) =>
+      this.deleter(writer, access, columns, timestamp)(row),
+    );
   }
 
   /** As `deleteAll`, for every row in a range. */
   deleteRange({ start, stop }: ByteRange, columns?: ColumnChoice, timestamp?: bigint): void {
-    this.write((writer, access, record) => {
+    this.write('DB_DELETE', columns && [columns], (writer, access, record) => {
       const deleteRow = this.deleter(writer, access, columns, timestamp);
       const cursor = new RowCursor(this.table.volume.db, cellRows(record).name, stretchOfRows({ start, stop }));
       for (let [cell] = cursor.next(); cell; [cell] = cursor.next()) deleteRow(cell.row);
@@ -82,14 +92,21 @@ export class Cells extends CellReader {
 
   /** Lets a long load be refused before it starts. */
   requireWritable(family?: Bytes): void {
-    const record = this.table.current();
-    this.table.requireCells(record, this.isBulkLoader);
-    if (family !== undefined) new CellAccess(this.table, record.definition).requireToWrite(family, () => false);
+    const { table } = this;
+    ifRefused(
+      table.audit('DB_PUT', () => auditedColumns(family === undefined ? [] : [{ family }])),
+      () => {
+        const record = table.current();
+        table.volume.requireWrite(table.caller, table.path);
+        table.requireCells(record, this.isBulkLoader);
+        if (family !== undefined) new CellAccess(table, record.definition).requireToWrite(family, () => false);
+      },
+    );
   }
 
   /** Returns the number of rows written to. */
   load(staging: CellStaging): number {
-    return this.write((writer, access) => {
+    return this.write('DB_PUT', familiesOf(staging), (writer, access) => {
       for (const family of staging.families) access.requireToWrite(family, (column) => staging.holds(column));
       return writer.putStaged(staging);
     });
@@ -97,19 +114,19 @@ export class Cells extends CellReader {
 
   /** As `load`, in the transaction that creates the table. The ACEs of a copy govern only those who come later. */
   loadFirst(staging: CellStaging): number {
-    return this.table.write((write, record) => {
+    return this.recorded('DB_PUT', familiesOf(staging), (writer, record) => {
       const access = new CellAccess(this.table, record.definition);
       for (const family of staging.families) access.requireFamily(family);
-      return CellWriter.run(write, record, (writer) => writer.putStaged(staging));
+      return writer.putStaged(staging);
     });
   }
 
   /** Like dropping the table, it is for whoever may administer it. */
   truncate(): void {
-    this.table.write((write, record) => {
+    this.recorded('DB_DELETE', [], (writer, record) => {
       this.table.requireBinary(record);
       this.table.require(record, 'adminaccessperm');
-      CellWriter.run(write, record, (writer) => writer.truncate());
+      writer.truncate();
     });
   }
 
@@ -127,7 +144,7 @@ export class Cells extends CellReader {
   }
 
   private change(row: Bytes, column: ColumnName, compute: (old: Bytes | undefined) => Bytes): Bytes | undefined {
-    return this.write((writer, access) => {
+    return this.write('DB_UPDATE', [column], (writer, access) => {
       const { volume, caller, path } = this.table;
       access.require(column, 'append');
       const old = writer.newest(row, column);
@@ -142,11 +159,31 @@ export class Cells extends CellReader {
     });
   }
 
-  private write<T>(work: (writer: CellWriter, access: CellAccess, record: TableRecord) => T): T {
-    return this.table.write((write, record) => {
+  private write<T>(
+    operation: Operation,
+    columns: readonly ColumnChoice[] | undefined,
+    work: (writer: CellWriter, access: CellAccess, record: TableRecord) => T,
+  ): T {
+    return this.recorded(operation, columns, (writer, record) => {
       this.table.requireCells(record, this.isBulkLoader);
-      const access = new CellAccess(this.table, record.definition);
-      return CellWriter.run(write, record, (writer) => work(writer, access, record));
+      return work(writer, new CellAccess(this.table, record.definition), record);
     });
+  }
+
+  /** One audited and counted write. `work` checks the caller's rights. */
+  private recorded<T>(
+    operation: Operation,
+    columns: readonly ColumnChoice[] | undefined,
+    work: (writer: CellWriter, record: TableRecord) => T,
+  ): T {
+    const { table } = this;
+    const change = (): { result: T; bytes: number } =>
+      table.change(
+        operation,
+        (write, record) =>
+          CellWriter.run(write, record, (writer) => ({ result: work(writer, record), bytes: writer.bytesWritten })),
+        () => auditedColumns(columns),
+      );
+    return metered(table.volume, table.caller, 'write', change, ({ bytes }) => bytes).result;
   }
 }

@@ -27,8 +27,13 @@ export async function loadCells(tables: Tables, { path, isBulk, create, fill }: 
   const existing = create ? tables.find(path) : tables.require(path);
   if (!existing && namespace.find(path))
     throw pathError('EEXIST', path, 'it is not a table; name a table or a new path');
-  const volume = existing?.volume ?? namespace.parentFor(path).volume;
-  volume.requireWrite(namespace.caller, path);
+  const volume =
+    existing?.volume ??
+    namespace.creating('CREATE', path, () => {
+      const { volume: parent } = namespace.parentFor(path);
+      parent.requireWrite(namespace.caller, path);
+      return parent;
+    });
   const target = existing && new Cells(existing, isBulk);
   target?.requireWritable();
   const uuid = existing?.current().uuid;

@@ -51,7 +51,10 @@ export async function planReading(
   const inputs: LogInput[] = [];
   for (const input of given) {
     const { file, origin, isOwn } = input;
-    const beside = file && !isOwn ? siblingsOf(input, encoding).filter(({ path }) => !paths.has(path)) : [];
+    // One that has been collected under its own name is another log, however alike the two are.
+    const mayBeEarlier = ({ path }: LogInput): boolean =>
+      !paths.has(path) && (isRotationOf(origin, path) || bookmarks.lastSeen(path) === undefined);
+    const beside = file && !isOwn ? siblingsOf(input, encoding).filter(mayBeEarlier) : [];
     const family = [input, ...beside.filter(({ path }) => isRotationOf(origin, path))];
     if (file) newest.set(origin, Math.max(...family.map((each) => each.file?.modified ?? 0)));
     inputs.push(...beside.sort((a, b) => (a.file?.modified ?? 0) - (b.file?.modified ?? 0)), input);

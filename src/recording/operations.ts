@@ -5,8 +5,8 @@ import { quote } from '../base/text.ts';
 /** The names that -dataauditops takes, in the order that listings show them. */
 export const SELECTORS = `getattr setattr chown chperm chgrp getxattr listxattr setxattr removexattr read write create
   delete mkdir readdir rmdir createsym lookup rename createdev truncate tablecfcreate tablecfdelete tablecfmodify
-  tablecfScan tableget tableput tablescan tablecreate tableinfo tablemodify getperm filetieroffloadevent
-  filetierrecallevent`.split(/\s+/);
+  tablecfScan tableget tableput tablescan tablecreate tableinfo tablemodify getperm fileoffload filerecall
+  filetierstatus filetierjobstatus filetierjobabort filetieroffloadevent filetierrecallevent`.split(/\s+/);
 
 export const USUALLY_EXCLUDED: readonly string[] = ['filetieroffloadevent', 'filetierrecallevent'];
 
@@ -36,11 +36,11 @@ export const OPERATIONS = {
   SETXATTR: 'setxattr',
   TRUNCATE: 'truncate',
   WRITE: 'write',
-  FILE_OFFLOAD: null,
-  FILE_RECALL: null,
-  FILE_TIER_STATUS: null,
-  FILE_TIER_JOBSTATUS: null,
-  FILE_TIER_JOBABORT: null,
+  FILE_OFFLOAD: 'fileoffload',
+  FILE_RECALL: 'filerecall',
+  FILE_TIER_STATUS: 'filetierstatus',
+  FILE_TIER_JOBSTATUS: 'filetierjobstatus',
+  FILE_TIER_JOBABORT: 'filetierjobabort',
   FILE_TIER_OFFLOAD_EVENT: 'filetieroffloadevent',
   FILE_TIER_RECALL_EVENT: 'filetierrecallevent',
   DB_CFCREATE: 'tablecfcreate',
@@ -50,17 +50,31 @@ export const OPERATIONS = {
   DB_DELETE: 'tableput',
   DB_GET: 'tableget',
   DB_PUT: 'tableput',
+  DB_REPLICAADD: null,
+  DB_REPLICAEDIT: null,
+  DB_REPLICALIST: null,
+  DB_REPLICAREMOVE: null,
   DB_SCAN: 'tablescan',
   DB_TABLECREATE: 'tablecreate',
   DB_TABLEINFO: 'tableinfo',
   DB_TABLEMODIFY: 'tablemodify',
   DB_UPDATE: 'tableput',
+  DB_UPSTREAMADD: null,
+  DB_UPSTREAMLIST: null,
+  DB_UPSTREAMREMOVE: null,
 } as const;
 
 export type Operation = keyof typeof OPERATIONS;
 
 /** Logged once for each file and client within the volume's interval. */
-export const COALESCED: readonly Operation[] = ['READ', 'WRITE', 'GETATTR'];
+export const COALESCED: readonly Operation[] = [
+  'READ',
+  'WRITE',
+  'GETATTR',
+  'FILE_OFFLOAD',
+  'FILE_RECALL',
+  'FILE_TIER_STATUS',
+];
 
 export interface SelectorChange {
   readonly selector: string;

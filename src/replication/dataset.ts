@@ -2,9 +2,11 @@ import { posix } from 'node:path';
 import type { Caller } from '../access/caller.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import { auditedChange } from '../fs/auditing.ts';
 import { isDataset, pathInVolume, readInode, tagsOf } from '../fs/inodes.ts';
 import type { Node } from '../fs/node.ts';
 import type { Address, LinkColumn } from '../links/links.ts';
+import type { Operation } from '../recording/operations.ts';
 import type { StreamDefinition } from '../streams/definition.ts';
 import { Stream } from '../streams/stream.ts';
 import type { TableDefinition } from '../tables/definition.ts';
@@ -118,6 +120,12 @@ export class Dataset {
     this.requireManager();
     if (content instanceof Stream) content.require(content.read(), 'copyperm');
     else new TableAccess(content, content.read().definition).require(columns ?? WHOLE_DOCUMENT, 'read');
+  }
+
+  /** As `manage`, and audited as `operation`. */
+  change<T>(operation: Operation, work: (write: VolumeWrite) => T): T {
+    this.volume.cluster.transaction.requireNone();
+    return auditedChange(this.content.audit(operation), this.caller, this.node, () => this.manage(work));
   }
 
   manage<T>(work: (write: VolumeWrite) => T): T {

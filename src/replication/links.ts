@@ -1,6 +1,7 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { plural } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import { auditedLook, ifRefused } from '../fs/auditing.ts';
 import {
   addLink,
   type Link,
@@ -40,6 +41,10 @@ export class Links {
   }
 
   list(): Link[] {
+    return auditedLook(this.source.content.audit('DB_REPLICALIST'), () => this.readable());
+  }
+
+  private readable(): Link[] {
     const { volume, caller, path } = this.source;
     volume.requireRead(caller, path);
     return this.all().map((link) => ({ ...link, target: presentTarget(this.cluster, link) }));
@@ -96,7 +101,7 @@ export class Links {
   /** Changes that are queued keep the columns that they were cut down to. */
   async edit(target: LinkTarget, change: Partial<LinkOptions>): Promise<void> {
     const { source } = this;
-    const link = source.manage(({ db }) => {
+    const link = source.change('DB_REPLICAEDIT', ({ db }) => {
       const found = this.require(target);
       if ('columns' in change) source.requireSender(change.columns);
       const edited = {
@@ -113,7 +118,7 @@ export class Links {
   /** Drops its queue, and leaves the other end as it is. */
   remove(target: LinkTarget): void {
     const { source } = this;
-    const { changes } = source.manage((write) => {
+    const { changes } = source.change('DB_REPLICAREMOVE', (write) => {
       const link = this.require(target);
       const pending = pendingOf(write.db, link);
       removeLink(write, link);
@@ -145,7 +150,7 @@ export class Links {
   private require(target: LinkTarget): Link {
     const link = this.find(target);
     if (link) return link;
-    const others = this.list().map(showTarget);
+    const others = this.readable().map(showTarget);
     throw new MaprError(Errno.notFound, `nothing is sent to ${showTarget({ kind: this.kind, target })}`, {
       place: this.source.path,
       hint: others.length > 0 ? `it sends to ${others.join(', ')}` : `it has no ${this.kind} link`,
@@ -163,8 +168,10 @@ export class Links {
   private requireMayAdd(target: LinkTarget, { columns }: LinkOptions): void {
     const { volumes, caller, clusters } = this.cluster;
     volumes.transaction.requireNone();
-    this.source.requireSender(columns);
-    this.refuseSecond(target);
+    ifRefused(this.source.content.audit('DB_REPLICAADD'), () => {
+      this.source.requireSender(columns);
+      this.refuseSecond(target);
+    });
     if (this.kind !== 'elasticsearch' && !clusters.has(target.cluster))
       new Tickets(volumes).requireUsable(caller, target.cluster, clusters.names());
   }
@@ -172,7 +179,7 @@ export class Links {
   private async open(target: LinkTarget, options: LinkOptions, copies: boolean, first = (): void => {}): Promise<void> {
     const { source, kind } = this;
     markLinked(source.volume);
-    const link = source.manage((write) => {
+    const link = source.change('DB_REPLICAADD', (write) => {
       this.refuseSecond(target);
       first();
       const added = addLink(write, { ...options, kind, source: source.name, target });

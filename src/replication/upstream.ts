@@ -1,5 +1,6 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import { auditedLook, ifRefused } from '../fs/auditing.ts';
 import { actorOf, addUpstream, removeUpstream, saveUpstream, type Upstream, upstreamsOf } from '../links/upstreams.ts';
 import { Dataset, noSuchDataset, type Place, requireType, showPlace } from './dataset.ts';
 import { Tickets } from './gateway/tickets.ts';
@@ -38,13 +39,17 @@ export function refuseSelf({ uuid, path }: Dataset, otherUuid: string | undefine
 /** Lets a source write to a replica in the caller's name. A changelog's topic needs only the right to produce. */
 export function admit(replica: Dataset, source: SourceName, topic?: string): void {
   refuseSelf(replica, source.uuid);
-  replica.volume.write(replica.caller, replica.path, (write) => {
-    if (topic === undefined) replica.requireManager();
-    const actor = actorOf(replica.caller);
-    const known = matching(replica, source, topic);
-    if (known) saveUpstream(write, { ...known, ...source, actor });
-    else addUpstream(write, replica.uuid, { ...source, topic, actor });
-  });
+  const audit = replica.content.audit('DB_UPSTREAMADD');
+  ifRefused(audit, () =>
+    replica.volume.write(replica.caller, replica.path, (write) => {
+      audit?.changed();
+      if (topic === undefined) replica.requireManager();
+      const actor = actorOf(replica.caller);
+      const known = matching(replica, source, topic);
+      if (known) saveUpstream(write, { ...known, ...source, actor });
+      else addUpstream(write, replica.uuid, { ...source, topic, actor });
+    }),
+  );
 }
 
 /** A source in another home cannot be looked at from here, and is known by its path until it first delivers. */
@@ -54,23 +59,29 @@ export function addUpstreamAt(home: Cluster, replica: Dataset, place: Place): vo
   if (!isRemote && !source) throw noSuchDataset(place, replica.type, 'name the source that is to write here');
   if (source) requireType(source.name, replica.type);
   const name = { ...place, ...(source && { uuid: source.uuid }) };
-  replica.manage(() => {
-    if (!matching(replica, name)) return admit(replica, name);
-    throw new MaprError(Errno.exists, `${showPlace(place)} is already one of its upstreams`, {
-      place: replica.path,
-      hint: `see "${nounOf(replica)} upstream list -path ${replica.path}"`,
-    });
-  });
+  ifRefused(replica.content.audit('DB_UPSTREAMADD'), () =>
+    replica.manage(() => {
+      if (!matching(replica, name)) return admit(replica, name);
+      throw new MaprError(Errno.exists, `${showPlace(place)} is already one of its upstreams`, {
+        place: replica.path,
+        hint: `see "${nounOf(replica)} upstream list -path ${replica.path}"`,
+      });
+    }),
+  );
 }
 
 export function listUpstreams(replica: Dataset): Upstream[] {
+  return auditedLook(replica.content.audit('DB_UPSTREAMLIST'), () => readUpstreams(replica));
+}
+
+function readUpstreams(replica: Dataset): Upstream[] {
   replica.volume.requireRead(replica.caller, replica.path);
   return upstreamsOf(replica.volume.db, replica.uuid).filter(({ topic }) => topic === undefined);
 }
 
 export function removeUpstreamAt(replica: Dataset, place: Place): void {
-  replica.manage((write) => {
-    const found = listUpstreams(replica).filter(
+  replica.change('DB_UPSTREAMREMOVE', (write) => {
+    const found = readUpstreams(replica).filter(
       ({ cluster, path }) => cluster === place.cluster && path === place.path,
     );
     for (const upstream of found) removeUpstream(write, upstream);

@@ -1,6 +1,7 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { lockPath } from '../links/folders.ts';
 import { tryLock } from '../store/lock-file.ts';
+import { handIn } from '../volumes/metering.ts';
 import type { Message } from './messages.ts';
 import { hashOfKey } from './partitioner.ts';
 import type { PartitionRecord, TopicRecord } from './records.ts';
@@ -58,6 +59,7 @@ export class Consumer {
     const fixed = this.options.follows ? undefined : this.partitions();
     while (this.left > 0) {
       this.topic.stream.volume.db.options.checkCancelled?.();
+      handIn(this.topic.stream.volume.cluster.recorder);
       const behind = (fixed ?? this.partitions()).filter(({ part, nextOffset }) => this.positionOf(part) < nextOffset);
       if (fixed && behind.length === 0) return;
       let hasRead = false;

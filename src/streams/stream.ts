@@ -4,7 +4,9 @@ import { enforce, type Ruling } from '../access/ruling.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { plural } from '../base/text.ts';
+import { type Audit, auditedChange, auditedLook, auditOfDataset } from '../fs/auditing.ts';
 import type { Node } from '../fs/node.ts';
+import type { Operation } from '../recording/operations.ts';
 import type { Volume } from '../volumes/volume.ts';
 import type { StreamAce, StreamDefinition, TimestampType } from './definition.ts';
 import { readStream, readTopic, readTopics, type StreamRecord, saveStream, type TopicRecord } from './records.ts';
@@ -85,8 +87,23 @@ export class Stream {
     });
   }
 
+  /** Undefined unless the operation is to be logged. A stream's records are those of a table. */
+  audit(operation: Operation): Audit | undefined {
+    return auditOfDataset(this.caller, operation, this.node);
+  }
+
+  /** A write that a user asked for, and that is audited as `operation`. */
+  change<T>(operation: Operation, right: StreamAce, work: (writer: StreamWriter) => T): T {
+    return auditedChange(this.audit(operation), this.caller, this.node, () => this.write(right, work));
+  }
+
+  /** As `read`, for a user who asked to see the stream's definition. */
+  describe(): StreamRecord {
+    return auditedLook(this.audit('DB_TABLEINFO'), () => this.read());
+  }
+
   edit(change: Partial<Omit<StreamDefinition, 'ischangelog'>>): void {
-    this.write('adminperm', ({ write, record }) => {
+    this.change('DB_TABLEMODIFY', 'adminperm', ({ write, record }) => {
       // A longer life must not bring back what has expired.
       if (change.ttl !== undefined) expireStream(write, record);
       saveStream(write, { ...record, definition: { ...record.definition, ...change } });
@@ -94,11 +111,11 @@ export class Stream {
   }
 
   purge(): number {
-    return this.write('adminperm', ({ write, record }) => purgeStream(write, record));
+    return this.change('DB_TABLEMODIFY', 'adminperm', ({ write, record }) => purgeStream(write, record));
   }
 
   compact(): number {
-    return this.write('adminperm', ({ write, record }) => {
+    return this.change('DB_TABLEMODIFY', 'adminperm', ({ write, record }) => {
       if (record.definition.compact) return compactStream(write, record);
       throw invalid('compaction is off', `turn it on with "stream edit -path ${this.path} -compact true"`).within(
         this.path,
@@ -125,7 +142,7 @@ export class Stream {
   }
 
   createTopic(name: string, settings: TopicChange = {}): TopicRecord {
-    return this.write('topicperm', (writer) => {
+    return this.change('DB_TABLEMODIFY', 'topicperm', (writer) => {
       if (!this.findTopic(name)) return addTopic(writer, name, settings);
       throw new MaprError(Errno.exists, 'Topic already exists', {
         place: `${this.path}:${name}`,
@@ -135,7 +152,7 @@ export class Stream {
   }
 
   editTopic(name: string, { partitions, timestamptype }: TopicChange): void {
-    this.write('topicperm', (writer) => {
+    this.change('DB_TABLEMODIFY', 'topicperm', (writer) => {
       const topic = this.requireTopic(name);
       const partitionCount = partitions ?? topic.partitionCount;
       const place = `${this.path}:${name}`;
@@ -152,6 +169,6 @@ export class Stream {
   }
 
   deleteTopic(name: string): void {
-    this.write('topicperm', (writer) => writer.removeTopic(this.requireTopic(name)));
+    this.change('DB_TABLEMODIFY', 'topicperm', (writer) => writer.removeTopic(this.requireTopic(name)));
   }
 }

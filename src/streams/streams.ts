@@ -20,7 +20,9 @@ export class Streams {
     return this.namespace.create(path, { kind: 'stream', mode: STREAM_MODE, tags: null }, (write, node) => {
       const definition = { ...usualDefinition(caller.user.name, node.inode.compression), ...settings };
       saveStream(write, { ino: node.inode.ino, uuid: crypto.randomUUID(), definition });
-      return new Stream(node, caller);
+      const stream = new Stream(node, caller);
+      stream.audit('DB_TABLECREATE')?.changed();
+      return stream;
     });
   }
 

@@ -1,6 +1,8 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { sumOf } from '../base/iterate.ts';
 import { plural, quote } from '../base/text.ts';
+import { ifRefused } from '../fs/auditing.ts';
+import { handIn, metered } from '../volumes/metering.ts';
 import { expiryCutoff } from './definition.ts';
 import {
   bytesOfMessage,
@@ -31,6 +33,11 @@ export function checkGroupName(group: string): string {
   throw invalid(`${quote(group)} is not a group name`, 'use 1 to 255 characters, with no controls');
 }
 
+/** A poll that finds nothing is no operation. */
+function bytesOfAll(messages: readonly NewMessage[]): number | undefined {
+  return messages.length > 0 ? sumOf(messages.map(bytesOfMessage)) : undefined;
+}
+
 /** Produces to a topic and reads from it, with the caller's rights. It keeps no state, and knows no front end. */
 export class Topic {
   /** `/stream:topic` */
@@ -44,7 +51,11 @@ export class Topic {
   }
 
   /** The checks of `produce`, for a caller that wants a refusal before it has messages. */
-  requireProducer(record: StreamRecord = this.stream.current()): void {
+  requireProducer(): void {
+    ifRefused(this.stream.audit('DB_PUT'), () => this.admitProducer(this.stream.current()));
+  }
+
+  private admitProducer(record: StreamRecord): void {
     const { stream } = this;
     stream.volume.requireWrite(stream.caller, stream.path);
     stream.require(record, 'produceperm');
@@ -59,11 +70,16 @@ export class Topic {
 
   /** Appends all of the messages or none, durably, and returns them with their partitions and offsets. */
   produce(messages: readonly NewMessage[]): Message[] {
-    return this.stream.write('produceperm', (writer) => {
-      this.requireProducer(writer.record);
-      if (messages.some((message) => bytesOfMessage(message) > MAX_MESSAGE_BYTES)) throw messageTooLarge();
-      return this.append(writer, this.stream.findTopic(this.name) ?? addTopic(writer, this.name), messages);
-    });
+    const { volume, caller } = this.stream;
+    const append = (): Message[] =>
+      this.stream.change('DB_PUT', 'produceperm', (writer) => {
+        this.admitProducer(writer.record);
+        if (messages.some((message) => bytesOfMessage(message) > MAX_MESSAGE_BYTES)) throw messageTooLarge();
+        return this.append(writer, this.stream.findTopic(this.name) ?? addTopic(writer, this.name), messages);
+      });
+    const produced = metered(volume, caller, 'write', append, bytesOfAll);
+    handIn(volume.cluster.recorder);
+    return produced;
   }
 
   /** For those who have made their own checks. */
@@ -81,8 +97,14 @@ export class Topic {
   /** Also the check that the caller may consume. */
   describe(): { topic: TopicRecord; cutoff: number } {
     const { stream } = this;
-    const record = stream.read();
-    stream.require(record, 'consumeperm');
+    let record: StreamRecord;
+    try {
+      record = stream.read();
+      stream.require(record, 'consumeperm');
+    } catch (error) {
+      stream.audit('DB_SCAN')?.failed(error);
+      throw error;
+    }
     return {
       topic: stream.requireTopic(this.name),
       cutoff: expiryCutoff(record.definition, stream.volume.timeFor(stream.caller)),
@@ -96,7 +118,11 @@ export class Topic {
   /** Messages from an offset on. Expiry and compaction leave gaps. */
   fetch(partition: number, offset: number, limits?: FetchLimits): Message[] {
     const { topic, cutoff } = this.describe();
-    return readMessages(this.stream.volume.db, this.keyOf(topic, partition), offset, cutoff, limits);
+    const { volume, caller } = this.stream;
+    const read = (): Message[] => readMessages(volume.db, this.keyOf(topic, partition), offset, cutoff, limits);
+    const messages = metered(volume, caller, 'read', read, bytesOfAll);
+    if (messages.length > 0) this.stream.audit('DB_SCAN')?.read();
+    return messages;
   }
 
   /** The offset of the first message that is alive, or of the first with a timestamp of at least `since`. */

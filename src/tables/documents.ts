@@ -1,4 +1,5 @@
 import { invalid, MaprError } from '../base/errors.ts';
+import type { AuditedColumn } from '../fs/auditing.ts';
 import { allOf, type Condition, hasField, holds } from '../ojai/condition.ts';
 import { type Document, rowKey } from '../ojai/document.ts';
 import { type FieldPath, formatFieldPath, valueAt } from '../ojai/field-path.ts';
@@ -12,7 +13,7 @@ import { matchingKeys } from './query/run.ts';
 import { NO_FIELDS, type Source, WHOLE_DOCUMENT } from './query/source.ts';
 import type { TableRecord } from './records.ts';
 import type { Staging } from './staging.ts';
-import type { AuditedColumn, Table } from './table.ts';
+import type { Table } from './table.ts';
 import { TableAccess } from './table-access.ts';
 import { innermost } from './zones.ts';
 

@@ -1,7 +1,7 @@
 import { requireAce } from '../access/ace.ts';
 import type { Caller } from '../access/caller.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
-import { type Audit, auditedChange, auditedLook, auditOf, fidOfNode } from '../fs/auditing.ts';
+import { type Audit, type AuditedColumn, auditedChange, auditedLook, auditOfDataset } from '../fs/auditing.ts';
 import type { Node } from '../fs/namespace.ts';
 import type { Operation } from '../recording/operations.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
@@ -11,9 +11,6 @@ import { readRecord, type TableRecord } from './records.ts';
 export function noSuchTable(path: string, hint: string): MaprError {
   return new MaprError(Errno.notFound, 'No such table', { place: path, hint });
 }
-
-/** What an operation names within a table. Row keys are never logged. */
-export type AuditedColumn = { readonly columnFamily: string; readonly columnQualifier?: string | undefined };
 
 /** A table of either type, as one caller holds it. */
 export class Table {
@@ -46,11 +43,8 @@ export class Table {
   }
 
   /** Undefined unless the operation is to be logged. It gets a record for each column, or else one. */
-  audit(operation: Operation, columns: () => readonly AuditedColumn[] = () => []): Audit | undefined {
-    return auditOf(this.caller, operation, [this.node], (node) => {
-      const named = columns();
-      return (named.length > 0 ? named : [{}]).map((column) => ({ ...column, tableFid: fidOfNode(node) }));
-    });
+  audit(operation: Operation, columns?: () => readonly AuditedColumn[]): Audit | undefined {
+    return auditOfDataset(this.caller, operation, this.node, columns);
   }
 
   /** A write that a user asked for, and that is audited as `operation`. */

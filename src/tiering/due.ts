@@ -7,6 +7,7 @@ import type { VolumeRecord } from '../volumes/catalog.ts';
 import { TIER_DEFAULTS } from '../volumes/tier-settings.ts';
 import type { Volumes } from '../volumes/volumes.ts';
 import { piecesRecalledBy, tierBytes } from './ledger.ts';
+import type { Actor } from './run.ts';
 import { chunksToOffload, compactVolume, offloadVolume, recallExpiry } from './volume-jobs.ts';
 
 interface Ticking {
@@ -16,12 +17,17 @@ interface Ticking {
 
 const BY_RULE = { ignoresRule: false, keepsRecalled: true };
 
+/** What nobody asked for is never audited. */
+function unasked(caller: Caller): Actor {
+  return { caller: { ...caller, isUnrecorded: true } };
+}
+
 /** On the volume's schedule; on the automatic one, when what was never offloaded has passed the threshold. */
 export function offloadIfDue({ volumes, caller }: Ticking, record: VolumeRecord): string[] {
   const { tierid, offloadschedule, autooffloadthresholdgb } = { ...TIER_DEFAULTS, ...record.settings };
   if (!tierid) return [];
   const volume = volumes.get(record.id);
-  const offload = (): string[] => [`offloaded ${offloadVolume(volume, { caller }, BY_RULE).bytes} bytes`];
+  const offload = (): string[] => [`offloaded ${offloadVolume(volume, unasked(caller), BY_RULE).bytes} bytes`];
   if (offloadschedule !== AUTOMATIC_TIERING) {
     return new Schedules(volumes).runIfDue(record, 'offloadschedule', caller.now(), offload);
   }
@@ -37,7 +43,7 @@ export function compactIfDue({ volumes, caller }: Ticking, record: VolumeRecord)
   const volume = volumes.get(record.id);
   const recalledBy = recallExpiry(volume, caller);
   const compact = (cleansTier: boolean): string[] => {
-    const { bytes } = compactVolume(volume, { caller }, { recalledBy, cleansTier });
+    const { bytes } = compactVolume(volume, unasked(caller), { recalledBy, cleansTier });
     return [cleansTier ? `reclaimed ${bytes} bytes by compaction` : `purged ${bytes} bytes of expired recalled data`];
   };
   const done = new Schedules(volumes).runIfDue(record, 'compactionschedule', caller.now(), () => compact(true));

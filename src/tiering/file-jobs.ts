@@ -3,6 +3,7 @@ import type { Caller } from '../access/caller.ts';
 import { enforce } from '../access/ruling.ts';
 import { filterEach } from '../base/iterate.ts';
 import { pathError } from '../base/path-errors.ts';
+import { auditOf, ifRefused } from '../fs/auditing.ts';
 import { requireFile } from '../fs/files.ts';
 import type { Node } from '../fs/node.ts';
 import { fileRulings } from '../fs/permissions.ts';
@@ -45,13 +46,19 @@ export function forgetJobsOfDeletedFiles({ db }: EpochWrite): void {
 /** It ignores the volume's rule, and the versions of the file that only snapshots have. */
 export function runFileJob(file: Node, kind: FileJobKind, actor: Actor): TierRun {
   const { volume, inode, path } = file;
-  requireRight(actor.caller, file);
+  const audit = auditOf(actor.caller, kind === 'file recall' ? 'FILE_RECALL' : 'FILE_OFFLOAD', [file]);
+  ifRefused(audit, () => requireRight(actor.caller, file));
   const chunks = (): Iterable<Placement> => placementsOf(volume.db, inode.ino, false);
-  const done = runTierJob(volume, kind, actor, (run) => {
-    run.commit((write) => saveJob(write, inode.ino, { kind, number: run.job.number, state: 'Running' }));
-    if (kind === 'file recall') recallChunks(run, chunks);
-    else offloadChunks(run, () => filterEach(chunks(), ({ isLocal }) => isLocal === 1));
-  });
+  const done = ifRefused(audit, () =>
+    runTierJob(volume, kind, actor, (run) => {
+      run.commit((write) => {
+        audit?.changed();
+        saveJob(write, inode.ino, { kind, number: run.job.number, state: 'Running' });
+      });
+      if (kind === 'file recall') recallChunks(run, chunks);
+      else offloadChunks(run, () => filterEach(chunks(), ({ isLocal }) => isLocal === 1));
+    }),
+  );
   // The catalog keeps only the volume's latest job of each kind.
   volume.keepBooks(actor.caller, path, ({ db }) =>
     db.run("UPDATE tier_file_jobs SET state = 'Success' WHERE number = @number AND ino = @ino", {

@@ -2,7 +2,14 @@ import { Errno, MaprError } from '../base/errors.ts';
 import { mapEach, sumOf } from '../base/iterate.ts';
 import { checksumOf } from '../fs/compression.ts';
 import { fidOf } from '../fs/fid.ts';
-import { dropLocalCopies, forgetRemote, markOffloaded, type Placement, readLocalChunk } from '../fs/placement.ts';
+import {
+  dependantsWhere,
+  dropLocalCopies,
+  forgetRemote,
+  markOffloaded,
+  type Placement,
+  readLocalChunk,
+} from '../fs/placement.ts';
 import { addPiece, type Piece, readPiece, setRecalled } from './ledger.ts';
 import { inObjects, type TierRun } from './run.ts';
 
@@ -16,6 +23,10 @@ export function purgeRecalled(run: TierRun, pieces: readonly Piece[]): number {
   if (lost[0]) run.caller.warn(`${run.archive.lost(lost[0]).message}; the recalled copy takes its place`);
   return run.commit((write) => {
     for (const { id } of lost) forgetRemote(write, id);
+    run.audit(
+      'FILE_TIER_OFFLOAD_EVENT',
+      pieces.flatMap(({ id }) => dependantsWhere(write.db, 'remote = @id AND length(data) > 0', { id })),
+    );
     for (const { id } of pieces) setRecalled(write, id, null);
     return sumOf(pieces.map(({ id }) => dropLocalCopies(write, id)));
   });
@@ -44,11 +55,15 @@ export function offloadChunks(run: TierRun, local: () => Iterable<Placement>): v
     const recalled = batch.flatMap(({ remote }) => (remote !== null && readPiece(run.db, remote)) || []);
     const purged = purgeRecalled(run, recalled);
     const uploaded = run.upload(soundChunks(run, batch));
-    const freed = run.commit((write) =>
-      uploaded.map(({ chunk, data, sum, location }) =>
+    const freed = run.commit((write) => {
+      run.audit(
+        'FILE_TIER_OFFLOAD_EVENT',
+        uploaded.map(({ chunk }) => chunk),
+      );
+      return uploaded.map(({ chunk, data, sum, location }) =>
         markOffloaded(write, chunk, data, addPiece(write, location, sum)),
-      ),
-    );
+      );
+    });
     run.advance(sumOf(batch.map(({ bytes }) => bytes)), purged + sumOf(freed));
   }
   run.shrinkFile();

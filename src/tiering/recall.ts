@@ -3,11 +3,11 @@ import { addLocalCopies, type Placement } from '../fs/placement.ts';
 import { readPiece, setRecalled } from './ledger.ts';
 import { inObjects, type TierRun } from './run.ts';
 
-function fetched(run: TierRun, { remote, isLocal }: Placement): { id: number; data?: Buffer }[] {
+function fetched(run: TierRun, { ino, remote, isLocal }: Placement): { id: number; ino: number; data?: Buffer }[] {
   const piece = remote === null ? undefined : readPiece(run.db, remote);
-  if (piece && isLocal) return [{ id: piece.id }];
+  if (piece && isLocal) return [{ id: piece.id, ino }];
   const data = piece && run.archive.tryRead(piece);
-  if (data) return [{ id: piece.id, data }];
+  if (data) return [{ id: piece.id, ino, data }];
   run.noteFault(run.archive.lost(piece));
   return [];
 }
@@ -21,6 +21,10 @@ export function recallChunks(run: TierRun, chunks: () => Iterable<Placement>): v
     const pieces = batch.flatMap((chunk) => fetched(run, chunk));
     const added = run.commit((write) => {
       for (const { id } of pieces) setRecalled(write, id, write.now);
+      const brought = pieces.filter(({ data }) => data);
+      run.audit('FILE_TIER_RECALL_EVENT', brought);
+      // As on a cluster, only a whole volume's recall is logged as writing the local copies.
+      if (run.kind === 'recall') run.audit('WRITE', brought);
       return pieces.map(({ id, data }) => (data ? addLocalCopies(write, id, data) : 0));
     });
     run.advance(sumOf(batch.map(missingBytes)), sumOf(added));

@@ -1,6 +1,9 @@
 import type { Caller } from '../access/caller.ts';
 import { Errno, MaprError } from '../base/errors.ts';
 import { inBatches } from '../base/iterate.ts';
+import { auditOf } from '../fs/auditing.ts';
+import { readInode } from '../fs/inodes.ts';
+import type { Operation } from '../recording/operations.ts';
 import type { Database } from '../store/database.ts';
 import type { Job } from '../volumes/jobs.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
@@ -33,11 +36,13 @@ export class TierRun {
   bytes = 0;
   private readonly started = performance.now();
   private readonly work = { total: 0, done: 0 };
+  private readonly logged = new Set<string>();
   private fault: MaprError | undefined;
 
   constructor(
     readonly volume: Volume,
     readonly job: Job,
+    readonly kind: TierJobKind,
     private readonly actor: Actor,
   ) {
     this.archive = new Archive(volume, job.checkStop);
@@ -68,6 +73,19 @@ export class TierRun {
   commit<T>(work: (write: VolumeWrite) => T): T {
     this.job.checkStop();
     return this.volume.keepBooks(this.caller, this.volume.record().name, work);
+  }
+
+  /** Inside `commit`. A file gets one record in a job, however many objects it spans; one that is deleted gets none. */
+  audit(operation: Operation, files: readonly { readonly ino: number }[]): void {
+    const { volume, logged } = this;
+    for (const ino of new Set(files.map((file) => file.ino))) {
+      const key = `${operation} ${ino}`;
+      const inode = logged.has(key) ? undefined : readInode(volume.db, ino);
+      const audit = inode && auditOf(this.caller, operation, [{ volume, inode, path: '', name: '' }]);
+      if (!audit) continue;
+      audit.changed();
+      logged.add(key);
+    }
   }
 
   /** Damage in one place keeps nothing else from being done. The job fails at its end. */
@@ -135,7 +153,7 @@ export class TierRun {
 export function runTierJob(volume: Volume, kind: TierJobKind, actor: Actor, work: (run: TierRun) => void): TierRun {
   requireTenant(volume);
   return volume.cluster.jobs.run(volume.record(), 'tier', kind, actor.caller.now, (job) => {
-    const run = new TierRun(volume, job, actor);
+    const run = new TierRun(volume, job, kind, actor);
     work(run);
     run.finish();
     return run;

@@ -11,8 +11,8 @@ function isMetered(volume: Volume, caller: Caller): boolean {
   return volume.settings().metricsenabled === true && !caller.isUnrecorded;
 }
 
-/** A failure must not end the read. The counts stay in the backlog, and the end of the command reports it. */
-function handIn(recorder: Recorder): void {
+/** For work that goes on for long. A failure must not end it: the backlog stays, and the end of the command reports it. */
+export function handIn(recorder: Recorder): void {
   try {
     recorder.settleUnlessWriting();
   } catch (error) {

@@ -137,7 +137,7 @@ test('tables log their operations and columns, and never a key or a value', asyn
   await box.run('table create -path /shop/quiet -tabletype json', 'insert /shop/quiet --id a --value {}');
   const { status } = await box.script(`table create -path /shop/t -tabletype json -audit true
     insert /shop/t --id hidden --value '{"a":{"b":["hidden"]}}'
-    update /shop/t --id hidden --mutation '{"$set":[{"a.b[0]":1},{"c":2}]}'
+    update /shop/t --id hidden --mutation '{"$set":[{"a.b[0]":"x"},{"c":2}]}'
     findbyid /shop/t --id hidden
     find /shop/t
     delete /shop/t --id hidden

@@ -109,7 +109,7 @@ export const SCHEMA_VERBS: readonly Verb[] = [
         });
       return () => {
         const table = shell.table(name, `Can't find a table: ${name}`);
-        const regions = table.write((write, { ino }) => {
+        const regions = table.change('DB_TABLEMODIFY', (write, { ino }) => {
           for (const { deleted, kept, bulkload } of steps) {
             if (deleted !== undefined) deleteFamily(table, deleted);
             if (kept) addOrEdit(table, kept);
@@ -140,7 +140,7 @@ export const SCHEMA_VERBS: readonly Verb[] = [
       return () => {
         const table = shell.table(name);
         const rows = table
-          .read()
+          .describe()
           .definition.families.toSorted((a, b) => compareText(a.cfname, b.cfname))
           .map(describeFamily);
         const families = rows.map((row) => Object.entries(row).map(([key, value]) => `${key} => '${value}'`));

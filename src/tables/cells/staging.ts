@@ -2,7 +2,7 @@ import { Errno, hasId } from '../../base/errors.ts';
 import { type Bindings, statement } from '../../store/bindings.ts';
 import type { Database } from '../../store/database.ts';
 import { type Bytes, END, successor, toBuffer } from './bytes.ts';
-import { type Cell, type ColumnName, checkCell } from './cell.ts';
+import { type Cell, type ColumnName, checkCell, sizeOfCell } from './cell.ts';
 import { inColumns } from './rows.ts';
 
 const BATCH_BYTES = 1 << 18;
@@ -12,6 +12,8 @@ let lastNumber = 0;
 /** Cells on their way into a table. They wait in a temporary file, which takes no lock and survives no kill. */
 export class CellStaging {
   count = 0;
+  /** What the cells count for in sizes and quotas. */
+  size = 0;
   hasCellTtl = false;
   /** The keys lie within these. */
   readonly range = { start: END, stop: '' };
@@ -37,6 +39,7 @@ export class CellStaging {
     this.bytes += row + family + qualifier + value;
     this.hasCellTtl ||= ttl !== undefined;
     this.count++;
+    this.size += sizeOfCell(cell);
     if (this.bytes.length >= BATCH_BYTES) this.flush();
   }
 

@@ -32,6 +32,8 @@ function atAge(operator: '=' | '>=', timestamp: bigint): Scope {
  * `put`, `delete`, `putStaged` and `truncate` are what clients do. The rest follows from the settings of families.
  */
 export class CellWriter {
+  /** The size of the cells that were put. */
+  bytesWritten = 0;
   private readonly rows: EpochTable<CellRow>;
   private readonly ledger: SizeLedger;
   private readonly lifetime: Lifetime;
@@ -80,6 +82,7 @@ export class CellWriter {
   /** Replaces a version with the same timestamp, and drops those that the family has no room for. */
   put(cell: Cell): void {
     checkCell(cell);
+    this.bytesWritten += sizeOfCell(cell);
     const { row, family, qualifier, timestamp, value, ttl = null } = cell;
     const column = inRow(row, cell);
     if (ttl !== null) this.noteCellTtl();
@@ -107,6 +110,7 @@ export class CellWriter {
     const { db } = this.write;
     const { name } = this.rows;
     const { wasEmpty } = this.ledger;
+    this.bytesWritten += staging.size;
     if (staging.hasCellTtl) this.noteCellTtl();
     db.exec(`CREATE TABLE IF NOT EXISTS ${CHOSEN} (id BLOB PRIMARY KEY) WITHOUT ROWID`);
     if (!wasEmpty) db.run(`INSERT OR IGNORE INTO ${CHOSEN} ${staging.selectOnly('id')} ORDER BY id`);
