@@ -44,6 +44,7 @@ export interface FailureReport {
   /** The place in a script. */
   readonly placeOf?: ((error: MaprError) => string) | undefined;
   readonly vendorLines?: ((error: MaprError) => string[]) | undefined;
+  readonly isOnStandardError?: boolean | undefined;
 }
 
 type Outputs = Iterable<Output> | AsyncIterable<Output>;
@@ -81,6 +82,8 @@ export class Runner {
   private readonly home: Home;
   private readonly clock: () => number;
   /** The flags of the running command. Those of `shell` itself pass to the commands that it runs. */
+  /** The printer of the last command, if that has warned that the logs could not be written. */
+  private unsettled: Printer | undefined;
   private flags: FrontEndArgs = {};
   private readsCommandsFromStdin = false;
 
@@ -113,6 +116,10 @@ export class Runner {
     return this.home.cluster({ ...this.identity, now: this.clock, warn }, name);
   }
 
+  warn(text: string): void {
+    this.printerFor('shell').warn(text);
+  }
+
   /** Runs one command, and prints its result or its failure. */
   async run(
     persona: Persona,
@@ -128,10 +135,11 @@ export class Runner {
   }
 
   /** The same for a statement of another language, which `work` carries out. */
-  perform(work: Work, { placeOf, vendorLines }: FailureReport): Promise<Outcome> {
+  perform(work: Work, { placeOf, vendorLines, isOnStandardError }: FailureReport): Promise<Outcome> {
     const printer = this.printerFor('shell');
     const isPlacedApart = vendorLines && !printer.isStructured;
-    if (isPlacedApart) printer.vendorFailure = (error) => ({ lines: vendorLines(error), place: placeOf?.(error) });
+    if (isPlacedApart)
+      printer.vendorFailure = (error) => ({ lines: vendorLines(error), place: placeOf?.(error), isOnStandardError });
     const locate = (error: MaprError): MaprError => (placeOf && !isPlacedApart ? error.within(placeOf(error)) : error);
     return this.printing(
       printer,
@@ -195,7 +203,12 @@ export class Runner {
 
   close(): void {
     // What a transaction held up until the session ended.
-    this.settle(new Printer(this.world, 'shell'));
+    if (this.unsettled)
+      warningOfFailure(
+        () => {},
+        () => this.home.settle(),
+      );
+    else this.settle(new Printer(this.world, 'shell'));
     this.home.close();
   }
 
@@ -296,10 +309,14 @@ export class Runner {
 
   /** Before anyone is told of an outcome, its audit records and its counts are in the logs. */
   private settle(printer: Printer): void {
-    warningOfFailure(
-      (text) => printer.warn(text),
-      () => this.home.settle(),
-    );
+    // Each try may wait for a lock, so a command makes no more after one has failed.
+    if (this.unsettled === printer) return;
+    this.unsettled = undefined;
+    const warn = (text: string): void => {
+      this.unsettled = printer;
+      printer.warn(text);
+    };
+    warningOfFailure(warn, () => this.home.settle());
   }
 
   /** A bug ends one command, not the shell with its open transaction. */
