@@ -31,6 +31,11 @@ export class Versions {
     return this.write.db.get(sql, { owner: this.owner, id, stamp, origin }) !== undefined;
   }
 
+  /** Leaves alone the rows that have a version. */
+  recordUnknown(ids: Statement, provenance: Provenance): void {
+    this.store('IGNORE', ids, provenance, null);
+  }
+
   forgetAt(ids: Statement, forgotten: number): void {
     const sql = `UPDATE row_versions SET forgotten = @forgotten WHERE owner = @owner AND id IN (${ids.sql})`;
     this.write.db.run(sql, { ...ids.params, owner: this.owner, forgotten });
@@ -48,8 +53,18 @@ export class Versions {
     this.recordAll({ sql: 'SELECT @id AS id', params: { id } }, provenance, forgotten);
   }
 
-  recordAll(ids: Statement, { stamp, via }: Provenance, forgotten: number | null): void {
-    this.write.db.run(`REPLACE INTO row_versions SELECT @owner, id, @stamp, @origin, @forgotten FROM (${ids.sql})`, {
+  recordAll(ids: Statement, provenance: Provenance, forgotten: number | null): void {
+    this.store('REPLACE', ids, provenance, forgotten);
+  }
+
+  private store(
+    orElse: 'REPLACE' | 'IGNORE',
+    ids: Statement,
+    { stamp, via }: Provenance,
+    forgotten: number | null,
+  ): void {
+    const rows = `SELECT @owner, id, @stamp, @origin, @forgotten FROM (${ids.sql})`;
+    this.write.db.run(`INSERT OR ${orElse} INTO row_versions ${rows}`, {
       ...ids.params,
       owner: this.owner,
       stamp,

@@ -85,7 +85,7 @@ export interface Spool {
   close(): void;
 }
 
-export async function fillSpool(pieces: AsyncIterable<Buffer>): Promise<Spool> {
+export async function fillSpool(pieces: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Spool> {
   const descriptor = onHostPath(tmpdir(), openSpool);
   try {
     for await (const piece of pieces) onHostPath(tmpdir(), () => writeAll(descriptor, piece));
@@ -97,7 +97,7 @@ export async function fillSpool(pieces: AsyncIterable<Buffer>): Promise<Spool> {
 }
 
 /** Turns asynchronous bytes into ones that can be read once, synchronously. */
-export async function spoolAll(pieces: AsyncIterable<Buffer>): Promise<Iterable<Buffer>> {
+export async function spoolAll(pieces: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Generator<Buffer>> {
   const spool = await fillSpool(pieces);
   return (function* () {
     try {

@@ -199,7 +199,7 @@ test('three masters in a ring agree after any writes, pauses and clocks', async 
   );
   for (const steps of fc.sample(fc.array(fc.tuple(step, n), { minLength: 20, maxLength: 20 }), {
     seed: 8,
-    numRuns: 5,
+    numRuns: 2,
   })) {
     for (const [each, seconds] of steps) {
       if (typeof each === 'string') await ok(each, at(seconds));

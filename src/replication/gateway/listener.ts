@@ -102,7 +102,12 @@ export class Gateway {
       const [, version, operation = ''] = request.url?.split('/') ?? [];
       if (version !== String(PROTOCOL)) throw notSupported(`the gateway speaks only protocol ${PROTOCOL}`);
       const asked = await readBody<never>(request);
-      const answer = answerTo(this.cluster.seenBy(identityOfActor(ticket.actor)), ticket.source, operation, asked);
+      const answer = await answerTo(
+        this.cluster.seenBy(identityOfActor(ticket.actor)),
+        ticket.source,
+        operation,
+        asked,
+      );
       if ('value' in answer) reply(200, answer.value);
       else await streams().pipeline(answer.pieces, response);
       if (operation !== 'ping' && operation !== 'deliver') this.log('INFO', `${operation} for ${ticket.source}`);

@@ -1,6 +1,7 @@
 import { notSupported } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
+import { spoolAll } from '../../transfer/host-output.ts';
 import { Reception } from '../reception.ts';
 import { describeVolume, dumpForMirror, forgetMirror } from '../remote-mirror.ts';
 import { describeTable, scanDocuments, scanRows } from '../remote-table.ts';
@@ -23,7 +24,7 @@ function begun(pieces: Generator<Buffer>): Answer {
 }
 
 /** All that a gateway does for the holder of a ticket. `cluster` is seen by the ticket's user. */
-export function answerTo(cluster: Cluster, peer: string, operation: string, request: never): Answer {
+export async function answerTo(cluster: Cluster, peer: string, operation: string, request: never): Promise<Answer> {
   switch (operation) {
     case 'ping':
       return { value: null };
@@ -40,10 +41,11 @@ export function answerTo(cluster: Cluster, peer: string, operation: string, requ
       return begun(dumpForMirror(cluster, request));
     case 'describeTable':
       return { value: describeTable(cluster, request) };
+    // A scan ends before it is sent. One left open would see the deliveries that come meanwhile, or make them fail.
     case 'scanDocuments':
-      return begun(scanDocuments(cluster, request));
+      return begun(await spoolAll(scanDocuments(cluster, request)));
     case 'scanRows':
-      return begun(scanRows(cluster, request));
+      return begun(await spoolAll(scanRows(cluster, request)));
     default:
       throw notSupported(`the gateway has no operation ${quote(operation)}`);
   }

@@ -100,7 +100,14 @@ export class CellAuthors {
     return true;
   }
 
-  /** Called before cells go by the table's own settings. */
+  /** Called before a write removes cells. It stands in as the author of those that have none. */
+  recordLosses(scope: Scope, provenance: Provenance): void {
+    const names = statement((bindings) => this.namesSql(bindings, scope));
+    this.versions.recordUnknown(names, provenance);
+    this.release(scope);
+  }
+
+  /** Called before cells go, so that their authors are forgotten in time. */
   release(scope: Scope): void {
     const names = statement((bindings) => this.namesSql(bindings, scope));
     this.versions.forgetAt(names, forgettingTime(this.record, this.write.now));

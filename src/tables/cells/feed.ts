@@ -79,7 +79,8 @@ export class CellFeed {
   losing(scope: Scope): void {
     const { authors } = this;
     if (!authors) return;
-    const { stamp, via } = this.outbox.provenance();
+    authors.recordLosses(scope, this.outbox.provenance());
+    if (this.outlets.length === 0 && !this.arrival) return;
     const reading = { withAuthors: true, withValues: false };
     for (const { row, family, qualifier, timestamp, author } of storedCells(
       this.write.db,
@@ -87,8 +88,7 @@ export class CellFeed {
       scope,
       reading,
     )) {
-      const loss: Loss = { kind: 'Loss', row, family, qualifier, timestamp, stamp, origin: via[0] ?? '', ...author };
-      authors.recordLoss(loss);
+      const loss: Loss = { kind: 'Loss', row, family, qualifier, timestamp, ...(author as Authorship) };
       if (this.arrival) this.echoes.push(loss);
       else this.announce(loss);
     }

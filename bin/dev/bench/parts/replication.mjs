@@ -1,7 +1,7 @@
 // Draining a queue against importing the same documents, and streams. Usage: main.mjs replication [changes]
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeCustomers } from '../documents.mjs';
+import { idOf, writeCustomers } from '../documents.mjs';
 import { inSeconds, maprlite, medians, printHeading, printRow, run, scratchFolder } from '../processes.mjs';
 
 const RUNS = 3;
@@ -74,9 +74,21 @@ const WORK = [
   ['sink', fromHome('sink', [...stream, PRODUCE], 'stream sink /apps/s:t /apps/a'), () => outputOf('count /apps/a')],
 ];
 
+const cell = (json, n) => JSON.stringify({ row: idOf(n), family: 'f', qualifier: 'q', value: json });
+writeFileSync(at('cells.jsonl'), documents.map(cell).join('\n'));
+const BINARY = ['table create -path /apps/a', 'table cf create -path /apps/a -cfname f'];
+const IMPORT_CELLS = 'import @cells.jsonl /apps/a';
+const pausedCells = ['cluster create dr', ...BINARY, ...pausedLink('dr').slice(1), IMPORT_CELLS];
+WORK.push([
+  'drain one import of as many cells to another cluster',
+  fromHome('cells', pausedCells, `table replica resume ${pairTo('dr')}`),
+  () => JSON.parse(outputOf('table info -path /mapr/dr/apps/b --json')).data[0].totalrows,
+  fromHome('binary', BINARY, IMPORT_CELLS),
+]);
+
 printHeading(`work on ${count} documents`, 'time', 'their import', 'ratio');
-for (const [name, side, arrived] of WORK) {
-  const [baseline, seconds] = medians(RUNS, [importing, side]);
+for (const [name, side, arrived, ownImport = importing] of WORK) {
+  const [baseline, seconds] = medians(RUNS, [ownImport, side]);
   if (arrived && Number.parseInt(arrived(), 10) !== count) throw new Error(`${name}: not all arrived`);
   printRow(name, inSeconds(seconds), inSeconds(baseline), `${(seconds / baseline).toFixed(2)}x`);
 }
