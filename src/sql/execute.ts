@@ -118,7 +118,7 @@ async function answerAbout(
   const sampling = { ...environment, sampleSize: SAMPLE_SIZE };
   if (statement.kind === 'describe') {
     const query = parseQuery(`SELECT * FROM ${statement.name.names.map(backticked).join('.')}`);
-    return describe(await translate(query, sampling, workspace));
+    return describe(await translate(query, { ...sampling, listsColumns: true }, workspace));
   }
   if (statement.kind === 'explain')
     return explain(await translate(statement.query, sampling, workspace), statement.isLogical, statement.hasAttributes);
@@ -154,7 +154,9 @@ export async function sampledColumns(
   const query = parseQuery(`SELECT * FROM ${source}`);
   const environment = await openEnvironment(cluster, session);
   try {
-    return columnsOf(await translate(query, { ...environment, sampleSize: SAMPLE_SIZE }, session.workspace));
+    return columnsOf(
+      await translate(query, { ...environment, sampleSize: SAMPLE_SIZE, listsColumns: true }, session.workspace),
+    );
   } finally {
     environment.engine.close();
   }

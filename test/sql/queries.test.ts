@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { MaprError } from '../../src/base/errors.ts';
+import { QueryEngine } from '../../src/sql/engine/engine.ts';
 import { parseStatement } from '../../src/sql/syntax/statements.ts';
 import { seeded } from '../support/arbitraries.ts';
 import { sqlbox } from '../support/sql.ts';
@@ -133,6 +134,23 @@ test('a query reaches no file of this machine, and leaves none behind', async (t
     readdirSync(box.home, { recursive: true }).filter((name) => name.includes('scratch')),
     [],
   );
+});
+
+test('the engine itself sees only its scratch folder, should the dialect ever let something through', async (t) => {
+  const box = sqlbox(t);
+  const secret = box.file('secret.csv', 'hidden\n');
+  const engine = await QueryEngine.open(box.folder);
+  t.after(() => engine.close());
+  for (const sql of [
+    `FROM read_text('${secret}')`,
+    `FROM glob('${box.folder}/*')`,
+    `FROM read_text('${dirname(engine.newFile())}/../secret.csv')`,
+    `COPY (SELECT 1) TO '${box.folder}/out.csv'`,
+    `ATTACH '${box.folder}/out.db'`,
+    `INSTALL '${secret}'`,
+    'SET enable_external_access = true',
+  ])
+    await assert.rejects(engine.run(sql), /disabled|locked/, sql);
 });
 
 test('maprlite sql prints JSON, a table on a terminal, and controls spelled out', async (t) => {

@@ -80,6 +80,8 @@ test('a stream gives its messages to those who may consume them', async (t) => {
   const inner = "SELECT CONVERT_FROM(value, 'JSON') AS j FROM s WHERE partition = 1 AND `offset` >= 1";
   assert.deepEqual(await box.rows(`SELECT SUM(m.j.n) FROM (${inner}) m`), ['6']);
   assert.deepEqual(await box.rows("SELECT COUNT(*) FROM s WHERE topic = 'b' OR `offset` > 1"), ['2']);
+  assert.deepEqual(await box.rows('SELECT COUNT(*) FROM `s:a`'), ['3']);
+  await box.refuses('SELECT * FROM `s:c`', /No such topic/);
   await box.refuses('SELECT COUNT(*) FROM s', /PERMISSION ERROR.*consumeperm/s, eve);
   await box.refuses("SELECT * FROM TABLE(s(type => 'maprdb'))", /is a stream, which the type maprdb cannot read/);
 });

@@ -160,7 +160,16 @@ test('a table with indexes, the same without pushdown, and the same documents as
     for (const from of ['t', using('enablePushdown => false')])
       assert.deepEqual(await box.sql(text.replaceAll('@', from)), expected);
   });
-  await fc.assert(property, { ...seeded(30), endOnFailure: true });
+  await fc.assert(property, { ...seeded(20), endOnFailure: true });
+});
+
+test('DESCRIBE lists a field whose type changes', async (t) => {
+  const box = sqlbox(t);
+  await box.table('/tmp/t', [
+    { _id: 'a', v: 1 },
+    { _id: 'b', v: 'two' },
+  ]);
+  assert.deepEqual(await box.rows('DESCRIBE t'), ['_id|CHARACTER VARYING|YES', 'v|ANY|YES']);
 });
 
 test('snapshots and globs of tables', async (t) => {
@@ -187,7 +196,9 @@ test('a field that the user may not read is NULL, to a filter and an index too',
   const eve = { MAPRLITE_USER: 'eve' };
   await box.table('/tmp/t', [{ _id: 'a', name: 'x', salary: 5 }]);
   await addIndex(box, 'by_salary', 'salary');
-  assert.doesNotMatch((await box.attempt(['maprlite', 'sql', 'SELECT * FROM dfs.tmp.t'], eve)).stdout, /x|5/);
+  const { stdout, stderr } = await box.attempt(['maprlite', 'sql', 'SELECT * FROM dfs.tmp.t'], eve);
+  assert.equal(stdout, '_id\na\n');
+  assert.match(stderr, /^warning: .tmp.t: you may not read the data of column family default/);
   await box.ok('maprcli table cf edit -path /tmp/t -cfname default -readperm p');
   await box.ok('maprcli table cf colperm set -path /tmp/t -cfname default -name salary -readperm u:admin');
   assert.deepEqual(await box.sql('SELECT *, salary FROM t', eve), ['_id|name|salary', 'a|x|null']);

@@ -18,6 +18,8 @@ export interface Selection {
   /** Without `type` and `schema`. */
   readonly parameters: readonly Parameter[];
   readonly schema: Schema | undefined;
+  /** Of a stream, if the name ends with `:topic`. */
+  readonly topic?: string | undefined;
 }
 
 /** In lower case, and before any `.gz`. */

@@ -198,6 +198,9 @@ export function jsonTableSource(environment: Environment, selection: Selection):
     const isAsStored = (path: FieldPath): boolean =>
       !computed.includes(String(path[0]).toLowerCase()) && (!changesValues(settings) || isIdPath(path));
     const scans = parts.map(({ reader }) => new TableScan(reader, settings, demand, isAsStored));
+    for (const { reader, node } of parts)
+      for (const hidden of reader.hiddenParts(selectOf(demand)))
+        cluster.caller.warn(`${node.path}: you may not read the data of ${hidden}`);
     const stage = new Stage(engine, true);
     for (const [at, scan] of scans.entries()) {
       if (implicit.length > 0) stage.startPart(at);

@@ -81,6 +81,18 @@ const OTHER_KINDS: Readonly<Record<string, readonly [type: string, open: Opener]
   stream: ['streams', streamSource],
 };
 
+/** As elsewhere, `/stream:topic` is one topic, unless something has that very name. */
+function partsAndTopic(
+  { cluster: { namespace } }: Environment,
+  path: string,
+): { parts: Part[] | undefined; topic?: string } {
+  const parts = partsAt(namespace, path);
+  const [, streamPath, topic] = /^(.+):([^/:]+)$/s.exec(path) ?? [];
+  if (parts || !streamPath || !topic) return { parts };
+  const streams = partsAt(namespace, streamPath);
+  return { parts: streams?.[0]?.node.inode.kind === 'stream' ? streams : undefined, topic };
+}
+
 /** What a name stands for, with the parameters of its table function if it has one. */
 export function openSource(environment: Environment, place: Place, given: readonly Parameter[] | undefined): Source {
   const { path, span } = place;
@@ -92,7 +104,7 @@ export function openSource(environment: Environment, place: Place, given: readon
     throw sqlError('PARSE', 'type param must be present but was missing', "add one, as in type => 'text'", span);
   const givenType = typed && requireKnown(typed.value.text.toLowerCase(), typed);
 
-  const parts = partsAt(environment.cluster.namespace, path);
+  const { parts, topic } = partsAndTopic(environment, path);
   if (!parts) {
     const within = place.workspace.name.replace('.default', '');
     const message = given
@@ -129,5 +141,5 @@ export function openSource(environment: Environment, place: Place, given: readon
       'correct the type',
       span,
     );
-  return open(environment, { path, type, parts, parameters, schema });
+  return open(environment, { path, type, parts, parameters, schema, topic });
 }

@@ -88,6 +88,8 @@ export interface Environment {
   readonly userName: string;
   /** Set where only types and plans are wanted: each source then gives this many rows at most. */
   readonly sampleSize?: number | undefined;
+  /** Set where the columns are only listed. One whose type changes then has no type, and fails nothing. */
+  readonly listsColumns?: true;
 }
 
 /** How many rows a source has to give, if it applies no filter and keeps no order. */

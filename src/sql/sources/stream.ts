@@ -57,9 +57,13 @@ function firstOffset(filters: readonly Filter[]): number {
   return Math.min(Math.max(0, ...bounds), Number.MAX_SAFE_INTEGER);
 }
 
-function* messagesOf(stream: Stream, filters: readonly Filter[]): Generator<[Message, string]> {
+function* messagesOf(
+  stream: Stream,
+  only: string | undefined,
+  filters: readonly Filter[],
+): Generator<[Message, string]> {
   stream.require(stream.read(), 'consumeperm');
-  for (const { name, partitionCount } of stream.topics()) {
+  for (const { name, partitionCount } of only === undefined ? stream.topics() : [stream.requireTopic(only)]) {
     const topic = new Topic(stream, name);
     for (let partition = 0; partition < partitionCount; partition++) {
       if (!filters.every((filter) => mayPass(filter, name, partition))) continue;
@@ -90,7 +94,7 @@ export function streamSource(environment: Environment, selection: Selection): So
     for (const [at, { node }] of parts.entries()) {
       if (implicit.length > 0) stage.startPart(at);
       const stream = new Stream(node, cluster.caller);
-      for (const [message, topic] of node.volume.db.consistently(() => messagesOf(stream, filters))) {
+      for (const [message, topic] of node.volume.db.consistently(() => messagesOf(stream, selection.topic, filters))) {
         if (stage.isFull) break;
         stage.add(recordOf(message, topic));
       }

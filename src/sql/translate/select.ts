@@ -13,14 +13,18 @@ import { inTurn, orderingSql, TermWriter } from './terms.ts';
 
 type Item = Omit<Column, 'id'>;
 
-function starItems({ table, span }: SelectItem & { kind: 'star' }, scope: Scope): Item[] {
+function starItems({ table, span }: SelectItem & { kind: 'star' }, scope: Scope, { environment }: Context): Item[] {
   const named = table === undefined ? undefined : scope.relationNamed(table);
   if (table !== undefined && !named) throw notValid(`Table '${table}' not found`, "use a table's alias", span);
   const merged = named ? [] : scope.merged;
   const own = (named ? [named] : scope.relations)
     .flatMap(({ columns }) => columns)
     .filter(({ name, isImplicit }) => !isImplicit && !merged.some((column) => isSameName(column.name, name)));
-  return [...merged, ...own].map((column) => ({ ...column, value: requireOneType(column.value, span, column.name) }));
+  return [...merged, ...own].map((column) => {
+    const { name, value } = column;
+    if (environment.listsColumns) return value.facts.shape?.isMixed ? { ...column, value: NULL } : column;
+    return { ...column, value: requireOneType(value, span, name) };
+  });
 }
 
 /** A name that repeats gets a digit, unless it is a stored field that differs from the other in case. */
@@ -105,7 +109,7 @@ export async function translateSelect(
     select.items,
     async (item, at): Promise<Item[]> =>
       item.kind === 'star'
-        ? starItems(item, scope)
+        ? starItems(item, scope, context)
         : [{ name: nameOfItem(item) ?? `EXPR$${at}`, value: await listWriter.write(item.term) }],
   );
   const items = lists.flat();
