@@ -40,8 +40,10 @@ function compare(work, command, baselineName, baseline, runs, target) {
 
 function grouping(work, queryOn, target) {
   const [own, other] = [sql(queryOn(TABLE)), duckdb(queryOn(`read_json('${file}')`))];
-  const numbers = (rows) => rows.join('\n').replace(/[\d.]+/g, (number) => Number(number).toPrecision(9));
-  if (numbers(rowsOf(own).slice(1)) !== numbers(rowsOf(other))) throw new Error(`the answers differ: ${work}`);
+  const [found, expected] = [rowsOf(own).slice(1), rowsOf(other)].map((rows) => rows.flatMap((row) => row.split('\t')));
+  // The last digits of an average depend on the order of adding.
+  const isAlike = (cell, at) => cell === expected[at] || Math.abs(cell / expected[at] - 1) < 1e-9;
+  if (found.length !== expected.length || !found.every(isAlike)) throw new Error(`the answers differ: ${work}`);
   compare(work, own, 'DuckDB on JSON Lines', other, 5, target);
 }
 
