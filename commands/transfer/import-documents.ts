@@ -27,6 +27,8 @@ export const documentParams = {
   ...formatParams,
 };
 
+const KEPT_EXACT = 'kept exact, as $numberLong or $decimal';
+
 type DocumentArgs = Args<typeof documentParams> & { readonly table: string; readonly encoding?: string };
 
 /** Fails before the reading, not after it. An earlier run that refused nothing leaves no file worth keeping. */
@@ -75,14 +77,15 @@ export async function importIntoJsonTable(
   try {
     if (args['dry-run']) {
       const shape = new Shape();
-      const { documents } = await rehearseImport(tables, { ...options, shape });
+      const counts = await rehearseImport(tables, { ...options, shape });
+      warnOfChanges(caller, counts, KEPT_EXACT);
       return reportRehearsal(shape, [
-        `Would import ${plural(documents, 'document')} into ${table}, which is unchanged.`,
+        `Would import ${plural(counts.written, 'document')} into ${table}, which is unchanged.`,
         ...setAside(),
       ]);
     }
     const counts = await importDocuments(tables, options);
-    warnOfChanges(caller, counts, 'kept exact, as $numberLong or $decimal');
+    warnOfChanges(caller, counts, KEPT_EXACT);
     const facts = { superseded: counts.superseded, ...(refused && { refused: refused.count }) };
     return [reportLoad('Imported', table, counts, facts), { kind: 'text', lines: setAside(), rows: [] }];
   } finally {

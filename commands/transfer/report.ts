@@ -15,7 +15,11 @@ export function reportLoad(verb: string, table: string, { written, replaced }: L
 }
 
 /** Whatever an import did not keep exactly as given is said aloud. */
-export function warnOfChanges({ warn }: Caller, counts: ImportCounts, fateOfLongNumbers: string): void {
+export function warnOfChanges(
+  { warn }: Caller,
+  counts: Omit<ImportCounts, 'replaced'>,
+  fateOfLongNumbers: string,
+): void {
   const { superseded, overriddenIds, longNumbers } = counts;
   if (counts.written === 0) warn('the input holds no document');
   if (superseded > 0) warn(`${plural(superseded, 'document')} gave way to a later one with the same _id`);

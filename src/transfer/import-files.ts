@@ -1,9 +1,10 @@
 import { within } from '../base/errors.ts';
 import { sumOf } from '../base/iterate.ts';
 import { detectFormat, type Format } from '../formats/detect.ts';
+import { statement } from '../store/bindings.ts';
 import type { LoadCounts } from '../tables/document-writer.ts';
 import { loadDocuments, planLoad } from '../tables/load.ts';
-import type { Batch } from '../tables/staging.ts';
+import { type Batch, Staging } from '../tables/staging.ts';
 import type { Tables } from '../tables/tables.ts';
 import { Intake } from './intake/intake.ts';
 import { jsonBatches } from './intake/json.ts';
@@ -55,8 +56,19 @@ export async function importDocuments(tables: Tables, options: ImportOptions): P
 }
 
 /** Reads and checks all that an import would, and leaves the table alone. */
-export async function rehearseImport(tables: Tables, options: ImportOptions): Promise<Intake> {
-  const intake = new Intake(options, planLoad(tables, options).keepsKeyOrder);
-  for await (const _ of batchesOf(intake));
-  return intake;
+export async function rehearseImport(tables: Tables, options: ImportOptions): Promise<Omit<ImportCounts, 'replaced'>> {
+  const { volume, keepsKeyOrder } = planLoad(tables, options);
+  const intake = new Intake(options, keepsKeyOrder);
+  const staging = new Staging(volume.db);
+  try {
+    for await (const batch of batchesOf(intake)) staging.add(batch);
+    const { sql, params } = statement(
+      (bindings) => `SELECT count(*) AS written FROM (SELECT 1 FROM ${staging.rows(bindings)} GROUP BY id)`,
+    );
+    const { written } = volume.db.one<{ written: number }>(sql, params);
+    const { longNumbers, overriddenIds } = intake;
+    return { written, superseded: staging.count - written, longNumbers, overriddenIds };
+  } finally {
+    staging.discard();
+  }
 }

@@ -117,6 +117,8 @@ test('a cell far down, or in another file, keeps the zeros of its whole column',
   box.file('in/c.yaml', '_id: y');
   await box.fails(`maprlite import ${box.folder}/in /u`, /holds csv and yaml files\n.*--format/);
   assert.match(await box.ok(`maprlite import ${box.folder}/in /u --format yaml`), /Imported 1 document/);
+  box.file('parts/year=2024/part-0.json', '{"_id":"j"}');
+  assert.match((await box.attempt(`maprlite import ${box.folder}/parts /j`)).stderr, /do not get the field "year"/);
 });
 
 test('ids stay as typed', async (t) => {

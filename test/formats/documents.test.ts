@@ -33,6 +33,7 @@ test('bad YAML is refused with its line and column', async (t) => {
   const levels = Array.from({ length: 12 }, (_, n) => `  l${n + 1}: &l${n + 1} [${`*l${n},`.repeat(9)}]\n`);
   const BAD = [
     [/in.yaml:3:\d: .*\nhint: indent with spaces/, '- _id: b\n\tv: 1\n'],
+    [/hint: replace the no-break spaces/, '- _id: b\n  v:\u00a01\n'],
     [/in.yaml:3:3: the key "_id" is repeated/, '- _id: b\n  _id: c\n'],
     [/in.yaml:3:6: a DOUBLE cannot be ".nan"/, '- _id: b\n  v: .nan\n'],
     [/in.yaml:3:6: unresolved tag: !Ref/, '- _id: b\n  v: !Ref x\n'],
@@ -65,6 +66,8 @@ test("each of mongoexport's modes gives OJAI's types", async (t) => {
     ]);
     assert.equal(warnings, '');
   }
+  const sorted = await box.load('in.json', `{"A":{"b":"}"},"_id":{"$oid":"${OID}"}}`);
+  assert.equal(sorted.documents[0]._id, OID);
   const foreign = '"t":{"$timestamp":{"i":1,"t":2}},"x":{"$numberDouble":"NaN"}}';
   const { lines, warnings } = await box.load('in.json', `{"_id":{"$numberInt":"7"},${foreign}`, '--format', 'mongo');
   assert.deepEqual(lines, [`{"_id":"7",${foreign}`]);

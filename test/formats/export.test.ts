@@ -71,17 +71,26 @@ test('CSV has a column for each field, and text that a spreadsheet would run sta
 test('Parquet has typed columns, and JSON where a field has no one type', async (t) => {
   const box = importer(t);
   await box.table('/from', [
-    '{"_id":"a","at":{"$date":"2024-03-04T10:00:00Z"},"d":{"$decimal":"1.5"},"m":1,"n":{"$numberInt":1},"s":{"l":[{"$binary":"AFw="}]}}',
+    '{"_id":"a","at":{"$date":"2024-03-04T10:00:00Z"},"d":{"$decimal":"1.5"},"m":1,"n":{"$numberInt":1},"s":{"l":[{"$binary":"AFw="}]},"z":{"$binary":"AFw="}}',
     '{"_id":"b","d":{"$decimal":"-12.25"},"m":"x","n":{"$numberLong":9007199254740993}}',
   ]);
   const { documents } = await throughFile(box, 'o.parquet');
   assert.deepEqual(documents[0].s, { l: [{ $binary: 'AFw=' }] });
+  assert.deepEqual(documents[0].z, { $binary: 'AFw=' });
   const engine = await openEngine();
   const described = await engine.connection.runAndReadAll(`DESCRIBE FROM '${box.folder}/o.parquet'`);
   engine.close();
   assert.deepEqual(
     described.getRows().map(([name, type]) => `${name} ${type}`),
-    ['_id VARCHAR', 'at TIMESTAMP WITH TIME ZONE', 'd DECIMAL(4,2)', 'm JSON', 'n BIGINT', 's STRUCT(l BLOB[])'],
+    [
+      '_id VARCHAR',
+      'at TIMESTAMP WITH TIME ZONE',
+      'd DECIMAL(4,2)',
+      'm JSON',
+      'n BIGINT',
+      's STRUCT(l BLOB[])',
+      'z BLOB',
+    ],
   );
 });
 

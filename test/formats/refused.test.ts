@@ -102,9 +102,19 @@ test('--dry-run shows the types, fails where the import would, and writes no tab
     'v[].n DOUBLE|STRING 2',
   ]);
   assert.match(await box.ok(`maprlite import ${box.folder}/in.csv /t --dry-run`), /"01".*Would import 2 documents/s);
+  const repeated = await box.attempt('maprlite import - /t --format csv --dry-run', { stdin: '_id\na\nb\na\n' });
+  assert.match(repeated.stderr + repeated.stdout, /1 document gave way to a later one.*Would import 2 documents/s);
   assert.equal(await box.ok('maprlite exists /t'), 'false\n');
   await box.refuses(/in.csv:3: the row has 3 fields/, 'in.csv', '_id,v\na,1\nb,2,3\n', '--dry-run');
   await box.fails(`maprlite import ${box.folder}/in.json /apps --dry-run`, /it is not a table/);
+});
+
+test('stray quotes in TSV do not join rows unnoticed', async (t) => {
+  const box = importer(t);
+  const text = '_id\tv\na\t"open\nb\tx\nc\t5"\n';
+  assert.match((await box.load('in.tsv', text)).warnings, /in.tsv:2: .*further rows.*--quote none/);
+  const { documents, warnings } = await box.load('in.tsv', text, '--quote', 'none');
+  assert.deepEqual([documents.map(({ v }) => v), warnings], [['"open', 'x', '5"'], '']);
 });
 
 test('rows and documents stay out of a binary table, and its cells out of a JSON table', async (t) => {

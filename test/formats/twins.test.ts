@@ -35,6 +35,8 @@ const FORMS = {
   'a title': [`Customers, 2024\n\n${CLEAN}`, /in.csv:3: .*skipped 1 row above it, from "Customers 2024"/],
   'a title padded with delimiters': [`Customers;;;;;;;\n;;;;;;;\n${GERMAN}`, /skipped 1 row above/],
   'notes on the export': [`Report\nBy:,Ann\nRows,2\n${CLEAN}`, /in.csv:4: .*skipped 3 rows above.*--header-row/],
+  'comments as wide as the header': [`# one\n# a,b,c,d,e,f,g,h\n${CLEAN}`, /skipped 2 rows above/],
+  'a Ctrl-Z at the end': [`${CLEAN}\x1a`],
   'a row of group names': [`Who,,Order,,,,,\n${CLEAN}`, /skipped 1 row above/],
   'empty rows': [`\n${HEADER}\n${FIRST}  \n,,,,,,,\n${SECOND}\n\n`],
   'padded headers': [HEADER.replaceAll(',', ' ,\u00a0').replace('zip ', '" zip\n"') + FIRST + SECOND],

@@ -172,7 +172,8 @@ export class DocumentStream<T> {
     const { text, at } = reader;
     if (text[at] === '{') return asDocument(reader.readValue());
     const { message, details } = reader.unexpected('a document, which starts with "{"');
-    const formats = 'JSON input is JSON Lines, an array, or documents back to back; import takes another --format';
+    const formats =
+      'JSON input is JSON Lines, an array, or documents back to back; for others, import takes --format, as in --format csv';
     throw invalidAt(text, at, message, /[\]/#]/.test(text.charAt(at)) ? details.hint : formats);
   }
 

@@ -13,11 +13,22 @@ const UUID_SUBTYPE = 4;
 /** The first keys of types that OJAI has nothing like. */
 const FOREIGN = new Set(['$timestamp', '$regularExpression', '$regex', '$minKey', '$maxKey', '$code', '$dbPointer']);
 
+/** Whether the first document's own `_id` is an ObjectId or a UUID. Tools that sort keys do not leave it first. */
+function startsWithObjectId(start: string): boolean {
+  let depth = 0;
+  for (const [token, objectId] of start.matchAll(/("_id"(?=\s*:\s*\{\s*"\$(?:oid|uuid)"))|"(?:[^"\\]|\\.)*"?|[{}]/g)) {
+    if (objectId && depth === 1) return true;
+    if (token === '{') depth++;
+    else if (token === '}' && --depth === 0) break;
+  }
+  return false;
+}
+
 /** Forms that OJAI's JSON refuses, so that text which holds one can only be MongoDB's. */
 export function needsMongo(start: string, hasIdField: boolean): boolean {
-  const isObjectId = /^[\s[]*\{\s*"_id"\s*:\s*\{\s*"\$(oid|uuid)"/.test(start);
   return (
-    (isObjectId && !hasIdField) || /\{\s*"\$(date"\s*:\s*\{|binary"\s*:\s*(\{|"[^"]*"\s*,\s*"\$type"))/.test(start)
+    (!hasIdField && startsWithObjectId(start)) ||
+    /\{\s*"\$(date"\s*:\s*\{|binary"\s*:\s*(\{|"[^"]*"\s*,\s*"\$type"))/.test(start)
   );
 }
 

@@ -26,15 +26,20 @@ export interface LayoutOptions {
 
 const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal)\s?:?$/i;
 
-/** Text that was copied from a README or a chat. */
+/** The fence around text that was copied from a README or a chat, or the Ctrl-Z with which DOS programs end a file. */
 function isFence(cells: Row['cells']): boolean {
-  return cells.length === 1 && /^```\w*$/.test(textOfCell(cells[0]));
+  return cells.length === 1 && (cells[0] === '\x1a' || /^```\w*$/.test(textOfCell(cells[0])));
 }
 
 async function* filledRows({ rows }: Grid, firstLine: number): AsyncGenerator<Row[]> {
   const isFilled = ({ cells, fault }: Row): boolean =>
     fault !== undefined || (cells.some((cell) => cell !== '') && !isFence(cells));
   for await (const batch of rows) yield batch.filter((row) => row.line >= firstLine && isFilled(row));
+}
+
+/** Many programs write TSV with no quoting, and two stray quotes then join the rows between them. */
+function mayHoldRows({ cells }: Row): boolean {
+  return cells.some((cell) => typeof cell === 'string' && cell.includes('\n') && cell.includes('\t'));
 }
 
 function summaryOf({ cells }: Row): string {
@@ -101,6 +106,7 @@ export class Body {
     const repeats = { count: 0, firstLine: 0 };
     let held: Row[] = [];
     let last: Row | undefined;
+    let joined: Row | undefined;
     const isData = (row: Row): boolean => {
       if (row.line <= (header?.line ?? 0)) return false;
       if (!this.repeatsHeader(row)) return true;
@@ -112,6 +118,7 @@ export class Body {
       held = held.concat(batch.filter(isData));
       const rows = held.splice(0, Math.max(0, held.length - footerRows));
       last = rows.at(-1) ?? last;
+      if (grid.delimiter === '\t') joined ??= rows.find(mayHoldRows);
       yield rows.map((row) => {
         const fault = row.fault ?? this.faultOfLength(row);
         return fault ? { ...row, fault } : row;
@@ -119,6 +126,10 @@ export class Body {
     }
     if (repeats.count > 0) {
       warn(`${grid.name}:${repeats.firstLine}: skipped ${plural(repeats.count, 'row')} that repeated the header`);
+    }
+    if (joined) {
+      const advice = 'if quotes are ordinary characters in this file, give --quote none';
+      warn(`${grid.name}:${joined.line}: a field in quotes holds what look like further rows; ${advice}`);
     }
     const [label, ...values] = last?.cells.filter((cell) => cell !== '') ?? [];
     if (last && TOTAL.test(textOfCell(label)) && values.some((cell) => traitsOf(cell) & NUMBER)) {

@@ -25,10 +25,19 @@ function widthOf(rows: readonly Row[]): number {
   return Math.min(usual, Math.max(0, ...rows.map((row) => filledCells(row).length)));
 }
 
+/** A comment can hold as many delimiters as a header, which some programs also start with "# ". */
+function isComment({ cells }: Row, below: readonly Row[]): boolean {
+  const isMarked = (row: Pick<Row, 'cells'>): boolean => textOfCell(row.cells[0]).startsWith('# ');
+  if (!isMarked({ cells })) return false;
+  const [header, first] = below.filter((row) => !isMarked(row));
+  return header !== undefined && first !== undefined && isAllText(header) && !isAllText(first);
+}
+
 /** Whether a row is a title, a note or a row of group names, going by the rows below it. */
 function isAboveHeader(row: Row, below: readonly Row[]): boolean {
   const filled = filledCells(row);
   const width = widthOf(below);
+  if (isComment(row, below)) return true;
   // A column of row numbers often has no name.
   const lacksOnlyFirst = row.cells[0] === '' && row.cells.length === width && filled.length === width - 1;
   if (filled.length >= width || lacksOnlyFirst) return false;

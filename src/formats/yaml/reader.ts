@@ -21,6 +21,13 @@ function documentOf(value: Value): Document {
   throw invalid(`a record is a map, not ${describeType(value)}`, 'write a list of maps, or maps with --- between them');
 }
 
+/** The parser's own words rarely name a character that cannot be seen. */
+function hintFor(text: string): string {
+  if (/^ *\t\s*[^\s#]/m.test(text)) return 'indent with spaces, since YAML allows no tabs there';
+  if (/(^ *-?|:)\xa0/m.test(text)) return 'replace the no-break spaces with ordinary ones';
+  return 'check the indentation, and quote text that holds : # or brackets';
+}
+
 function recordsOf({ text, line, version }: Part, values: YamlValues, name: string): FileRecord[] {
   const recordAt = (start: number, original: string, read: () => Document): FileRecord => {
     let offset = start;
@@ -45,12 +52,9 @@ function recordsOf({ text, line, version }: Part, values: YamlValues, name: stri
   const fault = parsed.errors[0] ?? parsed.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (fault) {
     const cause = fault.message.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
-    const hint = /^ *\t\s*[^\s#]/m.test(text)
-      ? 'indent with spaces, since YAML allows no tabs there'
-      : 'check the indentation, and quote text that holds : # or brackets';
     return [
       recordAt(0, text, () => {
-        throw invalidAt(text, fault.pos[0], cause, hint);
+        throw invalidAt(text, fault.pos[0], cause, hintFor(text));
       }),
     ];
   }

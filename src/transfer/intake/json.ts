@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { invalid, MaprError } from '../../base/errors.ts';
-import { countCharacters, plural } from '../../base/text.ts';
+import { countCharacters, plural, quote } from '../../base/text.ts';
 import { binaryFormatOf, textOfStart } from '../../formats/detect.ts';
 import { DocumentStream } from '../../formats/json/document-stream.ts';
 import { fromMongo, mongoTagIn, needsMongo } from '../../formats/json/mongo.ts';
@@ -78,7 +78,9 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
 
 /** The documents of JSON files, OJAI's or MongoDB's. Plain UTF-8 takes the fast path. */
 export async function* jsonBatches(files: AsyncIterable<OpenFile>, intake: Intake): AsyncGenerator<Batch> {
-  const { idField, keepsLongNumbers, generatesIds = false } = intake.options;
+  const { idField, keepsLongNumbers, generatesIds = false, sources, warn } = intake.options;
+  const [partitionedBy] = sources.find(({ partition }) => partition?.size)?.partition?.keys() ?? [];
+  if (partitionedBy) warn(`JSON documents do not get the field ${quote(partitionedBy)} that their folders name`);
   // No key holds a NUL, so a path through an array finds nothing there, and is left to the ordinary reader.
   const names = idField?.map((step) => (typeof step === 'string' && !typeOfTag(step) ? step : '\0'));
   const cores = new TwoCores({
