@@ -1,6 +1,7 @@
 import { invalid } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import { guardsOf, requirePolicies } from '../../src/mirrors/guards.ts';
 import { chainFrom, type Located, requireAlikeInTiering, sourceNaming } from '../../src/mirrors/sources.ts';
 import { findRemoteVolume } from '../../src/replication/remote-mirror.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
@@ -56,11 +57,6 @@ function sourceFrom(
   );
 }
 
-/** A copy is no easier to read than what it copies, unless its creator says so. */
-function guardsOf({ settings: { readAce, securitypolicy, enforcementmode } }: VolumeRecord): SettingsChange {
-  return { readAce, ...(securitypolicy && { securitypolicy }), ...(enforcementmode && { enforcementmode }) };
-}
-
 function promotion({ name, settings }: VolumeRecord): SettingsChange {
   if (!settings.isFixedMirror) return { source: undefined, mirrorschedule: 0, atimeUpdateInterval: 0 };
   throw invalid(
@@ -94,9 +90,10 @@ export function withMirrorSettings(
   const source = remote ? { record: remote } : sourceFrom(args.source, cluster, current);
   requireAlikeInTiering(source.record, { ...current?.settings, ...others }.tieringenable === true);
   const { name, id, uuid } = source.record;
+  const guarded = { ...(!current && guardsOf(source.record.settings)), ...change };
+  if (!change.securitypolicy) requirePolicies(cluster.volumes, name, guarded);
   return {
-    ...(!current && guardsOf(source.record)),
-    ...change,
+    ...guarded,
     ...fixed,
     source: 'cluster' in source ? sourceNaming(source) : { name, id, uuid, cluster: where },
   };

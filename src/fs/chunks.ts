@@ -61,7 +61,7 @@ export function appendChunks(write: VolumeWrite, inode: Inode, pieces: Iterable<
     const { codec, data } = pack(block);
     write.charge(data.length);
     const checksum = checksumOf(data);
-    chunks.put(write, { ino: inode.ino, start: size, data, codec, size: block.length, checksum, ...ONLY_LOCAL });
+    chunks.add(write, { ino: inode.ino, start: size, data, codec, size: block.length, checksum, ...ONLY_LOCAL });
     size += block.length;
     stored += data.length;
   }

@@ -4,6 +4,7 @@ import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { lazyModule } from '../base/lazy.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import type { MirrorSource, VolumeSettings } from '../volumes/settings.ts';
+import type { Guards } from './guards.ts';
 
 // A dump is a line that names the format, a line of JSON, a SQLite file in the format of a volume, and the SHA-256 of
 // all that.
@@ -22,7 +23,7 @@ export interface DumpHeader {
   readonly base: string | null;
   readonly state: string;
   readonly usedBytes: number;
-  readonly aces: Pick<VolumeSettings, 'readAce' | 'writeAce'>;
+  readonly guards: Guards & Pick<VolumeSettings, 'writeAce'>;
   /** Whether the volume is. The dump itself is always whole. */
   readonly isTiered: boolean;
   /** The length of the SQLite file. */

@@ -13,6 +13,7 @@ import { fetchingOffloaded } from '../tiering/copies.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { readHolds } from '../volumes/holds.ts';
 import { type DumpHeader, packDump } from './dump-file.ts';
+import { guardsOf } from './guards.ts';
 import { holdPresent, type NamedState } from './send.ts';
 import { sourceNaming } from './sources.ts';
 
@@ -74,7 +75,7 @@ export function* dumpVolume(cluster: Cluster, record: VolumeRecord, request: Dum
       base: base ?? null,
       state: end.state,
       usedBytes: end.usedBytes,
-      aces: { readAce: end.readAce, writeAce: end.writeAce },
+      guards: { ...guardsOf(record.settings), writeAce: end.writeAce },
       isTiered: record.settings.tieringenable === true,
       bodyBytes: fstatSync(descriptor).size,
     };

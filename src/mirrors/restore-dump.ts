@@ -7,6 +7,7 @@ import type { ByteSource } from '../transfer/sources.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { MIRROR_JOB } from '../volumes/jobs.ts';
 import { type DumpHeader, unpackDump } from './dump-file.ts';
+import { guardsOf, requirePolicies } from './guards.ts';
 import { Mirrors } from './mirrors.ts';
 import { pacer } from './pace.ts';
 import { receive } from './receive.ts';
@@ -43,6 +44,16 @@ function apply(cluster: Cluster, mirror: VolumeRecord, file: string, header: Dum
   );
 }
 
+function createMirror(
+  { volumes, mounts }: Cluster,
+  name: string,
+  { volume, guards, isTiered }: DumpHeader,
+): VolumeRecord {
+  requirePolicies(volumes, volume.name, guards);
+  const settings = { ...guardsOf(guards), writeAce: guards.writeAce, ...(isTiered && { tieringenable: true }) };
+  return mounts.createVolume({ name, settings: { ...settings, source: volume } });
+}
+
 /** The dump is read and checked to its end before anything changes. */
 export function restoreDump(cluster: Cluster, source: ByteSource, { name, creates, isFull }: RestoreRequest): void {
   const { volumes, caller, mounts } = cluster;
@@ -65,8 +76,7 @@ export function restoreDump(cluster: Cluster, source: ByteSource, { name, create
     }
     // Brings the rows of an older maprlite up to date, and refuses those of a newer one.
     openDatabase(file, volumes.format, volumes.catalog.db.options).close();
-    const settings = { source: header.volume, ...header.aces, ...(header.isTiered && { tieringenable: true }) };
-    const mirror = present ?? mounts.createVolume({ name, settings });
+    const mirror = present ?? createMirror(cluster, name, header);
     try {
       apply(cluster, mirror, file, header);
     } catch (error) {

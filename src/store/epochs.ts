@@ -75,6 +75,18 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
     this.putAll(write, `SELECT ${selected.join(', ')}`, replaced, row);
   }
 
+  /**
+   * Inserts a row whose key is free. Unlike `put`, this needs no statement journal, to which SQLite would copy each page
+   * of a long transaction as it leaves the cache.
+   */
+  add(write: EpochWrite, row: Row): void {
+    const bound = [...this.key, ...this.values].map((column) => `@${column}`).join(', ');
+    write.db.run(`INSERT INTO main.${this.name} (${this.columns}, epoch) VALUES (${bound}, @epoch)`, {
+      ...row,
+      epoch: write.epoch,
+    });
+  }
+
   /** Inserts or replaces the rows of `select`, and counts them. `replaced` picks the rows that have their keys. */
   putAll(write: EpochWrite, select: string, replaced: string, params: Params = {}): number {
     this.keepOld(write, replaced, params);

@@ -83,3 +83,22 @@ test('a slip overwrites neither a file nor a volume', async (t) => {
   await box.ok('maprlite tick', { MAPRLITE_NOW: new Date(Date.now() + 91 * 86_400_000).toISOString() });
   await box.fails(`${CREATE} -o -s ${state}`, /no longer holds the state/);
 });
+
+test('a restored dump and a mirror are guarded and audited as their source is', async (t) => {
+  const [box, other] = [await withShop(t), sandbox(t)];
+  const POLICY = 'maprcli security policy create -name pii -allowtagging true -accesscontrol Armed -readaces u:admin';
+  await box.ok(POLICY);
+  await box.ok('maprcli volume modify -name shop -securitypolicy pii -auditenabled true');
+  const { bytes: stdin } = await box.attempt(`${CREATE} -o`);
+  await other.fails(`${RESTORE} -i -n`, /shop has the security policy pii, which my.cluster.com lacks/, { stdin });
+  await other.ok(POLICY);
+  await other.ok(`${RESTORE} -i -n`, { stdin });
+  await other.ok('maprcli volume mount -name back -path /back');
+  await box.ok('maprcli volume create -name back -path /back -type mirror -source shop');
+  await box.ok('maprcli volume mirror start -name back');
+  for (const each of [box, other]) {
+    assert.equal(await each.ok('hadoop fs -cat /back/d/f'), 'one');
+    await each.fails('hadoop fs -cat /back/d/f', /policy pii/, { MAPRLITE_USER: 'eve' });
+    assert.equal((await each.data('maprcli volume info -name back'))[0].audited, 1);
+  }
+});

@@ -15,6 +15,9 @@ const JOBS = {
   compaction: [[OFFLOAD, 'fs -rm /v/dead', 'file recall -name /v/f'], 'volume compact -name v -forcerecallexpiry true'],
 };
 
+/** For each job. `npm run crash` asks for 1,000 rounds of the other operations, and a tenth as many of each of these. */
+const ROUNDS = Math.ceil(Number(process.env.CRASH_ROUNDS ?? 1) / 10);
+
 async function prepared(t, where, kind, bytes) {
   const box = await tiered(t, where);
   const content = noise(bytes, kind);
@@ -67,7 +70,7 @@ test('kill -9 after the store has served any one request of a job loses nothing 
 
 for (const kind of Object.keys(JOBS)) {
   test(`kill -9 at a random moment of a warm tier's ${kind} loses nothing and leaks nothing`, async (t) => {
-    const moments = fc.sample(fc.noBias(fc.integer({ min: 0, max: 100 })), seeded(1));
+    const moments = fc.sample(fc.noBias(fc.integer({ min: 0, max: 100 })), { ...seeded(1), numRuns: ROUNDS });
     let [lengthMs, kills] = [0, 0];
     // The first round runs to its end, to learn how long the job takes.
     for (const percent of [undefined, ...moments]) {

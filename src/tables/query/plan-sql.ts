@@ -47,7 +47,10 @@ export class PlanSql {
     // As one term, so that SQLite cannot count a row before it has tested it.
     const counted = this.tally ? `iif(${test ?? 'true'}, ${this.noticing('match', 'typeof(id)')}, 0)` : test;
     const where = allOfSql([...conditions, ...(plan.kind === 'table' ? [] : keyRangeSql(bindings, scan)), counted]);
-    return `SELECT ${columns} FROM ${from} WHERE ${where}${order.length > 0 ? ` ORDER BY ${order.join(', ')}` : ''}`;
+    // SQLite merges the two halves of a snapshot's table in order only by columns that are selected. Else it sorts all.
+    const mergedBy =
+      this.source.db.isView && columns !== 'id' ? order.flatMap((term) => /^\w+(?=$| DESC$)/.exec(term) ?? []) : [];
+    return `SELECT ${[columns, ...mergedBy].join(', ')} FROM ${from} WHERE ${where}${order.length > 0 ? ` ORDER BY ${order.join(', ')}` : ''}`;
   }
 
   private rowsOf(plan: Plan): { from: string; conditions: string[]; order: string[] } {
