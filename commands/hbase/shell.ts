@@ -20,13 +20,11 @@ export const hbaseShell = defineCommand({
   },
   examples: [[`hbase shell -n <<< "create '/tmp/t1', 'f'; put '/tmp/t1', 'r1', 'f:a', 'one'; scan '/tmp/t1'"`]],
   async run({ file, noninteractive = false }, { host, session }) {
-    shellMemory(session).stopsAtFailure = noninteractive;
-    if (noninteractive)
-      return failsUnless(
-        await (file === undefined ? host.openShell(HBASE) : host.runScript(hostFileSource(file), HBASE)),
-      );
-    if (file !== undefined) await host.runScript(hostFileSource(file), HBASE);
-    if (!session.hasEnded) await host.openShell(HBASE);
-    return [];
+    const memory = shellMemory(session);
+    memory.stopsAtFailure = noninteractive;
+    const script = file === undefined ? undefined : hostFileSource(file);
+    const succeeded = await (script ? host.runScript(script, HBASE) : host.openShell(HBASE));
+    if (script && !noninteractive && !session.hasEnded) await host.openShell(HBASE);
+    return failsUnless((succeeded || !noninteractive) && !memory.endsInFailure);
   },
 });

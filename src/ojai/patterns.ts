@@ -26,13 +26,31 @@ function checkLength(source: string): void {
   throw invalid(`a pattern has at most ${MAX_PATTERN_LENGTH} characters`, 'use $in for a list of values');
 }
 
+const JAVA_CLASS = /\\([pP])\{(Lower|Upper|ASCII|Alpha|Digit|Alnum|Punct|Graph|Print|Blank|Cntrl|XDigit|Space)\}/;
+const PIECE = new RegExp(`${JAVA_CLASS.source}|\\\\Q[^]*?(?:\\\\E|$)|\\\\[^]|\\[:\\^?\\w+:\\]|\\[\\^?\\]?|\\]`, 'g');
+
+/** Java writes `\p{Alpha}` where RE2 has `[[:alpha:]]`. */
+function withPosixClasses(source: string): string {
+  let isInBrackets = false;
+  return source.replace(PIECE, (piece: string, letter?: string, name?: string) => {
+    if (name) {
+      const inner = `[:${letter === 'P' ? '^' : ''}${name.toLowerCase()}:]`;
+      return isInBrackets ? inner : `[${inner}]`;
+    }
+    // A ] that comes first in brackets is a member. Inside them, [ is one too.
+    if (piece === ']' || (isInBrackets && /^\[\^?\]$/.test(piece))) isInBrackets = false;
+    else if (/^\[(?!:)/.test(piece)) isInBrackets = true;
+    return piece;
+  });
+}
+
 /** A search fits wherever it is found in a string, and its `.` takes line ends too. */
 export function regexPattern(source: string, isSearch = false): Pattern {
   checkLength(source);
   const { RE2JS, RE2JSException } = re2();
   let regex: ReturnType<typeof RE2JS.compile>;
   try {
-    regex = RE2JS.compile(source, isSearch ? RE2JS.DOTALL : 0);
+    regex = RE2JS.compile(withPosixClasses(source), isSearch ? RE2JS.DOTALL : 0);
   } catch (error) {
     if (!(error instanceof RE2JSException)) throw error;
     throw invalid(

@@ -123,3 +123,19 @@ test('a registered filter joins the language', async (t) => {
     'u2 info:city=Lima',
   ]);
 });
+
+test("a regular expression may use Java's names for classes of characters", async (t) => {
+  const box = hbaseSandbox(t);
+  await box.shell(
+    `t = create '/tmp/t', 'f'; t.put 'a', 'f:q', 'ab'; t.put 'b', 'f:q', '4]'; t.put 'c', 'f:q', 'p{Alpha}'`,
+  );
+  const rowsOf = async (pattern) =>
+    (await box.cells(scan(`ValueFilter(=, 'regexstring:${pattern.replaceAll('\\', '\\\\')}')`, '', '/tmp/t')))
+      .map((cell) => cell[0])
+      .join('');
+  assert.equal(await rowsOf(String.raw`^\p{Alpha}+$`), 'a');
+  assert.equal(await rowsOf(String.raw`^\P{Alpha}`), 'b');
+  assert.equal(await rowsOf(String.raw`^[]\p{Digit}]+$`), 'b');
+  assert.equal(await rowsOf(String.raw`^[a4]\p{Punct}`), 'b');
+  assert.equal(await rowsOf(String.raw`\\?p{Alpha}`), 'c');
+});

@@ -213,3 +213,11 @@ test('names without a slash go through the mappings', async (t) => {
     ['a', 'b', 'c', 'a', 'b', '/apps/a', '/tmp/other', '/tmp/b', '/tmp/other'],
   );
 });
+
+test('exit takes a status', async (t) => {
+  const box = hbaseSandbox(t);
+  for (const line of ['hbase shell', 'hbase shell -n']) {
+    const statusOf = async (stdin) => (await box.attempt(line, { stdin })).status;
+    assert.deepEqual([await statusOf('exit 0\nnonsense'), await statusOf('exit 3'), await statusOf('quit')], [0, 1, 0]);
+  }
+});

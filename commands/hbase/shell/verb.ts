@@ -28,6 +28,7 @@ interface ShellMemory {
   readonly variables: Map<string, Literal>;
   statementsRun: number;
   stopsAtFailure: boolean;
+  endsInFailure?: boolean;
 }
 
 export function shellMemory(session: Session): ShellMemory {

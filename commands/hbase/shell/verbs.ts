@@ -6,7 +6,7 @@ import { type Output, say } from '../../core/output.ts';
 import { READ_VERBS } from './reads.ts';
 import { SCHEMA_VERBS } from './schema.ts';
 import { TABLE_VERBS } from './tables.ts';
-import type { Shell, Verb } from './verb.ts';
+import { type Shell, shellMemory, type Verb } from './verb.ts';
 import { WRITE_VERBS } from './writes.ts';
 
 const NAME_WIDTH = 16;
@@ -75,11 +75,19 @@ const SESSION_VERBS: readonly Verb[] = [
     };
   }),
   {
-    ...plain('exit', 'Leave the shell', ({ context: { session } }) => {
-      session.hasEnded = true;
-      return { kind: 'text', lines: [] };
-    }),
+    name: 'exit',
     aliases: ['quit'],
+    usage: '[STATUS]',
+    summary: 'Leave the shell; any STATUS but 0 makes the exit status 1',
+    examples: ['exit'],
+    read(args, { context: { session } }) {
+      const status = args.optional()?.integer(0, 255) ?? 0;
+      return () => {
+        session.hasEnded = true;
+        shellMemory(session).endsInFailure = status !== 0;
+        return { kind: 'text', lines: [] };
+      };
+    },
   },
 ];
 
