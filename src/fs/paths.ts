@@ -15,7 +15,7 @@ export function resolvePath(typed: string, workingDirectory: string): string {
   if (typed.includes('\0')) throw invalid('a path cannot hold the NUL character', 'remove it');
   if (Buffer.byteLength(typed) > MAX_PATH_BYTES)
     throw invalid(`a path has at most ${MAX_PATH_BYTES} bytes`, 'shorten it');
-  const [, scheme, cluster, rest = ''] = /^([a-z][a-z\d]*):(?:\/\/([^/]*)|(?=\/))(.*)$/is.exec(typed) ?? [];
+  const [, scheme, cluster, rest = ''] = /^([A-Za-z][A-Za-z\d]*):(?:\/\/([^/]*)|(?=\/))(.*)$/s.exec(typed) ?? [];
   if (scheme === undefined) return posix.resolve(workingDirectory, typed);
   if (scheme !== 'maprfs') throw invalid(`${quote(typed)} is not a path in the cluster`, 'write /a/b or maprfs:///a/b');
   return posix.resolve(cluster ? `/mapr/${cluster}` : '/', `./${rest}`);

@@ -1,8 +1,9 @@
-// Runs what scripts call most. With "trace", it reports the modules that each group of lines needs. With "cache", it
-// stores V8's compiled code beside each chunk: only that of functions which have run, since more is slower to load.
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// Runs what scripts call most, on the home that "prepare" makes of the working folder. With "trace", it reports the
+// modules that each group of lines needs. With "cache", it stores V8's compiled code beside each chunk: only that of
+// functions which have run, since more is slower to load.
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { compileChunk, FIRST_CHUNK, launch, linkChunks, linker, programFolder } from '../../launch.js';
 
 const HBASE_SCRIPTS = {
@@ -51,8 +52,13 @@ async function cache() {
   const load = linkChunks((name) => scripts.set(name, compileChunk(name)).get(name));
   const caches = new Map();
   const keepNew = () => {
+    // A cache is taken only under the flags that it was written with.
+    setFlagsFromString('--sparkplug');
     for (const [name, script] of scripts) if (!caches.has(name)) caches.set(name, script.createCachedData());
+    setFlagsFromString('--no-sparkplug');
   };
+  // What V8 turned into machine code here, it would turn into machine code at every start.
+  setFlagsFromString('--no-sparkplug');
   await runLines(Object.values(GROUPS).flat(), load);
   keepNew();
   // In the other chunks, that is the code which every use of a module runs.
@@ -64,13 +70,12 @@ async function cache() {
   for (const [name, data] of caches) writeFileSync(join(programFolder, `${name}.cache`), data);
 }
 
-const step = { trace, cache }[process.argv[2]];
-process.env = { MAPRLITE_HOME: mkdtempSync(join(tmpdir(), 'maprlite-build-')), MAPRLITE_DEBUG: '1' };
-try {
-  process.chdir(process.env.MAPRLITE_HOME);
+function prepare() {
   for (const [name, script] of Object.entries(HBASE_SCRIPTS)) writeFileSync(name, script);
-  await runLines(PREPARATION, linkChunks());
-  await step();
-} finally {
-  rmSync(process.env.MAPRLITE_HOME, { recursive: true });
+  return runLines(PREPARATION, linkChunks());
 }
+
+// Each step has a process of its own, or V8 would count what an earlier one ran as needed.
+const step = { prepare, trace, cache }[process.argv[2]];
+process.env = { MAPRLITE_HOME: process.cwd(), MAPRLITE_DEBUG: '1' };
+await step();
