@@ -2,11 +2,15 @@ import { posix } from 'node:path';
 import type { Caller } from '../access/caller.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import { auditedChange } from '../fs/auditing.ts';
 import { isDataset, pathInVolume, readInode, tagsOf } from '../fs/inodes.ts';
 import type { Node } from '../fs/node.ts';
+import { CellAccess } from '../hbase/access.ts';
 import type { Address, LinkColumn } from '../links/links.ts';
+import type { Operation } from '../recording/operations.ts';
 import type { StreamDefinition } from '../streams/definition.ts';
 import { Stream } from '../streams/stream.ts';
+import { choicesOf } from '../tables/cells/changes.ts';
 import type { TableDefinition } from '../tables/definition.ts';
 import { WHOLE_DOCUMENT } from '../tables/query/source.ts';
 import { splitsOf } from '../tables/regions/manage.ts';
@@ -100,7 +104,7 @@ export class Dataset {
     return {
       table: { type, aces, families, attributes: { ...attributes, bulkload: false } },
       splits: splitsOf(content).map((key) => key.toString('base64')),
-      tags: tagsOf(node.inode),
+      tags: type === 'json' ? tagsOf(node.inode) : [],
     };
   }
 
@@ -117,7 +121,18 @@ export class Dataset {
     const { content } = this;
     this.requireManager();
     if (content instanceof Stream) content.require(content.read(), 'copyperm');
-    else new TableAccess(content, content.read().definition).require(columns ?? WHOLE_DOCUMENT, 'read');
+    else if (this.type === 'JSON table')
+      new TableAccess(content, content.read().definition).require(columns ?? WHOLE_DOCUMENT, 'read');
+    else {
+      const access = new CellAccess(content, content.read().definition);
+      for (const choice of columns ? choicesOf(columns) : access.allFamilies) access.require(choice, 'read');
+    }
+  }
+
+  /** As `manage`, and audited as `operation`. */
+  change<T>(operation: Operation, work: (write: VolumeWrite) => T): T {
+    this.volume.cluster.transaction.requireNone();
+    return auditedChange(this.content.audit(operation), this.caller, this.node, () => this.manage(work));
   }
 
   manage<T>(work: (write: VolumeWrite) => T): T {
