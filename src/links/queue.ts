@@ -70,16 +70,22 @@ export function enqueue(db: Database, link: Link, bucket: Bucket, queued: number
 
 /** The oldest buckets: as many as fit in `maxBytes`, and at least one. */
 export function headOfQueue(db: Database, { id }: Link, maxBytes: number): Bucket[] {
-  const rows = db.all<Pick<Bucket, 'sequence' | 'count' | 'lines'> & { header: string }>(
-    `SELECT sequence, count, header, lines FROM link_queue WHERE link = @id AND sequence IN (
-       SELECT sequence FROM (
+  // One text a bucket, since handing a value to JavaScript costs more than reading it.
+  const rows = db.column<string>(
+    `SELECT concat('{"sequence":', sequence, ',"count":', count, ',"lines":"",', substr(header, 2), char(10), lines)
+     FROM link_queue WHERE link = @id AND sequence <= (
+       SELECT max(sequence) FROM (
          SELECT sequence, bytes, sum(bytes) OVER (ORDER BY sequence) AS total
          FROM (SELECT sequence, bytes FROM link_queue WHERE link = @id ORDER BY sequence LIMIT ${MAX_BUCKETS_AT_ONCE}))
        WHERE total <= @maxBytes OR total = bytes)
      ORDER BY sequence`,
     { id, maxBytes },
   );
-  return rows.map(({ header, ...row }) => ({ ...(JSON.parse(header) as BucketHeader), ...row }));
+  return Array.from(rows, (row) => {
+    const end = row.indexOf('\n');
+    const bucket = JSON.parse(row.slice(0, end)) as Bucket;
+    return Object.assign(bucket, { lines: row.slice(end + 1) });
+  });
 }
 
 export function dequeue(db: Database, { id }: Link, through: number): void {

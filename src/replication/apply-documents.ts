@@ -27,6 +27,14 @@ export function runsOf<T>(items: readonly T[], goesWith: (last: T, next: T) => b
   return runs;
 }
 
+function haveSameColumns(a: Bucket, b: Bucket): boolean {
+  return a.columns === b.columns || JSON.stringify(a.columns) === JSON.stringify(b.columns);
+}
+
+function haveSameTimes(a: Bucket, b: Bucket): boolean {
+  return a.written === b.written && a.familyTimes === b.familyTimes;
+}
+
 /** Gives the columns of `stored` the values that they have in `arrived`, and leaves its other fields alone. */
 function withColumns(stored: Document, arrived: Document, columns: readonly LinkColumn[]): Document {
   for (const column of columns) {
@@ -60,10 +68,13 @@ export class DocumentArrivals {
 
   apply(buckets: readonly Bucket[]): void {
     const { table, canMerge } = this;
-    const formOf = ({ kind, columns, keepsOrder }: Bucket): string => `${kind} ${keepsOrder} ${columns?.join('\n')}`;
-    for (const { columns } of new Map(buckets.map((bucket) => [formOf(bucket), bucket])).values())
+    for (const [{ columns }] of runsOf(buckets, haveSameColumns))
       new Documents(table).requireWritable(table.current(), columns);
-    const alike = runsOf(buckets, (last, next) => canMerge && formOf(last) === formOf(next));
+    const alike = runsOf(
+      buckets,
+      (last, next) =>
+        canMerge && last.kind === next.kind && last.keepsOrder === next.keepsOrder && haveSameColumns(last, next),
+    );
     for (const runs of runsOf(alike, (last, next) => canMerge && !this.suitsBulk(last) && !this.suitsBulk(next))) {
       const [first] = runs;
       const work = (writer: DocumentWriter): void => {
@@ -84,11 +95,10 @@ export class DocumentArrivals {
   private inBulk(writer: DocumentWriter, run: [Bucket, ...Bucket[]]): boolean {
     const staging = new Staging(this.write.db);
     try {
-      for (const bucket of run)
-        staging.add(
-          { documents: `[${bucket.lines.replaceAll('\n', ',')}]`, count: bucket.count },
-          this.timesOf(bucket),
-        );
+      for (const together of runsOf(run, haveSameTimes)) {
+        const documents = `[${together.map(({ lines }) => lines.replaceAll('\n', ',')).join()}]`;
+        staging.add({ documents, count: sumOf(together.map(({ count }) => count)) }, this.timesOf(together[0]));
+      }
       const keys = statement((bindings) => `SELECT id FROM ${staging.rows(bindings)}`);
       if (this.versions?.admitsAll(keys, run[0]) === false) return false;
       if (run[0].kind === 'put') writer.putStaged(staging);
