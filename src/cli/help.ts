@@ -7,11 +7,12 @@ import { SPELLINGS } from './spellings.ts';
 
 const TERM_WIDTH = 34;
 const MAX_WIDTH = 110;
+const LONGEST_FULL_LIST = 80;
 export const RECORDED_NOTE =
   'A recorded flag has no effect on one machine: it is checked, kept and reported back. All others are enforced.';
 
 export const GROUP_TITLES: Readonly<Record<Command['dialect'], string>> = {
-  maprlite: 'Getting in and out',
+  maprlite: "Beyond the vendor's tools",
   dbshell: 'Tables and documents',
   maprcli: 'Administration, as in maprcli',
   hadoop: 'Files, as in hadoop',
@@ -109,23 +110,36 @@ function namesOf({ words, aliases = [] }: Command): string[] {
   return [words, ...aliases.map((alias) => [...words.slice(0, -1), alias])].map((each) => each.join(' '));
 }
 
+/** A line for each first word. Where it starts several commands, the line names what may follow it. */
+function byFirstWord(commands: readonly Command[]): [name: string, text: string][] {
+  return [...new Set(commands.map(({ words }) => words[0] ?? ''))].map((first) => {
+    const members = commands.filter(({ words }) => words[0] === first);
+    const next = new Set(members.flatMap(({ words }) => words[1] ?? []));
+    const [only, other] = members;
+    return only && !other ? [only.words.join(' '), only.summary] : [`${first} ...`, [...next].sort().join(', ')];
+  });
+}
+
 export function groupHelp(persona: Persona, commands: readonly Command[], width: number): string[] {
   if (persona === 'shell') {
     return commands.flatMap((command) => namesOf(command).map((name) => `* ${name} - ${command.summary}`)).sort();
   }
   const help = layout(width);
+  const isLong = commands.length > LONGEST_FULL_LIST;
   const groups = Object.entries(GROUP_TITLES).flatMap(([dialect, title]) => {
     const members = commands.filter((command) => command.dialect === dialect);
-    const named = members.map((command) => [command.words.join(' '), command.summary] as const).sort();
+    const named = isLong
+      ? byFirstWord(members)
+      : members.map(({ words, summary }) => [words.join(' '), summary] as const);
     return members.length === 0
       ? []
-      : ['', `${title}:`, ...named.flatMap(([name, summary]) => item(help, name, summary, 18))];
+      : ['', `${title}:`, ...named.sort().flatMap(([name, summary]) => item(help, name, summary, 18))];
   });
   return [
     `Usage: ${persona} <command> [options]`,
     ...groups,
     '',
-    `"${persona} <command> --help" explains a command, with examples.`,
+    `"${persona} <command> --help" ${isLong ? 'lists a group, or ' : ''}explains a command, with examples.`,
   ];
 }
 

@@ -148,3 +148,11 @@ test('maprlite draws a table on a terminal, and speaks YAML', async (t) => {
     { volumename: 'qa.a', quota: '20' },
   ]);
 });
+
+test('help names each group in a line, and lists the commands of one', async (t) => {
+  const box = sandbox(t);
+  for (const name of ['maprlite', 'maprcli']) {
+    assert.match(await box.ok(`${name} --help`), /^ {2}volume \.\.\. +audit, compact, create, dump,/m);
+    assert.match(await box.ok(`${name} volume --help`), /^ {2}volume dump show +Check a dump/m);
+  }
+});
