@@ -56,6 +56,8 @@ test('a file as people save it gives what its clean twin does', async (t) => {
   }
   await box.put({ 'excel.csvh': 'sep=;\r\nname;city\r\nZoë;a,b\r\n' });
   assert.deepEqual(await box.sql('SELECT * FROM `excel.csvh`'), ['name|city', 'Zoë|a,b']);
+  await box.put({ 'semi.csvh': 'name;city\n' });
+  assert.match(await box.warnings('SELECT * FROM `semi.csvh`'), /semi.csvh: .* fieldDelimiter => ';'/);
 });
 
 test('any rows survive being written as CSV or JSON and read again, across the pieces of a large file', async (t) => {

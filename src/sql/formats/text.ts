@@ -3,7 +3,7 @@ import { notValid, unreadable } from '../errors.ts';
 import { settingsOf } from '../sources/parameters.ts';
 import { inPattern } from '../staging/shape-pattern.ts';
 import type { Stage } from '../staging/stage.ts';
-import { distinctNames, type FileFormat, feedText } from './format.ts';
+import { distinctNames, type FileFormat, type FileInput, feedText } from './format.ts';
 
 const PARAMETERS = {
   fieldDelimiter: 'character',
@@ -83,6 +83,12 @@ function asArray(stage: Stage): (fields: string[]) => void {
   return (fields) => stage.addDeclared(`{${key}:${JSON.stringify(fields)}}`);
 }
 
+/** Drill guesses no delimiter, so a file that a spreadsheet saved with another one comes out as one column. */
+function warnOfOtherDelimiter(file: FileInput, [only = '', ...others]: readonly string[]): void {
+  const mark = others.length === 0 && /[;\t|,]/.exec(only)?.[0].replace('\t', '\\t');
+  if (mark) file.warn(`${file.path}: the first row is one field; a table function takes fieldDelimiter => '${mark}'`);
+}
+
 export const text: FileFormat = ({ parameters, extension, schema, wants }) => {
   const { extractHeader = extension === 'csvh', skipFirstLine, ...given } = settingsOf(PARAMETERS, parameters);
   if (given.lineDelimiter === '') throw notValid('lineDelimiter is empty', "write lineDelimiter => '\\n'");
@@ -118,7 +124,7 @@ export const text: FileFormat = ({ parameters, extension, schema, wants }) => {
           }
           at = record.end;
           if (record.fields.length === 0) continue;
-          records++;
+          if (records++ === 0 && !given.fieldDelimiter) warnOfOtherDelimiter(file, record.fields);
           if (skips) skips = false;
           else if (add) add(record.fields);
           else {
