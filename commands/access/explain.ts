@@ -1,12 +1,11 @@
 import { invalid } from '../../src/base/errors.ts';
 import { explainAccess, OPERATIONS } from '../../src/fs/explain.ts';
-import { Stream } from '../../src/streams/stream.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { fieldPath } from '../core/ojai-types.ts';
 import { failsUnless } from '../core/output.ts';
 import { choice, commaList, path, principal } from '../core/types.ts';
 import { aligned } from '../fs/layout.ts';
-import { tableRulings } from './table-rulings.ts';
+import { datasetRulings } from './table-rulings.ts';
 
 export const accessExplain = defineCommand({
   dialect: 'maprlite',
@@ -31,9 +30,7 @@ export const accessExplain = defineCommand({
     const isSomeoneElse = name !== cluster.caller.user.name || groups !== undefined;
     if (isSomeoneElse) cluster.volumes.requireClusterAction(cluster.caller, 'a');
     const { namespace, caller } = isSomeoneElse ? cluster.seenBy(host.identityOf(name, groups)) : cluster;
-    const rulings = explainAccess(namespace, path, op, (node) =>
-      node.inode.kind === 'stream' ? new Stream(node, caller).rulingsOn(op) : tableRulings(caller, field)(node, op),
-    );
+    const rulings = explainAccess(namespace, path, op, datasetRulings(caller, field));
     const isAllowed = rulings.every(({ allows }) => allows);
     const rows = rulings.map(({ place, allows, reason }) => ({
       verdict: allows ? 'allow' : 'deny',

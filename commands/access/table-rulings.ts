@@ -3,12 +3,14 @@ import type { Caller } from '../../src/access/caller.ts';
 import type { TableRulings } from '../../src/fs/explain.ts';
 import { CellAccess } from '../../src/hbase/access.ts';
 import type { FieldPath } from '../../src/ojai/field-path.ts';
+import { Stream } from '../../src/streams/stream.ts';
 import { Table } from '../../src/tables/table.ts';
 import { TableAccess } from '../../src/tables/table-access.ts';
 
-/** What a table's own rules say about reading or writing a field, by default all of them, and about deleting the table. */
-export function tableRulings(caller: Caller, field: FieldPath = []): TableRulings {
+/** What the own rules of a table or a stream say about reading or writing a field, by default all of them, and about deleting the table. */
+export function datasetRulings(caller: Caller, field: FieldPath = []): TableRulings {
   return (node, operation) => {
+    if (node.inode.kind === 'stream') return new Stream(node, caller).rulingsOn(operation);
     const { path: place } = node;
     const table = new Table(node, caller);
     const { definition } = table.current();

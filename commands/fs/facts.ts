@@ -2,9 +2,11 @@ import { posix } from 'node:path';
 import { formatMode } from '../../src/access/mode.ts';
 import { invalid } from '../../src/base/errors.ts';
 import { noteAttributesRead } from '../../src/fs/auditing.ts';
+import { explainAccess } from '../../src/fs/explain.ts';
 import { expandGlob, nameMatcher } from '../../src/fs/glob.ts';
 import type { Namespace } from '../../src/fs/namespace.ts';
 import { isDirectory, type Node, replicationOf } from '../../src/fs/node.ts';
+import { datasetRulings } from '../access/table-rulings.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { failsUnless, type Output, say } from '../core/output.ts';
 import { flag, text } from '../core/types.ts';
@@ -15,17 +17,24 @@ export const fsTest = defineCommand({
   words: ['fs', '-test'],
   summary: 'Exit with 0 if a path is as asked, and with 1 if not',
   params: {
-    e: param(flag, 'It exists', { conflicts: ['d', 'f', 's', 'z'] }),
-    d: param(flag, 'It is a directory', { conflicts: ['f', 's', 'z'] }),
-    f: param(flag, 'It is a file', { conflicts: ['s', 'z'] }),
-    s: param(flag, 'It is not empty', { conflicts: ['z'] }),
-    z: param(flag, 'It is empty'),
+    e: param(flag, 'It exists', { conflicts: ['d', 'f', 's', 'z', 'r', 'w'] }),
+    d: param(flag, 'It is a directory', { conflicts: ['f', 's', 'z', 'r', 'w'] }),
+    f: param(flag, 'It is a file', { conflicts: ['s', 'z', 'r', 'w'] }),
+    s: param(flag, 'It is not empty', { conflicts: ['z', 'r', 'w'] }),
+    z: param(flag, 'It is empty', { conflicts: ['r', 'w'] }),
+    r: param(flag, 'You may read it', { conflicts: ['w'] }),
+    w: param(flag, 'You may write to it'),
     path: param(typedPath, 'A path or a pattern', { operand: 'only', required: true }),
   },
   examples: [['fs -test -d /apps']],
-  run({ e, d, f, s, z, path }, { cluster: { namespace } }) {
-    if (!(e || d || f || s || z)) throw invalid('No test flag given', 'give one of -e -d -f -s -z');
+  run({ e, d, f, s, z, r, w, path }, { cluster: { namespace } }) {
+    if (!(e || d || f || s || z || r || w)) throw invalid('No test flag given', 'give one of -e -d -f -s -z -r -w');
     const passes = (node: Node): boolean => {
+      if (r || w) {
+        if (!namespace.resolve(node)) return false;
+        const rulings = explainAccess(namespace, node.path, r ? 'read' : 'write', datasetRulings(namespace.caller));
+        return rulings.every(({ allows }) => allows);
+      }
       if (d || f) return node.inode.kind === (d ? 'directory' : 'file');
       return e === true || namespace.sizeOf(node) > 0 === (s === true);
     };

@@ -1,5 +1,4 @@
 import { statSync } from 'node:fs';
-import { join, posix } from 'node:path';
 import { mapEach } from '../../src/base/iterate.ts';
 import { onHostPath, pathError } from '../../src/base/path-errors.ts';
 import { readFile } from '../../src/fs/files.ts';
@@ -53,8 +52,8 @@ export const fsGet = defineCommand({
       throw pathError(present ? 'ENOTDIR' : 'ENOENT', local, 'the destination must be a folder that exists');
     }
     return eachTarget(namespace, sources, (node, source) => {
-      const target = goesInside ? join(local, posix.basename(node.path)) : local;
-      return mapEach(download(namespace, node, target, copyOptions(args)), (error) => failureOf(error, [source]));
+      const failures = download(namespace, node, { path: local, isFolder: goesInside }, copyOptions(args));
+      return mapEach(failures, (error) => failureOf(error, [source]));
     });
   },
 });

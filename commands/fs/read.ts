@@ -1,13 +1,16 @@
-import { MaprError } from '../../src/base/errors.ts';
+import { invalid, MaprError } from '../../src/base/errors.ts';
 import { readFile } from '../../src/fs/files.ts';
+import { followFile } from '../../src/fs/follow.ts';
 import type { Namespace, Node } from '../../src/fs/namespace.ts';
 import { unzipped } from '../../src/transfer/gzip.ts';
 import { spoolAll } from '../../src/transfer/host-output.ts';
-import { defineCommand } from '../core/declare.ts';
+import { defineCommand, param } from '../core/declare.ts';
 import type { Output } from '../core/output.ts';
+import { flag, integer } from '../core/types.ts';
 import { eachEntry, failureOf, matchesOf, PUT_SAMPLE, pathsParam, type TypedPath } from './operands.ts';
 
 const KILOBYTE = 1024;
+const USUAL_PAUSE_MS = 250;
 const params = { path: pathsParam };
 
 export function catPaths(
@@ -41,10 +44,21 @@ export const fsTail = defineCommand({
   dialect: 'hadoop',
   words: ['fs', '-tail'],
   summary: 'Print the last kilobyte of a file',
-  params,
-  unsupported: ['f', 's'],
+  params: {
+    f: param(flag, 'Then print what is appended to it, until it is removed or you stop the command'),
+    s: param(integer(1), `With -f, the milliseconds between two looks; ${USUAL_PAUSE_MS} by default`),
+    ...params,
+  },
   examples: [[PUT_SAMPLE, 'fs -tail /tmp/customers.jsonl']],
-  run: ({ path }, { cluster }) => catPaths(cluster.namespace, path, -KILOBYTE),
+  run({ f, s: pauseMs, path: paths }, { cluster: { namespace } }) {
+    if (!f && pauseMs !== undefined) throw invalid('-s needs -f', 'add -f');
+    if (!f) return catPaths(namespace, paths, -KILOBYTE);
+    if (paths.flatMap((path) => matchesOf(namespace, path, true)).length > 1)
+      throw invalid('-f follows one file', 'name only one');
+    return eachEntry(namespace, paths, (node) => [
+      { kind: 'bytes', pieces: followFile(namespace, node, KILOBYTE, pauseMs ?? USUAL_PAUSE_MS) },
+    ]);
+  },
 });
 
 async function* textOf(namespace: Namespace, node: Node): AsyncGenerator<Buffer> {

@@ -1,4 +1,5 @@
 import { invalid } from '../../src/base/errors.ts';
+import { isReplicated } from '../../src/links/links.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
 import { releaseRemoteSource } from '../../src/replication/remote-mirror.ts';
 import { TierLifecycle } from '../../src/tiering/lifecycle.ts';
@@ -32,6 +33,10 @@ export const volumeModify = defineCommand({
     if (!change.source) volumes.jobs.stop(before.id, 'tier', 'AbortedInternal');
     // Under the volume's lock, so that no write and no run ends in a volume that has changed its role.
     volumes.get(before.id).db.transaction(() => savingWithTier(args, cluster, before, save));
+    if (change.source && isReplicated(volumes.get(before.id).db))
+      caller.warn(
+        'what a mirror receives is not replicated, and it takes no changes as a replica; its links stand still',
+      );
   },
 });
 

@@ -1,5 +1,6 @@
 import { DAY_MS } from '../base/dates.ts';
 import { invalid } from '../base/errors.ts';
+import { TextDecoding } from '../formats/text-decoding.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 
@@ -15,7 +16,9 @@ export function formatState({ uuid }: VolumeRecord, state: string): Buffer {
 
 export function readState(source: ByteSource, { name, uuid }: VolumeRecord): string {
   const [start] = source.read();
-  const [, volume, state] = /^\s*maprlite state ([\da-f-]{36}) ([\da-f-]{36})\s*$/.exec(String(start)) ?? [];
+  // A copy that went through PowerShell is UTF-16.
+  const { text } = new TextDecoding().decode(start);
+  const [, volume, state] = /^\s*maprlite state ([\da-f-]{36}) ([\da-f-]{36})\s*$/.exec(text) ?? [];
   if (!state)
     throw invalid('it is not a state file', 'give one that "volume dump create -e" wrote').within(source.name);
   if (volume === uuid) return state;

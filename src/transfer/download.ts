@@ -1,5 +1,5 @@
 import { chmodSync, lstatSync, mkdirSync, renameSync, rmSync, type Stats, statSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import { invalid, MaprError } from '../base/errors.ts';
 import { onHostPath, pathError } from '../base/path-errors.ts';
 import { readFile } from '../fs/files.ts';
@@ -51,8 +51,20 @@ function copyFile(
   }
 }
 
+/** What the user typed: the path of the copy, or the folder that it goes into. */
+export interface Destination {
+  readonly path: string;
+  readonly isFolder: boolean;
+}
+
 /** Copies an entry with everything below it to this machine. It yields the failure of each file, and goes on. */
-export function* download(namespace: Namespace, top: Node, target: string, options: CopyOptions): Generator<MaprError> {
+export function* download(
+  namespace: Namespace,
+  top: Node,
+  destination: Destination,
+  options: CopyOptions,
+): Generator<MaprError> {
+  const target = destination.isFolder ? join(destination.path, posix.basename(top.path)) : destination.path;
   const folders: [string, Node][] = [];
   const copy = (node: Node): void => {
     const path = hostPathOf(target, top, node);
@@ -65,7 +77,7 @@ export function* download(namespace: Namespace, top: Node, target: string, optio
   };
   if (!isDirectory(top)) {
     // A device or a pipe that the user named, such as /dev/stdout, is written to and never replaced.
-    const named = onHostPath(target, () => statSync(target, { throwIfNoEntry: false }));
+    const named = !destination.isFolder && onHostPath(target, () => statSync(target, { throwIfNoEntry: false }));
     if (!named || named.isFile() || named.isDirectory()) return copy(top);
     return onHostPath(target, () => writePieces(target, 'w', 0o666, readFile(namespace, top), false));
   }

@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
-import { sandbox } from '../support/sandbox.ts';
+import { sandbox, until } from '../support/sandbox.ts';
 
 /** /d holds a.txt and sub/b.txt, and the volume v is mounted at /v. */
 async function tree(t) {
@@ -121,6 +121,9 @@ test('-get copies a tree, and writes nothing through a link below its target', a
   await box.fails(`hadoop fs -get -f /d ${local('trap')}`, /could lead outside/);
   assert.equal(readFileSync(local('trap/d/a.txt'), 'utf8'), 'hello\n');
   assert.deepEqual([readdirSync(local('outside')), readFileSync(outside, 'utf8')], [['b.txt'], 'precious']);
+  symlinkSync('/dev/null', local('trap/a.txt'));
+  await box.fails(`hadoop fs -get /d/a.txt ${local('trap')}`, /File exists/);
+  await box.ok(`hadoop fs -get /d/a.txt ${local('trap/a.txt')}`);
 });
 
 test('-getmerge, -head, -tail and -text give the bytes that Hadoop would', async (t) => {
@@ -256,4 +259,21 @@ test('-chmod -R opens a closed directory before it enters, and reaches into othe
     await box.ok(`hadoop fs -chmod -R ${mode} /d`, ana);
     assert.equal(await box.ok('hadoop fs -stat %u%a /d/sub/inner/f'), `ana${Number(mode)}\n`);
   }
+});
+
+test('-tail -f prints what is appended until the file goes, and -test tells what a user may do', async (t) => {
+  const box = await tree(t);
+  const answers = [];
+  for (const MAPRLITE_USER of ['admin', 'eve'])
+    for (const asked of ['-r /d/a.txt', '-w /d/a.txt', '-w /d/missing'])
+      answers.push((await box.attempt(`hadoop fs -test ${asked}`, { MAPRLITE_USER })).status);
+  assert.deepEqual(answers, [0, 0, 1, 0, 1, 1]);
+
+  const { seen, ended } = box.start('fs', '-tail', '-f', '-s', '10', '/d/a.txt');
+  await until(() => seen.stdout === 'hello\n');
+  await box.ok('hadoop fs -appendToFile - /d/a.txt', { stdin: 'more' });
+  await until(() => seen.stdout === 'hello\nmore');
+  await box.ok('hadoop fs -rm /d/a.txt');
+  assert.equal((await ended).status, 1);
+  assert.match(seen.stderr, /removed or replaced/);
 });

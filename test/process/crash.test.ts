@@ -29,13 +29,38 @@ const OPERATIONS = [
   'volume remove -name copy',
 ];
 
+/** Only `npm run crash` has the time for these. */
+const MORE_OPERATIONS = [
+  'fs -appendToFile large /shop/large',
+  'fs -truncate 300000 /shop/large',
+  'fs -put tree /shop/tree',
+  'index remove -path /shop/t -index byN',
+  'import cells.jsonl /shop/b',
+  'copytable -src /shop/b -dst /shop/new',
+  'table delete -path /shop/b',
+  'stream delete -path /shop/s',
+  'volume mirror start -name copy -full true',
+];
+
 /** `npm run crash` asks for 1,000. */
 const ROUNDS = Number(process.env.CRASH_ROUNDS ?? OPERATIONS.length);
+const KILLED = ROUNDS > OPERATIONS.length ? [...OPERATIONS, ...MORE_OPERATIONS] : OPERATIONS;
 
 const documents = (shift) =>
   Array.from({ length: DOCUMENTS }, (_, n) =>
     JSON.stringify({ _id: `k${n + shift}`, n, text: `${n * shift}`.repeat(20) }),
   );
+
+async function prepareMore(box) {
+  const puts = (count) =>
+    Array.from({ length: count }, (_, n) => `put '/shop/b', 'r${n}', 'f:a', '${count}', ${count}`);
+  await box.ok('hbase shell -n', { stdin: ["create '/shop/b', 'f'", ...puts(1000)].join('\n') });
+  await box.ok(`maprlite export /shop/b ${join(box.folder, 'cells.jsonl')}`);
+  await box.ok('hbase shell -n', { stdin: ["truncate '/shop/b'", ...puts(500)].join('\n') });
+  await box.ok('maprcli stream create -path /shop/s');
+  await box.ok('maprlite stream produce /shop/s:a', { stdin: documents(1).join('\n') });
+  for (let n = 0; n < 20; n++) box.file(`tree/${n}`, randomBytes(MB / 8));
+}
 
 async function prepare(t) {
   const box = await withShop(t, { MAPRLITE_NOW: '2026-01-01T00:00:00Z' });
@@ -49,6 +74,7 @@ async function prepare(t) {
   await box.ok('maprcli volume mirror start -name copy');
   await box.table('/shop/t', documents(1));
   await box.putRandom('/shop/d/large', 4 * MB);
+  if (KILLED !== OPERATIONS) await prepareMore(box);
   await box.ok(`maprcli volume dump create -name shop -dumpfile ${join(box.folder, 'shop.dump')}`);
   box.file('more.jsonl', documents(DOCUMENTS / 2).join('\n'));
   box.file('large', randomBytes(4 * MB));
@@ -66,10 +92,13 @@ async function viewOf(box) {
   const view = [await box.ok('maprcli volume list -columns volumename,mounted,used'), ...(await box.snapshots())];
   for (const line of await box.lines('hadoop fs -ls -R /')) {
     const path = line.split(' ').at(-1);
-    const read = { '-': `hadoop fs -cat ${path}`, t: `maprlite find ${path}` }[line[0]];
-    const { status, bytes } = read ? await box.attempt(read) : { status: 0, bytes: '' };
-    view.push(`${line} ${status} ${createHash('md5').update(bytes).digest('hex')}`);
-    if (line[0] === 't') view.push(await box.ok(`maprlite index list -path ${path} -columns indexName`));
+    const ofTable = [`maprlite export ${path} -`, `maprlite index list -path ${path} -columns indexName`];
+    const ofDataset = path === '/shop/s' ? [`maprlite stream consume ${path}:a`] : ofTable;
+    view.push(line);
+    for (const read of { '-': [`hadoop fs -cat ${path}`], t: ofDataset }[line[0]] ?? []) {
+      const { status, bytes } = await box.attempt(read);
+      view.push(`${status} ${createHash('md5').update(bytes).digest('hex')}`);
+    }
   }
   return view.join('\n');
 }
@@ -87,12 +116,12 @@ test('kill -9 at any moment leaves an operation wholly done or not at all, and t
   const startUp = await finish(box, 'version');
   const moments = fc.sample(fc.noBias(fc.nat(1000)), { ...seeded(1), numRuns: ROUNDS });
   const outcomes = { 'killed, not done': 0, 'killed, done': 0, 'ended first': 0 };
-  for (const [at, line] of OPERATIONS.entries()) {
+  for (const [at, line] of KILLED.entries()) {
     box.reset();
     const duration = await finish(box, line);
     const after = await viewOf(box);
     assert.notEqual(after, before, line);
-    for (const moment of moments.filter((_, round) => round % OPERATIONS.length === at)) {
+    for (const moment of moments.filter((_, round) => round % KILLED.length === at)) {
       box.reset();
       const { child, ended } = box.start(...line.split(' '));
       const from = Math.min(startUp, duration) * 0.8;

@@ -18,7 +18,8 @@ test('a full dump and its increments rebuild a volume in another home, in their 
   await box.put('/shop/d/f', 'two');
   await box.ok(`${CREATE} -dumpfile ${first} -s ${state} -e ${state}`);
   await box.ok('maprlite delete /shop/t --id a');
-  await box.ok(`${CREATE} -dumpfile ${second} -s ${state}`);
+  const asUtf16 = box.file('wide', Buffer.from(`\ufeff${readFileSync(state)}`, 'utf16le'));
+  await box.ok(`${CREATE} -dumpfile ${second} -s ${asUtf16}`);
   assert.ok(readFileSync(first).length < readFileSync(full).length - MB / 2);
   assert.equal((await other.data(`maprcli volume dump show -dumpfile ${first}`))[0].type, 'incremental');
 
