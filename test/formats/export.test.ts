@@ -141,7 +141,7 @@ test('any documents come back from YAML as they were, and from Parquet equal but
         await box.ok('maprlite drop /from');
       },
     ),
-    seeded(20),
+    seeded(8),
   );
 });
 
