@@ -50,7 +50,7 @@ export const indexList = defineCommand({
   examples: [[IMPORT_SAMPLE, ADD_INDEX, 'indexlist /apps/customers --pretty']],
   run(args, { cluster, session }) {
     const table = cluster.tables.require(args.table);
-    const indexes = table.read().definition.type === 'json' ? listIndexes(table) : [];
+    const indexes = table.describe().definition.type === 'json' ? listIndexes(table) : [];
     return showDocuments(
       indexes.map((index) => describeIndex(table, index)),
       args,

@@ -129,6 +129,7 @@ export const indexListAll = defineCommand({
   examples: [[IMPORT_SAMPLE, ADD_INDEX, 'table index list -path /apps/customers -json']],
   run(args, { cluster }) {
     const table = cluster.tables.require(args.path);
+    table.describe();
     const indexes = listIndexes(table);
     const chosen = args.indexname === undefined ? indexes : [requireIndex(table, indexes, args.indexname)];
     return indexListing.show(

@@ -9,7 +9,7 @@ import type { Context } from '../core/context.ts';
 import { type Args, param } from '../core/declare.ts';
 import { boolean, hostPath, text } from '../core/types.ts';
 
-const LOG_NAME = /[._](log|out)\b/;
+const LOG_NAME = /[._](log|out)\b/i;
 
 export const FILES_HELP =
   "Files, folders or patterns of this machine, or - for standard input; by default the cluster's own logs";

@@ -73,6 +73,7 @@ export const topicList = defineCommand({
   examples: [[...WITH_CLICKS, 'stream topic list -path /apps/events']],
   run({ path }, { cluster }) {
     const stream = cluster.streams.require(path);
+    stream.describe();
     const rows = stream.topics().map((topic) => {
       const partitions = progressOf(stream, topic);
       const cursors = partitions.flatMap((partition) => partition.cursors);

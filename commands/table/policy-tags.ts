@@ -1,6 +1,7 @@
 import { invalid } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import type { TagChange } from '../../src/fs/attributes.ts';
+import { ifRefused } from '../../src/fs/auditing.ts';
 import { changeColumn, columnsOf, formatColumn } from '../../src/tables/columns.ts';
 import { editFamily, requireFamily } from '../../src/tables/families.ts';
 import { adding, CREATE_POLICY, removing, tagEntry } from '../access/tagging.ts';
@@ -62,8 +63,10 @@ export const [familyTagAdd, familyTagSet, familyTagRemove] = tagCommands({
   example: ON_FAMILY,
   change({ path, cfname }, { tables }, change) {
     const table = tables.require(path);
-    table.write((_, { definition }) =>
-      editFamily(table, cfname, { tags: change(requireFamily(table, definition, cfname).tags ?? []) }),
+    ifRefused(table.audit('DB_CFMODIFY'), () =>
+      table.write((_, { definition }) =>
+        editFamily(table, cfname, { tags: change(requireFamily(table, definition, cfname).tags ?? []) }),
+      ),
     );
   },
 });

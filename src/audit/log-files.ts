@@ -19,7 +19,7 @@ export interface AuditFile extends LogName, LogSource {
 export function requireAuditor({ volumes, caller }: Cluster): void {
   if (volumes.isAdministrator(caller)) return;
   throw new MaprError(Errno.notPermitted, `the user ${caller.user.name} may not read the audit logs`, {
-    hint: `run it as root, mapr or ${volumes.catalog.administrator()}`,
+    hint: `run it as ${[...new Set(['root', 'mapr', volumes.catalog.administrator()])].join(' or ')}`,
   });
 }
 

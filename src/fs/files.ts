@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { Caller } from '../access/caller.ts';
 import { enforce } from '../access/ruling.ts';
 import { DAY_MS } from '../base/dates.ts';
 import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
@@ -34,7 +35,7 @@ export function readFile(
     node.volume.requireRead(caller, node.path);
     namespace.requireRight(node, 'readfile');
   });
-  noteAccess(namespace, node);
+  noteAccess(caller, node);
   const content = node.volume.db.consistently(() => contentOf(node, offset, length));
   return meteredRead(node.volume, caller, content, (piece) => piece.length);
 }
@@ -57,7 +58,7 @@ function* contentOf({ path, volume, inode }: Node, offset: number, length: numbe
 }
 
 /** Sets the access time, if the volume tracks it and its interval has passed. That failing never fails the read. */
-function noteAccess({ caller }: Namespace, { path, volume, inode }: Node): void {
+export function noteAccess(caller: Caller, { path, volume, inode }: Node): void {
   const { atimeUpdateInterval: days, readonly, source } = volume.settings();
   if (!days || readonly || source || volume.db.isView || caller.now() - inode.accessed <= days * DAY_MS) return;
   try {

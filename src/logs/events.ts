@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { stripVTControlCharacters } from 'node:util';
 import { ClusterNode } from '../admin/node.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { fieldsOf } from './formats.ts';
@@ -67,7 +68,9 @@ async function* lineBatches(
   let rest: Buffer = Buffer.alloc(0);
   let [offset, hasLf] = [from, false];
   const lineOf = (bytes: Buffer): Line => {
-    const text = bytes.toString().replace(/^\uFEFF|\r?\n?$/g, '');
+    const written = bytes.toString().replace(/^\uFEFF|\r?\n?$/g, '');
+    // Colour codes would hide the time that starts a line.
+    const text = written.includes('\x1b') ? stripVTControlCharacters(written) : written;
     if (text.includes('\uFFFD') && !isUtf8(bytes))
       warn(`${input.path} has bytes that are not UTF-8, which become \uFFFD; --encoding names another`);
     offset += bytes.length;

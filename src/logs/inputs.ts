@@ -30,7 +30,7 @@ export interface LogInput {
 
 /** `cldb` for cldb.log.2.gz. */
 function serviceOf(path: string): string {
-  return basename(path).replace(/\.(log|out|txt|json)\b.*$|([._-]\d[\d._-]*)?(\.gz)?$/, '');
+  return basename(path).replace(/\.(log|out|txt|json)\b.*$|([._-]\d[\d._-]*)?(\.gz)?$/i, '');
 }
 
 /** Whether the first bytes are those of UTF-8 that is not packed. */

@@ -4,7 +4,7 @@ import { enforce } from '../access/ruling.ts';
 import { filterEach } from '../base/iterate.ts';
 import { pathError } from '../base/path-errors.ts';
 import { auditOf, ifRefused } from '../fs/auditing.ts';
-import { requireFile } from '../fs/files.ts';
+import { noteAccess, requireFile } from '../fs/files.ts';
 import type { Node } from '../fs/node.ts';
 import { fileRulings } from '../fs/permissions.ts';
 import { type Placement, placementsOf } from '../fs/placement.ts';
@@ -66,6 +66,7 @@ export function runFileJob(file: Node, kind: FileJobKind, actor: Actor): TierRun
       number: done.job.number,
     }),
   );
+  if (kind === 'file recall') noteAccess(actor.caller, file);
   return done;
 }
 

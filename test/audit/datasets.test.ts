@@ -59,9 +59,10 @@ test('a stream is logged as a table is, and what its replica receives is not', a
   await box.run('stream topic create -path /shop/s -topic b', 'stream info -path /shop/s');
   for (const line of ['produce /shop/s:a --value x', 'consume /shop/s:a', 'edit -path /shop/s -ttl 1'])
     await box.fails(`maprlite stream ${line}`, /perm/, as('bo'));
+  await box.fails(['maprlite', 'sql', 'SELECT * FROM dfs.`/shop/s`'], /consumeperm/, as('bo'));
   assert.equal(
     (await box.news('DBAudit')).join(),
-    'DB_PUT,DB_SCAN,DB_TABLEMODIFY,DB_TABLEINFO,DB_PUT 13,DB_SCAN 13,DB_TABLEMODIFY 13',
+    'DB_PUT,DB_SCAN,DB_TABLEMODIFY,DB_TABLEINFO,DB_PUT 13,DB_SCAN 13,DB_TABLEMODIFY 13,DB_SCAN 13',
   );
   assert.deepEqual(await totals(box), [1, 8, 1, 8]);
   assert.equal((await box.search('--path /shop/s --op db_put --failed'))[0].user, 'bo');
@@ -94,6 +95,9 @@ test('tiering logs what was asked for, counts nothing, and gives away no key', a
     '',
   );
   assert.deepEqual(await totals(box), [0, 0, 1, MB]);
+  await box.run('cluster feature enable -all', 'volume modify -name shop -atimeUpdateInterval 1');
+  await box.ok(`maprcli ${file('recall')}`, at('2024-07-29T10:00:00'));
+  assert.match(await box.ok('hadoop fs -stat %x /shop/f'), /^2024-07-29/, 'the recall of a file is an access');
 
   const s3 = 'maprcli tier create -name s3 -type cold -url';
   await box.attempt(`${s3} file://${box.folder}/other -credential_str '${credentials('b')}'`);

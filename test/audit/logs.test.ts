@@ -160,6 +160,18 @@ test('offsets tell apart files that look alike, and wait for the end of a line',
   await box.fails(['maprlite', 'logs', 'collect', `${a}.none`], /No such file/);
 });
 
+test('colour codes and a name in capitals change no event', async (t) => {
+  const box = sandbox(t);
+  const [event] = await collect(
+    box,
+    box.file('app.LOG', '\x1b[2m2024-07-25 10:00:00\x1b[0m \x1b[1;31mERROR\x1b[m down\n'),
+  );
+  assert.deepEqual(
+    [event.event_time, event.level, event.message, event.service_name],
+    [1721901600000, 'ERROR', 'down', 'app'],
+  );
+});
+
 test('a table gets each event once, and can be searched as the files can', async (t) => {
   const box = sandbox(t, at('14:00:00'));
   const log = box.file('cldb.log', SERVICE_LOG);

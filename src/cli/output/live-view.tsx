@@ -87,7 +87,7 @@ function LiveView({ table, first }: { table: LiveTable; first: LiveFrame }): Rea
   const shown = layOut(table, lines, sorted, stdout.columns || 80);
   const place = lastStart > 0 ? `   ↑↓ ${start + 1}-${start + lines.length} of ${frame.lines.length}` : '';
   return (
-    <Box flexDirection="column">
+    <Box flexDirection="column" width="100%" overflowX="hidden">
       <Text wrap="truncate">{frame.title}</Text>
       <Box>
         {shown.map((cells) => (

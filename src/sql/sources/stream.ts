@@ -1,3 +1,4 @@
+import { ifRefused } from '../../fs/auditing.ts';
 import type { Value, ValueMap } from '../../ojai/value.ts';
 import type { Message } from '../../streams/messages.ts';
 import { Stream } from '../../streams/stream.ts';
@@ -58,7 +59,7 @@ function firstOffset(filters: readonly Filter[]): number {
 }
 
 function* messagesOf(stream: Stream, filters: readonly Filter[]): Generator<[Message, string]> {
-  stream.require(stream.read(), 'consumeperm');
+  ifRefused(stream.audit('DB_SCAN'), () => stream.require(stream.read(), 'consumeperm'));
   for (const { name, partitionCount } of stream.topics()) {
     const topic = new Topic(stream, name);
     for (let partition = 0; partition < partitionCount; partition++) {
