@@ -18,7 +18,8 @@ test('a full dump and its increments rebuild a volume in another home, in their 
   await box.put('/shop/d/f', 'two');
   await box.ok(`${CREATE} -dumpfile ${first} -s ${state} -e ${state}`);
   await box.ok('maprlite delete /shop/t --id a');
-  await box.ok(`${CREATE} -dumpfile ${second} -s ${state}`);
+  const asUtf16 = box.file('wide', Buffer.from(`\ufeff${readFileSync(state)}`, 'utf16le'));
+  await box.ok(`${CREATE} -dumpfile ${second} -s ${asUtf16}`);
   assert.ok(readFileSync(first).length < readFileSync(full).length - MB / 2);
   assert.equal((await other.data(`maprcli volume dump show -dumpfile ${first}`))[0].type, 'incremental');
 
@@ -82,4 +83,23 @@ test('a slip overwrites neither a file nor a volume', async (t) => {
   await box.fails(`maprcli volume dump create -name other -o -s ${state}`, /state of another volume/);
   await box.ok('maprlite tick', { MAPRLITE_NOW: new Date(Date.now() + 91 * 86_400_000).toISOString() });
   await box.fails(`${CREATE} -o -s ${state}`, /no longer holds the state/);
+});
+
+test('a restored dump and a mirror are guarded and audited as their source is', async (t) => {
+  const [box, other] = [await withShop(t), sandbox(t)];
+  const POLICY = 'maprcli security policy create -name pii -allowtagging true -accesscontrol Armed -readaces u:admin';
+  await box.ok(POLICY);
+  await box.ok('maprcli volume modify -name shop -securitypolicy pii -auditenabled true');
+  const { bytes: stdin } = await box.attempt(`${CREATE} -o`);
+  await other.fails(`${RESTORE} -i -n`, /shop has the security policy pii, which my.cluster.com lacks/, { stdin });
+  await other.ok(POLICY);
+  await other.ok(`${RESTORE} -i -n`, { stdin });
+  await other.ok('maprcli volume mount -name back -path /back');
+  await box.ok('maprcli volume create -name back -path /back -type mirror -source shop');
+  await box.ok('maprcli volume mirror start -name back');
+  for (const each of [box, other]) {
+    assert.equal(await each.ok('hadoop fs -cat /back/d/f'), 'one');
+    await each.fails('hadoop fs -cat /back/d/f', /policy pii/, { MAPRLITE_USER: 'eve' });
+    assert.equal((await each.data('maprcli volume info -name back'))[0].audited, 1);
+  }
 });
