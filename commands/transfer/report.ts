@@ -4,8 +4,14 @@ import type { LoadCounts } from '../../src/tables/document-writer.ts';
 import type { ImportCounts } from '../../src/transfer/import-files.ts';
 import { type Output, type Row, say } from '../core/output.ts';
 
-export function reportLoad(verb: string, table: string, { written, replaced }: LoadCounts, more: Row = {}): Output {
-  const replacing = replaced > 0 ? `, replacing ${replaced} that had the same _id` : '';
+export function reportLoad(
+  verb: string,
+  table: string,
+  { written, replaced }: LoadCounts,
+  more: Row = {},
+  fate: 'replacing' | 'merging into' = 'replacing',
+): Output {
+  const replacing = replaced > 0 ? `, ${fate} ${replaced} that had the same _id` : '';
   return say(`${verb} ${plural(written, 'document')} into ${table}${replacing}.`, {
     table,
     written,

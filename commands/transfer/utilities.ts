@@ -119,6 +119,6 @@ export const copyTableCommand = defineCommand({
     refuseFlags(versionParams, args, 'json', '-');
     const [fromKey, toKey] = [fromID, toID].map((bound) => bound && rowKey(bound.forJson()));
     const counts = await copyTable(tables, src, dst, { select: withId(columns?.forJson()), fromKey, toKey }, bulkload);
-    return reportLoad('Copied', dst, counts, { numthreads, mapreduce });
+    return reportLoad('Copied', dst, counts, { numthreads, mapreduce }, columns ? 'merging into' : 'replacing');
   },
 });
