@@ -1,3 +1,4 @@
+import { ifRefused } from '../../fs/auditing.ts';
 import type { Value, ValueMap } from '../../ojai/value.ts';
 import type { Message } from '../../streams/messages.ts';
 import { Stream } from '../../streams/stream.ts';
@@ -62,7 +63,7 @@ function* messagesOf(
   only: string | undefined,
   filters: readonly Filter[],
 ): Generator<[Message, string]> {
-  stream.require(stream.read(), 'consumeperm');
+  ifRefused(stream.audit('DB_SCAN'), () => stream.require(stream.read(), 'consumeperm'));
   for (const { name, partitionCount } of only === undefined ? stream.topics() : [stream.requireTopic(only)]) {
     const topic = new Topic(stream, name);
     for (let partition = 0; partition < partitionCount; partition++) {
