@@ -23,6 +23,23 @@ const READS = [
   'maprlite indexscan /shop/typed --indexname new',
 ];
 
+/** For the homes that have these too. */
+const READS_SINCE_2 = [
+  'hadoop fs -cat /shop/lzf/format-2.txt /shop/zlib/format-2.txt /shop/link /warm/script.txt',
+  'hadoop mfs -getace /shop/lzf/format-2.txt',
+  'hadoop fs -getfattr -d /shop/files',
+  'maprlite find /shop/forms --index hashed --where {"$eq":{"a":2}}',
+  'maprlite indexscan /shop/forms --indexname cast',
+  'maprlite export /shop/cells',
+  'maprlite stream consume /shop/events:clicks',
+  'maprcli stream cursor list -path /shop/events -columns consumergroup,committedoffset',
+  'maprlite find /shop/.snapshot/before/forms',
+  'maprcli volume mirror start -name copy',
+  'maprlite find /copy/forms',
+  'maprcli table replica resume -path /shop/forms -replica /apps/forms',
+  'maprlite find /apps/forms',
+];
+
 function schemaOf(box, file) {
   const db = new Sqlite(join(box.home, 'clusters/my.cluster.com', file));
   const statements = db.prepare('SELECT sql FROM sqlite_schema WHERE sql NOT NULL ORDER BY name').pluck().all();
@@ -40,6 +57,14 @@ test('every stored home reads as a new one made by the same commands, and has th
     assert.equal(fresh.bash(`maprlite shell --cmdfile ${script}`).status, 0);
     assert.equal(stored.bash(`tar -xzf '${join(FIXTURES, archive)}'`).status, 0);
     for (const line of READS) assert.equal(await stored.ok(line), await fresh.ok(line), `${archive}: ${line}`);
+    if (archive !== 'format-1.tar.gz') {
+      for (const box of [stored, fresh])
+        await box.ok(`maprcli volume dump restore -n -name back -dumpfile ${join(box.folder, 'shop.dump')}`);
+      const restored = ['maprcli volume mount -name back -path /back', 'maprlite find /back/typed'];
+      for (const line of [...READS_SINCE_2, ...restored])
+        assert.equal(await stored.ok(line), await fresh.ok(line), `${archive}: ${line}`);
+    }
+    await stored.ok('maprlite fsck --snapshots');
     for (const file of ['catalog.db', 'volumes/2.db'])
       assert.deepEqual(schemaOf(stored, file), schemaOf(fresh, file), archive);
   }

@@ -27,8 +27,8 @@ export function tabulateCandidates(modules) {
     const table = { __proto__: null, ${JSON.stringify(table).slice(1)};
     function candidatesFor(words) {
       const starts = words.slice(0, ${mostWords}).map((_, at) => words.slice(0, at + 1).join(' ').toLowerCase());
-      const ids = new Set(starts.flatMap((start) => table[start]?.split(',') ?? []));
-      return imports.${named('commands/core/declare.ts').id}.commandsIn(...[...ids].map((id) => imports[id]));
+      const ids = table[starts.findLast((start) => start in table)]?.split(',') ?? [];
+      return imports.${named('commands/core/declare.ts').id}.commandsIn(...ids.map((id) => imports[id]));
     }
     return { candidatesFor };`;
 }

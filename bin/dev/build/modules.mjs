@@ -111,6 +111,7 @@ async function bundlePackage(module) {
   const { outputFiles } = await build({
     ...COMMON_JS,
     ...COMPACT,
+    minifyIdentifiers: true,
     stdin: { contents, resolveDir: packageFolder },
     write: false,
   });

@@ -17,7 +17,7 @@ import {
 } from '../processes.mjs';
 
 const rowCount = Number(process.argv[3] ?? 1_000_000);
-const RUNS = { seek: 21, scan: 3 };
+const RUNS = { seek: 61, scan: 3 };
 const CITIES = ['Oslo', 'Lima', 'Pune', 'Kyiv', 'Accra', 'Quito', 'Perth'];
 const COLUMNS = 'HBASE_ROW_KEY,info:name,info:city,info:age,job:role,job:note';
 const folder = scratchFolder();
