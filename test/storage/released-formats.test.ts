@@ -32,7 +32,7 @@ const READS_SINCE_2 = [
   'maprlite indexscan /shop/forms --indexname cast',
   'maprlite export /shop/cells',
   'maprlite stream consume /shop/events:clicks',
-  'maprcli stream cursor list -path /shop/events -columns consumergroup,committedoffset',
+  'maprlite stream consume /shop/events:clicks --group billing',
   'maprlite find /shop/.snapshot/before/forms',
   'maprcli volume mirror start -name copy',
   'maprlite find /copy/forms',
