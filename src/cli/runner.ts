@@ -81,9 +81,9 @@ export class Runner {
   readonly identity: Identity;
   private readonly home: Home;
   private readonly clock: () => number;
-  /** The flags of the running command. Those of `shell` itself pass to the commands that it runs. */
   /** The printer of the last command, if that has warned that the logs could not be written. */
   private unsettled: Printer | undefined;
+  /** The flags of the running command. Those of `shell` itself pass to the commands that it runs. */
   private flags: FrontEndArgs = {};
   private readsCommandsFromStdin = false;
 
