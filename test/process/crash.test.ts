@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { createHash, randomBytes } from 'node:crypto';
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
@@ -138,6 +138,48 @@ test('kill -9 at any moment leaves an operation wholly done or not at all, and t
   }
   t.diagnostic(JSON.stringify(outcomes));
   assert.ok(outcomes['ended first'] < ROUNDS, 'no process was killed');
+});
+
+/** Kills the line at moments that are spread over its run, and calls `check` after each. */
+async function killThroughout(box, line, reset, check) {
+  const [startUp, duration] = [await finish(box, 'version'), await finish(box, line)];
+  const from = Math.min(startUp, duration) * 0.8;
+  const rounds = Math.max(3, Math.ceil(ROUNDS / 20));
+  for (let round = 0; round < rounds; round++) {
+    await reset();
+    const { child, ended } = box.start(...line.split(' '));
+    await setTimeout(from + ((duration - from) * (round + 0.5)) / rounds);
+    child.kill('SIGKILL');
+    await ended;
+    await box.ok('maprlite fsck --snapshots');
+    await check();
+  }
+}
+
+test('kill -9 leaves a dump whole or absent, and a file that moves between volumes in at least one', async (t) => {
+  const box = await withShop(t);
+  const content = readFileSync(box.file('large', randomBytes(8 * MB)));
+  await box.put('/shop/large', content);
+  const dump = join(box.folder, 'new.dump');
+  await killThroughout(
+    box,
+    'volume dump create -name shop -dumpfile new.dump -e new.state',
+    () => rmSync(dump, { force: true }),
+    () => existsSync(dump) && box.ok(`maprcli volume dump show -dumpfile ${dump}`),
+  );
+  await killThroughout(
+    box,
+    'fs -mv /shop/large /tmp/large',
+    async () => {
+      await box.ok('hadoop fs -rm -f /tmp/large');
+      await box.put('/shop/large', content);
+    },
+    async () => {
+      const copies = await box.lines(['hadoop', 'fs', '-ls', '-C', '/{shop,tmp}/large']);
+      assert.ok(copies.length > 0);
+      for (const path of copies) assert.ok((await box.attempt(`hadoop fs -cat ${path}`)).bytes.equals(content), path);
+    },
+  );
 });
 
 test('each write that was acknowledged before a kill -9 is there', async (t) => {
