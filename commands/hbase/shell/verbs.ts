@@ -78,7 +78,7 @@ const SESSION_VERBS: readonly Verb[] = [
     name: 'exit',
     aliases: ['quit'],
     usage: '[STATUS]',
-    summary: 'Leave the shell; any STATUS but 0 makes the exit status 1',
+    summary: 'Leave the shell; in a script, any STATUS but 0 makes the exit status 1',
     examples: ['exit'],
     read(args, { context: { session } }) {
       const status = args.optional()?.integer(0, 255) ?? 0;
