@@ -63,7 +63,12 @@ export type Args<P> = { [K in keyof P as P[K] extends AlwaysGiven ? K : never]: 
 };
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a handler with nothing to print returns nothing
-export type Result = Output | Iterable<Output> | AsyncIterable<Output> | void;
+export type Result = Output | Outputs | void;
+export type Outputs = Iterable<Output> | AsyncIterable<Output>;
+
+export function outputsOf(result: Result): Outputs {
+  return !result ? [] : 'kind' in result ? [result] : result;
+}
 
 export interface Command<P extends Params = Params> {
   readonly dialect: Dialect;

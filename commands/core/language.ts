@@ -22,6 +22,10 @@ export interface Candidate {
   readonly suffix: string;
 }
 
+export function offer(words: readonly string[], suffix = ' '): Candidate[] {
+  return words.map((word) => ({ label: word, text: word, suffix }));
+}
+
 export interface Completions {
   readonly start: number;
   readonly candidates: readonly Candidate[];

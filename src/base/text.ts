@@ -73,3 +73,8 @@ export function* joinLines(lines: Iterable<string>, size = 1 << 16): Generator<s
   }
   if (piece) yield piece;
 }
+
+/** Text as a regular expression that matches just that. */
+export function inPattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
+}

@@ -1,4 +1,4 @@
-import type { Command, Result } from '../../commands/core/declare.ts';
+import { type Command, type Outputs, outputsOf, type Result } from '../../commands/core/declare.ts';
 import type { Output } from '../../commands/core/output.ts';
 import { Errno, MaprError } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
@@ -49,7 +49,7 @@ function watch(command: Command, words: readonly Word[], { volumes, caller, clus
   };
 }
 
-async function* loggedAtEnd(outputs: Iterable<Output> | AsyncIterable<Output>, log: Log): AsyncGenerator<Output> {
+async function* loggedAtEnd(outputs: Outputs, log: Log): AsyncGenerator<Output> {
   const failures: unknown[] = [];
   try {
     for await (const output of outputs) {
@@ -80,8 +80,8 @@ export async function recordingCall(
   words: readonly Word[],
   cluster: Cluster,
   run: () => Result | Promise<Result>,
-): Promise<Result> {
-  if (command.dialect !== 'maprcli') return run();
+): Promise<Outputs> {
+  if (command.dialect !== 'maprcli') return outputsOf(await run());
   const log = watch(command, words, cluster);
   let result: Result;
   try {
@@ -90,7 +90,7 @@ export async function recordingCall(
     log([error]);
     throw error;
   }
-  const outputs = !result ? [] : 'kind' in result ? [result] : result;
+  const outputs = outputsOf(result);
   if (!Array.isArray(outputs)) return loggedAtEnd(outputs, log);
   // What is already worked out is logged before it is printed.
   log(outputs.flatMap((output: Output) => (output.kind === 'failure' ? [output.error] : [])));

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Context, Host, Session } from '../../commands/core/context.ts';
-import type { Result } from '../../commands/core/declare.ts';
+import { type Outputs, outputsOf, type Result } from '../../commands/core/declare.ts';
 import type { Language } from '../../commands/core/language.ts';
 import { type Output, say } from '../../commands/core/output.ts';
 import type { AceContext } from '../../commands/core/types.ts';
@@ -47,13 +47,7 @@ export interface FailureReport {
   readonly isOnStandardError?: boolean | undefined;
 }
 
-type Outputs = Iterable<Output> | AsyncIterable<Output>;
 type Work = (context: Context) => Result | Promise<Result>;
-
-async function outputsOf(pending: ReturnType<Work>): Promise<Outputs> {
-  const result = await pending;
-  return !result ? [] : 'kind' in result ? [result] : result;
-}
 
 function warnOnce(printer: Printer): (text: string) => void {
   const warned = new Set<string>();
@@ -144,7 +138,7 @@ export class Runner {
     return this.printing(
       printer,
       locate,
-      () => () => outputsOf(work(this.contextFor('shell', printer, warnOnce(printer)))),
+      () => async () => outputsOf(await work(this.contextFor('shell', printer, warnOnce(printer)))),
     );
   }
 
@@ -218,7 +212,7 @@ export class Runner {
     words: readonly Word[],
     printer: Printer,
     isInShell: boolean,
-  ): () => Promise<Iterable<Output> | AsyncIterable<Output>> {
+  ): () => Promise<Outputs> {
     const { columns } = this.world.stdout;
     const showing = (lines: string[]) => async (): Promise<Output[]> => [{ kind: 'text', lines }];
     const match = findCommand(persona, words, isInShell);
@@ -242,7 +236,7 @@ export class Runner {
     printer.flags = { ...(frontEnd.json || frontEnd.yaml ? {} : printer.flags), ...frontEnd };
     return () => {
       const within = this.contextFor(persona, printer, warn, frontEnd.cluster);
-      return outputsOf(recordingCall(command, words.slice(wordsUsed), within.cluster, () => command.run(args, within)));
+      return recordingCall(command, words.slice(wordsUsed), within.cluster, () => command.run(args, within));
     };
   }
 

@@ -97,7 +97,7 @@ export async function pullMirror(
         throw error;
       }),
     );
-  const dump = { name: `${source.name}@${source.cluster}`, size: undefined, read: spool.read };
+  const dump = { name: `${source.name}@${source.cluster}`, size: undefined, read: () => spool.read() };
   try {
     restoreDump(cluster, dump, { name: mirror.name, creates: false, isFull: false });
   } finally {

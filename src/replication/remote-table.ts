@@ -1,13 +1,13 @@
 import { StringDecoder } from 'node:string_decoder';
 import { mapEach } from '../base/iterate.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import type { Scratch } from '../formats/scratch.ts';
 import { ALL_VERSIONS, type CellQuery, type FoundRow } from '../hbase/scan.ts';
 import { type FieldPath, formatFieldPath, parseFieldPath } from '../ojai/field-path.ts';
 import type { Cell, ColumnChoice } from '../tables/cells/cell.ts';
 import { packChange, unpackChanges } from '../tables/cells/changes.ts';
 import type { TableDefinition } from '../tables/definition.ts';
 import { linesAsBytes } from '../transfer/export.ts';
-import type { Spool } from '../transfer/host-output.ts';
 import { placeOf } from './dataset.ts';
 import { GatewayClient } from './gateway/client.ts';
 import { Tickets } from './gateway/tickets.ts';
@@ -72,7 +72,7 @@ function* linesIn(pieces: Iterable<Buffer>): Generator<string> {
 }
 
 async function remoteTable(client: GatewayClient, path: string): Promise<ComparableTable> {
-  const spools: Spool[] = [];
+  const spools: Scratch[] = [];
   const fetch = async (operation: string, request: DocumentsRequest | RowsRequest): Promise<Scan<string>> => {
     const spool = await client.download(operation, request);
     spools.push(spool);

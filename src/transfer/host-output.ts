@@ -1,20 +1,10 @@
-import {
-  closeSync,
-  fdatasync,
-  fsyncSync,
-  mkdtempSync,
-  openSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-} from 'node:fs';
+import { closeSync, fdatasync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { readPieces, writeAll } from '../base/descriptors.ts';
+import { writeAll } from '../base/descriptors.ts';
 import { onHostPath, pathError } from '../base/path-errors.ts';
+import { Scratch } from '../formats/scratch.ts';
 
-const SPOOL_PIECE_BYTES = 1 << 18;
 const WRITEBACK_BYTES = 64 * 2 ** 20;
 
 export function writePieces(path: string, flags: string, mode: number, pieces: Iterable<Buffer>, sync: boolean): void {
@@ -58,52 +48,20 @@ export function writeHostFile(path: string, pieces: Iterable<Buffer>, overwrite:
   });
 }
 
-/** A temporary file with no name: the open descriptor keeps the data, and nothing is left behind after a kill. */
-function openSpool(): number {
-  const folder = mkdtempSync(join(tmpdir(), 'maprlite-'));
-  const descriptor = openSync(join(folder, 'spool'), 'wx+', 0o600);
-  rmSync(folder, { recursive: true });
-  return descriptor;
-}
-
 /** Reads a pipe to its end before `use` starts, so that a slow writer never keeps a volume locked. */
 export function spooled<T>(pieces: Iterable<Buffer>, use: (pieces: Iterable<Buffer>) => T): T {
   return onHostPath(tmpdir(), () => {
-    const descriptor = openSpool();
+    const scratch = new Scratch();
     try {
-      for (const piece of pieces) writeAll(descriptor, piece);
-      return use(readPieces(descriptor, SPOOL_PIECE_BYTES, 0));
+      for (const piece of pieces) scratch.append(piece);
+      return use(scratch.read());
     } finally {
-      closeSync(descriptor);
+      scratch.close();
     }
   });
 }
 
-/** Bytes in a temporary file, which can be read any number of times until it is closed. */
-export interface Spool {
-  read(): Iterable<Buffer>;
-  close(): void;
-}
-
-export async function fillSpool(pieces: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Spool> {
-  const descriptor = onHostPath(tmpdir(), openSpool);
-  try {
-    for await (const piece of pieces) onHostPath(tmpdir(), () => writeAll(descriptor, piece));
-  } catch (error) {
-    closeSync(descriptor);
-    throw error;
-  }
-  return { read: () => readPieces(descriptor, SPOOL_PIECE_BYTES, 0), close: () => closeSync(descriptor) };
-}
-
 /** Turns asynchronous bytes into ones that can be read once, synchronously. */
 export async function spoolAll(pieces: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Generator<Buffer>> {
-  const spool = await fillSpool(pieces);
-  return (function* () {
-    try {
-      yield* spool.read();
-    } finally {
-      spool.close();
-    }
-  })();
+  return (await Scratch.of(pieces)).drain();
 }

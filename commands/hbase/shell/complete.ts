@@ -3,7 +3,7 @@ import { comparatorNames } from '../../../src/hbase/filters/comparators.ts';
 import { allFilters, KEYWORDS } from '../../../src/hbase/filters/registry.ts';
 import { textOf } from '../../../src/tables/cells/bytes.ts';
 import { showColumn } from '../../../src/tables/cells/cell.ts';
-import type { Candidate, Completions } from '../../core/language.ts';
+import { type Candidate, type Completions, offer as candidatesOf } from '../../core/language.ts';
 import { HBASE_SYNTAX, type Token, tokensOf } from '../ruby/syntax.ts';
 import { isBinaryTable } from './tables.ts';
 import { type Shell, shellMemory, type Verb } from './verb.ts';
@@ -23,7 +23,7 @@ interface Offer {
 const NOTHING: Offer = { typed: '', candidates: [] };
 
 function offer(typed: string, words: readonly string[], suffix: string): Offer {
-  return { typed, candidates: words.map((word) => ({ label: word, text: word, suffix })) };
+  return { typed, candidates: candidatesOf(words, suffix) };
 }
 
 function tableNames(shell: Shell, typed: string, quote: string): Offer {

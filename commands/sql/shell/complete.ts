@@ -11,17 +11,13 @@ import { backticked, RESERVED, type Token, tokensOf } from '../../../src/sql/syn
 import { isSameName } from '../../../src/sql/syntax/tree.ts';
 import { findWorkspace, placeOf } from '../../../src/sql/workspaces.ts';
 import type { Context } from '../../core/context.ts';
-import type { Candidate, Completions } from '../../core/language.ts';
+import { type Candidate, type Completions, offer } from '../../core/language.ts';
 import { BANG_COMMANDS, propertyNamed } from './bang-commands.ts';
 import { connected } from './connect.ts';
 import { PROPERTIES } from './properties.ts';
 import { KEYWORDS } from './syntax.ts';
 
 const BEFORE_TABLE = /^(FROM|JOIN|TABLE|DESCRIBE|VIEW|USE)$/i;
-
-function offer(words: readonly string[], suffix = ' '): Candidate[] {
-  return words.map((word) => ({ label: word, text: word, suffix }));
-}
 
 function isSymbol(token: Token | undefined, text: string): boolean {
   return token?.kind === 'symbol' && token.text === text;

@@ -1,6 +1,7 @@
 import type { ParseError, ParseStepResult } from 'papaparse';
 import { Errno, MaprError } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';
+import { inPattern } from '../../base/text.ts';
 import { MAX_DOCUMENT_BYTES } from '../../ojai/value.ts';
 import type { Row } from '../rows.ts';
 
@@ -19,10 +20,6 @@ export interface Dialect {
 /** After a broken quote the parser reads on to the end of its text, so that is kept short. */
 const BLOCK_CHARACTERS = 1 << 14;
 const QUOTING_HINT = 'a quote inside quotes is written twice; otherwise give --escape, or --quote none';
-
-function inPattern(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
-}
 
 /** Rewrites quoted fields as RFC 4180 has them: no padding in front, and a quote inside written twice. */
 function standardizer({ delimiter, quote, escape: escaping, trims }: Dialect): (text: string) => string {

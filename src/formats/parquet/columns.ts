@@ -1,6 +1,7 @@
 import { writeJson } from '../../ojai/json-writer.ts';
 import { exactOf, isNumeric, type Numeric, nearestDouble } from '../../ojai/numbers.ts';
 import { bytesOf, type TypeName, type Value, type ValueMap } from '../../ojai/value.ts';
+import { sqlName } from '../duckdb-quoting.ts';
 import type { Shape } from '../shape.ts';
 
 /** A DuckDB type, and the JSON from which DuckDB reads a value of it. */
@@ -32,10 +33,6 @@ const hexEscapes = (value: Value): string => `"${bytesOf(value)?.toString('hex')
 
 /** Whatever has no one type is JSON with tags, which import reads back. */
 const AS_JSON: ColumnType = { sql: 'JSON', write: (value) => writeJson(value) };
-
-export function sqlName(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
-}
 
 /** DuckDB takes names that differ only in case for the same, has no empty name, and cannot hand back `__proto__`. */
 export function unusableName(names: Iterable<string>): string | undefined {

@@ -1,9 +1,10 @@
 import { invalid } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import { joinLines, quote } from '../../base/text.ts';
+import { sqlName, sqlString } from '../duckdb-quoting.ts';
 import { Gathered } from '../gathered.ts';
 import { Scratch } from '../scratch.ts';
-import { sqlName, stagedSql, structOf, unusableName } from './columns.ts';
+import { stagedSql, structOf, unusableName } from './columns.ts';
 import { engineError, openParquetEngine } from './engine.ts';
 
 const ROW_GROUP_BYTES = 32 << 20;
@@ -41,22 +42,18 @@ function stage(documents: Iterable<string>, staging: Scratch): Staged {
   }
 }
 
-function sqlText(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`;
-}
-
 async function copy({ columns, rows, longestRow }: Staged, staging: Scratch, output: Scratch): Promise<void> {
   const fitting = Math.floor((ROW_GROUP_BYTES * rows) / (staging.size + 1));
   const groupRows = Math.min(MOST_GROUP_ROWS, Math.max(FEWEST_GROUP_ROWS, fitting));
-  const types = columns.map(([name, , staged]) => `${sqlText(name)}: ${sqlText(staged)}`);
+  const types = columns.map(([name, , staged]) => `${sqlString(name)}: ${sqlString(staged)}`);
   const casts = columns.map(([name, type]) => `${sqlName(name)}::${type} AS ${sqlName(name)}`);
   const engine = await openParquetEngine();
   try {
     await engine.connection.run(
       `COPY (SELECT ${casts.join()}
-             FROM read_json(${sqlText(staging.path)}, format = 'newline_delimited', columns = {${types.join()}},
+             FROM read_json(${sqlString(staging.path)}, format = 'newline_delimited', columns = {${types.join()}},
                maximum_object_size = ${longestRow + (1 << 20)}))
-       TO ${sqlText(output.path)} (FORMAT parquet, ROW_GROUP_SIZE ${groupRows}, USE_TMP_FILE false)`,
+       TO ${sqlString(output.path)} (FORMAT parquet, ROW_GROUP_SIZE ${groupRows}, USE_TMP_FILE false)`,
     );
   } catch (error) {
     throw engineError(error, 'the Parquet file could not be written', 'check the free space in TMPDIR');

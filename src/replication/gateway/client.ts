@@ -2,8 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import { codeOf, Errno, MaprError } from '../../base/errors.ts';
 import { once } from '../../base/lazy.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
+import { Scratch } from '../../formats/scratch.ts';
 import type { Compression } from '../../fs/compression.ts';
-import { fillSpool, type Spool } from '../../transfer/host-output.ts';
 import { formatAddress, parseAddress } from './addresses.ts';
 import { BackOffs } from './back-off.ts';
 import { usualPort } from './conf.ts';
@@ -52,7 +52,7 @@ export class GatewayClient {
   }
 
   /** The bytes wait in a temporary file until all have come. */
-  download(operation: string, request: unknown, bytesPerSecond = Number.POSITIVE_INFINITY): Promise<Spool> {
+  download(operation: string, request: unknown, bytesPerSecond = Number.POSITIVE_INFINITY): Promise<Scratch> {
     const { checkCancelled } = this.cluster.volumes.catalog.db.options;
     async function* paced(response: IncomingMessage): AsyncGenerator<Buffer> {
       let due = performance.now();
@@ -63,7 +63,7 @@ export class GatewayClient {
         yield piece;
       }
     }
-    return this.throughAny(operation, request, SILENCE_MS.download, (response) => fillSpool(paced(response)));
+    return this.throughAny(operation, request, SILENCE_MS.download, (response) => Scratch.of(paced(response)));
   }
 
   /** Why a gateway does not answer, or undefined if it does. */

@@ -1,5 +1,5 @@
 import type { Command, Param } from '../../../commands/core/declare.ts';
-import type { Candidate, Completions } from '../../../commands/core/language.ts';
+import { type Candidate, type Completions, offer } from '../../../commands/core/language.ts';
 import { MaprError } from '../../base/errors.ts';
 import { once } from '../../base/lazy.ts';
 import { quoteForShell } from '../../base/text.ts';
@@ -18,10 +18,6 @@ import { clusterPaths, hostPaths } from './paths.ts';
 /** Stands for the cursor while the text is cut into words, so that the last word is the one being typed. */
 const CURSOR = '\0';
 const NOTHING: Completions = { start: 0, candidates: [] };
-
-function offer(words: readonly string[], suffix = ' '): Candidate[] {
-  return words.map((word) => ({ label: word, text: word, suffix }));
-}
 
 function isFlag({ text, isQuoted }: Word): boolean {
   return !isQuoted && text.startsWith('-');

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import type { DuckDBValue } from '@duckdb/node-api';
 import { duckdb, type Engine, openEngine } from '../../formats/duckdb.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
 import { openScratchFolder, type ScratchFolder } from '../../store/scratch.ts';
 import { explainEngineFailure } from './failures.ts';
 import { SCRIPTED_FUNCTIONS } from './scripted-functions.ts';
-import { type SqlType, sqlString, typeFromEngine } from './types.ts';
+import { type SqlType, typeFromEngine } from './types.ts';
 
 const CANCEL_POLL_MS = 50;
 

@@ -1,5 +1,6 @@
 import type { DuckDBType } from '@duckdb/node-api';
 import { duckdb } from '../../formats/duckdb.ts';
+import { sqlName } from '../../formats/duckdb-quoting.ts';
 import type { TypeSpec } from '../syntax/tree.ts';
 
 export interface Member {
@@ -37,15 +38,6 @@ export const isFloating = ({ name }: SqlType): boolean => name === 'DOUBLE' || n
 export const isNumber = (type: SqlType): boolean => isWhole(type) || isFloating(type) || type.name === 'DECIMAL';
 export const isMoment = ({ name }: SqlType): boolean => /^(DATE|TIME)/.test(name);
 export const isComplex = ({ element, members }: SqlType): boolean => Boolean(element ?? members);
-
-export function sqlName(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
-}
-
-export function sqlString(text: string): string {
-  const quoted = `'${text.replaceAll("'", "''")}'`;
-  return text.includes('\0') ? `(${quoted.replaceAll('\0', "' || chr(0) || '")})` : quoted;
-}
 
 export function specSql({ name, precision = 38, scale = 0 }: TypeSpec): string {
   return name === 'DECIMAL' ? `DECIMAL(${precision},${scale})` : name;

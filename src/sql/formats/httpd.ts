@@ -1,7 +1,7 @@
+import { inPattern } from '../../base/text.ts';
 import type { Value, ValueMap } from '../../ojai/value.ts';
 import { notValid } from '../errors.ts';
 import { settingsOf } from '../sources/parameters.ts';
-import { inPattern } from '../staging/shape-pattern.ts';
 import type { SchemaColumn } from '../syntax/schema.ts';
 import type { FileFormat } from './format.ts';
 import { lineMatcher, logReader } from './log-lines.ts';

@@ -1,7 +1,7 @@
+import { inPattern } from '../../base/text.ts';
 import { declaredDelimiter } from '../../formats/csv/dialect.ts';
 import { notValid, unreadable } from '../errors.ts';
 import { settingsOf } from '../sources/parameters.ts';
-import { inPattern } from '../staging/shape-pattern.ts';
 import type { Stage } from '../staging/stage.ts';
 import { distinctNames, type FileFormat, type FileInput, feedText } from './format.ts';
 

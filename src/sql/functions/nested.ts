@@ -1,4 +1,5 @@
-import { drillTypeName, isNumber, type SqlType, sqlString, UNKNOWN } from '../engine/types.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
+import { drillTypeName, isNumber, type SqlType, UNKNOWN } from '../engine/types.ts';
 import { unsupported } from '../errors.ts';
 import type { Expression } from '../translate/expression.ts';
 import { type Functions, taking } from './define.ts';

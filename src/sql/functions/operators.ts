@@ -1,4 +1,5 @@
-import { isComplex, isMoment, isNumber, isWhole, sqlString } from '../engine/types.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
+import { isComplex, isMoment, isNumber, isWhole } from '../engine/types.ts';
 import { unsupported } from '../errors.ts';
 import type { Expression } from '../translate/expression.ts';
 import { alike, converted, isTextual } from './conversions.ts';

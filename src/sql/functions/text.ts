@@ -1,4 +1,4 @@
-import { sqlString } from '../engine/types.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
 import type { Expression } from '../translate/expression.ts';
 import { asInEngine, type Functions, literalText, taking } from './define.ts';
 

@@ -1,6 +1,7 @@
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
-import { isNumber, sqlString } from '../engine/types.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
+import { isNumber } from '../engine/types.ts';
 import { notValid } from '../errors.ts';
 import { decimalFormat } from '../patterns/decimal-format.ts';
 import { formatByJoda, parseByJoda } from '../patterns/joda.ts';

@@ -1,5 +1,5 @@
 import { quote } from '../../base/text.ts';
-import { sqlString } from '../engine/types.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
 import { notValid } from '../errors.ts';
 
 /** The engine's specifier for a run of one, two, three and more of each letter. */

@@ -1,8 +1,9 @@
 import { appendFileSync } from 'node:fs';
 import { MaprError } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
+import { sqlName, sqlString } from '../../formats/duckdb-quoting.ts';
 import { readFile } from '../../fs/files.ts';
-import { type SqlType, sqlName, sqlString } from '../engine/types.ts';
+import type { SqlType } from '../engine/types.ts';
 import { unreadable } from '../errors.ts';
 import { fileScan, type Selection } from './files.ts';
 import { settingsOf } from './parameters.ts';

@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
 import { expandGlob, isGlob } from '../../fs/glob.ts';
 import { isDirectory, type Namespace, type Node } from '../../fs/namespace.ts';
 import { namesOf } from '../../fs/paths.ts';
 import { isDataName } from '../../transfer/sources.ts';
-import { sqlString } from '../engine/types.ts';
 import { isSameName } from '../syntax/tree.ts';
 import { type Demand, type Filter, namesColumn, type SourceColumn } from './source.ts';
 

@@ -1,9 +1,10 @@
 import { posix } from 'node:path';
 import { MaprError } from '../../base/errors.ts';
+import { sqlName, sqlString } from '../../formats/duckdb-quoting.ts';
 import { readFile } from '../../fs/files.ts';
 import type { Namespace, Node } from '../../fs/namespace.ts';
 import { resolvePath } from '../../fs/paths.ts';
-import { scalarType, specSql, sqlName, sqlString, TEXT } from '../engine/types.ts';
+import { scalarType, specSql, TEXT } from '../engine/types.ts';
 import { notValid } from '../errors.ts';
 import { castSql } from '../functions/conversions.ts';
 import { parseByJoda } from '../patterns/joda.ts';

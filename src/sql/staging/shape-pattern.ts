@@ -1,3 +1,4 @@
+import { inPattern } from '../../base/text.ts';
 import { TAGS } from '../../ojai/tags.ts';
 import type { TypeName } from '../../ojai/value.ts';
 import type { Shape } from './shape.ts';
@@ -18,10 +19,6 @@ const TAGGED = /\{"\$(?:number(?:Byte|Short|Int|Long|Float)|decimal|dateDay|time
 /** Only for text that a pattern has matched. In a string, the quote after the brace would have a backslash. */
 export function withoutTags(json: string): string {
   return json.includes('{"$') ? json.replace(TAGGED, '$1') : json;
-}
-
-export function inPattern(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
 }
 
 export interface Notation {

@@ -1,5 +1,6 @@
+import { sqlName } from '../../formats/duckdb-quoting.ts';
 import { isMap, isTagged, type TypeName, typeOf, type Value } from '../../ojai/value.ts';
-import { KEY_MARK, sqlName, UNKNOWN } from '../engine/types.ts';
+import { KEY_MARK, UNKNOWN } from '../engine/types.ts';
 
 export interface ShapeMember {
   readonly name: string;

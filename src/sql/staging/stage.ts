@@ -1,9 +1,10 @@
 import { appendFileSync } from 'node:fs';
 import { onHostPath } from '../../base/path-errors.ts';
+import { sqlName, sqlString } from '../../formats/duckdb-quoting.ts';
 import { encodeTagged } from '../../ojai/tags.ts';
 import { isMap, type TypeName, type Value, type ValueMap } from '../../ojai/value.ts';
 import type { QueryEngine } from '../engine/engine.ts';
-import { KEY_MARK, sqlName, sqlString } from '../engine/types.ts';
+import { KEY_MARK } from '../engine/types.ts';
 import { escapedBytes } from '../engine/values.ts';
 import type { SourceColumn } from '../sources/source.ts';
 import { Shape } from './shape.ts';

@@ -1,4 +1,5 @@
-import { NULL_TYPE, type SqlType, sqlString, TEXT } from '../engine/types.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
+import { NULL_TYPE, type SqlType, TEXT } from '../engine/types.ts';
 import type { Shape } from '../staging/shape.ts';
 
 export interface ExpressionFacts {

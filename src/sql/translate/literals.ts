@@ -1,8 +1,9 @@
 import { compareText, quote } from '../../base/text.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
 import { isDirectory } from '../../fs/namespace.ts';
 import { fitsWhole } from '../../ojai/numbers.ts';
 import { isDataName } from '../../transfer/sources.ts';
-import { type SqlType, scalarType, sqlString } from '../engine/types.ts';
+import { type SqlType, scalarType } from '../engine/types.ts';
 import { notValid, type Span } from '../errors.ts';
 import { literalText } from '../functions/define.ts';
 import type { Call, Literal } from '../syntax/tree.ts';

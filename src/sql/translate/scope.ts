@@ -1,4 +1,4 @@
-import { sqlString } from '../engine/types.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
 import { notValid, type Span, sqlError } from '../errors.ts';
 import type { Staged } from '../sources/source.ts';
 import { typeName } from '../staging/shape.ts';

@@ -1,6 +1,7 @@
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
-import { BOOLEAN, drillTypeName, isNumber, sqlString } from '../engine/types.ts';
+import { sqlString } from '../../formats/duckdb-quoting.ts';
+import { BOOLEAN, drillTypeName, isNumber } from '../engine/types.ts';
 import { notValid, type Span, unreadable, unsupported } from '../errors.ts';
 import { DrillJsonReader } from '../formats/json-syntax.ts';
 import { AGGREGATES, aggregateType, WINDOW_FUNCTIONS } from '../functions/aggregates.ts';
