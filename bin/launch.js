@@ -1,6 +1,6 @@
 // Starts the built program. A module is evaluated when one of its exports is first used, and a chunk of modules is read
 // when one of them is first needed, so that a command pays only for the code that it runs.
-const { existsSync, readFileSync } = require('node:fs');
+const { existsSync, readFileSync, statSync } = require('node:fs');
 const { Script } = require('node:vm');
 
 const packageFolder = __dirname.slice(0, -'/bin'.length);
@@ -10,12 +10,16 @@ const installation = { packageFolder, importModule: (specifier) => import(specif
 const FIRST_CHUNK = 'start';
 const ENTRY = 'm0';
 
-/** The build leaves each chunk's compiled code beside it. Another version of Node ignores that, and compiles. */
+// Node 20 accepts the compiled code of another release, and crashes on it (nodejs/node#62781).
+const { size, mtimeMs } = statSync(process.execPath);
+const cacheEnding = `.${process.version}-${size}-${mtimeMs}.cache`;
+
+/** The build leaves each chunk's compiled code beside it, for the very executable that made it. Any other compiles. */
 function compileChunk(name) {
   const file = `${programFolder}/${name}`;
   return new Script(readFileSync(`${file}.cjs`).toString('latin1'), {
     filename: `${file}.cjs`,
-    cachedData: existsSync(`${file}.cache`) ? readFileSync(`${file}.cache`) : undefined,
+    cachedData: existsSync(file + cacheEnding) ? readFileSync(file + cacheEnding) : undefined,
   });
 }
 
@@ -67,4 +71,14 @@ function launch(name, load) {
   return (load ?? linkChunks())(ENTRY).main(name, installation);
 }
 
-module.exports = { FIRST_CHUNK, compileChunk, installation, launch, linkChunks, linker, packageFolder, programFolder };
+module.exports = {
+  FIRST_CHUNK,
+  cacheEnding,
+  compileChunk,
+  installation,
+  launch,
+  linkChunks,
+  linker,
+  packageFolder,
+  programFolder,
+};

@@ -4,7 +4,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
-import { compileChunk, FIRST_CHUNK, launch, linkChunks, linker, programFolder } from '../../launch.js';
+import { cacheEnding, compileChunk, FIRST_CHUNK, launch, linkChunks, linker, programFolder } from '../../launch.js';
 
 const HBASE_SCRIPTS = {
   'fill.rb': "create '/b', 'f'; put '/b', 'r', 'f:q', 'v'",
@@ -67,7 +67,7 @@ async function cache() {
     for (const id of ids) load(id);
   }
   keepNew();
-  for (const [name, data] of caches) writeFileSync(join(programFolder, `${name}.cache`), data);
+  for (const [name, data] of caches) writeFileSync(join(programFolder, name + cacheEnding), data);
 }
 
 function prepare() {

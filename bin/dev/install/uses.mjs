@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { packageFolder } from '../../launch.js';
@@ -12,6 +12,15 @@ const SAMPLE = 'node_modules/maprlite/docs/examples/customers.jsonl';
 
 async function prints(line, pattern, project) {
   assert.match(await run(['bash', '-e', '-o', 'pipefail', '-c', line], project), pattern, line);
+}
+
+/** V8's compiled code suits only the executable that made it. */
+function noCompiledCode({ cwd }) {
+  const files = readdirSync(join(cwd, 'node_modules/maprlite/dist'), { recursive: true });
+  assert.deepEqual(
+    files.filter((name) => name.endsWith('.cache')),
+    [],
+  );
 }
 
 async function mainJob(project) {
@@ -50,6 +59,7 @@ async function typedLibrary(project) {
 }
 
 export const USES = {
+  'no compiled code': noCompiledCode,
   'the main job': mainJob,
   SQL: (project) =>
     prints('maprlite sql "SELECT UPPER(_id) FROM dfs.\\`/shop/c\\` WHERE _id = \'c001\'"', /C001/, project),
