@@ -16,6 +16,10 @@ export interface Row<C extends Cell = Cell> {
   /** The line on which it starts, or its number in the sheet; from 1. */
   readonly line: number;
   readonly cells: readonly C[];
+  /** The indexes of the cells that stood in quotes, if any did. */
+  readonly quoted?: readonly number[];
+  /** The line as it was written, if it starts as a comment does. It may still be data, so it is split too. */
+  readonly comment?: string;
   /** Why it could not be read. The rows after it can. */
   readonly fault?: RowFault;
 }

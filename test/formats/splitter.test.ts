@@ -13,7 +13,7 @@ function piecesOf(bytes, size) {
 async function rowsOf(pieces, delimiter) {
   const found = [];
   const { rows } = await readDelimited(pieces, { name: 'in', delimiter, warn() {} });
-  for await (const batch of rows) found.push(...batch);
+  for await (const batch of rows) found.push(...batch.map(({ line, cells }) => ({ line, cells })));
   return found;
 }
 

@@ -1,5 +1,6 @@
 import { invalid } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
+import type { Row } from '../rows.ts';
 import { type Dialect, RowSplitter } from './splitter.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -15,12 +16,23 @@ export function declaredDelimiter(start: string): string | undefined {
   return /^"?sep=([^\r\n])"?[,;\t ]*(?:[\r\n]|$)/i.exec(start)?.[1];
 }
 
-/** How many rows the delimiter splits, plus how many it splits alike; 0 if it splits few. */
-function scoreOf(sample: string, dialect: Dialect): number {
+/** The first rows of a text that hold anything. Comments count only where there is nothing else. */
+export function sampleRows(start: string, dialect: Dialect): Row<string>[] {
   const splitter = new RowSplitter(dialect);
-  const rows = [...splitter.push(sample), ...splitter.end()].filter(({ cells, fault }) => fault || cells.some(Boolean));
-  const split = rows.filter(({ cells }) => cells.length > 1);
+  const rows = [...splitter.push(SAMPLE_LINES.exec(start)?.[0] ?? ''), ...splitter.end()];
+  const filled = rows.filter(({ cells, fault }) => fault || cells.some(Boolean));
+  const data = filled.filter(({ comment }) => comment === undefined);
+  return data.length > 1 ? data : filled;
+}
+
+/** How many rows the delimiter splits, plus how many it splits alike; 0 if it is only part of some values. */
+function scoreOf(rows: readonly Row<string>[]): number {
+  const isSplit = (row: Row<string> | undefined): boolean => row !== undefined && row.cells.length > 1;
+  const split = rows.filter(isSplit);
   if (split.length === 0 || split.length * 3 < rows.length) return 0;
+  // Below a title, the rows of a table follow each other. Values that hold the delimiter lie scattered.
+  const following = rows.filter((row, at) => isSplit(row) && isSplit(rows[at - 1]));
+  if (!isSplit(rows[0]) && following.length * 2 < split.length) return 0;
   const rowsByWidth = new Map<number, number>();
   for (const { cells } of split) rowsByWidth.set(cells.length, (rowsByWidth.get(cells.length) ?? 0) + 1);
   return split.length + Math.max(...rowsByWidth.values());
@@ -32,9 +44,8 @@ export function detectDialect(start: string, options: DialectOptions = {}): Dial
   const dialectOf = (delimiter: string): Dialect => ({ delimiter, quote: mark, escape: options.escape ?? mark, trims });
   const known = options.delimiter ?? declaredDelimiter(start);
   if (known) return dialectOf(known);
-  const sample = SAMPLE_LINES.exec(start)?.[0] ?? '';
   const scores = DELIMITERS.map((delimiter) =>
-    sample.includes(delimiter) ? scoreOf(sample, dialectOf(delimiter)) : 0,
+    start.includes(delimiter) ? scoreOf(sampleRows(start, dialectOf(delimiter))) : 0,
   );
   const best = DELIMITERS.filter((_, at) => scores[at] && scores[at] === Math.max(...scores));
   // Only .csv is given to files of every delimiter.

@@ -1,4 +1,4 @@
-import type { ParseError, ParseStepResult } from 'papaparse';
+import type { ParseConfig, ParseError } from 'papaparse';
 import { Errno, MaprError } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';
 import { inPattern } from '../../base/text.ts';
@@ -15,6 +15,10 @@ export interface Dialect {
   readonly escape: string;
   /** Whether white space around a field, outside its quotes, is padding. */
   readonly trims: boolean;
+  /** What starts a line that is known to be a comment. Without it, a line that starts with `#` may be one. */
+  readonly comment?: string | undefined;
+  /** What ends a row, besides the usual line ends. */
+  readonly lineDelimiter?: string | undefined;
 }
 
 /** After a broken quote the parser reads on to the end of its text, so that is kept short. */
@@ -44,12 +48,34 @@ function afterLines(text: string, count: number, start = 0): number {
   return at;
 }
 
+function countOf(char: string, text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(char); at >= 0; at = text.indexOf(char, at + 1)) count++;
+  return count;
+}
+
+/** Papa Parse does not say which cells stood in quotes, but their lengths lead to where each one starts. */
+function quotedAmong(cells: readonly string[], written: string, { delimiter, quote }: Dialect): number[] {
+  const quoted: number[] = [];
+  let start = 0;
+  for (const [at, cell] of cells.entries()) {
+    if (written[start] === quote) {
+      quoted.push(at);
+      start = written.indexOf(delimiter, start + cell.length + countOf(quote, cell) + 2) + 1;
+    } else start += cell.length + 1;
+  }
+  return quoted;
+}
+
 /**
- * Splits delimited text into rows, an empty line too. Every line end is read as LF, also inside a field.
- * A row with broken quotes becomes a faulty row of one line.
+ * Splits delimited text into rows, an empty line too. A row with broken quotes becomes a faulty row of one line.
+ * Where the first line ends with LF, a CR in quotes is data. Otherwise every line end is read as LF, also in quotes.
  */
 export class RowSplitter {
   private pending = '';
+  /** The end of the last piece, which may be the start of a line delimiter. */
+  private held = '';
+  private keepsReturns: boolean | undefined;
   /** An unfinished row is tried again only once its text has doubled, which keeps the work linear. */
   private blockLength = BLOCK_CHARACTERS;
   private line = 1;
@@ -62,7 +88,7 @@ export class RowSplitter {
 
   /** No piece may end between a CR and its LF. */
   push(text: string): Row<string>[] {
-    this.pending += text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+    this.pending += this.withLineFeeds(text);
     while (this.pending.length > this.blockLength) {
       const block = this.pending.slice(0, this.pending.lastIndexOf('\n', this.blockLength) + 1);
       const taken = this.split(block, false);
@@ -79,8 +105,23 @@ export class RowSplitter {
   }
 
   end(): Row<string>[] {
-    if (this.pending) this.split(this.pending.endsWith('\n') ? this.pending : `${this.pending}\n`, true);
+    const rest = this.pending + this.held;
+    if (rest) this.split(rest.endsWith('\n') ? rest : `${rest}\n`, true);
     return this.rows.splice(0);
+  }
+
+  /** Papa Parse ends rows only at a usual line end, so a line delimiter becomes CRLF, which `add` undoes in quotes. */
+  private withLineFeeds(piece: string): string {
+    const { lineDelimiter } = this.dialect;
+    if (this.keepsReturns === undefined && /[\r\n]/.test(piece))
+      this.keepsReturns = !lineDelimiter && /[\r\n]/.exec(piece)?.[0] === '\n';
+    const text = this.keepsReturns || !piece.includes('\r') ? piece : piece.replace(/\r\n?/g, '\n');
+    if (!lineDelimiter) return text;
+    const lines = (this.held + text).split(lineDelimiter.replace(/\r\n?/g, '\n'));
+    const last = lines.pop() ?? '';
+    const cut = Math.max(0, last.length - lineDelimiter.length + 1);
+    this.held = last.slice(cut);
+    return [...lines, last.slice(0, cut)].join('\r\n');
   }
 
   /** Takes whole lines, as far as a row whose quotes are still open, and returns their length. */
@@ -91,44 +132,55 @@ export class RowSplitter {
       const error = this.parse(this.standardize(block.slice(at)));
       if (!error) return block.length;
       at = afterLines(block, this.line - firstLine, at);
-      const isOpen = error.code === 'MissingQuotes';
+      const isOpen = error === 'MissingQuotes';
       if (isOpen && !isLast) break;
       const message = isOpen ? 'a quote is never closed' : 'text follows the quote that closes a field';
       const text = block.slice(at, block.indexOf('\n', at));
-      this.rows.push({ line: this.line++, cells: [], fault: { message, hint: QUOTING_HINT, text } });
+      const row = { line: this.line++, cells: [], fault: { message, hint: QUOTING_HINT, text } };
+      this.rows.push(this.startsAsComment(text) ? { ...row, comment: text } : row);
       at += text.length + 1;
     }
     return at;
   }
 
-  /** Adds rows as far as the first error. */
-  private parse(text: string): ParseError | undefined {
-    const { delimiter, quote } = this.dialect;
-    let start = 0;
-    let error: ParseError | undefined;
-    const parser = new (papa().Parser)({
-      delimiter,
-      newline: '\n',
-      ...(quote ? { quoteChar: quote } : { fastMode: true }),
-      step: ({ data: [cells = []], errors, meta: { cursor } }: ParseStepResult<string[][]>) => {
-        [error] = errors;
-        if (error || start >= text.length) return parser.abort();
-        this.add(cells, text.slice(start, cursor));
-        start = cursor;
-      },
-    });
-    parser.parse(text, 0, false);
+  private startsAsComment(written: string): boolean {
+    return written[0] === (this.dialect.comment ?? '#');
+  }
+
+  /** Adds rows as far as the first error, and returns its code. */
+  private parse(lines: string): ParseError['code'] | undefined {
+    const { delimiter, quote, comment } = this.dialect;
+    // Papa Parse drops a U+FEFF from the start of its text, so an empty line goes first.
+    const text = `\n${lines}`;
+    let start = 1;
+    let error: ParseError['code'] | undefined;
+    const step: ParseConfig<string[]>['step'] = ({ data: cells, errors, meta: { cursor } }, parser) => {
+      if (cursor <= start) return;
+      const written = text.slice(start, cursor);
+      const lineEnds = countOf('\n', written);
+      // A quote in a known comment opens nothing.
+      error = comment && lineEnds > 1 && written[0] === comment ? 'InvalidQuotes' : errors[0]?.code;
+      if (error) return parser.abort();
+      this.add(cells, written);
+      this.line += lineEnds;
+      start = cursor;
+    };
+    papa().parse(text, { delimiter, newline: '\n', step, ...(quote ? { quoteChar: quote } : { fastMode: true }) });
     return error;
   }
 
   private add(cells: string[], written: string): void {
-    const { quote, trims } = this.dialect;
-    const unpadded = (cell: string): string => {
-      const trimmed = cell.trim();
-      if (trimmed.length === cell.length || !quote) return trimmed;
-      return written.includes(quote + cell.replaceAll(quote, quote + quote) + quote) ? cell : trimmed;
-    };
-    this.rows.push({ line: this.line, cells: trims ? cells.map(unpadded) : cells });
-    for (let at = written.indexOf('\n'); at >= 0; at = written.indexOf('\n', at + 1)) this.line++;
+    const { quote, trims, lineDelimiter } = this.dialect;
+    const quoted = quote && written.includes(quote) ? quotedAmong(cells, written, this.dialect) : [];
+    for (let at = 0, next = 0; at < cells.length; at++) {
+      const cell = cells[at] ?? '';
+      if (quoted[next] === at) {
+        next++;
+        if (lineDelimiter) cells[at] = cell.replaceAll('\r\n', () => lineDelimiter);
+      } else if (trims) cells[at] = cell.trim();
+      else if (at === cells.length - 1 && cell.endsWith('\r')) cells[at] = cell.slice(0, -1);
+    }
+    const row = quoted.length > 0 ? { line: this.line, cells, quoted } : { line: this.line, cells };
+    this.rows.push(this.startsAsComment(written) ? { ...row, comment: written.trimEnd() } : row);
   }
 }
