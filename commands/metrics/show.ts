@@ -1,3 +1,4 @@
+import { notAhead } from '../../src/base/clock.ts';
 import { formatSecond } from '../../src/base/dates.ts';
 import { invalid } from '../../src/base/errors.ts';
 import { lazyModule } from '../../src/base/lazy.ts';
@@ -88,7 +89,7 @@ export const metricsShow = defineCommand({
   examples: [[...METERED_SHOP, 'metrics show shop --since 1h --chart ops,throughput']],
   run(args, { cluster, host }) {
     const { volumes, caller } = cluster;
-    const now = caller.now();
+    const now = notAhead(caller.now());
     const range = {
       since: startOfSpan(args.since(now), WINDOW_MS),
       until: args.until?.(now) ?? startOfSpan(now, WINDOW_MS) + WINDOW_MS,

@@ -1,3 +1,4 @@
+import { notAhead } from '../../src/base/clock.ts';
 import { formatSecond } from '../../src/base/dates.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { MINUTE_MS, meteredVolumes, readSeries } from '../../src/metrics/records.ts';
@@ -30,7 +31,7 @@ function trendOf(spans: readonly Traffic[]): string {
 
 function frameOf(cluster: Cluster): LiveFrame {
   const { volumes, caller } = cluster;
-  const now = caller.now();
+  const now = notAhead(caller.now());
   const until = startOfSpan(now, WINDOW_MS) + WINDOW_MS;
   const series = readSeries(cluster, until - TREND_MS, until, WINDOW_MS);
   const metered = meteredVolumes(cluster);

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { latestReached } from '../base/clock.ts';
 import { lazyModule } from '../base/lazy.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { type CommandLog, commandLogPath } from '../cluster/records/command-logs.ts';
@@ -38,21 +39,22 @@ export function commandLogFiles(volumes: Volumes, log: CommandLog): LogSource[] 
   }));
 }
 
-/** The days of its first and its last record. */
-function daysIn(path: string): [string, string] | undefined {
+/** The days of its first and its last record. Days that have not come yet would keep the file for too long. */
+function daysIn(path: string, now: number): [string, string] | undefined {
+  const today = dayOf(latestReached(now));
   let span: [string, string] | undefined;
   for (const piece of hostFileSource(path).read()) {
     for (const [, day = ''] of piece.toString('latin1').matchAll(RECORD_DAY)) {
-      span = !span ? [day, day] : day > span[1] ? [span[0], day] : span;
+      if (day <= today) span = !span ? [day, day] : day > span[1] ? [span[0], day] : span;
     }
   }
   return span;
 }
 
 /** A process that has the file open goes on writing to it under its new name, so no record is lost. */
-function rotate(path: string, today: string): string[] {
-  const [first, last] = (existsSync(path) && daysIn(path)) || [];
-  if (first === undefined || first >= today) return [];
+function rotate(path: string, now: number): string[] {
+  const [first, last] = (existsSync(path) && daysIn(path, now)) || [];
+  if (first === undefined || first >= dayOf(now)) return [];
   let target = `${path}.${last}`;
   for (let number = 2; existsSync(target) || existsSync(`${target}.gz`); number++) target = `${path}.${last}.${number}`;
   onHostPath(path, () => renameSync(path, target));
@@ -62,7 +64,7 @@ function rotate(path: string, today: string): string[] {
 /** Starts a new file each day, compresses those up to `lastPacked`, and deletes those before `firstKept`. */
 export function* tendCommandLog(path: string, now: number, lastPacked: string, firstKept: string): Generator<string> {
   const earlier = rotatedFiles(path);
-  yield* rotate(path, dayOf(now));
+  yield* rotate(path, now);
   // Not the one just rotated, which a process may still have open.
   for (const file of earlier) {
     const isExpired = file.day < firstKept;

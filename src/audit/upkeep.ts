@@ -1,3 +1,4 @@
+import { notAhead } from '../base/clock.ts';
 import { DAY_MS } from '../base/dates.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { COMMAND_LOGS, commandLogPath } from '../cluster/records/command-logs.ts';
@@ -28,7 +29,7 @@ function* tendLogVolume(logs: LogVolume, lastPacked: string): Generator<string> 
 /** Completes, rotates, compresses and expires the audit logs and the metrics. */
 export function* tendLogs(cluster: Cluster): Generator<string> {
   const { volumes, caller } = cluster;
-  const now = caller.now();
+  const now = notAhead(caller.now());
   const lastPacked = dayOf(now - (DAYS_UNCOMPRESSED + 1) * DAY_MS);
   const firstKept = dayOf(now - readSwitches(volumes.catalog.db).retentionDays * DAY_MS);
   for (const log of COMMAND_LOGS) yield* tendCommandLog(commandLogPath(volumes, log), now, lastPacked, firstKept);

@@ -1,3 +1,4 @@
+import { notAhead } from '../base/clock.ts';
 import type { Statement } from '../store/bindings.ts';
 import type { Database } from '../store/database.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
@@ -76,5 +77,6 @@ export class Versions {
 
 export function forgetOldVersions(db: Database, now: number): void {
   const old = 'FROM row_versions WHERE forgotten <= @now';
-  if (db.get(`SELECT 1 ${old}`, { now })) db.run(`DELETE ${old}`, { now });
+  const params = { now: notAhead(now) };
+  if (db.get(`SELECT 1 ${old}`, params)) db.run(`DELETE ${old}`, params);
 }

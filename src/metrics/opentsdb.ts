@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { ClusterNode } from '../admin/node.ts';
+import { notAhead } from '../base/clock.ts';
 import { inBatches } from '../base/iterate.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { type LogFile, LogVolume } from '../cluster/records/log-volume.ts';
@@ -70,7 +71,9 @@ export function* shipments(cluster: Cluster, isAll: boolean): Generator<Shipment
     : requireLock(join(volumes.folder, 'metrics-export.lock'), volumes.catalog.db.options, 'another export');
   try {
     // Under the lock of the logs, after which no process can add to an earlier minute.
-    const openMinute = isAll ? Number.POSITIVE_INFINITY : logs.write(({ now }) => startOfSpan(now, MINUTE_MS));
+    const openMinute = isAll
+      ? Number.POSITIVE_INFINITY
+      : logs.write(({ now }) => startOfSpan(notAhead(now), MINUTE_MS));
     for (const day of new Set(logs.files('Metrics').map((file) => file.day))) {
       const series = new Series(MINUTE_MS);
       const offsets = new Map<number, number>();

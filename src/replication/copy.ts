@@ -1,3 +1,4 @@
+import { notAhead } from '../base/clock.ts';
 import type { Link } from '../links/links.ts';
 import { Outbox } from '../links/outbox.ts';
 import type { BucketShape, Provenance } from '../links/queue.ts';
@@ -24,7 +25,7 @@ type Facts = [written: number, familyTimes: string | null, stamp: number | null,
 /** Documents keep their age and their version, so a copy neither lengthens a life nor wins a conflict. */
 function* documents({ db, now }: VolumeWrite, record: TableRecord, link: Link): Generator<Change> {
   const { uuid, definition } = record;
-  const expiry = new Expiry(definition, now);
+  const expiry = new Expiry(definition, notAhead(now));
   const isVersioned = canConflict(db, uuid);
   const facts = `json_array(${expiry.applies ? 'written, familyTimes' : '@now, NULL'}, stamp, origin)`;
   // Those that can share a bucket come together.
@@ -56,7 +57,7 @@ function* events({ db, now }: VolumeWrite, { ino, definition }: StreamRecord): G
     yield topicEvent(topic);
     for (const partition of readPartitions(db, topic)) {
       for (let from = 0; from < partition.nextOffset; ) {
-        const messages = readMessages(db, partition, from, expiryCutoff(definition, now));
+        const messages = readMessages(db, partition, from, expiryCutoff(definition, notAhead(now)));
         for (const message of messages) yield messageEvent(topic, message);
         from = (messages.at(-1)?.offset ?? partition.nextOffset) + 1;
       }

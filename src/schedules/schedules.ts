@@ -1,4 +1,5 @@
 import type { Identity } from '../access/caller.ts';
+import { isAhead, latestReached } from '../base/clock.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
@@ -25,6 +26,11 @@ type ScheduleRow = Omit<Schedule, 'rules'> & { rules: string };
 
 function fromRow(row: ScheduleRow): Schedule {
   return { ...row, rules: JSON.parse(row.rules) as Rule[] };
+}
+
+/** A run that is ahead of its time is noted apart, so that the schedule still runs when that time comes. */
+function runName(setting: ScheduleSetting, at: number): string {
+  return isAhead(at) ? `${setting} ahead` : setting;
 }
 
 /** A cluster's schedules, and when each last ran for each volume. */
@@ -73,7 +79,7 @@ export class Schedules {
     const firing = this.firing(record, setting, now);
     if (!firing) return [];
     const results = work(firing);
-    const run = { volumeId: record.id, setting, at: firing.at };
+    const run = { volumeId: record.id, setting: runName(setting, firing.at), at: firing.at };
     this.cluster.changeCatalog(({ db }) => db.run('REPLACE INTO schedule_runs VALUES (@volumeId, @setting, @at)', run));
     return results;
   }
@@ -87,8 +93,11 @@ export class Schedules {
     const id = settings[setting];
     if (!id) return undefined;
     const sql = 'SELECT ran FROM schedule_runs WHERE volumeId = @volumeId AND setting = @setting';
-    const ran = this.cluster.catalog.db.get<{ ran: number }>(sql, { volumeId, setting })?.ran ?? created;
-    const after = Math.max(ran, settings.scheduledSince?.[setting] ?? created);
+    const runs = [...new Set([setting, runName(setting, now)])].flatMap(
+      (name) => this.cluster.catalog.db.get<{ ran: number }>(sql, { volumeId, setting: name })?.ran ?? [],
+    );
+    const marks = [...runs, settings.scheduledSince?.[setting] ?? created];
+    const after = Math.max(0, ...marks.filter((mark) => mark <= latestReached(now)));
     const fired = this.require(id).rules.flatMap((rule) => {
       const at = lastFiring(rule, after, now);
       return at === undefined

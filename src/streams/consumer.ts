@@ -56,11 +56,11 @@ export class Consumer {
   /** Yields undefined when there is nothing to read for now; the caller then waits in its own way. */
   *batches(): Generator<Batch | undefined> {
     // Without --follow it ends where the topic did at the start, however fast others produce.
-    const fixed = this.options.follows ? undefined : this.partitions();
+    const fixed = this.options.follows ? undefined : this.readable();
     while (this.left > 0) {
       this.topic.stream.volume.db.options.checkCancelled?.();
       handIn(this.topic.stream.volume.cluster.recorder);
-      const behind = (fixed ?? this.partitions()).filter(({ part, nextOffset }) => this.positionOf(part) < nextOffset);
+      const behind = (fixed ?? this.readable()).filter(({ part, nextOffset }) => this.positionOf(part) < nextOffset);
       if (fixed && behind.length === 0) return;
       let hasRead = false;
       for (const partition of behind) hasRead = (yield* this.readOnce(partition)) || hasRead;
@@ -93,6 +93,16 @@ export class Consumer {
       place: topic.path,
       hint: 'run it again to read the new one',
     });
+  }
+
+  /** A group stops at a message that only a set clock hides, since its cursor would pass that message for good. */
+  private readable(): PartitionRecord[] {
+    const { group } = this.options;
+    if (group === undefined) return this.partitions();
+    return this.partitions().map((each) => ({
+      ...each,
+      nextOffset: this.topic.firstHidden(each.part, group) ?? each.nextOffset,
+    }));
   }
 
   private begin({ part, nextOffset }: PartitionRecord): void {

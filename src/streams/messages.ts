@@ -139,17 +139,17 @@ export function readMessages(
   });
 }
 
-/** The first message that is alive and, of those from `from` on, has a timestamp of at least `since`. */
+/** The first live message from `from` on that has a timestamp of at least `since` and was appended by `appendedBy`. */
 export function firstMessage(
   db: Database,
   { topic, part }: PartitionKey,
   cutoff: number,
-  { from = 0, since = Number.MIN_SAFE_INTEGER } = {},
+  { from = 0, since = Number.MIN_SAFE_INTEGER, appendedBy = Number.MAX_SAFE_INTEGER } = {},
 ): { position: number; timestamp: number } | undefined {
   return db.get(
     `SELECT position, timestamp FROM messages WHERE ${IN_PARTITION} AND position >= @from AND appended > @cutoff
-     AND timestamp >= @since ORDER BY position LIMIT 1`,
-    { topic, part, cutoff, from, since },
+     AND appended <= @appendedBy AND timestamp >= @since ORDER BY position LIMIT 1`,
+    { topic, part, cutoff, from, since, appendedBy },
   );
 }
 

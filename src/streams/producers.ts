@@ -1,3 +1,4 @@
+import { notAhead } from '../base/clock.ts';
 import { EpochTable } from '../store/epochs.ts';
 import type { NewMessage } from './messages.ts';
 import { IN_PARTITION, type PartitionKey } from './records.ts';
@@ -55,7 +56,7 @@ export function produceOnce(
     // With the user in the name, nobody can spoil the sequence of someone else's producer.
     const producer = `${stream.caller.user.name}:${producerId}`;
     const key = { ...topic.keyOf(stream.requireTopic(topic.name), partition), producer };
-    const expired = write.now - stream.current().definition.pidexpirysecs * 1000;
+    const expired = notAhead(write.now) - stream.current().definition.pidexpirysecs * 1000;
     const recent = write.db.all<BatchRow>(
       `SELECT * FROM producer_batches WHERE ${OF_PRODUCER} AND appended > @expired ORDER BY position DESC`,
       { ...key, expired },

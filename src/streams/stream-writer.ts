@@ -1,3 +1,4 @@
+import { latestReached } from '../base/clock.ts';
 import { invalid } from '../base/errors.ts';
 import { inBatches, sumOf } from '../base/iterate.ts';
 import { quote } from '../base/text.ts';
@@ -91,7 +92,8 @@ export class StreamWriter {
     if (!this.changed.has(name)) removeExpired(write, record.definition, { topic: topic.id, part: arriving.partition });
     const before = this.partition(topic, arriving.partition);
     const offset = Math.max(before.nextOffset, arriving.offset ?? 0);
-    const message = { ...arriving, offset, appended: Math.max(before.lastAppended, arriving.appended) };
+    const earliest = before.lastAppended <= latestReached(write.now) ? before.lastAppended : 0;
+    const message = { ...arriving, offset, appended: Math.max(earliest, arriving.appended) };
     const row = rowOf(topic.id, message, record.definition.compression);
     write.charge(row.stored);
     messageRows.add(write, row);

@@ -1,3 +1,4 @@
+import { isAhead, notAhead } from '../base/clock.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { sumOf } from '../base/iterate.ts';
 import { plural, quote } from '../base/text.ts';
@@ -130,6 +131,18 @@ export class Topic {
   offsetAt(partition: number, since?: number): number | undefined {
     const { topic, cutoff } = this.describe();
     return firstMessage(this.stream.volume.db, this.keyOf(topic, partition), cutoff, { since })?.position;
+  }
+
+  /** The first message that a group has not read and that is hidden only because the clock is set ahead. */
+  firstHidden(partition: number, group: string): number | undefined {
+    const { stream } = this;
+    const now = stream.volume.timeFor(stream.caller);
+    if (!isAhead(now)) return undefined;
+    const { topic, cutoff } = this.describe();
+    const from = this.committed(group, partition);
+    const realCutoff = expiryCutoff(stream.read().definition, notAhead(now));
+    return firstMessage(stream.volume.db, this.keyOf(topic, partition), realCutoff, { from, appendedBy: cutoff })
+      ?.position;
   }
 
   /** The offset that a group reads next, if it has committed one. */

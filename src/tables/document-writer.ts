@@ -1,3 +1,4 @@
+import { notAhead } from '../base/clock.ts';
 import { within } from '../base/errors.ts';
 import type { BucketHeader } from '../links/queue.ts';
 import {
@@ -58,7 +59,12 @@ export class DocumentWriter {
     arrival: BucketHeader | undefined,
   ) {
     const { db, now } = write;
-    this.source = { db, record, expiry: new Expiry(record.definition, now), indexes: readIndexes(db, record) };
+    this.source = {
+      db,
+      record,
+      expiry: new Expiry(record.definition, notAhead(now)),
+      indexes: readIndexes(db, record),
+    };
     this.rows = documentRows(record);
     this.ledger = new SizeLedger(write, record);
     this.indexes = this.source.indexes.map((index) => new IndexUpkeep(write, record, index));
@@ -104,7 +110,7 @@ export class DocumentWriter {
     if (before) for (const index of indexes) index.remove(chosen);
     this.ledger.add(this.ledger.regionOf(key), before ? 0 : 1, doc.length - (before?.bytes ?? 0));
     this.bytesWritten += doc.length;
-    const times = givenTimes ?? expiry.timesAfter(isAllNew ? undefined : before, changed);
+    const times = givenTimes ?? expiry.timesAfter(isAllNew ? undefined : before, changed, this.write.now);
     this.rows.put(this.write, { id: key, doc, ...times });
     for (const index of indexes) index.add(chosen);
     if (changed.length > 0) this.feed?.put({ key, document, json, changed, isNew: isAllNew, times });

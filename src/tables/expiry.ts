@@ -51,8 +51,8 @@ export class Expiry {
   }
 
   /** The times of a document after a write to some paths. The families that it leaves alone go on ageing. */
-  timesAfter(before: WriteTimes | undefined, paths: readonly FieldPath[]): WriteTimes {
-    const { families, now } = this;
+  timesAfter(before: WriteTimes | undefined, paths: readonly FieldPath[], now: number): WriteTimes {
+    const { families } = this;
     if (!before) return { written: now, familyTimes: null };
     if (families.length === 1) return { written: paths.length > 0 ? now : before.written, familyTimes: null };
     const touched = paths.flatMap((path) => zonesAt(families, path));

@@ -1,4 +1,5 @@
 import type { Caller } from '../access/caller.ts';
+import { notAhead } from '../base/clock.ts';
 import { statement } from '../store/bindings.ts';
 import type { Database } from '../store/database.ts';
 import type { Volume } from '../volumes/volume.ts';
@@ -7,7 +8,7 @@ import { Expiry } from './expiry.ts';
 import { documentRows, readRecord, readRecords, type TableRecord } from './records.ts';
 
 function holdsExpired(db: Database, table: TableRecord, now: number): boolean {
-  const expiry = new Expiry(table.definition, now);
+  const expiry = new Expiry(table.definition, notAhead(now));
   if (table.definition.type !== 'json' || !expiry.applies) return false;
   const { sql, params } = statement(
     (bindings) => `SELECT 1 FROM ${documentRows(table).name} WHERE ${expiry.anyExpiredSql(bindings)} LIMIT 1`,

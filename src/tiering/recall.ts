@@ -1,3 +1,4 @@
+import { notAhead } from '../base/clock.ts';
 import { filterEach, mapEach, sumOf } from '../base/iterate.ts';
 import { addLocalCopies, type Placement } from '../fs/placement.ts';
 import { readPiece, setRecalled } from './ledger.ts';
@@ -20,7 +21,7 @@ export function recallChunks(run: TierRun, chunks: () => Iterable<Placement>): v
   for (const batch of inObjects(tiered(), missingBytes)) {
     const pieces = batch.flatMap((chunk) => fetched(run, chunk));
     const added = run.commit((write) => {
-      for (const { id } of pieces) setRecalled(write, id, write.now);
+      for (const { id } of pieces) setRecalled(write, id, notAhead(write.now));
       const brought = pieces.filter(({ data }) => data);
       run.audit('FILE_TIER_RECALL_EVENT', brought);
       // As on a cluster, only a whole volume's recall is logged as writing the local copies.

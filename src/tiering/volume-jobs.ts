@@ -1,4 +1,5 @@
 import type { Caller } from '../access/caller.ts';
+import { notAhead } from '../base/clock.ts';
 import { DAY_MS } from '../base/dates.ts';
 import { filterEach, flatMapEach } from '../base/iterate.ts';
 import type { Inode } from '../fs/inodes.ts';
@@ -58,5 +59,5 @@ export function compactVolume(volume: Volume, actor: Actor, compaction: Compacti
 
 /** What was recalled up to this time has expired. */
 export function recallExpiry(volume: Volume, caller: Caller): number {
-  return caller.now() - (volume.settings().recallexpirytime ?? TIER_DEFAULTS.recallexpirytime) * DAY_MS;
+  return notAhead(caller.now()) - (volume.settings().recallexpirytime ?? TIER_DEFAULTS.recallexpirytime) * DAY_MS;
 }

@@ -1,4 +1,5 @@
 import { tendLogs } from '../audit/upkeep.ts';
+import { notAhead } from '../base/clock.ts';
 import { plural } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Mirrors } from '../mirrors/mirrors.ts';
@@ -37,7 +38,7 @@ function* runMirror(cluster: Cluster, record: VolumeRecord): Generator<string> {
 }
 
 function expireSnapshots(cluster: Cluster, record: VolumeRecord): string[] {
-  const now = cluster.caller.now();
+  const now = notAhead(cluster.caller.now());
   const removed = new Snapshots(cluster, record).removeWhere(({ expires }) => expires !== null && expires <= now);
   return removed.map(({ name }) => `removed expired snapshot ${name}`);
 }

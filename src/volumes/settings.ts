@@ -1,5 +1,6 @@
 import type { AclEntry } from '../access/acl.ts';
 import type { EnforcementMode } from '../access/policy.ts';
+import { notAhead } from '../base/clock.ts';
 import { DAY_MS } from '../base/dates.ts';
 import { invalid } from '../base/errors.ts';
 import type { AuditSettings } from './audit-settings.ts';
@@ -112,7 +113,7 @@ function trackingStart(current: VolumeSettings, interval: number, now: number): 
 /** Applies changes. A minimum that was not named gives way to a lower number of copies. */
 export function changeSettings(current: VolumeSettings, changes: Partial<VolumeSettings>, now: number): VolumeSettings {
   const changed = { ...current, ...changes };
-  changed.atimeTrackingStartTime = trackingStart(current, changed.atimeUpdateInterval ?? 0, now);
+  changed.atimeTrackingStartTime = trackingStart(current, changed.atimeUpdateInterval ?? 0, notAhead(now));
   for (const key of SCHEDULE_SETTINGS) {
     if (changed[key] !== current[key]) changed.scheduledSince = { ...changed.scheduledSince, [key]: now };
   }

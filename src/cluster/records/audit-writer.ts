@@ -1,3 +1,4 @@
+import { latestReached } from '../../base/clock.ts';
 import { DAY_MS } from '../../base/dates.ts';
 import { mapEach } from '../../base/iterate.ts';
 import { joinLines } from '../../base/text.ts';
@@ -12,8 +13,9 @@ const PAGE_ENTRIES = 5000;
 function isRepeat({ db }: VolumeWrite, { repeatKey, time, quietMs }: Entry): boolean {
   if (repeatKey === null) return false;
   const params = { repeatKey, time, quietMs };
-  const sql = 'SELECT 1 FROM last_logged WHERE repeatKey = @repeatKey AND abs(@time - time) < @quietMs';
-  if (db.get(sql, params)) return true;
+  const sql =
+    'SELECT 1 FROM last_logged WHERE repeatKey = @repeatKey AND abs(@time - time) < @quietMs AND time <= @reached';
+  if (db.get(sql, { ...params, reached: latestReached(time) })) return true;
   db.run('REPLACE INTO last_logged VALUES (@repeatKey, @time, @quietMs)', params);
   return false;
 }

@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
 import type { Caller } from '../../access/caller.ts';
 import { PORTS } from '../../admin/machine.ts';
+import { notAhead } from '../../base/clock.ts';
 import { DAY_MS } from '../../base/dates.ts';
 import { Errno, hasId } from '../../base/errors.ts';
 import { pathError } from '../../base/path-errors.ts';
@@ -104,13 +105,14 @@ export class LogVolume {
 
   /** Deletes the logs whose whole day is past the retention, and returns them. */
   expire(write: VolumeWrite): LogFile[] {
-    const firstKept = dayOf(write.now - readSwitches(this.volumes.catalog.db).retentionDays * DAY_MS);
+    const now = notAhead(write.now);
+    const firstKept = dayOf(now - readSwitches(this.volumes.catalog.db).retentionDays * DAY_MS);
     const expired = this.files().filter(({ day }) => day < firstKept);
     for (const { node } of expired) {
       const removed = unlink(write, node.parent?.inode.ino ?? ROOT_INODE, { ...node.inode, name: node.name });
       if (removed) removeChunks(write, removed);
     }
-    write.db.run('DELETE FROM last_logged WHERE time + quietMs <= @now', { now: write.now });
+    write.db.run('DELETE FROM last_logged WHERE time + quietMs <= @now', { now });
     return expired;
   }
 

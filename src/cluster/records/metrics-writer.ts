@@ -1,3 +1,4 @@
+import { notAhead } from '../../base/clock.ts';
 import { readXattrs } from '../../fs/inodes.ts';
 import type { Node } from '../../fs/node.ts';
 import { readOwnFile, writeOwnFile } from '../../fs/own-files.ts';
@@ -77,7 +78,7 @@ function listVolumes(logs: LogVolume, write: VolumeWrite, metrics: LogFile, ids:
  * took part. The time is read under the lock: a window that has ended never changes again.
  */
 export function writeMetrics(logs: LogVolume, write: VolumeWrite, traffic: ReadonlyMap<number, Traffic>): void {
-  const ts = startOfSpan(write.now, WINDOW_MS);
+  const ts = startOfSpan(notAhead(write.now), WINDOW_MS);
   const file = logs.current(write, 'Metrics', ts);
   const { start, records } = openWindow(file.node, ts);
   const totals = readTotals(write.db);

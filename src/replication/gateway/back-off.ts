@@ -1,4 +1,5 @@
 import type { Caller } from '../../access/caller.ts';
+import { notAhead } from '../../base/clock.ts';
 import type { Database } from '../../store/database.ts';
 import type { Volumes } from '../../volumes/volumes.ts';
 
@@ -38,7 +39,7 @@ export class BackOffs {
   failed(address: string, reason: string): number {
     const failures = (this.of(address)?.failures ?? 0) + 1;
     const waitMs = Math.min(FIRST_WAIT_MS * 2 ** (failures - 1), LONGEST_WAIT_MS);
-    const row = { address, failures, retryAt: this.caller.now() + waitMs, reason };
+    const row = { address, failures, retryAt: notAhead(this.caller.now()) + waitMs, reason };
     this.db.run('REPLACE INTO back_offs VALUES (@address, @failures, @retryAt, @reason)', row);
     return waitMs;
   }

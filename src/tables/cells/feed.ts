@@ -1,3 +1,4 @@
+import { notAhead } from '../../base/clock.ts';
 import type { Link } from '../../links/links.ts';
 import { Outbox } from '../../links/outbox.ts';
 import type { BucketHeader, Provenance } from '../../links/queue.ts';
@@ -161,7 +162,7 @@ export class CellFeed {
       this.isEmptied ? [] : new RowCursor(write.db, cellRows(record).name, stretchOfRows(exactly(row))).next();
     // This write may be the first to give a cell a TTL.
     const state = { hasCellTtl: true };
-    const lifetime = new Lifetime({ ...record.definition, state }, write.now);
+    const lifetime = new Lifetime({ ...record.definition, state }, notAhead(write.now));
     return indexOutlet(outbox, link, (row) => lifetime.alive(stored(row)));
   }
 }

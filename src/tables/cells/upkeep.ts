@@ -1,4 +1,5 @@
 import type { Caller } from '../../access/caller.ts';
+import { notAhead } from '../../base/clock.ts';
 import { sumOf } from '../../base/iterate.ts';
 import { plural } from '../../base/text.ts';
 import { statement } from '../../store/bindings.ts';
@@ -21,7 +22,7 @@ function countIn(db: Database, record: TableRecord, scopes: readonly Scope[]): n
 /** Deletes the expired cells and old markers of a volume, and counts the cells. */
 export function purgeCells(volume: Volume, caller: Caller): number {
   const { db } = volume;
-  const now = caller.now();
+  const now = notAhead(caller.now());
   // Found without the lock, which is then taken only where there is work.
   const isDue = (record: TableRecord): boolean =>
     record.definition.type === 'binary' &&

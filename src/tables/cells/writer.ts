@@ -1,3 +1,4 @@
+import { notAhead } from '../../base/clock.ts';
 import { sumOf } from '../../base/iterate.ts';
 import type { BucketHeader } from '../../links/queue.ts';
 import { statement } from '../../store/bindings.ts';
@@ -54,7 +55,7 @@ export class CellWriter {
     this.feed = CellFeed.of(write, record, arrival);
     this.rows = cellRows(record);
     this.ledger = new SizeLedger(write, record);
-    this.lifetime = new Lifetime(record.definition, write.now);
+    this.lifetime = new Lifetime(record.definition, notAhead(write.now));
     this.state = record.definition.state;
   }
 
@@ -173,7 +174,7 @@ export class CellWriter {
 
   /** Deletes expired cells and old markers, and counts the cells. */
   purgeExpired(keys = EVERYTHING): number {
-    removeMarkers(this.write, this.record, both(inRange(keys), oldMarkers(this.record, this.write.now)));
+    removeMarkers(this.write, this.record, both(inRange(keys), oldMarkers(this.record, notAhead(this.write.now))));
     if (!this.lifetime.applies) return 0;
     return this.changeTogether(keys, inRange, (scope) => this.removeEach(this.lifetime.expired(this.rows.name, scope)))
       .result;
