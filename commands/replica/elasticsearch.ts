@@ -1,4 +1,7 @@
+import { Errno, hasId } from '../../src/base/errors.ts';
+import type { Link } from '../../src/links/links.ts';
 import { checkIndexName } from '../../src/outbound/elasticsearch.ts';
+import type { Dataset } from '../../src/replication/dataset.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { endpoint } from '../core/outbound-params.ts';
 import { matching } from '../core/types.ts';
@@ -53,7 +56,7 @@ export const elasticsearchAutosetup = defineCommand({
   words: [...sort.words, 'autosetup'],
   summary: 'Copy a table to an Elasticsearch index, and send every later change',
   details:
-    'It uses the bulk API, which OpenSearch has too. A document that the index rejects is logged, counted and passed over.',
+    'It uses the bulk API, which OpenSearch has too. A document that the index rejects for a fault of its own is passed over; list names it, and an alarm is raised.',
   params: { path: sourcePath, ...indexParams, ...editParams, paused: pausedParam },
   unsupported: ['conversionclass', 'conversionjar'],
   examples: [sort.setup],
@@ -63,6 +66,18 @@ export const elasticsearchAutosetup = defineCommand({
   },
 });
 
+/** They quote ids and values, so only a user who could have set up the link sees them. */
+function visibleRejections(source: Dataset, { rejections = {}, columns }: Link): string[] {
+  const lines = Object.values(rejections);
+  try {
+    if (lines.length > 0) source.requireSender(columns);
+    return lines;
+  } catch (error) {
+    if (hasId(error, Errno.accessDenied, Errno.notPermitted)) return [];
+    throw error;
+  }
+}
+
 export const elasticsearchList = defineCommand({
   dialect: 'maprcli',
   words: [...sort.words, 'list'],
@@ -70,13 +85,20 @@ export const elasticsearchList = defineCommand({
   params: { path: sourcePath, refreshnow: refreshParam },
   examples: [[...sort.setup, 'table replica elasticsearch list -path /apps/a -json']],
   layout: showLinks,
-  run: (args, { cluster }) =>
-    listLinks(linksAt(cluster, sort, args.path), args.refreshnow, ({ target, rejected = 0 }) => ({
-      target: target.cluster,
-      index: target.path,
-      type: target.part ?? '',
-      rejected,
-    })),
+  run(args, { cluster }) {
+    const links = linksAt(cluster, sort, args.path);
+    return listLinks(links, args.refreshnow, (link) => {
+      const { target, rejected = 0 } = link;
+      const rejections = visibleRejections(links.source, link);
+      return {
+        target: target.cluster,
+        index: target.path,
+        type: target.part ?? '',
+        rejected,
+        ...(rejections.length > 0 && { rejections }),
+      };
+    });
+  },
 });
 
 export const {

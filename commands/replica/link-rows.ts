@@ -39,5 +39,6 @@ export async function listLinks(links: Links, refreshes: boolean, names: (link: 
 
 export function showLinks(rows: readonly Row[]): Output {
   const leading = Object.keys(rows[0] ?? {}).slice(0, 2);
-  return { kind: 'rows', rows, glance: [...leading, 'paused', 'isUptodate', 'putsPending'] };
+  const rejected = rows.some((row) => row.rejected) ? ['rejected'] : [];
+  return { kind: 'rows', rows, glance: [...leading, 'paused', 'isUptodate', 'putsPending', ...rejected] };
 }

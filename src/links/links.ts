@@ -46,8 +46,12 @@ export interface LinkDefinition extends LinkOptions {
   readonly target: LinkTarget;
   /** Where the copy of existing data ends in the queue, and how many changes it has. */
   readonly copy?: { readonly through: number; readonly count: number };
-  /** The documents that Elasticsearch would not take. */
+  /** Whether Elasticsearch has been asked to create the index. */
+  readonly hasIndex?: boolean;
+  /** How many changes Elasticsearch has rejected. */
   readonly rejected?: number;
+  /** The latest documents whose last change it rejected: by a hash of the id, the id and the reason. */
+  readonly rejections?: Readonly<Record<string, string>>;
 }
 
 /** Why the last delivery failed, in the vendor's field names. */

@@ -3,7 +3,7 @@ import { escapeControls } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { encodeDocument } from '../ojai/document.ts';
 import type { Value } from '../ojai/value.ts';
-import type { BulkClient } from '../outbound/elasticsearch.ts';
+import { type BulkClient, writeIndexedJson } from '../outbound/elasticsearch.ts';
 import { loadDocuments } from '../tables/load.ts';
 import { batchOf } from '../tables/staging.ts';
 import type { Collected } from './collect.ts';
@@ -34,12 +34,25 @@ export function tableDestination({ tables }: Cluster, path: string): Destination
   };
 }
 
+/** The two times are whole. A number from a pattern is a DOUBLE, as it is in a table. */
+function indexedJson(event: LogEvent): string {
+  const fields = Object.entries(event).map(([name, value]): [string, Value] =>
+    typeof value === 'number' && (name === 'event_time' || name === '@timestamp')
+      ? [name, { type: 'long', value: BigInt(Math.trunc(value)) }]
+      : [name, value],
+  );
+  return writeIndexedJson(new Map(fields));
+}
+
 export function elasticsearchDestination(client: BulkClient, index: string): Destination {
+  let hasIndex = false;
   return {
     name: `${client.endpoint.url}/${index}`,
     async deliver(events) {
+      if (!hasIndex) await client.createIndex(index);
+      hasIndex = true;
       const rejections = await client.apply(
-        events.map(({ id, event, place }) => ({ index, id, document: eventJson(event), place })),
+        events.map(({ id, event, place }) => ({ index, id, document: indexedJson(event), place })),
       );
       return rejections.map(
         ({ action, status, reason }) =>

@@ -1,6 +1,8 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { inBatches } from '../base/iterate.ts';
 import { quote } from '../base/text.ts';
+import { writePlainJson } from '../ojai/json-writer.ts';
+import { isMap, type Value } from '../ojai/value.ts';
 import { type Answer, backOff, type Endpoint, isPassing, type Patience, refusedBy, send } from './http.ts';
 
 /** Each has an id, so that sending it twice does no harm. */
@@ -11,7 +13,7 @@ export interface BulkAction {
   readonly document?: string | undefined;
 }
 
-/** An action that the server will never take, such as a document that does not fit the mapping. */
+/** An action that the server refuses for a fault of its own document, such as a value that does not fit the mapping. */
 export interface Rejection<Action> {
   readonly action: Action;
   readonly status: number;
@@ -25,6 +27,35 @@ interface ItemResult {
 
 const REQUEST_CHARACTERS = 4 * 2 ** 20;
 const TOO_LARGE = 413;
+const MAX_ID_BYTES = 512;
+
+/**
+ * The errors that blame the document. The status cannot tell: a closed index and a missing pipeline answer 400 too.
+ * Any other error keeps the action waiting, so an unknown one loses nothing.
+ */
+const DOCUMENT_FAULT =
+  /^((mapper_parsing|document_parsing|strict_dynamic_mapping)_exception|illegal_argument_exception: (mapper \[|can't merge a non|Limit of |Document contains at least one immense term))/;
+
+/** The server's own rules would index a DOUBLE with seven digits, and cut a fraction that comes to a LONG field. */
+const NUMBER_MAPPINGS = JSON.stringify({
+  mappings: {
+    dynamic_templates: [
+      { maprlite_doubles: { match_mapping_type: 'double', mapping: { type: 'double' } } },
+      { maprlite_longs: { match_mapping_type: 'long', mapping: { type: 'long', coerce: false } } },
+    ],
+  },
+});
+
+/** JSON without tags. A whole DOUBLE, FLOAT or DECIMAL gets a `.0`, since the first value of a field decides its type. */
+export function writeIndexedJson(value: Value): string {
+  if (Array.isArray(value)) return `[${value.map(writeIndexedJson).join()}]`;
+  if (isMap(value))
+    return `{${Array.from(value, ([key, child]) => `${JSON.stringify(key)}:${writeIndexedJson(child)}`).join()}}`;
+  const json = writePlainJson(value);
+  const mayHaveFraction =
+    typeof value === 'object' ? value?.type === 'float' || value?.type === 'decimal' : typeof value === 'number';
+  return mayHaveFraction && /^-?\d+$/.test(json) ? `${json}.0` : json;
+}
 
 export function checkIndexName(name: string): string {
   const isAllowed = /^[^-_+\\/*?"<>|,#:\s][^\\/*?"<>|,#:\s]*$/.test(name) && !/^\.\.?$/.test(name);
@@ -41,6 +72,16 @@ function reasonOf({ error }: ItemResult): string {
   return typeof error === 'string' ? error : [error?.type, error?.reason].filter(Boolean).join(': ');
 }
 
+/** A delete from an index that does not exist has nothing left to do. */
+function hasFailed({ document }: BulkAction, result: ItemResult): boolean {
+  return !!result.error && (document !== undefined || !reasonOf(result).startsWith('index_not_found_exception'));
+}
+
+/** The server refuses a whole request for one such id. */
+function hasBadId({ id }: BulkAction): boolean {
+  return id === '' || Buffer.byteLength(id) > MAX_ID_BYTES;
+}
+
 /** A client of Elasticsearch's `_bulk` API, which OpenSearch has too. */
 export class BulkClient {
   constructor(
@@ -48,9 +89,17 @@ export class BulkClient {
     private readonly patience: Patience,
   ) {}
 
+  /** An index that exists, or that the login may not create, is left to the server and its own mappings. */
+  async createIndex(index: string): Promise<void> {
+    const request = { method: 'PUT', path: `/${encodeURIComponent(index)}`, body: NUMBER_MAPPINGS } as const;
+    const answer = await send(this.endpoint, request, this.patience);
+    const mayWorkLater = /"(cluster_block|validation)_exception"/.test(answer.text);
+    if (mayWorkLater || answer.status === 401 || isPassing(answer.status)) throw refusedBy(this.endpoint, answer);
+  }
+
   /**
    * Applies the actions, those on one document in their order, and returns the ones rejected for good. It throws if the
-   * server stays away or busy; some may have been applied by then.
+   * server or the index does not take the others; some may have been applied by then.
    */
   async apply<Action extends BulkAction>(actions: Iterable<Action>): Promise<Rejection<Action>[]> {
     let rejections: Rejection<Action>[] = [];
@@ -61,29 +110,37 @@ export class BulkClient {
   }
 
   private async applyBatch<Action extends BulkAction>(batch: readonly Action[]): Promise<Rejection<Action>[]> {
-    const rejections: Rejection<Action>[] = [];
-    for (let [pending, failures] = [batch, 0]; ; failures++) {
+    const rejections = batch
+      .filter((action) => hasBadId(action) && action.document !== undefined)
+      .map((action) => ({ action, status: 400, reason: `an _id must have 1 to ${MAX_ID_BYTES} bytes` }));
+    let pending = batch.filter((action) => !hasBadId(action));
+    for (let failures = 0; pending.length > 0; failures++) {
       const results = await this.resultsOf(pending);
       const delayed = new Set<string>();
-      const busy = results.find(({ status, error }) => error && isPassing(status));
+      let obstacle: ItemResult | undefined;
       pending = pending.filter((action, at) => {
         const result = results[at] as ItemResult;
         const key = `${action.index}/${action.id}`;
         // What followed a delayed action on its document is sent again too, or the older one would win.
-        if (result.error && isPassing(result.status)) delayed.add(key);
-        if (result.error && !delayed.has(key))
-          rejections.push({ action, status: result.status, reason: reasonOf(result) });
+        if (delayed.has(key) || !hasFailed(action, result)) return delayed.has(key);
+        const [status, reason] = [result.status, reasonOf(result)];
+        if (status === TOO_LARGE || DOCUMENT_FAULT.test(reason)) rejections.push({ action, status, reason });
+        else {
+          delayed.add(key);
+          obstacle ??= result;
+        }
         return delayed.has(key);
       });
-      if (!busy) return rejections;
-      if (failures >= this.patience.retries) {
-        throw new MaprError(Errno.busy, `the server still answers ${busy.status} ${reasonOf(busy)}`, {
+      if (!obstacle) break;
+      if (!isPassing(obstacle.status) || failures >= this.patience.retries) {
+        throw new MaprError(Errno.busy, `the index takes no changes: ${obstacle.status} ${reasonOf(obstacle)}`, {
           place: this.endpoint.url,
-          hint: 'run the command again when it has recovered',
+          hint: 'nothing is lost; mend that at the server, and run the command again',
         });
       }
       await backOff(failures, this.patience);
     }
+    return rejections;
   }
 
   /** One result for each action. A request that is too large for the server is halved. */

@@ -52,20 +52,21 @@ export async function backOff(failures: number, patience: Patience, askedMs = 0)
 }
 
 export interface Request {
+  readonly method?: 'POST' | 'PUT';
   readonly path: string;
   readonly contentType?: string;
   readonly body: string;
 }
 
-/** Posts, again while the server is away or busy, and returns its last answer. A redirect is not followed. */
+/** Sends a request, again while the server is away or busy, and returns its last answer. A redirect is not followed. */
 export async function send({ url, authorization }: Endpoint, request: Request, patience: Patience): Promise<Answer> {
-  const { path, contentType = 'application/json', body } = request;
+  const { method = 'POST', path, contentType = 'application/json', body } = request;
   const headers = { 'content-type': contentType, ...(authorization && { authorization }) };
   for (let failures = 0; ; failures++) {
     let askedMs = 0;
     try {
       const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
-      const response = await fetch(url + path, { method: 'POST', headers, body, signal, redirect: 'manual' });
+      const response = await fetch(url + path, { method, headers, body, signal, redirect: 'manual' });
       const answer = { status: response.status, text: await response.text() };
       if (!isPassing(answer.status) || failures >= patience.retries) return answer;
       askedMs = Number(response.headers.get('retry-after')) * 1000 || 0;

@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+import { linkConditions } from '../admin/link-alarms.ts';
 import { Errno, hasId, MaprError } from '../base/errors.ts';
 import { plural, quote } from '../base/text.ts';
 import type { Cluster } from '../cluster/cluster.ts';
@@ -5,16 +7,17 @@ import { lockPath } from '../links/folders.ts';
 import { type Link, readLink, saveLink } from '../links/links.ts';
 import type { Bucket } from '../links/queue.ts';
 import { parseDocument } from '../ojai/document.ts';
-import { writeJson } from '../ojai/json-writer.ts';
 import { bytesOf } from '../ojai/value.ts';
-import { type BulkAction, BulkClient } from '../outbound/elasticsearch.ts';
+import { type BulkAction, BulkClient, type Rejection, writeIndexedJson } from '../outbound/elasticsearch.ts';
 import { tryLock } from '../store/lock-file.ts';
 import type { Volume } from '../volumes/volume.ts';
 import { BackOffs } from './gateway/back-off.ts';
 import { logGateway } from './gateway/log.ts';
 import { pause } from './gateway/pause.ts';
 
-const PLAIN = { withTags: false, pretty: false };
+/** A link is read for every write, so it names only so many rejected documents. The log names all. */
+const MAX_LISTED_REJECTIONS = 100;
+const MAX_REASON_LENGTH = 300;
 const LOCK_POLL_MS = 20;
 
 /** Elasticsearch cannot tell an old bucket from a new one, so only one process at a time may send a link's queue. */
@@ -33,7 +36,7 @@ function documentActions({ kind, lines }: Bucket, index: string): BulkAction[] {
     const key = document.get('_id');
     const id = typeof key === 'string' ? key : `base64:${bytesOf(key)?.toString('base64')}`;
     document.delete('_id');
-    return { index, id, document: kind === 'put' ? writeJson(document, PLAIN) : undefined };
+    return { index, id, document: kind === 'put' ? writeIndexedJson(document) : undefined };
   });
 }
 
@@ -44,34 +47,66 @@ function rowActions({ lines }: Bucket, index: string): BulkAction[] {
   });
 }
 
-/** A document that the index will never take is logged and counted, so that it does not hold up those behind it. */
+function describe({ action, reason }: Rejection<BulkAction>): string {
+  return `${quote(action.id)}: ${reason}`;
+}
+
+/** The link's rejections after some actions, of which the last on each document counts. */
+function rejectionsAfter(
+  link: Link,
+  actions: readonly BulkAction[],
+  rejections: readonly Rejection<BulkAction>[],
+): Record<string, string> {
+  const listed = new Map(Object.entries(link.rejections ?? {}));
+  const byAction = new Map(rejections.map((rejection) => [rejection.action, rejection]));
+  for (const action of actions) {
+    const key = createHash('sha256').update(action.id).digest('base64');
+    const rejection = byAction.get(action);
+    listed.delete(key);
+    if (rejection) listed.set(key, describe(rejection).slice(0, MAX_REASON_LENGTH));
+  }
+  return Object.fromEntries([...listed].slice(-MAX_LISTED_REJECTIONS));
+}
+
+/** A document that the index rejects is logged, listed and raises the alarm. It leaves the queue, so that it does not hold up those behind it. */
 export async function feedIndex(
   { volumes, caller }: Cluster,
-  { db }: Volume,
+  volume: Volume,
   link: Link,
   buckets: readonly Bucket[],
   insists: boolean,
 ): Promise<void> {
+  const { db } = volume;
   const { cluster: url, path: index, authorization } = link.target;
+  const address = `${url}/${index}`;
   const backOffs = new BackOffs(volumes, caller);
-  const resting = insists ? undefined : backOffs.resting(url);
+  const resting = insists ? undefined : (backOffs.resting(url) ?? backOffs.resting(address));
   if (resting) throw new MaprError(Errno.io, resting.reason, { place: url, hint: 'it is tried again later' });
   const client = new BulkClient(
     { url, authorization },
     { retries: insists ? 2 : 0, checkCancelled: db.options.checkCancelled },
   );
   const actions = buckets.flatMap((bucket) => (bucket.kind === 'rows' ? rowActions : documentActions)(bucket, index));
-  const rejections = await client.apply(actions).catch((error: unknown) => {
-    if (hasId(error, Errno.io, Errno.busy)) backOffs.failed(url, error.message);
+  let rejections: Rejection<BulkAction>[];
+  try {
+    if (!link.hasIndex) await client.createIndex(index);
+    rejections = await client.apply(actions);
+  } catch (error) {
+    // A fault of one index must not hold up the others on its server.
+    if (hasId(error, Errno.io)) backOffs.failed(url, error.message);
+    else if (hasId(error, Errno.busy)) backOffs.failed(address, error.message);
     throw error;
-  });
-  backOffs.answered(url);
-  if (rejections.length === 0) return;
-  const lines = rejections.map(({ action, reason }) => `${url}/${index} rejected ${quote(action.id)}: ${reason}`);
+  }
+  for (const each of [url, address]) backOffs.answered(each);
+  const lines = rejections.map((rejection) => `${address} rejected ${describe(rejection)}`);
   for (const line of lines) logGateway(volumes, 'ERROR', line);
-  caller.warn(`${lines[0]}; gateway.log names all ${plural(lines.length, 'rejected document')}`);
+  if (lines.length > 0) caller.warn(`${lines[0]}; gateway.log names all ${plural(lines.length, 'rejected document')}`);
+  if (link.hasIndex && lines.length === 0 && Object.keys(link.rejections ?? {}).length === 0) return;
   db.transaction(() => {
     const present = readLink(db, link.id);
-    if (present) saveLink(db, { ...present, rejected: (present.rejected ?? 0) + rejections.length });
+    if (!present) return;
+    const rejected = (present.rejected ?? 0) + rejections.length;
+    saveLink(db, { ...present, hasIndex: true, rejected, rejections: rejectionsAfter(present, actions, rejections) });
   });
+  if (lines.length > 0) for (const condition of linkConditions(volume)) volumes.alarms.raise(condition, caller.now());
 }

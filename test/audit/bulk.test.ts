@@ -15,7 +15,7 @@ test('busy items are sent again in order, and rejected ones are returned', async
   const rejections = await clientOf(server.url).apply([...actions, { index: 'i', id: 'never stored' }]);
   assert.deepEqual(Object.fromEntries(server.documents('i')), { a: { n: 2 }, b: { n: 1 } });
   assert.deepEqual(rejections, [
-    { action: actions[3], status: 400, reason: 'document_parsing_exception: failed to parse field [n]' },
+    { action: actions[3], status: 400, reason: 'mapper_parsing_exception: failed to parse field [n]' },
   ]);
   assert.equal(server.requests.length, 3);
   assert.doesNotMatch(server.requests[1], /"b"|"c"/);
@@ -38,7 +38,7 @@ test('a server that stays busy, wants a login or is something else fails the cal
   const server = await elasticsearch(t);
   const one = [put('a', {})];
   server.judge = () => 429;
-  await assert.rejects(clientOf(server.url, 1).apply(one), /still answers 429/);
+  await assert.rejects(clientOf(server.url, 1).apply(one), /takes no changes: 429/);
   server.judge = () => undefined;
   server.outages = [[200, '<html>'], [302, '', { location: '/elsewhere' }], ['hang up']];
   await assert.rejects(clientOf(server.url).apply(one), /not one of Elasticsearch's/);
