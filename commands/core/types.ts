@@ -1,4 +1,4 @@
-import { normalizeAce, type TermTest } from '../../src/access/ace.ts';
+import { type NameCheck, normalizeAce, type TermTest } from '../../src/access/ace.ts';
 import { PRINCIPAL_NAME } from '../../src/access/caller.ts';
 import { invalid, notSupported } from '../../src/base/errors.ts';
 import { didYouMean } from '../../src/base/suggest.ts';
@@ -119,9 +119,11 @@ export const policyNames: ParamType<string[]> = {
 export interface AceContext extends ParseContext {
   /** Present where an ACE may name only the users and groups of this machine. */
   readonly accountExists?: TermTest | undefined;
+  /** Absent where the ACE goes to another machine, which has accounts of its own. */
+  readonly checkName?: NameCheck | undefined;
 }
 
 export const ace: ParamType<string> = {
   placeholder: 'ace',
-  parse: (typed, { accountExists }: AceContext) => normalizeAce(typed, accountExists),
+  parse: (typed, { checkName }: AceContext) => normalizeAce(typed, checkName),
 };

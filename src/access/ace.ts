@@ -13,6 +13,9 @@ export type TermKind = 'u' | 'g' | 'r';
 /** Whether a term describes someone; undefined if it may or may not. */
 export type TermTest = (kind: TermKind, name: string) => boolean | undefined;
 
+/** The fault in a name of a new ACE, if it has one. `isNegated` says that the term keeps its holders out. */
+export type NameCheck = (kind: TermKind, name: string, isNegated: boolean) => MaprError | undefined;
+
 /** 1 is true, 0 is false and a half is unknown, which makes & the least of its sides and | the greatest. */
 type Rule = (test: TermTest) => number;
 const UNKNOWN = 0.5;
@@ -20,10 +23,11 @@ const UNKNOWN = 0.5;
 class AceReader {
   private readonly tokens: RegExpExecArray[];
   private at = 0;
+  private isNegated = false;
 
   constructor(
     private readonly text: string,
-    private readonly exists?: TermTest,
+    private readonly checkName?: NameCheck,
   ) {
     this.tokens = [...text.matchAll(/[!&|()]|[^\s!&|()]+/g)];
   }
@@ -55,7 +59,9 @@ class AceReader {
   private readTerm(depth: number): Rule {
     if (depth > MAX_DEPTH) throw this.fault(`an ACE nests at most ${MAX_DEPTH} levels`);
     if (this.take('!')) {
+      this.isNegated = !this.isNegated;
       const rule = this.readTerm(depth + 1);
+      this.isNegated = !this.isNegated;
       return (test) => 1 - rule(test);
     }
     if (this.take('(')) {
@@ -68,9 +74,8 @@ class AceReader {
       throw this.fault(token === 'p' ? 'p must stand alone' : 'expected u:<user> or g:<group> or r:<role>');
     }
     const [kind, name] = token.split(':') as [TermKind, string];
-    if (this.exists?.(kind, name) === false) {
-      throw this.fault(`this machine has no such account: ${quote(name)}`, 'correct it, or unset MAPRLITE_STRICT_ACES');
-    }
+    const unknown = this.checkName?.(kind, name, this.isNegated);
+    if (unknown) throw this.fault(unknown.message, unknown.details.hint);
     this.at++;
     return (test) => Number(test(kind, name) ?? UNKNOWN);
   }
@@ -86,12 +91,16 @@ class AceReader {
   }
 }
 
-/** Checks an expression and returns it with one space around each & and |. A term that `exists` denies is an error. */
-export function normalizeAce(text: string, exists?: TermTest): string {
+/** Checks an expression and returns it with one space around each & and |. */
+export function normalizeAce(text: string, checkName?: NameCheck): string {
   if (Buffer.byteLength(text) > MAX_BYTES) throw invalid('an ACE has at most 64 KB', 'name groups instead of users');
-  const reader = new AceReader(text, exists);
+  const reader = new AceReader(text, checkName);
   reader.read();
   return reader.format();
+}
+
+export function aceNames(ace: string, kind: TermKind, name: string): boolean {
+  return ace.split(/[\s!&|()]+/).includes(`${kind}:${name}`);
 }
 
 /** Whether an expression holds however the terms that `test` cannot decide turn out. */

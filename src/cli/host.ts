@@ -6,6 +6,7 @@ import { version } from '../../package.json';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { LOCAL } from '../remote/profile.ts';
 import type { ByteSource } from '../transfer/sources.ts';
+import { loginTerms } from './ace-names.ts';
 import { detachedWorld } from './call.ts';
 import { helpOn } from './help.ts';
 import { accountId, accountName, identityOf } from './identity.ts';
@@ -87,7 +88,10 @@ export class Hosts {
       inHome: async (folder, work, changed) => {
         const env = { ...world.env, ...changed, MAPRLITE_HOME: folder, MAPRLITE_PROFILE: LOCAL };
         const { checkCancelled } = world;
-        const other = this.newRunner({ ...detachedWorld(world, env), ...(checkCancelled && { checkCancelled }) });
+        // A trial under another identity stands for a cluster elsewhere, whose accounts are not known here.
+        const knowsTerm = (term: string): boolean => !!changed?.MAPRLITE_USER || loginTerms(home).includes(term);
+        const trial = { ...detachedWorld(world, env), knowsTerm };
+        const other = this.newRunner({ ...trial, ...(checkCancelled && { checkCancelled }) });
         try {
           return await work(other.quietContext());
         } finally {

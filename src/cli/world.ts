@@ -29,6 +29,8 @@ export interface World extends Installation {
   readonly clock?: (() => number) | undefined;
   /** Set where the commands come from a client of the server. */
   readonly clientAddress?: string | undefined;
+  /** Vouches for a term of an ACE, such as `u:ana`, that neither the home nor the machine has a record of. */
+  readonly knowsTerm?: ((term: string) => boolean) | undefined;
   /** Shows a passing line on a terminal, or removes it. */
   showStatus(text: string | undefined): void;
   runProgram(line: string): number;
