@@ -56,6 +56,8 @@ export interface Host {
   /** Facts about this installation, by name. */
   readonly properties: Readonly<Record<'version' | 'home' | 'compat' | 'node' | 'platform' | 'timezone', string>>;
   readonly destinations: Destinations;
+  /** Set under the vendor's own name and in its REST API, where an unsafe default has to stay. */
+  readonly keepsVendorDefaults?: boolean;
   /** A user, with the groups named or else those that this machine gives them. */
   identityOf(user: string, groups?: readonly string[]): Identity;
   /** The number of a user or a group, if this machine knows the name. */
