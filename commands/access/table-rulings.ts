@@ -1,9 +1,9 @@
 import { aceRuling } from '../../src/access/ace.ts';
 import type { Caller } from '../../src/access/caller.ts';
 import type { TableRulings } from '../../src/fs/explain.ts';
-import { CellAccess } from '../../src/hbase/access.ts';
 import type { FieldPath } from '../../src/ojai/field-path.ts';
 import { Stream } from '../../src/streams/stream.ts';
+import { CellAccess } from '../../src/tables/cells/access.ts';
 import { Table } from '../../src/tables/table.ts';
 import { TableAccess } from '../../src/tables/table-access.ts';
 

@@ -1,6 +1,8 @@
 import { expandGlob, isGlob } from '../../src/fs/glob.ts';
 import { isDirectory } from '../../src/fs/namespace.ts';
 import { formatFieldPath } from '../../src/ojai/field-path.ts';
+import type { Size } from '../../src/tables/records.ts';
+import { inspectTable } from '../../src/tables/row-rights.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { type Output, say } from '../core/output.ts';
 import { path } from '../core/types.ts';
@@ -71,12 +73,14 @@ export const list = defineCommand({
   },
 });
 
-function showTable(table: string, { type, rowCount, bytes, attributes, families }: TableFacts): Output {
+/** The size is missing for a user who may not read the table. */
+type ShownFacts = Omit<TableFacts, keyof Size> & Partial<Size>;
+
+function showTable(table: string, { type, rowCount, bytes, attributes, families }: ShownFacts): Output {
   const facts = {
     path: table,
     tabletype: type,
-    rows: rowCount,
-    bytes,
+    ...(rowCount !== undefined && { rows: rowCount, bytes: bytes ?? 0 }),
     ...attributes,
     families: families.map(({ cfname, path: held, compression, inmemory, ttl }) => ({
       name: cfname,
@@ -96,8 +100,10 @@ export const describe = defineCommand({
   params: { table: tableParam },
   examples: [[CREATE_STAFF, 'desc /apps/staff']],
   run({ table }, { cluster }) {
-    const { definition, rowCount, bytes } = cluster.tables.require(table).describe();
-    return showTable(table, { ...definition, attributes: { ...definition.attributes }, rowCount, bytes });
+    const { record, showsRows } = inspectTable(cluster.tables.require(table));
+    const { definition, rowCount, bytes } = record;
+    const size = showsRows && { rowCount, bytes };
+    return showTable(table, { ...definition, attributes: { ...definition.attributes }, ...size });
   },
   runRemote: async ({ table }, { remote }) => showTable(table, await describeTable(remote, table)),
 });

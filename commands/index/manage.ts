@@ -7,12 +7,14 @@ import { parseIncludedFields, parseIndexedFields } from '../../src/tables/indexe
 import { addIndex, countErrorRows, listIndexes, removeIndex, requireIndex } from '../../src/tables/indexes/manage.ts';
 import { type IndexRecord, indexRows } from '../../src/tables/indexes/records.ts';
 import { physicalBytes } from '../../src/tables/records.ts';
+import { inspectTable } from '../../src/tables/row-rights.ts';
 import type { Table } from '../../src/tables/table.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import { boolean, integer, text } from '../core/types.ts';
 import { IMPORT_SAMPLE } from '../dbshell/params.ts';
 import { tablePath } from '../table/params.ts';
+import { aboutRows, type Inspected } from '../table/row-facts.ts';
 
 export const DEFAULT_PARTITIONS = 10;
 /** A partition's number takes two bytes. */
@@ -81,7 +83,7 @@ export const indexRemove = defineCommand({
   run: ({ path, index }, { cluster }) => removeIndex(cluster.tables.require(path), index),
 });
 
-interface IndexItem extends IndexRecord {
+interface IndexItem extends IndexRecord, Inspected {
   readonly table: Table;
   readonly place: number;
 }
@@ -109,8 +111,10 @@ const indexListing = new Listing<IndexItem>(
     ...PENDING.map((name): Field<IndexItem> => ({ name, isNumeric: true, get: () => 0 })),
     { name: 'copyTableCompletionPercentage', isNumeric: true, get: () => 100 },
     { name: 'numTablets', isNumeric: true, get: ({ partitions }) => partitions || 1 },
-    { name: 'numRows', isNumeric: true, get: ({ rowCount }) => rowCount },
-    { name: 'totalSize', isNumeric: true, get: (item) => physicalBytes(item.table.volume.db, indexRows(item)) },
+    ...aboutRows<IndexItem>(
+      { name: 'numRows', isNumeric: true, get: ({ rowCount }) => rowCount },
+      { name: 'totalSize', isNumeric: true, get: (item) => physicalBytes(item.table.volume.db, indexRows(item)) },
+    ),
   ],
   ['indexName', 'indexedFields', 'includedFields', 'numHashPartitions', 'numRows', 'totalSize'],
 );
@@ -129,11 +133,11 @@ export const indexListAll = defineCommand({
   examples: [[IMPORT_SAMPLE, ADD_INDEX, 'table index list -path /apps/customers -json']],
   run(args, { cluster }) {
     const table = cluster.tables.require(args.path);
-    table.describe();
+    const { showsRows } = inspectTable(table);
     const indexes = listIndexes(table);
     const chosen = args.indexname === undefined ? indexes : [requireIndex(table, indexes, args.indexname)];
     return indexListing.show(
-      chosen.map((index) => ({ ...index, table, place: indexes.indexOf(index) + 1 })),
+      chosen.map((index) => ({ ...index, table, showsRows, place: indexes.indexOf(index) + 1 })),
       args,
     );
   },

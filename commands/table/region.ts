@@ -5,15 +5,17 @@ import { fidOf } from '../../src/fs/fid.ts';
 import { countMarkedRows } from '../../src/tables/cells/markers.ts';
 import { listIndexes, partitionSizes, requireIndex } from '../../src/tables/indexes/manage.ts';
 import { indexRows } from '../../src/tables/indexes/records.ts';
-import { contentRows, physicalBytes, type Size } from '../../src/tables/records.ts';
+import { contentRows, physicalBytes, type Size, type TableRecord } from '../../src/tables/records.ts';
 import { formatKey, keysOf } from '../../src/tables/regions/keys.ts';
 import { listRegions, mergeWithNext, packRegions, splitRegionAt } from '../../src/tables/regions/manage.ts';
+import { inspectTable } from '../../src/tables/row-rights.ts';
 import type { Table } from '../../src/tables/table.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { Listing } from '../core/listing.ts';
 import { matching, text } from '../core/types.ts';
 import { IMPORT_SAMPLE } from '../dbshell/params.ts';
 import { tablePath } from './params.ts';
+import { aboutRows, type Inspected } from './row-facts.ts';
 
 const CREATE_SPLIT = 'table create -path /apps/orders -tabletype json -splits g,n,t';
 
@@ -33,8 +35,7 @@ function withPages(table: Table, rows: { name: string }, allBytes: number): (reg
       bytes === 0 ? 0 : Math.round((pages() * bytes) / allBytes);
 }
 
-function regionsOfTable(table: Table): RegionItem[] {
-  const record = table.describe();
+function regionsOfTable(table: Table, record: TableRecord): RegionItem[] {
   const share = withPages(table, contentRows(record), record.bytes);
   const keyText = (key: Buffer | null): string | undefined =>
     key?.length ? formatKey(key, record.definition.type) : undefined;
@@ -65,18 +66,24 @@ function regionsOfIndex(table: Table, name: string): RegionItem[] {
   }));
 }
 
-const regionListing = new Listing<RegionItem>(
+type ShownRegion = RegionItem & Inspected;
+
+const regionListing = new Listing<ShownRegion>(
   [
     { name: 'primarymfs', short: 'pn', get: () => `${hostname()}:${PORTS.fileserver}` },
     { name: 'secondarymfs', short: 'sn', get: () => '' },
-    { name: 'startkey', short: 'sk', get: ({ startKey }) => startKey ?? '-INFINITY' },
-    { name: 'endkey', short: 'ek', get: ({ endKey }) => endKey ?? 'INFINITY' },
+    ...aboutRows<ShownRegion>(
+      { name: 'startkey', short: 'sk', get: ({ startKey }) => startKey ?? '-INFINITY' },
+      { name: 'endkey', short: 'ek', get: ({ endKey }) => endKey ?? 'INFINITY' },
+    ),
     { name: 'lastheartbeat', short: 'lhb', isNumeric: true, get: () => 0 },
     { name: 'fid', get: ({ fid }) => fid },
-    { name: 'logicalsize', short: 'ls', isNumeric: true, get: ({ bytes }) => bytes },
-    { name: 'physicalsize', short: 'ps', isNumeric: true, get: (region) => region.physicalBytes() },
-    { name: 'numberofrows', short: 'nr', isNumeric: true, get: ({ rowCount }) => rowCount },
-    { name: 'numberofrowswithdelete', isNumeric: true, get: (region) => region.markedRows?.() ?? 0 },
+    ...aboutRows<ShownRegion>(
+      { name: 'logicalsize', short: 'ls', isNumeric: true, get: ({ bytes }) => bytes },
+      { name: 'physicalsize', short: 'ps', isNumeric: true, get: (region) => region.physicalBytes() },
+      { name: 'numberofrows', short: 'nr', isNumeric: true, get: ({ rowCount }) => rowCount },
+      { name: 'numberofrowswithdelete', isNumeric: true, get: (region) => region.markedRows?.() ?? 0 },
+    ),
     // A B-tree neither spills nor has segments.
     { name: 'numberofspills', isNumeric: true, get: () => 0 },
     { name: 'numberofsegments', isNumeric: true, get: () => 0 },
@@ -97,8 +104,10 @@ export const regionList = defineCommand({
   examples: [[CREATE_SPLIT, 'table region list -path /apps/orders -columns startkey,endkey,fid']],
   run(args, { cluster }) {
     const table = cluster.tables.require(args.path);
+    const { record, showsRows } = inspectTable(table);
+    const regions = args.index === undefined ? regionsOfTable(table, record) : regionsOfIndex(table, args.index);
     return regionListing.show(
-      args.index === undefined ? regionsOfTable(table) : regionsOfIndex(table, args.index),
+      regions.map((region) => ({ ...region, showsRows })),
       args,
     );
   },

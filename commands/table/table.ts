@@ -6,6 +6,7 @@ import { contentRows, physicalBytes, type TableRecord } from '../../src/tables/r
 import { parseSplits } from '../../src/tables/regions/keys.ts';
 import { splitsOf } from '../../src/tables/regions/manage.ts';
 import { countRegions } from '../../src/tables/regions/records.ts';
+import { inspectTable } from '../../src/tables/row-rights.ts';
 import type { Table } from '../../src/tables/table.ts';
 import { withAuditBit } from '../../src/tables/tables.ts';
 import { tagEntry } from '../access/tagging.ts';
@@ -13,6 +14,7 @@ import { defineCommand, param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import { choice, commaList, path, text } from '../core/types.ts';
 import { CREATE_ORDERS, changeFrom, tableParams, tablePath } from './params.ts';
+import { aboutRows, type Inspected } from './row-facts.ts';
 
 export const tableCreate = defineCommand({
   dialect: 'maprcli',
@@ -92,7 +94,7 @@ export const tableDelete = defineCommand({
   run: (args, { cluster }) => cluster.tables.remove(args.path),
 });
 
-interface TableItem extends TableRecord {
+interface TableItem extends TableRecord, Inspected {
   readonly table: Table;
 }
 
@@ -103,10 +105,12 @@ function attribute(name: keyof TableAttributes): Field<TableItem> {
 const tableListing = new Listing<TableItem>([
   { name: 'path', get: ({ table }) => table.path },
   { name: 'numregions', get: ({ table, ino }) => countRegions(table.volume.db, ino) },
-  { name: 'totallogicalsize', get: ({ bytes }) => bytes },
-  { name: 'totalphysicalsize', get: (item) => physicalBytes(item.table.volume.db, contentRows(item)) },
-  { name: 'totalcopypendingsize', get: () => 0 },
-  { name: 'totalrows', get: ({ rowCount }) => rowCount },
+  ...aboutRows<TableItem>(
+    { name: 'totallogicalsize', get: ({ bytes }) => bytes },
+    { name: 'totalphysicalsize', get: (item) => physicalBytes(item.table.volume.db, contentRows(item)) },
+    { name: 'totalcopypendingsize', get: () => 0 },
+    { name: 'totalrows', get: ({ rowCount }) => rowCount },
+  ),
   // A table is one B-tree, which neither spills nor has segments.
   { name: 'totalnumberofspills', get: () => 0 },
   { name: 'totalnumberofsegments', get: () => 0 },
@@ -134,6 +138,7 @@ export const tableInfo = defineCommand({
   examples: [[CREATE_ORDERS, 'table info -path /apps/orders -json']],
   run(args, { cluster }) {
     const table = cluster.tables.require(args.path);
-    return tableListing.show([{ ...table.describe(), table }], args);
+    const { record, showsRows } = inspectTable(table);
+    return tableListing.show([{ ...record, table, showsRows }], args);
   },
 });

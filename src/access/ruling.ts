@@ -18,3 +18,8 @@ export function enforce(rulings: Iterable<Ruling>): void {
 export function allAllow(rulings: readonly Ruling[]): boolean {
   return rulings.every(({ allows }) => allows);
 }
+
+/** For the rulings of the present on what is read in a snapshot. */
+export function asOfToday(rulings: readonly Ruling[]): Ruling[] {
+  return rulings.map((ruling) => ({ ...ruling, reason: `today, ${ruling.reason}` }));
+}

@@ -1,13 +1,19 @@
 import type { Caller } from '../access/caller.ts';
+import { enforce } from '../access/ruling.ts';
+import { once } from '../base/lazy.ts';
 import type { Operation } from '../recording/operations.ts';
 import type { Volume } from '../volumes/volume.ts';
 import { type Audit, type AuditedColumn, auditedLook, auditOfDataset } from './auditing.ts';
 import type { Node } from './node.ts';
+import { rulingsOnNewPlace } from './permissions.ts';
+import { presentOf } from './snapshot-nodes.ts';
 
 /** A table or a stream, as one caller holds it. `Stored` is its record in the volume. */
 export abstract class HeldDataset<Stored> {
   readonly path: string;
   readonly volume: Volume;
+  /** For one in a snapshot, what it is today. A reader needs the rights of both. */
+  readonly presentNode = once(() => presentOf(this.node));
 
   constructor(
     readonly node: Node,
@@ -23,6 +29,8 @@ export abstract class HeldDataset<Stored> {
   /** Its record as it is now. */
   read(): Stored {
     this.volume.requireRead(this.caller, this.path);
+    const present = this.presentNode();
+    if (present) enforce(rulingsOnNewPlace(this.caller, present));
     return this.current();
   }
 

@@ -118,6 +118,12 @@ export function readInode(db: Database, ino: number): Inode | undefined {
   return db.get('SELECT * FROM inodes WHERE ino = @ino', { ino });
 }
 
+/** The epoch that ended the newest past version of an inode. */
+export function endOfInode(db: Database, ino: number): number {
+  const sql = 'SELECT coalesce(max(ended), 0) AS ended FROM inodes_past WHERE ino = @ino';
+  return db.one<{ ended: number }>(sql, { ino }).ended;
+}
+
 export function readChild(db: Database, parent: number, name: string): NamedInode | undefined {
   return db.get(`${CHILDREN} AND name = @name`, { parent, name });
 }

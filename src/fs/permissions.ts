@@ -2,10 +2,11 @@ import { aceRuling } from '../access/ace.ts';
 import type { Caller } from '../access/caller.ts';
 import { FILE_RIGHTS, type FileRight } from '../access/file-aces.ts';
 import { formatMode, modeAllows, stickyBitAllows } from '../access/mode.ts';
-import type { Ruling } from '../access/ruling.ts';
+import { asOfToday, type Ruling } from '../access/ruling.ts';
 import { pathError } from '../base/path-errors.ts';
 import { acesOf, type Inode, tagsOf } from './inodes.ts';
 import type { Node } from './node.ts';
+import { presentOf } from './snapshot-nodes.ts';
 
 /** The mode bits or the ACE: either is enough. */
 function ownRuling(caller: Caller, { path: place, volume, inode }: Node, right: FileRight): Ruling {
@@ -24,9 +25,27 @@ function ownRuling(caller: Caller, { path: place, volume, inode }: Node, right: 
 }
 
 /** The rulings of the security policies, then of the entry's own ACE and mode. */
-export function rulingsOn(caller: Caller, node: Node, right: FileRight): Ruling[] {
+function rulingsOnInode(caller: Caller, node: Node, right: FileRight): Ruling[] {
   const { rulings, dataAcesCount } = node.volume.policyVerdict(caller, tagsOf(node.inode), right, node.path);
   return dataAcesCount ? [...rulings, ownRuling(caller, node, right)] : [...rulings];
+}
+
+/** In a snapshot, the right is needed both as it was then and as it is today. */
+export function rulingsOn(caller: Caller, node: Node, right: FileRight): Ruling[] {
+  const own = rulingsOnInode(caller, node, right);
+  const present = presentOf(node);
+  if (!present) return own;
+  return [...own, ...rulingsOnNewPlace(caller, present), ...asOfToday(rulingsOnInode(caller, present, right))];
+}
+
+/** What the directories say into which an entry has moved since a snapshot. `present` comes from `presentOf`. */
+export function rulingsOnNewPlace(caller: Caller, { parent }: Node): Ruling[] {
+  if (!parent) return [];
+  const own = rulingsOnInode(caller, parent, 'lookupdir').map((ruling) => ({
+    ...ruling,
+    reason: `it has moved, and on the way to its new place ${ruling.reason}`,
+  }));
+  return [...rulingsOnNewPlace(caller, parent), ...own];
 }
 
 /** To write or execute a file, an ACE on reading its directory must be met too. */

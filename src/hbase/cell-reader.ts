@@ -2,13 +2,13 @@ import { mapEach, sumOf } from '../base/iterate.ts';
 import { auditedRead } from '../fs/auditing.ts';
 import { changedSinceSql } from '../store/history.ts';
 import { storedTable } from '../store/stored-tables.ts';
+import { CellAccess } from '../tables/cells/access.ts';
 import { type Bytes, exactly, fromBuffer } from '../tables/cells/bytes.ts';
 import { sizeOfCell } from '../tables/cells/cell.ts';
 import { cellRows } from '../tables/cells/rows.ts';
 import type { TableRecord } from '../tables/records.ts';
 import type { Table } from '../tables/table.ts';
 import { meteredRead } from '../volumes/metering.ts';
-import { CellAccess } from './access.ts';
 import { auditedColumns } from './audited-columns.ts';
 import { ALL_VERSIONS, type CellQuery, type CellSource, type FoundCell, type FoundRow, scanRows } from './scan.ts';
 

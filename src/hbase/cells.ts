@@ -1,7 +1,7 @@
-import { allAllow } from '../access/ruling.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { ifRefused } from '../fs/auditing.ts';
 import type { Operation } from '../recording/operations.ts';
+import { CellAccess } from '../tables/cells/access.ts';
 import { type ByteRange, type Bytes, bytesOfLong, isLong, longOf } from '../tables/cells/bytes.ts';
 import { type Cell, type ColumnChoice, type ColumnName, MAX_TIMESTAMP, type Marker } from '../tables/cells/cell.ts';
 import { RowCursor, stretchOfRows } from '../tables/cells/cursor.ts';
@@ -9,7 +9,6 @@ import { cellRows } from '../tables/cells/rows.ts';
 import type { CellStaging } from '../tables/cells/staging.ts';
 import { CellWriter } from '../tables/cells/writer.ts';
 import type { TableRecord } from '../tables/records.ts';
-import { CellAccess } from './access.ts';
 import { auditedColumns } from './audited-columns.ts';
 import { CellReader } from './cell-reader.ts';
 
@@ -77,8 +76,8 @@ export class Cells extends CellReader {
     });
   }
 
-  /** Returns the new value, unless the caller may not read it. An absent cell counts as 0. */
-  increment(row: Bytes, column: ColumnName, amount: bigint): bigint | undefined {
+  /** Returns the new value. An absent cell counts as 0. */
+  increment(row: Bytes, column: ColumnName, amount: bigint): bigint {
     const value = this.change(row, column, (old = bytesOfLong(0n)) => {
       const count = longOf(old);
       if (count === undefined)
@@ -89,11 +88,11 @@ export class Cells extends CellReader {
       if (isLong(count + amount)) return bytesOfLong(count + amount);
       throw new MaprError(Errno.outOfRange, 'the counter would pass 64 bits', { hint: 'add a smaller amount' });
     });
-    return value === undefined ? undefined : longOf(value);
+    return longOf(value) as bigint;
   }
 
-  /** Returns the new value, unless the caller may not read it. */
-  append(row: Bytes, column: ColumnName, tail: Bytes): Bytes | undefined {
+  /** Returns the new value. */
+  append(row: Bytes, column: ColumnName, tail: Bytes): Bytes {
     return this.change(row, column, (old = '') => old + tail);
   }
 
@@ -150,18 +149,19 @@ export class Cells extends CellReader {
     };
   }
 
-  private change(row: Bytes, column: ColumnName, compute: (old: Bytes | undefined) => Bytes): Bytes | undefined {
+  /** Whether it succeeds depends on the stored value, so it needs the right to read that. */
+  private change(row: Bytes, column: ColumnName, compute: (old: Bytes | undefined) => Bytes): Bytes {
     return this.write('DB_UPDATE', [column], (writer, access) => {
-      const { volume, caller, path } = this.table;
       access.require(column, 'append');
+      this.table.read();
+      access.require(column, 'read');
       const old = writer.newest(row, column);
       const value = compute(old?.value);
       const now = writer.newTimestamp(row, [column]);
       // The result has to be the newest version, even after one that is dated in the future.
       const timestamp = !old || old.timestamp < now ? now : old.timestamp + BigInt(old.timestamp < MAX_TIMESTAMP);
       writer.put({ row, family: column.family, qualifier: column.qualifier, timestamp, value });
-      const mayRead = access.allows(column, 'read') && allAllow(volume.rulings(caller, 'read', path));
-      return mayRead ? value : undefined;
+      return value;
     });
   }
 

@@ -38,6 +38,24 @@ export function hasField(path: FieldPath): Condition {
   return { kind: 'at', path, part: { kind: 'exists' } };
 }
 
+/** What a condition asks of one field, whose path starts at the top of the document. */
+export interface FieldTest {
+  readonly path: FieldPath;
+  readonly test: Condition;
+  /** Whether a document that lacks the field passes, as with `$ne` or `$notexists`. */
+  readonly isMetByAbsence: boolean;
+}
+
+export function fieldTests(condition: Condition, within: FieldPath = [], isNegated = false): FieldTest[] {
+  if (condition.kind === 'not') return fieldTests(condition.part, within, !isNegated);
+  if ('parts' in condition) return condition.parts.flatMap((part) => fieldTests(part, within, isNegated));
+  if (condition.kind !== 'at') return [];
+  const { part: test } = condition;
+  const path = [...within, ...condition.path];
+  const inner = fieldTests(test, path, isNegated);
+  return inner.length > 0 ? inner : [{ path, test, isMetByAbsence: holds(test, undefined) !== isNegated }];
+}
+
 /** Whether the result of comparing two values satisfies an operator. */
 export function meets(operator: Comparison, order: number): boolean {
   if (order === 0) return operator.includes('=');

@@ -1,12 +1,16 @@
-import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { Errno, invalid, MaprError, within } from '../base/errors.ts';
 import { holds } from '../ojai/condition.ts';
 import { readCondition } from '../ojai/condition-reader.ts';
 import { type Document, describeId, parseDocument, rowKey } from '../ojai/document.ts';
 import { parseExpression } from '../ojai/expression.ts';
 import { type FieldPath, formatFieldPath } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
+import type { Mutation } from '../ojai/mutation.ts';
+import { readMutation } from '../ojai/mutation-reader.ts';
 import { isMap, type Value, type ValueMap } from '../ojai/value.ts';
 import type { PutMode } from '../tables/documents.ts';
+import { fieldNamesOf, SAMPLE_QUERIES } from '../tables/field-names.ts';
+import { refuseUnknownField, testsToVerify } from '../tables/unknown-fields.ts';
 import { detailsOf, GatewayLink, isSuccess } from './gateway-link.ts';
 import { findPages, queryPlan } from './paging.ts';
 import { inParallel } from './parallel.ts';
@@ -38,7 +42,7 @@ function mergingMutation(document: Document): string | undefined {
  * A write whose condition is unmet returns false.
  */
 export class Gateway {
-  private readonly link: GatewayLink;
+  readonly link: GatewayLink;
   private namesBinaryIds = false;
 
   constructor(access: Access) {
@@ -57,6 +61,8 @@ export class Gateway {
     const parameters = Object.entries({ fields: '_id', limit: '1' });
     const reply = await this.link.call({ method: 'GET', path: tableRoute(table), parameters });
     if (isSuccess(reply) || reply.status === 404) return isSuccess(reply);
+    // A user who may only write is refused by a rule of the table itself, which shows that it is there.
+    if (reply.status === 403 && /\b(readperm|readdbace)\b/.test(String(detailsOf(reply).message))) return true;
     throw this.link.errorOf(reply);
   }
 
@@ -156,11 +162,13 @@ export class Gateway {
   }
 
   /** Each document is changed by itself, if it still meets the condition. */
-  updateWhere(table: string, condition: string, mutation: string): Promise<number> {
+  async updateWhere(table: string, condition: string, mutation: string): Promise<number> {
+    await this.refuseUnknownFields(table, condition, readMutation(parseExpression(mutation)));
     return this.changeEach(table, condition, (id) => this.update(table, id, mutation, condition));
   }
 
-  deleteWhere(table: string, condition: string): Promise<number> {
+  async deleteWhere(table: string, condition: string): Promise<number> {
+    await this.refuseUnknownFields(table, condition);
     const parameters = Object.entries({ condition: onStored(condition) });
     return this.changeEach(table, condition, (id) => this.writeOne(table, id, { method: 'DELETE', parameters }));
   }
@@ -175,6 +183,21 @@ export class Gateway {
     const reply = await this.link.call({ method: 'POST', path: tableRoute(table), parameters, body });
     if (isSuccess(reply) || reply.status === 409) return isSuccess(reply);
     throw this.link.errorOf(reply);
+  }
+
+  private async refuseUnknownFields(table: string, condition: string, mutation?: Mutation): Promise<void> {
+    const firstPage = async (query: RemoteQuery): Promise<string[]> => {
+      for await (const page of this.findPages(table, query)) if (page.length > 0) return page;
+      return [];
+    };
+    const hasMatch = async (where: string): Promise<boolean> =>
+      (await firstPage({ where, select: ONLY_ID, limit: 1 })).length > 0;
+    for (const test of testsToVerify(readCondition(parseExpression(condition)), mutation)) {
+      if ((await hasMatch(JSON.stringify({ $exists: formatFieldPath(test.path) }))) || !(await hasMatch(condition)))
+        continue;
+      const known = fieldNamesOf(await Promise.all(SAMPLE_QUERIES.map(firstPage)));
+      within(table, () => refuseUnknownField(test, known, mutation));
+    }
   }
 
   private async changeEach(table: string, where: string, change: (id: Value) => Promise<boolean>): Promise<number> {

@@ -1,9 +1,9 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { flatMapEach, runsOf } from '../base/iterate.ts';
-import { CellAccess } from '../hbase/access.ts';
 import { linksOf } from '../links/links.ts';
 import type { Bucket } from '../links/queue.ts';
 import { canConflict } from '../links/versions.ts';
+import { CellAccess } from '../tables/cells/access.ts';
 import { CellAuthors } from '../tables/cells/authors.ts';
 import { type Bytes, showBytes } from '../tables/cells/bytes.ts';
 import { isSameColumn } from '../tables/cells/cell.ts';

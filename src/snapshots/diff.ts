@@ -13,7 +13,7 @@ import { changedEntries, type EntryPair, pathOf } from './changed-entries.ts';
 import type { Difference } from './difference.ts';
 import { Snapshots } from './snapshots.ts';
 import { streamFacts } from './stream-diff.ts';
-import { cellDifferences, documentDifferences, tableFacts } from './table-diff.ts';
+import { contentDifferences, tableFacts } from './table-diff.ts';
 
 const hashing = lazyModule<typeof import('node:crypto')>('node:crypto');
 
@@ -83,9 +83,7 @@ function* differencesOf(
     for (const change of attributeChanges(caller, old, now, isWritten))
       yield { change: 'modified', ...entry, ...change };
   }
-  if (entry.kind !== 'table') return;
-  yield* documentDifferences(caller, old, now, epoch);
-  yield* cellDifferences(caller, old, now, epoch);
+  if (entry.kind === 'table') yield* contentDifferences(caller, old, now, epoch);
 }
 
 /** What differs from one snapshot to another, or to the present. The cost follows what was written since the older one. */

@@ -22,6 +22,7 @@ import {
 import { type JobRecord, SNAPSHOT_JOB } from '../volumes/jobs.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import { releaseHolds } from './release.ts';
+import { rightsChangedByRestore } from './rights-changes.ts';
 
 /** As on a cluster. */
 const MAX_SNAPSHOTS = 4092;
@@ -132,7 +133,7 @@ export class Snapshots {
     });
   }
 
-  /** Every snapshot stays, the later ones too. */
+  /** Every snapshot stays, the later ones too. Rights go back with the data, and each that changes gets a warning. */
   restore(name: string): void {
     const { cluster, record, volume } = this;
     cluster.volumes.requireAction(cluster.caller, record, 'restore');
@@ -140,14 +141,17 @@ export class Snapshots {
     volume.requireWrite(cluster.caller, record.name);
     cluster.volumes.jobs.run(record, 'copy', RESTORE_JOB, cluster.caller.now, (job) => {
       job.report(0, { snapshot: name });
-      replacingContent(cluster, record, () =>
+      const changedRights = replacingContent(cluster, record, () =>
         volume.write(cluster.caller, record.name, (write) => {
           const hold = this.require(name, write.db);
+          const changes = rightsChangedByRestore(cluster.caller, volume, hold);
           write.charge(hold.usedBytes - volume.usedBytes());
           revertTo(write, hold.epoch);
           dropUnownedTables(write);
+          return changes;
         }),
       );
+      for (const change of changedRights) cluster.caller.warn(change);
     });
     if (isReplicated(volume.db))
       cluster.caller.warn('a restore is not replicated, so sources and replicas may differ; set those up again');

@@ -9,6 +9,7 @@ import { showBytes } from '../tables/cells/bytes.ts';
 import { type Cell, compareColumns, isSameColumn, showColumn } from '../tables/cells/cell.ts';
 import { DocumentReader } from '../tables/document-reader.ts';
 import { readIndexes } from '../tables/indexes/records.ts';
+import { maySeeRows } from '../tables/row-rights.ts';
 import { Table } from '../tables/table.ts';
 import { differingCells, type RowDifference, rowDifferences } from '../transfer/cells/diff.ts';
 import { differences, sideBySide } from '../transfer/diff.ts';
@@ -41,7 +42,7 @@ function documentsOf(caller: Caller, node: Node | undefined, changedSince: numbe
 }
 
 /** Of one table only the documents written after `epoch` are read. One that was made anew is read whole. */
-export function* documentDifferences(
+function* documentDifferences(
   caller: Caller,
   old: Node | undefined,
   now: Node | undefined,
@@ -96,7 +97,7 @@ function* columnChanges({ source, destination }: RowDifference): Generator<Parti
 }
 
 /** The same for a binary table, with a line for each column. */
-export function* cellDifferences(
+function* cellDifferences(
   caller: Caller,
   old: Node | undefined,
   now: Node | undefined,
@@ -108,4 +109,17 @@ export function* cellDifferences(
     const change = row.source.length === 0 ? 'added' : row.destination.length === 0 ? 'removed' : 'modified';
     for (const column of columnChanges(row)) yield { change, kind: 'row', path, id: showBytes(row.key), ...column };
   }
+}
+
+/** The rows of a table are compared only for a caller who may read it in both states. */
+export function* contentDifferences(
+  caller: Caller,
+  old: Node | undefined,
+  now: Node | undefined,
+  epoch: number,
+): Generator<Difference> {
+  const closed = [old, now].find((node) => node && !maySeeRows(new Table(node, caller)));
+  if (closed) return caller.warn(`${closed.path}: you may not read it, so its rows are not compared`);
+  yield* documentDifferences(caller, old, now, epoch);
+  yield* cellDifferences(caller, old, now, epoch);
 }

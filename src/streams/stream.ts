@@ -1,15 +1,24 @@
 import { aceRuling } from '../access/ace.ts';
-import { enforce, type Ruling } from '../access/ruling.ts';
+import { asOfToday, enforce, type Ruling } from '../access/ruling.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { plural } from '../base/text.ts';
 import { auditedChange } from '../fs/auditing.ts';
 import { HeldDataset } from '../fs/held-dataset.ts';
+import { tagsOf } from '../fs/inodes.ts';
 import type { Operation } from '../recording/operations.ts';
 import type { StreamAce, StreamDefinition, TimestampType } from './definition.ts';
 import { readStream, readTopic, readTopics, type StreamRecord, saveStream, type TopicRecord } from './records.ts';
 import { compactStream, expireStream, purgeStream } from './retention.ts';
 import { StreamWriter } from './stream-writer.ts';
+
+/** What a security policy must allow beside each ACE. As with a table, a policy does not decide who administers. */
+const POLICY_RIGHTS = {
+  consumeperm: 'readdb',
+  copyperm: 'readdb',
+  produceperm: 'writedb',
+  topicperm: 'writedb',
+} as const;
 
 export interface TopicChange {
   readonly partitions?: number | undefined;
@@ -41,8 +50,21 @@ export class Stream extends HeldDataset<StreamRecord> {
     throw noSuchStream(this.path, 'another process has just deleted it');
   }
 
-  ruling({ definition }: StreamRecord, right: StreamAce): Ruling {
-    return aceRuling(definition[right], this.caller, `the stream's ${right}`, this.path);
+  /** The first rule that refuses, if any does. In a snapshot, those of today count too. */
+  ruling(record: StreamRecord, right: StreamAce): Ruling {
+    const own = this.ownRuling(record, right);
+    const node = this.presentNode();
+    const present = node && new Stream(node, this.caller);
+    const today = present ? asOfToday([present.ruling(present.current(), right)]) : [];
+    return [own, ...today].find(({ allows }) => !allows) ?? own;
+  }
+
+  private ownRuling({ definition }: StreamRecord, right: StreamAce): Ruling {
+    const { volume, caller, node, path } = this;
+    const byAce = aceRuling(definition[right], caller, `the stream's ${right}`, path);
+    if (right === 'adminperm') return byAce;
+    const { rulings, dataAcesCount } = volume.policyVerdict(caller, tagsOf(node.inode), POLICY_RIGHTS[right], path);
+    return rulings.find(({ allows }) => !allows) ?? ((!dataAcesCount && rulings[0]) || byAce);
   }
 
   /** What its own rules say of reading (consuming), writing (producing) or deleting it. */

@@ -3,7 +3,7 @@
 export type TableType = 'json' | 'binary';
 
 /** The ACEs that govern a table itself. */
-const TABLE_ACES = [
+export const TABLE_ACES = [
   'adminaccessperm',
   'createrenamefamilyperm',
   'deletefamilyperm',

@@ -1,4 +1,4 @@
-import { Errno } from '../base/errors.ts';
+import { enforce } from '../access/ruling.ts';
 import { mapEach } from '../base/iterate.ts';
 import { quote } from '../base/text.ts';
 import { ifRefused } from '../fs/auditing.ts';
@@ -14,6 +14,7 @@ import { changedSinceSql } from '../store/history.ts';
 import { storedTable } from '../store/stored-tables.ts';
 import { metered, meteredRead } from '../volumes/metering.ts';
 import { Expiry } from './expiry.ts';
+import { fieldNamesOf, SAMPLE_QUERIES } from './field-names.ts';
 import { type IndexDefinition, pathsOf } from './indexes/definition.ts';
 import { requireIndex } from './indexes/manage.ts';
 import { type IndexRecord, readIndexes } from './indexes/records.ts';
@@ -24,7 +25,7 @@ import type { Plan } from './query/plan.ts';
 import { choosePlan } from './query/planner.ts';
 import { countMatches, runPlan } from './query/run.ts';
 import { type Scan, type Source, visibleRows, WHOLE_DOCUMENT } from './query/source.ts';
-import { documentRows } from './records.ts';
+import { documentRows, type TableRecord } from './records.ts';
 import type { Table } from './table.ts';
 import { TableAccess } from './table-access.ts';
 
@@ -91,7 +92,7 @@ export class DocumentReader {
 
   /** For a copy or a backup, which must not lack the fields that the caller may not read, and is in `_id` order. */
   findUnmasked(query: DocumentQuery): Iterable<string> {
-    ifRefused(this.table.audit('DB_SCAN'), () => this.requireReadable(this.source(), query.select ?? WHOLE_DOCUMENT));
+    ifRefused(this.table.audit('DB_SCAN'), () => this.requireReadable(query.select ?? WHOLE_DOCUMENT));
     return this.find({ ...query, orderBy: query.orderBy ?? [{ path: ['_id'], descending: false }] });
   }
 
@@ -112,6 +113,11 @@ export class DocumentReader {
   /** The families and fields that `find` would leave out, as messages name them. */
   hiddenParts(select = WHOLE_DOCUMENT): string[] {
     return new TableAccess(this.table, this.table.read().definition).hiddenAt(select).map(({ label }) => label);
+  }
+
+  /** The field paths that the first and the last documents use. */
+  fieldNames(): string[] {
+    return fieldNamesOf(SAMPLE_QUERIES.map((query) => this.find(query)));
   }
 
   count(query: DocumentQuery): number {
@@ -145,12 +151,19 @@ export class DocumentReader {
     });
   }
 
-  protected source(): Source {
+  private open(): { record: TableRecord; access: TableAccess } {
     const { table } = this;
-    const { db } = table.volume;
     const record = table.read();
     table.requireDocuments(record, this.isBulkLoader);
     const access = new TableAccess(table, record.definition);
+    enforce(access.rulingsOnIds());
+    return { record, access };
+  }
+
+  protected source(): Source {
+    const { table } = this;
+    const { db } = table.volume;
+    const { record, access } = this.open();
     const isReadable = (index: IndexRecord): boolean => access.hiddenAt(pathsOf(index)).length === 0;
     const expiry = new Expiry(record.definition, table.volume.timeFor(table.caller));
     return {
@@ -191,16 +204,9 @@ export class DocumentReader {
   private admit(operation: Operation, logsAtOnce = true): boolean {
     const { table } = this;
     const audit = table.audit(operation);
-    const record = ifRefused(audit, () => {
-      const found = table.read();
-      table.requireDocuments(found, this.isBulkLoader);
-      return found;
-    });
-    if (!audit) return false;
-    // A query leaves out what the caller may not read. If that is everything, it was refused.
-    const { hidden, zones } = new TableAccess(table, record.definition);
-    audit[logsAtOnce ? 'read' : 'noted'](hidden().length === zones.length ? Errno.accessDenied : 0);
-    return true;
+    ifRefused(audit, () => this.open());
+    audit?.[logsAtOnce ? 'read' : 'noted'](0);
+    return audit !== undefined;
   }
 
   private withHints(source: Source, { index, ...scan }: DocumentQuery): Scan {
@@ -216,11 +222,11 @@ export class DocumentReader {
 
   private requireReadableIndex(source: Source, name: string): IndexRecord {
     const index = requireIndex(this.table, readIndexes(source.db, source.record), name);
-    this.requireReadable(source, pathsOf(index));
+    this.requireReadable(pathsOf(index));
     return index;
   }
 
-  private requireReadable({ record }: Source, paths: readonly FieldPath[]): void {
-    new TableAccess(this.table, record.definition).require(paths, 'read');
+  protected requireReadable(paths: readonly FieldPath[]): void {
+    this.open().access.require(paths, 'read');
   }
 }

@@ -1,22 +1,28 @@
-import { invalid, MaprError } from '../base/errors.ts';
+import { allAllow } from '../access/ruling.ts';
+import { type MaprError, within } from '../base/errors.ts';
 import { type AuditedColumn, ifRefused } from '../fs/auditing.ts';
-import { allOf, type Condition, hasField, holds } from '../ojai/condition.ts';
+import { allOf, type Condition, fieldTests, hasField, holds } from '../ojai/condition.ts';
 import { type Document, rowKey } from '../ojai/document.ts';
-import { type FieldPath, formatFieldPath, valueAt } from '../ojai/field-path.ts';
-import { applyMutation, type Mutation } from '../ojai/mutation.ts';
+import { type FieldPath, formatFieldPath, isIdPath, valueAt } from '../ojai/field-path.ts';
+import { applyMutation, type Change, type Mutation } from '../ojai/mutation.ts';
 import { isMap, type Value } from '../ojai/value.ts';
 import type { Operation } from '../recording/operations.ts';
+import type { Statement } from '../store/bindings.ts';
 import { DocumentReader } from './document-reader.ts';
 import { DocumentWriter, type LoadCounts } from './document-writer.ts';
 import { matchingKeys } from './query/run.ts';
-import { NO_FIELDS, type Source, WHOLE_DOCUMENT } from './query/source.ts';
+import { NO_FIELDS, WHOLE_DOCUMENT } from './query/source.ts';
 import type { TableRecord } from './records.ts';
 import type { Staging } from './staging.ts';
 import type { Table } from './table.ts';
 import { TableAccess } from './table-access.ts';
+import { refuseUnknownField, testsToVerify } from './unknown-fields.ts';
 import { innermost } from './zones.ts';
 
 export type PutMode = 'insertOrReplace' | 'insert' | 'replace';
+
+/** The operators that need no right to read the stored value. */
+const BLIND_OPERATORS: readonly Change['operator'][] = ['$set', '$put', '$delete'];
 
 /** Also writes the documents, with the caller's rights. A write whose condition is unmet returns false. */
 export class Documents extends DocumentReader {
@@ -49,10 +55,11 @@ export class Documents extends DocumentReader {
   /** With no condition, an unknown id is created. */
   update(id: Value, mutation: Mutation, condition?: Condition): boolean {
     const key = rowKey(id);
-    return this.write('DB_UPDATE', pathsOf(mutation), condition, (writer, source) => {
+    return this.write('DB_UPDATE', pathsOf(mutation), condition, (writer, meets) => {
+      const mutate = this.mutator(mutation);
       const stored = writer.get(key);
-      const isMet = !condition || (stored !== undefined && meets(stored, condition, source));
-      if (isMet) writer.put(this.mutator(mutation)(stored ?? new Map([['_id', id]])), pathsOf(mutation));
+      const isMet = !condition || (stored !== undefined && meets(stored));
+      if (isMet) writer.put(mutate(stored ?? new Map([['_id', id]])), pathsOf(mutation));
       return isMet;
     });
   }
@@ -60,23 +67,24 @@ export class Documents extends DocumentReader {
   /** An unknown id is no failure. */
   delete(id: Value, condition?: Condition): boolean {
     const key = rowKey(id);
-    return this.write('DB_DELETE', WHOLE_DOCUMENT, condition, (writer, source) => {
+    return this.write('DB_DELETE', WHOLE_DOCUMENT, condition, (writer, meets) => {
       const stored = condition && writer.get(key);
-      const isMet = !condition || !stored || meets(stored, condition, source);
+      const isMet = !stored || meets(stored);
       if (isMet) writer.remove(key);
       return isMet;
     });
   }
 
   updateWhere(condition: Condition, mutation: Mutation): number {
-    return this.write('DB_UPDATE', pathsOf(mutation), condition, (writer, source) =>
-      writer.changeEach(matchingKeys(source, { where: condition }), pathsOf(mutation), this.mutator(mutation)),
-    );
+    return this.write('DB_UPDATE', pathsOf(mutation), condition, (writer) => {
+      const mutate = this.mutator(mutation);
+      return writer.changeEach(this.keysToChange(writer, condition, mutation), pathsOf(mutation), mutate);
+    });
   }
 
   deleteWhere(condition: Condition): number {
-    return this.write('DB_DELETE', WHOLE_DOCUMENT, condition, (writer, source) =>
-      writer.removeAll(matchingKeys(source, { where: condition })),
+    return this.write('DB_DELETE', WHOLE_DOCUMENT, condition, (writer) =>
+      writer.removeAll(this.keysToChange(writer, condition)),
     );
   }
 
@@ -109,40 +117,67 @@ export class Documents extends DocumentReader {
     condition: Condition | undefined,
     work: (put: (key: Buffer, document: Document) => boolean) => T,
   ): T {
-    return this.write('DB_PUT', NO_FIELDS, condition, (writer, source) => {
-      const access = new TableAccess(this.table, source.record.definition);
+    return this.write('DB_PUT', NO_FIELDS, condition, (writer, meets) => {
+      const access = new TableAccess(this.table, writer.source.record.definition);
       const needsStored = mode !== 'insertOrReplace' || condition !== undefined || access.zones.length > 1;
       return work((key, document) => {
         const stored = needsStored ? writer.get(key) : undefined;
         if (stored) access.require(WHOLE_DOCUMENT, 'write');
         else access.requireToCreate(document);
         const suitsMode = mode === 'insertOrReplace' || (mode === 'replace') === (stored !== undefined);
-        if (!suitsMode || (condition && !meets(stored ?? new Map(), condition, source))) return false;
+        if (!suitsMode || !meets(stored ?? new Map())) return false;
         writer.putRepeatable(key, document);
         return true;
       });
     });
   }
 
-  /** Applies a mutation on behalf of a caller who may lack rights to some fields. */
+  /** Testing a condition is a read. A negated test of a hidden field would pass for every document, so it is refused. */
+  private tester(condition: Condition): (stored: Document) => boolean {
+    const tests = fieldTests(condition);
+    // Whether an id is taken is no more than the modes `insert` and `replace` tell a writer.
+    if (tests.every(({ path, test }) => isIdPath(path) && test.kind === 'exists'))
+      return (stored) => holds(condition, stored);
+    this.requireReadable(tests.filter(({ isMetByAbsence }) => isMetByAbsence).map(({ path }) => path));
+    const { mask } = this.source();
+    return (stored) => holds(condition, mask ? mask(stored) : stored);
+  }
+
+  /** Selects the documents that meet a condition, unless it negates a field that none has. */
+  private keysToChange(writer: DocumentWriter, condition: Condition, mutation?: Mutation): Statement {
+    const source = { ...this.source(), expiry: writer.source.expiry };
+    const hasMatch = (where: Condition): boolean => {
+      const { sql, params } = matchingKeys(source, { where });
+      return source.db.get(`SELECT 1 FROM (${sql}) LIMIT 1`, params) !== undefined;
+    };
+    for (const test of testsToVerify(condition, mutation)) {
+      if (hasMatch(hasField(test.path)) || !hasMatch(condition)) continue;
+      within(this.table.path, () => refuseUnknownField(test, this.fieldNames(), mutation));
+    }
+    return matchingKeys(source, { where: condition });
+  }
+
+  /** Applies a mutation so that whether it succeeds tells nothing of a value that the caller may not read. */
   private mutator(mutation: Mutation): (document: Document) => Document {
-    const access = new TableAccess(this.table, this.table.current().definition);
-    const changesHidden = access.hiddenAt(pathsOf(mutation)).length > 0;
+    const { table } = this;
+    const access = new TableAccess(table, table.current().definition);
+    const dependent = mutation.filter(({ operator }) => !BLIND_OPERATORS.includes(operator));
+    if (dependent.length > 0) this.requireReadable(pathsOf(dependent));
+    const readsVolume = allAllow(table.volume.rulings(table.caller, 'read', table.path));
+    // `$set` would fail on a stored value of another type, so over a hidden one it acts as `$put`.
+    const changes = mutation.map(
+      (change): Change =>
+        change.operator === '$set' && (!readsVolume || access.hidesValueAt(change.path))
+          ? { ...change, operator: '$put' }
+          : change,
+    );
     return (document) => {
       // A parent of the wrong kind may be replaced, and it may belong to another zone.
       for (const { path } of access.zones.length > 1 ? mutation : []) {
         const blocked = path.findIndex((step, at) => at > 0 && isInTheWay(valueAt(document, path.slice(0, at)), step));
         if (blocked > 0) access.require([path.slice(0, blocked)], 'write');
       }
-      try {
-        return applyMutation(document, mutation);
-      } catch (error) {
-        if (!changesHidden || !(error instanceof MaprError)) throw error;
-        throw invalid(
-          'the mutation does not fit the stored document',
-          'the reason would show a field that you may not read',
-        );
-      }
+      return applyMutation(document, changes);
     };
   }
 
@@ -150,12 +185,11 @@ export class Documents extends DocumentReader {
     operation: Operation,
     paths: readonly FieldPath[],
     condition: Condition | undefined,
-    work: (writer: DocumentWriter, source: Source) => T,
+    work: (writer: DocumentWriter, meets: (stored: Document) => boolean) => T,
   ): T {
     return writeDocuments(this.table, operation, paths, (writer) => {
       this.requireWritable(writer.source.record, paths);
-      // Testing a condition is a read.
-      return work(writer, condition ? { ...this.source(), expiry: writer.source.expiry } : writer.source);
+      return work(writer, condition ? this.tester(condition) : () => true);
     });
   }
 }
@@ -178,10 +212,6 @@ function columnsAt(table: Table, paths: readonly FieldPath[]): AuditedColumn[] {
     const family = names.length > 0 ? innermost(families, names) : undefined;
     return family ? [{ columnFamily: family.cfname, columnQualifier: formatFieldPath(names) }] : [];
   });
-}
-
-function meets(stored: Document, condition: Condition, { mask }: Source): boolean {
-  return holds(condition, mask ? mask(stored) : stored);
 }
 
 function isInTheWay(parent: Value | undefined, step: FieldPath[number]): boolean {

@@ -1,5 +1,5 @@
 import { aceRuling } from '../access/ace.ts';
-import { allAllow, enforce, type Ruling } from '../access/ruling.ts';
+import { allAllow, asOfToday, enforce, type Ruling } from '../access/ruling.ts';
 import { once } from '../base/lazy.ts';
 import { readInode, tagsOf } from '../fs/inodes.ts';
 import type { Document } from '../ojai/document.ts';
@@ -34,36 +34,59 @@ function zonesOf({ families }: TableDefinition): GuardedZone[] {
 /** What one caller may do with the data of a JSON table, by its ACEs and by the security policies on it. */
 export class TableAccess {
   readonly zones: readonly GuardedZone[];
-  readonly hidden = once(() => this.zones.filter((zone) => !allAllow(this.rulings(zone, 'read'))));
+  private readonly hidden = once(() => this.zones.filter((zone) => !allAllow(this.rulings(zone, 'read'))));
   private readonly tableTags = once(() => {
     const { volume, node } = this.table;
     return tagsOf(readInode(volume.db, node.inode.ino) ?? node.inode);
   });
+
+  /** For a table in a snapshot, the rights of today, which count as well. */
+  private readonly today: TableAccess | undefined;
 
   constructor(
     private readonly table: Table,
     definition: TableDefinition,
   ) {
     this.zones = zonesOf(definition);
+    const present = table.present();
+    const now = present?.current().definition;
+    this.today = present && now?.type === 'json' ? new TableAccess(present, now) : undefined;
   }
 
   /** Undefined when the caller may read everything. */
   get mask(): Mask | undefined {
     const readable = this.zones.filter((zone) => !this.hidden().includes(zone));
-    return this.hidden().length === 0 ? undefined : (document) => keepZones(document, this.zones, readable);
+    const further = this.today?.mask;
+    if (this.hidden().length === 0) return further;
+    return (document) => keepZones(further ? further(document) : document, this.zones, readable);
+  }
+
+  /** Whoever may read any family or field may see the ids, and count them. */
+  rulingsOnIds(): Ruling[] {
+    const own = this.hidden().length < this.zones.length ? [] : this.rulingsAt([], 'read');
+    return [...own, ...asOfToday(this.today?.rulingsOnIds() ?? [])];
   }
 
   hiddenAt(paths: readonly FieldPath[]): GuardedZone[] {
-    return this.hidden().filter((zone) => paths.some((path) => zonesAt(this.zones, path).includes(zone)));
+    const own = this.hidden().filter((zone) => paths.some((path) => zonesAt(this.zones, path).includes(zone)));
+    const further = this.today?.hiddenAt(paths) ?? [];
+    return [...own, ...further.filter(({ label }) => own.every((zone) => zone.label !== label))];
   }
 
   /** On everything at and below a path. */
   rulingsAt(path: FieldPath, right: DataRight): Ruling[] {
-    return zonesAt(this.zones, path).flatMap((zone) => this.rulings(zone, right));
+    const own = zonesAt(this.zones, path).flatMap((zone) => this.rulings(zone, right));
+    return [...own, ...asOfToday(this.today?.rulingsAt(path, right) ?? [])];
   }
 
   require(paths: readonly FieldPath[], right: DataRight): void {
     for (const path of paths) enforce(this.rulingsAt(path, right));
+  }
+
+  /** Whether the value at a path is itself hidden, and not only something inside it. */
+  hidesValueAt(path: FieldPath): boolean {
+    const depth = path.filter((step) => typeof step === 'string').length;
+    return this.hiddenAt([path]).some((zone) => zone.path.length <= depth);
   }
 
   /** For a document that replaces none: a guarded field that it lacks asks for no right. */

@@ -20,6 +20,12 @@ export class Table extends HeldDataset<TableRecord> {
     throw noSuchTable(this.path, 'another process has just deleted it');
   }
 
+  /** For a table in a snapshot, what it is today. */
+  present(): Table | undefined {
+    const node = this.presentNode();
+    return node && new Table(node, this.caller);
+  }
+
   write<T>(work: (write: VolumeWrite, record: TableRecord) => T): T {
     return this.volume.write(this.caller, this.path, (write) => work(write, this.current()));
   }

@@ -61,6 +61,10 @@ export function lastReceived(db: Database): Hold | undefined {
   return db.get("SELECT * FROM main.holds WHERE kind = 'received'");
 }
 
+export function lastHoldBefore(db: Database, epoch: number): Hold | undefined {
+  return db.get('SELECT * FROM main.holds WHERE epoch < @epoch ORDER BY epoch DESC LIMIT 1', { epoch });
+}
+
 export function holdNamed(db: Database, name: string): Hold | undefined {
   return db.get('SELECT * FROM main.holds WHERE name = @name', { name });
 }

@@ -41,6 +41,7 @@ test('each permission refuses a second user, and then admits her', async (t) => 
   const box = sandbox(t);
   await box.ok('maprcli volume create -name v -path /v -rootdirperms 777');
   await box.table('/v/t', [{ _id: 'k' }]);
+  await box.ok('maprcli table cf edit -path /v/t -cfname default -readperm p');
   for (const [refuse, action, grant] of RIGHTS) {
     if (refuse) await box.ok(`maprcli ${refuse}`);
     await box.fails(action, DENIED, ANA);
@@ -104,11 +105,11 @@ test('a family that may not be read cannot be learned by a condition, a sort or 
   assert.equal(await box.ok('maprlite find /apps/t --id a'), '{"_id":"a","hr":{"desk":2,"pay":9}}\n');
 });
 
-test('without read rights documents hold only _id, also for root; traverseperm opens the way to an inner family', async (t) => {
+test('without read rights even root is refused; traverseperm opens the way to an inner family', async (t) => {
   const box = sandbox(t);
   await box.table('/apps/t', [{ _id: 'a', open: 1, shut: 2 }]);
   await box.ok('maprcli table cf create -path /apps/t -cfname f -jsonpath open -force 1 -readperm p');
-  assert.equal(await box.ok('maprlite find /apps/t', { MAPRLITE_USER: 'root' }), '{"_id":"a"}\n');
+  await box.fails('maprlite find /apps/t', DENIED, { MAPRLITE_USER: 'root' });
   await box.ok('maprcli table cf edit -path /apps/t -cfname default -traverseperm p');
   assert.equal(await box.ok('maprlite find /apps/t', ANA), '{"_id":"a","open":1}\n');
 });
@@ -141,7 +142,7 @@ test('the right to one family gives no hold on the data of another', async (t) =
   await box.fails(`${put} k`, /writeperm of family default/, ANA);
   const { stderr } = await box.fails(
     'maprlite update /apps/t --id n --m {"$increment":{"a.b":100}}',
-    /does not fit/,
+    /readperm of family default/,
     ANA,
   );
   assert.doesNotMatch(stderr, /177|BYTE/);

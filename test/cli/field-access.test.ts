@@ -20,7 +20,7 @@ async function openTable(t, documents = [STAFF]) {
 const policy = (name, flags) =>
   `maprcli security policy create -name ${name} -allowtagging true -accesscontrol Armed ${flags}`;
 const READ = 'maprlite export /t --fields pay.sum';
-const WRITE = 'maprlite update /t --id k --m {"$increment":{"pay.sum":1}}';
+const WRITE = 'maprlite update /t --id k --m {"$set":{"pay.sum":1}}';
 
 /** The lines that set a rule to an ACE, and the operation that the rule decides. */
 const RULES = {

@@ -157,7 +157,10 @@ test('the ACEs of families and columns decide who reads, writes and appends', as
   });
   await box.ok('maprlite import - /shop/people', { stdin: cell('city'), ...AS_ADA });
   await box.ok('maprcli table cf edit -path /shop/people -cfname job -appendperm p');
-  assert.deepEqual(await box.shell("append '/shop/people', 'u1', 'job:role', '!'", AS_ADA), ['0 row(s)']);
+  await denied("t.append 'u1', 'job:role', '!'", 'readperm of family job');
+  await denied("t.incr 'u1', 'job:level'", 'readperm of family job');
+  await box.ok('maprcli table cf edit -path /shop/people -cfname job -readperm p');
+  assert.equal((await box.shell("append '/shop/people', 'u1', 'job:role', '!'", AS_ADA))[0], 'CURRENT VALUE = pilot!');
 });
 
 test('families and regions can change under the cells', async (t) => {

@@ -125,7 +125,7 @@ test("the gateway's REST API", async (t) => {
     await box.table('/shop/pay', [{ _id: 'a', name: 'x', salary: 1 }]);
     const [table, user] = [at('/shop/pay'), 'alice'];
     await box.news('DBAudit');
-    assert.equal((await request('GET', `${table}/document/a`, { user })).text, '{"_id":"a"}');
+    assert.equal(await status('GET', `${table}/document/a`, { user }), 403);
     assert.equal(await status('POST', table, { user, body: { _id: 'b' } }), 403);
     assert.equal(await status('DELETE', table, { user }), 403);
     assert.deepEqual((await box.news('DBAudit')).slice(0, 2), ['DB_GET 13', 'DB_PUT 13']);

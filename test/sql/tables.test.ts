@@ -196,9 +196,8 @@ test('a field that the user may not read is NULL, to a filter and an index too',
   const eve = { MAPRLITE_USER: 'eve' };
   await box.table('/tmp/t', [{ _id: 'a', name: 'x', salary: 5 }]);
   await addIndex(box, 'by_salary', 'salary');
-  const { stdout, stderr } = await box.attempt(['maprlite', 'sql', 'SELECT * FROM dfs.tmp.t'], eve);
-  assert.equal(stdout, '_id\na\n');
-  assert.match(stderr, /^warning: .tmp.t: you may not read the data of family default/);
+  for (const columns of ['*', '_id', 'COUNT(*)'])
+    await box.refuses(`SELECT ${columns} FROM t`, /PERMISSION ERROR/, eve);
   await box.ok('maprcli table cf edit -path /tmp/t -cfname default -readperm p');
   await box.ok('maprcli table cf colperm set -path /tmp/t -cfname default -name salary -readperm u:admin');
   assert.deepEqual(await box.sql('SELECT *, salary FROM t', eve), ['_id|name|salary', 'a|x|null']);

@@ -83,9 +83,7 @@ export const WRITE_VERBS: readonly Verb[] = [
       checkHints(args.options(WRITE_OPTIONS));
       return () => {
         const count = shell.cells(table).increment(row, column, amount);
-        return count === undefined
-          ? shell.done()
-          : shell.done([`COUNTER VALUE = ${count}`], { counter: String(count) });
+        return shell.done([`COUNTER VALUE = ${count}`], { counter: String(count) });
       };
     },
   },
@@ -100,9 +98,7 @@ export const WRITE_VERBS: readonly Verb[] = [
       const tail = args.next('value').bytes();
       checkHints(args.options(WRITE_OPTIONS));
       return () => {
-        const whole = shell.cells(table).append(row, column, tail);
-        if (whole === undefined) return shell.done();
-        const value = showBytes(whole);
+        const value = showBytes(shell.cells(table).append(row, column, tail));
         return shell.done([`CURRENT VALUE = ${value}`], { value });
       };
     },

@@ -4,8 +4,8 @@ import { expandGlob } from '../../fs/glob.ts';
 import { isDirectory, type Node } from '../../fs/node.ts';
 import { parseDocument } from '../../ojai/document.ts';
 import { Documents } from '../../tables/documents.ts';
+import { maySeeRows } from '../../tables/row-rights.ts';
 import { Table } from '../../tables/table.ts';
-import { TableAccess } from '../../tables/table-access.ts';
 import { Seen } from '../seen.ts';
 
 export const USUAL_TABLES = ['/apps'];
@@ -37,8 +37,7 @@ function* tablesAt({ namespace }: Cluster, pattern: string): Generator<Node> {
 function sampleOf(table: Table): Sample[] {
   const { definition } = table.read();
   if (definition.type !== 'json') return [];
-  const { hidden, zones } = new TableAccess(table, definition);
-  if (hidden().length === zones.length) return [];
+  if (!maySeeRows(table)) return [];
   const seen = new Seen();
   let bytes = 0;
   for (const json of new Documents(table).find({ limit: SAMPLED_DOCUMENTS })) {

@@ -54,9 +54,9 @@ export interface BinaryTable {
     key: Bytes,
     options?: { readonly column?: Bytes | undefined; readonly timestamp?: number | bigint | undefined },
   ): Promise<void>;
-  /** These two give the new value, unless the caller may not read it. */
-  increment(key: Bytes, column: Bytes, by?: number | bigint): Promise<bigint | undefined>;
-  append(key: Bytes, column: Bytes, tail: Bytes): Promise<Uint8Array | undefined>;
+  /** These two give the new value, and need the right to read it. */
+  increment(key: Bytes, column: Bytes, by?: number | bigint): Promise<bigint>;
+  append(key: Bytes, column: Bytes, tail: Bytes): Promise<Uint8Array>;
 }
 
 /** The arguments of a filter, by position. Each method fails with a message that points into the filter string. */

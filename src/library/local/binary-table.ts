@@ -123,8 +123,7 @@ export function binaryTableOf(access: Access, path: string): BinaryTable {
           columnArgument(column),
           bytesArgument('the tail', tail),
         ];
-        const value = await write((cells) => cells.append(row, name, bytes));
-        return value === undefined ? undefined : toBuffer(value);
+        return toBuffer(await write((cells) => cells.append(row, name, bytes)));
       }),
   };
 }

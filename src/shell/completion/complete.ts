@@ -14,7 +14,6 @@ import { resolvePath } from '../../fs/paths.ts';
 import { LOCAL } from '../../remote/profile.ts';
 import { listIndexes } from '../../tables/indexes/manage.ts';
 import { splitStatements } from '../statement.ts';
-import { fieldNamesOf } from './field-names.ts';
 import { completeJson } from './json.ts';
 import { clusterPaths, hostPaths, quotedIn } from './paths.ts';
 
@@ -61,7 +60,7 @@ function completeValue(setting: Setting, { type }: Param, word: Word, given: Rea
   const isRemote = (given.get('profile') ?? setting.destinations.active) !== LOCAL;
   if (isRemote && (completes === 'path' || completes === 'volume' || completes === 'index')) return NOTHING;
   const fields = once(() =>
-    table && !isRemote ? fieldNamesOf(cluster().documents(resolvePath(table, workingDirectory))) : [],
+    table && !isRemote ? cluster().documents(resolvePath(table, workingDirectory)).fieldNames() : [],
   );
   const quoted = (paths: Candidate[]): Candidate[] =>
     isSystemShell ? paths : paths.map((path) => quotedIn(word, path));

@@ -1,9 +1,11 @@
+import { enforce } from '../../access/ruling.ts';
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { quote, quoteForShell } from '../../base/text.ts';
 import { fidOf } from '../../fs/fid.ts';
 import { CellWriter } from '../cells/writer.ts';
 import { DocumentWriter } from '../document-writer.ts';
 import type { TableRecord } from '../records.ts';
+import { rulingsOnRows } from '../row-rights.ts';
 import type { Table } from '../table.ts';
 import { keysOf } from './keys.ts';
 import { type Region, readRegions, removeRegion, saveRegion } from './records.ts';
@@ -13,11 +15,11 @@ export function listRegions(table: Table): Region[] {
   return readRegions(table.volume.db, table.read().ino);
 }
 
-/** The keys that would cut another table into the same regions. */
+/** The keys that would cut another table into the same regions. They are keys of rows, so they need a read right. */
 export function splitsOf(table: Table): Buffer[] {
-  return listRegions(table)
-    .slice(1)
-    .map(({ start }) => start);
+  const later = listRegions(table).slice(1);
+  if (later.length > 0) enforce(rulingsOnRows(table));
+  return later.map(({ start }) => start);
 }
 
 /** The region with this fid, and those after it. */

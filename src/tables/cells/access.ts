@@ -1,11 +1,12 @@
-import { aceRuling } from '../access/ace.ts';
-import { allAllow, enforce, type Ruling } from '../access/ruling.ts';
-import { Errno, MaprError } from '../base/errors.ts';
-import { once } from '../base/lazy.ts';
-import { type Bytes, showBytes, unescapeBytes, utf8Of } from '../tables/cells/bytes.ts';
-import type { ColumnChoice, ColumnName } from '../tables/cells/cell.ts';
-import type { Column, Family, TableDefinition } from '../tables/definition.ts';
-import type { Table } from '../tables/table.ts';
+import { aceRuling } from '../../access/ace.ts';
+import { allAllow, asOfToday, enforce, type Ruling } from '../../access/ruling.ts';
+import { Errno, MaprError } from '../../base/errors.ts';
+import { once } from '../../base/lazy.ts';
+import { tagsOf } from '../../fs/inodes.ts';
+import type { Column, Family, TableDefinition } from '../definition.ts';
+import type { Table } from '../table.ts';
+import { type Bytes, showBytes, unescapeBytes, utf8Of } from './bytes.ts';
+import type { ColumnChoice, ColumnName } from './cell.ts';
 
 export type CellRight = 'read' | 'write' | 'append';
 
@@ -24,13 +25,16 @@ function unknownFamily(names: Iterable<Bytes>): MaprError {
 /** What one caller may do with the cells of a binary table. A column's ACE counts as well as its family's. */
 export class CellAccess {
   readonly families: ReadonlyMap<Bytes, Family>;
+  /** For a table in a snapshot, the rights of today, which count as well. */
+  private readonly today: CellAccess | undefined;
 
   /** Undefined when the caller may read everything. */
   readonly mask = once((): ((column: ColumnName) => boolean) | undefined => {
     if (allAllow(this.rulingsOnAll('read'))) return undefined;
     const hiddenQualifiers = new Map<Bytes, Set<Bytes>>();
-    for (const [family, { columns = [] }] of this.families) {
+    for (const family of this.families.keys()) {
       if (!allAllow(this.rulings({ family }, 'read', false))) continue;
+      const columns = [this, this.today].flatMap((access) => access?.families.get(family)?.columns ?? []);
       const hidden = columns.map(qualifierOf).filter((qualifier) => !this.allows({ family, qualifier }, 'read'));
       hiddenQualifiers.set(family, new Set(hidden));
     }
@@ -42,6 +46,8 @@ export class CellAccess {
     { families }: TableDefinition,
   ) {
     this.families = new Map(families.map((family) => [utf8Of(family.cfname), family]));
+    const present = table.present();
+    this.today = present && new CellAccess(present, present.current().definition);
   }
 
   get allFamilies(): ColumnChoice[] {
@@ -79,15 +85,25 @@ export class CellAccess {
   /** A read leaves out what is hidden, unless that was asked for by name or is everything. */
   requireToRead(choices: readonly ColumnChoice[] | undefined): void {
     for (const choice of choices ?? []) enforce(this.rulings(choice, 'read', choice.qualifier !== undefined));
-    const byFamily = choices ? [] : this.allFamilies.map((family) => this.rulings(family, 'read', false));
-    if (!byFamily.some(allAllow)) enforce(byFamily.flat());
+    if (!choices) enforce(this.rulingsOnIds());
   }
 
-  private rulings({ family: name, qualifier }: ColumnChoice, right: CellRight, countsColumns = true): Ruling[] {
-    const { volume, caller, path } = this.table;
+  /** Whoever may read any family may see the row keys, and count them. */
+  rulingsOnIds(): Ruling[] {
+    const byFamily = this.allFamilies.map((family) => this.rulings(family, 'read', false));
+    return byFamily.some(allAllow) ? [] : byFamily.flat();
+  }
+
+  private rulings(choice: ColumnChoice, right: CellRight, countsColumns = true): Ruling[] {
+    const further = this.today?.families.has(choice.family) ? this.today.rulings(choice, right, countsColumns) : [];
+    return [...this.ownRulings(choice, right, countsColumns), ...asOfToday(further)];
+  }
+
+  private ownRulings({ family: name, qualifier }: ColumnChoice, right: CellRight, countsColumns: boolean): Ruling[] {
+    const { volume, caller, path, node } = this.table;
     const family = this.requireFamily(name);
-    // A binary table has no policies of its own, but its volume may.
-    const verdict = volume.policyVerdict(caller, [], right === 'read' ? 'readdb' : 'writedb', path);
+    // A binary table cannot be tagged, but it takes the tags of its directory.
+    const verdict = volume.policyVerdict(caller, tagsOf(node.inode), right === 'read' ? 'readdb' : 'writedb', path);
     if (!verdict.dataAcesCount) return [...verdict.rulings];
     const ace = `${right}perm` as const;
     const byColumn = (countsColumns ? (family.columns ?? []) : []).flatMap((column) => {
