@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import type { Caller } from '../access/caller.ts';
 import { enforce } from '../access/ruling.ts';
+import { latestReached } from '../base/clock.ts';
 import { DAY_MS } from '../base/dates.ts';
 import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
@@ -60,7 +61,9 @@ function* contentOf({ path, volume, inode }: Node, offset: number, length: numbe
 /** Sets the access time, if the volume tracks it and its interval has passed. That failing never fails the read. */
 export function noteAccess(caller: Caller, { path, volume, inode }: Node): void {
   const { atimeUpdateInterval: days, readonly, source } = volume.settings();
-  if (!days || readonly || source || volume.db.isView || caller.now() - inode.accessed <= days * DAY_MS) return;
+  if (!days || readonly || source || volume.db.isView) return;
+  const now = caller.now();
+  if (inode.accessed <= latestReached(now) && now - inode.accessed <= days * DAY_MS) return;
   try {
     volume.keepBooks(caller, path, (write) => {
       const current = readInode(write.db, inode.ino);

@@ -1,4 +1,5 @@
 import type { Action } from '../access/acl.ts';
+import { notAhead } from '../base/clock.ts';
 import { formatFileTime } from '../base/dates.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
@@ -38,7 +39,12 @@ function checkName(name: string): void {
 /** What every hold notes about the moment at which it is made. */
 export function holdFacts(cluster: Cluster, { settings }: VolumeRecord): Omit<NewHold, 'kind' | 'name'> {
   const { caller } = cluster;
-  return { owner: caller.user.name, created: caller.now(), readAce: settings.readAce, writeAce: settings.writeAce };
+  return {
+    owner: caller.user.name,
+    created: notAhead(caller.now()),
+    readAce: settings.readAce,
+    writeAce: settings.writeAce,
+  };
 }
 
 /** Replaces all that a volume holds, and warns of the volumes that lose their mount points by that. */
@@ -89,7 +95,7 @@ export class Snapshots {
       if (readHolds(write.db).filter(isSnapshot).length >= MAX_SNAPSHOTS) {
         throw new MaprError(Errno.tooBig, `a volume has at most ${MAX_SNAPSHOTS} snapshots`, { hint: 'remove some' });
       }
-      const expires = retainMs === undefined ? null : write.now + retainMs;
+      const expires = retainMs === undefined ? null : notAhead(write.now) + retainMs;
       return addHold(write, { ...holdFacts(this.cluster, this.volume.record()), kind: 'snapshot', name, expires });
     });
   }

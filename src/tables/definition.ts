@@ -72,6 +72,8 @@ export interface BinaryState {
   readonly isDisabled?: boolean;
   /** Some cell was given a TTL of its own. */
   readonly hasCellTtl?: boolean;
+  /** The latest timestamp that a clock which was set ahead has given to a cell. */
+  readonly setAhead?: number;
   /** A time at which writes came faster than one a millisecond, and the timestamp that they had reached. */
   readonly clockLead?: readonly [since: number, ahead: number];
 }
