@@ -12,6 +12,8 @@ export interface Identity {
   groups(): readonly Principal[];
   /** Absent outside a cluster, since it is the cluster that defines roles. */
   roles?(): readonly string[];
+  /** The roles that the cluster defines, held or not. */
+  definedRoles?(): readonly string[];
 }
 
 /** Who is acting, and when. */

@@ -18,6 +18,31 @@ export interface MirrorSource {
   readonly uuid: string;
 }
 
+/** The settings that decide who reads and writes a volume, and whether that is logged. */
+export type Guards = Pick<
+  VolumeSettings,
+  | 'readAce'
+  | 'writeAce'
+  | 'securitypolicy'
+  | 'enforcementmode'
+  | 'auditenabled'
+  | 'forceauditenable'
+  | 'coalesce'
+  | 'disableddataauditops'
+>;
+
+/** The settings of a source that its mirror takes on when it is promoted. A schedule's id means nothing elsewhere. */
+export interface OnPromotion extends Pick<VolumeSettings, 'quota' | 'advisoryquota'> {
+  readonly schedule?: { readonly name: string; readonly rules: string } | undefined;
+}
+
+export interface Followed {
+  readonly guards: Guards;
+  readonly onPromotion?: OnPromotion | undefined;
+  /** The ACEs that were set on the mirror itself, where those and the source's now both apply. */
+  readonly ownAces?: Partial<Pick<VolumeSettings, 'readAce' | 'writeAce'>>;
+}
+
 /** What can be set on a volume. The keys are maprcli's flags, and they are stored, so none may be renamed. */
 export interface VolumeSettings
   extends AuditSettings,
@@ -48,6 +73,8 @@ export interface VolumeSettings
   readonly scheduledSince?: Readonly<Partial<Record<ScheduleSetting, number>>>;
   /** Only a mirror has one. */
   readonly source?: MirrorSource | undefined;
+  /** What a mirror last took from its source. */
+  readonly followed?: Followed | undefined;
   /** A mirror that can never be promoted. */
   readonly isFixedMirror?: boolean;
   readonly mirrorthrottle?: boolean;
