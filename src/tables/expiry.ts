@@ -1,3 +1,4 @@
+import { notAhead } from '../base/clock.ts';
 import { type Document, parseDocument } from '../ojai/document.ts';
 import { type FieldPath, formatFieldPath } from '../ojai/field-path.ts';
 import { writeJson } from '../ojai/json-writer.ts';
@@ -51,9 +52,11 @@ export class Expiry {
   }
 
   /** The times of a document after a write to some paths. The families that it leaves alone go on ageing. */
-  timesAfter(before: WriteTimes | undefined, paths: readonly FieldPath[], now: number): WriteTimes {
+  timesAfter(before: WriteTimes | undefined, paths: readonly FieldPath[], time: number): WriteTimes {
     const { families } = this;
-    if (!before) return { written: now, familyTimes: null };
+    if (!before) return { written: time, familyTimes: null };
+    // A clock that is set back must not age the rest of the document.
+    const now = Math.max(time, notAhead(before.written));
     if (families.length === 1) return { written: paths.length > 0 ? now : before.written, familyTimes: null };
     const touched = paths.flatMap((path) => zonesAt(families, path));
     // A family whose expired data is being dropped needs no time, except the one that keeps the document alive.

@@ -1,9 +1,10 @@
-import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { Errno, invalid, isFailureOfOne, MaprError } from '../base/errors.ts';
 import { checksumOf } from '../fs/compression.ts';
 import { openDatabase } from '../store/format.ts';
 import type { Volume } from '../volumes/volume.ts';
 import { unseal } from './cipher.ts';
 import { type Piece, readPiece } from './ledger.ts';
+import { Share } from './sharing.ts';
 import type { ObjectStore } from './stores/object-store.ts';
 import { openStore } from './stores/open.ts';
 import { type Tenant, Tiers } from './tiers.ts';
@@ -22,6 +23,7 @@ export function requireTenant(volume: Volume): Tenant {
 export class Archive {
   readonly tenant: Tenant;
   readonly store: ObjectStore;
+  readonly share: Share;
   private last: { readonly name: string; readonly whole?: Buffer | undefined; readonly isFetched: boolean } | undefined;
 
   constructor(
@@ -30,6 +32,7 @@ export class Archive {
   ) {
     this.tenant = requireTenant(volume);
     this.store = openStore(volume.cluster, this.tenant, whileWaiting);
+    this.share = new Share(volume.cluster, this.tenant, this.store);
   }
 
   keyOf(object: string): string {
@@ -44,6 +47,7 @@ export class Archive {
   }
 
   read(id: number): Buffer {
+    if (!this.last) this.tryToClaim();
     let piece = readPiece(this.volume.db, id);
     while (piece) {
       const data = this.tryRead(piece);
@@ -73,6 +77,15 @@ export class Archive {
     return new MaprError(Errno.io, `the tier's object ${place} is missing or damaged`, {
       hint: 'put the object back, or mount its disk; "maprlite fsck" lists the files that need it',
     });
+  }
+
+  /** A read works without the claim, as it must where the home or the tier is read-only. Jobs and `tick` report the failure. */
+  private tryToClaim(): void {
+    try {
+      this.share.claimOnce(this.volume.db);
+    } catch (error) {
+      if (!isFailureOfOne(error) || error.id === Errno.cancelled) throw error;
+    }
   }
 
   /** One piece of an object is fetched alone. A second shows that the rest is wanted too. */

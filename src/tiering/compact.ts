@@ -47,6 +47,7 @@ function cleanTier(run: TierRun): void {
     balance += run.removeEmptyObjects() - sumOf(moved.map(({ location }) => location.bytes));
     run.advance(sumOf(pieces.map(bytesOf)), 0);
   }
+  archive.share.renewClaim(db);
   run.advance(0, Math.max(0, balance));
 }
 

@@ -6,6 +6,7 @@ import { AUTOMATIC_TIERING } from '../schedules/schema.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { TIER_DEFAULTS } from '../volumes/tier-settings.ts';
 import type { Volumes } from '../volumes/volumes.ts';
+import { Archive } from './archive.ts';
 import { piecesRecalledBy, tierBytes } from './ledger.ts';
 import type { Actor } from './run.ts';
 import { chunksToOffload, compactVolume, offloadVolume, recallExpiry } from './volume-jobs.ts';
@@ -41,6 +42,7 @@ export function compactIfDue({ volumes, caller }: Ticking, record: VolumeRecord)
   const { tierid, compactionschedule, compactionoverheadthreshold } = { ...TIER_DEFAULTS, ...record.settings };
   if (!tierid) return [];
   const volume = volumes.get(record.id);
+  new Archive(volume).share.claimOnce(volume.db);
   const recalledBy = recallExpiry(volume, caller);
   const compact = (cleansTier: boolean): string[] => {
     const { bytes } = compactVolume(volume, unasked(caller), { recalledBy, cleansTier });

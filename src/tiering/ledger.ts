@@ -46,6 +46,10 @@ export function emptyObjects(db: Database): TierObject[] {
   return db.all('SELECT * FROM tier_objects WHERE NOT EXISTS (SELECT 1 FROM tier_pieces WHERE object = name)');
 }
 
+export function objectsInUse(db: Database): string[] {
+  return db.all<Location>('SELECT DISTINCT object FROM tier_pieces').map(({ object }) => object);
+}
+
 export function tierBytes(db: Database): { total: number; reclaimable: number } {
   return db.one(`SELECT total(bytes) AS total, total(bytes) - (${NEEDED_BYTES}) AS reclaimable FROM tier_objects`);
 }
@@ -62,6 +66,11 @@ export function addObject({ db }: EpochWrite, object: TierObject): void {
 
 export function deleteObject({ db }: EpochWrite, { name }: TierObject): void {
   db.run('DELETE FROM tier_objects WHERE name = @name', { name });
+}
+
+/** For an empty object that cannot be deleted yet. It stays on record, and no longer makes a compaction due. */
+export function writeOffObject({ db }: EpochWrite, { name }: TierObject): void {
+  db.run('UPDATE tier_objects SET bytes = 0 WHERE name = @name', { name });
 }
 
 /** Returns its id. */

@@ -1,10 +1,11 @@
 import { rmSync } from 'node:fs';
 import type { Caller, Identity } from '../access/caller.ts';
-import { invalid, isFailureOfOne } from '../base/errors.ts';
+import { Errno, invalid, isFailureOfOne, MaprError } from '../base/errors.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import type { Mounts } from '../fs/mounts.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import type { Volumes } from '../volumes/volumes.ts';
+import { leftForOtherHomes, Share } from './sharing.ts';
 import { openStore, warmFolder } from './stores/open.ts';
 import { type Access, type Tenant, type Tier, Tiers } from './tiers.ts';
 
@@ -27,6 +28,8 @@ export interface NewTier {
 /** Makes and removes tiers with their metadata volumes, and frees what removed volumes leave in them. */
 export class TierLifecycle {
   private readonly tiers: Tiers;
+  /** The UUIDs of the volumes that this command removes. */
+  private readonly leaving = new Set<string>();
 
   constructor(private readonly host: TierHost) {
     this.tiers = new Tiers(host.volumes);
@@ -66,10 +69,24 @@ export class TierLifecycle {
     const tier = this.tiers.require(name);
     this.requireUnused(tier);
     for (const tenant of this.tiers.formerTenants().filter(({ tierId }) => tierId === tier.id)) {
-      if (force) this.orWarn(`the folder ${tenant.uuid} stays in the tier: `, () => this.evict(tenant));
-      else this.evictOrFail(tenant);
+      const clear = (): void => {
+        this.evict(tenant);
+        this.requireEvicted(tenant);
+      };
+      if (force) this.orWarn(`the folder ${tenant.uuid} stays in the tier: `, clear);
+      else clear();
     }
     this.drop(tier);
+  }
+
+  /** The caller vouches that no other copy of the home is in use. */
+  takeOver(name: string): void {
+    const { volumes, caller } = this.host;
+    volumes.requireClusterAction(caller, 'fc');
+    volumes.transaction.requireNone();
+    const tenants = this.tiers.tenantsOf(this.tiers.require(name));
+    for (const tenant of tenants.filter(({ hasObjects }) => hasObjects)) this.shareOf(tenant).takeOver();
+    this.freeLeftovers();
   }
 
   /** Call it before volumes are removed. */
@@ -84,6 +101,7 @@ export class TierLifecycle {
     }
     for (const record of records) volumes.requireAction(caller, record, 'd');
     for (const { id } of records) volumes.jobs.stop(id, 'tier', 'AbortedInternal');
+    for (const { uuid } of records) this.leaving.add(uuid);
   }
 
   /** Deletes the objects of removed volumes. A tier that fails keeps no other from being cleared, and is tried again. */
@@ -91,15 +109,14 @@ export class TierLifecycle {
     const failures: unknown[] = [];
     const done = this.tiers.formerTenants().flatMap((tenant) => {
       try {
-        this.evictOrFail(tenant);
-        return tenant.hasObjects ? `deleted the tier objects of removed volume ${tenant.uuid}` : [];
+        return this.evict(tenant) > 0 ? `deleted the tier objects of removed volume ${tenant.uuid}` : [];
       } catch (error) {
         if (!isFailureOfOne(error)) throw error;
         failures.push(error);
         return [];
       }
     });
-    const isSpare = (tier: Tier): boolean => tier.isAutomatic && this.tiers.usersOf(tier).length === 0;
+    const isSpare = (tier: Tier): boolean => tier.isAutomatic && this.tiers.tenantsOf(tier).length === 0;
     if (failures.length > 0) throw failures[0];
     for (const tier of this.tiers.list().filter(isSpare)) this.drop(tier);
     return done;
@@ -107,7 +124,11 @@ export class TierLifecycle {
 
   /** The volumes are gone by now, so a failure is only a warning. */
   finishRemoval(): void {
-    this.orWarn('tier objects are left for "maprlite tick" to delete: ', () => this.freeLeftovers());
+    this.orWarn('tier objects are left for "maprlite tick" to delete: ', () => {
+      this.freeLeftovers();
+      const left = this.tiers.formerTenants().find(({ uuid }) => this.leaving.has(uuid));
+      if (left) this.host.caller.warn(leftForOtherHomes(this.host.volumes, left));
+    });
   }
 
   /** Before a cluster is removed, since its catalog holds the only way to its objects. */
@@ -117,6 +138,7 @@ export class TierLifecycle {
     this.prepareRemoval(tiered);
     this.host.mounts.remove(names, true);
     this.freeLeftovers();
+    for (const tenant of this.tiers.formerTenants()) this.requireEvicted(tenant);
   }
 
   /** Metadata volumes are the administrator's, whoever asked for the tier. */
@@ -128,21 +150,31 @@ export class TierLifecycle {
     this.tiers.requireUnused(tier, 'a volume keeps its tier for good; remove the volume first');
   }
 
-  private evict(tenant: Tenant): void {
-    if (tenant.hasObjects) openStore(this.host.volumes, tenant).removeFolder(tenant.uuid);
-    this.tiers.deleteTenant(tenant);
+  private shareOf(tenant: Tenant): Share {
+    return new Share(this.host.volumes, tenant, openStore(this.host.volumes, tenant));
   }
 
-  private evictOrFail(tenant: Tenant): void {
+  /** Counts the objects that it deletes. The tenant stays on record while any are left. */
+  private evict(tenant: Tenant): number {
     try {
-      this.evict(tenant);
+      const { deleted, left } = tenant.hasObjects ? this.shareOf(tenant).vacate() : { deleted: 0, left: 0 };
+      if (left === 0) this.tiers.deleteTenant(tenant);
+      return deleted;
     } catch (error) {
       if (!isFailureOfOne(error)) throw error;
-      const giveUp = `tier remove -name ${this.tiers.byId(tenant.tierId)?.name} -force true`;
-      throw error.with({
-        hint: `the tier holds objects of a removed volume; try again, or leave them with "${giveUp}"`,
-      });
+      const cure = error.id === Errno.notPermitted ? error.details.hint : 'try again';
+      throw error.with({ hint: `the tier holds objects of a removed volume; ${cure}, or ${this.givingUp(tenant)}` });
     }
+  }
+
+  /** A home that was moved may be the last that knows of those objects. */
+  private requireEvicted(tenant: Tenant): void {
+    if (!this.tiers.tenant(tenant.uuid)) return;
+    throw new MaprError(Errno.busy, leftForOtherHomes(this.host.volumes, tenant), { hint: this.givingUp(tenant) });
+  }
+
+  private givingUp({ tierId }: Tenant): string {
+    return `leave them with "tier remove -name ${this.tiers.byId(tierId)?.name} -force true"`;
   }
 
   private drop(tier: Tier): void {

@@ -1,4 +1,4 @@
-import { Errno, MaprError } from '../base/errors.ts';
+import { Errno, hasId, MaprError } from '../base/errors.ts';
 import { mapEach, sumOf } from '../base/iterate.ts';
 import { checksumOf } from '../fs/compression.ts';
 import { fidOf } from '../fs/fid.ts';
@@ -50,7 +50,13 @@ function soundChunks(
 /** `local` lists chunks that have local data. It is called twice, first to weigh them. */
 export function offloadChunks(run: TierRun, local: () => Iterable<Placement>): void {
   run.expect(sumOf(mapEach(local(), ({ bytes }) => bytes)));
-  run.removeEmptyObjects();
+  try {
+    run.removeEmptyObjects();
+  } catch (error) {
+    // What an earlier job left behind can wait for a compaction.
+    if (!hasId(error, Errno.io, Errno.accessDenied)) throw error;
+    run.caller.warn(`unused objects stay in the tier: ${error.description}`);
+  }
   for (const batch of inObjects(local(), ({ bytes }) => bytes)) {
     const recalled = batch.flatMap(({ remote }) => (remote !== null && readPiece(run.db, remote)) || []);
     const purged = purgeRecalled(run, recalled);

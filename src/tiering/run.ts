@@ -1,6 +1,6 @@
 import type { Caller } from '../access/caller.ts';
-import { Errno, MaprError } from '../base/errors.ts';
-import { inBatches } from '../base/iterate.ts';
+import { Errno, hasId, MaprError } from '../base/errors.ts';
+import { inBatches, sumOf } from '../base/iterate.ts';
 import { auditOf } from '../fs/auditing.ts';
 import { readInode } from '../fs/inodes.ts';
 import type { Operation } from '../recording/operations.ts';
@@ -9,7 +9,8 @@ import type { Job } from '../volumes/jobs.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import { Archive, requireTenant } from './archive.ts';
 import { seal } from './cipher.ts';
-import { addObject, deleteObject, emptyObjects, type Location } from './ledger.ts';
+import { addObject, deleteObject, emptyObjects, type Location, type TierObject, writeOffObject } from './ledger.ts';
+import { leftForOtherHomes } from './sharing.ts';
 import { OBJECT_BYTES } from './stores/object-store.ts';
 import { Tiers } from './tiers.ts';
 
@@ -37,6 +38,8 @@ export class TierRun {
   private readonly started = performance.now();
   private readonly work = { total: 0, done: 0 };
   private readonly logged = new Set<string>();
+  private readonly kept = new Set<string>();
+  private hasWarned = false;
   private fault: MaprError | undefined;
 
   constructor(
@@ -96,16 +99,16 @@ export class TierRun {
   /** Stores the data of some items as one object, and reads it back. Nothing refers to it yet. */
   upload<Item extends { readonly data: Buffer }>(items: readonly Item[]): (Item & { location: Location })[] {
     if (items.length === 0) return [];
-    const { tenant, store } = this.archive;
+    const { tenant, store, share } = this.archive;
     const { cluster, id } = this.volume;
-    const [name, pieces] = [crypto.randomUUID(), items.map(({ data }) => seal(tenant, data))];
+    const [name, pieces] = [share.newName(), items.map(({ data }) => seal(tenant, data))];
     const [key, whole] = [this.archive.keyOf(name), Buffer.concat(pieces)];
     // On record first, so that whatever a kill leaves in the tier is found and deleted later.
     if (!requireTenant(this.volume).hasObjects) new Tiers(cluster).noteObjects(tenant);
     this.commit((write) => addObject(write, { name, bytes: whole.length }));
     store.put(key, whole);
     // A volume that was removed meanwhile has had its folder emptied already.
-    if (!cluster.catalog.byId(id)) store.removeFolder(tenant.uuid);
+    if (!cluster.catalog.byId(id)) store.remove(key);
     if (!store.get(key)?.equals(whole) || store.lostShards?.(key).length) {
       throw new MaprError(Errno.io, 'the tier gave back something else than it was given', {
         place: store.placeOf(key),
@@ -120,17 +123,16 @@ export class TierRun {
     });
   }
 
-  /** Returns their bytes. */
+  /** Returns their bytes. One that has to stay is tried again by the next job. */
   removeEmptyObjects(): number {
     let bytes = 0;
-    for (const objects of inBatches(emptyObjects(this.db), 64)) {
-      for (const object of objects) {
-        this.archive.store.remove(this.archive.keyOf(object.name));
-        bytes += object.bytes;
-      }
+    const untried = emptyObjects(this.db).filter(({ name }) => !this.kept.has(name));
+    for (const objects of inBatches(untried, 64)) {
+      const removed = objects.filter((object) => this.tryToRemove(object));
       this.commit((write) => {
-        for (const object of objects) deleteObject(write, object);
+        for (const object of objects) (removed.includes(object) ? deleteObject : writeOffObject)(write, object);
       });
+      bytes += sumOf(removed.map((object) => object.bytes));
     }
     return bytes;
   }
@@ -147,6 +149,26 @@ export class TierRun {
     if (this.fault) throw this.fault;
     this.actor.onProgress?.(1);
   }
+
+  private tryToRemove({ name, bytes }: TierObject): boolean {
+    const { share, store, tenant } = this.archive;
+    const keep = (reason: string): false => {
+      // An object without bytes has been reported by an earlier job.
+      if (bytes > 0 && !this.hasWarned) this.caller.warn(reason);
+      this.hasWarned ||= bytes > 0;
+      this.kept.add(name);
+      return false;
+    };
+    if (!share.mayDelete(name)) return keep(leftForOtherHomes(this.volume.cluster, tenant));
+    try {
+      store.remove(this.archive.keyOf(name));
+      return true;
+    } catch (error) {
+      // A bucket that protects its old versions must not stop the job.
+      if (hasId(error, Errno.notPermitted)) return keep(`${error.description}; ${error.details.hint}`);
+      throw error;
+    }
+  }
 }
 
 /** Each step of `work` commits by itself, so a job that is stopped keeps what it has done. */
@@ -154,6 +176,7 @@ export function runTierJob(volume: Volume, kind: TierJobKind, actor: Actor, work
   requireTenant(volume);
   return volume.cluster.jobs.run(volume.record(), 'tier', kind, actor.caller.now, (job) => {
     const run = new TierRun(volume, job, kind, actor);
+    run.archive.share.claimOnce(run.db);
     work(run);
     run.finish();
     return run;

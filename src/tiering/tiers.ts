@@ -95,6 +95,10 @@ export class Tiers extends NamedRows<Tier> {
     return this.db.get('SELECT * FROM tier_tenants WHERE uuid = @uuid', { uuid });
   }
 
+  tenantsOf({ id }: Tier): Tenant[] {
+    return this.db.all('SELECT * FROM tier_tenants WHERE tierId = @id', { id });
+  }
+
   /** Those whose volumes have been removed. */
   formerTenants(): Tenant[] {
     return this.db.all('SELECT * FROM tier_tenants WHERE uuid NOT IN (SELECT uuid FROM volumes)');

@@ -10,7 +10,8 @@ const threads = lazyModule<typeof import('node:worker_threads')>('node:worker_th
 
 /** A server that is silent for this long has failed. */
 export const SILENCE_MS = 20_000;
-const SLICE_MS = 100;
+/** How often a wait checks whether it is to be given up. */
+export const SLICE_MS = 100;
 
 export interface HttpRequest {
   readonly origin: string;
@@ -23,6 +24,8 @@ export interface HttpRequest {
 
 export interface HttpResponse {
   readonly status: number;
+  /** Their names are in lower case. */
+  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
   readonly body: Buffer;
 }
 

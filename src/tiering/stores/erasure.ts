@@ -1,5 +1,7 @@
-import { join } from 'node:path';
+import { lstatSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { isFailureOfOne } from '../../base/errors.ts';
+import { onHostPath } from '../../base/path-errors.ts';
 import { checksumOf } from '../../fs/compression.ts';
 import { FolderStore } from './folder.ts';
 import type { ObjectStore } from './object-store.ts';
@@ -64,8 +66,14 @@ export class ErasureStore implements ObjectStore {
     for (const disk of this.disks) disk.remove(key);
   }
 
-  removeFolder(folder: string): void {
-    this.remove(folder);
+  list(folder: string): string[] {
+    return [...new Set(this.disks.flatMap((disk) => disk.list(folder)))];
+  }
+
+  /** A copy of the home has shards of its own, unless they are behind symbolic links. */
+  isShared(): boolean {
+    const paths = [dirname(this.root), this.root, ...this.disks.map((disk) => disk.placeOf(''))];
+    return paths.some((path) => onHostPath(path, () => lstatSync(path, { throwIfNoEntry: false }))?.isSymbolicLink());
   }
 
   private soundFile(key: string, shard: number): Buffer | undefined {

@@ -1,4 +1,14 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, readSync, rmSync } from 'node:fs';
+import {
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  rmdirSync,
+  rmSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { syncFolder, writeAll } from '../../base/descriptors.ts';
 import { codeOf } from '../../base/errors.ts';
@@ -41,26 +51,37 @@ export class FolderStore implements ObjectStore {
   }
 
   get(key: string): Buffer | undefined {
-    return this.reading(key, (descriptor) => readFileSync(descriptor));
+    return this.reading(key, (path) => readFileSync(path));
   }
 
   getPart(key: string, position: number, bytes: number): Buffer | undefined {
     const part = Buffer.allocUnsafe(bytes);
-    return this.reading(key, (descriptor) => part.subarray(0, readSync(descriptor, part, 0, bytes, position)));
+    return this.reading(key, (path) =>
+      withFile(path, 'r', (descriptor) => part.subarray(0, readSync(descriptor, part, 0, bytes, position))),
+    );
   }
 
   remove(key: string): void {
     const path = this.placeOf(key);
     onHostPath(path, () => rmSync(path, { recursive: true, force: true }));
-  }
-
-  removeFolder(folder: string): void {
-    this.remove(folder);
-  }
-
-  private reading(key: string, read: (descriptor: number) => Buffer): Buffer | undefined {
     try {
-      return withFile(this.placeOf(key), 'r', read);
+      rmdirSync(dirname(path));
+    } catch {
+      // The folder goes with its last object, and stays while it has others.
+    }
+  }
+
+  list(folder: string): string[] {
+    return this.reading(folder, (path) => readdirSync(path)) ?? [];
+  }
+
+  isShared(): boolean {
+    return true;
+  }
+
+  private reading<T>(key: string, read: (path: string) => T): T | undefined {
+    try {
+      return read(this.placeOf(key));
     } catch (error) {
       if (codeOf(error) === 'ENOENT') return undefined;
       throw fromSystemError(error, this.placeOf(key));

@@ -30,7 +30,8 @@ function send({ origin, body, mostBytes, ...options }: HttpRequest): Promise<Htt
         else parts.push(part);
       });
       response.on('error', failWith);
-      response.on('end', () => resolve({ status: response.statusCode ?? 0, body: Buffer.concat(parts) }));
+      const { statusCode: status = 0, headers } = response;
+      response.on('end', () => resolve({ status, headers, body: Buffer.concat(parts) }));
     });
     request.end(body);
   });

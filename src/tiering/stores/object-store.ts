@@ -12,7 +12,10 @@ export interface ObjectStore {
   lostShards?(key: string): string[];
   /** What is not there counts as removed. */
   remove(key: string): void;
-  removeFolder(folder: string): void;
+  /** The names in a folder, also of objects that are deleted but still take space. */
+  list(folder: string): string[];
+  /** Whether a copy of the home reaches the same objects. */
+  isShared(): boolean;
 }
 
 /** An object is closed once it holds this much, so none is a whole chunk larger. */
