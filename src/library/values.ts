@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { invalid } from '../base/errors.ts';
 import { type FieldPath, formatFieldPath, type Step } from '../ojai/field-path.ts';
 import { nestedTooDeeply } from '../ojai/json-reader.ts';
+import { MAX_VALUES, tooManyValues } from '../ojai/limits.ts';
 import { checkFieldName, decodeTagged } from '../ojai/tags.ts';
 import { isMap, MAX_NESTING, type Tagged as StoredTagged, type Value } from '../ojai/value.ts';
 import type * as Api from './api/values.ts';
@@ -107,6 +108,7 @@ function scalarOf(value: unknown): Value {
 /** A copy, so that later changes to the value change nothing. A failure names the field, which lies below `place`. */
 export function toStored(root: unknown, place: FieldPath = []): Value {
   const path = [...place];
+  let values = 0;
   function child(step: Step, read: () => unknown): Value | undefined {
     if (path.push(step) > MAX_NESTING) {
       path.length = 1;
@@ -129,6 +131,7 @@ export function toStored(root: unknown, place: FieldPath = []): Value {
     return map;
   }
   function convert(value: unknown): Value {
+    if (++values > MAX_VALUES) throw tooManyValues();
     if (typeof value !== 'object') return scalarOf(value);
     if (Array.isArray(value)) return Array.from(value, (element, at) => child(at, () => element) ?? null);
     if (types.isMap(value)) return mapOf([...value.keys()], (name) => value.get(name));

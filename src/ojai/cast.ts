@@ -46,7 +46,8 @@ function toNumber(value: Scalar, type: 'byte' | 'short' | 'int' | 'long' | 'floa
 
 function toMoment(value: Scalar, type: 'date' | 'time' | 'timestamp'): Value | undefined {
   const text = textOf(value).trim();
-  if (type === 'time' && /^\d\d:/.test(text)) return decodeTagged(type, text, true);
+  // Indexes store casts, so text without leading zeros has to stay text that cannot be cast.
+  if (type === 'time' && /^\d\d:\d\d(:\d\d|$)/.test(text)) return decodeTagged(type, text, true);
   if (typeof value === 'boolean' || (isTagged(value) && value.type === 'binary')) return undefined;
   const timestamp = canonicalTimestamp(isNumeric(value) ? nearestDouble(value) : text);
   return decodeTagged(type, { date: timestamp.slice(0, 10), time: timestamp.slice(11, -1), timestamp }[type], true);

@@ -1,6 +1,6 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
-import { parseJson } from './json-reader.ts';
+import { parseJson, parseStored } from './json-reader.ts';
 import { writeJson, writeStoredJson } from './json-writer.ts';
 import { bytesOf, describeType, isMap, MAX_DOCUMENT_BYTES, MAX_ID_BYTES, type Value, type ValueMap } from './value.ts';
 
@@ -17,8 +17,9 @@ export function asDocument(value: Value): Document {
   throw invalid(`a document is a JSON object, not ${describeType(value)}`, 'write it as {"_id":"...", ...}');
 }
 
+/** Only for a document that a table holds, since it may have any number of values. */
 export function parseDocument(json: string): Document {
-  return asDocument(parseJson(json));
+  return asDocument(parseStored(json));
 }
 
 /** No UTF-8 text holds this byte, so a BINARY id can never be taken for a STRING, and scans after them all. */

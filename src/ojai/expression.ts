@@ -9,6 +9,9 @@ import { describeType, isMap, MAX_NESTING, type Value, type ValueMap } from './v
 /** An operand may nest as deeply as a document, inside a few levels of operators. */
 const OPERATOR_LEVELS = 8;
 
+/** Nobody types more than this, and the places of all its keys would double the memory that it takes. */
+const LONGEST_TYPED = 1 << 20;
+
 const origins = new WeakMap<ValueMap, { readonly text: string; readonly offsets: Map<string, number> }>();
 
 export function parseExpression(text: string, options: Pick<ReadOptions, 'onInexact'> = {}): Value {
@@ -18,6 +21,7 @@ export function parseExpression(text: string, options: Pick<ReadOptions, 'onInex
     onKey(map, key, offset) {
       if (map.has(key))
         throw invalidAt(text, offset, `the key ${quote(key)} repeats`, 'give it once, with a list if need be');
+      if (text.length > LONGEST_TYPED) return;
       const origin = origins.get(map) ?? { text, offsets: new Map() };
       origins.set(map, origin);
       origin.offsets.set(key, offset);

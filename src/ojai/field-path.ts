@@ -13,6 +13,8 @@ const ESCAPES: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r
 const SELF_ESCAPING = '`"\\.[]/';
 const ENDS_BARE_NAME = '`".[]\b\f\n\r\t';
 const QUOTING_HINT = 'put a name that holds . [ ] or quotes in backticks, as in `a.b`';
+/** A name is put together a character at a time, which takes some 30 bytes for each. */
+const LONGEST_TEXT = 1 << 20;
 const MAX_INDEX = 2 ** 31 - 1;
 
 /** Reads paths from text that may hold several, such as `a,b:desc`. */
@@ -85,6 +87,7 @@ export class PathReader {
 
   private readCharacter(): string {
     const start = this.at;
+    if (start > LONGEST_TEXT) throw this.fault('field paths are longer than the limit of 1 MB', start, 'shorten them');
     if (!this.take('\\')) return this.text.charAt(this.at++);
     const char = this.text.charAt(this.at++);
     if (char !== '' && (SELF_ESCAPING.includes(char) || this.separators.includes(char))) return char;

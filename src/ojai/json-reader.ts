@@ -1,22 +1,40 @@
 import { Errno, invalidAt, MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
+import { MAX_VALUES, tooManyValues } from './limits.ts';
+import { exactNumber } from './numbers.ts';
 import { checkFieldName, decodeTagged, typeOfTag } from './tags.ts';
-import { MAX_NESTING, type Tagged, type Value, type ValueMap } from './value.ts';
+import { isTagged, MAX_NESTING, type Tagged, type Value, type ValueMap } from './value.ts';
 
 export interface ReadOptions {
   readonly maxNesting?: number;
+  /** Lifts the limit on the number of values, for JSON that comes from a table. */
+  readonly isStored?: boolean;
   /** Decides what an untagged whole number becomes when a DOUBLE would change its digits. */
   readonly onInexact?: (digits: string, offset: number) => Value;
   /** Reads a type tag as any other key, for JSON that has tags of its own. */
   readonly ignoresTags?: boolean | undefined;
   /** Sees each key before it is added to its map. */
   readonly onKey?: (map: ValueMap, key: string, offset: number) => void;
+  /**
+   * Allows what Drill does: comments, keys without quotes, any Unicode space, and any field name. A map that starts
+   * with a tag but is no tagged value stays a map.
+   */
+  readonly isLenient?: boolean;
+  /** A backslash may stand before any character. */
+  readonly allowsAnyEscape?: boolean;
+  /** NaN and Infinity are numbers. */
+  readonly allowsNonFinite?: boolean;
+  /** A whole number is a LONG, or a DECIMAL if it is too large for that. */
+  readonly readsWholeAsLong?: boolean;
+  /** Numbers, booleans and tagged values are the strings that they are written as. */
+  readonly readsAllAsText?: boolean;
 }
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
 const MINUS = 0x2d;
 const DOT = 0x2e;
+const SLASH = 0x2f;
 const ZERO = 0x30;
 const COLON = 0x3a;
 const BACKSLASH = 0x5c;
@@ -31,13 +49,29 @@ const LITERALS = [
   ['null', null],
 ] as const;
 
+const NON_FINITE = [
+  ['NaN', Number.NaN],
+  ['Infinity', Number.POSITIVE_INFINITY],
+  ['+Infinity', Number.POSITIVE_INFINITY],
+  ['-Infinity', Number.NEGATIVE_INFINITY],
+] as const;
+
+const SPACE_OR_COMMENT = /\s+|\/\/[^\r\n]*|\/\*.*?\*\//sy;
+const BARE_KEY = /[\p{L}\p{N}_$.+-]+/uy;
+/** Converting more digits to a BigInt would take long, and no SQL type holds them. */
+const LONGEST_WHOLE = 99;
+
 /** What people write that JSON lacks, by how it starts. */
 const SLIPS: readonly (readonly [RegExp, string])[] = [
   [/^['\u2018-\u201f]/, 'JSON strings and keys take plain double quotes'],
   [/^[}\]]/, 'check for a trailing comma or a mismatched bracket'],
   [/^\/[/*]|^#/, 'JSON has no comments'],
-  [/^(NaN|Infinity)/, 'JSON has no NaN or Infinity; write null or a string'],
+  [/^(NaN|[+-]?Infinity)/, 'JSON has no NaN or Infinity; write null or a string'],
   [/^(True|False|None|TRUE|FALSE|NULL)/, 'write true, false and null in lower case'],
+  [
+    /^(?:[\w$]+\s*:\s*)?(?:new )?(?:ObjectId|(?:ISO)?Date|Number(?:Int|Long|Decimal)|Long|Decimal128|UUID|BinData|Timestamp|DBRef)\(/,
+    "this is text from MongoDB's shell, not JSON; write the file with mongoexport, or print it with EJSON.stringify",
+  ],
   [/^[\p{L}_$]/u, 'put text and keys in double quotes; in a system shell, wrap the JSON in single quotes'],
 ];
 
@@ -46,11 +80,12 @@ function isDigit(code: number): boolean {
 }
 
 /**
- * Reads strict JSON with OJAI's tags. `JSON.parse` cannot serve: it rounds 64-bit integers, reorders keys and
+ * Reads JSON with OJAI's tags. `JSON.parse` cannot serve: it rounds 64-bit integers, reorders keys and
  * reports no usable place. Text that merely stops early fails with the offset `text.length`.
  */
 export class JsonReader {
   at = 0;
+  private valuesLeft = 0;
 
   constructor(
     readonly text: string,
@@ -59,21 +94,28 @@ export class JsonReader {
 
   /** Skips white space and returns the next character's code, or -1 at the end. */
   peek(): number {
-    const { text } = this;
-    for (; this.at < text.length; this.at++) {
-      const code = text.charCodeAt(this.at);
-      if (code > 0x20 || (code !== 0x20 && code !== 0x0a && code !== 0x0d && code !== 0x09)) return code;
-    }
-    return -1;
+    const code = this.skipSpaces();
+    const mayBeGap = code === SLASH || code > 0x7f || (code >= 0 && code < 0x20);
+    return mayBeGap && this.options.isLenient ? this.skipComments() : code;
   }
 
-  readValue(depth = 0): Value {
-    const code = this.peek();
-    if (code === QUOTE) return this.readString();
-    if (code === OPEN_MAP) return this.readMap(depth + 1);
-    if (code === OPEN_ARRAY) return this.readArray(depth + 1);
-    if (code === MINUS || isDigit(code)) return this.readDouble();
-    return this.readLiteral();
+  /** Passes the next character if it has this code. */
+  take(code: number): boolean {
+    if (this.peek() !== code) return false;
+    this.at++;
+    return true;
+  }
+
+  readValue(): Value {
+    this.valuesLeft = this.options.isStored ? Number.POSITIVE_INFINITY : MAX_VALUES;
+    return this.readNested(0);
+  }
+
+  /** Reads a key and its colon. */
+  readKey(): string {
+    const key = this.peek() === QUOTE ? this.readString() : this.readBareKey();
+    if (!this.take(COLON)) throw this.unexpected('":"');
+    return key;
   }
 
   unexpected(wanted: string): MaprError {
@@ -82,10 +124,50 @@ export class JsonReader {
       return invalidAt(text, text.length, `expected ${wanted}, but the text ends`, 'close every quote and bracket');
     }
     const rest = text.slice(at, at + 40);
+    if (this.options.isLenient && (rest === '/' || rest.startsWith('/*')))
+      return invalidAt(text, text.length, 'a comment is never closed', 'end it with */');
     const found = /^[\p{L}\d_$]+/u.exec(rest)?.[0] ?? String.fromCodePoint(text.codePointAt(at) ?? 0);
     const shown = /^[\p{Z}\p{Cf}]$/u.test(found) ? `the invisible character U+${hex(found)}` : quote(found);
     const hint = SLIPS.find(([start]) => start.test(rest))?.[1] ?? 'check the commas, quotes and brackets before it';
     return invalidAt(text, at, `expected ${wanted}, found ${shown}`, hint);
+  }
+
+  private skipSpaces(): number {
+    const { text } = this;
+    for (; this.at < text.length; this.at++) {
+      const code = text.charCodeAt(this.at);
+      if (code > 0x20 || (code !== 0x20 && code !== 0x0a && code !== 0x0d && code !== 0x09)) return code;
+    }
+    return -1;
+  }
+
+  private skipComments(): number {
+    for (;;) {
+      SPACE_OR_COMMENT.lastIndex = this.at;
+      if (!SPACE_OR_COMMENT.test(this.text)) return this.skipSpaces();
+      this.at = SPACE_OR_COMMENT.lastIndex;
+    }
+  }
+
+  private readNested(depth: number): Value {
+    const code = this.peek();
+    if (--this.valuesLeft < 0) throw tooManyValues();
+    if (code === QUOTE) return this.readString();
+    if (code === OPEN_MAP) return this.readMap(depth + 1);
+    if (code === OPEN_ARRAY) return this.readArray(depth + 1);
+    return this.startsNumber(code) ? this.readNumber() : this.readLiteral();
+  }
+
+  private startsNumber(code: number): boolean {
+    return isDigit(code) || (code === MINUS && this.text[this.at + 1] !== 'I');
+  }
+
+  private readBareKey(): string {
+    BARE_KEY.lastIndex = this.at;
+    const key = this.options.isLenient ? BARE_KEY.exec(this.text)?.[0] : undefined;
+    if (key === undefined) throw this.unexpected('a key in double quotes');
+    this.at += key.length;
+    return key;
   }
 
   private enter(depth: number): void {
@@ -98,13 +180,14 @@ export class JsonReader {
     this.enter(depth);
     const array: Value[] = [];
     if (this.take(CLOSE_ARRAY)) return array;
-    do array.push(this.readValue(depth));
+    do array.push(this.readNested(depth));
     while (this.take(COMMA));
     if (!this.take(CLOSE_ARRAY)) throw this.unexpected('"," or "]"');
     return array;
   }
 
-  private readMap(depth: number): ValueMap | Tagged {
+  private readMap(depth: number): Value {
+    const { ignoresTags, isLenient, onKey } = this.options;
     this.at++;
     const map: ValueMap = new Map();
     if (this.take(CLOSE_MAP)) {
@@ -112,29 +195,44 @@ export class JsonReader {
       return map;
     }
     do {
-      if (this.peek() !== QUOTE) throw this.unexpected('a key in double quotes');
+      this.peek();
       const keyOffset = this.at;
-      const key = this.readString();
-      if (!this.take(COLON)) throw this.unexpected('":"');
-      const taggedType = this.options.ignoresTags ? undefined : typeOfTag(key);
+      const key = this.readKey();
+      // Only an escape can put a NUL in a key, and an escape is longer than its character.
+      const hasNul = this.at - keyOffset > key.length + 3 && key.includes('\0');
+      const taggedType = ignoresTags ? undefined : typeOfTag(key);
       if (map.size === 0) {
-        if (taggedType) return this.readTagged(taggedType, key);
+        if (taggedType && (!isLenient || (depth > 1 && this.isAtLastScalar()))) return this.readTagged(taggedType, key);
         this.enter(depth);
       }
-      // Only an escape can put a NUL in a key, and an escape is longer than its character.
-      if (taggedType || this.at - keyOffset > key.length + 3) this.atOffset(keyOffset, () => checkFieldName(key));
-      this.options.onKey?.(map, key, keyOffset);
-      map.set(key, this.readValue(depth));
+      if ((taggedType || hasNul) && !isLenient) this.atOffset(keyOffset, () => checkFieldName(key));
+      onKey?.(map, key, keyOffset);
+      map.set(key, this.readNested(depth));
     } while (this.take(COMMA));
     if (!this.take(CLOSE_MAP)) throw this.unexpected('"," or "}"');
-    return map;
+    return isLenient && depth > 1 ? withLongDate(map) : map;
   }
 
-  private readTagged(type: Tagged['type'], tag: string): Tagged {
+  /** The content of a string or the digits of a number; undefined if neither comes next. */
+  private readScalarText(): string | undefined {
     const code = this.peek();
+    if (code === QUOTE) return this.readString();
+    return this.startsNumber(code) ? this.readDigits() : undefined;
+  }
+
+  /** Looks ahead for a string or a number that ends its map. */
+  private isAtLastScalar(): boolean {
     const start = this.at;
-    if (code !== QUOTE && code !== MINUS && !isDigit(code)) throw this.unexpected(`a string or a number after ${tag}`);
-    const content = code === QUOTE ? this.readString() : this.readDigits();
+    const isLast = this.readScalarText() !== undefined && this.peek() === CLOSE_MAP;
+    this.at = start;
+    return isLast;
+  }
+
+  private readTagged(type: Tagged['type'], tag: string): Value {
+    const wasQuoted = this.peek() === QUOTE;
+    const start = this.at;
+    const content = this.readScalarText();
+    if (content === undefined) throw this.unexpected(`a string or a number after ${tag}`);
     if (this.peek() === COMMA) {
       throw invalidAt(
         this.text,
@@ -144,7 +242,7 @@ export class JsonReader {
       );
     }
     if (!this.take(CLOSE_MAP)) throw this.unexpected('"}"');
-    return this.atOffset(start, () => decodeTagged(type, content, code === QUOTE));
+    return this.options.readsAllAsText ? content : this.atOffset(start, () => decodeTagged(type, content, wasQuoted));
   }
 
   private readString(): string {
@@ -181,12 +279,12 @@ export class JsonReader {
     const literal = this.text.slice(start, this.at);
     let content: string;
     try {
-      content = JSON.parse(literal) as string;
+      content = JSON.parse(this.options.allowsAnyEscape ? withStandardEscapes(literal) : literal) as string;
     } catch {
       const bad = [...literal.matchAll(/\\(u[\da-fA-F]{4}|["\\/bfnrt])?/g)].find((match) => !match[1]);
       throw invalidAt(this.text, start + (bad?.index ?? 0), 'unknown escape in a string', 'write a backslash as \\\\');
     }
-    if (content.isWellFormed()) return content;
+    if (this.options.isLenient || content.isWellFormed()) return content;
     throw invalidAt(
       this.text,
       start,
@@ -221,10 +319,14 @@ export class JsonReader {
     while (isDigit(this.text.charCodeAt(this.at)));
   }
 
-  private readDouble(): Value {
+  private readNumber(): Value {
+    const { onInexact, readsAllAsText, readsWholeAsLong, isLenient } = this.options;
     const start = this.at;
     const digits = this.readDigits();
+    if (readsAllAsText) return digits;
+    if (readsWholeAsLong && digits.length <= LONGEST_WHOLE && /^-?\d+$/.test(digits)) return exactNumber(digits);
     const value = Number(digits);
+    if (isLenient) return value;
     if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value === 0 ? 0 : value;
     if (!Number.isFinite(value)) {
       throw invalidAt(
@@ -234,26 +336,19 @@ export class JsonReader {
         'write it as {"$decimal":"..."}',
       );
     }
-    const { onInexact } = this.options;
     return onInexact && /^-?\d+$/.test(digits) && BigInt(digits) !== BigInt(value) ? onInexact(digits, start) : value;
   }
 
   private readLiteral(): Value {
     const { text, at } = this;
-    for (const [word, value] of LITERALS) {
+    for (const [word, value] of this.options.allowsNonFinite ? [...LITERALS, ...NON_FINITE] : LITERALS) {
       if (text.startsWith(word, at)) {
         this.at += word.length;
-        return value;
+        return this.options.readsAllAsText && value !== null ? word : value;
       }
       if (text.length - at < word.length && word.startsWith(text.slice(at))) this.at = text.length;
     }
     throw this.unexpected('a value');
-  }
-
-  private take(code: number): boolean {
-    if (this.peek() !== code) return false;
-    this.at++;
-    return true;
   }
 
   private atOffset<T>(offset: number, work: () => T): T {
@@ -263,6 +358,18 @@ export class JsonReader {
       throw error instanceof MaprError ? error.with({ excerpt: { text: this.text, offset } }) : error;
     }
   }
+}
+
+function withStandardEscapes(literal: string): string {
+  return literal.replace(/\\(?:["\\/bfnrtu]|(.))/gs, (known, other?: string) =>
+    other ? JSON.stringify(other).slice(1, -1) : known,
+  );
+}
+
+/** Drill also reads MongoDB's `{"$date":{"$numberLong":...}}` as a timestamp. */
+function withLongDate(map: ValueMap): ValueMap | Tagged {
+  const millis = map.size === 1 ? map.get('$date') : undefined;
+  return isTagged(millis) && millis.type === 'long' ? decodeTagged('timestamp', String(millis.value), false) : map;
 }
 
 function hex(char: string): string {
@@ -281,4 +388,9 @@ export function parseJson(text: string, options?: ReadOptions): Value {
   const value = reader.readValue();
   if (reader.peek() !== -1) throw reader.unexpected('the end of the JSON');
   return value;
+}
+
+/** Reads a document, or a part of one, that a table holds. */
+export function parseStored(json: string, options?: ReadOptions): Value {
+  return parseJson(json, { ...options, isStored: true });
 }

@@ -1,4 +1,4 @@
-import { invalid } from '../base/errors.ts';
+import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
 import { expectString, oneOrMany, readSomeEntries } from './expression.ts';
@@ -9,8 +9,21 @@ import { compareValues } from './order.ts';
 import { checkFieldName } from './tags.ts';
 import { describeType, isMap, type Value } from './value.ts';
 
-function parseTarget(text: string): FieldPath {
+/** Each step of a path may become a map, and each path is checked and audited by itself. */
+const MAX_STEPS = 100_000;
+
+interface StepCount {
+  steps: number;
+}
+
+function parseTarget(text: string, count: StepCount): FieldPath {
   const path = parseFieldPath(text);
+  count.steps += path.length;
+  if (count.steps > MAX_STEPS) {
+    throw new MaprError(Errno.tooBig, 'the field paths of the mutation have more than the limit of 100,000 steps', {
+      hint: 'split it into several mutations, or set a whole map at once',
+    });
+  }
   if (path[0] === '_id')
     throw invalid('_id cannot be changed', 'insert the document under the new id and delete the old');
   if (path.includes(EACH)) throw invalid('a mutation path cannot hold []', 'name one element, as in a[0]');
@@ -35,15 +48,15 @@ function readChange(operator: Exclude<Change['operator'], '$delete'>, path: Fiel
 }
 
 /** Every index means the element that had it before any was removed, so the last ones go first, each once. */
-function readDeletes(operands: Value): Change[] {
-  const paths = oneOrMany(operands).map((entry) => parseTarget(expectString(entry, '{"$delete":["a","b"]}')));
+function readDeletes(operands: Value, count: StepCount): Change[] {
+  const paths = oneOrMany(operands).map((entry) => parseTarget(expectString(entry, '{"$delete":["a","b"]}'), count));
   const distinct = [...new Map(paths.map((path) => [formatFieldPath(path), path])).values()];
   return distinct
     .sort((a, b) => compareValues(b as Value[], a as Value[]))
     .map((path) => ({ operator: '$delete', path }));
 }
 
-function readOperator(name: string, operands: Value): Change[] {
+function readOperator(name: string, operands: Value, count: StepCount): Change[] {
   const operator = MUTATION_OPERATORS.find((known) => known === name);
   if (!operator) {
     const hint = name.startsWith('$')
@@ -51,19 +64,22 @@ function readOperator(name: string, operands: Value): Change[] {
       : `the operator comes first, as in {"$set":{${quote(name)}:value}}`;
     throw invalid(`unknown mutation operator ${quote(name)}`, hint);
   }
-  if (operator === '$delete') return readDeletes(operands);
+  if (operator === '$delete') return readDeletes(operands, count);
   return oneOrMany(operands).flatMap((entry): Change[] => {
     const countsByOne = typeof entry === 'string' && (operator === '$increment' || operator === '$decrement');
-    if (countsByOne) return [{ operator, path: parseTarget(entry), operand: 1 }];
+    if (countsByOne) return [{ operator, path: parseTarget(entry, count), operand: 1 }];
     return readSomeEntries(entry, `{"${name}":{"field":value}}`, (path, operand) =>
-      readChange(operator, parseTarget(path), operand),
+      readChange(operator, parseTarget(path, count), operand),
     );
   });
 }
 
 /** Reads a mutation from its JSON form. */
 export function readMutation(value: Value): Mutation {
-  const changes = readSomeEntries(value, '{"$set":{"field":value}}', readOperator).flat();
+  const count = { steps: 0 };
+  const changes = readSomeEntries(value, '{"$set":{"field":value}}', (name, operands) =>
+    readOperator(name, operands, count),
+  ).flat();
   if (changes.length === 0) throw invalid('the mutation names no field', 'write {"$set":{"field":value}}');
   return changes;
 }

@@ -1,19 +1,10 @@
 import { invalid, within } from '../base/errors.ts';
 import type { Document } from './document.ts';
 import { childOf, type FieldPath, formatFieldPath, valueAt } from './field-path.ts';
+import { countValues, MAX_VALUES, tooManyValues } from './limits.ts';
 import { addKeepingType, isNumeric, type Numeric, zeroLike } from './numbers.ts';
 import { TAGS } from './tags.ts';
-import {
-  bytesOf,
-  cloneMap,
-  cloneValue,
-  describeType,
-  isMap,
-  isTagged,
-  typeOf,
-  type Value,
-  type ValueMap,
-} from './value.ts';
+import { bytesOf, describeType, isMap, isTagged, typeOf, type Value, type ValueMap } from './value.ts';
 
 export const MUTATION_OPERATORS = ['$set', '$put', '$append', '$increment', '$decrement', '$merge', '$delete'] as const;
 
@@ -29,54 +20,91 @@ export type Mutation = readonly Change[];
 
 const PUT_HINT = '$put replaces a value of any type';
 
+/** Copies a map or an array the first time that a mutation changes it. All the rest is shared with the result. */
+class Copies {
+  private readonly made = new Set<Value>();
+
+  map(stored: Value | undefined): ValueMap {
+    if (!isMap(stored)) return new Map();
+    return this.made.has(stored) ? stored : this.keep(new Map(stored));
+  }
+
+  array(stored: Value | undefined): Value[] {
+    if (!Array.isArray(stored)) return [];
+    return this.made.has(stored) ? stored : this.keep(stored.slice());
+  }
+
+  private keep<T extends Value>(copy: T): T {
+    this.made.add(copy);
+    return copy;
+  }
+}
+
 /** Returns the changed document. The given one is left alone, so a failure changes nothing. */
 export function applyMutation(document: Document, mutation: Mutation): Document {
-  const changed = cloneMap(document);
+  const copies = new Copies();
+  const changed = copies.map(document);
   for (const change of mutation) {
     within(
       () => `${change.operator} ${formatFieldPath(change.path)}`,
-      () => (change.operator === '$delete' ? deleteAt(changed, change.path) : write(changed, change, 0)),
+      () =>
+        change.operator === '$delete' ? deleteAt(changed, change.path, copies) : write(changed, change, 0, copies),
     );
   }
-  return changed;
+  return checkGrowth(document, changed);
 }
 
-function deleteAt(document: Document, path: FieldPath): void {
-  const parent = valueAt(document, path.slice(0, -1));
-  const step = path.at(-1);
-  if (typeof step === 'string' && isMap(parent)) parent.delete(step);
-  if (typeof step === 'number' && Array.isArray(parent)) parent.splice(step, 1);
+/** As `$merge`, for whole documents. */
+export function mergeMaps(stored: Document, given: Document): Document {
+  return checkGrowth(stored, merge(stored, given, new Copies()));
+}
+
+/** A stored document that is past the limit may still change, but not grow. */
+function checkGrowth(before: Document, after: Document): Document {
+  const count = countValues(after);
+  if (count > MAX_VALUES && count > countValues(before)) throw tooManyValues('the changed document');
+  return after;
+}
+
+function deleteAt(document: Document, path: FieldPath, copies: Copies): void {
+  const [parentPath, step] = [path.slice(0, -1), path.at(-1)];
+  if (valueAt(document, path) === undefined) return;
+  const parent = valueAt(document, parentPath);
+  const operand = typeof step === 'string' ? copies.map(parent) : copies.array(parent);
+  if (isMap(operand)) operand.delete(String(step));
+  else operand.splice(Number(step), 1);
+  write(document, { operator: '$put', path: parentPath, operand }, 0, copies);
 }
 
 type Write = Exclude<Change, { operator: '$delete' }>;
 
 /** Returns what takes the place of `stored`, which stands `depth` steps along the change's path. */
-function write(stored: Value | undefined, change: Write, depth: number): Value {
+function write(stored: Value | undefined, change: Write, depth: number, copies: Copies): Value {
   const step = change.path[depth];
-  if (step === undefined) return combine(stored, change);
+  if (step === undefined) return combine(stored, change, copies);
   const fits = typeof step === 'string' ? isMap(stored) : Array.isArray(stored);
   if (!fits && stored !== undefined && stored !== null && change.operator !== '$put') {
     const parent = formatFieldPath(change.path.slice(0, depth));
     const wanted = typeof step === 'string' ? 'a MAP' : 'an ARRAY';
     throw invalid(`${parent} holds ${describeType(stored)}, not ${wanted}`, PUT_HINT);
   }
-  const child = write(childOf(stored, step), change, depth + 1);
-  if (typeof step === 'string') return (isMap(stored) ? stored : new Map<string, Value>()).set(step, child);
-  const array = Array.isArray(stored) ? stored : [];
+  const child = write(childOf(stored, step), change, depth + 1, copies);
+  if (typeof step === 'string') return copies.map(stored).set(step, child);
+  const array = copies.array(stored);
   array[Math.min(Number(step), array.length)] = child;
   return array;
 }
 
-function combine(stored: Value | undefined, change: Write): Value {
+function combine(stored: Value | undefined, change: Write, copies: Copies): Value {
   switch (change.operator) {
     case '$put':
-      return cloneValue(change.operand);
+      return change.operand;
     case '$set':
-      return set(stored, cloneValue(change.operand));
+      return set(stored, change.operand);
     case '$append':
-      return append(stored, cloneValue(change.operand));
+      return append(stored, change.operand, copies);
     case '$merge':
-      if (stored === undefined || isMap(stored)) return mergeMaps(stored ?? new Map(), change.operand);
+      if (stored === undefined || isMap(stored)) return merge(stored, change.operand, copies);
       throw invalid(`the field holds ${describeType(stored)}, not a MAP`, PUT_HINT);
     default: {
       const number = stored === undefined ? zeroLike(change.operand) : stored;
@@ -92,10 +120,14 @@ function set(stored: Value | undefined, value: Value): Value {
   throw invalid(`the field holds ${describeType(stored)} and cannot be set to ${describeType(value)}`, hint);
 }
 
-function append(stored: Value | undefined, operand: Value): Value {
+function append(stored: Value | undefined, operand: Value, copies: Copies): Value {
   const [head, tail] = [bytesOf(stored), bytesOf(operand)];
   if (stored === undefined && (typeof operand === 'string' || tail)) return operand;
-  if (stored === undefined || Array.isArray(stored)) return (stored ?? []).concat(operand);
+  if (stored === undefined || Array.isArray(stored)) {
+    const array = copies.array(stored);
+    for (const element of Array.isArray(operand) ? operand : [operand]) array.push(element);
+    return array;
+  }
   if (typeof stored === 'string' && typeof operand === 'string') return stored + operand;
   if (head && tail) return { type: 'binary', value: Buffer.concat([head, tail]) };
   throw invalid(
@@ -104,10 +136,11 @@ function append(stored: Value | undefined, operand: Value): Value {
   );
 }
 
-export function mergeMaps(stored: ValueMap, given: ValueMap): ValueMap {
+function merge(stored: ValueMap | undefined, given: ValueMap, copies: Copies): ValueMap {
+  const merged = copies.map(stored);
   for (const [key, value] of given) {
-    const present = stored.get(key);
-    stored.set(key, isMap(present) && isMap(value) ? mergeMaps(present, value) : cloneValue(value));
+    const present = merged.get(key);
+    merged.set(key, isMap(present) && isMap(value) ? merge(present, value, copies) : value);
   }
-  return stored;
+  return merged;
 }

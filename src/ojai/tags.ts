@@ -1,7 +1,7 @@
 import { invalid } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { formatFloat32, parseDecimal, parseFloat32, parseWhole } from './numbers.ts';
-import { canonicalDay, canonicalTime, canonicalTimestamp } from './temporal.ts';
+import { canonicalDay, canonicalTime, canonicalTimestamp, taggedTimestamp } from './temporal.ts';
 import type { Tagged } from './value.ts';
 
 export const TAGS = {
@@ -53,7 +53,7 @@ export function decodeTagged(type: Tagged['type'], text: string, wasQuoted: bool
     case 'time':
       return { type, value: canonicalTime(text) };
     case 'timestamp':
-      return { type, value: canonicalTimestamp(wasQuoted ? text : Number(text)) };
+      return { type, value: wasQuoted ? taggedTimestamp(text) : canonicalTimestamp(Number(text)) };
     case 'binary':
       if (!wasQuoted) throw invalid('$binary takes a string', 'write bytes as {"$binary":"aGk="}');
       return { type, value: decodeBase64(text) };

@@ -6,6 +6,7 @@ import { quote } from '../base/text.ts';
 const DAY = /^\d{4}-\d\d-\d\d$/;
 const TIME = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)?$/;
 const TIMESTAMP = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.,]+)(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
+const LONGEST_UNPADDED = 64;
 const EARLIEST = Date.parse('0000-01-01T00:00:00.000Z');
 const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 
@@ -21,13 +22,20 @@ function timeToMillis(text: string): number {
   return wholeSeconds * 1000 + Number(fraction.slice(0, 3).padEnd(3, '0'));
 }
 
+/** OJAI's parsers take numbers without their leading zeros, and its Go client writes them so: 2015-9-8, 6:5:0. */
+function withLeadingZeros(text: string): string {
+  if (text.length > LONGEST_UNPADDED) return text;
+  return text.replace(/^\d{1,3}(?=-)/, (year) => year.padStart(4, '0')).replace(/(?<![\d.,])\d(?!\d)/g, '0$&');
+}
+
 export function canonicalDay(text: string): string {
-  if (Number.isNaN(dayToMillis(text))) throw invalid(`${quote(text)} is not a date`, 'write it as "2021-03-09"');
-  return text;
+  const padded = withLeadingZeros(text);
+  if (Number.isNaN(dayToMillis(padded))) throw invalid(`${quote(text)} is not a date`, 'write it as "2021-03-09"');
+  return padded;
 }
 
 export function canonicalTime(text: string): string {
-  const millis = timeToMillis(text);
+  const millis = timeToMillis(withLeadingZeros(text));
   if (Number.isNaN(millis)) throw invalid(`${quote(text)} is not a time of day`, 'write it as "06:15:30.250"');
   return new Date(millis).toISOString().slice(11, millis % 1000 === 0 ? 19 : 23);
 }
@@ -37,6 +45,12 @@ export function timestampToMillis(text: string): number {
   const [, day = '', time = '00:00', sign, hours = '0', minutes = '0'] = TIMESTAMP.exec(text) ?? [];
   const offset = (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
   return dayToMillis(day) + timeToMillis(time) - offset;
+}
+
+/** The content of a `$date` tag. Elsewhere, text such as 1-2-3 is too unlike a timestamp to be taken for one. */
+export function taggedTimestamp(text: string): string {
+  const millis = timestampToMillis(withLeadingZeros(text));
+  return canonicalTimestamp(Number.isNaN(millis) ? text : millis);
 }
 
 export function canonicalTimestamp(written: string | number): string {

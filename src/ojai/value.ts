@@ -64,14 +64,3 @@ export function describeType(value: Value): string {
   const name = typeOf(value).toUpperCase();
   return `${/^[AI]/.test(name) ? 'an' : 'a'} ${name}`;
 }
-
-export function cloneValue(value: Value): Value {
-  if (Array.isArray(value)) return value.map(cloneValue);
-  return isMap(value) ? cloneMap(value) : value;
-}
-
-export function cloneMap(map: ValueMap): ValueMap {
-  const copy: ValueMap = new Map();
-  for (const [key, value] of map) copy.set(key, cloneValue(value));
-  return copy;
-}

@@ -1,11 +1,11 @@
 import { mapEach } from '../base/iterate.ts';
 import { joinLines } from '../base/text.ts';
-import { parseJson } from '../ojai/json-reader.ts';
+import { parseStored } from '../ojai/json-reader.ts';
 import { type JsonStyle, writeJson } from '../ojai/json-writer.ts';
 
 /** Restyles compact, tagged JSON, without parsing it where nothing changes. */
 export function restyle(json: string, style: JsonStyle): string {
-  return style.withTags && !style.pretty ? json : writeJson(parseJson(json), style);
+  return style.withTags && !style.pretty ? json : writeJson(parseStored(json), style);
 }
 
 export function* asArrayLines(documents: Iterable<string>): Generator<string> {

@@ -7,7 +7,7 @@ import { mapEach } from '../../base/iterate.ts';
 import { escapeControls, joinLines } from '../../base/text.ts';
 import { documentAsYaml } from '../../formats/yaml/writer.ts';
 import { asDocument } from '../../ojai/document.ts';
-import { parseJson } from '../../ojai/json-reader.ts';
+import { parseStored } from '../../ojai/json-reader.ts';
 import { exactNumber } from '../../ojai/numbers.ts';
 import { restyle } from '../../transfer/export.ts';
 import type { FrontEndArgs } from '../flags.ts';
@@ -170,7 +170,7 @@ export class Printer {
       stdout,
       mapEach(counted, (json) =>
         this.flags.yaml
-          ? documentAsYaml(asDocument(parseJson(json, { onInexact: exactNumber })), style.withTags)
+          ? documentAsYaml(asDocument(parseStored(json, { onInexact: exactNumber })), style.withTags)
           : restyle(json, style),
       ),
       '\n',

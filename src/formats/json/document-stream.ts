@@ -1,25 +1,37 @@
 import { invalidAt, MaprError } from '../../base/errors.ts';
 import { type Position, positionOf } from '../../base/text.ts';
 import { asDocument, type Document, documentTooLarge } from '../../ojai/document.ts';
+import type { FieldPath } from '../../ojai/field-path.ts';
 import { JsonReader } from '../../ojai/json-reader.ts';
 import { MAX_DOCUMENT_BYTES, type Value } from '../../ojai/value.ts';
 import { JsonExtent } from './extent.ts';
+import { Wrapper } from './wrapper.ts';
 
 /** Indentation and escapes make a document's text longer than the document. */
 const MAX_DOCUMENT_TEXT = 4 * MAX_DOCUMENT_BYTES;
 const LONG_DOCUMENT = 1 << 20;
 const LONGEST_INDENT = 16;
-const BYTE_ORDER_MARK = 0xfeff;
+const BYTE_ORDER_MARK = '\ufeff';
 
 type Expecting = 'document' | 'first element' | 'element' | 'comma';
 
+/** What is expected after each bracket or comma that may come next. */
+const AFTER: Readonly<Record<Expecting, Readonly<Record<string, Expecting>>>> = {
+  document: { '[': 'first element' },
+  'first element': { ']': 'document' },
+  element: {},
+  comma: { ',': 'element', ']': 'document' },
+};
+
 export interface DocumentSink<T> {
   /** A failure is reported at the start of the document. */
-  convert(document: Document, roundedNumbers: number): T;
+  convert(document: Document, roundedNumbers: number, isInArray: boolean): T;
   /** What a whole number becomes when a DOUBLE would change it. */
   inexact(digits: string): Value;
   /** Leaves keys such as `$date` as they are, for `convert` to read. */
   readonly ignoresTags?: boolean;
+  /** The list that holds the documents, in each object of the text. */
+  readonly records?: FieldPath | undefined;
   /** Takes a bad document, after which reading goes on. Without it, the first one ends the reading. */
   readonly refuse?: ((text: string, locate: () => MaprError) => void) | undefined;
 }
@@ -33,14 +45,18 @@ export class DocumentStream<T> {
   private retryAtLength = 0;
   /** Once it is long, it is only measured until it ends, so that one past the limit is never built. */
   private extent: JsonExtent | undefined;
+  private readonly wrapper: Wrapper | undefined;
 
   constructor(
     private readonly name: string,
     private readonly sink: DocumentSink<T>,
-  ) {}
+  ) {
+    this.wrapper = sink.records && new Wrapper(sink.records);
+  }
 
   push(text: string): T[] {
     this.pending += text;
+    if (this.pending.length > MAX_DOCUMENT_TEXT) throw this.locate(documentTooLarge(), 0);
     if (!this.extent) return this.pending.length < this.retryAtLength ? [] : this.drain(false);
     return this.hasEnded(this.extent, text) ? this.drain(false) : [];
   }
@@ -80,17 +96,19 @@ export class DocumentStream<T> {
     for (let isDone = false; !isDone; ) {
       let isWellFormed = false;
       try {
-        while (this.skipToDocument(reader)) {
+        while (reader.peek() !== -1) {
           consumed = reader.at;
+          if (this.passPunctuation(reader)) continue;
           inexact = 0;
           const document = this.readDocument(reader);
           isWellFormed = true;
-          converted.push(this.sink.convert(document, inexact));
+          converted.push(this.sink.convert(document, inexact, this.expecting !== 'document'));
           isWellFormed = false;
           consumed = this.passDocument(reader.at);
         }
         consumed = reader.at;
         if (isLast && this.expecting !== 'document') throw reader.unexpected('the "]" that closes the array');
+        if (isLast && this.wrapper?.isOpen) throw reader.unexpected('the "}" that closes the object');
         isDone = true;
       } catch (error) {
         if (!(error instanceof MaprError)) throw error;
@@ -104,9 +122,13 @@ export class DocumentStream<T> {
     this.start = positionOf(this.pending, consumed, this.start);
     this.pending = this.pending.slice(consumed);
     this.retryAtLength = this.pending.length * 2;
-    this.extent = this.pending.length > LONG_DOCUMENT ? new JsonExtent() : undefined;
+    this.extent = this.pending.length > LONG_DOCUMENT && !this.isInWrapper ? new JsonExtent() : undefined;
     if (this.extent) this.hasEnded(this.extent, this.pending);
     return converted;
+  }
+
+  private get isInWrapper(): boolean {
+    return this.wrapper !== undefined && this.expecting === 'document';
   }
 
   private passDocument(end: number): number {
@@ -122,7 +144,8 @@ export class DocumentStream<T> {
     if (!isLast && (offset === pending.length || /^[\d.eE+-]+$/.test(pending.slice(offset)))) return undefined;
     const locate = (): MaprError => this.locate(error, offset, start);
     const isInArray = this.expecting !== 'document';
-    if (!sink.refuse || this.expecting === 'comma' || (isInArray && pending[start] !== '{')) throw locate();
+    if (!sink.refuse || this.isInWrapper || this.expecting === 'comma' || (isInArray && pending[start] !== '{'))
+      throw locate();
     const end = knownEnd ?? (isInArray ? this.endOfElement(start) : this.endOfLines(start, isLast));
     if (end === undefined && isLast) throw locate();
     if (end !== undefined) sink.refuse(pending.slice(start, end).trimEnd(), locate);
@@ -147,25 +170,24 @@ export class DocumentStream<T> {
 
   private hasEnded(extent: JsonExtent, text: string): boolean {
     extent.add(text);
-    const isTooLarge = extent.characters > MAX_DOCUMENT_BYTES || this.pending.length > MAX_DOCUMENT_TEXT;
-    if (isTooLarge) throw this.locate(documentTooLarge(), 0);
+    if (extent.characters > MAX_DOCUMENT_BYTES) throw this.locate(documentTooLarge(), 0);
     return extent.hasEnded;
   }
 
-  /** Passes the brackets and commas between documents; false at the end of the text. */
-  private skipToDocument(reader: JsonReader): boolean {
-    for (let code = reader.peek(); code !== -1; code = reader.peek()) {
-      const char = String.fromCharCode(code);
-      if (this.expecting === 'document' && char === '[') this.expecting = 'first element';
-      else if (char === ']' && (this.expecting === 'comma' || this.expecting === 'first element'))
-        this.expecting = 'document';
-      else if (this.expecting === 'comma') {
-        if (char !== ',') throw reader.unexpected('"," or "]"');
-        this.expecting = 'element';
-      } else if (code !== BYTE_ORDER_MARK) return true;
+  /** Passes one of the brackets and commas between documents, or a part of their wrapper; false at a document. */
+  private passPunctuation(reader: JsonReader): boolean {
+    const char = reader.text[reader.at];
+    if (char === BYTE_ORDER_MARK && this.expecting !== 'comma') reader.at++;
+    else if (this.isInWrapper) {
+      if (this.wrapper?.step(reader)) this.expecting = 'first element';
+    } else {
+      const next = AFTER[this.expecting][char ?? ''];
+      if (!next && this.expecting === 'comma') throw reader.unexpected('"," or "]"');
+      if (!next) return false;
+      this.expecting = next;
       reader.at++;
     }
-    return false;
+    return true;
   }
 
   private readDocument(reader: JsonReader): Document {
@@ -180,7 +202,7 @@ export class DocumentStream<T> {
   private locate(error: MaprError, offset: number, documentOffset = offset): MaprError {
     const { line, column } = positionOf(this.pending, offset, this.start);
     const firstLine = positionOf(this.pending, documentOffset, this.start).line;
-    const isInDocument = firstLine < line && this.expecting !== 'comma';
+    const isInDocument = firstLine < line && this.expecting !== 'comma' && !this.isInWrapper;
     const hint = isInDocument ? `${error.details.hint}; the document starts on line ${firstLine}` : error.details.hint;
     return error.within(`${this.name}:${line}:${column}`).with({ hint, excerpt: { text: this.pending, offset } });
   }

@@ -6,7 +6,7 @@ import type { Condition } from '../../ojai/condition.ts';
 import { readCondition } from '../../ojai/condition-reader.ts';
 import { asDocument, describeId, rowKey } from '../../ojai/document.ts';
 import { parseExpression } from '../../ojai/expression.ts';
-import { parseJson } from '../../ojai/json-reader.ts';
+import { JsonReader, parseJson } from '../../ojai/json-reader.ts';
 import type { Mutation } from '../../ojai/mutation.ts';
 import { readMutation } from '../../ojai/mutation-reader.ts';
 import { exactNumber } from '../../ojai/numbers.ts';
@@ -57,6 +57,23 @@ export function decoding<T>(place: string, read: () => T): T {
 
 export function decodeValue(json: string): Value {
   return decoding('document', () => parseJson(json, EXACT));
+}
+
+/** The elements of a JSON array, or undefined for other text. Each is read when it is needed, so one is held at a time. */
+export function decodeElements(json: string): Iterable<Value> | undefined {
+  const reader = new JsonReader(json, EXACT);
+  const take = (char: string): boolean => reader.take(char.charCodeAt(0));
+  function* elements(): Generator<Value> {
+    for (let number = 1; !take(']'); number++) {
+      yield decoding(`document ${number}`, () => {
+        if (number > 1 && !take(',')) throw reader.unexpected('"," or "]"');
+        return reader.readValue();
+      });
+    }
+    if (reader.peek() !== -1)
+      throw because('DECODING_ERROR', reader.unexpected('the end of the JSON').within('document'));
+  }
+  return take('[') ? elements() : undefined;
 }
 
 /** The `_id` of a document that need have nothing else. */

@@ -1,7 +1,7 @@
 import type { ExecutionArgs, GraphQLError, GraphQLSchema } from 'graphql';
 import type { RequestParams } from 'graphql-http';
 import type { SchemaSource } from '../../../commands/core/serving.ts';
-import { invalid, MaprError } from '../../base/errors.ts';
+import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { parseExactJson, writeExactJson } from '../../graphql/exact-json.ts';
@@ -9,6 +9,8 @@ import { explained, failureBody, graphqlError } from '../../graphql/failures.ts'
 import { graphql } from '../../graphql/library.ts';
 import { parseWithinLimits } from '../../graphql/limits.ts';
 import { Reads } from '../../graphql/reads.ts';
+import { parseJson } from '../../ojai/json-reader.ts';
+import { MAX_VALUES } from '../../ojai/limits.ts';
 import type { JobContext } from '../jobs/job.ts';
 import { presentSchema, recentSchema } from './schemas.ts';
 
@@ -83,8 +85,21 @@ async function run(args: ExecutionArgs, cluster: Cluster): Promise<string> {
   return writeExactJson({ errors: errors?.slice(0, MOST_ERRORS).map((error) => explained(error).toJSON()), data });
 }
 
+/** graphql-http reads a body with no limit on its values, so one that is long enough to pass ours is read here first. */
+function refusalOfBody(body: string): GraphqlAnswer | undefined {
+  try {
+    if (body.length > MAX_VALUES) parseJson(body, { ignoresTags: true });
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof MaprError)) throw error;
+    return { status: error.id === Errno.tooBig ? 413 : 400, headers: {}, body: failureBody(error.within('the body')) };
+  }
+}
+
 /** Answers one HTTP request, as the cluster's caller. */
 export async function answerGraphql(request: GraphqlRequest, { cluster }: JobContext): Promise<GraphqlAnswer> {
+  const refused = refusalOfBody(request.body);
+  if (refused) return refused;
   let result: string | undefined;
   const handle = graphqlHttp().createHandler({
     onSubscribe(_, params) {

@@ -1,11 +1,11 @@
-import { MaprError } from '../../base/errors.ts';
+import { Errno, MaprError } from '../../base/errors.ts';
 import { type Position, plural, positionOf } from '../../base/text.ts';
+import { JsonReader, type ReadOptions } from '../../ojai/json-reader.ts';
 import type { ValueMap } from '../../ojai/value.ts';
 import { unreadable } from '../errors.ts';
 import { settingsOf } from '../sources/parameters.ts';
 import type { Stage } from '../staging/stage.ts';
 import { type FileFormat, type FileInput, feedText } from './format.ts';
-import { DrillJsonReader, type JsonModes } from './json-syntax.ts';
 
 const PARAMETERS = {
   allTextMode: 'boolean',
@@ -15,20 +15,41 @@ const PARAMETERS = {
   nanInf: 'boolean',
 } as const;
 
-type Modes = JsonModes & { readonly skipMalformedJSONRecords: boolean };
+type Modes = Readonly<Record<keyof typeof PARAMETERS, boolean>>;
+
+const [COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_MAP] = [0x2c, 0x5b, 0x5d, 0x7b];
+
+/** JSON as Drill reads it by default. */
+export const DRILL_JSON: ReadOptions = { isLenient: true, allowsNonFinite: true, readsWholeAsLong: true };
+
+/** The reader knows nothing of the parameters that would settle a fault. */
+function hintFor({ id, message, details: { hint = '' } }: MaprError): string {
+  if (id === Errno.tooBig) return `${hint}; "maprlite import --records <field>" reads a wrapped list of any length`;
+  if (hint.includes('no NaN')) return 'allow it with nanInf => true';
+  if (message.startsWith('unknown escape')) return 'escapeAnyChar => true allows any escape';
+  const mend = hint.includes('system shell') ? 'put text in double quotes' : hint;
+  return `${mend}, or pass over such records with skipMalformedJSONRecords => true`;
+}
 
 /** Objects one after another, or in arrays. */
 async function readRecords(file: FileInput, stage: Stage, modes: Modes): Promise<void> {
   const notation = { hasOnlyDoubles: modes.readNumbersAsDouble, hasSpaces: true };
+  const options: ReadOptions = {
+    ...DRILL_JSON,
+    allowsAnyEscape: modes.escapeAnyChar,
+    allowsNonFinite: modes.nanInf,
+    readsWholeAsLong: !modes.readNumbersAsDouble,
+    readsAllAsText: modes.allTextMode,
+  };
   let position: Position = { line: 1, column: 1 };
   let [isInArray, skipped] = [false, 0];
 
-  function readOne(reader: DrillJsonReader): void {
-    if (reader.take(isInArray ? ']' : '[')) isInArray = !isInArray;
-    else if (!isInArray || !reader.take(',')) {
-      if (reader.peek() !== '{') throw reader.unexpected('a record, which starts with "{"');
+  function readOne(reader: JsonReader): void {
+    if (reader.take(isInArray ? CLOSE_ARRAY : OPEN_ARRAY)) isInArray = !isInArray;
+    else if (!isInArray || !reader.take(COMMA)) {
+      if (reader.peek() !== OPEN_MAP) throw reader.unexpected('a record, which starts with "{"');
       const end = stage.addKnown(reader.text, reader.at, notation);
-      if (end === undefined) stage.add(reader.value() as ValueMap);
+      if (end === undefined) stage.add(reader.readValue() as ValueMap);
       else reader.at = end;
     }
   }
@@ -36,9 +57,9 @@ async function readRecords(file: FileInput, stage: Stage, modes: Modes): Promise
   await feedText(file, stage, (piece, isLast) => {
     // Half of a comment or of a word could pass for something else.
     const text = isLast ? piece : piece.slice(0, Math.max(piece.lastIndexOf('\n'), piece.lastIndexOf('}')) + 1);
-    const reader = new DrillJsonReader(text, modes);
+    const reader = new JsonReader(text, options);
     let used = 0;
-    while (!stage.isFull && reader.peek() !== '') {
+    while (!stage.isFull && reader.peek() !== -1) {
       const start = reader.at;
       try {
         readOne(reader);
@@ -46,13 +67,9 @@ async function readRecords(file: FileInput, stage: Stage, modes: Modes): Promise
         if (!(error instanceof MaprError)) throw error;
         const offset = error.details.excerpt?.offset ?? start;
         if (!isLast && offset === text.length) break;
-        if (!modes.skipMalformedJSONRecords) {
+        if (!modes.skipMalformedJSONRecords || error.id === Errno.tooBig) {
           const { line, column } = positionOf(text, offset, position);
-          throw unreadable(
-            `${file.path}:${line}:${column}`,
-            `Error parsing JSON - ${error.message}`,
-            error.details.hint ?? '',
-          );
+          throw unreadable(`${file.path}:${line}:${column}`, `Error parsing JSON - ${error.message}`, hintFor(error));
         }
         // The next record starts a line, and is indented no further than this one.
         const indent = /[ \t]*$/.exec(text.slice(Math.max(0, start - 200), start))?.[0].length;

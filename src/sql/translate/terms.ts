@@ -1,9 +1,10 @@
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { sqlString } from '../../formats/duckdb-quoting.ts';
+import { parseJson } from '../../ojai/json-reader.ts';
 import { BOOLEAN, drillTypeName, isNumber } from '../engine/types.ts';
 import { notValid, type Span, unreadable, unsupported } from '../errors.ts';
-import { DrillJsonReader } from '../formats/json-syntax.ts';
+import { DRILL_JSON } from '../formats/json.ts';
 import { AGGREGATES, aggregateType, WINDOW_FUNCTIONS } from '../functions/aggregates.ts';
 import { FUNCTION_NAMES, SCALAR_FUNCTIONS } from '../functions/all.ts';
 import { alike, asText, castSql } from '../functions/conversions.ts';
@@ -207,11 +208,10 @@ export class TermWriter {
     if (!rows)
       throw unsupported("CONVERT_FROM(..., 'JSON') cannot stand here", 'select it in an inner query', call.span);
     const stage = new Stage(engine, true);
-    const modes = { allTextMode: false, readNumbersAsDouble: false, escapeAnyChar: false, nanInf: true };
     const texts = await engine.keep(`SELECT DISTINCT ${asText(value)} AS json FROM ${rows}`);
     for await (const batch of engine.stream(`FROM ${texts} WHERE json IS NOT NULL`)) {
       try {
-        for (const [json] of batch) stage.learn(new Map([['value', new DrillJsonReader(String(json), modes).value()]]));
+        for (const [json] of batch) stage.learn(new Map([['value', parseJson(String(json), DRILL_JSON)]]));
       } catch (error) {
         if (!(error instanceof MaprError)) throw error;
         throw unreadable('CONVERT_FROM', `Error parsing JSON - ${error.message}`, 'filter such values out first');

@@ -1,7 +1,7 @@
 import { type CastType, castValue } from '../../ojai/cast.ts';
 import { parseDocument } from '../../ojai/document.ts';
 import { EACH, type FieldPath, someValueAt } from '../../ojai/field-path.ts';
-import { parseJson } from '../../ojai/json-reader.ts';
+import { parseStored } from '../../ojai/json-reader.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
 import type { Value } from '../../ojai/value.ts';
 import type { Bindings } from '../../store/bindings.ts';
@@ -57,7 +57,7 @@ function castAt(bindings: Bindings, path: FieldPath, type: CastType): string {
   return bindings.call(
     (json) => {
       if (json === null) return '[]';
-      const cast = castValue(parseJson(String(json)), type);
+      const cast = castValue(parseStored(String(json)), type);
       return cast === undefined ? '{"invalid":null}' : writeJson([cast]);
     },
     siteAt(bindings, 'doc', path).json,

@@ -1,7 +1,7 @@
 import { mapEach } from '../../base/iterate.ts';
 import { asDocument, type Document, idOfKey } from '../../ojai/document.ts';
 import { EACH, type FieldPath, startsWithPath, valueAt } from '../../ojai/field-path.ts';
-import { parseJson } from '../../ojai/json-reader.ts';
+import { parseStored } from '../../ojai/json-reader.ts';
 import { isMap, type Value } from '../../ojai/value.ts';
 import type { Bindings } from '../../store/bindings.ts';
 import { statement } from '../../store/bindings.ts';
@@ -74,7 +74,7 @@ export function scanIndex(source: Source, index: IndexRecord, decodes: boolean):
     ["'['", `json(${coverOfRow(bindings, index)})`, ...keys, "']'"].join(' || '),
   );
   return mapEach(rows, (json) => {
-    const [cover, ...values] = parseJson(json, { maxNesting: Number.POSITIVE_INFINITY }) as [Value, ...Value[][]];
+    const [cover, ...values] = parseStored(json, { maxNesting: Number.POSITIVE_INFINITY }) as [Value, ...Value[][]];
     const row = asDocument(cover);
     for (const { path } of hidden) {
       const parent = valueAt(row, path.slice(0, -1));

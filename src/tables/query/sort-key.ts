@@ -1,4 +1,4 @@
-import { parseJson } from '../../ojai/json-reader.ts';
+import { parseStored } from '../../ojai/json-reader.ts';
 import { isNumeric, nearestDouble } from '../../ojai/numbers.ts';
 import { EXACT_DOUBLE, kindByte, roundingTieBreak, sortKey } from '../../ojai/order.ts';
 import { TAGS } from '../../ojai/tags.ts';
@@ -44,7 +44,7 @@ export function keyAt(bindings: Bindings, site: Site, plain?: string): KeySql {
   const { type, scalar, json } = site;
   const inTag = (tag: keyof typeof TAGS): string => site.below([TAGS[tag]]).scalar;
   const ask = (part: keyof Key): string =>
-    bindings.call((text): SqlValue => keyOf(parseJson(String(text)))[part], json);
+    bindings.call((text): SqlValue => keyOf(parseStored(String(text)))[part], json);
   const moment = (kind: 'date' | 'timestamp'): string =>
     `CAST(char(${kindByte({ type: kind, value: '' })}) || ${inTag(kind)} || char(0) AS BLOB)`;
   const long = inTag('long');

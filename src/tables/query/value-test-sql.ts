@@ -1,5 +1,5 @@
 import { holds, type RangeOperator, type Test } from '../../ojai/condition.ts';
-import { parseJson } from '../../ojai/json-reader.ts';
+import { parseStored } from '../../ojai/json-reader.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
 import { formatDouble, isNumeric, primitiveOf } from '../../ojai/numbers.ts';
 import { TAGS } from '../../ojai/tags.ts';
@@ -75,7 +75,7 @@ class TestCompiler {
   }
 
   private askAboutJson(): string {
-    return this.bindings.call((json) => Number(holds(this.test, parseJson(String(json)))), this.site.json);
+    return this.bindings.call((json) => Number(holds(this.test, parseStored(String(json)))), this.site.json);
   }
 
   /** For any operand. A plain integer is always one that a DOUBLE holds exactly. */

@@ -1,5 +1,6 @@
 import { parseJson } from '../../ojai/json-reader.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
+import { MAX_VALUES } from '../../ojai/limits.ts';
 import { encodeTagged, TAGS, typeOfTag } from '../../ojai/tags.ts';
 import { isTagged, type Value } from '../../ojai/value.ts';
 import { ElementTree, NO_NODE } from './element-tree.ts';
@@ -68,7 +69,10 @@ export class DocumentScanner {
     this.tree.count = 0;
     this.spare = this.end + 1;
     if (this.peek() !== OPEN_MAP) throw new Declined();
-    return this.readMap(1);
+    const document = this.readMap(1);
+    // Keys are nodes too, so the ordinary reader makes the exact count.
+    if (this.tree.count >= MAX_VALUES) throw new Declined();
+    return document;
   }
 
   /** Adds the node of a JSON string or number. */

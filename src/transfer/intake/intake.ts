@@ -2,6 +2,7 @@ import { invalid } from '../../base/errors.ts';
 import { type Document, encodeDocument, keyBytes } from '../../ojai/document.ts';
 import { formatFieldPath, isIdPath, valueAt } from '../../ojai/field-path.ts';
 import { writeBare } from '../../ojai/json-writer.ts';
+import { countValues, MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import { isNumeric } from '../../ojai/numbers.ts';
 import { valuesEqual } from '../../ojai/order.ts';
 import { describeType, type Value } from '../../ojai/value.ts';
@@ -43,7 +44,8 @@ export class Intake {
   encode(document: Document, longNumbers: number): string {
     const { options } = this;
     const [ownId, id] = [document.get('_id'), idOf(document, options)];
-    const { json } = encodeDocument(document.set('_id', id), this.keepsKeyOrder);
+    if (countValues(document.set('_id', id)) > MAX_VALUES) throw tooManyValues();
+    const { json } = encodeDocument(document, this.keepsKeyOrder);
     const isItsOwnText = isNumeric(ownId) && isIdPath(options.idField ?? []);
     if (ownId !== undefined && ownId !== null && !valuesEqual(ownId, id) && !isItsOwnText) this.overriddenIds++;
     this.documents++;

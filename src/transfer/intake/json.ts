@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import { invalid, MaprError } from '../../base/errors.ts';
+import { Errno, hasId, invalid, MaprError } from '../../base/errors.ts';
 import { countCharacters, plural, quote } from '../../base/text.ts';
 import { binaryFormatOf, textOfStart } from '../../formats/detect.ts';
 import { DocumentStream } from '../../formats/json/document-stream.ts';
@@ -13,6 +13,7 @@ import { inBlocks } from '../fast/blocks.ts';
 import { type Job, TwoCores } from '../fast/two-cores.ts';
 import type { Intake } from './intake.ts';
 import type { OpenFile } from './open.ts';
+import { WrapperGuard } from './wrapper-guard.ts';
 
 const MONGO_FAULT = /after \$(date|binary)|\$binary value cannot/;
 
@@ -36,7 +37,7 @@ async function* untranscoded(blocks: AsyncIterable<Buffer>): AsyncGenerator<Job>
 }
 
 async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): AsyncGenerator<Batch> {
-  const { encoding, keepsLongNumbers, refused, shape, warn } = intake.options;
+  const { encoding, keepsLongNumbers, records, refused, shape, warn } = intake.options;
   const binary = binaryFormatOf(file.start);
   if (binary) {
     const what = binary === 'excel' ? 'a zip archive or a workbook' : 'a Parquet file';
@@ -46,9 +47,13 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
   const foreign = new Map<string, number>();
   const onForeign = (tag: string): unknown => foreign.set(tag, (foreign.get(tag) ?? 0) + 1);
   const decoding = new TextDecoding(encoding, (text) => warn(`${file.name}: ${text}`));
+  const guard = new WrapperGuard(intake.options);
   const stream = new DocumentStream(file.name, {
-    convert: (document, longNumbers) =>
-      ignoresTags ? intake.encodeForeign(fromMongo(document, onForeign), 0) : intake.encode(document, longNumbers),
+    convert: (document, longNumbers, isInArray) =>
+      guard.encoding(document, isInArray, () =>
+        ignoresTags ? intake.encodeForeign(fromMongo(document, onForeign), 0) : intake.encode(document, longNumbers),
+      ),
+    records: records?.length ? records : undefined,
     inexact: keepsLongNumbers ? exactNumber : Number,
     ignoresTags,
     refuse: refused && ((text, locate) => refused.add(`${text}\n`, locate)),
@@ -59,18 +64,22 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
     return stream.push(text);
   };
   const blocks = inBlocks(file.pieces);
-  for await (const { block, transcoded } of ignoresTags || shape ? untranscoded(blocks) : cores.transcode(blocks)) {
-    if (!transcoded || !decoding.isUtf8 || !stream.expects(transcoded.isInArray)) {
+  for await (const { block, transcoded } of ignoresTags || shape || records?.length
+    ? untranscoded(blocks)
+    : cores.transcode(blocks)) {
+    if (!transcoded || guard.needsToSee(transcoded) || !decoding.isUtf8 || !stream.expects(transcoded.isInArray)) {
       yield batchOf(read(block));
       continue;
     }
     decoding.skip(block);
     stream.skip(transcoded.lineEnds, charactersOnLastLine(block));
+    guard.skip(transcoded.count);
     intake.documents += transcoded.count;
     intake.longNumbers += transcoded.longNumbers;
     yield transcoded;
   }
   yield batchOf(read().concat(stream.end()));
+  guard.finish();
   for (const [tag, count] of foreign) {
     warn(`${file.name}: OJAI has no type for ${tag}; ${plural(count, 'such value')} kept as written, as a map`);
   }
@@ -78,7 +87,7 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
 
 /** The documents of JSON files, OJAI's or MongoDB's. Plain UTF-8 takes the fast path. */
 export async function* jsonBatches(files: AsyncIterable<OpenFile>, intake: Intake): AsyncGenerator<Batch> {
-  const { idField, keepsLongNumbers, generatesIds = false, sources, warn } = intake.options;
+  const { idField, keepsLongNumbers, generatesIds = false, records, sources, warn } = intake.options;
   const [partitionedBy] = sources.find(({ partition }) => partition?.size)?.partition?.keys() ?? [];
   if (partitionedBy) warn(`JSON documents do not get the field ${quote(partitionedBy)} that their folders name`);
   // No key holds a NUL, so a path through an array finds nothing there, and is left to the ordinary reader.
@@ -92,6 +101,8 @@ export async function* jsonBatches(files: AsyncIterable<OpenFile>, intake: Intak
   try {
     for await (const file of files) yield* withinFile(file.name, batchesOf(file, intake, cores));
   } catch (error) {
+    if (hasId(error, Errno.tooBig) && !records && error.message.startsWith('the document'))
+      throw error.with({ hint: `${error.details.hint}; if it wraps a list, use "maprlite import --records <field>"` });
     if (!(error instanceof MaprError && MONGO_FAULT.test(error.message))) throw error;
     throw error.with({ hint: 'if mongoexport wrote this, use "maprlite import --format mongo"' });
   } finally {

@@ -25,6 +25,8 @@ export interface ImportOptions
   readonly format?: Format | undefined;
   /** May refuse the format before anything is loaded. */
   checkFormat?(format: Format): void;
+  /** The list that holds the records of each top-level object. With the empty path, that object is the record. */
+  readonly records?: FieldPath | undefined;
   /** The field that is copied to `_id`. */
   readonly idField?: FieldPath | undefined;
   readonly generatesIds?: boolean;

@@ -1,4 +1,4 @@
-import { invalid, MaprError } from '../../base/errors.ts';
+import { invalid, MaprError, within } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
 import type { Format } from '../../formats/detect.ts';
@@ -12,6 +12,7 @@ import { type Batch, batchOf } from '../../tables/staging.ts';
 import type { Intake } from './intake.ts';
 import type { OpenFile } from './open.ts';
 import type { ImportOptions } from './options.ts';
+import { WrapperGuard } from './wrapper-guard.ts';
 
 /** A table that lacks the column of ids is refused by its header, not after its last row. */
 function requireIdColumn(columns: readonly ColumnName[], { idField, generatesIds, sources }: ImportOptions): void {
@@ -38,12 +39,18 @@ export async function* recordBatches(
     longNumbers++;
     return exactNumber(digits);
   };
+  let [file, guard] = ['', new WrapperGuard(options)];
   const encode = (record: FileRecord): string | never[] => {
+    if (record.file !== file) {
+      within(file, () => guard.finish());
+      [file, guard] = [record.file, new WrapperGuard(options)];
+    }
     try {
       longNumbers = 0;
       const document = record.read();
       for (const [name, value] of partitions.get(record.file) ?? []) if (!document.has(name)) document.set(name, value);
-      return intake.encodeForeign(document, longNumbers);
+      // Only YAML can wrap its records. A row of a table is a record, whatever its cells hold.
+      return guard.encoding(document, format !== 'yaml', () => intake.encodeForeign(document, longNumbers));
     } catch (error) {
       if (!(error instanceof MaprError)) throw error;
       const locate = (): MaprError => error.within(record.place());
@@ -57,4 +64,5 @@ export async function* recordBatches(
     yield batchOf(records.flatMap(encode));
     options.onProgress({ label: `${intake.documents} documents read` });
   }
+  within(file, () => guard.finish());
 }
