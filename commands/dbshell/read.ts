@@ -11,7 +11,7 @@ import { type Output, say } from '../core/output.ts';
 import { flag, integer, path, text } from '../core/types.ts';
 import { addIndexLine } from '../index/manage.ts';
 import type { RemoteContext } from '../remote/context.ts';
-import { pagesOf, remoteQueryOf } from '../remote/documents.ts';
+import { maskedPagesOf, remoteQueryOf } from '../remote/documents.ts';
 import { fieldsParam, IMPORT_SAMPLE, printParams, showDocuments, whereParam } from './params.ts';
 import { planDocument, planTrees } from './plan-view.ts';
 
@@ -117,7 +117,7 @@ async function showRemoteMatches(args: FindArgs & Args<typeof printParams>, cont
   const asked = await remoteQueryOf(args, queryFrom(args), context);
   return {
     ...showDocuments([], args, context.session),
-    pages: pagesOf(context.remote, args.table, asked, context.warn),
+    pages: maskedPagesOf(context.remote, args.table, asked, context.warn),
   };
 }
 

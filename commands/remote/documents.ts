@@ -8,6 +8,7 @@ import type { Remote } from '../../src/remote/remote.ts';
 import type { RemoteQuery } from '../../src/remote/remote-query.ts';
 import type { DocumentQuery } from '../../src/tables/document-reader.ts';
 import type { RemoteContext } from './context.ts';
+import { requireNoneHidden } from './hidden-fields.ts';
 
 // What dbshell's commands share when they go to a gateway.
 
@@ -50,8 +51,19 @@ export async function remoteQueryOf(
   };
 }
 
-/** A gateway leaves out what the user may not read. Documents with nothing but ids are the one sign of that. */
+/** For a copy or a backup, which must not lack the fields that the user may not read. */
 export async function* pagesOf(
+  remote: Remote,
+  table: string,
+  query: RemoteQuery,
+  warn: (text: string) => void,
+): AsyncGenerator<string[]> {
+  await requireNoneHidden(remote, table, query.select, warn);
+  yield* remote.gateway.findPages(table, query);
+}
+
+/** What the user may read. Documents with nothing but ids are the one sign that a gateway has left something out. */
+export async function* maskedPagesOf(
   { gateway, profile }: Remote,
   table: string,
   query: RemoteQuery,

@@ -1,6 +1,6 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import { inBatches } from '../base/iterate.ts';
-import { asDocument, type Document, parseDocument } from '../ojai/document.ts';
+import { type Document, parseDocument } from '../ojai/document.ts';
 import { type FieldPath, isIdPath } from '../ojai/field-path.ts';
 import { JsonReader } from '../ojai/json-reader.ts';
 import { writeJson } from '../ojai/json-writer.ts';
@@ -13,6 +13,7 @@ import { IdCursor } from './id-cursor.ts';
 import { parametersOf, type RemoteQuery, tableRoute } from './remote-query.ts';
 import { MOST_ANSWER_BYTES, recordIn } from './service.ts';
 import { Sorter } from './sorter.ts';
+import { UnreadableDocuments } from './unreadable.ts';
 
 // A gateway cuts a result at a limit that it does not tell, and does not say when it has. So a short page proves
 // nothing, and only an empty one ends a result.
@@ -24,16 +25,27 @@ const ID: FieldPath = ['_id'];
 
 type Convert<T> = (document: Document) => T;
 
+/** A table that is being read. */
+interface Source {
+  readonly link: GatewayLink;
+  readonly table: string;
+  readonly unreadable: UnreadableDocuments;
+}
+
 interface Page<T> {
-  readonly items: T[];
+  /** One for each id; undefined for a document that cannot be read. */
+  readonly items: (T | undefined)[];
   readonly ids: (Value | undefined)[];
   readonly characters: number;
   readonly isCut: boolean;
 }
 
+function readable<T>(items: readonly (T | undefined)[]): T[] {
+  return items.filter((item) => item !== undefined);
+}
+
 async function fetchPage<T>(
-  link: GatewayLink,
-  table: string,
+  { link, table, unreadable }: Source,
   query: RemoteQuery,
   convert: Convert<T>,
 ): Promise<Page<T>> {
@@ -43,74 +55,68 @@ async function fetchPage<T>(
   if (!start) throw link.unexpected(reply);
   const reader = new JsonReader(text);
   reader.at = start[0].length;
-  const items: T[] = [];
+  const items: (T | undefined)[] = [];
   const ids: (Value | undefined)[] = [];
   while (reader.peek() !== ']'.charCodeAt(0)) {
-    let document: Document;
+    let document: Document | undefined;
+    let id: Value | undefined;
     try {
       if (items.length > 0 && text[reader.at++] !== ',') throw reader.unexpected('"," or "]"');
-      document = asDocument(reader.readValue());
+      ({ document, id } = unreadable.readNext(reader));
     } catch (error) {
       if (!(error instanceof MaprError)) throw error;
       if (isCut && items.length > 0) break;
       const cause = isCut ? `a document is over ${MOST_ANSWER_BYTES >> 20} MB` : error.message;
       throw link.failure(Errno.io, `the answer cannot be read: ${cause}`, "check the server's log");
     }
-    ids.push(document.get('_id'));
-    items.push(convert(document));
+    ids.push(id);
+    items.push(document && convert(document));
   }
   return { items, ids, characters: text.length, isCut };
 }
 
 /** Each page starts after the last id of the one before, so that writes in between can shift nothing. */
 async function* pagesById<T>(
-  link: GatewayLink,
-  table: string,
+  source: Source,
   query: RemoteQuery,
   convert: Convert<T>,
   descending = false,
 ): AsyncGenerator<T[]> {
   const cursor = new IdCursor(query, descending, (fault) =>
-    link.failure(Errno.io, `the gateway does not page by _id: ${fault}`, "check the server's log"),
+    source.link.failure(Errno.io, `the gateway does not page by _id: ${fault}`, "check the server's log"),
   );
   let size = PAGE_DOCUMENTS;
   for (let left = query.limit ?? Infinity; left > 0 && !cursor.isAtEnd; ) {
-    const { items, ids, characters } = await fetchPage(link, table, cursor.next(Math.min(size, left)), convert);
+    const { items, ids, characters } = await fetchPage(source, cursor.next(Math.min(size, left)), convert);
     const fresh = items.slice(cursor.pass(ids)).slice(0, left);
     if (fresh.length === 0) continue;
-    yield fresh;
+    yield readable(fresh);
     left -= fresh.length;
     size = Math.min(PAGE_DOCUMENTS, Math.ceil((items.length * PAGE_CHARACTERS) / characters));
   }
 }
 
 /** Asks for the last document again with what follows it, since a delete meanwhile would move that into its place. */
-async function endsResult(
-  link: GatewayLink,
-  table: string,
-  query: RemoteQuery,
-  { ids }: Page<unknown>,
-): Promise<boolean> {
+async function endsResult(source: Source, query: RemoteQuery, { ids }: Page<unknown>): Promise<boolean> {
   const again = ids.length > 1 ? 1 : 0;
   const offset = (query.offset ?? 0) + ids.length - again;
-  const rest = await fetchPage(link, table, { ...query, offset, limit: again + 1 }, () => 0);
+  const rest = await fetchPage(source, { ...query, offset, limit: again + 1 }, () => 0);
   return !rest.isCut && rest.ids.length === again && rest.ids.every((id = null) => valuesEqual(id, ids.at(-1)));
 }
 
 /** The gateway sorts a result that fits in one page. A longer one is read by id and sorted here. */
 async function* sortedPages<T>(
-  link: GatewayLink,
-  table: string,
+  source: Source,
   query: RemoteQuery & { readonly orderBy: readonly SortField[] },
   convert: Convert<T>,
 ): AsyncGenerator<T[]> {
   const { select, orderBy, offset = 0, limit = Infinity } = query;
   if (offset < PAGE_DOCUMENTS) {
     const asked = Math.min(limit, PAGE_DOCUMENTS - offset);
-    const page = await fetchPage(link, table, { ...query, limit: asked }, convert);
+    const page = await fetchPage(source, { ...query, limit: asked }, convert);
     const { length } = page.items;
-    if (length === 0 || length >= limit || (length < asked && (await endsResult(link, table, query, page))))
-      return yield page.items;
+    if (length === 0 || length >= limit || (length < asked && (await endsResult(source, query, page))))
+      return yield readable(page.items);
   }
   const sorter = new Sorter(orderBy);
   try {
@@ -118,7 +124,7 @@ async function* sortedPages<T>(
     const whole = { ...query, select: needed, offset: 0, limit: undefined, forcesIndexOrder: undefined };
     const entryOf = (document: Document) =>
       sorter.entryOf(document, writeJson(select ? project(document, select) : document));
-    for await (const entries of pagesById(link, table, whole, entryOf)) sorter.add(entries);
+    for await (const entries of pagesById(source, whole, entryOf)) sorter.add(entries);
     for (const page of inBatches(sorter.sorted(offset, limit), PAGE_CHARACTERS, ({ length }) => length))
       yield page.map((json) => convert(parseDocument(json)));
   } finally {
@@ -126,7 +132,7 @@ async function* sortedPages<T>(
   }
 }
 
-/** Every match of a query, in batches of bounded size. */
+/** Every match of a query, in batches of bounded size. It fails after the last if any document could not be read. */
 export async function* findPages<T>(
   link: GatewayLink,
   table: string,
@@ -141,10 +147,18 @@ export async function* findPages<T>(
     return convert(document);
   };
   const [first] = orderBy;
-  if (limit === 0) await fetchPage(link, table, { ...query, limit: 1 }, () => 0);
-  else if (id !== undefined) yield (await fetchPage(link, table, { ...query, limit: 1 }, convert)).items;
-  else if (!first || isIdPath(first.path)) yield* pagesById(link, table, withId, shown, first?.descending);
-  else yield* sortedPages(link, table, { ...withId, orderBy }, shown);
+  const source = { link, table, unreadable: new UnreadableDocuments() };
+  if (limit === 0) return void (await fetchPage(source, { ...query, limit: 1 }, () => 0));
+  if (id !== undefined) yield readable((await fetchPage(source, { ...query, limit: 1 }, convert)).items);
+  else if (!first || isIdPath(first.path)) yield* pagesById(source, withId, shown, first?.descending);
+  else yield* sortedPages(source, { ...withId, orderBy }, shown);
+  const { summary } = source.unreadable;
+  if (summary)
+    throw link.failure(
+      Errno.outOfRange,
+      `${table}: ${summary}`,
+      'mend the value there, or leave its field or document out',
+    );
 }
 
 export async function queryPlan(link: GatewayLink, table: string, query: RemoteQuery): Promise<string> {

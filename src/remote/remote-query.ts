@@ -14,11 +14,16 @@ export interface RemoteQuery extends Omit<Query, 'where'> {
   readonly toId?: Value | undefined;
 }
 
-/** Servers allow a request about 8 KB of address, a byte may take three, and a page names its last id twice. */
+/** Servers allow a request about 8 KB of address, and a byte may take three. */
 const LONGEST_ID_BYTES = 1024;
 
 export function tableRoute(table: string): string {
   return `/api/v2/table/${encodeURIComponent(table.toWellFormed())}`;
+}
+
+/** Only `maprlite serve` has it. It tells whether the user may read all of some fields. */
+export function readableRoute(table: string): string {
+  return `/api/maprlite/readable/${encodeURIComponent(table.toWellFormed())}`;
 }
 
 /** A proxy would take a bare . or .. for a step in the path. */
@@ -34,12 +39,7 @@ export function isShort(id: Value): boolean {
   return Buffer.byteLength(writeJson(id)) <= LONGEST_ID_BYTES;
 }
 
-/** Whether an id can stand as plain text in a parameter. */
-function fitsInUrl(id: Value | undefined): id is string {
-  return typeof id === 'string' && isShort(id) && !readsAsBinary(id);
-}
-
-export function idIs(operator: '$eq' | '$ne' | '$gt' | '$ge' | '$lt', id: Value): string {
+export function idIs(operator: '$eq' | '$gt' | '$ge' | '$lt', id: Value): string {
   return `{"${operator}":{"_id":${writeJson(id)}}}`;
 }
 
@@ -48,9 +48,12 @@ export function allOfTexts(...conditions: (string | undefined)[]): string | unde
   return parts.length > 1 ? `{"$and":[${parts.join()}]}` : parts[0];
 }
 
-/** A bound that the parameters cannot carry. Binary ids come after all text, and a comparison holds within one type. */
+/**
+ * A gateway may ignore `fromId` and `toId` beside `query`, so a bound is a condition. Binary ids come after all text,
+ * and a comparison holds within one type.
+ */
 function boundOn(operator: '$ge' | '$lt', id: Value | undefined): string | undefined {
-  if (id === undefined || fitsInUrl(id)) return undefined;
+  if (id === undefined) return undefined;
   const takesOtherType = (typeof id === 'string') === (operator === '$ge');
   const other = `{"$typeof":{"_id":"${typeof id === 'string' ? 'binary' : 'string'}"}}`;
   return takesOtherType ? `{"$or":[${idIs(operator, id)},${other}]}` : idIs(operator, id);
@@ -82,9 +85,5 @@ export function parametersOf(query: RemoteQuery): Parameters {
     $options: options === '{}' ? undefined : options,
   };
   const given = Object.entries(clauses).flatMap(([key, json]) => (json === undefined ? [] : `"${key}":${json}`));
-  return Object.entries({
-    query: given.length > 0 ? `{${given.join()}}` : undefined,
-    fromId: fitsInUrl(fromId) ? fromId : undefined,
-    toId: fitsInUrl(toId) ? toId : undefined,
-  });
+  return Object.entries({ query: given.length > 0 ? `{${given.join()}}` : undefined });
 }

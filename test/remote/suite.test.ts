@@ -216,7 +216,17 @@ test('against maprlite serve, which gives 7 documents for a query', async (t) =>
       'maprlite --profile bob delete /apps/sample --id c001',
       /denied.*answered by profile bob \(http/is,
     );
-    assert.match((await client.attempt('maprlite --profile bob export /apps/sample')).stderr, /only their _id/);
+    await client.fails('maprlite --profile bob export /apps/sample', /denied/i);
+    await far.table('/apps/staff', [{ _id: 'a', name: 'ada', pay: 9 }]);
+    await far.ok('maprcli table cf edit -path /apps/staff -cfname default -readperm p');
+    await far.ok('maprcli table cf colperm set -path /apps/staff -cfname default -name pay -readperm u:admin');
+    for (const line of [
+      'maprlite export /apps/staff',
+      'mapr copytable -src /apps/staff -dst local:/apps/staff',
+      `mapr exportJSON -src /apps/staff -dst file://${client.folder}/staff`,
+    ])
+      await client.fails(`${line} --profile bob`, /readperm of field pay/);
+    assert.equal(await client.ok('maprlite export /apps/staff --fields name --profile bob'), '{"name":"ada"}\n');
     await client.fails('maprcli volume remove -name shop -profile bob', /answered by profile bob/);
     await client.fails('maprlite count /apps/sample', /profile prod \(http.*login of admin was refused/, {
       REMOTE_PASSWORD: `not ${PASSWORD}`,

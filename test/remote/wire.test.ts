@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { seeded } from '../support/arbitraries.ts';
@@ -9,6 +10,19 @@ import { basic } from '../support/server.ts';
 
 const NOTHING = [200, { DocumentStream: [] }];
 const isLogin = ({ path }) => path === '/auth/v2/token';
+
+/** Whether an id meets the bounds in a query. It knows no `fromId` or `toId`, as a gateway may not beside `query`. */
+function inRange({ query }, id) {
+  const holds = (condition) => {
+    const [[operator, operand]] = Object.entries(condition);
+    if (operator === '$and') return operand.every(holds);
+    if (operator === '$or') return operand.some(holds);
+    const bound = operand._id;
+    return typeof bound === 'string' && { $ge: id >= bound, $gt: id > bound, $lt: id < bound }[operator] === true;
+  };
+  const { $where } = JSON.parse(query);
+  return !$where || holds($where);
+}
 
 async function gateway(t, answer) {
   let tokens = 0;
@@ -98,8 +112,8 @@ test("a stranger's answers give clear errors, and reach a terminal escaped", asy
 
 test('writes between two pages lose and repeat nothing', async (t) => {
   const ids = [...'bdfhjlnp'];
-  const { box } = await gateway(t, ({ query: { fromId = '' } }, all) => {
-    const page = ids.filter((id) => id > fromId).slice(0, 3);
+  const { box } = await gateway(t, ({ query }, all) => {
+    const page = ids.filter((id) => inRange(query, id)).slice(0, 3);
     if (all.length === 1) ids.splice(0, 3);
     if (all.length === 2) ids.unshift('a', 'c');
     return [200, { DocumentStream: page.map((_id) => ({ _id })) }];
@@ -109,9 +123,9 @@ test('writes between two pages lose and repeat nothing', async (t) => {
 
 test('with long ids too, whatever stays in the table comes once and in order', async (t) => {
   let [ids, plan] = [[], {}];
-  const { box } = await gateway(t, ({ query: { fromId = '', toId = '~', query } }) => {
-    const { $offset = 0, $limit, $orderby } = JSON.parse(query);
-    const range = ids.filter((id) => id > fromId && id < toId).sort();
+  const { box } = await gateway(t, ({ query }) => {
+    const { $offset = 0, $limit, $orderby } = JSON.parse(query.query);
+    const range = ids.filter((id) => inRange(query, id)).sort();
     if ($orderby[0]._id === 'desc') range.reverse();
     const page = range.slice($offset, $offset + Math.min($limit, plan.cut));
     // A page of one document leaves nothing to overlap with.
@@ -141,10 +155,56 @@ test('with long ids too, whatever stays in the table comes once and in order', a
 
 test('a delete after a sorted page that was cut does not hide the rest', async (t) => {
   const documents = [...'abcd'].map((_id, n) => ({ _id, n }));
-  const { box } = await gateway(t, ({ query: { fromId = '', query } }, all) => {
-    const { $offset = 0 } = JSON.parse(query);
-    const left = documents.slice(all.length > 1 ? 1 : 0).filter(({ _id }) => _id > fromId);
+  const { box } = await gateway(t, ({ query }, all) => {
+    const { $offset = 0 } = JSON.parse(query.query);
+    const left = documents.slice(all.length > 1 ? 1 : 0).filter(({ _id }) => inRange(query, _id));
     return [200, { DocumentStream: left.slice($offset, $offset + 3) }];
   });
   assert.equal((await box.lines('maprlite find /t --orderby n')).map((line) => JSON.parse(line)._id).join(''), 'bcd');
+});
+
+/** A vendor's cluster with one table. `documents` maps ids to JSON, and `rules` routes of /rest to their rows. */
+async function vendorTable(t, documents, rules = {}) {
+  return gateway(t, ({ path, query }) => {
+    if (path.startsWith('/rest/')) return [200, { status: 'OK', data: rules[path.slice(6)] ?? [] }];
+    if (!path.startsWith('/api/v2/')) return [404];
+    const ids = Object.keys(documents).filter((id) => inRange(query, id));
+    return [200, `{"DocumentStream":[${ids.slice(0, 2).map((id) => documents[id])}]}`];
+  });
+}
+
+test('the bounds of a copy hold at a gateway that reads only the query', async (t) => {
+  const { box } = await vendorTable(t, Object.fromEntries([...'abcdefg'].map((id) => [id, `{"_id":"${id}"}`])));
+  await box.ok('mapr copytable -src /t -dst local:/apps/t -fromID b -toID f');
+  const copied = await box.lines('maprlite find /apps/t --profile local');
+  assert.equal(copied.map((line) => JSON.parse(line)._id).join(''), 'bcde');
+});
+
+test('a value with no form here is named with its document, and the others are read', async (t) => {
+  const { box } = await vendorTable(t, {
+    a: '{"_id":"a","n":1}',
+    b: '{"score":{"x":[1,NaN]},"_id":"b"}',
+    c: '{"_id":"c","n":1,"until":{"$date":"+10000-01-01T00:00:00.000Z"}}',
+    d: '{"_id":"d","f":{"$numberFloat":-Infinity}}',
+    e: '{"_id":"e","n":2}',
+  });
+  const named = /3 documents cannot be read: "b", field "score": NaN .*"c", field "until": .*9999; "d", field "f": Inf/;
+  assert.equal((await box.fails('maprlite find /t', named)).stdout, '{"_id":"a","n":1}\n{"_id":"e","n":2}\n');
+  await box.fails(`maprlite export /t ${box.folder}/out.jsonl`, named);
+  assert.ok(!existsSync(`${box.folder}/out.jsonl`));
+});
+
+test("an export from a vendor's gateway is refused if a guarded field never comes", async (t) => {
+  const documents = { a: '{"_id":"a","name":"ada"}', b: '{"_id":"b"}', c: '{"_id":"c"}' };
+  const column = { name: 'pay', readperm: 'g:hr' };
+  const rules = { 'table/cf/list': [{ cfname: 'default', readperm: 'p' }], 'table/cf/colperm/get': [column] };
+  const { box } = await vendorTable(t, documents, rules);
+  assert.equal((await box.fails('maprlite export /t', /may lack the right to read field pay/)).stdout, '');
+  await box.fails('mapr copytable -src /t -dst local:/apps/t', /field pay/);
+  assert.equal((await box.lines('maprlite export /t --fields name')).length, 3);
+  column.readperm = 'u:admin | g:hr';
+  assert.equal((await box.lines('maprlite export /t')).length, 3);
+  column.readperm = 'g:hr';
+  documents.c = '{"_id":"c","pay":1}';
+  assert.equal((await box.lines('maprlite export /t')).length, 3);
 });

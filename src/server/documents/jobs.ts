@@ -132,6 +132,11 @@ function selectionOf({ fields }: Shaped): DocumentQuery['select'] {
   );
 }
 
+/** Refuses as an export of these fields would be refused, and reads nothing. */
+export function requireReadable(asked: AtTable & Shaped, { cluster }: JobContext): void {
+  documentsAt(cluster, asked.path).findUnmasked({ select: selectionOf(asked) });
+}
+
 function styled(documents: Iterable<string>, { withTags = true }: Shaped): Iterable<string> {
   return withTags ? documents : mapEach(documents, (json) => restyle(json, { withTags, pretty: false }));
 }

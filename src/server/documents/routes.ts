@@ -15,6 +15,7 @@ import { type ParameterName, type Parameters, readParameters } from './parameter
 import { noSuchDocument } from './payloads.ts';
 
 const TABLES = '/api/v2/table/';
+const READABLE = '/api/maprlite/readable/';
 const DOCUMENT = '/document/';
 const OF_ONE_DOCUMENT = new RegExp(`^${TABLES}[^?]*?${DOCUMENT}`);
 
@@ -155,6 +156,14 @@ export function addDocumentRoutes(app: FastifyInstance, parts: ServerParts): voi
     exposeHeadRoute: false,
     config,
     handler: (request, reply) => answer(parts, request, reply),
+  });
+
+  app.get(`${READABLE}*`, { config, exposeHeadRoute: false }, async (request, reply) => {
+    const { path, query } = targetOf(request);
+    const { fields } = readParameters(query, ['fields']);
+    const asked = { path: decodePart(path.slice(READABLE.length)), fields: fields ? [fields] : undefined };
+    await parts.pool.call('requireReadable', loginOf(request), asked);
+    return reply.send({ readable: true });
   });
 
   app.post('/auth/v2/token', { config }, async (request, reply) => {
