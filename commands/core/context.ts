@@ -13,6 +13,9 @@ import type { RunningServer, ServeOptions } from './serving.ts';
 
 export type View = 'json' | 'table';
 
+/** The profile after a failed `profile use`, under which no command reaches a cluster. No real one has this name. */
+export const NO_PROFILE = '?';
+
 /** What lasts from one command of a shell or a script to the next. */
 export interface Session {
   /** Undefined until the first command has looked it up. */
@@ -23,6 +26,8 @@ export interface Session {
   view: View;
   /** Whether `create` makes tables that keep their keys in the order written. */
   insertionOrder: boolean;
+  /** The last `tableoptions` failed, so `insertionOrder` may not be what was meant. */
+  lacksTableOptions?: boolean;
   tracesSql: boolean;
   hasEnded: boolean;
   /** The status of a program that ran in maprlite's place, to be passed on. */

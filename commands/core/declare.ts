@@ -1,5 +1,5 @@
 import type { RemoteContext } from '../remote/context.ts';
-import type { Context } from './context.ts';
+import type { Context, Session } from './context.ts';
 import type { Output, Row } from './output.ts';
 
 /** The tool that a command comes from. It decides the command's compat name and how help spells its flags. */
@@ -102,6 +102,11 @@ export interface Command<P extends Params = Params> {
   run(args: Args<P>, context: Context): Result | Promise<Result>;
   /** Takes the place of `run` while a profile is active. Without it, maprcli's go to /rest and others are refused. */
   runRemote?(args: Args<P>, context: RemoteContext): Result | Promise<Result>;
+  /**
+   * For a command that later lines rely on. A shell calls it when the line has failed, even in its syntax, or was
+   * skipped, so that those lines do not act on what was set before.
+   */
+  afterFailure?(session: Session): void;
   /** How the rows that /rest answers are shown, where `run` does not return them plain. */
   layout?(rows: readonly Row[]): Output;
   /** Its messages are of the kind `messages`, which an answer from /rest does not tell. */

@@ -1,4 +1,4 @@
-import { homeDirectory } from '../../src/fs/paths.ts';
+import { homeDirectory, NO_DIRECTORY, resolvePath } from '../../src/fs/paths.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { say } from '../core/output.ts';
 import { path } from '../core/types.ts';
@@ -43,6 +43,7 @@ export const cd = defineCommand({
   dialect: 'dbshell',
   words: ['cd'],
   summary: 'Change the working directory',
+  details: 'After a cd that fails, relative paths are refused until one succeeds.',
   only: 'in-shell',
   params: { path: param(path, 'The directory; by default your own under /user', { operand: 'only' }) },
   examples: [['cd /apps']],
@@ -55,6 +56,9 @@ export const cd = defineCommand({
   runRemote(args, { remote, session }) {
     session.workingDirectory = args.path ?? homeDirectory(remote.profile.user);
   },
+  afterFailure(session) {
+    session.workingDirectory = NO_DIRECTORY;
+  },
 });
 
 export const pwd = defineCommand({
@@ -65,5 +69,8 @@ export const pwd = defineCommand({
   only: 'in-shell',
   params: {},
   examples: [['pwd']],
-  run: (_, { session }) => say(session.workingDirectory, { path: session.workingDirectory }),
+  run(_, { session }) {
+    const path = resolvePath('.', session.workingDirectory);
+    return say(path, { path });
+  },
 });

@@ -22,11 +22,18 @@ export const begin = defineCommand({
     session.transaction.begin();
     return say('Transaction started.');
   },
+  // The writes that follow must not take effect one by one.
+  afterFailure({ transaction }) {
+    if (transaction.isOpen) return;
+    transaction.begin();
+    transaction.abort();
+  },
 });
 
 export const commit = defineCommand({
   dialect: 'dbshell',
   words: ['commit'],
+  scope: 'session',
   summary: 'Make the changes of the transaction permanent',
   only: 'in-shell',
   params: {},
@@ -40,6 +47,7 @@ export const commit = defineCommand({
 export const rollback = defineCommand({
   dialect: 'dbshell',
   words: ['rollback'],
+  scope: 'session',
   summary: 'Undo the changes of the transaction',
   only: 'in-shell',
   params: {},

@@ -1,6 +1,7 @@
 import { MaprError } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import { certificatesIn, LOCAL, type Profile, passwordIn, profileWith } from '../../src/remote/profile.ts';
+import { NO_PROFILE } from '../core/context.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { type Output, type Row, say } from '../core/output.ts';
 import { flag, hostPath, text } from '../core/types.ts';
@@ -54,6 +55,9 @@ export const profileUse = defineCommand({
     if (inherited !== name) cluster.caller.warn(`MAPRLITE_PROFILE is ${inherited}, which new commands go by`);
     return say(name === LOCAL ? 'Commands now act on this machine.' : `Commands now go to ${name}.`, { profile: name });
   },
+  afterFailure(session) {
+    session.profile = NO_PROFILE;
+  },
 });
 
 function rowOf({ user, adminUrl = '', gatewayUrl = '', passwordEnv, passwordFile, caFile = '' }: Profile): Row {
@@ -81,7 +85,7 @@ export const profileList = defineCommand({
         failures.push({ kind: 'failure', error });
       }
     }
-    if (active !== LOCAL && !profiles.names().includes(active))
+    if (active !== LOCAL && active !== NO_PROFILE && !profiles.names().includes(active))
       cluster.caller.warn(`the active profile, ${quote(active)}, does not exist`);
     return [{ kind: 'rows', rows }, ...failures];
   },

@@ -1,3 +1,5 @@
+import { invalid } from '../../src/base/errors.ts';
+import type { Session } from '../core/context.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { say } from '../core/output.ts';
 import { boolean, choice } from '../core/types.ts';
@@ -20,6 +22,12 @@ export const jsonOptions = defineCommand({
   },
 });
 
+/** Whether a table that is made now keeps the order of its keys. */
+export function insertionOrderOf({ insertionOrder, lacksTableOptions }: Session): boolean {
+  if (!lacksTableOptions) return insertionOrder;
+  throw invalid('the last tableoptions failed, so no table is made', 'run tableoptions --insertionorder true or false');
+}
+
 export const tableOptions = defineCommand({
   dialect: 'dbshell',
   words: ['tableoptions'],
@@ -29,9 +37,16 @@ export const tableOptions = defineCommand({
   params: { insertionorder: param(boolean, 'Keep the keys of documents in the order written, not in byte order') },
   examples: [['tableoptions --insertionorder true', 'create /apps/forms']],
   run({ insertionorder }, { session }) {
-    const { insertionOrder } = session;
-    session.insertionOrder = insertionorder ?? insertionOrder;
-    return insertionorder === undefined ? say(`{"insertionOrder":${insertionOrder}}`, { insertionOrder }) : [];
+    if (insertionorder === undefined) {
+      const insertionOrder = insertionOrderOf(session);
+      return say(`{"insertionOrder":${insertionOrder}}`, { insertionOrder });
+    }
+    session.insertionOrder = insertionorder;
+    session.lacksTableOptions = false;
+    return [];
+  },
+  afterFailure(session) {
+    session.lacksTableOptions = true;
   },
 });
 

@@ -80,6 +80,10 @@ export const exit = defineCommand({
   run(_, { session }) {
     session.hasEnded = true;
   },
+  // A script must not run on past a line such as `exit 1`.
+  afterFailure(session) {
+    session.hasEnded = true;
+  },
 });
 
 export const clear = defineCommand({

@@ -15,6 +15,7 @@ import type { Output } from '../core/output.ts';
 import { boolean, flag, hostPath } from '../core/types.ts';
 import type { RemoteContext } from '../remote/context.ts';
 import { importRemotely, storedKeyOrder } from '../remote/load.ts';
+import { insertionOrderOf } from '../session/options.ts';
 import { formatOptions, formatParams } from './format-params.ts';
 import { reportRehearsal } from './rehearsal.ts';
 import { reportLoad, type Written, warnOfChanges } from './report.ts';
@@ -90,7 +91,10 @@ export async function importIntoJsonTable(
   const options: ImportOptions = {
     ...formatOptions(args),
     path: table,
-    ifMissing: { type: 'json', attributes: { insertionorder: args.insertionorder ?? session.insertionOrder } },
+    ifMissing: {
+      type: 'json',
+      attributes: { insertionorder: args.insertionorder ?? stored ?? insertionOrderOf(session) },
+    },
     isBulk: true,
     sources,
     idField: args['id-field'],

@@ -1,4 +1,4 @@
-import type { Destinations, Session } from '../../commands/core/context.ts';
+import { type Destinations, NO_PROFILE, type Session } from '../../commands/core/context.ts';
 import type { Command } from '../../commands/core/declare.ts';
 import { invalid, MaprError } from '../base/errors.ts';
 import { quoteForShell } from '../base/text.ts';
@@ -43,6 +43,11 @@ export class SessionDestinations implements Destinations {
 
   remote(name = this.active): Remote | undefined {
     if (name === LOCAL) return undefined;
+    if (name === NO_PROFILE)
+      throw invalid(
+        'the last "profile use" failed, so no cluster is chosen',
+        `run it again, or "profile use ${LOCAL}"`,
+      );
     const { env, checkCancelled } = this.world;
     const remote = this.opened.get(name) ?? new Remote({ profile: this.profiles.require(name), env, checkCancelled });
     this.opened.set(name, remote);
@@ -52,6 +57,7 @@ export class SessionDestinations implements Destinations {
   switchTo(name: string): void {
     this.turnTo(name);
     this.switches++;
+    this.enter();
   }
 
   /** Applies the --profile of a command, if it has one, and returns whether the command has to go through a profile. */
@@ -64,6 +70,8 @@ export class SessionDestinations implements Destinations {
     this.enter();
     if (this.active === LOCAL) return false;
     if (scope === 'home') warn(`${words.join(' ')} acts on this machine, though the profile ${this.active} is active`);
+    // Only a `begin` that failed leaves a transaction open under a profile.
+    if (!scope && this.session.transaction.isOpen) throw invalid('the transaction has failed', 'end it with rollback');
     return !scope;
   }
 
@@ -77,7 +85,7 @@ export class SessionDestinations implements Destinations {
   }
 
   private turnTo(name: string): void {
-    if (name !== this.active && this.session.transaction.isOpen)
+    if (name !== LOCAL && name !== this.active && this.session.transaction.isOpen)
       throw invalid('a transaction is open on this machine', 'commit it or roll it back first');
     this.remote(name);
     this.session.profile = name;

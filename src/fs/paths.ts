@@ -5,6 +5,9 @@ import { quote } from '../base/text.ts';
 const MAX_NAME_BYTES = 255;
 const MAX_PATH_BYTES = 4096;
 
+/** The working directory after a failed `cd`. No relative path starts at it. */
+export const NO_DIRECTORY = '';
+
 export function homeDirectory(user: string): string {
   return `/user/${user}`;
 }
@@ -16,6 +19,11 @@ export function resolvePath(typed: string, workingDirectory: string): string {
   if (Buffer.byteLength(typed) > MAX_PATH_BYTES)
     throw invalid(`a path has at most ${MAX_PATH_BYTES} bytes`, 'shorten it');
   const [, scheme, cluster, rest = ''] = /^([A-Za-z][A-Za-z\d]*):(?:\/\/([^/]*)|(?=\/))(.*)$/s.exec(typed) ?? [];
+  if (scheme === undefined && workingDirectory === NO_DIRECTORY && !typed.startsWith('/'))
+    throw invalid(
+      `the last cd failed, so the relative path ${quote(typed)} is refused`,
+      'cd to a full path, or give one here',
+    );
   if (scheme === undefined) return posix.resolve(workingDirectory, typed);
   if (scheme !== 'maprfs') throw invalid(`${quote(typed)} is not a path in the cluster`, 'write /a/b or maprfs:///a/b');
   return posix.resolve(cluster ? `/mapr/${cluster}` : '/', `./${rest}`);

@@ -1,7 +1,8 @@
 import type { Language } from '../../commands/core/language.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { escapeControls } from '../base/text.ts';
-import { withoutProgramName } from '../cli/lookup.ts';
+import { withLeadingFlagsLast } from '../cli/first-look.ts';
+import { findCommand, withoutProgramName } from '../cli/lookup.ts';
 import type { Outcome, Runner, RunOptions } from '../cli/runner.ts';
 import { LOCAL } from '../remote/profile.ts';
 import type { ByteSource } from '../transfer/sources.ts';
@@ -14,18 +15,20 @@ const MAX_NESTED_SCRIPTS = 16;
 /** How many scripts each runner is inside. */
 const depths = new WeakMap<Runner, number>();
 
-async function runStatement(
-  runner: Runner,
-  { words, fault }: Statement,
-  locate?: RunOptions['locate'],
-): Promise<Outcome> {
-  if (fault) {
-    await runner.report(locate?.(fault) ?? fault);
-    return 'bad usage';
-  }
-  if (words.length === 0) return 'done';
+/** Keeps later lines from relying on one that has failed or was skipped. */
+function noteFailure({ session }: Runner, { words }: Statement): void {
   const { persona, rest } = withoutProgramName(words, ({ text }) => text);
-  return runner.run(persona, rest, { isInShell: true, locate });
+  findCommand(persona, withLeadingFlagsLast(rest), true).command?.afterFailure?.(session);
+}
+
+async function runStatement(runner: Runner, statement: Statement, locate?: RunOptions['locate']): Promise<Outcome> {
+  const { words, fault } = statement;
+  if (words.length === 0 && !fault) return 'done';
+  const { persona, rest } = withoutProgramName(words, ({ text }) => text);
+  if (fault) await runner.report(locate?.(fault) ?? fault);
+  const outcome = fault ? 'bad usage' : await runner.run(persona, rest, { isInShell: true, locate });
+  if (outcome !== 'done') noteFailure(runner, statement);
+  return outcome;
 }
 
 function firstWordOf({ words }: Statement): string {
@@ -69,13 +72,17 @@ async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
   const { transaction } = session;
   let allSucceeded = true;
   for (const statement of statementsOf(source, (text) => runner.warn(text))) {
-    if (transaction.hasFailed && !['commit', 'rollback', 'exit', 'quit'].includes(firstWordOf(statement))) continue;
+    if (transaction.hasFailed && !['commit', 'rollback', 'exit', 'quit'].includes(firstWordOf(statement))) {
+      noteFailure(runner, statement);
+      continue;
+    }
     runner.world.checkWatched?.();
+    const hadFailed = transaction.hasFailed;
     const outcome = await runStatement(runner, statement, (error) =>
       error.within(placeIn(source.name, statement.text, { line: statement.firstLine, column: 1 }, error)),
     );
     allSucceeded &&= outcome === 'done';
-    if (outcome !== 'done' && transaction.isOpen && !transaction.hasFailed) {
+    if (outcome !== 'done' && transaction.isOpen && !hadFailed) {
       transaction.abort();
       const hint = 'nothing since begin is kept, and the commands up to its commit are skipped';
       await runner.report(new MaprError(Errno.cancelled, 'the transaction is rolled back', { hint }));

@@ -11,6 +11,7 @@ import { complete } from './complete.ts';
 import { Shell, shellMemory, type Verb } from './verb.ts';
 import { findVerb, helpOf, hintForVerb, isOnTable } from './verbs.ts';
 
+const ASSIGNED_NAME = /^\s*(\w+)\s*=(?![=>])/;
 const VERB_NAME = /^(?:\w+\s*=\s*)?(?:\w+\s*\.\s*)?(\w+)/;
 
 function verbOf(statement: string, name: string, at: number, hasReceiver: boolean): Verb {
@@ -51,13 +52,23 @@ function run(statement: string, context: Context): Output | undefined {
   return output;
 }
 
+/** After `t = get_table 'typo'`, `t.drop` must not reach the table that `t` held before. */
+function runOrUnset(statement: string, context: Context): Output | undefined {
+  try {
+    return run(statement, context);
+  } catch (error) {
+    shellMemory(context.session).variables.delete(ASSIGNED_NAME.exec(statement)?.[1] ?? '');
+    throw error;
+  }
+}
+
 export const HBASE: Language = {
   syntax: HBASE_SYNTAX,
   prompts({ session }) {
     const stem = `hbase(main):${String(shellMemory(session).statementsRun + 1).padStart(3, '0')}`;
     return [`${stem}:0> `, `${stem}:1* `];
   },
-  run,
+  run: runOrUnset,
   complete: (before, _after, context) => complete(new Shell(context), before),
   stopsAtFailure: (session) => shellMemory(session).stopsAtFailure,
   failureLines({ description }, statement) {

@@ -5,7 +5,7 @@ import { didYouMean } from '../../../src/base/suggest.ts';
 import { quote } from '../../../src/base/text.ts';
 import { type ByteSource, expandTilde, hostFileSource } from '../../../src/transfer/sources.ts';
 import { ABSENT_BANG_COMMANDS } from '../../core/absent.ts';
-import type { Context } from '../../core/context.ts';
+import type { Context, Session } from '../../core/context.ts';
 import type { Result } from '../../core/declare.ts';
 import type { Language } from '../../core/language.ts';
 import { failsUnless, type Output } from '../../core/output.ts';
@@ -18,6 +18,8 @@ interface BangCommand {
   /** Its operands. Those in brackets may be left out. */
   readonly usage: string;
   readonly help: string;
+  /** Comes before the operands are checked, so that later statements never run as if the line had not been there. */
+  before?(session: Session): void;
   run(operands: readonly string[], context: Context, language: Language): Result | Promise<Result>;
 }
 
@@ -75,9 +77,10 @@ function toggleRecord([typed]: readonly string[], { session }: Context): Output[
 const quit: BangCommand = {
   usage: '',
   help: 'Leave the shell',
-  run(_, { session }) {
+  before(session) {
     session.hasEnded = true;
   },
+  run() {},
 };
 
 export const BANG_COMMANDS: Readonly<Record<string, BangCommand>> = {
@@ -93,6 +96,9 @@ export const BANG_COMMANDS: Readonly<Record<string, BangCommand>> = {
   connect: {
     usage: 'URL [USER] [PASSWORD]',
     help: 'Open a new connection in place of the current one',
+    before(session) {
+      sqlMemory(session).connection = undefined;
+    },
     run: ([url = '', user], context) => connect(context, url, user),
   },
   exit: quit,
@@ -154,6 +160,7 @@ export function runBangCommand(line: string, context: Context, language: Languag
   const command = other ? undefined : BANG_COMMANDS[name];
   if (!command)
     throw invalidAt(line, 1, `Unknown command: ${quote(typed)}`, didYouMean(typed, names, '!help lists the commands'));
+  command.before?.(context.session);
   const wanted = command.usage.split(' ').filter(Boolean);
   if (operands.length > wanted.length || operands.length < wanted.filter((word) => !word.startsWith('[')).length)
     throw invalid(`Usage: !${name} ${command.usage}`.trim(), 'put a value that holds spaces in quotes');

@@ -8,6 +8,7 @@ import type { ResultPage } from '../../../src/sql/result.ts';
 import type { Context, Session } from '../../core/context.ts';
 import type { Output } from '../../core/output.ts';
 import { connected } from './connect.ts';
+import { forgetSettingOf } from './failed-settings.ts';
 import { type Layout, layoutOf } from './layouts.ts';
 import { sqlMemory } from './memory.ts';
 
@@ -38,14 +39,24 @@ function ownPlan({ rows }: ResultPage): Output {
   return { kind: 'text', lines: text.trimEnd().split('\n'), rows: [{ text, json }] };
 }
 
+async function* pagesOf(statement: string, { cluster, session }: Context): AsyncGenerator<ResultPage> {
+  try {
+    yield* execute(statement, cluster, connected(session));
+  } catch (error) {
+    forgetSettingOf(statement, session);
+    throw error;
+  }
+}
+
 /** Runs a statement, and gives its result in the session's layout. */
-export async function* resultOf(statement: string, { cluster, session, host }: Context): AsyncGenerator<Output> {
+export async function* resultOf(statement: string, context: Context): AsyncGenerator<Output> {
+  const { session, host } = context;
   const { properties, recordFile } = sqlMemory(session);
   const isOwnLayout = !properties.outputformat && !recordFile;
   const startedAt = performance.now();
   let layout: Layout | undefined;
   let count = 0;
-  for await (const [page, isLast] of withLastKnown(execute(statement, cluster, connected(session)))) {
+  for await (const [page, isLast] of withLastKnown(pagesOf(statement, context))) {
     if (isOwnLayout && page.isPlan) return yield ownPlan(page);
     const { columns, rows } = page;
     let lines: string[] | undefined;
