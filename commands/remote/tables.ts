@@ -12,8 +12,9 @@ export type FamilyFacts = Pick<Family, 'cfname' | 'path' | 'inmemory' | 'ttl'> &
 
 export interface TableFacts {
   readonly type: string;
-  readonly rowCount: number;
-  readonly bytes: number;
+  /** Both are missing for a user who may not read the table. */
+  readonly rowCount?: number;
+  readonly bytes?: number;
   readonly attributes: Row;
   readonly families: readonly FamilyFacts[];
 }
@@ -28,8 +29,7 @@ export async function describeTable({ admin }: Remote, path: string): Promise<Ta
   const numbers = ['regionsizemb', 'metricsinterval', 'deletettl'].filter((name) => name in info);
   return {
     type: String(info.tabletype),
-    rowCount: Number(info.totalrows),
-    bytes: Number(info.totallogicalsize),
+    ...('totalrows' in info && { rowCount: Number(info.totalrows), bytes: Number(info.totallogicalsize) }),
     attributes: Object.fromEntries([
       ...['autosplit', 'bulkload', 'insertionorder'].map((name) => [name, isOn(info[name])]),
       ...numbers.map((name) => [name, Number(info[name])]),

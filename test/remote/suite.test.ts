@@ -216,7 +216,7 @@ test('against maprlite serve, which gives 7 documents for a query', async (t) =>
       'maprlite --profile bob delete /apps/sample --id c001',
       /denied.*answered by profile bob \(http/is,
     );
-    await client.fails('maprlite --profile bob export /apps/sample', /denied/i);
+    await client.fails('maprlite --profile bob export /apps/sample', /readperm of family default/);
     await far.table('/apps/staff', [{ _id: 'a', name: 'ada', pay: 9 }]);
     await far.ok('maprcli table cf edit -path /apps/staff -cfname default -readperm p');
     await far.ok('maprcli table cf colperm set -path /apps/staff -cfname default -name pay -readperm u:admin');
