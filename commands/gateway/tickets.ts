@@ -4,6 +4,7 @@ import { writePieces } from '../../src/transfer/host-output.ts';
 import { hostFileSource } from '../../src/transfer/sources.ts';
 import { loggedIn } from '../cluster/parts.ts';
 import { defineCommand, param } from '../core/declare.ts';
+import { encodingParam } from '../core/encoding.ts';
 import { asLines, say } from '../core/output.ts';
 import { hostPath, principal } from '../core/types.ts';
 import { lineGroups } from '../stream/message-text.ts';
@@ -47,12 +48,13 @@ export const ticketImport = defineCommand({
     'Keep a ticket, so that /mapr/<cluster> can name a replica, and <volume>@<cluster> a source, in another home',
   params: {
     file: param(hostPath, 'The file of the ticket; - is standard input', { required: true, operand: 'or-flag' }),
+    encoding: encodingParam,
     dstcluster: param(clusterName, 'What to call the other cluster here; by default its own name'),
   },
   examples: [[CREATE, 'gateway ticket import east.ticket -dstcluster west']],
-  run({ file, dstcluster }, { cluster: { volumes, caller, clusters }, host }) {
+  run({ file, encoding, dstcluster }, { cluster: { volumes, caller, clusters }, host }) {
     const source = file === '-' ? host.standardInput() : hostFileSource(file);
-    const [lines] = lineGroups(source, undefined);
+    const [lines] = lineGroups(source, encoding);
     const ticket = within(source.name, () => parseTicket(lines?.[0]?.text ?? ''));
     const name = dstcluster ?? ticket.destination;
     if (clusters.has(name))

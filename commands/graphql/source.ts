@@ -1,8 +1,9 @@
-import { Errno, MaprError } from '../../src/base/errors.ts';
+import { Errno, invalid, MaprError } from '../../src/base/errors.ts';
 import { decodeText } from '../../src/formats/text-decoding.ts';
 import { USUAL_TABLES } from '../../src/graphql/inference/sample.ts';
 import { hostFileSource } from '../../src/transfer/sources.ts';
 import { type Args, param } from '../core/declare.ts';
+import { encodingParam } from '../core/encoding.ts';
 import type { SchemaSource } from '../core/serving.ts';
 import { hostPath, path } from '../core/types.ts';
 
@@ -11,6 +12,7 @@ const LONGEST_SDL = 1 << 20;
 /** Those of `serve`. */
 export const graphqlParams = {
   graphql: param(hostPath, 'An SDL file that maps GraphQL types to tables', { conflicts: ['graphql-tables'] }),
+  encoding: encodingParam,
   'graphql-tables': param(
     path,
     `Infer the GraphQL schema from these tables, directories or patterns; ${USUAL_TABLES} by default`,
@@ -18,14 +20,12 @@ export const graphqlParams = {
   ),
 };
 
-export async function schemaSourceOf(
-  args: Args<typeof graphqlParams>,
-  warn: (text: string) => void,
-): Promise<SchemaSource | undefined> {
-  const { graphql: name, 'graphql-tables': tables } = args;
+export async function schemaSourceOf(args: Args<typeof graphqlParams>): Promise<SchemaSource | undefined> {
+  const { graphql: name, 'graphql-tables': tables, encoding } = args;
+  if (encoding && name === undefined) throw invalid('--encoding needs --graphql', 'it is the encoding of that file');
   if (name === undefined) return tables && { tables };
   let text = '';
-  for await (const piece of decodeText(hostFileSource(name).read(), { name, warn })) {
+  for await (const piece of decodeText(hostFileSource(name).read(), { name, encoding })) {
     text += piece;
     if (text.length <= LONGEST_SDL) continue;
     throw new MaprError(Errno.tooBig, 'the schema is larger than the limit of 1 MB', {

@@ -1,5 +1,5 @@
-import { hostFileSource } from '../../src/transfer/sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
+import { encodingParam, textSource } from '../core/encoding.ts';
 import { failsUnless } from '../core/output.ts';
 import { flag, hostPath } from '../core/types.ts';
 import { HBASE } from './shell/language.ts';
@@ -16,15 +16,16 @@ export const hbaseShell = defineCommand({
     file: param(hostPath, 'Run these commands first; without -n or an exit among them, the shell then opens', {
       operand: 'only',
     }),
+    encoding: encodingParam,
     noninteractive: param(flag, 'Stop at the first command that fails, with exit status 1', { aliases: ['n'] }),
   },
   examples: [[`hbase shell -n <<< "create '/tmp/t1', 'f'; put '/tmp/t1', 'r1', 'f:a', 'one'; scan '/tmp/t1'"`]],
-  async run({ file, noninteractive = false }, { host, session }) {
+  async run({ file, encoding, noninteractive = false }, { host, session }) {
     const memory = shellMemory(session);
     memory.stopsAtFailure = noninteractive;
-    const script = file === undefined ? undefined : hostFileSource(file);
+    const script = file !== undefined || encoding ? textSource(file, encoding, host) : undefined;
     const succeeded = await (script ? host.runScript(script, HBASE) : host.openShell(HBASE));
-    if (script && !noninteractive && !session.hasEnded) await host.openShell(HBASE);
+    if (file !== undefined && !noninteractive && !session.hasEnded) await host.openShell(HBASE);
     return failsUnless((succeeded || !noninteractive) && !memory.endsInFailure);
   },
 });

@@ -1,5 +1,5 @@
 import { invalid, within } from '../../src/base/errors.ts';
-import { parseEncoding, TextDecoding } from '../../src/formats/text-decoding.ts';
+import { settingsText } from '../../src/formats/text-decoding.ts';
 import type { Reading } from '../../src/logs/events.ts';
 import { compileGrok, parseDefinitions } from '../../src/logs/grok.ts';
 import { hostInput, type LogInput, pipeInput } from '../../src/logs/inputs.ts';
@@ -7,6 +7,7 @@ import { ownLogs } from '../../src/logs/own-logs.ts';
 import { expandHostGlob, hostFileSource, statHostPath, walkHost } from '../../src/transfer/sources.ts';
 import type { Context } from '../core/context.ts';
 import { type Args, param } from '../core/declare.ts';
+import { encodingParam } from '../core/encoding.ts';
 import { boolean, hostPath, text } from '../core/types.ts';
 
 const LOG_NAME = /[._](log|out)\b/i;
@@ -22,22 +23,11 @@ export const readingParams = {
   ),
   patterns: param(hostPath, 'A file of further grok patterns, NAME and pattern on each line'),
   multiline: param(boolean, 'Join a line that starts no event to the one before', { default: 'true' }),
-  encoding: param(
-    { placeholder: 'name', parse: parseEncoding },
-    'The encoding of files that do not mark theirs; UTF-8 by default',
-  ),
+  encoding: encodingParam,
 };
 
 function definitionsIn(path: string): [string, string][] {
-  const decoding = new TextDecoding();
-  const parts = [...hostFileSource(path).read(), undefined].map((piece) =>
-    within(path, () => {
-      const { text, fault } = decoding.decode(piece);
-      if (fault) throw fault.with({ hint: 'save the file as UTF-8' });
-      return text;
-    }),
-  );
-  return parseDefinitions(parts.join(''), path);
+  return parseDefinitions(settingsText(Buffer.concat([...hostFileSource(path).read()]), path), path);
 }
 
 export function readingFrom({ grok = [], patterns, multiline }: Args<typeof readingParams>): Reading {

@@ -5,6 +5,7 @@ import { lockPath } from '../../src/links/folders.ts';
 import { requireLock } from '../../src/store/lock-file.ts';
 import type { Context } from '../core/context.ts';
 import { defineCommand, param } from '../core/declare.ts';
+import { encodingParam } from '../core/encoding.ts';
 import { type Output, say } from '../core/output.ts';
 import { flag, hostPath } from '../core/types.ts';
 import { converge, type Goal, rehearse } from './converge.ts';
@@ -64,6 +65,7 @@ export const apply = defineCommand({
     'anything is changed. Starting data goes only into a table or a topic that is new and empty.',
   params: {
     file: param(hostPath, 'The YAML file, or - for standard input', { required: true, aliases: ['f'] }),
+    encoding: encodingParam,
     'dry-run': param(flag, 'Print the plan, and change nothing'),
     prune: param(flag, 'Also remove, with their data, the things of those kinds that the file does not declare'),
     script: param(flag, 'Change nothing, and print a bash script that makes it all on a new, real cluster', {
@@ -75,7 +77,7 @@ export const apply = defineCommand({
     [WRITE_FILE, 'apply -f cluster.yaml --script'],
   ],
   async *run(args, context) {
-    const manifest = await readManifest(args.file, context, args.prune);
+    const manifest = await readManifest(args.file, args.encoding, context, args.prune);
     if (args.script) return yield* scripted(manifest, context);
     const { volumes } = context.cluster;
     volumes.transaction.requireNone();

@@ -3,8 +3,8 @@ import { within } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import { type Part, readYaml } from '../../src/manifest/part.ts';
 import { type Rule, readRules } from '../../src/schedules/rules.ts';
-import { hostFileSource } from '../../src/transfer/sources.ts';
 import type { Context } from '../core/context.ts';
+import { textSource } from '../core/encoding.ts';
 import { bareEntry, type Entry, faultAt, type Manifest, tableTypeOf } from './entry.ts';
 import { withImplied } from './implied.ts';
 import { type Kind, SECTIONS } from './kinds.ts';
@@ -85,8 +85,13 @@ function readList(kind: Kind, part: Part | undefined, reading: Reading): Entry[]
 }
 
 /** Reads a file, or standard input for `-`, and checks all that can be checked without a cluster. */
-export async function readManifest(file: string, { cluster, host }: Context, prunes = false): Promise<Manifest> {
-  const top = await readYaml(file === '-' ? host.standardInput() : hostFileSource(file), cluster.caller.warn);
+export async function readManifest(
+  file: string,
+  encoding: string | undefined,
+  { host }: Context,
+  prunes = false,
+): Promise<Manifest> {
+  const top = await readYaml(textSource(file === '-' ? undefined : file, encoding, host));
   const hint = 'start with a section, such as "volumes:"; "maprlite describe" prints such a file';
   if (top.shape === 'nothing') throw top.fault('the file is empty', hint);
   // As in Compose files, x- keys are a place to keep anchors.

@@ -6,6 +6,7 @@ import { lazyModule } from '../../src/base/lazy.ts';
 import { onHostPath } from '../../src/base/path-errors.ts';
 import type { Context, Host } from '../core/context.ts';
 import { defineCommand, param } from '../core/declare.ts';
+import { encodingParam } from '../core/encoding.ts';
 import { hostPath, text } from '../core/types.ts';
 import { gatewayStop } from '../gateway/processes.ts';
 import { converge, removeFolder, warningTo } from './converge.ts';
@@ -52,6 +53,7 @@ export const run = defineCommand({
   scope: 'machine',
   params: {
     file: param(hostPath, 'Apply this file to the cluster first', { aliases: ['f'] }),
+    encoding: encodingParam,
     program: param(text('program', 'host-path'), 'The script and its arguments, after --', {
       operand: 'only',
       many: true,
@@ -59,10 +61,11 @@ export const run = defineCommand({
     }),
   },
   examples: [["run -- bash -c 'maprcli volume create -name shop -path /shop && hadoop fs -ls /'"]],
-  async run({ file, program: [program = '', ...words] }, context) {
+  async run({ file, encoding, program: [program = '', ...words] }, context) {
     const { host, session, cluster } = context;
     if (program === '') throw invalid('the name of the program is empty', 'as in "run -- ./script.sh"');
-    const manifest = file === undefined ? undefined : await readManifest(file, context);
+    if (encoding && file === undefined) throw invalid('--encoding needs --file', 'it is the encoding of that file');
+    const manifest = file === undefined ? undefined : await readManifest(file, encoding, context);
     let heard: NodeJS.Signals | undefined;
     let child: import('node:child_process').ChildProcess | undefined;
     const runIn = async (home: string): Promise<number> => {

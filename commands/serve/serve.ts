@@ -141,7 +141,7 @@ export const serve = defineCommand({
       maxBodyBytes: args['max-body'],
       resultLimit: args['result-limit'],
       tickSeconds: args['tick-interval'],
-      graphql: await schemaSourceOf(args, (text) => context.cluster.caller.warn(text)),
+      graphql: await schemaSourceOf(args),
     });
     try {
       yield readyLine(server.addresses);

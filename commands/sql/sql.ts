@@ -1,6 +1,6 @@
 import { splitStatements } from '../../src/sql/syntax/tokens.ts';
-import { hostFileSource } from '../../src/transfer/sources.ts';
 import { defineCommand, param } from '../core/declare.ts';
+import { encodingParam, textSource } from '../core/encoding.ts';
 import { failsUnless } from '../core/output.ts';
 import { hostPath, text } from '../core/types.ts';
 import { SQL } from './shell/language.ts';
@@ -12,8 +12,12 @@ export const sql = defineCommand({
   summary: "Run SQL in Drill's dialect, from an argument, a file or standard input, or open a shell for it",
   details: 'The first failure ends the run. A pipe gets a header and tab-separated rows, and --json gives JSON Lines.',
   params: {
-    query: param(text('sql'), 'Statements, with semicolons between them', { operand: 'or-flag', conflicts: ['file'] }),
+    query: param(text('sql'), 'Statements, with semicolons between them', {
+      operand: 'or-flag',
+      conflicts: ['file', 'encoding'],
+    }),
     file: param(hostPath, 'Run the statements in this file on this machine', { aliases: ['f'] }),
+    encoding: encodingParam,
   },
   examples: [
     [
@@ -21,9 +25,10 @@ export const sql = defineCommand({
       "sql 'SELECT t.address.city AS city, COUNT(*) AS n FROM dfs.`/apps/customers` t GROUP BY city'",
     ],
   ],
-  async *run({ query, file }, context) {
+  async *run({ query, file, encoding }, context) {
     const { host } = context;
-    if (file !== undefined) return yield* failsUnless(await host.runScript(hostFileSource(file), SQL));
+    if (file !== undefined || encoding)
+      return yield* failsUnless(await host.runScript(textSource(file, encoding, host), SQL));
     if (query === undefined) {
       // Refuses inside another shell.
       host.standardInput();

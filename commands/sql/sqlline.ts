@@ -1,5 +1,5 @@
-import { hostFileSource } from '../../src/transfer/sources.ts';
 import { argsOf, defineCommand, param } from '../core/declare.ts';
+import { encodingParam, textSource } from '../core/encoding.ts';
 import { failsUnless } from '../core/output.ts';
 import { choice, hostPath, text } from '../core/types.ts';
 import { runBatch } from './shell/bang-commands.ts';
@@ -22,8 +22,13 @@ export const sqlline = defineCommand({
     n: param(text('user'), 'The name that USER gives; the rights stay your own'),
     p: param(text('password'), 'As with an embedded Drill, any password is taken', { secret: true }),
     d: param(choice('org.apache.drill.jdbc.Driver'), "The driver; only Drill's is taken"),
-    e: param(text('sql'), 'Run these statements and leave', { aliases: ['q'], many: true, conflicts: ['f'] }),
+    e: param(text('sql'), 'Run these statements and leave', {
+      aliases: ['q'],
+      many: true,
+      conflicts: ['f', 'encoding'],
+    }),
     f: param(hostPath, 'Run the statements in this file and leave', { aliases: ['run'] }),
+    encoding: encodingParam,
     ...PROPERTIES,
   },
   unsupported: `w log ac ch autoCommit autoSave color colorScheme dateFormat escapeOutput fastConnect historyFile
@@ -35,8 +40,9 @@ export const sqlline = defineCommand({
     sqlMemory(session).properties = { ...DEFAULT_PROPERTIES, outputformat: 'table', ...argsOf(PROPERTIES, args) };
     connect(context, args.u, args.n);
     const inArguments = args.e?.map((sql) => ({ name: '-e', size: undefined, read: () => [Buffer.from(sql)] }));
-    const batches = args.f === undefined ? inArguments : [hostFileSource(args.f)];
-    if (!batches) await host.openShell(SQLLINE);
+    const batches = args.f === undefined ? inArguments : [textSource(args.f, args.encoding, host)];
+    if (!batches && args.encoding) await host.runScript(textSource(undefined, args.encoding, host), SQLLINE);
+    else if (!batches) await host.openShell(SQLLINE);
     for (const source of batches ?? [])
       if (!session.hasEnded && !(await runBatch(context, source, SQLLINE))) return failsUnless(false);
     return [];

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { invalid, within } from '../../src/base/errors.ts';
+import { invalid } from '../../src/base/errors.ts';
 import { didYouMean } from '../../src/base/suggest.ts';
 import { quote } from '../../src/base/text.ts';
-import { TextDecoding } from '../../src/formats/text-decoding.ts';
+import { LineDecoding } from '../../src/formats/text-decoding.ts';
 import { asDocument, type Document } from '../../src/ojai/document.ts';
 import { parseJson } from '../../src/ojai/json-reader.ts';
 import { writeJson } from '../../src/ojai/json-writer.ts';
@@ -31,21 +31,12 @@ export interface Line {
 
 /** The lines that are not blank, in the groups in which they arrive, so that a slow pipe is never kept waiting. */
 export function* lineGroups(source: ByteSource, encoding: string | undefined): Generator<Line[]> {
-  const decoding = new TextDecoding(encoding);
-  let [rest, number, followsReturn] = ['', 0, false];
-  function* take(piece?: Buffer): Generator<Line[]> {
-    const { text, fault } = within(source.name, () => decoding.decode(piece));
-    const parts = text.slice(followsReturn && text.startsWith('\n') ? 1 : 0).split(/\r\n|\n|\r/);
-    followsReturn = text === '' ? followsReturn : text.endsWith('\r');
-    parts[0] = rest + parts[0];
-    rest = piece || fault ? (parts.pop() ?? '') : '';
-    const lines = parts.map((part) => ({ number: ++number, text: part })).filter((line) => line.text.trim() !== '');
+  const decoding = new LineDecoding({ name: source.name, encoding }, MAX_LINE_CHARACTERS, messageTooLarge);
+  let number = 0;
+  for (const texts of decoding.all(source.read())) {
+    const lines = texts.map((text) => ({ number: ++number, text })).filter(({ text }) => text.trim() !== '');
     if (lines.length > 0) yield lines;
-    const error = fault ?? (rest.length > MAX_LINE_CHARACTERS && messageTooLarge());
-    if (error) throw error.within(`${source.name}:${number + 1}`);
   }
-  for (const piece of source.read()) yield* take(piece);
-  yield* take();
 }
 
 /** As import reads it: a whole number that a DOUBLE would change is kept exact. */

@@ -1,6 +1,5 @@
 import { invalid, MaprError, within } from '../../src/base/errors.ts';
 import { plural, quote } from '../../src/base/text.ts';
-import { parseEncoding } from '../../src/formats/text-decoding.ts';
 import { formatFieldPath, valueAt } from '../../src/ojai/field-path.ts';
 import { deliverQueued } from '../../src/replication/delivery.ts';
 import {
@@ -12,6 +11,7 @@ import {
 } from '../../src/streams/messages.ts';
 import { hostFileSource } from '../../src/transfer/sources.ts';
 import { type Args, defineCommand, type ParamType, param } from '../core/declare.ts';
+import { encodingParam } from '../core/encoding.ts';
 import { fieldPath } from '../core/ojai-types.ts';
 import { say } from '../core/output.ts';
 import { flag, hostPath, integer, matching, text } from '../core/types.ts';
@@ -45,7 +45,7 @@ const params = {
   records: param(flag, 'Each line is a whole message, as "stream consume --json" prints it'),
   partition: param(integer(0), 'Send every message to this partition'),
   header: param(header, 'Headers for every message', { many: true }),
-  encoding: param({ placeholder: 'name', parse: parseEncoding }, 'The encoding, if it is not UTF-8 or UTF-16'),
+  encoding: encodingParam,
 };
 
 function readLine(line: string, args: Args<typeof params>): NewMessage {

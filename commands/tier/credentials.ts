@@ -1,6 +1,6 @@
-import { invalid, MaprError } from '../../src/base/errors.ts';
+import { invalid, MaprError, within } from '../../src/base/errors.ts';
 import { positionOf } from '../../src/base/text.ts';
-import { TextDecoding } from '../../src/formats/text-decoding.ts';
+import { settingsText } from '../../src/formats/text-decoding.ts';
 import type { AccessKeys } from '../../src/tiering/stores/s3.ts';
 import { hostFileSource } from '../../src/transfer/sources.ts';
 import { type LooseValue, parseLooseJson } from '../core/loose-json.ts';
@@ -74,12 +74,6 @@ export function readCredentials(path: string): Credentials {
     pieces.push(piece);
     if (Buffer.concat(pieces).length > MAX_BYTES) throw invalid('it is too long for credentials', HINT).within(path);
   }
-  try {
-    const decoding = new TextDecoding();
-    const parts = [decoding.decode(Buffer.concat(pieces)), decoding.decode()];
-    if (parts.some(({ fault }) => fault)) throw invalid('it is not UTF-8 or UTF-16', 'save it as UTF-8');
-    return parseCredentials(parts.map(({ text }) => text).join(''));
-  } catch (error) {
-    throw error instanceof MaprError ? error.within(path) : error;
-  }
+  const text = settingsText(Buffer.concat(pieces), path);
+  return within(path, () => parseCredentials(text));
 }

@@ -1,11 +1,11 @@
 import { invalid } from '../../src/base/errors.ts';
 import type { Format } from '../../src/formats/detect.ts';
 import type { Warn } from '../../src/formats/rows.ts';
-import { parseEncoding } from '../../src/formats/text-decoding.ts';
 import { importCells, NOT_CELLS_HINT, peekAt } from '../../src/transfer/cells/import.ts';
 import { hostSources } from '../../src/transfer/folder-sources.ts';
 import type { Host } from '../core/context.ts';
 import { defineCommand, param } from '../core/declare.ts';
+import { encodingParam } from '../core/encoding.ts';
 import { hostPath } from '../core/types.ts';
 import { IMPORT_SAMPLE, tableParam } from '../dbshell/params.ts';
 import { staysHere } from '../remote/route.ts';
@@ -29,10 +29,7 @@ export const importFiles = defineCommand({
     source: param(hostPath, 'A file, a folder, or - for standard input', { operand: 'only', required: true }),
     table: tableParam,
     ...documentParams,
-    encoding: param(
-      { placeholder: 'name', parse: parseEncoding },
-      'The encoding, if it is not UTF-8, UTF-16 or Windows-1252',
-    ),
+    encoding: encodingParam,
   },
   examples: [
     [IMPORT_SAMPLE],

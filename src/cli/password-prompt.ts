@@ -1,20 +1,22 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { lazyModule } from '../base/lazy.ts';
+import { LineDecoding, withEncodingHint } from '../formats/text-decoding.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import type { World } from './world.ts';
 
 const readline = lazyModule<typeof import('node:readline')>('node:readline');
 
 /** Far more than a password may have, so that a wrong file is refused and not read to its end. */
-const MOST_BYTES = 1 << 16;
+const MOST_CHARACTERS = 1 << 16;
 
 function firstLine(source: ByteSource): string {
-  let bytes = Buffer.alloc(0);
-  for (const piece of source.read()) {
-    bytes = Buffer.concat([bytes, piece]);
-    if (bytes.includes('\n') || bytes.length > MOST_BYTES) break;
+  const tooLong = (): MaprError => invalid('the line is too long for a password', 'check what is piped in');
+  try {
+    const [lines] = new LineDecoding(source, MOST_CHARACTERS, tooLong).all(source.read());
+    return lines?.[0] ?? '';
+  } catch (error) {
+    throw error instanceof MaprError ? withEncodingHint(error, 'send the password as UTF-8') : error;
   }
-  return bytes.toString().replace(/^\ufeff|\r?\n.*/gs, '');
 }
 
 /** On a terminal it is typed twice, unseen. */

@@ -46,7 +46,7 @@ export function binaryFormatOf(start: Buffer): Format | undefined {
 
 /** As much of a file's start as can be decoded. */
 export function textOfStart(start: Buffer, encoding: string | undefined): string {
-  return new TextDecoding(encoding, () => {}).decode(start.subarray(0, START_BYTES)).text;
+  return new TextDecoding(encoding).decode(start.subarray(0, START_BYTES)).text;
 }
 
 /** What the content shows comes first, and then the name. Text that nothing marks is taken for JSON. */

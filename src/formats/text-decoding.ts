@@ -1,12 +1,26 @@
-import { invalid, type MaprError, within } from '../base/errors.ts';
-import { type Position, positionOf, quote } from '../base/text.ts';
-import { firstHighByte, firstSignOfOtherEncoding, startsUtf8 } from './code-page.ts';
-import type { Bytes, Warn } from './rows.ts';
+// The one way from a user's bytes to text: by the byte-order mark, else by the encoding that was named, else as UTF-8.
+// Node's own decoder is not used, since some of its releases misread Windows-1252.
+import { getBOMEncoding, TextDecoder } from '@exodus/bytes/encoding.js';
+import { invalid, type MaprError } from '../base/errors.ts';
+import { countCharacters, type Position, positionOf, quote } from '../base/text.ts';
+import type { Bytes } from './rows.ts';
+
+type Decoder = InstanceType<typeof TextDecoder>;
+
+const NO_BYTES = Buffer.alloc(0);
+const ENCODING_HINT = 'name its encoding, as in --encoding windows-1252 or --encoding utf-16le, or save it as UTF-8';
 
 /** Decoded text. After a `fault`, the text is what came before the bad bytes. */
 export interface Decoded {
   readonly text: string;
   readonly fault?: MaprError;
+}
+
+export interface TextOptions {
+  /** The file, for messages. */
+  readonly name: string;
+  /** For a file that has no byte-order mark. */
+  readonly encoding?: string | undefined;
 }
 
 /** The standard name of an encoding, such as `windows-1252`. */
@@ -18,107 +32,57 @@ export function parseEncoding(label: string): string {
   }
 }
 
-/** A byte-order mark decides; without one, a NUL beside the first character gives UTF-16 away. */
-function markedEncoding(start: Buffer): string | undefined {
-  const hex = start.toString('hex', 0, 4);
-  if (/^(fffe0000|0000|..000000)/.test(hex)) throw invalid('the text is UTF-32 or not text at all', 'save it as UTF-8');
-  if (/^(fffe|..00)/.test(hex)) return 'utf-16le';
-  if (/^(feff|00)/.test(hex)) return 'utf-16be';
-  return hex.startsWith('efbbbf') ? 'utf-8' : undefined;
+export function badBytes(encoding: string): MaprError {
+  return invalid(`these bytes are not ${encoding.toUpperCase()}`, ENCODING_HINT);
 }
 
-const WESTERN = 'windows-1252';
-const NO_BYTES = Buffer.alloc(0);
-
-/**
- * Turns a file's bytes into text, piece by piece, and never replaces a bad byte. Where neither the file nor the caller
- * names the encoding, the first character past ASCII decides between UTF-8 and Windows-1252, and the rest must agree.
- */
+/** Turns a file's bytes into text, piece by piece, and never replaces a bad byte. */
 export class TextDecoding {
-  private decoder: InstanceType<typeof TextDecoder> | undefined;
-  private hasStarted = false;
-  private isGuessed = false;
-  /** Bytes that cannot be decoded until more is known. */
-  private held: Buffer = NO_BYTES;
-  /** The last bytes read, which may hold the start of a character. */
+  private decoder: Decoder | undefined;
+  /** The last bytes read, which may hold the start of a character or of the byte-order mark. */
   private tail: Buffer = NO_BYTES;
+  private firstCharacters = '';
 
-  /** Without `warn`, through which the guess is made known, Windows-1252 is never guessed. */
   constructor(
-    private readonly unmarkedEncoding?: string,
-    private readonly warn?: Warn,
+    private readonly unmarkedEncoding = 'utf-8',
+    _?: (text: string) => void,
   ) {}
+
+  skip(_: Buffer): void {}
 
   /** Before the first bytes: unless they say otherwise. */
   get isUtf8(): boolean {
-    return (this.decoder?.encoding ?? this.unmarkedEncoding ?? 'utf-8') === 'utf-8';
-  }
-
-  /** Takes note of valid UTF-8 that was read some other way. */
-  skip(bytes: Buffer): void {
-    this.hasStarted = true;
-    if (!this.decoder && firstHighByte(bytes) >= 0) this.use('utf-8');
+    return (this.decoder?.encoding ?? this.unmarkedEncoding) === 'utf-8';
   }
 
   /** Call it with no bytes at the end of the file. */
   decode(piece?: Buffer): Decoded {
-    const bytes = this.held.length > 0 ? Buffer.concat([this.held, piece ?? NO_BYTES]) : (piece ?? NO_BYTES);
-    this.held = NO_BYTES;
-    if (!this.hasStarted) {
-      // A short first line of a script has to be decoded now, since the next may be long in coming.
-      if (piece && bytes.length < 4 && !/^[ -~]+\n/.test(bytes.toString('latin1'))) return this.holdFrom(0, bytes);
-      this.hasStarted = true;
-      const marked = markedEncoding(bytes);
-      if (marked) this.use(marked);
+    let bytes = piece ?? NO_BYTES;
+    if (!this.decoder) {
+      bytes = this.tail.length > 0 ? Buffer.concat([this.tail, bytes]) : bytes;
+      const mayBeInMark = piece && bytes.length < 3 && (bytes[0] ?? 0xff) >= 0xef;
+      this.tail = mayBeInMark ? bytes : NO_BYTES;
+      if (mayBeInMark) return { text: '' };
+      this.decoder = new TextDecoder(getBOMEncoding(bytes) ?? this.unmarkedEncoding, { fatal: true });
     }
-    if (!this.decoder && (this.unmarkedEncoding || !this.warn)) this.use(this.unmarkedEncoding ?? 'utf-8');
-    if (this.decoder) return this.decodeWith(this.decoder, bytes, !piece);
-
-    const high = firstHighByte(bytes);
-    if (high < 0) return { text: bytes.toString('latin1') };
-    const isUtf8 = startsUtf8(bytes, high);
-    if (isUtf8 === undefined && piece) return this.holdFrom(high, bytes);
-    this.isGuessed = !isUtf8;
-    const decoded = this.decodeWith(this.use(isUtf8 ? 'utf-8' : WESTERN), bytes, !piece);
-    if (this.isGuessed && !decoded.fault) {
-      const word = /\w{0,20}[^\0-\x7f]\p{L}{0,20}/u.exec(decoded.text.slice(Math.max(0, high - 20)))?.[0] ?? '';
-      this.warn?.(`not UTF-8, so read as Windows-1252, as in ${quote(word)}; import takes another with --encoding`);
-    }
-    return decoded;
+    const decoded = this.decodeWith(this.decoder, bytes, piece === undefined);
+    // UTF-16 without a mark can be valid UTF-8, but no text starts with NULs.
+    this.firstCharacters += decoded.text.slice(0, 2 - this.firstCharacters.length);
+    if (!this.firstCharacters.includes('\0')) return decoded;
+    return { text: '', fault: invalid(`this is not text in ${this.decoder.encoding.toUpperCase()}`, ENCODING_HINT) };
   }
 
-  private use(encoding: string): InstanceType<typeof TextDecoder> {
-    this.decoder = new TextDecoder(encoding, { fatal: true });
-    return this.decoder;
-  }
-
-  private holdFrom(offset: number, bytes: Buffer): Decoded {
-    this.held = bytes.subarray(offset);
-    return { text: bytes.toString('latin1', 0, offset) };
-  }
-
-  private decodeWith(decoder: InstanceType<typeof TextDecoder>, bytes: Buffer, isLast: boolean): Decoded {
-    const hint =
-      'retype this character, or save the file as UTF-8; if it is all in one code page, import takes --encoding';
-    const sign = this.isGuessed ? firstSignOfOtherEncoding(Buffer.concat([this.tail, bytes])) : -1;
-    if (sign >= 0) {
-      const text = decoder.decode(bytes.subarray(0, Math.max(0, sign - this.tail.length)), { stream: true });
-      return { text, fault: invalid('the text is neither all UTF-8 nor all Western text in Windows-1252', hint) };
-    }
+  private decodeWith(decoder: Decoder, bytes: Buffer, isLast: boolean): Decoded {
     try {
-      // Always streaming first: in one call, some Node versions read windows-1252 as ISO 8859-1.
-      const text = decoder.decode(bytes, { stream: true }) + (isLast ? decoder.decode() : '');
+      const text = decoder.decode(bytes, { stream: !isLast });
       this.tail = Buffer.concat([this.tail, bytes.subarray(-3)]).subarray(-3);
       return { text };
     } catch {
-      const { encoding } = decoder;
-      return {
-        text: this.textBeforeFault(bytes, encoding),
-        fault: invalid(`these bytes are not ${encoding.toUpperCase()}`, hint),
-      };
+      return { text: this.textBeforeFault(bytes, decoder.encoding), fault: badBytes(decoder.encoding) };
     }
   }
 
+  /** The decoder does not say where it failed, so the longest start that it takes is found by halving. */
   private textBeforeFault(bytes: Buffer, encoding: string): string {
     const decodeStart = (length: number): string | undefined => {
       const decoder = new TextDecoder(encoding, { fatal: true });
@@ -140,20 +104,27 @@ export class TextDecoding {
   }
 }
 
-export interface TextOptions {
-  /** The file, for messages. */
-  readonly name: string;
-  readonly encoding?: string | undefined;
-  readonly warn: Warn;
+/** Gives bad bytes the hint that fits a reader which has no `--encoding`. */
+export function withEncodingHint(error: MaprError, hint: string): MaprError {
+  return error.details.hint === ENCODING_HINT ? error.with({ hint }) : error;
+}
+
+/** A small file of settings, which takes no `--encoding`. No message repeats any of it. */
+export function settingsText(bytes: Buffer, name: string): string {
+  const decoding = new TextDecoding();
+  const parts = [decoding.decode(bytes), decoding.decode()];
+  const fault = parts.find((part) => part.fault)?.fault;
+  if (fault) throw withEncodingHint(fault, 'save it as UTF-8').within(name);
+  return parts.map(({ text }) => text).join('');
 }
 
 /** The text of a file, in pieces of which none ends between a CR and its LF. Bad bytes fail with their place. */
-export async function* decodeText(pieces: Bytes, { name, encoding, warn }: TextOptions): AsyncGenerator<string> {
-  const decoding = new TextDecoding(encoding, (text) => warn(`${name}: ${text}`));
+export async function* decodeText(pieces: Bytes, { name, encoding }: TextOptions): AsyncGenerator<string> {
+  const decoding = new TextDecoding(encoding);
   let position: Position = { line: 1, column: 1 };
   let heldReturn = '';
   function take(piece?: Buffer): string {
-    const decoded = within(name, () => decoding.decode(piece));
+    const decoded = decoding.decode(piece);
     const all = heldReturn + decoded.text;
     heldReturn = piece && !decoded.fault && all.endsWith('\r') ? '\r' : '';
     const text = heldReturn ? all.slice(0, -1) : all;
@@ -163,4 +134,41 @@ export async function* decodeText(pieces: Bytes, { name, encoding, warn }: TextO
   }
   for await (const piece of pieces) yield take(piece);
   yield take();
+}
+
+/** Cuts a file into lines as its pieces arrive, however the lines end. */
+export class LineDecoding {
+  private readonly decoding: TextDecoding;
+  private unfinished = '';
+  private count = 0;
+  private followsReturn = false;
+
+  /** `tooLong` makes the failure for a line of more than `longest` characters. */
+  constructor(
+    private readonly file: TextOptions,
+    private readonly longest: number,
+    private readonly tooLong: () => MaprError,
+  ) {
+    this.decoding = new TextDecoding(file.encoding);
+  }
+
+  /** Yields the lines that a piece ends, and only then fails at bad bytes. Call it with no piece at the end. */
+  *take(piece?: Buffer): Generator<string[]> {
+    const { text, fault } = this.decoding.decode(piece);
+    const lines = (this.followsReturn ? text.replace(/^\n/, '') : text).split(/\r\n?|\n/);
+    if (text !== '') this.followsReturn = text.endsWith('\r');
+    lines[0] = this.unfinished + lines[0];
+    this.unfinished = lines.pop() ?? '';
+    if (!piece && !fault && this.unfinished) lines.push(this.unfinished);
+    this.count += lines.length;
+    if (lines.length > 0) yield lines;
+    const place = `${this.file.name}:${this.count + 1}`;
+    if (fault) throw fault.within(`${place}:${countCharacters(this.unfinished) + 1}`);
+    if (piece && this.unfinished.length > this.longest) throw this.tooLong().within(place);
+  }
+
+  *all(pieces: Iterable<Buffer>): Generator<string[]> {
+    for (const piece of pieces) yield* this.take(piece);
+    yield* this.take();
+  }
 }

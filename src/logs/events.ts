@@ -62,7 +62,7 @@ export class EventReader {
     const { caller, volumes } = this.cluster;
     const { groks, joinsLines } = this.reading;
     let draft: Draft | undefined;
-    for await (const lines of lineBatches(input, from, caller.warn, onUnended)) {
+    for await (const lines of lineBatches(input, from, onUnended)) {
       volumes.catalog.db.options.checkCancelled?.();
       const now = caller.now();
       const whole: PlacedEvent[] = [];

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, type Stats } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { readPieces } from '../base/descriptors.ts';
-import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { Errno, MaprError } from '../base/errors.ts';
 import { fromSystemError, onHostPath } from '../base/path-errors.ts';
 import { TextDecoding } from '../formats/text-decoding.ts';
 import { unzipped } from '../transfer/gzip.ts';
@@ -33,21 +33,24 @@ function serviceOf(path: string): string {
   return basename(path).replace(/\.(log|out|txt|json)\b.*$|([._-]\d[\d._-]*)?(\.gz)?$/i, '');
 }
 
-/** Whether the first bytes are those of UTF-8 that is not packed. */
-function isPlain(start: Buffer): boolean {
-  return !/^(1f8b|fffe|feff|00|..00|504b0304|425a68|fd377a58|28b52ffd)/.test(start.toString('hex', 0, 4));
+const PACKED = /^(1f8b|504b0304|425a68|fd377a58|28b52ffd)/;
+
+/** Whether these first bytes start UTF-8, which is passed on as it is, so that a bookmark is an offset in the file. */
+function isPlain(start: Buffer, encoding: string | undefined): boolean {
+  if (encoding !== undefined || PACKED.test(start.toString('hex', 0, 4))) return false;
+  const decoding = new TextDecoding();
+  return !decoding.decode(start.subarray(0, 3)).fault && decoding.isUtf8;
 }
 
-/** UTF-8 passes as it is, so that a bad byte costs a character and not the rest of the file. */
 async function* asUtf8(pieces: Iterable<Buffer>, encoding: string | undefined): AsyncGenerator<Buffer> {
   let decoding: TextDecoding | 'none' | undefined;
   const decoded = (by: TextDecoding, piece?: Buffer): Buffer => {
     const { text, fault } = by.decode(piece);
-    if (fault) throw invalid(fault.message, 'give its encoding, as in --encoding windows-1252');
+    if (fault) throw fault;
     return Buffer.from(text);
   };
   for await (const piece of unzipped(pieces)) {
-    decoding ??= encoding === undefined && isPlain(piece) ? 'none' : new TextDecoding(encoding);
+    decoding ??= isPlain(piece, encoding) ? 'none' : new TextDecoding(encoding);
     yield decoding === 'none' ? piece : decoded(decoding, piece);
   }
   if (decoding instanceof TextDecoding) yield decoded(decoding);
@@ -96,10 +99,8 @@ export function hostInput(given: string, encoding?: string): LogInput {
     service: serviceOf(path),
     file: { identity: `${stats.dev}:${stats.ino}`, size: stats.size, modified: stats.mtimeMs },
     read(from) {
-      const [start] = source.read();
-      return encoding === undefined && (!start || isPlain(start))
-        ? bytesFrom(path, stats, from)
-        : decodedFrom(source, encoding, from);
+      const [start = Buffer.alloc(0)] = source.read();
+      return isPlain(start, encoding) ? bytesFrom(path, stats, from) : decodedFrom(source, encoding, from);
     },
   };
 }

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { stripVTControlCharacters } from 'node:util';
+import { badBytes } from '../formats/text-decoding.ts';
 import type { LogInput } from './inputs.ts';
 
 /** A longer line or event goes on in the next event. */
@@ -23,20 +24,16 @@ function endOfLine(bytes: Buffer, start: number, hasLf: boolean): number | undef
 }
 
 /** A batch for each piece. With `onUnended`, a last line that has no end is left for later. */
-export async function* lineBatches(
-  input: LogInput,
-  from: number,
-  warn: (text: string) => void,
-  onUnended?: () => void,
-): AsyncGenerator<Line[]> {
+export async function* lineBatches(input: LogInput, from: number, onUnended?: () => void): AsyncGenerator<Line[]> {
   let rest: Buffer = Buffer.alloc(0);
   let [offset, hasLf] = [from, false];
   const lineOf = (bytes: Buffer): Line => {
     const written = bytes.toString().replace(/^\uFEFF|\r?\n?$/g, '');
     // Colour codes would hide the time that starts a line.
     const text = written.includes('\x1b') ? stripVTControlCharacters(written) : written;
-    if (text.includes('\uFFFD') && !isUtf8(bytes))
-      warn(`${input.path} has bytes that are not UTF-8, which become \uFFFD; --encoding names another`);
+    // The cluster's own logs are UTF-8, and a writer that was killed inside a character must not block them.
+    if (text.includes('\uFFFD') && !input.isOwn && !isUtf8(bytes))
+      throw badBytes('utf-8').within(`${input.path}, the line at byte ${offset}`);
     offset += bytes.length;
     return { text, start: offset - bytes.length, end: offset };
   };

@@ -146,10 +146,10 @@ export class Part {
 }
 
 /** The one document of a YAML file. */
-export async function readYaml(source: ByteSource, warn: (text: string) => void): Promise<Part> {
+export async function readYaml(source: ByteSource): Promise<Part> {
   const { name } = source;
   let whole = '';
-  for await (const piece of decodeText(source.read(), { name, warn })) {
+  for await (const piece of decodeText(source.read(), source)) {
     whole += piece;
     if (whole.length > MAX_CHARACTERS)
       throw invalid('the file has more than 16 MB', 'move starting data into files of its own').within(name);

@@ -4,7 +4,7 @@ import { Errno, invalid, MaprError, within } from '../base/errors.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote, quoteForShell } from '../base/text.ts';
-import { TextDecoding } from '../formats/text-decoding.ts';
+import { settingsText } from '../formats/text-decoding.ts';
 import { expandTilde } from '../transfer/sources.ts';
 
 /** The name that stands for the home on this machine. */
@@ -116,10 +116,10 @@ export function textIn(file: string): string {
   const stats = onHostPath(file, () => statSync(file));
   if (!stats.isFile() || stats.size > LARGEST_FILE_BYTES)
     throw invalid('expected a file of at most 1 MB', 'check the path').within(file);
-  const decoding = new TextDecoding(undefined, () => {});
-  const parts = [decoding.decode(onHostPath(file, () => readFileSync(file))), decoding.decode()];
-  if (parts.some(({ fault }) => fault)) throw invalid('this is not text', 'save it as UTF-8').within(file);
-  return parts.map(({ text }) => text).join('');
+  return settingsText(
+    onHostPath(file, () => readFileSync(file)),
+    file,
+  );
 }
 
 /** The first line of a file that only its owner can use. */

@@ -1,7 +1,7 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
-import { countCharacters, type Position, positionOf } from '../base/text.ts';
+import { type Position, positionOf } from '../base/text.ts';
 import type { Warn } from '../formats/rows.ts';
-import { TextDecoding } from '../formats/text-decoding.ts';
+import { LineDecoding } from '../formats/text-decoding.ts';
 import { MAX_DOCUMENT_BYTES } from '../ojai/value.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import { type Statement, StatementScanner } from './statement.ts';
@@ -14,7 +14,7 @@ export const MAX_COMMAND_LENGTH = 4 * MAX_DOCUMENT_BYTES;
 /** Inside JSON, no line starts with a bare word other than these. */
 const STARTS_A_COMMAND = /^\s*(?!(true|false|null)\b)[a-z]+(\s+[^\s:]|\s*$)/i;
 
-export function tooLong(place: string): MaprError {
+export function tooLong(place?: string): MaprError {
   return new MaprError(Errno.tooBig, 'the command is longer than any document may be', {
     place,
     hint: 'a document holds up to 32 MB',
@@ -28,33 +28,14 @@ export function placeIn(name: string, statement: string, start: Position, { deta
   return `${name}:${line}:${column}`;
 }
 
-/** Lines as they arrive, however the file was encoded and however its lines end. */
-export function* linesOf(source: ByteSource, warn: Warn): Generator<string> {
-  const decoding = new TextDecoding(undefined, (text) => warn(`${source.name}: ${text}`));
-  let unfinished = '';
-  let lineNumber = 1;
-  let followsReturn = false;
-  function* take(piece?: Buffer): Generator<string> {
-    const { text, fault } = decoding.decode(piece);
-    const parts = (followsReturn ? text.replace(/^\n/, '') : text).split(/\r\n?|\n/);
-    followsReturn = text === '' ? followsReturn : text.endsWith('\r');
-    const last = parts.pop();
-    for (const part of parts) {
-      yield (unfinished + part).replace(/^\ufeff/, '');
-      unfinished = '';
-      lineNumber++;
-    }
-    unfinished += last;
-    if (fault) throw fault.within(`${source.name}:${lineNumber}:${countCharacters(unfinished) + 1}`);
-    if (unfinished.length > MAX_COMMAND_LENGTH) throw tooLong(`${source.name}:${lineNumber}`);
-  }
-  for (const piece of source.read()) yield* take(piece);
-  yield* take();
-  if (unfinished) yield unfinished;
+/** Lines as they arrive. Where scripts were joined, a line may start with a byte-order mark. */
+export function* linesOf(source: ByteSource, _?: Warn): Generator<string> {
+  for (const lines of new LineDecoding(source, MAX_COMMAND_LENGTH, tooLong).all(source.read()))
+    for (const line of lines) yield line.replace(/^\ufeff/, '');
 }
 
 /** The commands of a script, each as soon as it is whole. */
-export function* statementsOf(source: ByteSource, warn: Warn): Generator<NumberedStatement> {
+export function* statementsOf(source: ByteSource, _?: Warn): Generator<NumberedStatement> {
   let scanner = new StatementScanner();
   let firstLine = 1;
   let lineNumber = 0;
@@ -64,7 +45,7 @@ export function* statementsOf(source: ByteSource, warn: Warn): Generator<Numbere
     firstLine = nextLine;
     return statement;
   };
-  for (const line of linesOf(source, warn)) {
+  for (const line of linesOf(source)) {
     lineNumber++;
     // A missing bracket must not swallow the rest of the script.
     if (scanner.isInJson && STARTS_A_COMMAND.test(line)) yield finish(lineNumber);

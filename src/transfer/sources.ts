@@ -14,6 +14,8 @@ export interface ByteSource {
   readonly name: string;
   /** Unknown for a pipe. */
   readonly size: number | undefined;
+  /** Of a script or a manifest, if the user named one. */
+  readonly encoding?: string | undefined;
   read(): Iterable<Buffer>;
 }
 

@@ -1,4 +1,5 @@
 import { countCharacters } from '../../../src/base/text.ts';
+import { csvLine } from '../../../src/formats/csv/line.ts';
 import { isNumber } from '../../../src/sql/engine/types.ts';
 import { rowAsTexts } from '../../../src/sql/engine/values.ts';
 import type { ResultPage } from '../../../src/sql/result.ts';
@@ -57,10 +58,11 @@ function table({ page, names, cells, showHeader, maxWidth, maxColumnWidth, heade
 
 function separated({ names, cells, showHeader }: Setting, delimiter: string, mark: string): Layout {
   const lineOf = (texts: readonly string[]): string[] =>
-    texts
-      .map((text) => mark + text.split(mark).join(mark + mark) + mark)
-      .join(delimiter)
-      .split('\n');
+    csvLine(
+      texts.map((quoted) => ({ quoted })),
+      delimiter,
+      mark,
+    ).split('\n');
   return { head: showHeader ? lineOf(names) : [], row: (row) => lineOf(cells(row)), foot: [] };
 }
 

@@ -38,18 +38,23 @@ function scoreOf(rows: readonly Row<string>[]): number {
   return split.length + Math.max(...rowsByWidth.values());
 }
 
+/** The delimiters that fit the start of a text best. There are none for a single column. */
+export function fittingDelimiters(start: string, dialect: Dialect): string[] {
+  const scores = DELIMITERS.map((delimiter) =>
+    start.includes(delimiter) ? scoreOf(sampleRows(start, { ...dialect, delimiter })) : 0,
+  );
+  return DELIMITERS.filter((_, at) => scores[at] && scores[at] === Math.max(...scores));
+}
+
 /** Completes a dialect from the start of the text. It fails where two delimiters fit equally well. */
 export function detectDialect(start: string, options: DialectOptions = {}): Dialect {
   const { quote: mark = '"', trims = true, usualDelimiter = ',' } = options;
-  const dialectOf = (delimiter: string): Dialect => ({ delimiter, quote: mark, escape: options.escape ?? mark, trims });
   const known = options.delimiter ?? declaredDelimiter(start);
-  if (known) return dialectOf(known);
-  const scores = DELIMITERS.map((delimiter) =>
-    start.includes(delimiter) ? scoreOf(sampleRows(start, dialectOf(delimiter))) : 0,
-  );
-  const best = DELIMITERS.filter((_, at) => scores[at] && scores[at] === Math.max(...scores));
+  const usual = { delimiter: known ?? usualDelimiter, quote: mark, escape: options.escape ?? mark, trims };
+  if (known) return usual;
+  const best = fittingDelimiters(start, usual);
   // Only .csv is given to files of every delimiter.
-  if (usualDelimiter !== ',' && best.includes(usualDelimiter)) return dialectOf(usualDelimiter);
-  if (best.length < 2) return dialectOf(best[0] ?? usualDelimiter);
+  if (usualDelimiter !== ',' && best.includes(usualDelimiter)) return usual;
+  if (best.length < 2) return { ...usual, delimiter: best[0] ?? usualDelimiter };
   throw invalid(`the fields could be separated by ${best.map(quote).join(' or by ')}`, 'say which with --delimiter');
 }

@@ -13,11 +13,15 @@ export interface DelimitedText {
   readonly rows: AsyncGenerator<Row<string>[]>;
 }
 
-/** Reads CSV and its kin, in any encoding and with any line ends. What `options` leaves open is found from the text. */
-export async function readDelimited(pieces: Bytes, options: TextOptions & DialectOptions): Promise<DelimitedText> {
-  const { start, all } = await peek(decodeText(pieces, options), SAMPLE_CHARACTERS);
+/** Splits a file's text into rows, in the dialect that `dialectOf` gives for its start. */
+export async function readRows(
+  texts: AsyncIterable<string>,
+  name: string,
+  dialectOf: (start: string) => Dialect,
+): Promise<DelimitedText> {
+  const { start, all } = await peek(texts, SAMPLE_CHARACTERS);
   const sample = start.join('').slice(0, SAMPLE_CHARACTERS);
-  const dialect = within(options.name, () => detectDialect(sample, options));
+  const dialect = dialectOf(sample);
   const firstLine = declaredDelimiter(sample) ? 2 : 1;
   async function* rows(): AsyncGenerator<Row<string>[]> {
     const splitter = new RowSplitter(dialect);
@@ -25,11 +29,17 @@ export async function readDelimited(pieces: Bytes, options: TextOptions & Dialec
       try {
         return split().filter(({ line }) => line >= firstLine);
       } catch (error) {
-        throw error instanceof MaprError ? error.with({ place: `${options.name}:${error.details.place}` }) : error;
+        throw error instanceof MaprError ? error.with({ place: `${name}:${error.details.place}` }) : error;
       }
     };
     for await (const text of all) yield kept(() => splitter.push(text));
     yield kept(() => splitter.end());
   }
   return { dialect, rows: rows() };
+}
+
+/** Reads CSV and its kin, with any line ends. What `options` leaves open is found from the text. */
+export function readDelimited(pieces: Bytes, options: TextOptions & DialectOptions): Promise<DelimitedText> {
+  const { name } = options;
+  return readRows(decodeText(pieces, options), name, (start) => within(name, () => detectDialect(start, options)));
 }

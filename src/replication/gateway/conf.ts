@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { invalid } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import { quote } from '../../base/text.ts';
-import { TextDecoding } from '../../formats/text-decoding.ts';
+import { settingsText } from '../../formats/text-decoding.ts';
 import { homeOf } from '../../links/folders.ts';
 import type { Volumes } from '../../volumes/volumes.ts';
 
@@ -18,13 +18,10 @@ export interface ConfLine {
 export function confLines(cluster: Volumes, name: string): ConfLine[] {
   const path = join(homeOf(cluster), 'conf', name);
   if (!existsSync(path)) return [];
-  const decoding = new TextDecoding(undefined);
-  const parts = [decoding.decode(onHostPath(path, () => readFileSync(path))), decoding.decode()];
-  const fault = parts.find((part) => part.fault)?.fault;
-  if (fault) throw fault.within(path);
-  return parts
-    .map(({ text }) => text)
-    .join('')
+  return settingsText(
+    onHostPath(path, () => readFileSync(path)),
+    path,
+  )
     .split(/\r\n|\n|\r/)
     .map((line, at) => ({ place: `${path}:${at + 1}`, text: line.replace(/#.*/, '').trim() }))
     .filter(({ text }) => text !== '');

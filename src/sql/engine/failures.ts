@@ -1,6 +1,7 @@
 import { notValid, sqlError } from '../errors.ts';
 
 const CAST_HINT = 'filter such values out first; a number with a point has to be cast to DOUBLE before INT';
+const EMPTY_HINT = "cast NULLIF(column, ''), or first run SET `drill.exec.functions.cast_empty_string_to_null` = true";
 
 /** Words a failure of the engine as Drill would. */
 export function explainEngineFailure(error: unknown, columnNames: ReadonlyMap<string, string>): unknown {
@@ -16,6 +17,9 @@ export function explainEngineFailure(error: unknown, columnNames: ReadonlyMap<st
     /^NumberFormatException: (.*)/.exec(message) ??
     /^Could not convert string ['"](.*)['"] to (?:U?INT|DOUBLE|FLOAT|DECIMAL)/.exec(message) ??
     [];
+  if (notNumber === '') return sqlError('SYSTEM', 'NumberFormatException: the text is empty', EMPTY_HINT);
+  if (/^(invalid \w+ field format: ""|Could not convert string ''|.* "" .*expected format)/.test(message))
+    return sqlError('SYSTEM', 'empty text cannot be cast to this type', EMPTY_HINT);
   if (notNumber !== undefined) return sqlError('SYSTEM', `NumberFormatException: ${notNumber}`, CAST_HINT);
   if (/^(Binder|Catalog|Parser|Not implemented)$/.test(kind))
     return notValid(message, 'docs/sql.md describes the dialect');

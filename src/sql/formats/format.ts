@@ -11,6 +11,7 @@ import type { Parameter } from '../syntax/tree.ts';
 export interface FileInput {
   readonly path: string;
   readonly bytes: Bytes;
+  readonly encoding: string | undefined;
   readonly warn: Warn;
 }
 
@@ -40,8 +41,8 @@ export interface FileReader {
 /** Checks a table function's parameters, and gives the reader that they describe. */
 export type FileFormat = (request: ReadRequest) => FileReader;
 
-export function textIn({ path, bytes, warn }: FileInput): AsyncIterable<string> {
-  return decodeText(bytes, { name: path, warn });
+export function textIn({ path, bytes, encoding }: FileInput): AsyncIterable<string> {
+  return decodeText(bytes, { name: path, encoding });
 }
 
 /**

@@ -1,9 +1,13 @@
-import { inPattern } from '../../base/text.ts';
-import { declaredDelimiter } from '../../formats/csv/dialect.ts';
+import { plural, quote } from '../../base/text.ts';
+import { declaredDelimiter, fittingDelimiters, sampleRows } from '../../formats/csv/dialect.ts';
+import { readRows } from '../../formats/csv/reader.ts';
+import type { Dialect } from '../../formats/csv/splitter.ts';
+import type { Row } from '../../formats/rows.ts';
 import { notValid, unreadable } from '../errors.ts';
-import { settingsOf } from '../sources/parameters.ts';
+import { type Settings, settingsOf } from '../sources/parameters.ts';
 import type { Stage } from '../staging/stage.ts';
-import { distinctNames, type FileFormat, type FileInput, feedText } from './format.ts';
+import { isSameName } from '../syntax/tree.ts';
+import { distinctNames, type FileFormat, type FileInput, textIn } from './format.ts';
 
 const PARAMETERS = {
   fieldDelimiter: 'character',
@@ -17,47 +21,63 @@ const PARAMETERS = {
 
 export const DELIMITERS: Readonly<Record<string, string>> = { csv: ',', csvh: ',', tsv: '\t', tbl: '|', psv: '|' };
 
-interface Marks {
-  readonly fieldDelimiter: string;
-  readonly lineDelimiter: string;
-  readonly quote: string;
-  readonly escape: string;
-  readonly comment: string;
+const QUOTING_HINT =
+  "a quote inside quotes is written twice; otherwise give `escape` => '\\\\', or quote => '\\u0000' for none";
+const COMMENT_HINT =
+  "in a table function, give comment => '#' to skip such lines, or comment => '\\u0000' to read them";
+const LONG_ROW_HINT =
+  'put a field that holds the delimiter in quotes; a table function with extractHeader => false and no schema ' +
+  'gives every field in `columns`';
+
+/** How a value is written in a table function. */
+function literalOf(delimiter: string): string {
+  return `'${delimiter.replace('\t', '\\t')}'`;
 }
 
-/** Splits records by Drill's rules, which differ from other readers' in comments, escapes and line delimiters. */
-class RecordSplitter {
-  private readonly line: RegExp;
-  private readonly field: RegExp;
-  private readonly escapedQuote: string;
+/** The delimiter is the extension's, unless that leaves the first row in one piece and another one fits the text. */
+function dialectOf(start: string, given: Settings<typeof PARAMETERS>, extension: string, path: string): Dialect {
+  const { quote = '"', comment, lineDelimiter = '\n' } = given;
+  const known = given.fieldDelimiter ?? declaredDelimiter(start);
+  const usual: Dialect = {
+    delimiter: known ?? DELIMITERS[extension] ?? ',',
+    quote: quote === '\0' ? '' : quote,
+    escape: given.escape ?? quote,
+    trims: false,
+    comment,
+    lineDelimiter: /^[\r\n]+$/.test(lineDelimiter) ? undefined : lineDelimiter,
+  };
+  if (known || sampleRows(start, usual)[0]?.cells.length !== 1) return usual;
+  const fitting = fittingDelimiters(start, usual);
+  if (fitting.length < 2) return { ...usual, delimiter: fitting[0] ?? usual.delimiter };
+  const message = `the fields could be separated by ${fitting.map(literalOf).join(' or by ')}`;
+  throw unreadable(path, message, 'say which with fieldDelimiter in a table function');
+}
 
-  constructor(private readonly marks: Marks) {
-    const [delimiter, quote, escaping] = [marks.fieldDelimiter, marks.quote, marks.escape].map(inPattern);
-    const lineEnd = `${/^[\r\n]*$/.test(marks.lineDelimiter) ? '' : `${inPattern(marks.lineDelimiter)}|`}\\r\\n?|\\n|$`;
-    const plain = `[^${quote}${escaping}]*`;
-    const special = quote === escaping ? `${quote}${quote}` : `${escaping}${quote}|${escaping}(?!${quote})`;
-    const quoted = `${quote}(${plain}(?:(?:${special})${plain})*)${quote}${quote === escaping ? `(?!${quote})` : ''}`;
-    this.line = new RegExp(`([^\\r\\n]*${lineEnd.startsWith('\\r') ? '' : '?'})(?:${lineEnd})`, 'y');
-    this.field = new RegExp(`(?:${quoted}|(?!${quote}))([^\\r\\n]*?)(?:(${delimiter})|${lineEnd})`, 'y');
-    this.escapedQuote = marks.escape + marks.quote;
+/** Drill skips every line that starts with `#`. One that has as many fields as a row may be a row, and is refused. */
+class CommentCheck {
+  private readonly rowWidths = new Set<number>();
+  private readonly commentsByWidth = new Map<number, Row<string>>();
+
+  constructor(private readonly path: string) {}
+
+  see(row: Row<string>): void {
+    const width = row.cells.length;
+    if (row.comment === undefined) this.rowWidths.add(width);
+    // In a single column, a space after the mark is all that tells a comment from a value.
+    else if (width > 1 || /^#+[^#\s]/.test(row.comment))
+      this.commentsByWidth.set(width, this.commentsByWidth.get(width) ?? row);
+    if (this.rowWidths.has(width)) this.refuse(this.commentsByWidth.get(width));
   }
 
-  /** No fields for a comment or an empty line. Undefined while a quote is open. */
-  recordAt(text: string, start: number): { fields: string[]; end: number } | undefined {
-    const { fieldDelimiter, quote, comment } = this.marks;
-    this.line.lastIndex = start;
-    const line = this.line.exec(text)?.[1] ?? '';
-    if (line === '' || line.startsWith(comment)) return { fields: [], end: this.line.lastIndex };
-    if (!line.includes(quote)) return { fields: line.split(fieldDelimiter), end: this.line.lastIndex };
-    const fields: string[] = [];
-    this.field.lastIndex = start;
-    for (let match = this.field.exec(text); match; match = this.field.exec(text)) {
-      const [, quoted, rest = '', hasMore] = match;
-      const content = quoted?.replaceAll(this.escapedQuote, () => quote).replace(/\r\n?/g, '\n');
-      fields.push(content === undefined ? rest : content + rest.trimEnd());
-      if (!hasMore) return { fields, end: this.field.lastIndex };
-    }
-    return undefined;
+  /** With no row to compare them with, such lines may all be rows. */
+  end(): void {
+    if (this.rowWidths.size === 0) this.refuse([...this.commentsByWidth.values()].find(({ fault }) => !fault));
+  }
+
+  private refuse(row: Row<string> | undefined): void {
+    if (!row) return;
+    const message = `${quote(row.comment ?? '')} starts with #, but is shaped like a row, so it may be a comment or data`;
+    throw unreadable(`${this.path}:${row.line}`, message, COMMENT_HINT);
   }
 }
 
@@ -68,75 +88,97 @@ function repaired(header: string, at: number): string {
   return /^\p{L}/u.test(name) ? name : `col_${name.replace(/^_/, '')}`;
 }
 
-/** Stages rows by these names; what a short row lacks is empty. */
-function byName(stage: Stage, names: readonly string[], wants: (name: string) => boolean): (fields: string[]) => void {
-  const wanted = names.flatMap((name, at) => (wants(name) ? { key: stage.declare(name, 'string'), at } : []));
-  return (fields) => {
+type Column = readonly [name: string, at: number];
+type AddRow = (row: Row<string>) => void;
+
+/** The columns under Drill's names, and those that were renamed under the names in the file too. */
+function columnsIn(header: readonly string[]): { named: Column[]; aliases: Column[] } {
+  const names = distinctNames(header.map(repaired), (name, attempt) => name + '_2'.repeat(attempt + 1));
+  const taken = new Set(['', ...names].map((name) => name.toLowerCase()));
+  const aliases = header.flatMap((heading, at): Column[] => {
+    const written = heading.trim();
+    if (taken.has(written.toLowerCase())) return [];
+    taken.add(written.toLowerCase());
+    return [[written, at]];
+  });
+  return { named: names.map((name, at) => [name, at]), aliases };
+}
+
+/** Stages these columns of rows that have up to `width` fields. What a short row lacks is empty. */
+function byName(file: FileInput, stage: Stage, columns: readonly Column[], width: number): AddRow {
+  const keyed = columns.map(([name, at]) => ({ key: stage.declare(name, 'string'), at }));
+  return ({ cells, line }) => {
+    if (cells.length > width && cells.slice(width).some((cell) => cell.trim() !== '')) {
+      const message = `the row has ${plural(cells.length, 'field')}, but the table has ${plural(width, 'column')}`;
+      throw unreadable(`${file.path}:${line}`, message, LONG_ROW_HINT);
+    }
     let members = '';
-    for (const { key, at } of wanted) members += `${members && ','}${key}:${JSON.stringify(fields[at] ?? '')}`;
+    for (const { key, at } of keyed) members += `${members && ','}${key}:${JSON.stringify(cells[at] ?? '')}`;
     stage.addDeclared(`{${members}}`);
   };
 }
 
-function asArray(stage: Stage): (fields: string[]) => void {
+function asArray(stage: Stage): AddRow {
   const key = stage.declare('columns', 'array', 'string');
-  return (fields) => stage.addDeclared(`{${key}:${JSON.stringify(fields)}}`);
+  return ({ cells }) => stage.addDeclared(`{${key}:${JSON.stringify(cells)}}`);
 }
 
-/** Drill guesses no delimiter, so a file that a spreadsheet saved with another one comes out as one column. */
-function warnOfOtherDelimiter(file: FileInput, [only = '', ...others]: readonly string[]): void {
-  const mark = others.length === 0 && /[;\t|,]/.exec(only)?.[0].replace('\t', '\\t');
-  if (mark) file.warn(`${file.path}: the first row is one field; a table function takes fieldDelimiter => '${mark}'`);
+/** The rows of a file in batches, without comments and empty lines. */
+async function* rowsIn(
+  file: FileInput,
+  given: Settings<typeof PARAMETERS>,
+  extension: string,
+): AsyncGenerator<Iterable<Row<string>>> {
+  const { path } = file;
+  const { rows } = await readRows(textIn(file), path, (start) => dialectOf(start, given, extension, path));
+  const check = given.comment === undefined ? new CommentCheck(path) : undefined;
+  // Rows are checked one by one, so that a LIMIT does not fail on what lies past it.
+  function* dataAmong(batch: readonly Row<string>[]): Generator<Row<string>> {
+    for (const row of batch) {
+      const { cells, quoted, comment, fault, line } = row;
+      if (cells.length === 1 && cells[0] === '' && !quoted) continue;
+      if (fault && comment === undefined) throw unreadable(`${path}:${line}`, fault.message, QUOTING_HINT);
+      check?.see(row);
+      if (comment === undefined) yield row;
+    }
+  }
+  for await (const batch of rows) yield dataAmong(batch);
+  check?.end();
 }
 
-export const text: FileFormat = ({ parameters, extension, schema, wants }) => {
-  const { extractHeader = extension === 'csvh', skipFirstLine, ...given } = settingsOf(PARAMETERS, parameters);
+export const text: FileFormat = ({ parameters, extension, schema, names, wants }) => {
+  const given = settingsOf(PARAMETERS, parameters);
+  const { extractHeader = extension === 'csvh', skipFirstLine = false } = given;
   if (given.lineDelimiter === '') throw notValid('lineDelimiter is empty', "write lineDelimiter => '\\n'");
-  const declaredNames = schema?.columns.length ? schema.columns.map(({ name }) => name) : undefined;
+  const declared = schema?.columns.length ? schema.columns.map(({ name }, at): Column => [name, at]) : undefined;
+  const wanted = (columns: readonly Column[]): Column[] => columns.filter(([name]) => wants(name));
+  const implicit: string[] = [];
+
+  /** The first row is the header, or else shows how many fields a row may have. */
+  function adderFor(file: FileInput, stage: Stage, { cells }: Row<string>): AddRow {
+    if (!extractHeader)
+      return declared ? byName(file, stage, wanted(declared), Math.max(declared.length, cells.length)) : asArray(stage);
+    const { named, aliases } = columnsIn(cells);
+    const used = aliases.filter(([name]) => names(name) || declared?.some(([other]) => isSameName(name, other)));
+    implicit.push(...used.map(([name]) => name));
+    return byName(file, stage, [...wanted(named), ...used], cells.length);
+  }
+
   return {
-    absent: extractHeader ? 'blank' : declaredNames ? 'null' : 'refused',
-    read(file, stage) {
-      let add = extractHeader ? undefined : declaredNames ? byName(stage, declaredNames, wants) : asArray(stage);
-      let splitter: RecordSplitter | undefined;
-      let [records, skips] = [0, skipFirstLine === true && !extractHeader];
-      return feedText(file, stage, (piece, isLast) => {
-        let at = 0;
-        if (!splitter) {
-          if (!isLast && !/[\r\n]/.test(piece)) return 0;
-          const declared = declaredDelimiter(piece);
-          const fieldDelimiter = declared ?? DELIMITERS[extension] ?? ',';
-          splitter = new RecordSplitter({
-            fieldDelimiter,
-            lineDelimiter: '\n',
-            quote: '"',
-            escape: '"',
-            comment: '#',
-            ...given,
-          });
-          if (declared) at = /^[^\r\n]*/.exec(piece)?.[0].length ?? 0;
+    absent: extractHeader ? 'blank' : declared ? 'null' : 'refused',
+    implicit,
+    async read(file, stage) {
+      // An empty file has its columns too.
+      if (!extractHeader) adderFor(file, stage, { line: 0, cells: [] });
+      let add: AddRow | undefined;
+      for await (const rows of rowsIn(file, given, extension)) {
+        for (const row of rows) {
+          const isData = add !== undefined || !(extractHeader || skipFirstLine);
+          add ??= adderFor(file, stage, row);
+          if (isData) add(row);
+          if (stage.isFull) return;
         }
-        while (at < piece.length && !stage.isFull) {
-          const record = splitter.recordAt(piece, at);
-          if (!isLast && (!record || record.end === piece.length)) break;
-          if (!record) {
-            const hint = "close it, or read the file with another quote, as in quote => '\\u0000'";
-            throw unreadable(`${file.path}, record ${records + 1}`, 'a quote is never closed', hint);
-          }
-          at = record.end;
-          if (record.fields.length === 0) continue;
-          if (records++ === 0 && !given.fieldDelimiter) warnOfOtherDelimiter(file, record.fields);
-          if (skips) skips = false;
-          else if (add) add(record.fields);
-          else {
-            const names = distinctNames(
-              record.fields.map(repaired),
-              (name, attempt) => name + '_2'.repeat(attempt + 1),
-            );
-            add = byName(stage, names, wants);
-          }
-        }
-        return at;
-      });
+      }
     },
   };
 };

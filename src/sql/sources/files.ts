@@ -1,4 +1,5 @@
 import { MaprError } from '../../base/errors.ts';
+import { parseEncoding, withEncodingHint } from '../../formats/text-decoding.ts';
 import { readFile } from '../../fs/files.ts';
 import { unzipped } from '../../transfer/gzip.ts';
 import { withKind } from '../errors.ts';
@@ -6,6 +7,7 @@ import type { FileFormat, FileInput } from '../formats/format.ts';
 import { PART_COLUMN, Stage } from '../staging/stage.ts';
 import type { Schema } from '../syntax/schema.ts';
 import { isSameName, type Parameter } from '../syntax/tree.ts';
+import { settingsOf } from './parameters.ts';
 import { implicitColumns, type Part, prunedParts, withImplicit } from './parts.ts';
 import { type Demand, type Environment, namesColumn, plainLimit, type Source, type Staged } from './source.ts';
 import { withSchema } from './with-schema.ts';
@@ -52,7 +54,13 @@ async function stageFiles(
   demand: Demand,
 ): Promise<Staged> {
   const { cluster, engine, options } = environment;
-  const { parameters, schema } = selection;
+  const { type, schema } = selection;
+  // A workbook is not text, so its reader is left to refuse the parameter.
+  const isEncoding = ({ name }: Parameter): boolean => name === 'encoding' && type !== 'excel';
+  const parameters = selection.parameters.filter((each) => !isEncoding(each));
+  const label = settingsOf({ encoding: 'text' }, selection.parameters.filter(isEncoding)).encoding;
+  const encoding = label === undefined ? undefined : parseEncoding(label);
+  const encodingHint = `name its encoding, as in TABLE(dfs.\`...\`(type => '${type}', encoding => 'windows-1252'))`;
   const parts = prunedParts(selection.parts, demand);
   const names = (column: string): boolean => namesColumn(demand, column);
   const wants = (column: string): boolean => demand.isWhole || names(column);
@@ -67,11 +75,13 @@ async function stageFiles(
       const file: FileInput = {
         path: node.path,
         bytes: unzipped(readFile(cluster.namespace, node)),
+        encoding,
         warn: cluster.caller.warn,
       };
       await pass(file, stage).catch((error: unknown) => {
         if (!(error instanceof MaprError)) throw error;
-        throw withKind(error.details.place ? error : error.within(node.path), 'DATA_READ');
+        const placed = error.details.place ? error : error.within(node.path);
+        throw withKind(withEncodingHint(placed, encodingHint), 'DATA_READ');
       });
     }
   }

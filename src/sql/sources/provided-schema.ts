@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { MaprError } from '../../base/errors.ts';
 import { sqlName } from '../../formats/duckdb-quoting.ts';
+import { settingsText } from '../../formats/text-decoding.ts';
 import { readFile } from '../../fs/files.ts';
 import type { Namespace, Node } from '../../fs/namespace.ts';
 import { resolvePath } from '../../fs/paths.ts';
@@ -18,9 +19,9 @@ const MAX_DEFINITION_BYTES = 1 << 22;
 
 /** The JSON in the file of a view or a schema, in the form that `read` gives it. */
 export function readDefinition<T>(namespace: Namespace, file: Node, read: (json: never) => T): T {
-  const text = Buffer.concat([...readFile(namespace, file, 0, MAX_DEFINITION_BYTES)]).toString();
+  const text = settingsText(Buffer.concat([...readFile(namespace, file, 0, MAX_DEFINITION_BYTES)]), file.path);
   try {
-    return read(JSON.parse(text.replace(/^\ufeff/, '')) as never);
+    return read(JSON.parse(text) as never);
   } catch (error) {
     const cause = error instanceof MaprError ? error.message : 'it is not the JSON that Drill writes';
     throw notValid(`${file.path} cannot be used: ${cause}`, 'write it again with CREATE OR REPLACE');

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { settingsText } from '../../formats/text-decoding.ts';
 import { readFile, writeFile } from '../../fs/files.ts';
 import { isDirectory, type Namespace } from '../../fs/namespace.ts';
 import { resolvePath } from '../../fs/paths.ts';
@@ -118,14 +119,5 @@ export function dropSchema(namespace: Namespace, place: Place, mayLack: boolean)
 export function describeSchema(namespace: Namespace, place: Place): ResultPage {
   const file = namespace.find(schemaPathOf(namespace, place));
   if (!file) return summary(`Schema for table [${place.workspace.name}.${place.name}] is absent`, false);
-  return pageOf(
-    ['schema'],
-    [
-      [
-        Buffer.concat([...readFile(namespace, file)])
-          .toString()
-          .trimEnd(),
-      ],
-    ],
-  );
+  return pageOf(['schema'], [[settingsText(Buffer.concat([...readFile(namespace, file)]), file.path).trimEnd()]]);
 }

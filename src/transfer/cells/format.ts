@@ -68,7 +68,6 @@ function objectWith(value: unknown, known: readonly string[]): JsonObject {
 }
 
 function parseLine(line: Bytes, known: readonly string[]): JsonObject {
-  if (!isText(line)) throw invalid('these bytes are not UTF-8', 'save the file as UTF-8, or give its --encoding');
   try {
     return objectWith(JSON.parse(textOf(line)), known);
   } catch (error) {
