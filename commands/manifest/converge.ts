@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { aceAllows } from '../../src/access/ace.ts';
+import { removeIfKilled } from '../../src/base/leftovers.ts';
 import { onHostPath } from '../../src/base/path-errors.ts';
 import { copySkeleton } from '../../src/manifest/skeleton.ts';
 import type { Context } from '../core/context.ts';
@@ -45,6 +46,7 @@ export async function rehearse(goal: Goal, context: Context): Promise<Step[]> {
   const folder = join(context.host.properties.home, 'rehearsal');
   removeFolder(folder);
   if (allSteps(situationOf(goal, context)).next().done) return [];
+  const release = removeIfKilled(folder);
   try {
     copySkeleton(context.cluster, folder);
     return await context.host.inHome(folder, async (copy) => {
@@ -58,5 +60,6 @@ export async function rehearse(goal: Goal, context: Context): Promise<Step[]> {
     });
   } finally {
     removeFolder(folder);
+    release();
   }
 }

@@ -1,7 +1,6 @@
-import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { onHostPath } from '../../src/base/path-errors.ts';
+import { temporaryFolder } from '../../src/base/leftovers.ts';
 import { quoteForShell } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { CellReader } from '../../src/hbase/cell-reader.ts';
@@ -13,7 +12,7 @@ import { clusterCreate } from '../cluster/clusters.ts';
 import type { Context } from '../core/context.ts';
 import { isBinary } from '../transfer/cell-parts.ts';
 import { carryOut } from './carry-out.ts';
-import { removeFolder, warningTo } from './converge.ts';
+import { warningTo } from './converge.ts';
 import { listOf, type Manifest } from './entry.ts';
 import { allSteps } from './plan/all-steps.ts';
 import { lineOf, type Step } from './step.ts';
@@ -109,16 +108,16 @@ export async function writeScript(
   context: Context,
   write: (lines: Iterable<string>) => void,
 ): Promise<void> {
-  const folder = onHostPath(tmpdir(), () => mkdtempSync(join(tmpdir(), 'maprlite-script-')));
+  const folder = temporaryFolder(join(tmpdir(), 'maprlite-script-'));
   try {
     write(HEADING);
     const env = { MAPRLITE_USER: NOBODY, MAPRLITE_GROUPS: NOBODY, MAPRLITE_STRICT_ACES: '' };
     await context.host.inHome(
-      folder,
+      folder.path,
       (empty) => writeSteps(manifest, warningTo(context.cluster.caller.warn, empty), write),
       env,
     );
   } finally {
-    removeFolder(folder);
+    folder.remove();
   }
 }

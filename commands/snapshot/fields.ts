@@ -5,6 +5,7 @@ import { Snapshots } from '../../src/snapshots/snapshots.ts';
 import { bytesHeldOnlyBy } from '../../src/store/history.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import { type Hold, snapshotId } from '../../src/volumes/holds.ts';
+import { asWarning } from '../../src/volumes/volumes.ts';
 import { param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import { inMegabytes } from '../core/sizes.ts';
@@ -32,7 +33,12 @@ export interface SnapshotItem extends Hold {
 export function snapshotItems(cluster: Cluster, volume: VolumeRecord): SnapshotItem[] {
   const heldOnlyBy = (first: number, last: number): (() => number) =>
     once(() => cluster.volumes.inspect(volume.id, ({ db }) => bytesHeldOnlyBy(db, first, last)));
-  return new Snapshots(cluster, volume).holds().map((hold) => ({
+  const holds = cluster.volumes.ifAvailable(
+    volume.id,
+    () => new Snapshots(cluster, volume).holds(),
+    asWarning(cluster.caller),
+  );
+  return (holds ?? []).map((hold) => ({
     ...hold,
     id: snapshotId(volume.id, hold),
     volume,

@@ -7,6 +7,8 @@ import { bytesHeldByAll } from '../../src/store/history.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
 import { isSnapshot, readHolds } from '../../src/volumes/holds.ts';
 import type { VolumeSettings } from '../../src/volumes/settings.ts';
+import type { Volume } from '../../src/volumes/volume.ts';
+import { asWarning } from '../../src/volumes/volumes.ts';
 import { aclCell } from '../access/acl-parts.ts';
 import { auditFields } from '../audit/volume-parts.ts';
 import { type Field, Listing } from '../core/listing.ts';
@@ -19,30 +21,30 @@ import { tierFields } from '../tier/volume-fields.ts';
 export interface VolumeItem extends VolumeRecord {
   readonly cluster: Cluster;
   isMounted(): boolean;
+  /** These two are for sums, in which an unavailable volume counts as empty and gets a warning. */
   usedBytes(): number;
-  /** Before compression. */
   logicalBytes(): number;
-  /** The old versions that snapshots keep. */
-  snapshotBytes(): number;
-  totalBytes(): number;
-  lastWritten(): number;
+  /** `logical` is before compression, and `snapshot` is the old versions that snapshots keep. */
+  readonly bytes: Readonly<Record<'used' | 'logical' | 'snapshot' | 'total', () => number>>;
+}
+
+function ifAvailable<T>({ volumes, caller }: Cluster, { id }: VolumeRecord, read: () => T): T | undefined {
+  return volumes.ifAvailable(id, read, asWarning(caller));
 }
 
 export function volumeItem(cluster: Cluster, record: VolumeRecord): VolumeItem {
-  const { volumes, mounts } = cluster;
-  const usedBytes = once(() => volumes.inspect(record.id, (volume) => volume.usedBytes()));
-  const snapshotBytes = once(() => volumes.inspect(record.id, ({ db }) => bytesHeldByAll(db)));
+  const measured = (bytesOf: (volume: Volume) => number): (() => number) =>
+    once(() => cluster.volumes.inspect(record.id, bytesOf));
+  const used = measured((volume) => volume.usedBytes());
+  const logical = measured(({ db }) => used() + bytesSavedByCompression(db));
+  const snapshot = measured(({ db }) => bytesHeldByAll(db));
   return {
     ...record,
     cluster,
-    isMounted: once(() => mounts.isMounted(record)),
-    usedBytes,
-    snapshotBytes,
-    totalBytes: () => usedBytes() + snapshotBytes(),
-    logicalBytes: once(() =>
-      volumes.inspect(record.id, (volume) => volume.usedBytes() + bytesSavedByCompression(volume.db)),
-    ),
-    lastWritten: () => volumes.lastWritten(record.id),
+    isMounted: once(() => cluster.mounts.isMounted(record)),
+    usedBytes: () => ifAvailable(cluster, record, used) ?? 0,
+    logicalBytes: () => ifAvailable(cluster, record, logical) ?? 0,
+    bytes: { used, logical, snapshot, total: () => used() + snapshot() },
   };
 }
 
@@ -58,8 +60,8 @@ function count(key: keyof VolumeSettings, names: Partial<Names> = {}): VolumeFie
   return setting(key, { isNumeric: true, ...names });
 }
 
-function used(names: Names, figure: `${'used' | 'logical' | 'snapshot' | 'total'}Bytes` = 'usedBytes'): VolumeField {
-  return { ...names, isNumeric: true, get: (volume) => String(inMegabytes(volume[figure]())) };
+function used(names: Names, figure: keyof VolumeItem['bytes'] = 'used'): VolumeField {
+  return { ...names, isNumeric: true, get: (volume) => String(inMegabytes(volume.bytes[figure]())) };
 }
 
 function quota(key: 'quota' | 'advisoryquota', names: Partial<Names>): VolumeField {
@@ -83,15 +85,20 @@ function trackingStartOf({ settings: { atimeTrackingStartTime: start } }: Volume
   return start === undefined ? undefined : `${formatSecond(start)} ${formatZone(start)}`;
 }
 
+/** The row of an unavailable volume lacks the fields that come from its file. */
+function whileAvailable(fields: readonly VolumeField[]): VolumeField[] {
+  return fields.map((field) => ({ ...field, get: (item) => ifAvailable(item.cluster, item, () => field.get(item)) }));
+}
+
 export const volumeListing = new Listing<VolumeItem>(
-  [
+  whileAvailable([
     { name: 'volumename', short: 'n', get: ({ name }) => name },
     { name: 'volumeid', short: 'id', isNumeric: true, get: ({ id }) => id },
     { name: 'mountdir', short: 'p', sortKey: 'volumemountdir', get: ({ mountPath }) => mountPath },
     { name: 'mounted', short: 'mt', isNumeric: true, get: (volume) => Number(volume.isMounted()) },
     { name: 'creator', short: 'on', sortKey: 'volumeowner', get: ({ creator }) => creator },
     { name: 'createTime', sortKey: 'volumecreatetime', isNumeric: true, get: ({ created }) => created },
-    { name: 'accesstime', short: 'va', get: (volume) => formatLongDay(volume.lastWritten()) },
+    { name: 'accesstime', short: 'va', get: ({ cluster, id }) => formatLongDay(cluster.volumes.lastWritten(id)) },
     setting('ae', { name: 'aename', short: 'aen', sortKey: 'volumeaename' }),
     { name: 'aetype', short: 'aet', sortKey: 'volumeaetype', isNumeric: true, get: ({ settings }) => settings.aetype },
     setting('topology', { name: 'rackpath', short: 'rp', sortKey: 'volumerackpath' }),
@@ -111,9 +118,9 @@ export const volumeListing = new Listing<VolumeItem>(
     quota('quota', { short: 'qta', sortKey: 'volumequota' }),
     quota('advisoryquota', { short: 'aqt', sortKey: 'volumequotaadvisory' }),
     used({ name: 'used', short: 'dsu', sortKey: 'volumeused' }),
-    used({ name: 'logicalUsed', short: 'dlu', sortKey: 'volumelogicalused' }, 'logicalBytes'),
-    used({ name: 'snapshotused', short: 'ssu' }, 'snapshotBytes'),
-    used({ name: 'totalused', short: 'tsu', sortKey: 'volumetotalused' }, 'totalBytes'),
+    used({ name: 'logicalUsed', short: 'dlu', sortKey: 'volumelogicalused' }, 'logical'),
+    used({ name: 'snapshotused', short: 'ssu' }, 'snapshot'),
+    used({ name: 'totalused', short: 'tsu', sortKey: 'volumetotalused' }, 'total'),
     { name: 'snapshotcount', short: 'sc', sortKey: 'volumesnapshotcount', isNumeric: true, get: snapshotCountOf },
     always('1', { name: 'numcontainers', short: 'nc' }),
     used({ name: 'nameContainerSizeMB' }),
@@ -157,6 +164,6 @@ export const volumeListing = new Listing<VolumeItem>(
     setting('enforcementmode', { name: 'enforcementMode' }),
     ...tierFields,
     ...mirrorFields,
-  ],
+  ]),
   ['volumename', 'mountdir', 'mounted', 'used', 'quota', 'readonly', 'creator'],
 );

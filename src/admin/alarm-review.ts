@@ -1,4 +1,4 @@
-import { MaprError } from '../base/errors.ts';
+import { Errno, hasId, MaprError } from '../base/errors.ts';
 import { hasMoreInodesThan } from '../fs/inodes.ts';
 import type { Alarm, Condition } from '../volumes/alarms.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
@@ -102,9 +102,16 @@ export function reviewAlarms(cluster: Volumes, now: number): Alarm[] {
   const started = conditions.filter((condition) => !raised.some((alarm) => isSame(alarm, condition)));
   const ended = raised.filter((alarm) => !alarm.isManual && !conditions.some((condition) => isSame(alarm, condition)));
   if (started.length + ended.length === 0) return raised;
-  cluster.catalog.db.transaction(() => {
-    for (const condition of started) alarms.raise(condition, now);
-    alarms.clear(ended, now);
-  });
-  return alarms.raised();
+  try {
+    cluster.catalog.db.transaction(() => {
+      for (const condition of started) alarms.raise(condition, now);
+      alarms.clear(ended, now);
+    });
+    return alarms.raised();
+  } catch (error) {
+    if (!hasId(error, Errno.readOnly, Errno.noSpace)) throw error;
+    // What cannot be put on record is still true.
+    const unrecorded = started.map((condition) => ({ ...condition, id: 0, raised: now, cleared: null, isManual: 0 }));
+    return [...raised.filter((alarm) => !ended.includes(alarm)), ...unrecorded];
+  }
 }

@@ -4,6 +4,7 @@ import { writeAll } from '../base/descriptors.ts';
 import { codeOf } from '../base/errors.ts';
 import { lazyModule, once } from '../base/lazy.ts';
 import { fromSystemError } from '../base/path-errors.ts';
+import { DRIVER_ENVIRONMENT } from '../store/read-only.ts';
 import { descriptorSource } from '../transfer/sources.ts';
 import { type Installation, ReaderGone, type Sink, type World } from './world.ts';
 
@@ -50,6 +51,7 @@ export function runProgram(line: string): number {
 }
 
 export function processWorld(installation: Installation): World {
+  Object.assign(process.env, DRIVER_ENVIRONMENT);
   let showsStatus = false;
   const showStatus = (text?: string): void => {
     if (text !== undefined || showsStatus) writeAll(2, `\r${text ?? ''}\x1b[K`);

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { lockPath } from '../links/folders.ts';
 import { isLocked, tryLock } from '../store/lock-file.ts';
@@ -32,7 +32,7 @@ export function announceBroker(folder: string, broker: Broker): { close(): void 
 
 export function runningBrokers(cluster: Volumes): Broker[] {
   const folder = brokerFolder(cluster);
-  return readdirSync(folder)
+  return (existsSync(folder) ? readdirSync(folder) : [])
     .filter((name) => NOTE.test(name) && isLocked(join(folder, name.replace(/\.json$/, ''))))
     .map((name) => JSON.parse(readFileSync(join(folder, name), 'utf8')) as Broker)
     .sort((a, b) => a.started - b.started);

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { lazyModule } from '../base/lazy.ts';
+import { isStandIn } from './lookup.ts';
 import { isDirectory, type Namespace, type Node } from './namespace.ts';
 import { namesOf } from './paths.ts';
 
@@ -32,7 +33,7 @@ export function matchEntries(namespace: Namespace, pattern: string): Node[] {
     const matches = isGlob(name) ? nameMatcher(name) : undefined;
     found = found.flatMap((entry) => {
       const directory = namespace.resolve(entry);
-      if (!directory || !isDirectory(directory)) return [];
+      if (!directory || !isDirectory(directory) || isStandIn(directory)) return [];
       if (!matches) return namespace.child(directory, name) ?? [];
       return namespace.list(directory).filter((node) => matches(node.name));
     });

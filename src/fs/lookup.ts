@@ -6,7 +6,7 @@ import { enforce } from '../access/ruling.ts';
 import { Errno, hasId, type MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
-import type { Volumes } from '../volumes/volumes.ts';
+import { isUnavailable, type Volumes } from '../volumes/volumes.ts';
 import {
   blankInode,
   countChildren,
@@ -40,15 +40,28 @@ export interface WalkOptions {
   readonly order?: ((entries: Node[]) => Node[]) | undefined;
   /** Replaces each symbolic link by what it leads to. One that leads nowhere, or back up, stays. */
   readonly followsLinks?: boolean;
-  /** With this, a directory that may not be read, or a loop of links, is reported and the walk goes on. */
+  /** With this, a directory that may not be read, an unavailable volume or a loop of links, is reported and the walk goes on. */
   readonly report?: (error: MaprError) => void;
+}
+
+/** The mount point of an unavailable volume, as a listing shows it: an empty directory with no rights. */
+interface StandIn extends Node {
+  readonly failure: MaprError;
+}
+
+export function isStandIn(node: Node | undefined): node is StandIn {
+  return node !== undefined && 'failure' in node;
+}
+
+function requireAvailable(node: Node | undefined): void {
+  if (isStandIn(node)) throw node.failure;
 }
 
 function reporting<T>({ report }: WalkOptions, step: () => T): T | undefined {
   try {
     return step();
   } catch (error) {
-    if (!report || !hasId(error, Errno.accessDenied, Errno.linkLoop)) throw error;
+    if (!report || !(hasId(error, Errno.accessDenied, Errno.linkLoop) || isUnavailable(error))) throw error;
     report(error);
     return undefined;
   }
@@ -114,7 +127,9 @@ export class Lookup {
     if (isShelf(parent)) return snapshotOn(parent, name);
     if (name === SHELF_NAME) return shelfIn(parent);
     const entry = readChild(parent.volume.db, parent.inode.ino, name);
-    return entry ? this.nodeOf(parent, entry) : this.writableRoot(parent, name);
+    const node = entry ? this.nodeOf(parent, entry) : this.writableRoot(parent, name);
+    requireAvailable(node);
+    return node;
   }
 
   list(directory: Node): Node[] {
@@ -134,6 +149,7 @@ export class Lookup {
     const { volume, inode } = node;
     if (!isDirectory(node)) return inode.target === null ? inode.size : Buffer.byteLength(inode.target);
     if (isShelf(node)) return snapshotsOn(node).length;
+    if (isStandIn(node)) return 0;
     const { count, links } = volume.cluster.inspect(volume.id, () => countChildren(volume.db, inode.ino));
     return count - links.filter((link) => !this.nodeOf(node, link)).length;
   }
@@ -158,6 +174,7 @@ export class Lookup {
   }
 
   requireRight(node: Node, right: FileRight): void {
+    requireAvailable(node);
     enforce(rulingsOn(this.caller, node, right));
   }
 
@@ -174,15 +191,26 @@ export class Lookup {
     const { cluster } = parent.volume;
     const target = cluster.catalog.byId(entry.targetVolume);
     if (!target || target.parentId !== holderOfLinks(parent) || target.linkInode !== entry.ino) return undefined;
-    return cluster.inspect(target.id, (volume) => {
-      const inode = readInode(volume.db, ROOT_INODE);
-      return inode && { path, volume, inode, parent, name };
-    });
+    const place = { path, volume: cluster.get(target.id), parent, name };
+    let standIn: StandIn | undefined;
+    const inode = cluster.ifAvailable(
+      target.id,
+      () => cluster.inspect(target.id, ({ db }) => readInode(db, ROOT_INODE)),
+      (failure) => {
+        standIn = {
+          ...place,
+          failure,
+          inode: { ...entry, ino: ROOT_INODE, kind: 'directory', mode: 0, targetVolume: null },
+        };
+      },
+    );
+    return inode ? { ...place, inode } : standIn;
   }
 
   private *nodesIn(directory: Node): Generator<Node> {
     for (const entry of readChildren(directory.volume.db, directory.inode.ino)) {
       const node = this.nodeOf(directory, entry);
+      if (isStandIn(node)) this.caller.warn(node.failure.message);
       if (node) yield node;
     }
   }

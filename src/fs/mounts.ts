@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
+import type { Database } from '../store/database.ts';
 import { NOT_MOUNTED, ROOT_VOLUME_ID, type VolumeRecord } from '../volumes/catalog.ts';
 import { type NewVolume, refuseRoot, type Volumes } from '../volumes/volumes.ts';
 import { addInode, pathInVolume, readInode } from './inodes.ts';
@@ -32,7 +33,7 @@ export class Mounts {
   isMounted({ id, parentId, linkInode }: VolumeRecord): boolean {
     if (parentId === null || linkInode === null) return id === ROOT_VOLUME_ID;
     if (!this.volumes.catalog.byId(parentId)) return false;
-    return this.volumes.inspect(parentId, ({ db }) => readInode(db, linkInode)?.targetVolume === id);
+    return this.askParent(parentId, (db) => readInode(db, linkInode)?.targetVolume === id) ?? true;
   }
 
   /** The volumes mounted inside one, at any depth, outermost first. */
@@ -89,10 +90,16 @@ export class Mounts {
     return this.isMounted(record) ? this.presentPath(record) || '/' : record.mountPath;
   }
 
-  private presentPath({ parentId, linkInode }: VolumeRecord): string {
+  private presentPath({ parentId, linkInode, mountPath }: VolumeRecord): string {
     const parent = parentId === null ? undefined : this.volumes.catalog.byId(parentId);
     if (!parent || linkInode === null) return '';
-    return this.presentPath(parent) + this.volumes.inspect(parent.id, ({ db }) => pathInVolume(db, linkInode));
+    const within = this.askParent(parent.id, (db) => pathInVolume(db, linkInode));
+    return within === undefined ? mountPath : this.presentPath(parent) + within;
+  }
+
+  /** Undefined while the parent volume is unavailable. What the catalog says of the mount then stands alone. */
+  private askParent<T>(id: number, ask: (db: Database) => T): T | undefined {
+    return this.volumes.ifAvailable(id, () => this.volumes.inspect(id, ({ db }) => ask(db)));
   }
 
   private link(name: string, id: number, path: string): void {

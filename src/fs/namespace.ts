@@ -5,6 +5,7 @@ import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
 import { once } from '../base/lazy.ts';
 import { pathError } from '../base/path-errors.ts';
 import type { Operation } from '../recording/operations.ts';
+import { inStepsThatFit } from '../store/space.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import type { Volumes } from '../volumes/volumes.ts';
@@ -19,7 +20,7 @@ import {
   creationOf,
   ifRefused,
 } from './auditing.ts';
-import { removeChunks } from './chunks.ts';
+import { removeChunks, truncateChunks } from './chunks.ts';
 import { withInherited } from './inheritance.ts';
 import {
   addEntry,
@@ -49,6 +50,8 @@ export interface NamespaceParts {
   clusterOf(name?: string): Volumes;
   /** Deletes what the inode of a table or a stream stands for, which this folder knows nothing about. */
   dropDataset(write: VolumeWrite, node: Node): void;
+  /** Deletes the messages of a stream in small commits. */
+  drainStream?(node: Node): void;
 }
 
 export type Attributes = Partial<Omit<NewInode, 'kind'>>;
@@ -153,7 +156,10 @@ export class Namespace extends AuditedLookup {
   /** Removes an entry with everything below it, or nothing if a volume is mounted there. */
   remove(node: Node): void {
     ifRefused(auditOfRemoval(this.caller, node), () =>
-      this.takeName(node, (write, parent, entry) => this.removeTree(write, parent, entry)),
+      node.volume.removeEvenIfFull(
+        () => this.takeName(node, (write, parent, entry) => this.removeTree(write, parent, entry)),
+        () => this.removeContent(node),
+      ),
     );
   }
 
@@ -235,6 +241,40 @@ export class Namespace extends AuditedLookup {
     });
   }
 
+  /** Empties an entry piece by piece, once it is known that the caller may remove it. */
+  private removeContent(node: Node): void {
+    this.takeName(node, () => this.requireRemovableBelow(node));
+    const { kind, ino, links, size } = node.inode;
+    if (kind === 'directory') {
+      for (const entry of [...readChildren(node.volume.db, ino)]) {
+        const child = this.nodeOf(node, entry);
+        if (child) this.remove(child);
+      }
+    } else if (kind === 'stream') this.parts.drainStream?.(node);
+    else if (kind === 'file' && links === 1 && size > 0) {
+      const cut = (bytes: number): Node =>
+        this.update(node, (file, write) => truncateChunks(write, file, Math.max(0, file.inode.size - bytes)));
+      inStepsThatFit(size, (bytes) => cut(bytes).inode.size > 0);
+    }
+  }
+
+  private requireRemovableBelow(directory: Node): void {
+    for (const entry of isDirectory(directory) ? this.removableChildren(directory) : []) {
+      const node = this.nodeOf(directory, entry);
+      if (node && entry.kind === 'volume-link') throw mountedThere(node);
+      if (node) this.requireRemovableBelow(node);
+    }
+  }
+
+  private *removableChildren(directory: Node): Generator<NamedInode> {
+    const mayDelete = once(() => this.requireRight(directory, 'deletechild'));
+    for (const child of readChildren(directory.volume.db, directory.inode.ino)) {
+      mayDelete();
+      enforce(stickyRulings(this.caller, directory, child, `${directory.path}/${child.name}`));
+      yield child;
+    }
+  }
+
   /** Returns whether it was logged. The directories above what was are too, or the log could not name its path. */
   private removeTree(write: VolumeWrite, parent: Node, entry: NamedInode): boolean {
     const node = this.nodeOf(parent, entry);
@@ -242,15 +282,11 @@ export class Namespace extends AuditedLookup {
     if (node && entry.kind === 'volume-link') throw mountedThere(node);
     if (node && isDataset(entry.kind)) this.parts.dropDataset(write, node);
     if (node && entry.kind === 'directory') {
-      const mayDelete = once(() => this.requireRight(node, 'deletechild'));
-      for (const child of readChildren(write.db, entry.ino)) {
-        mayDelete();
-        enforce(stickyRulings(this.caller, node, child, `${node.path}/${child.name}`));
-        if (this.removeTree(write, node, child)) heldAudited = true;
-      }
+      for (const child of this.removableChildren(node)) if (this.removeTree(write, node, child)) heldAudited = true;
     }
     const audit = node && auditOfRemoval(this.caller, heldAudited ? asIfAudited(node) : node);
     audit?.changed();
+    write.db.markFreeing();
     const removed = unlink(write, parent.inode.ino, entry);
     if (removed?.kind === 'file') removeChunks(write, removed);
     return audit !== undefined;

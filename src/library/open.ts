@@ -11,6 +11,7 @@ import { homeFolder } from '../cli/environment.ts';
 import type { Installation, World } from '../cli/world.ts';
 import { LOCAL } from '../remote/profile.ts';
 import { Profiles } from '../remote/profiles.ts';
+import { DRIVER_ENVIRONMENT } from '../store/read-only.ts';
 import type { Cluster, OpenOptions } from './api/cluster.ts';
 import { checkOptions, countArgument, mistyped, resolving, textArgument } from './errors.ts';
 import { openLocal } from './local/cluster.ts';
@@ -74,6 +75,7 @@ export function open(...where: [where?: string | OpenOptions]): Promise<Cluster>
     checkOptions(options, ['folder', 'profile', 'onWarning', ...LOCAL_OPTIONS]);
     const { now, onWarning: warn = (text: string) => process.emitWarning(text, 'MaprliteWarning') } = options;
     if (typeof warn !== 'function') throw mistyped('onWarning', 'a function', warn);
+    Object.assign(process.env, DRIVER_ENVIRONMENT);
     const home = homeOf(options);
     // Neither MAPRLITE_PROFILE nor "profile use" has a say: only this option sends calls elsewhere.
     const profile = 'profile' in options ? nameArgument('the profile', options.profile) : LOCAL;

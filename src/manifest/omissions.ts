@@ -3,6 +3,7 @@ import { KafkaTopics } from '../cluster/kafka-topics.ts';
 import { hasMoreInodesThan, tagsOf } from '../fs/inodes.ts';
 import type { Node } from '../fs/node.ts';
 import { Table } from '../tables/table.ts';
+import { asWarning } from '../volumes/volumes.ts';
 import { isInSystemTree, isServiceVolume, linksFrom } from './survey.ts';
 
 /** Settings of the whole cluster, each with the query that finds a row once it has been set. */
@@ -39,7 +40,8 @@ export function* omissionsOf(cluster: Cluster, nodes: readonly Node[]): Generato
     const { id, name, settings } = record;
     if (settings.tieringenable) yield `the tiering of volume ${name}`;
     if (settings.source || (mounts.isMounted(record) && !isInSystemTree(mounts.pathOf(record)))) continue;
-    if (volumes.inspect(id, ({ db }) => hasMoreInodesThan(db, 1)))
+    const isFilled = (): boolean => volumes.inspect(id, ({ db }) => hasMoreInodesThan(db, 1));
+    if (volumes.ifAvailable(id, isFilled, asWarning(cluster.caller)))
       yield `what is in volume ${name}, which is not mounted, or is under /var/mapr`;
   }
   for (const node of nodes) yield* ofNode(cluster, node);

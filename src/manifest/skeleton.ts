@@ -54,6 +54,8 @@ export function copySkeleton(home: Cluster, folder: string): void {
     const twinOf = ({ path }: Database): string => join(folder, relative(homeOf(volumes), path));
     copyStructure(volumes.catalog.db, twinOf(volumes.catalog.db), CATALOG_TABLES, silence);
     for (const { id } of volumes.catalog.list())
-      volumes.inspect(id, ({ db }) => copyStructure(db, twinOf(db), VOLUME_TABLES, settle));
+      volumes.ifAvailable(id, () =>
+        volumes.inspect(id, ({ db }) => copyStructure(db, twinOf(db), VOLUME_TABLES, settle)),
+      );
   }
 }

@@ -1,6 +1,6 @@
 import type { Cluster } from '../cluster/cluster.ts';
 import { FIRST_DIRECTORIES } from '../cluster/home.ts';
-import { UNMADE } from '../fs/lookup.ts';
+import { isStandIn, UNMADE } from '../fs/lookup.ts';
 import type { Node } from '../fs/node.ts';
 import { type Link, type LinkKind, linksOf } from '../links/links.ts';
 import { Dataset, type Place, showPlace } from '../replication/dataset.ts';
@@ -40,7 +40,8 @@ export function membersOf({ volumes }: Cluster, role: string): Record<'users' | 
 
 /** Every directory, table and stream, each directory before its content. What cannot be listed gets a warning. */
 export function* entriesOf({ namespace, caller }: Cluster): Generator<Node> {
-  const isOpen = ({ path, volume }: Node): boolean => !SYSTEM_TREE.test(path) && !volume.settings().source;
+  const isOpen = (node: Node): boolean =>
+    !SYSTEM_TREE.test(node.path) && !node.volume.settings().source && !isStandIn(node);
   const root = namespace.require('/');
   yield root;
   const entries = namespace.walk(root, {

@@ -11,5 +11,5 @@ export function releaseHolds(write: EpochWrite, holds: readonly Hold[]): void {
     deleteHold(write, hold);
   }
   dropUnownedTables(write);
-  write.db.exec('PRAGMA main.incremental_vacuum');
+  write.db.shrink();
 }

@@ -1,12 +1,12 @@
 import type Sqlite from 'better-sqlite3';
-import { codeOf } from '../base/errors.ts';
-import { Answers, isRemembering } from './answers.ts';
+import { codeOf, Errno, hasId } from '../base/errors.ts';
+import { isRemembering } from './answers.ts';
+import { Connection, type ReadOnlySource, type SqlCallback, type SqlValue } from './connection.ts';
+import { DiskGuard } from './disk-guard.ts';
 import { explainSqliteFailure, lockTimedOut } from './failures.ts';
 import { connect } from './sqlite.ts';
 
-export type SqlValue = string | number | bigint | Buffer | null;
-/** A function bound to a parameter is called from SQL as `callback(@name, argument)`. */
-export type SqlCallback = (argument: SqlValue) => SqlValue;
+export type { SqlCallback, SqlValue };
 export type Params = Readonly<Record<string, SqlValue | SqlCallback>>;
 
 export interface StoreOptions {
@@ -21,42 +21,42 @@ export interface StoreOptions {
 const LOCK_SLICE_MS = 50;
 /** A small cache makes scans and sorts faster: it stays in the processor's, and cuts a sort into runs for both cores. */
 const CACHE_KB = { scans: 2000, lookups: 32_000 } as const;
-const MAX_CACHED_STATEMENTS = 200;
+
+/** Says when a read-only opening no longer shows the file, or is no longer needed, and makes the next. */
+export interface Renewal {
+  isDue(): boolean;
+  open(): Database;
+}
 
 /** What every view of one file shares. */
-class Connection {
-  readonly statements = new Map<string, Sqlite.Statement>();
-  readonly callbacks = new Map<number, SqlCallback>();
-  readonly answers = new Answers();
-  /** Statements that `pin` is not using. */
-  readonly spareHolders: Sqlite.Statement[] = [];
-  lastCallbackId = 0;
-  favoured: keyof typeof CACHE_KB | undefined;
+interface Shared {
+  connection: Connection;
+  renewal?: Renewal | undefined;
+}
 
-  constructor(readonly sqlite: Sqlite.Database) {
-    // Lets one table be written while another is being read, which SQLite allows and the driver by default does not.
-    sqlite.unsafeMode(true);
-    sqlite.function('callback', { directOnly: true }, (id: unknown, argument: unknown) =>
-      this.callbacks.get(id as number)?.(argument as SqlValue),
-    );
-  }
+function connectionTo(path: string, source: 'existing' | 'new' | ReadOnlySource): Connection {
+  if (typeof source === 'object')
+    return new Connection(connect(source.name, { readonly: true, timeout: LOCK_SLICE_MS }), undefined, source);
+  const sqlite = connect(path, { fileMustExist: source === 'existing', timeout: LOCK_SLICE_MS });
+  return new Connection(sqlite, source === 'existing' ? new DiskGuard(path, sqlite) : undefined);
 }
 
 /** One SQLite file. Every call waits for locks and reports failures in the product's words. */
 export class Database {
-  private readonly connection: Connection;
-  private readonly sqlite: Sqlite.Database;
+  private readonly shared: Shared;
 
   constructor(
     readonly path: string,
-    source: 'existing' | 'new' | Database,
+    source: 'existing' | 'new' | ReadOnlySource | Database,
     readonly options: StoreOptions,
     /** Makes this a view, which changes each query before it runs. */
     private readonly rewrite?: (sql: string) => string,
   ) {
-    const open = (): Sqlite.Database => connect(path, { fileMustExist: source === 'existing', timeout: LOCK_SLICE_MS });
-    this.connection = source instanceof Database ? source.connection : new Connection(this.attempt(open));
-    this.sqlite = this.connection.sqlite;
+    try {
+      this.shared = source instanceof Database ? source.shared : { connection: connectionTo(path, source) };
+    } catch (error) {
+      throw explainSqliteFailure(error, path);
+    }
   }
 
   get isView(): boolean {
@@ -71,8 +71,17 @@ export class Database {
     return this.sqlite.inTransaction;
   }
 
+  get isReadOnly(): boolean {
+    return this.connection.readOnly !== undefined;
+  }
+
+  renewBy(renewal: Renewal): void {
+    this.shared.renewal = renewal;
+  }
+
   exec(sql: string): void {
     this.options.trace?.(sql);
+    this.renewIfDue();
     this.connection.answers.forget();
     this.attempt(() => this.sqlite.exec(sql));
   }
@@ -100,8 +109,11 @@ export class Database {
   /** Streams the first column of a query. All of it comes from one state of the file. */
   *column<T>(sql: string, params: Params = {}): Generator<T> {
     this.options.trace?.(sql);
+    this.renewIfDue();
+    const { connection } = this;
     const { bound, release } = this.bind(params);
     let rows: IterableIterator<unknown> | undefined;
+    connection.openReads++;
     try {
       let next = this.attempt(() => {
         const statement = this.sqlite.prepare(this.rewrite?.(sql) ?? sql);
@@ -111,17 +123,19 @@ export class Database {
       });
       for (; rows && !next.done; next = rows.next()) yield next.value as T;
     } catch (error) {
-      throw explainSqliteFailure(error, this.path);
+      throw this.explain(error);
     } finally {
+      connection.openReads--;
       rows?.return?.();
       release();
+      connection.readOnly?.watch?.requireWhole();
     }
   }
 
   /** Sizes the cache of pages for the work that comes next. */
   favour(work: keyof typeof CACHE_KB): void {
-    if (work !== this.connection.favoured) this.exec(`PRAGMA cache_size = -${CACHE_KB[work]}`);
-    this.connection.favoured = work;
+    if (CACHE_KB[work] !== this.connection.cacheKb) this.exec(`PRAGMA cache_size = -${CACHE_KB[work]}`);
+    this.connection.cacheKb = CACHE_KB[work];
   }
 
   /** Streams what `read` yields, with all of its queries on one state of the file. */
@@ -188,19 +202,48 @@ export class Database {
 
   begin(): void {
     this.exec('BEGIN IMMEDIATE');
+    try {
+      this.attempt(() => this.connection.guard?.afterBegin());
+    } catch (error) {
+      this.rollback();
+      throw error;
+    }
   }
 
   commit(): void {
+    const { guard } = this.connection;
+    this.attempt(() => guard?.beforeCommit());
     this.exec('COMMIT');
+    guard?.afterCommit();
   }
 
   rollback(): void {
     // After some failures, a full disk among them, SQLite has already rolled back.
     if (this.inTransaction) this.exec('ROLLBACK');
+    this.connection.guard?.afterRollback();
+  }
+
+  /** Says that the open transaction deletes, and so may use the space that is kept for that. */
+  markFreeing(): void {
+    this.connection.guard?.markFreeing();
+  }
+
+  /** Gives the file's free pages back to the disk: at once, or after the open transaction has committed. */
+  shrink(): void {
+    this.connection.guard?.shrink();
   }
 
   close(): void {
     this.sqlite.close();
+    this.connection.guard?.afterClose();
+  }
+
+  private get connection(): Connection {
+    return this.shared.connection;
+  }
+
+  private get sqlite(): Sqlite.Database {
+    return this.shared.connection.sqlite;
   }
 
   private savepoint<T>(work: () => T): T {
@@ -217,7 +260,9 @@ export class Database {
 
   /** SQLite keeps its view of the file for as long as any statement is unfinished. The result lets go of it. */
   private pin(): () => void {
-    const { spareHolders, answers } = this.connection;
+    this.renewIfDue();
+    const { connection } = this;
+    const { spareHolders, answers } = connection;
     const { holder, rows } = this.attempt(() => {
       const statement = spareHolders.pop() ?? this.sqlite.prepare('SELECT 1 FROM sqlite_schema LIMIT 1').pluck();
       const started = statement.iterate();
@@ -225,7 +270,9 @@ export class Database {
       return { holder: statement, rows: started };
     });
     answers.doubt();
+    connection.openReads++;
     return () => {
+      connection.openReads--;
       rows.return?.();
       spareHolders.push(holder);
     };
@@ -234,31 +281,24 @@ export class Database {
   private asking(method: 'get' | 'all', sql: string, params: Params): unknown {
     const ask = (): unknown => this.using(sql, params, (statement, bound) => statement[method](bound));
     if (!isRemembering() || this.isView) return ask();
-    const version = (): unknown => this.attempt(() => this.prepare('PRAGMA data_version').pluck().get());
+    this.renewIfDue();
+    const version = (): unknown => this.attempt(() => this.connection.prepare('PRAGMA data_version').pluck().get());
     return this.connection.answers.recall(method + sql, params, version, ask);
   }
 
   private using<T>(sql: string, params: Params, work: (statement: Sqlite.Statement, bound: object) => T): T {
     this.options.trace?.(sql);
+    this.renewIfDue();
     const { bound, release } = this.bind(params);
     try {
       return this.attempt(() => {
-        const statement = this.prepare(this.rewrite?.(sql) ?? sql);
+        const statement = this.connection.prepare(this.rewrite?.(sql) ?? sql);
         if (!statement.readonly) this.connection.answers.forget();
         return work(statement, bound);
       });
     } finally {
       release();
     }
-  }
-
-  private prepare(sql: string): Sqlite.Statement {
-    const cached = this.connection.statements.get(sql);
-    if (cached) return cached;
-    if (this.connection.statements.size >= MAX_CACHED_STATEMENTS) this.connection.statements.clear();
-    const statement = this.sqlite.prepare(sql);
-    this.connection.statements.set(sql, statement);
-    return statement;
   }
 
   private bind(params: Params): { bound: Record<string, SqlValue>; release(): void } {
@@ -278,15 +318,37 @@ export class Database {
   }
 
   private attempt<T>(work: () => T): T {
+    const { sqlite, guard, readOnly } = this.connection;
+    const isAlone = !sqlite.inTransaction;
     for (const started = Date.now(); ; ) {
       try {
         return work();
       } catch (error) {
-        if (!codeOf(error)?.startsWith('SQLITE_BUSY')) throw explainSqliteFailure(error, this.path);
+        if (!codeOf(error)?.startsWith('SQLITE_BUSY')) {
+          const failure = this.explain(error);
+          // A statement outside a transaction has left nothing behind, so it can be tried again with more room.
+          if (isAlone && codeOf(error) && hasId(failure, Errno.noSpace) && guard?.makeRoom()) continue;
+          throw failure;
+        }
         if (Date.now() - started >= this.options.lockTimeoutMs)
           throw lockTimedOut(this.path, this.options.lockTimeoutMs);
         this.options.checkCancelled?.();
+      } finally {
+        readOnly?.watch?.requireWhole();
       }
     }
+  }
+
+  private explain(error: unknown): unknown {
+    const refusal = codeOf(error)?.startsWith('SQLITE_READONLY') && this.connection.readOnly?.refusal;
+    return refusal || explainSqliteFailure(error, this.path);
+  }
+
+  private renewIfDue(): void {
+    const { renewal, connection } = this.shared;
+    if (!renewal || !connection.isIdle || !renewal.isDue()) return;
+    const { shared } = renewal.open();
+    connection.sqlite.close();
+    Object.assign(this.shared, { connection: shared.connection, renewal: shared.renewal });
   }
 }

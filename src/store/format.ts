@@ -1,5 +1,10 @@
-import { Errno, MaprError } from '../base/errors.ts';
+import { dirname } from 'node:path';
+import { Errno, hasId, MaprError } from '../base/errors.ts';
 import { Database, type StoreOptions } from './database.ts';
+import { writeRefusal } from './failures.ts';
+import { ChangeWatch, copyWithLog, readOnlyUri } from './read-only.ts';
+import { withScratchFile } from './scratch.ts';
+import { Reserve } from './space.ts';
 
 /** A kind of file. Its version is the number of migrations applied, so a released migration never changes. */
 export interface Format {
@@ -29,8 +34,9 @@ function migrate(db: Database, format: Format): void {
 
 function prepared(db: Database, prepare: () => void): Database {
   try {
-    db.exec(`PRAGMA synchronous = FULL; PRAGMA temp_store = FILE; PRAGMA journal_size_limit = ${KEPT_LOG_BYTES};
-      PRAGMA threads = ${SORT_THREADS}`);
+    // On macOS a plain fsync leaves the data in the drive's cache. Other systems ignore the two settings for that.
+    db.exec(`PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON;
+      PRAGMA temp_store = FILE; PRAGMA journal_size_limit = ${KEPT_LOG_BYTES}; PRAGMA threads = ${SORT_THREADS}`);
     prepare();
     return db;
   } catch (error) {
@@ -44,24 +50,65 @@ export function createDatabase(path: string, format: Format, options: StoreOptio
   return prepared(db, () => {
     db.exec(`PRAGMA page_size = ${PAGE_BYTES}; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL`);
     migrate(db, format);
+    new Reserve(path).refill();
   });
 }
 
-/** Opens an existing file, bringing an older one up to date in one transaction. */
-export function openDatabase(path: string, format: Format, options: StoreOptions): Database {
+function isOlder(db: Database, format: Format): boolean {
+  const refuse = (cause: string, hint: string): MaprError => new MaprError(Errno.io, cause, { place: db.path, hint });
+  if (db.one<{ application_id: number }>('PRAGMA application_id').application_id !== format.applicationId) {
+    throw refuse(`the file is not a maprlite ${format.name}`, 'check MAPRLITE_HOME, or restore the file from a backup');
+  }
+  const version = versionOf(db);
+  if (version > format.migrations.length) {
+    throw refuse(`the ${format.name} has format ${version}, from a newer maprlite`, 'upgrade maprlite to open it');
+  }
+  return version < format.migrations.length;
+}
+
+function openWritable(path: string, format: Format, options: StoreOptions): Database {
   const db = new Database(path, 'existing', options);
-  return prepared(db, () => {
-    const refuse = (cause: string, hint: string): MaprError => new MaprError(Errno.io, cause, { place: path, hint });
-    if (db.one<{ application_id: number }>('PRAGMA application_id').application_id !== format.applicationId) {
-      throw refuse(
-        `the file is not a maprlite ${format.name}`,
-        'check MAPRLITE_HOME, or restore the file from a backup',
-      );
+  return prepared(db, () => isOlder(db, format) && migrate(db, format));
+}
+
+/** Reads the file where it lies if it can, and else a private copy, which can be recovered and migrated. */
+function openReadOnly(path: string, format: Format, options: StoreOptions, refusal: MaprError): Database {
+  const changes = new ChangeWatch(path);
+  const open = (name: string, watch?: ChangeWatch): Database => {
+    const db = new Database(path, { name, refusal, watch }, options);
+    prepared(db, () => {
+      if (isOlder(db, format)) throw refusal;
+    });
+    const hasRoomAgain = (): boolean => hasId(refusal, Errno.noSpace) && new Reserve(path).fits();
+    db.renewBy({ isDue: () => watch?.hasChanged || hasRoomAgain(), open: () => openDatabase(path, format, options) });
+    return db;
+  };
+  const inPlace = readOnlyUri(path);
+  try {
+    if (inPlace) return open(inPlace.uri, inPlace.takesLocks ? undefined : changes);
+  } catch (error) {
+    // A driver that takes no URIs finds no such file. Damage is reported by the copy too.
+    if (!(error instanceof MaprError)) throw error;
+  }
+  return withScratchFile(dirname(path), (copy) => {
+    copyWithLog(path, copy);
+    try {
+      openWritable(copy, format, options).close();
+    } catch (error) {
+      throw hasId(error, Errno.io) ? error.with({ place: path }) : error;
     }
-    const version = versionOf(db);
-    if (version > format.migrations.length) {
-      throw refuse(`the ${format.name} has format ${version}, from a newer maprlite`, 'upgrade maprlite to open it');
-    }
-    if (version < format.migrations.length) migrate(db, format);
+    return open(copy, changes);
   });
+}
+
+/** Opens an existing file, bringing an older one up to date in one transaction. Where it cannot write, it only reads. */
+export function openDatabase(path: string, format: Format, options: StoreOptions): Database {
+  const refusal = writeRefusal(path, dirname(path));
+  if (refusal) return openReadOnly(path, format, options, refusal);
+  try {
+    return openWritable(path, format, options);
+  } catch (error) {
+    if (!hasId(error, Errno.noSpace)) throw error;
+    return openReadOnly(path, format, options, error);
+  }
 }

@@ -1,5 +1,8 @@
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { Errno, hasId, MaprError } from '../base/errors.ts';
 import { Database, type StoreOptions } from './database.ts';
+import { writeRefusal } from './failures.ts';
 
 function locked(path: string, statement: string, lockTimeoutMs: number): Database | undefined {
   const db = new Database(path, 'new', { lockTimeoutMs });
@@ -15,6 +18,8 @@ function locked(path: string, statement: string, lockTimeoutMs: number): Databas
 
 /** An empty SQLite file serves as a lock, since the system frees that when its process dies. Closing it unlocks. */
 export function tryLock(path: string, waitMs: number): { close(): void } | undefined {
+  const refusal = writeRefusal(path, dirname(path));
+  if (refusal) throw refusal;
   return locked(path, 'BEGIN EXCLUSIVE', waitMs);
 }
 
@@ -28,6 +33,7 @@ export function requireLock(path: string, { lockTimeoutMs }: StoreOptions, holde
 }
 
 export function isLocked(path: string): boolean {
+  if (!existsSync(path)) return false;
   const probe = locked(path, 'SELECT 1 FROM sqlite_schema', 0);
   probe?.close();
   return probe === undefined;

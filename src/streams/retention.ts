@@ -1,5 +1,9 @@
+import type { Caller } from '../access/caller.ts';
+import { latestReached, notAhead } from '../base/clock.ts';
 import { sumOf } from '../base/iterate.ts';
+import type { Node } from '../fs/node.ts';
 import type { Database, Params } from '../store/database.ts';
+import { inStepsThatFit } from '../store/space.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import { expiryCutoff, type StreamDefinition } from './definition.ts';
 import { firstMessage, messageRows } from './messages.ts';
@@ -12,6 +16,7 @@ import {
   readPartitions,
   readTopics,
   type StreamRecord,
+  type TopicRecord,
 } from './records.ts';
 
 /** Deletes some messages of a partition, and counts them. The others keep their offsets. */
@@ -36,8 +41,23 @@ function removeMessages(write: VolumeWrite, { topic, part }: PartitionKey, condi
 
 export function removeExpired(write: VolumeWrite, definition: StreamDefinition, key: PartitionKey): number {
   if (definition.ttl === 0) return 0;
-  const end = firstMessage(write.db, key, expiryCutoff(definition, write.now))?.position ?? Number.MAX_SAFE_INTEGER;
-  return removeMessages(write, key, 'position < @end', { end });
+  const cutoff = expiryCutoff(definition, notAhead(write.now));
+  // A message from a clock that was set ahead stays, but does not keep the later ones.
+  const firstAlive = firstMessage(write.db, key, cutoff, { appendedBy: latestReached(write.now) });
+  const end = firstAlive?.position ?? Number.MAX_SAFE_INTEGER;
+  return removeMessages(write, key, 'position < @end AND appended <= @cutoff', { end, cutoff });
+}
+
+const OLDEST = `position <= (SELECT max(position) FROM (
+  SELECT position FROM messages WHERE ${IN_PARTITION} ORDER BY position LIMIT @count))`;
+
+/** Deletes a topic's messages, oldest first, in commits that a full disk has room for. The caller checks the right to. */
+export function drainTopic({ volume, path }: Node, caller: Caller, topic: TopicRecord): void {
+  for (const partition of readPartitions(volume.db, topic).filter(({ messageCount }) => messageCount > 0)) {
+    inStepsThatFit(partition.messageCount, (count) =>
+      volume.write(caller, path, (write) => removeMessages(write, partition, OLDEST, { count }) === count),
+    );
+  }
 }
 
 /** A message goes once a later one has its key; a tombstone goes after that when it is old enough. */
@@ -46,7 +66,8 @@ const OBSOLETE = `messageKey IS NOT NULL AND appended <= @settled AND (
     SELECT max(position) FROM messages WHERE ${IN_PARTITION} AND messageKey IS NOT NULL GROUP BY messageKey))`;
 
 function compactionTimes({ mincompactionlag, deleteretention }: StreamDefinition, now: number): Params {
-  return { settled: now - mincompactionlag, forgotten: now - deleteretention };
+  const time = notAhead(now);
+  return { settled: time - mincompactionlag, forgotten: time - deleteretention };
 }
 
 function filledPartitions(db: Database, { ino }: StreamRecord): PartitionRecord[] {
@@ -74,8 +95,9 @@ export function needsPurge(db: Database, record: StreamRecord, now: number): boo
   const { definition } = record;
   return filledPartitions(db, record).some(({ topic, part }) => {
     const from = `FROM messages WHERE ${IN_PARTITION}`;
-    const oldest = db.get<{ appended: number }>(`SELECT appended ${from} ORDER BY position LIMIT 1`, { topic, part });
-    if (oldest && oldest.appended <= expiryCutoff(definition, now)) return true;
+    const sql = `SELECT appended ${from} AND appended <= @reached ORDER BY position LIMIT 1`;
+    const oldest = db.get<{ appended: number }>(sql, { topic, part, reached: latestReached(now) });
+    if (oldest && oldest.appended <= expiryCutoff(definition, notAhead(now))) return true;
     return (
       definition.compact &&
       db.get(`SELECT 1 ${from} AND ${OBSOLETE}`, { ...compactionTimes(definition, now), topic, part })

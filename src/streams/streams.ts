@@ -6,6 +6,7 @@ import { dropLinks } from '../links/links.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
 import { type StreamDefinition, usualDefinition } from './definition.ts';
 import { readTopics, saveStream, streamRows } from './records.ts';
+import { drainTopic } from './retention.ts';
 import { noSuchStream, Stream } from './stream.ts';
 import { StreamWriter } from './stream-writer.ts';
 
@@ -40,6 +41,13 @@ export class Streams {
 
   remove(path: string): void {
     this.namespace.remove(this.require(path).node);
+  }
+
+  /** Called by the namespace when the disk is too full to remove a stream at once. */
+  drain(node: Node): void {
+    const stream = new Stream(node, this.namespace.caller);
+    enforce(stream.rulingsOn('delete'));
+    for (const topic of readTopics(node.volume.db, node.inode.ino)) drainTopic(node, this.namespace.caller, topic);
   }
 
   /** Called by the namespace as it removes a stream's entry, by whatever command. */

@@ -5,7 +5,7 @@ import { onHostPath, pathError } from '../base/path-errors.ts';
 import { readFile } from '../fs/files.ts';
 import { isDirectory, type Namespace, type Node } from '../fs/namespace.ts';
 import { type CopyOptions, namesBelow } from '../fs/trees.ts';
-import { draftOf, writePieces } from './host-output.ts';
+import { Drafts, writePieces } from './host-output.ts';
 
 // Nothing is written outside the target: no name may climb, no link is made, and none below the target is followed.
 
@@ -36,11 +36,12 @@ function copyFile(
   path: string,
   present: Stats | undefined,
   options: CopyOptions,
+  drafts: Drafts,
 ): void {
   if (present?.isDirectory()) throw pathError('EISDIR', path);
   if (present && !options.overwrite) throw pathError('EEXIST', path, 'add -f to replace it');
   const pieces = readFile(namespace, node);
-  const draft = draftOf(path);
+  const draft = drafts.for(path);
   try {
     writePieces(draft, 'wx', options.preserves ? 0o600 : 0o666, pieces, false);
     if (options.preserves) keepAttributes(draft, node);
@@ -64,13 +65,28 @@ export function* download(
   destination: Destination,
   options: CopyOptions,
 ): Generator<MaprError> {
+  const drafts = new Drafts();
+  try {
+    yield* copyAll(namespace, top, destination, options, drafts);
+  } finally {
+    drafts.close();
+  }
+}
+
+function* copyAll(
+  namespace: Namespace,
+  top: Node,
+  destination: Destination,
+  options: CopyOptions,
+  drafts: Drafts,
+): Generator<MaprError> {
   const target = destination.isFolder ? join(destination.path, posix.basename(top.path)) : destination.path;
   const folders: [string, Node][] = [];
   const copy = (node: Node): void => {
     const path = hostPathOf(target, top, node);
     onHostPath(path, () => {
       const present = lstatSync(path, { throwIfNoEntry: false });
-      if (!isDirectory(node)) return copyFile(namespace, node, path, present, options);
+      if (!isDirectory(node)) return copyFile(namespace, node, path, present, options, drafts);
       makeFolder(path, present);
       folders.push([path, node]);
     });

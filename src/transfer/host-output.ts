@@ -1,7 +1,8 @@
 import { closeSync, fdatasync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { writeAll } from '../base/descriptors.ts';
+import { removeIfKilled } from '../base/leftovers.ts';
 import { onHostPath, pathError } from '../base/path-errors.ts';
 import { Scratch } from '../formats/scratch.ts';
 
@@ -25,9 +26,23 @@ export function writePieces(path: string, flags: string, mode: number, pieces: I
   }
 }
 
-/** A name beside `path` under which to write it until it is whole. */
-export function draftOf(path: string): string {
-  return join(dirname(path), `.${basename(path).slice(0, 50)}.${crypto.randomUUID()}.partial`);
+/** Names under which to write files until they are whole, and which no kill leaves behind. Those of one folder share one. */
+export class Drafts {
+  private present: { readonly draft: string; release(): void } | undefined;
+
+  /** The draft before it must be gone by now. */
+  for(path: string): string {
+    if (this.present && dirname(this.present.draft) === dirname(path)) return this.present.draft;
+    this.close();
+    const draft = join(dirname(path), `.maprlite.${crypto.randomUUID()}.partial`);
+    this.present = { draft, release: removeIfKilled(draft) };
+    return draft;
+  }
+
+  close(): void {
+    this.present?.release();
+    this.present = undefined;
+  }
 }
 
 /** Writes a file of this machine under another name first, so that a failure leaves what was there. */
@@ -38,12 +53,14 @@ export function writeHostFile(path: string, pieces: Iterable<Buffer>, overwrite:
     if (present && !present.isFile()) return writePieces(path, 'w', 0o666, pieces, false);
     if (present && !overwrite) throw pathError('EEXIST', path, 'add --force to replace it');
     const target = present ? realpathSync(path) : path;
-    const draft = draftOf(target);
+    const drafts = new Drafts();
+    const draft = drafts.for(target);
     try {
       writePieces(draft, 'wx', present?.mode ?? mode, pieces, true);
       renameSync(draft, target);
     } finally {
       rmSync(draft, { force: true });
+      drafts.close();
     }
   });
 }

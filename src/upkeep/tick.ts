@@ -40,7 +40,22 @@ function volumesOf(clusters: readonly Cluster[]): Located[] {
 }
 
 function* runDuties(clusters: readonly Cluster[]): Generator<Deed> {
-  const located = volumesOf(clusters);
+  const located: Located[] = [];
+  for (const each of volumesOf(clusters)) {
+    const { volumes } = each.cluster;
+    const task = { cluster: volumes.clusterName, volume: each.record.name, duty: 'open' };
+    // An unavailable volume is reported once, not for each duty.
+    const failures: Deed[] = [];
+    const { id } = each.record;
+    if (!volumes.catalog.byId(id)) continue;
+    volumes.ifAvailable(
+      id,
+      () => volumes.inspect(id, (volume) => volume.usedBytes()),
+      (error) => failures.push({ ...task, error }),
+    );
+    if (failures.length === 0) located.push(each);
+    yield* failures;
+  }
   for (const [duty, run] of Object.entries(VOLUME_DUTIES)) {
     for (const { cluster, record: listed } of located) {
       const { volumes } = cluster;

@@ -56,10 +56,14 @@ export class Entities {
     return this.cluster.catalog.list().filter(({ settings }) => settings.aetype === type && settings.ae === name);
   }
 
-  usedBytes(key: EntityKey, exceptVolume?: number): number {
+  /** An unavailable volume counts as empty, so that it stops no write to the others. */
+  usedBytes(key: EntityKey, exceptVolume?: number, report?: (failure: MaprError) => void): number {
+    const { cluster } = this;
+    const usedIn = (id: number): number =>
+      cluster.ifAvailable(id, () => cluster.inspect(id, (volume) => volume.usedBytes()), report) ?? 0;
     return this.volumesOf(key)
       .filter(({ id }) => id !== exceptVolume)
-      .reduce((sum, { id }) => sum + this.cluster.inspect(id, (volume) => volume.usedBytes()), 0);
+      .reduce((sum, { id }) => sum + usedIn(id), 0);
   }
 
   modify(identity: Identity, keys: readonly EntityKey[], change: Partial<Omit<Entity, keyof EntityKey>>): void {

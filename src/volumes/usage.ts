@@ -72,7 +72,8 @@ export class UsageMeter {
   save(): Condition[] {
     const { db, before, used } = this;
     if (used !== before) db.run('UPDATE usage SET bytes = @used', { used });
-    if (before - used >= SHRINK_BYTES) db.exec('PRAGMA incremental_vacuum');
+    if (used < before) db.markFreeing();
+    if (before - used >= SHRINK_BYTES) db.shrink();
     if (used <= before) return [];
     const isPassed = ({ advisoryquota, elsewhere }: Limit): boolean =>
       advisoryquota > 0 && elsewhere + before <= advisoryquota && elsewhere + used > advisoryquota;

@@ -2,7 +2,7 @@ import { aceRuling, requireAce } from '../access/ace.ts';
 import type { Caller } from '../access/caller.ts';
 import { judge, type Policy, type PolicyRight, type PolicyVerdict } from '../access/policy.ts';
 import type { Ruling } from '../access/ruling.ts';
-import { Errno, MaprError } from '../base/errors.ts';
+import { Errno, hasId, MaprError } from '../base/errors.ts';
 import { once } from '../base/lazy.ts';
 import type { Database } from '../store/database.ts';
 import { currentEpochs, type EpochWrite } from '../store/epochs.ts';
@@ -106,6 +106,23 @@ export class Volume {
     const check = (): VolumeRecord => this.requireWrite(caller, path);
     if (transaction.isOpen) transaction.join(this.db, check().name, check);
     return this.writeAfter(check, caller, path, work);
+  }
+
+  /**
+   * To delete rows, SQLite first writes their pages to the log. If the disk has no room for that, `lighten` deletes most
+   * of them in small commits, and `remove` is tried again.
+   */
+  removeEvenIfFull(remove: () => void, lighten: () => void): void {
+    const isPartOfMore = this.db.inTransaction || this.cluster.transaction.isOpen;
+    try {
+      remove();
+    } catch (error) {
+      const { db } = this;
+      // While a snapshot holds the rows, deleting them frees nothing.
+      if (!hasId(error, Errno.noSpace) || isPartOfMore || db.isReadOnly || currentEpochs(db).held > 0) throw error;
+      lighten();
+      remove();
+    }
   }
 
   /** A write that the volume makes for itself, such as an access time, and so needs no right of the caller's. */

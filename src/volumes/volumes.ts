@@ -2,13 +2,14 @@ import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { type AclEntry, type Action, aclAllows, actionRefused, allRights, editAcl } from '../access/acl.ts';
 import type { Caller, Identity } from '../access/caller.ts';
-import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { Errno, hasId, invalid, MaprError } from '../base/errors.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { quote } from '../base/text.ts';
 import { Recorder } from '../recording/recorder.ts';
 import type { Database } from '../store/database.ts';
 import { currentEpochs, type EpochWrite } from '../store/epochs.ts';
 import { createDatabase, type Format, openDatabase } from '../store/format.ts';
+import { RESERVE_SUFFIX } from '../store/space.ts';
 import { Alarms } from './alarms.ts';
 import { type Catalog, NOT_MOUNTED, ROOT_VOLUME_ID, type VolumeRecord } from './catalog.ts';
 import { Entities } from './entities.ts';
@@ -41,6 +42,20 @@ export interface NewVolume {
 
 /** Each open volume holds three descriptors, and a listing can visit thousands of volumes. */
 const MAX_OPEN_FILES = 64;
+
+const UNAVAILABLE = 'volume unavailable';
+
+/** Whether a volume's file is missing, unreadable or damaged. */
+export function isUnavailable(
+  error: unknown,
+): error is MaprError & { readonly details: { readonly reason: typeof UNAVAILABLE } } {
+  return error instanceof MaprError && error.details.reason === UNAVAILABLE;
+}
+
+/** A `report` for `Volumes.ifAvailable`. It leaves out the file's path, which a client of the server must not see. */
+export function asWarning({ warn }: Pick<Caller, 'warn'>): (failure: MaprError) => void {
+  return ({ message }) => warn(message);
+}
 
 function checkName(name: string): void {
   if (isPlainName(name, 256)) return;
@@ -101,10 +116,23 @@ export class Volumes {
     }
   }
 
+  /**
+   * For work on many volumes, which goes on without one whose file is missing, unreadable or damaged. `report` is told
+   * of such a failure of this volume, and the result is then undefined.
+   */
+  ifAvailable<T>(id: number, work: () => T, report?: (failure: MaprError) => void): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!hasId(error, Errno.io) || error.details.place !== this.fileOf(id)) throw error;
+      report?.(this.unavailable(id, error));
+      return undefined;
+    }
+  }
+
   /** When the volume's file last changed, in milliseconds from the epoch. */
   lastWritten(id: number): number {
-    const file = this.fileOf(id);
-    return onHostPath(file, () => statSync(file).mtimeMs);
+    return this.inspect(id, ({ db }) => onHostPath(db.path, () => statSync(db.path).mtimeMs));
   }
 
   /** Whether these are the settings of a local mirror of the root volume. */
@@ -115,7 +143,7 @@ export class Volumes {
   /** The local mirror of the root volume that / shows, if there is one and it has run. */
   rootCopy(): Volume | undefined {
     const mirrors = this.catalog.mirrorsOf(ROOT_VOLUME_ID).map(({ id }) => this.get(id));
-    return mirrors.find(({ db }) => lastReceived(db));
+    return mirrors.find((mirror) => this.ifAvailable(mirror.id, () => lastReceived(mirror.db)));
   }
 
   /** Who the cluster acts as in work of its own. */
@@ -259,25 +287,38 @@ export class Volumes {
     const open = files.get(id);
     if (open) return open;
     const { uuid, name } = this.get(id).record();
-    const db = openDatabase(this.fileOf(id), this.format, this.catalog.db.options);
+    let db: Database | undefined;
     try {
+      db = openDatabase(this.fileOf(id), this.format, this.catalog.db.options);
       if (db.get('SELECT 1 FROM identity WHERE uuid = @uuid', { uuid })) files.set(id, db);
       else
         throw new MaprError(Errno.io, `this is not the file of volume ${name}`, {
           place: db.path,
           hint: 'restore the right one',
         });
-    } finally {
-      if (!files.has(id)) db.close();
+      return db;
+    } catch (error) {
+      db?.close();
+      throw hasId(error, Errno.io, Errno.accessDenied, Errno.notFound) ? this.unavailable(id, error) : error;
     }
-    return db;
+  }
+
+  private unavailable(id: number, failure: MaprError): MaprError {
+    if (isUnavailable(failure)) return failure;
+    const { name } = this.get(id).record();
+    return new MaprError(Errno.io, `${failure.message}, so volume ${name} is unavailable`, {
+      place: this.fileOf(id),
+      hint: `${failure.details.hint}; or, to give up its data, use "volume remove -name ${name}"`,
+      reason: UNAVAILABLE,
+    });
   }
 
   private deleteFile(id: number): void {
     this.closeFile(id);
     this.closeFile(id, this.filesApart);
     const file = this.fileOf(id);
-    for (const suffix of ['', '-wal', '-shm']) onHostPath(file, () => rmSync(file + suffix, { force: true }));
+    for (const suffix of ['', '-wal', '-shm', RESERVE_SUFFIX])
+      onHostPath(file, () => rmSync(file + suffix, { force: true }));
     for (const lane of LANES) onHostPath(file, () => rmSync(this.lockFileOf(id, lane), { force: true }));
   }
 

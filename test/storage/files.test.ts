@@ -22,7 +22,7 @@ test('a home is private, with a catalog and one WAL file for each volume', async
   await box.ok('maprcli volume create -name a -path /a');
   await box.table('/a/t', [{ _id: 'k' }]);
   assert.equal(statSync(box.home).mode & 0o777, 0o700);
-  assert.deepEqual(readdirSync(fileOf(box, 'volumes')), ['1.db', '2.db']);
+  assert.deepEqual(readdirSync(fileOf(box, 'volumes')), ['1.db', '1.db-reserve', '2.db', '2.db-reserve']);
   const db = new Sqlite(fileOf(box, 'volumes/2.db'));
   assert.equal(db.pragma('journal_mode', { simple: true }), 'wal');
   assert.deepEqual(db.prepare('SELECT json_valid(doc, 8) AS isJsonb, epoch FROM documents_2').all(), [

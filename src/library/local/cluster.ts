@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { once } from '../../base/lazy.ts';
+import { removeIfKilled } from '../../base/leftovers.ts';
 import { identityOf } from '../../cli/identity.ts';
 import type { World } from '../../cli/world.ts';
 import { homeDirectory } from '../../fs/paths.ts';
@@ -27,19 +28,20 @@ export interface LocalSettings {
   warn(text: string): void;
 }
 
-/** Those that a program forgets to close are removed when it ends. */
-const throwaways = new Set<string>();
-const removeAtExit = once(() => process.on('exit', () => throwaways.forEach(remove)));
+/** Those that a program forgets to close are removed when it ends. Each has the function that calls the cleaner off. */
+const throwaways = new Map<string, () => void>();
+const removeAtExit = once(() => process.on('exit', () => [...throwaways.keys()].forEach(remove)));
 
 function remove(folder: string): void {
   rmSync(folder, { recursive: true, force: true });
+  throwaways.get(folder)?.();
   throwaways.delete(folder);
   Turns.forget(folder);
 }
 
 export async function openLocal({ folder, isThrowaway, world, warn }: LocalSettings): Promise<Cluster> {
   if (isThrowaway) {
-    throwaways.add(folder);
+    throwaways.set(folder, removeIfKilled(folder));
     removeAtExit();
   }
   const paths = new Paths(homeDirectory(identityOf(world.env).user.name));

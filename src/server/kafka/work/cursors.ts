@@ -16,10 +16,12 @@ import { topicNamed } from './topics.ts';
 function* readableCursors(cluster: Cluster, group?: string): Generator<{ topic: Topic; cursors: CursorRecord[] }> {
   const { volumes, mounts, streams } = cluster;
   for (const record of volumes.catalog.list().filter((each) => mounts.isMounted(each))) {
-    const places = volumes.inspect(record.id, ({ db }) =>
-      topicsWithCursors(db, group).map(({ ino, name }) => ({ path: pathInVolume(db, ino), name })),
+    const places = volumes.ifAvailable(record.id, () =>
+      volumes.inspect(record.id, ({ db }) =>
+        topicsWithCursors(db, group).map(({ ino, name }) => ({ path: pathInVolume(db, ino), name })),
+      ),
     );
-    for (const { path, name } of places) {
+    for (const { path, name } of places ?? []) {
       const found = attempt(() => {
         const stream = streams.require(posix.join(mounts.pathOf(record), path));
         // Asked first, so that a look around leaves no refusals in the audit log.
