@@ -30,7 +30,7 @@ test('a home is private, with a catalog and one WAL file for each volume', async
   ]);
   db.close();
   await box.ok('maprcli volume remove -name a');
-  assert.deepEqual(readdirSync(fileOf(box, 'volumes')), ['1.db']);
+  assert.deepEqual(readdirSync(fileOf(box, 'volumes')), ['1.db', '1.db-reserve']);
 });
 
 test('a file that is newer, foreign, damaged or missing gets a clear error and is left alone', async (t) => {
