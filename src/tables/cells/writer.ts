@@ -1,4 +1,4 @@
-import { notAhead } from '../../base/clock.ts';
+import { isAhead, latestReached, notAhead } from '../../base/clock.ts';
 import { sumOf } from '../../base/iterate.ts';
 import type { BucketHeader } from '../../links/queue.ts';
 import { statement } from '../../store/bindings.ts';
@@ -65,6 +65,7 @@ export class CellWriter {
     const result = work(writer);
     writer.feed?.flush();
     writer.ledger.save();
+    if (writer.bytesWritten > 0 && isAhead(write.now)) writer.noteSetAhead(writer.clock);
     const { state } = writer;
     const saved = state !== record.definition.state && readRecord(write.db, record.ino);
     if (saved) saveRecord(write, { ...saved, definition: { ...saved.definition, state } });
@@ -78,11 +79,24 @@ export class CellWriter {
     return BigInt(since <= now && now < ahead ? ahead : now);
   }
 
+  /** The timestamp for a delete that names none. It covers what a clock that was set ahead has written. */
+  get latest(): bigint {
+    const ahead = BigInt(this.state?.setAhead ?? 0);
+    return ahead > this.clock ? ahead : this.clock;
+  }
+
   /** The timestamp for a write to these columns that names none. It always makes a new version. */
   newTimestamp(row: Bytes, columns: readonly ColumnName[]): bigint {
     let timestamp = this.clock;
     while (columns.some((column) => this.holds(both(inRow(row, column), atAge('=', timestamp))))) timestamp++;
     if (timestamp > this.clock) this.state = { ...this.state, clockLead: [this.write.now, Number(timestamp)] };
+    // A version from a clock that was set ahead would hide this one, or leave it no room.
+    const [reached, { latest }] = [BigInt(latestReached(this.write.now)), this];
+    const isSetAhead: Scope = (bindings) => `age BETWEEN ${bindings.bind(-latest)} AND ${bindings.bind(-reached - 1n)}`;
+    if (latest > timestamp && columns.some((column) => this.holds(both(inRow(row, column), isSetAhead)))) {
+      timestamp = latest + 1n;
+      this.noteSetAhead(timestamp);
+    }
     return timestamp;
   }
 
@@ -203,6 +217,10 @@ export class CellWriter {
 
   private noteCellTtl(): void {
     if (!this.state?.hasCellTtl) this.state = { ...this.state, hasCellTtl: true };
+  }
+
+  private noteSetAhead(timestamp: bigint): void {
+    if (timestamp > (this.state?.setAhead ?? 0)) this.state = { ...this.state, setAhead: Number(timestamp) };
   }
 
   private holds(scope: Scope): boolean {
