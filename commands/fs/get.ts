@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { mapEach } from '../../src/base/iterate.ts';
 import { onHostPath, pathError } from '../../src/base/path-errors.ts';
 import { readFile } from '../../src/fs/files.ts';
+import { fileGuards, hostModeOfCopy } from '../../src/fs/guards.ts';
 import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
 import { download } from '../../src/transfer/download.ts';
 import { writeHostFile } from '../../src/transfer/host-output.ts';
@@ -82,14 +83,17 @@ export const fsGetMerge = defineCommand({
   run(args, { cluster: { namespace }, session }) {
     const [given, typed] = splitDestination(args.path);
     const sources = given.map((source) => typedPathFrom(source, session.workingDirectory));
-    function* joined(): Generator<Buffer> {
-      for (const file of sources
-        .flatMap((source) => matchesOf(namespace, source))
-        .flatMap((node) => filesOf(namespace, node))) {
+    function* joined(files: readonly Node[]): Generator<Buffer> {
+      for (const file of files) {
         yield* readFile(namespace, file);
         if (args.nl && (file.inode.size > 0 || !args['skip-empty-file'])) yield Buffer.from('\n');
       }
     }
-    return attempt(sources, () => writeHostFile(localPath(typed), joined(), true));
+    return attempt(sources, () => {
+      const files = sources
+        .flatMap((source) => matchesOf(namespace, source))
+        .flatMap((node) => filesOf(namespace, node));
+      writeHostFile(localPath(typed), joined(files), true, hostModeOfCopy(files.flatMap(fileGuards)));
+    });
   },
 });

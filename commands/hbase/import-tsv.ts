@@ -1,7 +1,7 @@
 import { Errno, invalid, MaprError } from '../../src/base/errors.ts';
 import { pathError } from '../../src/base/path-errors.ts';
 import { plural, quote } from '../../src/base/text.ts';
-import { writeFile } from '../../src/fs/files.ts';
+import { PRIVATE } from '../../src/fs/guards.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
 import { createBinaryTable } from '../../src/hbase/admin.ts';
 import { Cells } from '../../src/hbase/cells.ts';
@@ -182,7 +182,7 @@ export const importTsv = defineCommand({
           target,
           newFamilies.map((cfname) => ({ cfname, settings: {} })),
         );
-      writeNewDirectory(namespace, output, () => writeFile(namespace, `${output}/part-00000`, pieces));
+      writeNewDirectory(namespace, output, { 'part-00000': pieces }, PRIVATE);
     } else {
       const fill = (add: (cell: Cell) => void) =>
         forEachLine(input, (line, placeOf) => read(line, placeOf).forEach(add));

@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { formatSecond } from '../../src/base/dates.ts';
 import { Errno, invalid, MaprError } from '../../src/base/errors.ts';
 import { onHostPath, pathError } from '../../src/base/path-errors.ts';
+import { PRIVATE_HOST_MODE } from '../../src/fs/guards.ts';
 import { dumpVolume } from '../../src/mirrors/dump.ts';
 import { DUMP_MARK, unpackDump } from '../../src/mirrors/dump-file.ts';
 import { formatState, readState, STATE_LIFE_DAYS, STATE_LIFE_MS, STATE_MARK } from '../../src/mirrors/dump-state.ts';
@@ -77,7 +78,7 @@ export const dumpCreate = defineCommand({
     });
     return (function* (): Generator<Output> {
       if (dumpfile === undefined) yield { kind: 'bytes', pieces };
-      else writeHostFile(dumpfile, pieces, true);
+      else writeHostFile(dumpfile, pieces, true, PRIVATE_HOST_MODE);
       // Only now, or the next increment could start from a dump that nobody has.
       if (e !== undefined && reached) writeHostFile(e, [formatState(record, reached)], true);
     })();

@@ -1,7 +1,7 @@
 import { invalid } from '../../src/base/errors.ts';
-import { flatMapEach, mapEach, sliceOf } from '../../src/base/iterate.ts';
+import { mapEach, sliceOf } from '../../src/base/iterate.ts';
 import { plural } from '../../src/base/text.ts';
-import { writeFile } from '../../src/fs/files.ts';
+import { attributesOfCopy, type Guard } from '../../src/fs/guards.ts';
 import type { Namespace } from '../../src/fs/namespace.ts';
 import { writeJson } from '../../src/ojai/json-writer.ts';
 import { comparable } from '../../src/replication/remote-table.ts';
@@ -57,13 +57,17 @@ function rowMismatch({ source, destination }: RowDifference): Mismatch {
   };
 }
 
-function writeOperations(namespace: Namespace, outdir: string, compare: () => Iterable<Mismatch>): void {
-  writeNewDirectory(namespace, outdir, () => {
-    for (const [name, model] of Object.entries(OUTPUTS)) {
-      const operations = flatMapEach(compare(), (mismatch) => mismatch.operations(model));
-      writeFile(namespace, `${outdir}/${name}`, linesAsBytes(operations));
-    }
-  });
+function writeOperations(
+  namespace: Namespace,
+  outdir: string,
+  guards: readonly Guard[],
+  compare: () => Iterable<Mismatch>,
+): void {
+  function* operations(model: Side): Generator<string> {
+    for (const mismatch of compare()) yield* mismatch.operations(model);
+  }
+  const files = Object.entries(OUTPUTS).map(([name, model]) => [name, linesAsBytes(operations(model))]);
+  writeNewDirectory(namespace, outdir, Object.fromEntries(files), attributesOfCopy(namespace, outdir, guards));
 }
 
 export const diffTables = defineCommand({
@@ -117,7 +121,8 @@ export const diffTables = defineCommand({
       const compare = (): Iterable<Mismatch> => (stopsAtFirst ? sliceOf(all(), 0, 1) : all());
       for (const { kind } of compare()) counts[kind]++;
       const differs = Object.values(counts).some(Boolean);
-      if (outdir) writeOperations(namespace, outdir, differs ? compare : () => []);
+      if (outdir)
+        writeOperations(namespace, outdir, [...source.guards, ...destination.guards], differs ? compare : () => []);
     } finally {
       source.close();
       destination.close();

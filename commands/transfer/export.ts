@@ -1,9 +1,11 @@
 import { invalid } from '../../src/base/errors.ts';
 import { mapEach } from '../../src/base/iterate.ts';
 import { plural } from '../../src/base/text.ts';
+import { hostModeOfCopy, PRIVATE_HOST_MODE } from '../../src/fs/guards.ts';
 import type { FieldPath } from '../../src/ojai/field-path.ts';
 import { Documents } from '../../src/tables/documents.ts';
 import { exportedCells } from '../../src/transfer/cells/export.ts';
+import { guardsOf } from '../../src/transfer/copy-rights.ts';
 import { exportedBytes } from '../../src/transfer/export-formats.ts';
 import { zipped } from '../../src/transfer/gzip.ts';
 import { writeHostFile } from '../../src/transfer/host-output.ts';
@@ -48,9 +50,15 @@ interface Content {
   readonly fields: readonly FieldPath[] | undefined;
   readonly total?: number | undefined;
   readonly hasCells?: boolean;
+  /** Of the file. It is private unless everyone is known to have the right to read the table. */
+  readonly mode?: number;
 }
 
-async function write(args: ExportArgs, { found, fields, total, hasCells }: Content, host: Host): Promise<Output> {
+async function write(
+  args: ExportArgs,
+  { found, fields, total, hasCells, mode = PRIVATE_HOST_MODE }: Content,
+  host: Host,
+): Promise<Output> {
   const { file } = args;
   const { format, style, isCompressed } = layoutOf(args);
   const noun = hasCells ? 'cell' : 'document';
@@ -71,7 +79,7 @@ async function write(args: ExportArgs, { found, fields, total, hasCells }: Conte
   });
   const pieces = isCompressed ? zipped(plain) : plain;
   if (file === '-' || file === '/dev/stdout') return { kind: 'bytes', pieces };
-  writeHostFile(file, pieces, args.force === true);
+  writeHostFile(file, pieces, args.force === true, mode);
   return say(`Exported ${plural(written, noun)} to ${file}.`, { file, written });
 }
 
@@ -103,7 +111,8 @@ export const exportTable = defineCommand({
     if (layout.isAsFound)
       return { kind: 'documents', documents: found, style: layout.style, view: 'json', isUncounted: hasCells };
     const total = query.where || hasCells ? undefined : documents.count({});
-    return write(args, { found, fields: query.select, total, hasCells }, host);
+    const mode = hostModeOfCopy(guardsOf(cluster.caller, table.node));
+    return write(args, { found, fields: query.select, total, hasCells, mode }, host);
   },
   async runRemote(args, context) {
     const { remote, host } = context;

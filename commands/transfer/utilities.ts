@@ -4,9 +4,10 @@ import { invalid } from '../../src/base/errors.ts';
 import { mapEach } from '../../src/base/iterate.ts';
 import { onHostPath, pathError } from '../../src/base/path-errors.ts';
 import { plural } from '../../src/base/text.ts';
-import { writeFile } from '../../src/fs/files.ts';
+import { attributesOfCopy, hostModeOfCopy, PRIVATE_HOST_MODE } from '../../src/fs/guards.ts';
 import { resolvePath } from '../../src/fs/paths.ts';
 import { withId } from '../../src/transfer/copy.ts';
+import { guardsOf } from '../../src/transfer/copy-rights.ts';
 import { linesAsBytes } from '../../src/transfer/export.ts';
 import { hostSources } from '../../src/transfer/folder-sources.ts';
 import { writeHostFile } from '../../src/transfer/host-output.ts';
@@ -109,11 +110,11 @@ function exportWith(
   return say(`Exported ${plural(written, 'document')} to ${file}.`, { file, written, mapreduce });
 }
 
-function saveInNewFolder(file: string, pieces: Iterable<Buffer>): void {
+function saveInNewFolder(file: string, pieces: Iterable<Buffer>, mode = PRIVATE_HOST_MODE): void {
   const folder = posix.dirname(file);
   if (!onHostPath(folder, () => mkdirSync(folder, { recursive: true }))) throw pathError('EEXIST', folder);
   try {
-    writeHostFile(file, pieces, false);
+    writeHostFile(file, pieces, false, mode);
   } catch (error) {
     rmSync(folder, { recursive: true, force: true });
     throw error;
@@ -127,11 +128,21 @@ export const exportJson = defineCommand({
   params: exportParams,
   examples: [[IMPORT_SAMPLE, 'exportJSON -src /apps/customers -dst /tmp/customers']],
   run(args, { cluster }) {
-    const { namespace } = cluster;
-    const saveInCluster = (file: string, pieces: Iterable<Buffer>): unknown =>
-      writeNewDirectory(namespace, args.dst, () => writeFile(namespace, file, pieces));
-    const found = cluster.documents(args.src).findUnmasked({ select: withId(args.columns) });
-    return exportWith(pathOfFileAddress(args.dst) ? saveInNewFolder : saveInCluster, args, found);
+    const { namespace, caller } = cluster;
+    const { dst } = args;
+    const documents = cluster.documents(args.src);
+    const found = documents.findUnmasked({ select: withId(args.columns) });
+    const guards = guardsOf(caller, documents.table.node);
+    const save = (file: string, pieces: Iterable<Buffer>): void =>
+      pathOfFileAddress(dst)
+        ? saveInNewFolder(file, pieces, hostModeOfCopy(guards))
+        : writeNewDirectory(
+            namespace,
+            dst,
+            { [posix.basename(file)]: pieces },
+            attributesOfCopy(namespace, dst, guards),
+          );
+    return exportWith(save, args, found);
   },
   async runRemote(args, { remote, host, warn }) {
     requireHostPath(args.dst, '-dst');

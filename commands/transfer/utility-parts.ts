@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { invalid } from '../../src/base/errors.ts';
-import type { Namespace } from '../../src/fs/namespace.ts';
+import { writeFile } from '../../src/fs/files.ts';
+import type { Attributes, Namespace } from '../../src/fs/namespace.ts';
 import type { TableDefinition } from '../../src/tables/definition.ts';
 import { haveSameFamilies } from '../../src/transfer/diff.ts';
 import { param } from '../core/declare.ts';
@@ -25,12 +26,20 @@ export const mapreduceParam = param(
   },
 );
 
-/** The directory appears only with everything that `fill` puts in it. */
-export function writeNewDirectory<T>(namespace: Namespace, directory: string, fill: () => T): T {
+/** The directory appears only with all of its files, which are given by name. All get the same attributes. */
+export function writeNewDirectory(
+  namespace: Namespace,
+  directory: string,
+  files: Readonly<Record<string, Iterable<Buffer>>>,
+  attributes: Attributes,
+): void {
   const parent = posix.dirname(directory);
-  return namespace.nearest(parent).volume.write(namespace.caller, directory, () => {
+  namespace.nearest(parent).volume.write(namespace.caller, directory, () => {
     namespace.ensureDirectory(parent);
-    return namespace.create(directory, { kind: 'directory' }, fill);
+    namespace.create(directory, { kind: 'directory', ...attributes }, () => {
+      for (const [name, pieces] of Object.entries(files))
+        writeFile(namespace, posix.join(directory, name), pieces, { attributes });
+    });
   });
 }
 

@@ -1,8 +1,10 @@
 import { posix } from 'node:path';
+import { primaryGroup } from '../access/caller.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { pathError } from '../base/path-errors.ts';
 import { auditOfRemoval, auditOfRename, ifRefused } from './auditing.ts';
 import { readFile, writeFileIn } from './files.ts';
+import { fileGuards, lacksGuardsAt, outerGuards, ownGuards, PRIVATE, statesOf } from './guards.ts';
 import { type Inode, isDataset, ROOT_INODE, readXattrs, type Xattr, xattrRows } from './inodes.ts';
 import { type Attributes, intoItself, mountedThere, type Namespace } from './namespace.ts';
 import { isDirectory, isSameEntry, isWithin, type Node } from './node.ts';
@@ -87,7 +89,7 @@ export interface CopyOptions {
   readonly preserves: boolean;
 }
 
-/** Symbolic links below the top are copied as links. */
+/** Symbolic links below the top are copied as links. No entry is more open than its source. */
 export function copyTree(namespace: Namespace, entry: Node, path: string, { overwrite, preserves }: CopyOptions): void {
   const source = namespace.requireTarget(entry);
   const nearest = namespace.nearest(path);
@@ -95,10 +97,22 @@ export function copyTree(namespace: Namespace, entry: Node, path: string, { over
     throw invalid('the source and the destination are the same', 'choose another destination').with({ place: path });
   }
   if (isDirectory(source) && isWithin(nearest, source)) throw intoItself(source);
+  const lacks = lacksGuardsAt(namespace, path, 'readfile');
+  const attributesOf = (node: Node): Attributes => {
+    if (!preserves) return lacks(fileGuards(node)) ? PRIVATE : {};
+    const kept = preserved(namespace, node);
+    const { mode } = node.inode;
+    const isGuarded = ownGuards(node).length > 0;
+    const group = kept.ownerGroup ?? primaryGroup(namespace.caller);
+    const keepsReaders =
+      !isGuarded || statesOf(node).every(({ inode }) => inode.mode === mode && inode.ownerGroup === group);
+    // The directories of the tree keep their modes too, unless the copy merges into ones that exist.
+    if (keepsReaders && !lacks(outerGuards(node, nearest.path === path ? node : source)))
+      return isGuarded ? { ...kept, aces: null } : kept;
+    return { ...kept, ...PRIVATE, mode: mode & 0o700 };
+  };
   function* entries(): Generator<TreeEntry> {
-    for (const node of withContent(namespace, source)) {
-      yield entryOf(namespace, source, node, preserves ? preserved(namespace, node) : {});
-    }
+    for (const node of withContent(namespace, source)) yield entryOf(namespace, source, node, attributesOf(node));
   }
   writeTree(namespace, path, entries(), overwrite);
 }

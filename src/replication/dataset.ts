@@ -3,6 +3,7 @@ import type { Caller } from '../access/caller.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { auditedChange } from '../fs/auditing.ts';
+import type { Guard } from '../fs/guards.ts';
 import { isDataset, pathInVolume, readInode, tagsOf } from '../fs/inodes.ts';
 import type { Node } from '../fs/node.ts';
 import type { Address, LinkColumn } from '../links/links.ts';
@@ -16,6 +17,7 @@ import { WHOLE_DOCUMENT } from '../tables/query/source.ts';
 import { splitsOf } from '../tables/regions/manage.ts';
 import { Table } from '../tables/table.ts';
 import { TableAccess } from '../tables/table-access.ts';
+import { guardsBesideDefinition } from '../transfer/copy-rights.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 
 export type DatasetType = 'JSON table' | 'binary table' | 'stream' | 'changelog stream';
@@ -33,9 +35,10 @@ export interface DatasetName extends Place {
 }
 
 /** What a new replica is made from. It may cross the network, so the splits are base64. */
-export type Model =
+export type Model = { readonly guards?: readonly Guard[] } & (
   | { readonly stream: StreamDefinition }
-  | { readonly table: TableDefinition; readonly splits: readonly string[]; readonly tags: readonly string[] };
+  | { readonly table: TableDefinition; readonly splits: readonly string[]; readonly tags: readonly string[] }
+);
 
 export function placeOf(path: string, { volumes }: Cluster): Place {
   const [, cluster = volumes.clusterName, rest = path] = /^\/mapr\/([^/]+)(\/.*)$/s.exec(path) ?? [];
@@ -99,12 +102,14 @@ export class Dataset {
 
   get model(): Model {
     const { content, node } = this;
-    if (content instanceof Stream) return { stream: content.read().definition };
+    const guards = guardsBesideDefinition(this.caller, node);
+    if (content instanceof Stream) return { stream: content.read().definition, guards };
     const { type, aces, attributes, families } = content.read().definition;
     return {
       table: { type, aces, families, attributes: { ...attributes, bulkload: false } },
       splits: splitsOf(content).map((key) => key.toString('base64')),
       tags: type === 'json' ? tagsOf(node.inode) : [],
+      guards,
     };
   }
 

@@ -5,6 +5,7 @@ import { type Address, addLink, type LinkOptions, linksOf, markLinked } from '..
 import type { Bucket } from '../links/queue.ts';
 import { identityOfActor, saveUpstream } from '../links/upstreams.ts';
 import { Stream } from '../streams/stream.ts';
+import { guardedStream, guardedTable } from '../transfer/copy-rights.ts';
 import { CellArrivals } from './apply-cells.ts';
 import { DocumentArrivals } from './apply-documents.ts';
 import { applyToChangelog, applyToStream } from './apply-messages.ts';
@@ -130,9 +131,12 @@ export class Reception {
   }
 
   private create(path: string, model: Model): Dataset {
-    const { streams, tables, caller } = this.cluster;
-    if ('stream' in model) return new Dataset(streams.create(path, model.stream).node, caller);
+    const { streams, tables, namespace, caller } = this.cluster;
+    const { guards = [] } = model;
+    if ('stream' in model)
+      return new Dataset(streams.create(path, guardedStream(namespace, path, model.stream, guards)).node, caller);
     const splits = model.splits.map((key) => Buffer.from(key, 'base64'));
-    return new Dataset(tables.create(path, { ...model.table, splits, tags: model.tags }).node, caller);
+    const table = guardedTable(namespace, path, { ...model.table, splits, tags: model.tags }, guards);
+    return new Dataset(tables.create(path, table).node, caller);
   }
 }

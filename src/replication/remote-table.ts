@@ -2,11 +2,13 @@ import { StringDecoder } from 'node:string_decoder';
 import { mapEach } from '../base/iterate.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import type { Scratch } from '../formats/scratch.ts';
+import type { Guard } from '../fs/guards.ts';
 import { ALL_VERSIONS, type CellQuery, type FoundRow } from '../hbase/scan.ts';
 import { type FieldPath, formatFieldPath, parseFieldPath } from '../ojai/field-path.ts';
 import type { Cell, ColumnChoice } from '../tables/cells/cell.ts';
 import { packChange, unpackChanges } from '../tables/cells/changes.ts';
 import type { TableDefinition } from '../tables/definition.ts';
+import { guardsOf } from '../transfer/copy-rights.ts';
 import { linesAsBytes } from '../transfer/export.ts';
 import { placeOf } from './dataset.ts';
 import { GatewayClient } from './gateway/client.ts';
@@ -31,6 +33,7 @@ type Scan<T> = () => Iterable<T>;
 /** A table of this home or of another, for comparing a replica with its source. */
 export interface ComparableTable {
   readonly definition: TableDefinition;
+  readonly guards: readonly Guard[];
   documents(select: readonly FieldPath[] | undefined): Promise<Scan<string>>;
   rows(query: Pick<CellQuery, 'columns' | 'versions' | 'timeRange'>): Promise<Scan<FoundRow>>;
   close(): void;
@@ -80,6 +83,8 @@ async function remoteTable(client: GatewayClient, path: string): Promise<Compara
   };
   return {
     definition: await client.call('describeTable', { path }),
+    // Its guards are not known here, so it counts as private.
+    guards: ['the rules of another home'],
     documents: (select) => fetch('scanDocuments', { path, select: select?.map(formatFieldPath) }),
     async rows({ columns, versions = 1, timeRange: times }) {
       const lines = await fetch('scanRows', {
@@ -104,6 +109,7 @@ export async function comparable(cluster: Cluster, typed: string): Promise<Compa
   }
   return {
     definition: describeTable(cluster, { path: typed }),
+    guards: guardsOf(cluster.caller, cluster.tables.require(typed).node),
     documents: async (select) => () => cluster.documents(typed).findUnmasked({ select }),
     rows: async (query) => () => cluster.cells(typed).scanUnmasked(query),
     close() {},

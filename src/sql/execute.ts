@@ -142,7 +142,14 @@ async function openEnvironment(cluster: Cluster, session: SqlSession): Promise<E
   const { volumes, caller } = cluster;
   const options = new Options(cluster, session.options);
   const engine = await QueryEngine.open(volumes.folder, volumes.catalog.db.options.checkCancelled);
-  return { cluster, engine, options, startedAt: caller.now(), userName: session.userName || caller.user.name };
+  return {
+    cluster,
+    engine,
+    options,
+    opened: [],
+    startedAt: caller.now(),
+    userName: session.userName || caller.user.name,
+  };
 }
 
 /** The columns that the first rows of a table have. `source` is its text in a FROM. */

@@ -10,6 +10,7 @@ import { splitsOf } from '../tables/regions/manage.ts';
 import { batchOf } from '../tables/staging.ts';
 import type { Table } from '../tables/table.ts';
 import type { NewTable, Tables } from '../tables/tables.ts';
+import { guardedTable, guardsBesideDefinition } from './copy-rights.ts';
 
 const BATCH_BYTES = 1 << 18;
 
@@ -30,7 +31,10 @@ export function copyOf(tables: Tables, source: Table, to: string): NewTable {
   ) {
     throw invalid('the source and the destination are the same table', 'name another table with -dst');
   }
-  return { ...definition, splits: splitsOf(source), tags: tagsOf(source.node.inode) };
+  const tags = definition.type === 'json' ? tagsOf(source.node.inode) : [];
+  const like = { ...definition, splits: splitsOf(source), tags };
+  if (destination) return like;
+  return guardedTable(tables.namespace, to, like, guardsBesideDefinition(source.caller, source.node));
 }
 
 export function warnOfArrayParts({ select }: DocumentQuery, warn: (text: string) => void): void {
@@ -48,9 +52,9 @@ export function copyTable(
 ): Promise<LoadCounts> {
   const source = tables.require(from);
   const { definition } = source.read();
+  const found = new DocumentReader(source).findUnmasked(query);
   const ifMissing = copyOf(tables, source, to);
   if (tables.find(to)) warnOfArrayParts(query, source.caller.warn);
-  const found = new DocumentReader(source).findUnmasked(query);
   return loadDocuments(tables, {
     path: to,
     ifMissing,

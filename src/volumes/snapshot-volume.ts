@@ -34,7 +34,7 @@ export class SnapshotVolume extends SnapshotShelf {
 
   constructor(
     live: Volume,
-    private readonly hold: Hold,
+    readonly hold: Hold,
   ) {
     // The volume's file may be closed and opened again in between.
     let last: { file: Database; view: Database } | undefined;

@@ -141,5 +141,6 @@ export function openSource(environment: Environment, place: Place, given: readon
       'correct the type',
       span,
     );
+  for (const { node } of parts) environment.opened.push(node);
   return open(environment, { path, type, parts, parameters, schema, topic });
 }

@@ -1,4 +1,5 @@
 import type { Cluster } from '../../cluster/cluster.ts';
+import type { Node } from '../../fs/node.ts';
 import type { RangeOperator } from '../../ojai/condition.ts';
 import type { QueryEngine } from '../engine/engine.ts';
 import type { Options } from '../options.ts';
@@ -84,6 +85,8 @@ export interface Environment {
   readonly engine: QueryEngine;
   readonly options: Options;
   readonly startedAt: number;
+  /** The files, tables and streams that the statement has opened so far. */
+  readonly opened: Node[];
   /** What USER gives. */
   readonly userName: string;
   /** Set where only types and plans are wanted: each source then gives this many rows at most. */

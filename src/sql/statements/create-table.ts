@@ -4,11 +4,13 @@ import { Errno, MaprError, within } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import { quote } from '../../base/text.ts';
 import { sqlName, sqlString } from '../../formats/duckdb-quoting.ts';
+import { attributesOfCopy } from '../../fs/guards.ts';
 import { type TreeEntry, writeTree } from '../../fs/trees.ts';
 import { encodeDocument } from '../../ojai/document.ts';
 import { checkFieldName } from '../../ojai/tags.ts';
 import { loadDocuments } from '../../tables/load.ts';
 import { batchOf } from '../../tables/staging.ts';
+import { guardsOf } from '../../transfer/copy-rights.ts';
 import { newId } from '../../transfer/import-values.ts';
 import { hostFileSource } from '../../transfer/sources.ts';
 import type { Row } from '../engine/engine.ts';
@@ -93,13 +95,16 @@ async function writeDirectory(
 ): Promise<void> {
   const format = environment.options.get('store.format');
   const isPartitioned = partitionBy.length > 0;
-  const entries: TreeEntry[] = [{ names: [], kind: 'directory', attributes: {}, read: () => [] }];
+  const { namespace, caller } = environment.cluster;
+  const guards = environment.opened.flatMap((node) => guardsOf(caller, node));
+  const attributes = attributesOfCopy(namespace, path, guards);
+  const entries: TreeEntry[] = [{ names: [], kind: 'directory', attributes, read: () => [] }];
   for (const rowsSql of isPartitioned ? await partitions(environment, kept, partitionBy) : [`FROM ${kept.table}`]) {
     const { read } = hostFileSource(await writeData(environment, kept, rowsSql, format));
     const name = `0_0_${isPartitioned ? entries.length : 0}.${format.replace('psv', 'tbl')}`;
-    entries.push({ names: [name], kind: 'file', attributes: {}, read });
+    entries.push({ names: [name], kind: 'file', attributes, read });
   }
-  writeTree(environment.cluster.namespace, path, entries, false);
+  writeTree(namespace, path, entries, false);
 }
 
 /** A row without an `_id` column gets a new id. A NULL becomes no field. */

@@ -14,8 +14,8 @@ export function copyCells(
   query: CellQuery,
   isBulk: boolean,
 ): Promise<CellCounts> {
-  const like = copyOf(tables, source, to);
   const rows = new CellReader(source).scanUnmasked({ ...query, versions: query.versions ?? ALL_VERSIONS.versions });
+  const like = copyOf(tables, source, to);
   warnOfShorterMemory(tables, to, like.families?.map((settings) => ({ cfname: settings.cfname, settings })) ?? []);
   return loadCells(tables, {
     path: to,
