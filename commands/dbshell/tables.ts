@@ -8,6 +8,7 @@ import { type Output, say } from '../core/output.ts';
 import { path } from '../core/types.ts';
 import { createTable, tableExists } from '../remote/documents.ts';
 import { describeTable, type TableFacts } from '../remote/tables.ts';
+import { insertionOrderOf } from '../session/options.ts';
 import { tableParam } from './params.ts';
 
 const CREATE_STAFF = 'create /apps/staff';
@@ -23,11 +24,11 @@ export const create = defineCommand({
   params: { table: tableParam },
   examples: [[CREATE_STAFF]],
   run({ table }, { cluster, session }) {
-    cluster.tables.create(table, { type: 'json', attributes: { insertionorder: session.insertionOrder } });
+    cluster.tables.create(table, { type: 'json', attributes: { insertionorder: insertionOrderOf(session) } });
     return created(table);
   },
   runRemote: ({ table }, { remote, session }) =>
-    createTable(remote, table, session.insertionOrder).then(() => created(table)),
+    createTable(remote, table, insertionOrderOf(session)).then(() => created(table)),
 });
 
 export const drop = defineCommand({

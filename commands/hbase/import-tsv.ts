@@ -6,7 +6,7 @@ import { resolvePath } from '../../src/fs/paths.ts';
 import { createBinaryTable } from '../../src/hbase/admin.ts';
 import { Cells } from '../../src/hbase/cells.ts';
 import { loadCells } from '../../src/hbase/load.ts';
-import { type Bytes, isText, showBytes, textOf, unescapeBytes, utf8Of } from '../../src/tables/cells/bytes.ts';
+import { type Bytes, showBytes, textOf, unescapeBytes, utf8Of } from '../../src/tables/cells/bytes.ts';
 import type { Cell } from '../../src/tables/cells/cell.ts';
 import { cellLine } from '../../src/transfer/cells/format.ts';
 import { importCells } from '../../src/transfer/cells/import.ts';
@@ -17,6 +17,7 @@ import { spoolAll } from '../../src/transfer/host-output.ts';
 import { clusterSources, hostFileSource, isDataName, pathOfFileAddress, walkHost } from '../../src/transfer/sources.ts';
 import type { Context } from '../core/context.ts';
 import { type Args, defineCommand, type ParamType, param } from '../core/declare.ts';
+import { encodingParam } from '../core/encoding.ts';
 import { boolean, choice, path, text } from '../core/types.ts';
 import { cellTimestamp, reportCells } from '../transfer/cell-parts.ts';
 import { writeNewDirectory } from '../transfer/utility-parts.ts';
@@ -24,15 +25,6 @@ import { tableNames } from './shell/verb.ts';
 
 const PACKAGE = 'org.apache.hadoop.hbase.mapreduce';
 const LONGEST_LOGGED = 1000;
-
-/** What is loaded as HBase would, but is seldom meant. Each is mentioned once. */
-const SURPRISES: readonly [warning: string, isIn: (line: Bytes, separator: Bytes) => boolean][] = [
-  ['this line is not UTF-8; its bytes are stored as they are', (line) => !isText(line)],
-  [
-    'a field starts with a quote, which is stored as part of it',
-    (line, between) => line.startsWith('"') || line.includes(`${between}"`),
-  ],
-];
 
 const separator: ParamType<Bytes> = {
   placeholder: 'byte',
@@ -57,6 +49,7 @@ const params = {
     'A name for each field: a column, or HBASE_ROW_KEY (once), HBASE_TS_KEY or HBASE_CELL_TTL',
   ),
   'Dimporttsv.separator': param(separator, 'What stands between fields', { default: '\\t' }),
+  encoding: encodingParam,
   'Dimporttsv.timestamp': param(cellTimestamp, 'For lines without HBASE_TS_KEY; by default the time of the start'),
   'Dimporttsv.skip.bad.lines': param(boolean, 'With false, a bad line fails the import', { default: 'true' }),
   'Dimporttsv.log.bad.lines': param(boolean, 'Print each bad line on standard error', { default: 'false' }),
@@ -112,12 +105,14 @@ function lineReader(args: TsvArgs, layout: TsvLayout, { cluster: { caller } }: C
   };
   const counts = { cells: 0, lines: 0, badLines: 0 };
   let firstFault = '';
-  const unseen = new Map(SURPRISES);
+  let hasSeenQuote = false;
   const read = (line: Bytes, placeOf: () => string): Cell[] => {
     const cells = cellsOfLine(line, options);
     if (typeof cells !== 'string') {
-      for (const [warning, isIn] of unseen)
-        if (isIn(line, options.separator) && unseen.delete(warning)) caller.warn(`${placeOf()}: ${warning}`);
+      if (!hasSeenQuote && (line.startsWith('"') || line.includes(`${options.separator}"`))) {
+        hasSeenQuote = true;
+        caller.warn(`${placeOf()}: a field starts with a quote, which is stored as part of it`);
+      }
       counts.lines++;
       counts.cells += cells.length;
       return cells;
@@ -170,7 +165,7 @@ export const importTsv = defineCommand({
     const layout = args['Dimporttsv.columns'] ?? parseTsvLayout('');
     const target = tableNames(context).pathOf(table);
     const newFamilies = checkTarget(args, layout, target, context);
-    const input = inputAt(inputs[0] ?? '', context);
+    const input = { ...inputAt(inputs[0] ?? '', context), encoding: args.encoding };
     const { read, counts, warnOfSkipped } = lineReader(args, layout, context);
     const isDry = args['Dimporttsv.dry.run'];
     if (isDry) await forEachLine(input, read);

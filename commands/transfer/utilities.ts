@@ -15,6 +15,7 @@ import { type ImportCounts, importDocuments } from '../../src/transfer/import-fi
 import type { ImportOptions } from '../../src/transfer/intake/options.ts';
 import { clusterSources, pathOfFileAddress } from '../../src/transfer/sources.ts';
 import { type Args, defineCommand, param } from '../core/declare.ts';
+import { encodingParam } from '../core/encoding.ts';
 import { fieldPath } from '../core/ojai-types.ts';
 import { type Output, say } from '../core/output.ts';
 import { boolean, path, text } from '../core/types.ts';
@@ -31,12 +32,13 @@ const importParams = {
   dst: param(path, 'The table', { required: true }),
   idfield: param(fieldPath, 'Copy this field to _id'),
   bulkload: param(boolean, BULK_HELP, { default: 'false' }),
+  encoding: encodingParam,
   mapreduce: mapreduceParam,
 };
 
 async function importWith(
   load: (options: ImportOptions) => Promise<Omit<ImportCounts, 'replaced'> & Written>,
-  { dst, idfield, bulkload, mapreduce }: Args<typeof importParams>,
+  { dst, idfield, bulkload, encoding, mapreduce }: Args<typeof importParams>,
   { sources, warn, onProgress }: Pick<ImportOptions, 'sources' | 'warn' | 'onProgress'>,
 ): Promise<Output> {
   const counts = await load({
@@ -44,6 +46,7 @@ async function importWith(
     ifMissing: { type: 'json' },
     isBulk: bulkload,
     sources,
+    encoding,
     idField: idfield,
     idHint: 'name a field of text or numbers with -idfield',
     keepsLongNumbers: false,

@@ -140,7 +140,7 @@ export class Cells extends CellReader {
     writer: CellWriter,
     access: CellAccess,
     columns?: ColumnChoice,
-    timestamp = writer.clock,
+    timestamp = writer.latest,
   ): (row: Bytes) => void {
     const choices = columns ? [columns] : access.allFamilies;
     for (const choice of choices) access.require(choice, 'write');

@@ -34,7 +34,7 @@ export class Documents extends DocumentReader {
 
   /** Writes all of them or none. `refusal` words the failure of one whose id does not suit the mode, or that fails the condition. */
   putAll(
-    documents: readonly Document[],
+    documents: Iterable<Document>,
     mode: PutMode,
     condition: Condition | undefined,
     refusal: (id: Value) => MaprError,

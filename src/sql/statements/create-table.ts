@@ -3,10 +3,12 @@ import { posix } from 'node:path';
 import { Errno, MaprError, within } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import { quote } from '../../base/text.ts';
+import { csvLine } from '../../formats/csv/line.ts';
 import { sqlName, sqlString } from '../../formats/duckdb-quoting.ts';
 import { attributesOfCopy } from '../../fs/guards.ts';
 import { type TreeEntry, writeTree } from '../../fs/trees.ts';
 import { encodeDocument } from '../../ojai/document.ts';
+import { ValueCounter } from '../../ojai/limits.ts';
 import { checkFieldName } from '../../ojai/tags.ts';
 import { loadDocuments } from '../../tables/load.ts';
 import { batchOf } from '../../tables/staging.ts';
@@ -32,14 +34,6 @@ interface Kept {
   readonly columns: readonly Column[];
 }
 
-/** Quoted where a plain read would take it for more than one field, or for a comment. */
-function delimitedLine(fields: readonly string[], delimiter: string): string {
-  const needsQuotes = (field: string): boolean => field.includes(delimiter) || /^#|["\r\n]/.test(field);
-  return (
-    fields.map((field) => (needsQuotes(field) ? `"${field.replaceAll('"', '""')}"` : field)).join(delimiter) || '""'
-  );
-}
-
 async function writeData(
   { engine, options }: Environment,
   { columns }: Kept,
@@ -60,10 +54,10 @@ async function writeData(
   const delimiter = DELIMITERS[format];
   const typed = columns.map(({ name, value: { type } }) => ({ name, type }));
   const lineOf = (row: Row): string =>
-    delimiter ? delimitedLine(rowAsTexts(typed, row, ''), delimiter) : rowAsJson(typed, row);
+    delimiter ? csvLine(rowAsTexts(typed, row, ''), delimiter) : rowAsJson(typed, row);
   const names = columns.map(({ name }) => name);
   const hasHeader = delimiter && (format === 'csvh' || options.isOn('store.text.writer.add_header'));
-  append(hasHeader ? [delimitedLine(names, delimiter)] : []);
+  append(hasHeader ? [csvLine(names, delimiter)] : []);
   for await (const rows of engine.stream(rowsSql)) append(rows.map(lineOf));
   return file;
 }
@@ -119,9 +113,12 @@ async function writeJsonTable({ cluster, engine }: Environment, { table, columns
   }
   for (const { name } of columns) checkFieldName(name);
   const documentOf = (row: Row): string => {
+    const counter = new ValueCounter();
     const fields = columns.flatMap(({ name, value: { type } }, at) => {
       const value = row[at] ?? null;
-      return value === null ? [] : [[name, name === '_id' ? idOf(value, type) : storedValueOf(value, type)] as const];
+      return value === null
+        ? []
+        : [[name, name === '_id' ? idOf(value, type) : counter.add(storedValueOf(value, type))] as const];
     });
     return encodeDocument(new Map([...(id ? [] : [['_id', newId()] as const]), ...fields]), false).json;
   };
