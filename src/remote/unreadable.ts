@@ -6,18 +6,6 @@ import { writeJson } from '../ojai/json-writer.ts';
 import type { Value, ValueMap } from '../ojai/value.ts';
 
 const MAX_NAMED = 10;
-const NOT_FINITE = /NaN|-?Infinity/y;
-
-/** Gets past what a cluster can store and maprlite cannot: NaN, infinities, and tagged values out of range. */
-class LenientReader extends JsonReader {
-  override readValue(depth = 0): Value {
-    this.peek();
-    NOT_FINITE.lastIndex = this.at;
-    if (!NOT_FINITE.test(this.text)) return super.readValue(depth);
-    this.at = NOT_FINITE.lastIndex;
-    return null;
-  }
-}
 
 /** Reads the documents of a gateway's answers, and remembers those that hold a value with no form here. */
 export class UnreadableDocuments {
@@ -51,14 +39,14 @@ export class UnreadableDocuments {
       top ??= map;
       if (map === top && offset < faultAt) field = key;
     };
-    const lenient = new LenientReader(text, { ignoresTags: true, onKey });
+    const lenient = new JsonReader(text, { allowsNonFinite: true, ignoresTags: true, onKey });
     lenient.at = start;
     const untagged = asDocument(lenient.readValue()).get('_id');
     if (untagged === undefined) throw fault;
     reader.at = lenient.at;
     const json = writeJson(untagged);
     const id = parseJson(json);
-    const notFinite = /^(NaN|Infinity)/.exec(text.slice(faultAt, faultAt + 8))?.[0];
+    const notFinite = /^(NaN|-?Infinity)/.exec(text.slice(faultAt, faultAt + 9))?.[0];
     const cause = notFinite ? `${notFinite} is not a finite number` : fault.message;
     this.faults.set(json, `${describeId(id)}, field ${quote(field)}: ${cause}`);
     return id;

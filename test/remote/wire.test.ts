@@ -188,7 +188,8 @@ test('a value with no form here is named with its document, and the others are r
     d: '{"_id":"d","f":{"$numberFloat":-Infinity}}',
     e: '{"_id":"e","n":2}',
   });
-  const named = /3 documents cannot be read: "b", field "score": NaN .*"c", field "until": .*9999; "d", field "f": Inf/;
+  const named =
+    /3 documents cannot be read: "b", field "score": NaN .*"c", field "until": .*9999; "d", field "f": -Inf/;
   assert.equal((await box.fails('maprlite find /t', named)).stdout, '{"_id":"a","n":1}\n{"_id":"e","n":2}\n');
   await box.fails(`maprlite export /t ${box.folder}/out.jsonl`, named);
   assert.ok(!existsSync(`${box.folder}/out.jsonl`));
