@@ -1,8 +1,8 @@
 import { Errno, MaprError } from '../../src/base/errors.ts';
 import { quoteForShell } from '../../src/base/text.ts';
-import { hostFileSource } from '../../src/transfer/sources.ts';
 import type { Context } from '../core/context.ts';
 import { type Args, defineCommand, param } from '../core/declare.ts';
+import { encodingParam, textSource } from '../core/encoding.ts';
 import { failsUnless, type Output, say } from '../core/output.ts';
 import { hostPath, text } from '../core/types.ts';
 
@@ -10,11 +10,18 @@ const STATUS_AFTER_CTRL_C = 130;
 
 const shellParams = {
   cmdfile: param(hostPath, 'Run the commands in this file', { conflicts: ['command'] }),
-  command: param(text('command'), 'Run this command, given as one argument', { operand: 'or-flag' }),
+  command: param(text('command'), 'Run this command, given as one argument', {
+    operand: 'or-flag',
+    conflicts: ['encoding'],
+  }),
+  encoding: encodingParam,
 };
 
-async function runShell({ cmdfile, command }: Args<typeof shellParams>, { host }: Context): Promise<Output[]> {
-  if (cmdfile !== undefined) return failsUnless(await host.runScript(hostFileSource(cmdfile)));
+async function runShell(
+  { cmdfile, command, encoding }: Args<typeof shellParams>,
+  { host }: Context,
+): Promise<Output[]> {
+  if (cmdfile !== undefined || encoding) return failsUnless(await host.runScript(textSource(cmdfile, encoding, host)));
   if (command === undefined) return failsUnless(await host.openShell());
   return failsUnless(await host.runScript({ name: 'argument', size: undefined, read: () => [Buffer.from(command)] }));
 }
@@ -47,9 +54,9 @@ export const script = defineCommand({
   scope: 'session',
   summary: 'Run the commands in a file on this machine',
   only: 'in-shell',
-  params: { file: param(hostPath, 'The file', { operand: 'or-flag', required: true }) },
+  params: { file: param(hostPath, 'The file', { operand: 'or-flag', required: true }), encoding: encodingParam },
   examples: [['! echo pwd > setup.txt', 'script --file setup.txt']],
-  run: async ({ file }, { host }) => failsUnless(await host.runScript(hostFileSource(file))),
+  run: async ({ file, encoding }, { host }) => failsUnless(await host.runScript(textSource(file, encoding, host))),
 });
 
 export const system = defineCommand({

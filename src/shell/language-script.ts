@@ -1,16 +1,15 @@
 import type { Language, SourceStatement, Syntax } from '../../commands/core/language.ts';
 import type { MaprError } from '../base/errors.ts';
 import type { Outcome, Runner } from '../cli/runner.ts';
-import type { Warn } from '../formats/rows.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import { linesOf, MAX_COMMAND_LENGTH, placeIn, tooLong } from './script-reader.ts';
 
 /** The statements of a script, each as soon as it is whole. */
-function* statementsOf(syntax: Syntax, source: ByteSource, warn: Warn): Generator<SourceStatement> {
+function* statementsOf(syntax: Syntax, source: ByteSource): Generator<SourceStatement> {
   const cutter = syntax.cutter();
   let lineNumber = 0;
   let openLength = 0;
-  for (const line of linesOf(source, warn)) {
+  for (const line of linesOf(source)) {
     const ended = cutter.addLine(line, ++lineNumber);
     openLength = ended.length > 0 ? 0 : openLength + line.length;
     if (openLength > MAX_COMMAND_LENGTH) throw tooLong(`${source.name}:${lineNumber}`);
@@ -37,7 +36,7 @@ export function runLanguageStatement(
 export async function runLanguageScript(runner: Runner, source: ByteSource, language: Language): Promise<boolean> {
   const { session, world } = runner;
   let allSucceeded = true;
-  for (const { text, start } of statementsOf(language.syntax, source, (warning) => runner.warn(warning))) {
+  for (const { text, start } of statementsOf(language.syntax, source)) {
     world.checkWatched?.();
     const outcome = await runLanguageStatement(runner, language, text, (error) =>
       placeIn(source.name, text, start, error),

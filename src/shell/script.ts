@@ -71,7 +71,7 @@ async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
   const { session } = runner;
   const { transaction } = session;
   let allSucceeded = true;
-  for (const statement of statementsOf(source, (text) => runner.warn(text))) {
+  for (const statement of statementsOf(source)) {
     if (transaction.hasFailed && !['commit', 'rollback', 'exit', 'quit'].includes(firstWordOf(statement))) {
       noteFailure(runner, statement);
       continue;
