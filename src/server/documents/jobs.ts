@@ -15,6 +15,7 @@ import { type Failure, failureOf } from '../jobs/protocol.ts';
 import {
   because,
   decodeCondition,
+  decodeElements,
   decodeKey,
   decodeMutation,
   decodePath,
@@ -96,12 +97,14 @@ function keyed(value: Value, { key, fieldAsKey }: Put): Document {
 /** All of them are written, or none. A condition needs the document to exist. */
 export function putDocuments(put: Put, { cluster }: JobContext): void {
   const table = documentsAt(cluster, put.path);
-  const [value, condition] = [decodeValue(put.json), decodeCondition(put.condition)];
+  const condition = decodeCondition(put.condition);
   if (condition && put.mode === 'insert') throw invalid('a new document can meet no condition', 'use the mode replace');
-  const documents =
-    Array.isArray(value) && put.key === undefined
-      ? value.map((each, at) => decoding(`document ${at + 1}`, () => keyed(each, put)))
-      : [decoding('document', () => keyed(value, put))];
+  const elements = put.key === undefined ? decodeElements(put.json) : undefined;
+  const value = elements ? null : decodeValue(put.json);
+  let number = 0;
+  const documents = elements
+    ? mapEach(elements, (each) => decoding(`document ${++number}`, () => keyed(each, put)))
+    : [decoding('document', () => keyed(value, put))];
   table.putAll(documents, condition ? 'replace' : put.mode, condition, (id) => {
     if (condition) return unmet(id);
     if (put.mode === 'replace') return noSuchDocument(id);
