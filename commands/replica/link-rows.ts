@@ -1,4 +1,4 @@
-import type { Link } from '../../src/links/links.ts';
+import { type Link, problemOf } from '../../src/links/links.ts';
 import { pendingOf } from '../../src/links/queue.ts';
 import { formatColumns } from '../../src/replication/columns.ts';
 import type { Dataset } from '../../src/replication/dataset.ts';
@@ -6,7 +6,8 @@ import type { Links } from '../../src/replication/links.ts';
 import type { Output, Row } from '../core/output.ts';
 
 function linkFields({ volume: { db }, type }: Dataset, link: Link): Row {
-  const { paused, throttle, idx, networkencryption, synchronous, networkcompression, copy, columns, fault } = link;
+  const { paused, throttle, idx, networkencryption, synchronous, networkcompression, copy, columns } = link;
+  const problem = problemOf(link);
   const pending = pendingOf(db, link);
   const uncopied = copy ? pendingOf(db, link, copy.through).changes : 0;
   return {
@@ -19,7 +20,7 @@ function linkFields({ volume: { db }, type }: Dataset, link: Link): Row {
     networkcompression,
     ...(link.directcopy !== undefined && { directcopy: link.directcopy }),
     ...(columns && { columns: formatColumns(columns, type) }),
-    isUptodate: pending.buckets === 0,
+    isUptodate: pending.buckets === 0 && !link.isDiverged,
     minPendingTS: pending.oldest,
     maxPendingTS: pending.newest,
     bytesPending: pending.bytes,
@@ -27,7 +28,7 @@ function linkFields({ volume: { db }, type }: Dataset, link: Link): Row {
     bucketsPending: pending.buckets,
     ...(link.target.address && { uuid: link.target.address.uuid }),
     copyTableCompletionPercentage: copy?.count ? Math.floor(100 * (1 - uncopied / copy.count)) : 100,
-    ...(fault && { errors: { ...fault } }),
+    ...(problem && { errors: { ...problem } }),
   };
 }
 

@@ -46,6 +46,8 @@ export interface LinkDefinition extends LinkOptions {
   readonly target: LinkTarget;
   /** Where the copy of existing data ends in the queue, and how many changes it has. */
   readonly copy?: { readonly through: number; readonly count: number };
+  /** A restore has undone changes of the source that the other end keeps. */
+  readonly isDiverged?: boolean;
   /** Whether Elasticsearch has been asked to create the index. */
   readonly hasIndex?: boolean;
   /** How many changes Elasticsearch has rejected. */
@@ -67,6 +69,12 @@ export const ALL_UNREACHABLE = 'ErrAllGatewaysUnreachable';
 export interface Link extends LinkDefinition {
   readonly id: number;
   readonly fault: LinkFault | undefined;
+}
+
+/** What an operator is told is wrong with a link: its last failure, or else that its ends differ. */
+export function problemOf({ fault, isDiverged, target }: Link): LinkFault | undefined {
+  const Msg = 'the source was restored from a snapshot, and the other end was not; remove the link and set it up again';
+  return fault ?? (isDiverged ? { Code: 'ErrSourceRestored', Host: target.cluster, Msg } : undefined);
 }
 
 type LinkRow = { id: number; definition: string; fault: string | null };

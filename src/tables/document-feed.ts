@@ -39,6 +39,7 @@ export class DocumentFeed {
     private readonly outbox: Outbox,
     private readonly versions: Versions | undefined,
     private readonly arrival: BucketHeader | undefined,
+    private readonly links = outbox.links,
   ) {}
 
   /** Undefined for a table that nobody follows. */
@@ -48,13 +49,21 @@ export class DocumentFeed {
     return versions || outbox.links.length > 0 ? new DocumentFeed(write, record, outbox, versions, arrival) : undefined;
   }
 
+  /** The feed for what expires. A replica expires its documents itself, but a search index has no TTL. */
+  ofExpiry(): DocumentFeed | undefined {
+    const indexes = this.links.filter(({ kind }) => kind === 'elasticsearch');
+    return indexes.length > 0
+      ? new DocumentFeed(this.write, this.record, this.outbox, undefined, undefined, indexes)
+      : undefined;
+  }
+
   put({ key, document, json, changed, isNew, times }: PutDocument): void {
     const { outbox, versions } = this;
     const { now } = this.write;
     const id = writeJson(idOfKey(key));
     const isWhole = isNew || changed.some(({ length }) => length === 0);
     versions?.record(key, outbox.provenance(), null);
-    for (const link of outbox.links) {
+    for (const link of this.links) {
       const fields = changedFields(changed, link.columns);
       // A write that can win a conflict has to reach the other side, even if none of its columns changed.
       if (!isWhole && fields.length === 0 && !(versions && link.kind === 'replica')) continue;
@@ -79,7 +88,7 @@ export class DocumentFeed {
     this.versions?.recordAll(this.keys(where), outbox.provenance(), null);
     for (const row of this.texts(`${ID_JSON} || char(9) || json(doc)`, where)) {
       const tab = row.indexOf('\t');
-      for (const link of outbox.links)
+      for (const link of this.links)
         outbox.add(
           link,
           link.kind === 'changelog' ? RECORDS : shape,
@@ -107,7 +116,7 @@ export class DocumentFeed {
   }
 
   private announceRemoval(id: string, existed: boolean): void {
-    for (const link of this.outbox.links) {
+    for (const link of this.links) {
       if (link.kind !== 'changelog') this.outbox.add(link, DELETES, `{"_id":${id}}`);
       else if (existed) this.outbox.add(link, RECORDS, changeRecord(id, 'DELETE', this.write.now));
     }
@@ -118,7 +127,7 @@ export class DocumentFeed {
   }
 
   private texts(column: string, where: string): Iterable<string> {
-    if (this.outbox.links.length === 0) return [];
+    if (this.links.length === 0) return [];
     return this.write.db.column(`SELECT ${column} FROM ${documentRows(this.record).name} WHERE ${where}`);
   }
 }

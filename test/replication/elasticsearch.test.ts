@@ -116,3 +116,33 @@ test('a number is indexed whole, whichever value of its field came first', async
   });
   assert.match((await link()).rejections[0], /^"c": .*field \[l\]/);
 });
+
+test('what expires leaves the index: a document, a family of one, and a cell', async (t) => {
+  const [{ ok }, server] = [sandbox(t), await elasticsearch(t)];
+  const past = { MAPRLITE_NOW: '2020-01-01T00:00:00Z' };
+  for (const line of [
+    'maprlite create /apps/whole',
+    'maprcli table cf edit -path /apps/whole -cfname default -ttl 60',
+    'maprlite create /apps/part',
+    'maprcli table cf create -path /apps/part -cfname card -jsonpath card -force true -ttl 60',
+    ...['whole', 'part'].map((name) => `maprlite insert /apps/${name} --value '{"_id":"k","card":"4111","n":1}'`),
+  ])
+    await ok(line, past);
+  const stdin =
+    "create '/apps/cells', {NAME => 'f', TTL => 60}, 'g'\nput '/apps/cells', 'k', 'f:c', '1'\nput '/apps/cells', 'k', 'g:c', '2'";
+  await ok('hbase shell', { ...past, stdin });
+  const names = ['whole', 'part', 'cells'];
+  for (const name of names)
+    await ok(
+      `maprcli table replica elasticsearch autosetup -path /apps/${name} -target ${server.url} -index ${name}`,
+      past,
+    );
+  const indexed = () => names.map((name) => server.documents(name).get('k'));
+  assert.deepEqual(indexed(), [
+    { card: '4111', n: 1 },
+    { card: '4111', n: 1 },
+    { f: { c: '1' }, g: { c: '2' } },
+  ]);
+  await ok('maprlite tick');
+  assert.deepEqual(indexed(), [undefined, { n: 1 }, { g: { c: '2' } }]);
+});
