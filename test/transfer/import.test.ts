@@ -97,7 +97,7 @@ const BAD_FILES = [
   [Buffer.from(`{"_id":"\xc3\xa9"}\n{"_id":"café"}`, 'latin1'), /in:2:12: these bytes are not UTF-8\n.*--encoding/],
   [gzipSync(GOOD.repeat(50)).subarray(0, -6), /in: the gzip data is damaged or cut short/],
   [Buffer.concat([gzipSync(GOOD), Buffer.of(0), gzipSync(GOOD)]), /in: the gzip data is damaged/],
-  [`${GOOD}{"data":[${'{},'.repeat(12e6)}{}]}`, /in:2:1: .*32 MB/],
+  [`${GOOD}{"data":[${'{},'.repeat(12e6)}{}]}`, /in:2:1: .*1,000,000 values/],
   ['PK\x03\x04rest', /in: the workbook is damaged or cut short/],
   ['BZh91AY&SY', /in: this is compressed with bzip2/],
 ];

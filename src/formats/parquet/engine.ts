@@ -1,4 +1,3 @@
-import { Errno, MaprError } from '../../base/errors.ts';
 import { type Engine, openEngine } from '../duckdb.ts';
 
 /** One thread keeps rows in order with one row group in memory. A scratch file's path is reused, so none is cached. */
@@ -7,10 +6,6 @@ export function openParquetEngine(): Promise<Engine> {
 }
 
 /** DuckDB's words for a failure, without the scratch file's name. */
-export function engineError(error: unknown, message: string, hint: string): unknown {
-  if (!(error instanceof Error) || error instanceof MaprError) return error;
-  const cause = (error.message.split('\n')[0] ?? '')
-    .replace(/^[\w ]+ Error: /, '')
-    .replace(/ ?["']\/dev\/fd\/\d+["']/g, '');
-  return new MaprError(Errno.io, `${message} (${cause})`, { hint });
+export function engineCause({ message }: Error): string {
+  return (message.split('\n')[0] ?? '').replace(/^[\w ]+ Error: /, '').replace(/ ?["']\/[^"']*["']/g, '');
 }

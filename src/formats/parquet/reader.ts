@@ -1,12 +1,16 @@
-import type { DuckDBConnection, DuckDBValue } from '@duckdb/node-api';
-import { MaprError } from '../../base/errors.ts';
+import type { DuckDBValue } from '@duckdb/node-api';
+import { MaprError, within } from '../../base/errors.ts';
 import { plural } from '../../base/text.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
 import type { Value } from '../../ojai/value.ts';
+import type { Engine } from '../duckdb.ts';
 import type { Bytes, FileRecord, Warn } from '../rows.ts';
 import { Scratch } from '../scratch.ts';
-import { engineError, openParquetEngine } from './engine.ts';
-import { recordReader, type ValueOptions } from './values.ts';
+import { openParquetEngine } from './engine.ts';
+import { readFailure } from './failures.ts';
+import { Footer, originalName } from './footer.ts';
+import { readRows } from './rows.ts';
+import { rowReader, type ValueOptions } from './values.ts';
 
 export interface ParquetOptions extends Pick<ValueOptions, 'nulls'> {
   readonly name: string;
@@ -14,41 +18,38 @@ export interface ParquetOptions extends Pick<ValueOptions, 'nulls'> {
 }
 
 async function* recordsIn(
-  connection: DuckDBConnection,
-  path: string,
-  { name, nulls, warn }: ParquetOptions,
+  file: Scratch,
+  { connection }: Engine,
+  options: ParquetOptions,
 ): AsyncGenerator<FileRecord[]> {
-  const metadata = await connection.runAndReadAll('SELECT num_rows FROM parquet_file_metadata($1)', [path]);
-  const promised = Number(metadata.value(0, 0));
-  const result = await connection.stream('FROM read_parquet($1)', [path]);
-  const [names, types] = [result.columnNames(), result.columnTypes()];
+  const { name, nulls, warn } = options;
+  const footer = Footer.of(file);
+  file.append(footer.replacement());
+  const rows = await readRows(connection, file.path, footer.rowCount);
   let [count, cut] = [0, 0];
-  const read = recordReader(names, types, { nulls, onCut: () => cut++ });
-  const columns = names.map((column, at) => recordReader([column], types.slice(at, at + 1), { nulls, onCut() {} }));
+  const read = rowReader(rows, footer, { nulls, onCut: () => cut++ });
+  const columns = rows.keys.map((key, at) => ({
+    name: originalName(key),
+    read: rowReader({ keys: [key], types: rows.types.slice(at, at + 1) }, footer, { nulls, onCut() {} }),
+  }));
   /** As JSON, in which a value that has no OJAI form is text. */
   const originalOf = (row: readonly DuckDBValue[]): string => {
-    const entries = columns.flatMap((readColumn, at): [string, Value][] => {
+    const entries = columns.flatMap((column, at): [string, Value][] => {
       try {
-        return [...readColumn(() => row[at])];
+        return [...column.read(row.slice(at, at + 1))];
       } catch {
-        return [[names[at] ?? '', String(row[at])]];
+        return [[column.name, String(row[at])]];
       }
     });
     return `${writeJson(new Map(entries))}\n`;
   };
-  for await (const rows of result.yieldRows()) {
-    yield rows.map((row) => {
+  for await (const batch of rows.batches) {
+    yield batch.map((row) => {
       const number = ++count;
-      return {
-        file: name,
-        read: () => read((_, at) => row[at]),
-        place: () => `${name}: row ${number}`,
-        original: () => originalOf(row),
-      };
+      const place = (): string => `${name}: row ${number}`;
+      return { file: name, read: () => read(row()), place, original: () => originalOf(within(place, row)) };
     });
   }
-  // A stream that fails part of the way simply ends.
-  if (count !== promised) throw new Error(`${count} of its ${promised} rows could be read`);
   if (cut > 0) warn(`${name}: ${plural(cut, 'time')} cut to milliseconds, the finest that a document holds`);
 }
 
@@ -57,9 +58,9 @@ export async function* parquetRecords(pieces: Bytes, options: ParquetOptions): A
   const file = await Scratch.of(pieces);
   const engine = await openParquetEngine();
   try {
-    yield* recordsIn(engine.connection, file.path, options);
+    yield* recordsIn(file, engine, options);
   } catch (error) {
-    const fault = engineError(error, 'the Parquet file is damaged or cut short', 'copy or write the file again');
+    const fault = readFailure(error);
     throw fault instanceof MaprError ? fault.within(options.name) : fault;
   } finally {
     engine.close();

@@ -1,11 +1,11 @@
-import { invalid } from '../../base/errors.ts';
+import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import { joinLines, quote } from '../../base/text.ts';
 import { sqlName, sqlString } from '../duckdb-quoting.ts';
 import { Gathered } from '../gathered.ts';
 import { Scratch } from '../scratch.ts';
 import { stagedSql, structOf, unusableName } from './columns.ts';
-import { engineError, openParquetEngine } from './engine.ts';
+import { engineCause, openParquetEngine } from './engine.ts';
 
 const ROW_GROUP_BYTES = 32 << 20;
 const [FEWEST_GROUP_ROWS, MOST_GROUP_ROWS] = [2048, 122_880];
@@ -56,7 +56,9 @@ async function copy({ columns, rows, longestRow }: Staged, staging: Scratch, out
        TO ${sqlString(output.path)} (FORMAT parquet, ROW_GROUP_SIZE ${groupRows}, USE_TMP_FILE false)`,
     );
   } catch (error) {
-    throw engineError(error, 'the Parquet file could not be written', 'check the free space in TMPDIR');
+    if (!(error instanceof Error)) throw error;
+    const hint = 'check the free space in TMPDIR';
+    throw new MaprError(Errno.io, `the Parquet file could not be written (${engineCause(error)})`, { hint });
   } finally {
     engine.close();
   }

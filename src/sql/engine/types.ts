@@ -1,7 +1,9 @@
 import type { DuckDBType } from '@duckdb/node-api';
 import { duckdb } from '../../formats/duckdb.ts';
-import { sqlName } from '../../formats/duckdb-quoting.ts';
+import { KEY_MARK, sqlName } from '../../formats/duckdb-quoting.ts';
 import type { TypeSpec } from '../syntax/tree.ts';
+
+export { KEY_MARK };
 
 export interface Member {
   readonly name: string;
@@ -22,12 +24,6 @@ export interface SqlType {
 
 /** Inside an array or a map, the engine has no type for NULL, so one that nothing else uses stands in. */
 export const UNKNOWN = 'UHUGEINT';
-
-/**
- * The engine's names ignore case and cannot be empty, nor can a STRUCT be. So a key may end with this mark and a
- * number, which users never see. The mark alone is a member of ours.
- */
-export const KEY_MARK = '\u0001';
 
 export const scalarType = (name: string): SqlType => ({ name, sql: name });
 export const NULL_TYPE: SqlType = { name: 'NULL', sql: UNKNOWN };

@@ -1,0 +1,67 @@
+import type * as Duck from '@duckdb/node-api';
+import { MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
+import { duckdb } from '../duckdb.ts';
+import { sqlName, sqlString } from '../duckdb-quoting.ts';
+import { damaged } from './failures.ts';
+
+/** Builds the values of one row. It fails for a row with more of them than a document may have. */
+export type Row = () => readonly Duck.DuckDBValue[];
+
+export interface Rows {
+  readonly keys: readonly string[];
+  readonly types: readonly Duck.DuckDBType[];
+  readonly batches: AsyncGenerator<Row[]>;
+}
+
+/** SQL for the number of values at a place, without the nulls that a document leaves out. */
+function countSql(sql: string, type: Duck.DuckDBType, depth = 0): string {
+  const { DuckDBTypeId: Id } = duckdb();
+  const own = `(${sql} IS NOT NULL)::INT`;
+  if (type.typeId === Id.STRUCT) {
+    const members = type.entryTypes.map((member, at) =>
+      countSql(`struct_extract_at(${sql}, ${at + 1})`, member, depth),
+    );
+    return `list_sum([${[own, ...members].join()}])`;
+  }
+  if (type.typeId !== Id.LIST && type.typeId !== Id.MAP) return own;
+  const [items, item] = [type.typeId === Id.MAP ? `map_values(${sql})` : sql, `item_${depth}`];
+  const each = `greatest(1, ${countSql(item, type.valueType, depth + 1)})`;
+  return `coalesce(1 + list_sum(list_transform(${items}, lambda ${item}: ${each})), 0)`;
+}
+
+/** Reads the wanted columns of a file that has `rowCount` rows. */
+export async function readRows(
+  connection: Duck.DuckDBConnection,
+  path: string,
+  rowCount: number,
+  isWanted: (key: string) => boolean = () => true,
+): Promise<Rows> {
+  const from = `FROM read_parquet(${sqlString(path)}, hive_partitioning = false)`;
+  const all = await connection.run(`${from} LIMIT 0`);
+  const columns = all.columnNames().flatMap((key, at) => (isWanted(key) ? { key, type: all.columnType(at) } : []));
+  // A few bytes can stand for a list of millions, so DuckDB counts a row's values before they are built here.
+  const counts = columns
+    .filter(({ type }) => /\[\]|MAP\(/.test(String(type)))
+    .map(({ key, type }) => countSql(sqlName(key), type));
+  const selected = [
+    ...columns.map(({ key }) => sqlName(key)),
+    counts.length > 0 ? `list_sum([${counts}])::DOUBLE` : '0',
+  ];
+
+  async function* batches(): AsyncGenerator<Row[]> {
+    let count = 0;
+    for await (const chunk of await connection.stream(`SELECT ${selected} ${from}`)) {
+      count += chunk.rowCount;
+      const sizes = chunk.getColumnValues(columns.length);
+      yield sizes.map((size, at) => () => {
+        if (Number(size) > MAX_VALUES) throw tooManyValues();
+        return chunk.getRowValues(at);
+      });
+    }
+    if (count === rowCount) return;
+    // A stream that fails part of the way simply ends, so the cause has to come from a second reading.
+    await connection.run(`SELECT max(hash(COLUMNS(*))) ${from}`);
+    throw damaged(`${count} of its ${rowCount} rows could be read`);
+  }
+  return { keys: columns.map(({ key }) => key), types: columns.map(({ type }) => type), batches: batches() };
+}
