@@ -7,7 +7,7 @@ import { isNumeric } from '../../ojai/numbers.ts';
 import { valuesEqual } from '../../ojai/order.ts';
 import { describeType, type Value } from '../../ojai/value.ts';
 import { newId } from '../import-values.ts';
-import type { ImportOptions } from './options.ts';
+import type { ImportOptions, ImportSource } from './options.ts';
 
 type IdRule = Pick<ImportOptions, 'idField' | 'generatesIds' | 'idHint' | 'keepsLongNumbers'>;
 
@@ -26,6 +26,11 @@ export function idOf(document: Document, { idField, generatesIds, idHint, keepsL
   }
   if (idField && isNumeric(found)) return writeBare(found);
   throw invalid(`${name()} holds ${describeType(found)}, which cannot be an id`, idHint);
+}
+
+/** Gives a document the fields that its folders name, unless it has them. */
+export function addPartition(document: Document, partition: ImportSource['partition']): void {
+  for (const [name, value] of partition ?? []) if (!document.has(name)) document.set(name, value);
 }
 
 /** Gives documents their ids and their stored form, and counts what an import has to report. */

@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { Errno, hasId, invalid, MaprError } from '../../base/errors.ts';
-import { countCharacters, plural, quote } from '../../base/text.ts';
+import { countCharacters, plural } from '../../base/text.ts';
 import { binaryFormatOf, textOfStart } from '../../formats/detect.ts';
 import { DocumentStream } from '../../formats/json/document-stream.ts';
 import { fromMongo, mongoTagIn, needsMongo } from '../../formats/json/mongo.ts';
@@ -11,7 +11,7 @@ import { typeOfTag } from '../../ojai/tags.ts';
 import { type Batch, batchOf } from '../../tables/staging.ts';
 import { inBlocks } from '../fast/blocks.ts';
 import { type Job, TwoCores } from '../fast/two-cores.ts';
-import type { Intake } from './intake.ts';
+import { addPartition, type Intake } from './intake.ts';
 import type { OpenFile } from './open.ts';
 import { WrapperGuard } from './wrapper-guard.ts';
 
@@ -46,13 +46,15 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
   const ignoresTags = isMongo(file, intake);
   const foreign = new Map<string, number>();
   const onForeign = (tag: string): unknown => foreign.set(tag, (foreign.get(tag) ?? 0) + 1);
-  const decoding = new TextDecoding(encoding, (text) => warn(`${file.name}: ${text}`));
+  const decoding = new TextDecoding(encoding);
   const guard = new WrapperGuard(intake.options);
   const stream = new DocumentStream(file.name, {
-    convert: (document, longNumbers, isInArray) =>
-      guard.encoding(document, isInArray, () =>
+    convert(document, longNumbers, isInArray) {
+      addPartition(document, file.partition);
+      return guard.encoding(document, isInArray, () =>
         ignoresTags ? intake.encodeForeign(fromMongo(document, onForeign), 0) : intake.encode(document, longNumbers),
-      ),
+      );
+    },
     records: records?.length ? records : undefined,
     inexact: keepsLongNumbers ? exactNumber : Number,
     ignoresTags,
@@ -64,14 +66,12 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
     return stream.push(text);
   };
   const blocks = inBlocks(file.pieces);
-  for await (const { block, transcoded } of ignoresTags || shape || records?.length
-    ? untranscoded(blocks)
-    : cores.transcode(blocks)) {
+  const isPlain = !ignoresTags && !shape && !records?.length && !file.partition?.size;
+  for await (const { block, transcoded } of isPlain ? cores.transcode(blocks) : untranscoded(blocks)) {
     if (!transcoded || guard.needsToSee(transcoded) || !decoding.isUtf8 || !stream.expects(transcoded.isInArray)) {
       yield batchOf(read(block));
       continue;
     }
-    decoding.skip(block);
     stream.skip(transcoded.lineEnds, charactersOnLastLine(block));
     guard.skip(transcoded.count);
     intake.documents += transcoded.count;
@@ -87,9 +87,7 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
 
 /** The documents of JSON files, OJAI's or MongoDB's. Plain UTF-8 takes the fast path. */
 export async function* jsonBatches(files: AsyncIterable<OpenFile>, intake: Intake): AsyncGenerator<Batch> {
-  const { idField, keepsLongNumbers, generatesIds = false, records, sources, warn } = intake.options;
-  const [partitionedBy] = sources.find(({ partition }) => partition?.size)?.partition?.keys() ?? [];
-  if (partitionedBy) warn(`JSON documents do not get the field ${quote(partitionedBy)} that their folders name`);
+  const { idField, keepsLongNumbers, generatesIds = false, records } = intake.options;
   // No key holds a NUL, so a path through an array finds nothing there, and is left to the ordinary reader.
   const names = idField?.map((step) => (typeof step === 'string' && !typeOfTag(step) ? step : '\0'));
   const cores = new TwoCores({

@@ -9,7 +9,7 @@ import { formatFieldPath, startsWithPath } from '../../ojai/field-path.ts';
 import { exactNumber } from '../../ojai/numbers.ts';
 import type { Value } from '../../ojai/value.ts';
 import { type Batch, batchOf } from '../../tables/staging.ts';
-import type { Intake } from './intake.ts';
+import { addPartition, type Intake } from './intake.ts';
 import type { OpenFile } from './open.ts';
 import type { ImportOptions } from './options.ts';
 import { WrapperGuard } from './wrapper-guard.ts';
@@ -48,7 +48,7 @@ export async function* recordBatches(
     try {
       longNumbers = 0;
       const document = record.read();
-      for (const [name, value] of partitions.get(record.file) ?? []) if (!document.has(name)) document.set(name, value);
+      addPartition(document, partitions.get(record.file));
       // Only YAML can wrap its records. A row of a table is a record, whatever its cells hold.
       return guard.encoding(document, format !== 'yaml', () => intake.encodeForeign(document, longNumbers));
     } catch (error) {
