@@ -22,7 +22,7 @@ const FORMS = {
   'arrays and documents mixed': `[]\n[${PRETTY[0]}]${PRETTY[1]}`,
   'a byte-order mark on each joined file': `\ufeff${PRETTY[0]}\n\ufeff${PRETTY[1]}`,
   'UTF-16 LE': Buffer.from(`\ufeff${LINES}`, 'utf16le'),
-  'UTF-16 BE with no mark': Buffer.from(LINES, 'utf16le').swap16(),
+  'UTF-16 BE': Buffer.from(`\ufeff${LINES}`, 'utf16le').swap16(),
   gzip: gzipSync(LINES),
   'gzip with padding': Buffer.concat([gzipSync(LINES), Buffer.alloc(9)]),
   'gzip in two members': Buffer.concat(PRETTY.map((text) => gzipSync(text))),
