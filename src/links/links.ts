@@ -130,7 +130,7 @@ export function setFault(db: Database, { id }: Link, fault: LinkFault | undefine
 export function removeLink({ db }: VolumeWrite, { id }: Link): void {
   const dropped = db.run('DELETE FROM link_queue WHERE link = @id', { id });
   db.run('DELETE FROM links WHERE id = @id', { id });
-  if (dropped > 0) db.exec('PRAGMA incremental_vacuum');
+  if (dropped > 0) db.shrink();
 }
 
 /** Forgets all that a deleted table or stream sent and received. */

@@ -84,7 +84,7 @@ export async function drain(home: Cluster, volume: Volume, start: Link, insists:
       isDone = last.sequence >= end;
       if (link.throttle) await pause(began + (bytes / rate) * 1000 - performance.now());
     }
-    if (bytes >= SHRINKS_FROM_BYTES) db.exec('PRAGMA incremental_vacuum');
+    if (bytes >= SHRINKS_FROM_BYTES) db.shrink();
     if (delivered > 0 && start.fault) logGateway(volume.cluster, 'INFO', `${showTarget(link)} takes changes again`);
     return { link, delivered };
   } catch (error) {

@@ -29,7 +29,7 @@ test('an index follows a table through a pause, an outage and a rejected documen
   assert.match(readFileSync(`${home}/logs/gateway.log`, 'utf8'), /ERROR .*rejected "bad": mapper_parsing_exception/);
 
   server.outages.push([503]);
-  const [then, later] = ['00', '01'].map((second) => ({ MAPRLITE_NOW: `2030-01-01T00:00:${second}Z` }));
+  const [then, later] = ['00', '01'].map((second) => ({ MAPRLITE_NOW: `2020-01-01T00:00:${second}Z` }));
   await ok(`maprlite insert /apps/a --id k3 --value '{"n":3}'`, then);
   const asked = server.requests.length;
   await ok(`maprlite insert /apps/a --id k3 --value '{"n":4}'`, then);
