@@ -17,8 +17,8 @@ export function notReadable(cause: string): MaprError {
 }
 
 /** Words a failure of DuckDB to read a file. */
-export function readFailure(error: unknown): unknown {
-  if (!(error instanceof Error) || error instanceof MaprError) return error;
+export function parquetFailure(error: Error): MaprError {
+  if (error instanceof MaprError) return error;
   const cause = engineCause(error);
   return DAMAGE.test(cause) ? damaged(cause) : notReadable(cause);
 }

@@ -1,5 +1,5 @@
 import type { DuckDBValue } from '@duckdb/node-api';
-import { MaprError, within } from '../../base/errors.ts';
+import { within } from '../../base/errors.ts';
 import { plural } from '../../base/text.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
 import type { Value } from '../../ojai/value.ts';
@@ -7,7 +7,7 @@ import type { Engine } from '../duckdb.ts';
 import type { Bytes, FileRecord, Warn } from '../rows.ts';
 import { Scratch } from '../scratch.ts';
 import { openParquetEngine } from './engine.ts';
-import { readFailure } from './failures.ts';
+import { parquetFailure } from './failures.ts';
 import { Footer, originalName } from './footer.ts';
 import { readRows } from './rows.ts';
 import { rowReader, type ValueOptions } from './values.ts';
@@ -60,8 +60,7 @@ export async function* parquetRecords(pieces: Bytes, options: ParquetOptions): A
   try {
     yield* recordsIn(file, engine, options);
   } catch (error) {
-    const fault = readFailure(error);
-    throw fault instanceof MaprError ? fault.within(options.name) : fault;
+    throw error instanceof Error ? parquetFailure(error).within(options.name) : error;
   } finally {
     engine.close();
     file.close();

@@ -1,13 +1,14 @@
 import { within } from '../../base/errors.ts';
 import { sqlName } from '../../formats/duckdb-quoting.ts';
 import { openParquetEngine } from '../../formats/parquet/engine.ts';
-import { readFailure } from '../../formats/parquet/failures.ts';
+import { parquetFailure } from '../../formats/parquet/failures.ts';
 import { type Footer, originalName } from '../../formats/parquet/footer.ts';
 import { readRows } from '../../formats/parquet/rows.ts';
 import { rowReader } from '../../formats/parquet/values.ts';
 import { isMap, isTagged, type Value } from '../../ojai/value.ts';
 import type { QueryEngine } from '../engine/engine.ts';
 import { KEY_MARK } from '../engine/types.ts';
+import { withKind } from '../errors.ts';
 import type { Shape } from '../staging/shape.ts';
 import { Stage } from '../staging/stage.ts';
 import type { SourceColumn } from './source.ts';
@@ -64,7 +65,7 @@ async function stageColumn(
     }
     return stage;
   } catch (error) {
-    throw readFailure(error);
+    throw error instanceof Error ? withKind(parquetFailure(error), 'DATA_READ') : error;
   } finally {
     reader.close();
   }

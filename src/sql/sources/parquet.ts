@@ -2,7 +2,7 @@ import { appendFileSync, closeSync, fstatSync, openSync, readSync } from 'node:f
 import { Errno, MaprError } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import { sqlName, sqlString } from '../../formats/duckdb-quoting.ts';
-import { readFailure } from '../../formats/parquet/failures.ts';
+import { parquetFailure } from '../../formats/parquet/failures.ts';
 import { Footer, LAST_TRUE_DAY, OLD_DRILL_SHIFT_DAYS, originalName } from '../../formats/parquet/footer.ts';
 import { readFile } from '../../fs/files.ts';
 import type { SqlType } from '../engine/types.ts';
@@ -89,7 +89,7 @@ export function parquetSource(environment: Environment, selection: Selection): S
         if (!(error instanceof MaprError) || error.id === Errno.interrupted) throw error;
         const copy = copies.find(({ path }) => error.message.includes(`${path}'`));
         throw asDataRead(
-          readFailure(new Error(error.message.replace(/^\w+ ERROR: /, ''))),
+          parquetFailure(new Error(error.message.replace(/^\w+ ERROR: /, ''))),
           copy?.name ?? selection.path,
         );
       });
