@@ -36,12 +36,12 @@ export function extensionsOf(format: Format): string[] {
 
 /** The format of a file that is not text. It fails for one that cannot be read. */
 export function binaryFormatOf(start: Buffer): Format | undefined {
-  const hex = start.toString('hex', 0, 5);
+  const hex = start.toString('hex', 0, 8);
   if (hex.startsWith('d0cf11e0'))
     throw invalid('this is an .xls workbook, or one with a password', 'save it as .xlsx with no password, or as CSV');
   if (hex.startsWith('504b0304')) return 'excel';
-  // PAR1 could also be the name of a column.
-  return /^50415231(0[0-8]|1)/.test(hex) ? 'parquet' : undefined;
+  // PAR1 could also be the name of a column. PARE starts an encrypted file.
+  return /^50415231(0[0-8]|1)|^50415245(1|.{6}00)/.test(hex) ? 'parquet' : undefined;
 }
 
 /** As much of a file's start as can be decoded. */

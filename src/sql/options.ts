@@ -44,6 +44,9 @@ export class Options {
   ) {}
 
   get(name: OptionName): string {
+    // The shell leaves this value after a SET that failed.
+    if (this.ofSession.get(name) === '')
+      throw notValid(`the last attempt to set ${name} failed`, 'SET it again, or RESET it');
     const known: readonly string[] = OPTIONS[name];
     const value = this.ofSession.get(name) ?? new Config(this.cluster.volumes).load().get(CONFIG_PREFIX + name);
     return known.find((each) => each === value) ?? known[0] ?? '';

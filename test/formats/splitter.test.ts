@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { csvLine } from '../../src/formats/csv/line.ts';
+import { csvLine, needsQuotes } from '../../src/formats/csv/line.ts';
 import { readDelimited } from '../../src/formats/csv/reader.ts';
 import { decodeText } from '../../src/formats/text-decoding.ts';
 import { seeded } from '../support/arbitraries.ts';
+import { sandbox } from '../support/sandbox.ts';
 
 function piecesOf(bytes, size) {
   return Array.from({ length: Math.ceil(bytes.length / size) }, (_, n) => bytes.subarray(n * size, (n + 1) * size));
@@ -12,7 +13,7 @@ function piecesOf(bytes, size) {
 
 async function rowsOf(pieces, delimiter) {
   const found = [];
-  const { rows } = await readDelimited(pieces, { name: 'in', delimiter, warn() {} });
+  const { rows } = await readDelimited(pieces, { name: 'in', delimiter });
   for await (const batch of rows) found.push(...batch.map(({ line, cells }) => ({ line, cells })));
   return found;
 }
@@ -37,6 +38,54 @@ test('rows are read as they were written, with their lines, wherever pieces and 
   );
 });
 
+test('the cells that stood in quotes are known, and carriage returns in them survive', async () => {
+  const text = fc.string({ unit: fc.constantFrom('a', '"', ',', ' ', '\r', '\n', '#', '\ufeff'), maxLength: 4 });
+  const field = fc.oneof(
+    text,
+    text.map((quoted) => ({ quoted })),
+  );
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.array(field, { minLength: 2, maxLength: 4 }), { maxLength: 6 }), async (rows) => {
+      const lines = ['h', ...rows.map((fields) => csvLine(fields, ','))];
+      const found = [];
+      const read = await readDelimited([Buffer.from(lines.join('\n'))], { name: 'in', delimiter: ',' });
+      for await (const batch of read.rows) found.push(...batch);
+      assert.deepEqual(
+        found.slice(1).map(({ cells, quoted = [], comment }) => [cells, quoted, comment]),
+        rows.map((fields) => [
+          fields.map((each) => each.quoted ?? each),
+          fields.flatMap((each, at) => (typeof each !== 'string' || needsQuotes(each, ',') ? [at] : [])),
+          undefined,
+        ]),
+      );
+    }),
+    seeded(500),
+  );
+});
+
+test('a delimiter inside some values does not split a file of one column', async (t) => {
+  const box = sandbox(t);
+  for (const notes of [
+    ['buy milk', 'salt;pepper'],
+    ['a|b', 'tea', 'c|d'],
+    ['a\tb', 'tea', 'rye'],
+  ]) {
+    const file = box.file('a.csv', `note\n${notes.join('\n')}\n`);
+    await box.ok(`maprlite import ${file} /t --generate-ids`);
+    const documents = await box.lines('maprlite export /t');
+    assert.deepEqual(
+      documents.map((json) => JSON.parse(json).note),
+      notes,
+    );
+    await box.ok('maprlite drop /t');
+  }
+});
+
+test('commas in comments do not decide the delimiter', async () => {
+  const text = '# one, two, three\n# four, five, six\n# seven, eight, nine\na;b\n1;2\n';
+  assert.equal((await readDelimited([Buffer.from(text)], { name: 'in' })).dialect.delimiter, ';');
+});
+
 test('a quote that is never closed is refused at the limit of a row', async () => {
   function* endless() {
     yield Buffer.from('a,b\n1,"');
@@ -45,12 +94,12 @@ test('a quote that is never closed is refused at the limit of a row', async () =
   await assert.rejects(rowsOf(endless(), ','), { description: 'in:2: the row is longer than the limit of 32 MB' });
 });
 
-test('where bytes are cut into pieces does not change which encoding they are read in', async () => {
+test('where bytes are cut into pieces does not change their text, or the place of a bad byte', async () => {
   const byte = fc.constantFrom(0x41, 0x41, 0x0a, 0x0d, 0xe9, 0xc3, 0xa9, 0xe2, 0x82, 0xac, 0x81);
   const outcomeOf = async (pieces) => {
     let text = '';
     try {
-      for await (const piece of decodeText(pieces, { name: 'in', warn() {} })) text += piece;
+      for await (const piece of decodeText(pieces, { name: 'in' })) text += piece;
       return text;
     } catch (error) {
       return error.description;

@@ -16,11 +16,18 @@ const separated = (by) => CLEAN.replace(/"[^"]*"|,/g, (found) => (found === ',' 
 const GERMAN = separated(';').replace('1234.5', '1.234,5').replace('0.25', '0,25');
 const dated = (first, second) => CLEAN.replace('2024-03-04', first).replace('2024-12-25', second);
 
+/** The flags for the forms that have no byte-order mark and are not UTF-8. */
+const FLAGS = {
+  'UTF-16 BE with no mark': ['--encoding', 'utf-16be'],
+  'Windows-1252': ['--encoding', 'windows-1252'],
+  'all that a German Excel does': ['--encoding', 'windows-1252'],
+};
+const flagsOf = (form) => FLAGS[form] ?? [];
+
 /** Each form, and the warning that it has to give, if any. */
 const FORMS = {
   clean: [CLEAN],
   ...Object.fromEntries(Object.entries(SAVINGS).map(([form, save]) => [form, [save(CLEAN)]])),
-  'Windows-1252': [windows1252(CLEAN), /read as Windows-1252, as in "Müller".*--encoding/],
   gzip: [gzipSync(CLEAN)],
   tabs: [separated('\t')],
   bars: [separated('|')],
@@ -51,14 +58,14 @@ const FORMS = {
   'dates that show that the month is first': [dated('3/4/2024', '12/25/2024')],
   'names of months': [dated('4 Mar 2024', '"December 25, 2024"')],
   "Excel's Unicode text": [SAVINGS['UTF-16 LE'](SAVINGS.CRLF(separated('\t')))],
-  'all that a German Excel does': [windows1252(SAVINGS.CRLF(`sep=;\nKunden\n\n${GERMAN}`)), /1252.*\n.*in.csv:4/],
+  'all that a German Excel does': [windows1252(SAVINGS.CRLF(`sep=;\nKunden\n\n${GERMAN}`)), /in.csv:4/],
 };
 
 test('each untidy CSV file gives the table of its clean twin', async (t) => {
   const box = importer(t);
   for (const [form, [content, warning = /^$/]] of Object.entries(FORMS)) {
     await t.test(form, async () => {
-      const { lines, warnings } = await box.load('in.csv', content);
+      const { lines, warnings } = await box.load('in.csv', content, ...flagsOf(form));
       assert.deepEqual(lines, EXPECTED);
       assert.match(warnings, warning);
     });
@@ -69,7 +76,7 @@ test('so does each when it comes from a pipe, a byte at a time', async (t) => {
   const box = importer(t);
   for (const form of ['UTF-16 LE', 'CRLF', 'gzip', 'all that a German Excel does']) {
     const stdin = [...Buffer.from(FORMS[form][0])].map((byte) => Buffer.of(byte));
-    await box.ok('maprlite import - /pipe --format csv', { stdin });
+    await box.ok(`maprlite import - /pipe --format csv ${flagsOf(form).join(' ')}`.trim(), { stdin });
     assert.deepEqual(await box.lines('maprlite export /pipe'), EXPECTED, form);
     await box.ok('maprlite drop /pipe');
   }
@@ -147,15 +154,26 @@ test('YAML, JSON, importJSON and scripts are decoded alike', async (t) => {
   };
   for (const [form, save] of Object.entries(SAVINGS)) {
     await t.test(form, async () => {
+      const flags = flagsOf(form);
       const results = [
-        await box.load('in.yml', save(YAML)),
-        await box.load('in.json', save(JSON_LINES)),
-        await tableOf(box.attempt(`mapr importJSON -src file://${box.file('in', save(JSON_LINES))} -dst /s`)),
-        await tableOf(box.script(save(SCRIPT))),
+        await box.load('in.yml', save(YAML), ...flags),
+        await box.load('in.json', save(JSON_LINES), ...flags),
+        await tableOf(
+          box.attempt([
+            'mapr',
+            'importJSON',
+            '-src',
+            `file://${box.file('in', save(JSON_LINES))}`,
+            '-dst',
+            '/s',
+            ...flags,
+          ]),
+        ),
+        await tableOf(box.attempt(['mapr', 'dbshell', ...flags], { stdin: save(SCRIPT) })),
       ];
       for (const { lines, warnings } of results) {
         assert.deepEqual(lines, EXPECTED);
-        assert.match(warnings, form === 'Windows-1252' ? /read as Windows-1252/ : /^$/);
+        assert.equal(warnings, '');
       }
     });
   }

@@ -18,7 +18,7 @@ export function explainEngineFailure(error: unknown, columnNames: ReadonlyMap<st
     /^Could not convert string ['"](.*)['"] to (?:U?INT|DOUBLE|FLOAT|DECIMAL)/.exec(message) ??
     [];
   if (notNumber === '') return sqlError('SYSTEM', 'NumberFormatException: the text is empty', EMPTY_HINT);
-  if (/^(invalid \w+ field format: ""|Could not convert string ''|.* "" .*expected format)/.test(message))
+  if (/^Could not convert string '' |: "",? expected format/.test(message))
     return sqlError('SYSTEM', 'empty text cannot be cast to this type', EMPTY_HINT);
   if (notNumber !== undefined) return sqlError('SYSTEM', `NumberFormatException: ${notNumber}`, CAST_HINT);
   if (/^(Binder|Catalog|Parser|Not implemented)$/.test(kind))

@@ -93,7 +93,13 @@ type AddRow = (row: Row<string>) => void;
 
 /** The columns under Drill's names, and those that were renamed under the names in the file too. */
 function columnsIn(header: readonly string[]): { named: Column[]; aliases: Column[] } {
-  const names = distinctNames(header.map(repaired), (name, attempt) => name + '_2'.repeat(attempt + 1));
+  const inFile = new Set(header.map((heading) => heading.trim().toLowerCase()));
+  const proposed = header.map((heading, at) => {
+    const name = repaired(heading, at);
+    // A repair must not take the name that another column has in the file.
+    return name !== heading.trim() && inFile.has(name.toLowerCase()) ? `${name}_2` : name;
+  });
+  const names = distinctNames(proposed, (name, attempt) => name + '_2'.repeat(attempt + 1));
   const taken = new Set(['', ...names].map((name) => name.toLowerCase()));
   const aliases = header.flatMap((heading, at): Column[] => {
     const written = heading.trim();
