@@ -53,7 +53,7 @@ async function fetchPage<T>(
   const { text, isCut } = reply;
   const start = /^\s*\{\s*"DocumentStream"\s*:\s*\[/.exec(text);
   if (!start) throw link.unexpected(reply);
-  const reader = new JsonReader(text);
+  const reader = new JsonReader(text, { isStored: true });
   reader.at = start[0].length;
   const items: (T | undefined)[] = [];
   const ids: (Value | undefined)[] = [];

@@ -39,7 +39,7 @@ export class UnreadableDocuments {
       top ??= map;
       if (map === top && offset < faultAt) field = key;
     };
-    const lenient = new JsonReader(text, { allowsNonFinite: true, ignoresTags: true, onKey });
+    const lenient = new JsonReader(text, { allowsNonFinite: true, isStored: true, ignoresTags: true, onKey });
     lenient.at = start;
     const untagged = asDocument(lenient.readValue()).get('_id');
     if (untagged === undefined) throw fault;
