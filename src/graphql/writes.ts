@@ -1,3 +1,4 @@
+import { maySeeRows } from '../tables/row-rights.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { hasField } from '../ojai/condition.ts';
@@ -18,7 +19,7 @@ function idIn({ fields }: TableType, input: Input): string | undefined {
   return typeof id === 'string' ? id : undefined;
 }
 
-export function create(type: TableType, input: Input, reads: Reads): Promise<Document | undefined> {
+export async function create(type: TableType, input: Input, reads: Reads): Promise<Document | undefined> {
   const id = idIn(type, input) ?? crypto.randomUUID();
   const document = applyMutation(new Map([['_id', parseId(id)]]), changesOf(type, input, {}, true));
   if (!reads.documents(type).insert(document, { kind: 'not', part: hasField(['_id']) })) {
@@ -27,7 +28,8 @@ export function create(type: TableType, input: Input, reads: Reads): Promise<Doc
     });
   }
   reads.forget();
-  return reads.byId(type, id);
+  // A user who may only write is told the id, and not of a failure that would make them write again.
+  return maySeeRows(reads.documents(type).table) ? reads.byId(type, id) : new Map([['_id', parseId(id)]]);
 }
 
 /** A client sends back what it was shown, which lacks the fields that are hidden from its user. */
