@@ -2,6 +2,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { posix } from 'node:path';
 import { invalid } from '../../src/base/errors.ts';
 import { mapEach } from '../../src/base/iterate.ts';
+import { removeIfKilled } from '../../src/base/leftovers.ts';
 import { onHostPath, pathError } from '../../src/base/path-errors.ts';
 import { plural } from '../../src/base/text.ts';
 import { attributesOfCopy, hostModeOfCopy, PRIVATE_HOST_MODE } from '../../src/fs/guards.ts';
@@ -45,6 +46,8 @@ async function importWith(
     path: dst,
     ifMissing: { type: 'json' },
     isBulk: bulkload,
+    // A cluster's importJSON takes no fields from the names of folders.
+    sources: input.sources.map(({ partition: _, ...source }) => source),
     sources,
     encoding,
     idField: idfield,
@@ -116,11 +119,14 @@ function exportWith(
 function saveInNewFolder(file: string, pieces: Iterable<Buffer>, mode = PRIVATE_HOST_MODE): void {
   const folder = posix.dirname(file);
   if (!onHostPath(folder, () => mkdirSync(folder, { recursive: true }))) throw pathError('EEXIST', folder);
+  const release = removeIfKilled(folder);
   try {
     writeHostFile(file, pieces, false, mode);
   } catch (error) {
     rmSync(folder, { recursive: true, force: true });
     throw error;
+  } finally {
+    release();
   }
 }
 

@@ -1,4 +1,3 @@
-import { maySeeRows } from '../tables/row-rights.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { hasField } from '../ojai/condition.ts';
@@ -7,6 +6,7 @@ import { formatFieldPath } from '../ojai/field-path.ts';
 import { applyMutation, type Change } from '../ojai/mutation.ts';
 import { isMap } from '../ojai/value.ts';
 import type { Documents } from '../tables/documents.ts';
+import { maySeeRows } from '../tables/row-rights.ts';
 import { TableAccess } from '../tables/table-access.ts';
 import { changesOf } from './changes.ts';
 import type { Input } from './conditions.ts';

@@ -62,7 +62,7 @@ export class Gateway {
     const reply = await this.link.call({ method: 'GET', path: tableRoute(table), parameters });
     if (isSuccess(reply) || reply.status === 404) return isSuccess(reply);
     // A user who may only write is refused by a rule of the table itself, which shows that it is there.
-    if (reply.status === 403 && /\b(readperm|readdbace)\b/.test(String(detailsOf(reply).message))) return true;
+    if (reply.status === 403 && /\b(readperm|readdbace)\b/.test(String(detailsOf(reply).hint))) return true;
     throw this.link.errorOf(reply);
   }
 

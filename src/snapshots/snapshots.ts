@@ -23,6 +23,7 @@ import {
 import { type JobRecord, SNAPSHOT_JOB } from '../volumes/jobs.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import { releaseHolds } from './release.ts';
+import { markDivergedLinks } from './restored-links.ts';
 import { rightsChangedByRestore } from './rights-changes.ts';
 
 /** As on a cluster. */
@@ -152,6 +153,7 @@ export class Snapshots {
           const hold = this.require(name, write.db);
           const changes = rightsChangedByRestore(cluster.caller, volume, hold);
           write.charge(hold.usedBytes - volume.usedBytes());
+          markDivergedLinks(write.db, hold.epoch);
           revertTo(write, hold.epoch);
           dropUnownedTables(write);
           return changes;

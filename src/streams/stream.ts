@@ -9,7 +9,7 @@ import { tagsOf } from '../fs/inodes.ts';
 import type { Operation } from '../recording/operations.ts';
 import type { StreamAce, StreamDefinition, TimestampType } from './definition.ts';
 import { readStream, readTopic, readTopics, type StreamRecord, saveStream, type TopicRecord } from './records.ts';
-import { compactStream, expireStream, purgeStream } from './retention.ts';
+import { compactStream, drainTopic, expireStream, purgeStream } from './retention.ts';
 import { StreamWriter } from './stream-writer.ts';
 
 /** What a security policy must allow beside each ACE. As with a table, a policy does not decide who administers. */
@@ -162,6 +162,12 @@ export class Stream extends HeldDataset<StreamRecord> {
   }
 
   deleteTopic(name: string): void {
-    this.change('DB_TABLEMODIFY', 'topicperm', (writer) => writer.removeTopic(this.requireTopic(name)));
+    this.volume.removeEvenIfFull(
+      () => this.change('DB_TABLEMODIFY', 'topicperm', (writer) => writer.removeTopic(this.requireTopic(name))),
+      () => {
+        this.require(this.read(), 'topicperm');
+        drainTopic(this.node, this.caller, this.requireTopic(name));
+      },
+    );
   }
 }

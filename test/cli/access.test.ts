@@ -40,7 +40,7 @@ const RIGHTS = [
 test('each permission refuses a second user, and then admits her', async (t) => {
   const box = sandbox(t);
   await box.ok('maprcli volume create -name v -path /v -rootdirperms 777');
-  await box.ok('maprlite role set known --users ana,bo');
+  await box.ok('maprlite role set known --users ana,bo --groups x');
   await box.table('/v/t', [{ _id: 'k' }]);
   await box.ok('maprcli table cf edit -path /v/t -cfname default -readperm p');
   for (const [refuse, action, grant] of RIGHTS) {

@@ -8,9 +8,12 @@ const EVE = { MAPRLITE_USER: 'eve' };
 
 process.umask(0o022);
 
-/** Each way to keep eve from the table /hr/d/t and the file /hr/d/f. */
+/** Each way to keep eve from the table /hr/d/t and the file /hr/d/sub/f. */
 const GUARDS = {
-  'their own rights': ['maprcli table cf edit -path /hr/d/t -cfname default -readperm u:admin', 'hadoop fs -chmod 600 /hr/d/f'],
+  'their own rights': [
+    'maprcli table cf edit -path /hr/d/t -cfname default -readperm u:admin',
+    'hadoop fs -chmod 600 /hr/d/sub/f',
+  ],
   'a directory': ['hadoop fs -chmod 700 /hr/d'],
   "the volume's readAce": ['maprcli volume modify -name hr -readAce u:admin'],
   "the volume's policy": [
@@ -22,9 +25,9 @@ const GUARDS = {
 async function openData(t) {
   const box = sandbox(t);
   await box.ok('maprcli volume create -name hr -path /hr');
-  await box.ok('hadoop fs -mkdir /hr/d /out');
+  await box.ok('hadoop fs -mkdir -p /hr/d/sub /out');
   await box.ok('hadoop mfs -setace -readfile p /out');
-  await box.ok('hadoop fs -put - /hr/d/f', { stdin: 'secret' });
+  await box.ok('hadoop fs -put - /hr/d/sub/f', { stdin: 'secret' });
   await box.ok('maprcli table create -path /hr/d/t -tabletype json -defaultreadperm p');
   await box.table('/hr/d/t', [{ _id: 'a', pay: 'secret' }]);
   await box.ok('maprcli table create -path /hr/empty -tabletype json -defaultreadperm p');
@@ -44,10 +47,10 @@ async function copies(box) {
     ['mapr copytable -src /hr/d/t -dst /out/t', 'maprlite find /out/t'],
     ['mapr copytable -src /hr/.snapshot/s/d/t -dst /out/old', 'maprlite find /out/old'],
     ['maprcli table replica autosetup -path /hr/d/t -replica /out/r', 'maprlite find /out/r'],
-    ['hadoop fs -cp /hr/d/f /out/f', cat('/out/f')],
-    ['hadoop fs -cp -p /hr/d/f /out/p', cat('/out/p')],
-    ['hadoop fs -cp /hr/d /out/d', cat('/out/d/f')],
-    ['hadoop fs -cp -p /hr/.snapshot/s/d/f /out/s', cat('/out/s')],
+    ['hadoop fs -cp /hr/d/sub/f /out/f', cat('/out/f')],
+    ['hadoop fs -cp -p /hr/d/sub/f /out/p', cat('/out/p')],
+    ['hadoop fs -cp /hr/d/sub /out/d', cat('/out/d/f')],
+    ['hadoop fs -cp -p /hr/.snapshot/s/d/sub/f /out/s', cat('/out/s')],
   ];
   const seen = {};
   for (const [copy, read] of inCluster) {
@@ -61,9 +64,9 @@ async function copies(box) {
     [`maprlite export /hr/d/t ${at('e.jsonl')}`, 'e.jsonl'],
     [`maprlite export /hr/d/t ${at('there.jsonl')} --force`, 'there.jsonl'],
     [`mapr exportJSON -src /hr/d/t -dst file://${at('e')}`, 'e/part-00000.json'],
-    [`hadoop fs -get /hr/d/f ${at('f')}`, 'f'],
-    [`hadoop fs -get -p /hr/d/f ${at('p')}`, 'p'],
-    [`hadoop fs -getmerge /hr/d/f ${at('m')}`, 'm'],
+    [`hadoop fs -get /hr/d/sub/f ${at('f')}`, 'f'],
+    [`hadoop fs -get -p /hr/d/sub/f ${at('p')}`, 'p'],
+    [`hadoop fs -getmerge /hr/d/sub/f ${at('m')}`, 'm'],
   ];
   for (const [copy, name] of onHost) {
     await box.ok(copy);
@@ -76,13 +79,19 @@ for (const [name, lines] of Object.entries(GUARDS)) {
   test(`no copy is open to a user whom ${name} kept from the source`, async (t) => {
     const box = await openData(t);
     for (const line of lines) await box.ok(line);
-    assert.deepEqual((await copies(box)).filter(([, isOpen]) => isOpen), []);
+    assert.deepEqual(
+      (await copies(box)).filter(([, isOpen]) => isOpen),
+      [],
+    );
   });
 }
 
 test('a copy of what everyone may read is open as usual, but a dump never is', async (t) => {
   const box = await openData(t);
-  assert.deepEqual((await copies(box)).filter(([, isOpen]) => !isOpen), []);
+  assert.deepEqual(
+    (await copies(box)).filter(([, isOpen]) => !isOpen),
+    [],
+  );
   const dump = join(box.folder, 'hr.dump');
   await box.ok(`maprcli volume dump create -name hr -dumpfile ${dump}`);
   assert.equal(statSync(dump).mode & 0o777, 0o600);
@@ -93,7 +102,7 @@ test('a copy behind the same guards keeps its readers', async (t) => {
   await box.ok('maprcli volume modify -name hr -readAce u:admin|u:eve');
   await box.ok('maprcli volume create -name twin -path /twin -readAce u:admin|u:eve');
   await box.ok('mapr copytable -src /hr/d/t -dst /twin/t');
-  await box.ok('hadoop fs -cp /hr/d/f /hr/g');
+  await box.ok('hadoop fs -cp /hr/d/sub/f /hr/g');
   assert.match(await box.ok('maprlite find /twin/t', EVE), /secret/);
   assert.equal(await box.ok('hadoop fs -cat /hr/g', EVE), 'secret');
 });

@@ -45,7 +45,8 @@ test('without a read right, nothing gives ids or their number', async (t) => {
     assert.match(stdout + stderr, DENIED, String(line));
     assert.doesNotMatch(stdout + stderr, /ada|carol/);
   }
-  for (const verb of ['count', 'get_splits']) await box.fails('hbase shell -n', DENIED, { stdin: `${verb} '/hr/b'`, ...BOB });
+  for (const verb of ['count', 'get_splits'])
+    await box.fails('hbase shell -n', DENIED, { stdin: `${verb} '/hr/b'`, ...BOB });
   assert.equal((await box.attempt('maprlite exists /hr/t', BOB)).status, 0);
 });
 
@@ -108,7 +109,11 @@ test('through the server, a user who may only write can do that, and learns noth
   await box.ok('maprcli table cf edit -path /hr/t -cfname default -writeperm p');
   const schema = box.file('s.graphql', 'type Person @table(path: "/hr/t", plural: "people") { pay: Int }');
   const server = await serving(t, box, '--graphql', schema);
-  for (const path of ['/api/v2/table/%2Fhr%2Ft', '/api/v2/table/%2Fhr%2Ft/document/ada', '/rest/table/info?path=/hr/t']) {
+  for (const path of [
+    '/api/v2/table/%2Fhr%2Ft',
+    '/api/v2/table/%2Fhr%2Ft/document/ada',
+    '/rest/table/info?path=/hr/t',
+  ]) {
     const { text } = await server.request('GET', path, { user: 'bob' });
     assert.match(text, DENIED);
   }

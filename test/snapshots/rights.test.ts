@@ -11,7 +11,9 @@ const snapshot = (name) => `maprcli volume snapshot create -volume hr -snapshotn
 async function openVolume(t) {
   const box = sandbox(t);
   await box.ok('maprcli volume create -name hr -path /hr');
-  await box.ok('maprcli security policy create -name pii -allowtagging true -accesscontrol Armed -readaces u:admin -writeaces u:admin');
+  await box.ok(
+    'maprcli security policy create -name pii -allowtagging true -accesscontrol Armed -readaces u:admin -writeaces u:admin',
+  );
   await box.ok('hadoop fs -mkdir /hr/d /hr/shut');
   await box.ok('hadoop fs -chmod 700 /hr/shut');
   await box.ok('hadoop fs -put - /hr/d/f', { stdin: 'secret' });
@@ -35,10 +37,16 @@ const REVOCATIONS = {
   "a file's mode": [FILE, 'hadoop fs -chmod 600 /hr/d/f'],
   "a file's ACE": [FILE, 'hadoop mfs -setace -readfile u:admin /hr/d/f'],
   "a file's policy": [FILE, 'hadoop mfs -addsecuritypolicytag pii /hr/d/f'],
+  "the volume's policy": [FILE, 'maprcli volume modify -name hr -securitypolicy pii'],
   "a directory's mode": [FILE, 'hadoop fs -chmod 700 /hr/d'],
   'a move into a closed directory': [FILE, 'hadoop fs -mv /hr/d/f /hr/shut'],
   'the mode of a file that took its name': [FILE, 'hadoop fs -put -f - /hr/d/f', 'hadoop fs -chmod 600 /hr/d/f'],
-  'the last known mode of a deleted file': [FILE, 'hadoop fs -chmod 600 /hr/d/f', snapshot('s2'), 'hadoop fs -rm /hr/d/f'],
+  'the last known mode of a deleted file': [
+    FILE,
+    'hadoop fs -chmod 600 /hr/d/f',
+    snapshot('s2'),
+    'hadoop fs -rm /hr/d/f',
+  ],
   "a family's readperm": [TABLE, 'maprcli table cf edit -path /hr/t -cfname default -readperm u:admin'],
   "a field's readperm": [TABLE, 'maprcli table cf colperm set -path /hr/t -cfname default -name pay -readperm u:admin'],
   "a table's policy": [TABLE, 'maprcli table edit -path /hr/t -securitypolicy pii'],
@@ -66,20 +74,28 @@ test('a right that was granted after a snapshot does not open it, and a deleted 
   await box.ok(snapshot('shut'));
   await box.ok('maprcli table cf edit -path /hr/t -cfname default -readperm p');
   await box.fails('maprlite find /hr/.snapshot/shut/t', DENIED, EVE);
-  await box.ok('maprcli volume modify -name hr -securitypolicy pii');
+  await box.ok('hadoop mfs -addsecuritypolicytag pii /hr/d/f');
   await box.ok(snapshot('tagged'));
-  await box.ok(['maprcli', 'volume', 'modify', '-name', 'hr', '-securitypolicy', '']);
+  await box.ok('hadoop mfs -removesecuritypolicytag pii /hr/d/f');
   await box.fails('hadoop fs -cat /hr/.snapshot/tagged/d/f', /policy pii/, EVE);
+  await box.ok(snapshot('untagged'));
   await box.ok('hadoop fs -rm -r /hr/d');
   assert.equal(await box.ok(FILE[0], EVE), 'secret');
 });
 
 test('a restore says which rights it changes', async (t) => {
   const box = await openVolume(t);
-  const restore = async () => linesOf((await box.attempt('maprcli volume snapshot restore -volume hr -snapshotname s')).stderr);
+  const restore = async () =>
+    linesOf((await box.attempt('maprcli volume snapshot restore -volume hr -snapshotname s')).stderr);
   await box.table('/hr/t', [{ _id: 'b' }]);
   assert.deepEqual(await restore(), []);
-  for (const name of ["a file's mode", "a field's readperm", "a table's policy", "a binary family's readperm", "a stream's consumeperm"])
+  for (const name of [
+    "a file's mode",
+    "a field's readperm",
+    "a table's policy",
+    "a binary family's readperm",
+    "a stream's consumeperm",
+  ])
     await box.ok(REVOCATIONS[name][1]);
   assert.deepEqual(await restore(), [
     'warning: /hr/b: the restore changed the readperm of family f from "u:admin" to "p"',

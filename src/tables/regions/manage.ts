@@ -69,6 +69,6 @@ export function packRegions(table: Table, fid: string | undefined): void {
         writer.purgeExpired({ fromKey: region?.start, toKey: region?.end ?? undefined }),
       );
     } else CellWriter.run(write, record, (writer) => writer.purgeExpired(region && keysOf(region)));
-    write.db.exec('PRAGMA incremental_vacuum');
+    write.db.shrink();
   });
 }
