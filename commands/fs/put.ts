@@ -1,6 +1,6 @@
 import { realpathSync, rmSync } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
-import { invalid } from '../../src/base/errors.ts';
+import { Errno, invalid, MaprError } from '../../src/base/errors.ts';
 import { onHostPath, pathError } from '../../src/base/path-errors.ts';
 import { appendFile, beforeWriting, requireWritable, writeFile } from '../../src/fs/files.ts';
 import type { Namespace, Node } from '../../src/fs/namespace.ts';
@@ -9,6 +9,7 @@ import { spooled } from '../../src/transfer/host-output.ts';
 import {
   type ByteSource,
   expandHostGlob,
+  type HostEntry,
   hostFileSource,
   pathOfFileAddress,
   statHostPath,
@@ -41,8 +42,27 @@ function putPipe(namespace: Namespace, source: ByteSource, target: string, { ove
   spooled(source.read(), (pieces) => writeFile(namespace, target, pieces, { overwrite }));
 }
 
-function* hostTree(source: string, { preserves }: CopyOptions): Generator<TreeEntry> {
-  for (const { path, names, stats } of walkHost(source)) {
+/** It differs once a file has been written or replaced. */
+function stampOf({ path, stats }: HostEntry): string {
+  return stats.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${path}` : path;
+}
+
+/** Deletes a source, unless it has gained something since `copied` was noted. */
+function removeCopied(source: string, copied: ReadonlySet<string>): void {
+  for (const entry of walkHost(source)) {
+    if (copied.has(stampOf(entry))) continue;
+    throw new MaprError(Errno.busy, 'it changed while it was copied, so nothing local is deleted', {
+      place: entry.path,
+      hint: 'stop what writes to it, then move it again with -f',
+    });
+  }
+  onHostPath(source, () => rmSync(source, { recursive: true }));
+}
+
+function* hostTree(source: string, { preserves }: CopyOptions, copied?: Set<string>): Generator<TreeEntry> {
+  for (const entry of walkHost(source)) {
+    const { path, names, stats } = entry;
+    copied?.add(stampOf(entry));
     if (!stats.isFile() && !stats.isDirectory())
       throw invalid('Is not a regular file', 'move it out of the folder').within(path);
     const kept = { mode: stats.mode & 0o777, modified: Math.floor(stats.mtimeMs), accessed: Math.floor(stats.atimeMs) };
@@ -69,7 +89,7 @@ function sourcesAndDestination(paths: readonly string[], { session }: Context): 
   return [sources, typedPathFrom(typed, session.workingDirectory)];
 }
 
-function* put(args: Args<typeof params>, context: Context, afterwards?: (source: string) => void): Generator<Output> {
+function* put(args: Args<typeof params>, context: Context, moves = false): Generator<Output> {
   const { namespace } = context.cluster;
   const options = copyOptions(args);
   const [sources, destination] = sourcesAndDestination(args.path, context);
@@ -84,8 +104,9 @@ function* put(args: Args<typeof params>, context: Context, afterwards?: (source:
       const target = placeFor(basename(resolve(source)));
       if (!stats.isFile() && !stats.isDirectory()) return putPipe(namespace, hostFileSource(source), target, options);
       refuseOwnStore(context, source);
-      writeTree(namespace, target, hostTree(source, options), options.overwrite);
-      afterwards?.(source);
+      const copied = moves ? new Set<string>() : undefined;
+      writeTree(namespace, target, hostTree(source, options, copied), options.overwrite);
+      if (copied) removeCopied(source, copied);
     });
   }
 }
@@ -111,7 +132,7 @@ export const fsMoveFromLocal = defineCommand({
     if (context.session.transaction.isOpen) {
       throw invalid('a rollback could not bring the local files back', 'use fs -put inside a transaction');
     }
-    return put(args, context, (source) => onHostPath(source, () => rmSync(source, { recursive: true })));
+    return put(args, context, true);
   },
 });
 

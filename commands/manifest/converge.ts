@@ -1,9 +1,8 @@
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { aceAllows } from '../../src/access/ace.ts';
-import { removeIfKilled } from '../../src/base/leftovers.ts';
 import { onHostPath } from '../../src/base/path-errors.ts';
 import { copySkeleton } from '../../src/manifest/skeleton.ts';
+import { openScratchFolder } from '../../src/store/scratch.ts';
 import type { Context } from '../core/context.ts';
 import { carryOut } from './carry-out.ts';
 import type { Manifest } from './entry.ts';
@@ -40,13 +39,11 @@ export async function* converge(goal: Goal, context: Context): AsyncGenerator<St
 
 /**
  * Works the plan out by running it on a copy of the home that has no content. Whatever a command would refuse is
- * refused there, by that command. The caller holds the lock of `apply`, and so has the folder of the copy to itself.
+ * refused there, by that command.
  */
 export async function rehearse(goal: Goal, context: Context): Promise<Step[]> {
-  const folder = join(context.host.properties.home, 'rehearsal');
-  removeFolder(folder);
   if (allSteps(situationOf(goal, context)).next().done) return [];
-  const release = removeIfKilled(folder);
+  const { path: folder, remove } = openScratchFolder(context.cluster.volumes.folder);
   try {
     copySkeleton(context.cluster, folder);
     return await context.host.inHome(folder, async (copy) => {
@@ -59,7 +56,6 @@ export async function rehearse(goal: Goal, context: Context): Promise<Step[]> {
       return plan;
     });
   } finally {
-    removeFolder(folder);
-    release();
+    remove();
   }
 }

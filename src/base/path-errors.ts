@@ -1,3 +1,5 @@
+import { accessSync, constants, existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { codeOf, Errno, type ErrorId, MaprError } from './errors.ts';
 
 const REASONS = {
@@ -21,10 +23,22 @@ export function pathError(reason: Reason, path: string, hint?: string): MaprErro
   return new MaprError(id, text, { place: path, hint: hint ?? usualHint });
 }
 
+/** Node's recursive mkdir reports such a place as missing. */
+function isOnReadOnlyDisk(path: string): boolean {
+  if (!existsSync(path) && dirname(path) !== path) return isOnReadOnlyDisk(dirname(path));
+  try {
+    accessSync(path, constants.W_OK);
+    return false;
+  } catch (error) {
+    return codeOf(error) === 'EROFS';
+  }
+}
+
 /** Rewords a failed system call; any other error is returned as it is. */
 export function fromSystemError(error: unknown, path: string): unknown {
   const code = codeOf(error);
   if (!(error instanceof Error) || code === undefined || !('syscall' in error)) return error;
+  if (code === 'ENOENT' && error.syscall === 'mkdir' && isOnReadOnlyDisk(path)) return pathError('EROFS', path);
   if (code in REASONS) return pathError(code as Reason, path);
   return new MaprError(Errno.io, error.message, { place: path, hint: 'check the path and the disk that holds it' });
 }

@@ -3,6 +3,7 @@ import type { Output } from '../../commands/core/output.ts';
 import { Errno, MaprError } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { logCall } from '../cluster/records/command-logs.ts';
+import { logsNotWritten } from '../recording/recorder.ts';
 import { readSwitches } from '../recording/switches.ts';
 import { assignWords } from './grammar.ts';
 import type { Word } from './words.ts';
@@ -70,7 +71,7 @@ export function warningOfFailure(warn: (text: string) => void, writeLogs: () => 
     writeLogs();
   } catch (error) {
     if (!(error instanceof MaprError)) throw error;
-    warn(`the logs could not be written: ${error.description}`);
+    warn(logsNotWritten(error));
   }
 }
 

@@ -14,7 +14,12 @@ const VOLUME_TABLES = `current_epoch held_epochs holds identity usage last_inode
   regions streams topics partitions links upstreams link_clock`.split(/\s+/);
 
 /** `amend` has the last word on the copy. */
-function copyStructure({ path, options }: Database, to: string, kept: string[], amend: (db: Database) => void): void {
+function copyStructure(
+  { attachName: path, options }: Database,
+  to: string,
+  kept: string[],
+  amend: (db: Database) => void,
+): void {
   onHostPath(to, () => mkdirSync(dirname(to), { recursive: true, mode: 0o700 }));
   const db = new Database(to, 'new', options);
   try {

@@ -1,4 +1,5 @@
 import type { Caller } from '../access/caller.ts';
+import { Errno, hasId, type MaprError } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { addToOutbox, type Entry } from './entries.ts';
 import { addTraffic, type Direction, type Flow, NO_TRAFFIC, type Traffic } from './traffic.ts';
@@ -17,6 +18,10 @@ export interface Backlog {
 export type Deliver = (backlog: Backlog, caller: Caller) => void;
 
 const MOST_NOTES = 5000;
+
+export function logsNotWritten({ description }: MaprError): string {
+  return `the logs could not be written: ${description}`;
+}
 
 /** Collects the audit records and the counts of one cluster, for a higher layer that writes files. */
 export class Recorder {
@@ -40,7 +45,7 @@ export class Recorder {
 
   note(caller: Caller, entry: Entry): void {
     this.lastCaller = caller;
-    if (this.backlog.notes.push(entry) % MOST_NOTES === 0) this.settle();
+    if (this.backlog.notes.push(entry) % MOST_NOTES === 0) this.settleIfPossible();
   }
 
   count(caller: Caller, volumeId: number, direction: Direction, flow: Flow): void {
@@ -50,14 +55,40 @@ export class Recorder {
   }
 
   settleUnlessWriting(): void {
-    if (this.writesUnderWay === 0) this.settle();
+    if (this.writesUnderWay === 0) this.settleIfPossible();
   }
 
   /** Writes the backlog to the logs. A front end calls it before it tells anyone of an outcome. */
   settle(): void {
     const { backlog, lastCaller } = this;
     if (lastCaller && backlog.notes.length + backlog.outboxes.size + backlog.traffic.size > 0) {
-      this.deliver?.(backlog, lastCaller);
+      try {
+        this.deliver?.(backlog, lastCaller);
+      } catch (error) {
+        // No later try can succeed.
+        if (hasId(error, Errno.readOnly)) this.forgetReads();
+        throw error;
+      }
     }
+  }
+
+  /**
+   * A read goes on unrecorded where the home is read-only. It also does where the disk is full or the volume of the logs is
+   * lost, but not for a client of the server, who could fill the disk in order to read unseen.
+   */
+  private settleIfPossible(): void {
+    try {
+      this.settle();
+    } catch (error) {
+      const excuses = this.lastCaller?.address === undefined ? [Errno.noSpace, Errno.io] : [];
+      if (!hasId(error, Errno.readOnly, ...excuses)) throw error;
+      this.forgetReads();
+      this.lastCaller?.warn(logsNotWritten(error));
+    }
+  }
+
+  private forgetReads(): void {
+    this.backlog.notes.length = 0;
+    this.backlog.traffic.clear();
   }
 }

@@ -75,6 +75,11 @@ export class Database {
     return this.connection.readOnly !== undefined;
   }
 
+  /** The name by which another connection can attach the file. */
+  get attachName(): string {
+    return this.connection.readOnly?.name ?? this.path;
+  }
+
   renewBy(renewal: Renewal): void {
     this.shared.renewal = renewal;
   }

@@ -3,6 +3,7 @@ import { join, posix } from 'node:path';
 import { invalid, MaprError } from '../base/errors.ts';
 import { onHostPath, pathError } from '../base/path-errors.ts';
 import { readFile } from '../fs/files.ts';
+import { fileGuards, hostModeOfCopy, outerGuards, PRIVATE_HOST_MODE } from '../fs/guards.ts';
 import { isDirectory, type Namespace, type Node } from '../fs/namespace.ts';
 import { type CopyOptions, namesBelow } from '../fs/trees.ts';
 import { Drafts, writePieces } from './host-output.ts';
@@ -17,34 +18,41 @@ function hostPathOf(target: string, top: Node, node: Node): string {
   return join(target, ...names);
 }
 
-function keepAttributes(path: string, { inode }: Node): void {
-  chmodSync(path, inode.mode);
+/** Mode bits that relied on a directory, a volume or a policy around the entry are not handed on. */
+function keepAttributes(path: string, node: Node, top: Node): void {
+  const { inode } = node;
+  chmodSync(path, outerGuards(node, top).length > 0 ? inode.mode & 0o700 : inode.mode);
   utimesSync(path, new Date(inode.accessed), new Date(inode.modified));
 }
 
-function makeFolder(path: string, present: Stats | undefined): void {
-  if (!present) mkdirSync(path);
+function makeFolder(path: string, node: Node, present: Stats | undefined): void {
+  if (!present) mkdirSync(path, fileGuards(node).length > 0 ? 0o700 : 0o777);
   else if (present.isSymbolicLink())
     throw pathError('EEXIST', path, 'it is a link, which could lead outside; remove it');
   else if (!present.isDirectory()) throw pathError('ENOTDIR', path);
 }
 
+/** What all the files of one download share. */
+interface Download extends CopyOptions {
+  readonly namespace: Namespace;
+  readonly top: Node;
+  readonly drafts: Drafts;
+}
+
 /** The rename replaces a link at `path` instead of writing through it. */
 function copyFile(
-  namespace: Namespace,
+  { namespace, top, drafts, overwrite, preserves }: Download,
   node: Node,
   path: string,
   present: Stats | undefined,
-  options: CopyOptions,
-  drafts: Drafts,
 ): void {
   if (present?.isDirectory()) throw pathError('EISDIR', path);
-  if (present && !options.overwrite) throw pathError('EEXIST', path, 'add -f to replace it');
+  if (present && !overwrite) throw pathError('EEXIST', path, 'add -f to replace it');
   const pieces = readFile(namespace, node);
   const draft = drafts.for(path);
   try {
-    writePieces(draft, 'wx', options.preserves ? 0o600 : 0o666, pieces, false);
-    if (options.preserves) keepAttributes(draft, node);
+    writePieces(draft, 'wx', preserves ? PRIVATE_HOST_MODE : hostModeOfCopy(fileGuards(node)), pieces, false);
+    if (preserves) keepAttributes(draft, node, top);
     renameSync(draft, path);
   } catch (error) {
     rmSync(draft, { force: true });
@@ -67,27 +75,22 @@ export function* download(
 ): Generator<MaprError> {
   const drafts = new Drafts();
   try {
-    yield* copyAll(namespace, top, destination, options, drafts);
+    yield* copyAll({ ...options, namespace, top, drafts }, destination);
   } finally {
     drafts.close();
   }
 }
 
-function* copyAll(
-  namespace: Namespace,
-  top: Node,
-  destination: Destination,
-  options: CopyOptions,
-  drafts: Drafts,
-): Generator<MaprError> {
+function* copyAll(download: Download, destination: Destination): Generator<MaprError> {
+  const { namespace, top } = download;
   const target = destination.isFolder ? join(destination.path, posix.basename(top.path)) : destination.path;
   const folders: [string, Node][] = [];
   const copy = (node: Node): void => {
     const path = hostPathOf(target, top, node);
     onHostPath(path, () => {
       const present = lstatSync(path, { throwIfNoEntry: false });
-      if (!isDirectory(node)) return copyFile(namespace, node, path, present, options, drafts);
-      makeFolder(path, present);
+      if (!isDirectory(node)) return copyFile(download, node, path, present);
+      makeFolder(path, node, present);
       folders.push([path, node]);
     });
   };
@@ -110,6 +113,6 @@ function* copyAll(
     }
   }
   yield* refusals;
-  if (!options.preserves) return;
-  for (const [path, node] of folders.reverse()) onHostPath(path, () => keepAttributes(path, node));
+  if (!download.preserves) return;
+  for (const [path, node] of folders.reverse()) onHostPath(path, () => keepAttributes(path, node, top));
 }

@@ -56,7 +56,7 @@ export function writeHostFile(path: string, pieces: Iterable<Buffer>, overwrite:
     const drafts = new Drafts();
     const draft = drafts.for(target);
     try {
-      writePieces(draft, 'wx', present?.mode ?? mode, pieces, true);
+      writePieces(draft, 'wx', present ? present.mode & (mode | 0o111) : mode, pieces, true);
       renameSync(draft, target);
     } finally {
       rmSync(draft, { force: true });

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { linesOf, ROOT } from '../support/sandbox.ts';
@@ -23,7 +23,7 @@ test('the example is planned, applied as planned, and then holds', async (t) => 
   assert.match(await box.ok('maprlite findbyid /shop/stock --id s17'), /"since":\{"\$dateDay":"2024-03-09"\}/);
   assert.match(await box.ok('hbase shell -n', { stdin: "get '/shop/visits', 'c001'" }), /page:last .*value=\/home/);
   assert.equal(await box.ok(`maprlite apply -f ${EXAMPLE} --prune`), NOTHING);
-  assert.ok(!existsSync(join(box.home, 'rehearsal')));
+  assert.doesNotMatch(readdirSync(join(box.home, 'clusters/my.cluster.com/volumes')).join(), /scratch/);
 });
 
 test('only what differs is changed, by calls that are audited', async (t) => {

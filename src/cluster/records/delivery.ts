@@ -18,6 +18,8 @@ export function deliver(volumes: Volumes, { notes, outboxes, traffic }: Backlog,
   const logs = (volumes.transaction.isOpen ? LogVolume.find : LogVolume.ensure)(volumes, caller);
   if (!logs || volumes.isWriting(logs.volume.id)) return;
   const copied = logs.write((write) => {
+    // Reads and deletes on a full disk are logged for as long as the reserve lasts.
+    write.db.markFreeing();
     if (traffic.size > 0) writeMetrics(logs, write, traffic);
     return writeAuditRecords(logs, write, notes, committed);
   });
