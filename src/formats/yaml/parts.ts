@@ -1,4 +1,4 @@
-import { Errno, MaprError } from '../../base/errors.ts';
+import { fitsParser, MAX_PART_CHARACTERS, partTooLarge } from './size.ts';
 
 /** Text that can be parsed by itself: a YAML document, or one item of a document that is a list. */
 export interface Part {
@@ -9,8 +9,6 @@ export interface Part {
   readonly version: '1.1' | '1.2';
 }
 
-/** The parser needs some hundred times the text in memory. */
-const MAX_PART_CHARACTERS = 8 << 20;
 const MARKER = /^(---|\.\.\.)(?:\s|$)/;
 const NO_CONTENT = /^\s*(#|$)/;
 const ITEM = /^ *-(?=\s|$)/;
@@ -37,10 +35,7 @@ export class PartCutter {
     this.unfinished = lines.pop() ?? '';
     for (const line of lines) this.add(line.replace(/^\ufeff/, ''));
     if (this.text.length + this.unfinished.length <= MAX_PART_CHARACTERS) return this.parts.splice(0);
-    throw new MaprError(Errno.tooBig, 'the record is longer than the limit of 8 MB of YAML', {
-      place: `${this.name}:${this.unfinished.length > this.text.length ? this.line : this.firstLine}`,
-      hint: 'start each record with "---" or with "- " at the top level, or use JSON',
-    });
+    throw partTooLarge(`${this.name}:${this.unfinished.length > this.text.length ? this.line : this.firstLine}`);
   }
 
   end(): Part[] {
@@ -70,6 +65,7 @@ export class PartCutter {
 
   private cut(): void {
     const { firstLine: line, text, startsDocument, version } = this;
+    if (this.hasContent && !fitsParser(text)) throw partTooLarge(`${this.name}:${line}`);
     if (this.hasContent) this.parts.push({ line, text, startsDocument, version });
     [this.text, this.firstLine, this.startsDocument] = ['', this.line, false];
   }

@@ -1,9 +1,11 @@
 import type { Node } from 'yaml';
-import { invalid, invalidAt, MaprError } from '../../base/errors.ts';
+import { invalid, invalidAt, MaprError, within } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';
 import { positionOf } from '../../base/text.ts';
 import type { Document } from '../../ojai/document.ts';
+import type { FieldPath } from '../../ojai/field-path.ts';
 import { describeType, isMap, type Value } from '../../ojai/value.ts';
+import { listsOfRecords, noSuchList } from '../json/wrapper.ts';
 import type { Bytes, FileRecord } from '../rows.ts';
 import { decodeText, type TextOptions } from '../text-decoding.ts';
 import { type Part, PartCutter } from './parts.ts';
@@ -12,6 +14,9 @@ import { YamlValues } from './values.ts';
 const yaml = lazyModule<typeof import('yaml')>('yaml');
 
 export interface YamlOptions extends TextOptions {
+  /** The list that holds the records of each document. */
+  readonly records?: FieldPath | undefined;
+  readonly idField?: FieldPath | undefined;
   /** What a whole number becomes when a DOUBLE would change it. */
   inexact(digits: string): Value;
 }
@@ -28,7 +33,7 @@ export function hintFor(text: string): string {
   return 'check the indentation, and quote text that holds : # or brackets';
 }
 
-function recordsOf({ text, line, version }: Part, values: YamlValues, name: string): FileRecord[] {
+function recordsOf({ text, line, version }: Part, values: YamlValues, { name, records }: YamlOptions): FileRecord[] {
   const recordAt = (start: number, original: string, read: () => Document): FileRecord => {
     let offset = start;
     return {
@@ -58,12 +63,20 @@ function recordsOf({ text, line, version }: Part, values: YamlValues, name: stri
       }),
     ];
   }
-  const { contents } = parsed;
+  let contents: Node | null = parsed.contents;
+  if (records?.length) {
+    // Reading the whole wrapper also notes its anchors.
+    const whole = within(`${name}:${line}`, () => documentOf(values.recordOf(contents, text)));
+    const list = parsed.getIn(records, true);
+    if (!yaml().isSeq(list)) throw noSuchList(records, listsOfRecords(whole)).within(`${name}:${line}`);
+    contents = list;
+  }
   const nodes: (Node | null)[] = yaml().isSeq<Node>(contents) ? contents.items : [contents];
+  const isPartOfText = nodes.length > 1 || contents !== parsed.contents;
   return nodes.map((node) => {
     const [start = 0, end] = node?.range ?? [];
-    const indent = ' '.repeat(nodes.length > 1 ? start - text.lastIndexOf('\n', start) - 1 : 0).slice(0, 40);
-    const original = nodes.length > 1 ? `${indent}${text.slice(start, end)}\n` : text;
+    const indent = ' '.repeat(isPartOfText ? start - text.lastIndexOf('\n', start) - 1 : 0).slice(0, 40);
+    const original = isPartOfText ? `${indent}${text.slice(start, end)}\n` : text;
     return recordAt(start, original, () => documentOf(values.recordOf(node, text)));
   });
 }
@@ -71,11 +84,11 @@ function recordsOf({ text, line, version }: Part, values: YamlValues, name: stri
 /** Reads YAML documents, each a map or a list of maps. Records have to be read in order, since anchors carry over. */
 export async function* yamlRecords(pieces: Bytes, options: YamlOptions): AsyncGenerator<FileRecord[]> {
   const cutter = new PartCutter(options.name);
-  let values = new YamlValues(options.inexact);
+  let values = new YamlValues(options.inexact, options.idField);
   const recordsIn = (parts: readonly Part[]): FileRecord[] =>
     parts.flatMap((part) => {
-      if (part.startsDocument) values = new YamlValues(options.inexact);
-      return recordsOf(part, values, options.name);
+      if (part.startsDocument) values = new YamlValues(options.inexact, options.idField);
+      return recordsOf(part, values, options);
     });
   for await (const text of decodeText(pieces, options)) yield recordsIn(cutter.push(text));
   yield recordsIn(cutter.end());
