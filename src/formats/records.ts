@@ -2,6 +2,7 @@ import { MaprError } from '../base/errors.ts';
 import { readDelimited } from './csv/reader.ts';
 import type { Dialect } from './csv/splitter.ts';
 import type { Format } from './detect.ts';
+import type { MergeRule } from './excel/merges.ts';
 import { Workbook } from './excel/workbook.ts';
 import { parquetRecords } from './parquet/reader.ts';
 import type { Bytes, FileRecord } from './rows.ts';
@@ -16,6 +17,7 @@ export interface NamedBytes {
 
 export interface RecordOptions extends TableOptions, Omit<YamlOptions, 'name'>, Partial<Dialect> {
   readonly sheet?: string | undefined;
+  readonly mergedCells?: MergeRule | undefined;
 }
 
 /** Names the file in a failure that names no place. */
@@ -33,7 +35,7 @@ async function* sheetOf({ name, pieces }: NamedBytes, options: RecordOptions): A
     const warn = (text: string): void => options.warn(`${name}: ${text}`);
     const sheet = options.sheet === undefined ? await workbook.mainSheet(warn) : workbook.sheetNamed(options.sheet);
     if (!sheet) return;
-    yield { name, delimiter: undefined, rows: withinFile(name, workbook.rows(sheet, warn)) };
+    yield { name, delimiter: undefined, rows: withinFile(name, workbook.rows(sheet, options.mergedCells)) };
   } finally {
     workbook.close();
   }

@@ -21,6 +21,10 @@ export interface XmlHandler {
   close?(element: string): void;
 }
 
+export function isSet(attribute: string | undefined): boolean {
+  return attribute === '1' || attribute === 'true';
+}
+
 export function damaged(cause: unknown): MaprError {
   if (cause instanceof MaprError) return cause;
   const reason = (cause instanceof Error ? cause.message : String(cause)).split('. ')[0];
@@ -102,7 +106,7 @@ export class Archive {
     }
   }
 
-  private async *read(part: string): AsyncGenerator<Buffer> {
+  async *read(part: string): AsyncGenerator<Buffer> {
     const entry = this.entries.get(part.toLowerCase());
     if (!entry) throw damaged(`it has no part ${part}`);
     const stream = await new Promise<AsyncIterable<Buffer>>((resolve, reject) =>

@@ -13,9 +13,12 @@ export class RichText {
   private isInText = false;
   private isInGuide = false;
 
+  /** Text stands in `t` elements, and a cell's value in `v`. */
+  constructor(private readonly element: 't' | 'v' = 't') {}
+
   open(element: string): void {
     if (element === 'rPh') this.isInGuide = true;
-    this.isInText = (element === 't' || element === 'v') && !this.isInGuide;
+    this.isInText = element === this.element && !this.isInGuide;
   }
 
   text(text: string): void {

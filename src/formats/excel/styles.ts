@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../base/dates.ts';
 import { canonicalTime } from '../../ojai/temporal.ts';
 import type { Cell } from '../rows.ts';
-import type { Archive } from './archive.ts';
+import { type Archive, isSet } from './archive.ts';
 
 /** What a cell's format says of its value. A mask, such as 00000, shows a number as a code. */
 export type Style =
@@ -50,7 +50,7 @@ export async function loadStyles(archive: Archive, part: string): Promise<Style[
       if (element === 'numFmt' && section === 'numFmts') formats.set(id, styleOfFormat(formatCode));
       if (element !== 'xf' || section !== 'cellXfs') return;
       const shows = BUILT_IN.find(([first, last]) => id >= first && id <= last)?.[2] ?? 'number';
-      styles.push(quotePrefix === '1' || quotePrefix === 'true' ? { shows: 'text' } : (formats.get(id) ?? { shows }));
+      styles.push(isSet(quotePrefix) ? { shows: 'text' } : (formats.get(id) ?? { shows }));
     },
     close(element) {
       if (element === section) section = '';

@@ -3,14 +3,18 @@ import { invalid } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
 import { peek } from '../peek.ts';
-import type { Bytes, Row, Warn } from '../rows.ts';
+import { type Bytes, type Row, textOfCell, type Warn } from '../rows.ts';
 import { Scratch } from '../scratch.ts';
-import { Archive } from './archive.ts';
-import { type SheetContext, SheetHandler } from './sheet.ts';
+import { Archive, isSet } from './archive.ts';
+import { type MergeRule, Merges } from './merges.ts';
+import { type SheetContext, SheetHandler, type SheetRow } from './sheet.ts';
 import { SharedStrings } from './strings.ts';
 import { loadStyles } from './styles.ts';
 
 const SAMPLE_ROWS = 100;
+const NAME_OF_NOTES = /^(notes?|read ?me|info(rmation)?|about|cover|instructions?|help)$/i;
+const MERGE_HINT = 'say which with --merged repeat or --merged first';
+const SENTENCE = /^(\S+\s+){4}/;
 
 export interface Sheet {
   readonly name: string;
@@ -37,6 +41,14 @@ async function relationshipsOf(archive: Archive, part: string): Promise<Relation
   return found;
 }
 
+/** Whether a sheet may be the one to import: a table, or a single column that is not one of notes. */
+function holdsData(name: string, rows: readonly Row[]): boolean {
+  const filled = rows.map(({ cells }) => cells.filter((cell) => cell !== ''));
+  if (filled.filter((cells) => cells.length > 1).length > 1) return true;
+  const sentences = filled.filter(([cell]) => SENTENCE.test(textOfCell(cell)));
+  return rows.length > 1 && !NAME_OF_NOTES.test(name.trim()) && sentences.length * 2 < rows.length;
+}
+
 /** An .xlsx file, whose sheets are read a row at a time. Close it when done. */
 export class Workbook {
   private constructor(
@@ -61,9 +73,11 @@ export class Workbook {
       );
       const sheets: Sheet[] = [];
       let countsFrom1904 = false;
+      let awaitsCalculation = false;
       await archive.parseAll(main, {
-        open(element, { name = '', state = 'visible', date1904, ...others }) {
-          if (date1904) countsFrom1904 = date1904 === '1' || date1904 === 'true';
+        open(element, { name = '', state = 'visible', date1904, fullCalcOnLoad, ...others }) {
+          countsFrom1904 ||= isSet(date1904);
+          awaitsCalculation ||= isSet(fullCalcOnLoad);
           const id = Object.entries(others).find(([key]) => key.endsWith(':id'))?.[1];
           const part = related.find((each) => each.id === id && each.kind === 'worksheet')?.part;
           if (element === 'sheet' && part) sheets.push({ name, isHidden: state !== 'visible', part });
@@ -74,7 +88,7 @@ export class Workbook {
       );
       if (stringsPart) await strings.load(archive, stringsPart);
       const styles = stylesPart ? await loadStyles(archive, stylesPart) : [];
-      return new Workbook(file, archive, { strings, styles, countsFrom1904 }, sheets);
+      return new Workbook(file, archive, { strings, styles, countsFrom1904, awaitsCalculation }, sheets);
     } catch (error) {
       strings.close();
       file.close();
@@ -90,18 +104,18 @@ export class Workbook {
     throw invalid(`the workbook has no sheet ${quote(name)}`, didYouMean(name, names));
   }
 
-  /** The one visible sheet that holds anything, or else the one that holds a table beside others of notes. */
+  /** The one visible sheet that holds anything, or else the one that holds data beside others of notes. */
   async mainSheet(warn: Warn): Promise<Sheet | undefined> {
-    const filled: (Sheet & { isTable: boolean })[] = [];
+    const filled: (Sheet & { isData: boolean })[] = [];
     for (const sheet of this.sheets) {
-      const { start, close } = await peek(this.rows(sheet), SAMPLE_ROWS);
+      const { start, close } = await peek(this.storedRows(sheet), SAMPLE_ROWS);
       await close();
-      const widths = start.flat().map(({ cells }) => cells.filter((cell) => cell !== '').length);
-      if (widths.length > 0) filled.push({ ...sheet, isTable: widths.filter((width) => width > 1).length > 1 });
+      const rows = start.flat();
+      if (rows.length > 0) filled.push({ ...sheet, isData: holdsData(sheet.name, rows) });
     }
     if (filled.length === 0) return undefined;
     const visible = filled.filter(({ isHidden }) => !isHidden);
-    const [main, rival] = visible.length > 1 ? visible.filter(({ isTable }) => isTable) : visible;
+    const [main, rival] = visible.length > 1 ? visible.filter(({ isData }) => isData) : visible;
     const namesOf = (sheets: readonly Sheet[]): string => sheets.map(({ name }) => quote(name)).join(', ');
     if (!main || rival) throw invalid(`the workbook has data on ${namesOf(filled)}`, 'choose a sheet with --sheet');
     const others = namesOf(filled.filter((sheet) => sheet !== main));
@@ -109,11 +123,22 @@ export class Workbook {
     return main;
   }
 
-  /** The rows that hold anything, in batches. A formula gives its last result, and text is trimmed. */
-  async *rows(sheet: Sheet, warn?: Warn): AsyncGenerator<Row[]> {
+  /**
+   * The rows that hold anything, in batches. A formula gives its last result, and text is trimmed. Without a rule,
+   * merged cells repeat their value, but a merged number is a fault with this hint.
+   */
+  async *rows(sheet: Sheet, merged?: MergeRule, hint = MERGE_HINT): AsyncGenerator<SheetRow[]> {
+    const merges =
+      merged === 'first' ? undefined : await Merges.of(this.archive, sheet.part, merged ? undefined : hint);
+    for await (const rows of this.storedRows(sheet)) {
+      for (const row of rows) merges?.fill(row);
+      yield rows;
+    }
+  }
+
+  private async *storedRows(sheet: Sheet): AsyncGenerator<SheetRow[]> {
     const handler = new SheetHandler(this.context);
     for await (const _ of this.archive.parse(sheet.part, handler)) yield handler.rows.splice(0);
-    if (handler.mergedRange) warn?.(`of merged cells, such as ${handler.mergedRange}, only the first has the value`);
   }
 
   close(): void {
