@@ -2,6 +2,7 @@ import { invalid } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import { type Format, READ_FORMATS } from '../../src/formats/detect.ts';
 import { COLUMN_TYPES, type ColumnType } from '../../src/formats/table/convert.ts';
+import { type FieldPath, parseFieldPath } from '../../src/ojai/field-path.ts';
 import type { ImportOptions } from '../../src/transfer/intake/options.ts';
 import { type Args, type ParamType, param } from '../core/declare.ts';
 import { choice, commaList, flag, integer, text } from '../core/types.ts';
@@ -43,10 +44,16 @@ const columnTypes: ParamType<Map<string, ColumnType>> = {
   },
 };
 
+const listPath: ParamType<FieldPath> = {
+  placeholder: 'field',
+  parse: (typed) => (typed === '.' ? [] : parseFieldPath(typed)),
+};
+
 const delimitedParams = {
   delimiter: param(character, 'What separates fields, if it is not found by itself'),
   quote: param(quoteCharacter, 'What encloses a field, if not "'),
   escape: param(character, 'What stands before a quote inside quotes, if not another quote'),
+  comment: param(choice('#', 'none'), 'Whether lines that start with # are comments, if their shape does not show it'),
   'allow-short-rows': param(flag, 'Take the missing last fields of a row for empty'),
 };
 
@@ -56,7 +63,10 @@ const tableParams = {
     commaList(text('name')),
     'Names for the columns of a file with no header, or in place of --header-row',
   ),
-  'skip-footer': param(integer(0, 10_000), 'Leave out so many last rows, such as totals'),
+  'skip-footer': param(
+    integer(0, 10_000),
+    'Leave out so many last rows, such as totals; 0 keeps a row that looks like them',
+  ),
   types: param(columnTypes, `Types for columns, with * for all others: ${COLUMN_TYPES.join(', ')}`),
   decimal: param(choice('point', 'comma'), 'The decimal mark, which settles 1,234'),
   'date-order': param(choice('dmy', 'mdy'), 'Day or month first, which settles 03/04/2024'),
@@ -64,7 +74,9 @@ const tableParams = {
 
 export const formatParams = {
   format: param(choice(...READ_FORMATS), `The format, if the name does not show it: ${READ_FORMATS.join(', ')}`),
+  records: param(listPath, 'The list that holds the records, as in {"results":[...]}; . for the whole object'),
   sheet: param(text('name'), 'The sheet of a workbook, if several hold data'),
+  merged: param(choice('repeat', 'first'), 'Which rows get the value of cells that are merged across rows'),
   ...delimitedParams,
   ...tableParams,
   null: param(commaList(text('text')), 'Cells that stand for no value, such as n/a'),
@@ -72,12 +84,12 @@ export const formatParams = {
 
 const DELIMITED = [...Object.keys({ ...delimitedParams, ...tableParams }), 'null', 'encoding'];
 const FLAGS_OF: Readonly<Record<Format, readonly string[]>> = {
-  json: ['encoding'],
-  mongo: ['encoding'],
-  yaml: ['encoding'],
+  json: ['encoding', 'records'],
+  mongo: ['encoding', 'records'],
+  yaml: ['encoding', 'records'],
   csv: DELIMITED,
   tsv: DELIMITED,
-  excel: [...Object.keys(tableParams), 'null', 'sheet'],
+  excel: [...Object.keys(tableParams), 'null', 'sheet', 'merged'],
   parquet: ['null'],
 };
 
@@ -96,10 +108,13 @@ export function formatOptions(args: Args<typeof formatParams>): Partial<ImportOp
   return {
     format: args.format,
     checkFormat: (format) => refuseFlagsOutside(format, args),
+    records: args.records,
     sheet: args.sheet,
+    mergedCells: args.merged,
     delimiter,
     quote: args.quote,
     escape: args.escape,
+    hasComments: args.comment === undefined ? undefined : args.comment === '#',
     allowsShortRows: args['allow-short-rows'],
     headerRow: args['header-row'],
     columns: args.columns,

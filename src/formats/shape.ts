@@ -1,3 +1,4 @@
+import { isNumeric, nearestDouble } from '../ojai/numbers.ts';
 import { isMap, isTagged, type TypeName, typeOf, type Value } from '../ojai/value.ts';
 
 /** As many columns as a spreadsheet has. */
@@ -19,6 +20,10 @@ export class Shape {
   /** The most digits before and after the point, over its DECIMALs and LONGs. */
   wholeDigits = 0;
   scale = 0;
+  /** The size of its largest DOUBLE or FLOAT. */
+  magnitude = 0;
+  /** Whether any of its strings holds a tab. */
+  hasTabs = false;
 
   constructor(
     private readonly depth = 0,
@@ -43,10 +48,12 @@ export class Shape {
       return;
     }
     if (value !== null) this.example ??= value;
-    if (Array.isArray(value)) {
+    if (typeof value === 'string') this.hasTabs ||= value.includes('\t');
+    else if (Array.isArray(value)) {
       this.element ??= this.newChild();
       for (const element of value) this.element?.add(element);
     } else if (isTagged(value) && (type === 'decimal' || type === 'long')) this.measure(String(value.value));
+    else if (isNumeric(value)) this.magnitude = Math.max(this.magnitude, Math.abs(nearestDouble(value)));
   }
 
   private addField(name: string): Shape | undefined {

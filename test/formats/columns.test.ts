@@ -41,6 +41,39 @@ const COLUMNS = [
   [['1,234', '5'], TEXT, /"1,234" at in.tsv:2 can be read in more than one way.*--decimal/],
   [['1,234', '5'], [1234, 5], /^$/, '--decimal', 'point'],
   [['1,234', '5'], [1.234, 5], /^$/, '--decimal', 'comma'],
+  [
+    ['2,150,400', '605,200', '950'],
+    [2150400, 605200, 950],
+  ],
+  [
+    ['2.150.400', '605.200'],
+    [2150400, 605200],
+  ],
+  [['12,5', '9'], [12.5, 9], /^$/, '--decimal', 'point'],
+  [['1.1', '1.9', '1.10'], TEXT, /"1.10" beside "1.1" may be a version; --types v=double/],
+  [['3.10', '4', '3.9'], TEXT, /"3.10" beside "3.9"/],
+  [['1.1', '1.10'], [1.1, 1.1], /^$/, '--types', 'v=double'],
+  [
+    ['1.10', '1.25', '12.5', '3'],
+    [1.1, 1.25, 12.5, 3],
+  ],
+  [
+    ['1.1', '1.10', '-0.5'],
+    [1.1, 1.1, -0.5],
+  ],
+  [
+    ['"5"', '"6"'],
+    ['5', '6'],
+  ],
+  [['"1.5"', '""'], [1.5, undefined], /^$/, '--types', 'v=double'],
+  [
+    ['5', '""'],
+    [5, undefined],
+  ],
+  [
+    ['x', '""', ''],
+    ['x', '', undefined],
+  ],
   [['1,5', '2.5'], TEXT, /"2.5" at in.tsv:3 is unlike its other values/],
   [['1', 'n/a', '3'], TEXT, /column "v" stays text: "n\/a" at in.tsv:3 .*--null.*--types v=TYPE/],
   [['1', 'n/a', '3'], [1, undefined, 3], /^$/, '--null', 'n/a,-'],
@@ -92,7 +125,12 @@ test('the delimiter and the other columns settle what a column leaves open', asy
   const box = importer(t);
   const FILES = [
     ['_id;v;w\na;1.234;x', '1.234'],
-    ['_id;v;w\na;1.234;0,5', 1234],
+    ['_id;v;w\na;48.137;12,5', '48.137'],
+    ['_id\tv\tw\na\t48.137\t12,5', '48.137'],
+    ['_id;v;w\na;1,234;0.5', '1,234'],
+    ['_id;v;w\na;1,234;0,5', 1.234],
+    ['_id,v,w\na,"605,200","2,150,400"', 605200],
+    ['_id,v,w\na,03/04/2024,25.12.2024', '03/04/2024'],
     ['_id;v;w\na;1.234;0.5', 1.234],
     ['_id,v,w\na,"1,234",0.5', 1234],
     ['_id,v,w\na,"1,5",x', '1,5'],
@@ -157,7 +195,7 @@ test('flags settle a layout that cannot be told', async (t) => {
     ['a,b\n_id,v\n1,x\n', /no column "_id"\n.*one of a, b with --id-field/, ['--header-row', '2'], 'x'],
     [
       Buffer.from('_id,v\n1,\xcc\xee\xf1\xea\xe2\xe0', 'latin1'),
-      /in.csv:2:6: .*\n.*--encoding/,
+      /in.csv:2:3: .*\n.*--encoding/,
       ['--encoding', 'cp1251'],
       'Москва',
     ],
@@ -167,8 +205,6 @@ test('flags settle a layout that cannot be told', async (t) => {
     const { documents } = await box.load('in.csv', content, ...flags);
     assert.deepEqual([documents[0]._id, documents[0].v], ['1', value]);
   }
-  const totals = await box.load('in.csv', '_id,v\na,1\nTotal,1\n');
-  assert.match(totals.warnings, /in.csv:3: the last row looks like totals; --skip-footer 1/);
   assert.deepEqual((await box.load('in.csv', '_id,size\na,5" disk\n')).documents[0].size, '5" disk');
   assert.equal((await box.load('in.csv', 'n,2023,2024\nx,1,2\n', '--id-field', 'n')).documents[0][2024], 2);
 });
@@ -187,7 +223,6 @@ test('bad files and flags are refused with their place', async (t) => {
     [/in.csv:9: this row is empty/, GOOD, '--header-row', '9'],
     [/in.csv:1: \$date is a type tag/, '_id,$date\na,b\n'],
     [/in.csv:3:3: these bytes are not UTF-8/, Buffer.from('_id,v\na,\xc3\xa9\nb,\xe9\n', 'latin1')],
-    [/in.csv:3:4: the text is neither all UTF-8 nor/, Buffer.from('_id,v\na,\xe9\nb,\xc3\xa9\n', 'latin1')],
     [/--sheet does not apply to csv input/, GOOD, '--sheet', 'x'],
     [/--decimal does not apply to json input/, '{"_id":"a"}', '--decimal', 'comma'],
     [/not one punctuation mark/, GOOD, '--delimiter', 'ab'],

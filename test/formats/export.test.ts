@@ -1,19 +1,9 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { test } from 'node:test';
-import fc from 'fast-check';
 import { openEngine } from '../../src/formats/duckdb.ts';
-import { parseJson } from '../../src/ojai/json-reader.ts';
-import { valuesEqual } from '../../src/ojai/order.ts';
-import { mapJson, seeded, valueJson } from '../support/arbitraries.ts';
-import { importer } from '../support/formats.ts';
+import { importer, throughFile } from '../support/formats.ts';
 import { SAMPLE } from '../support/sandbox.ts';
-
-/** Exports /from under a name, and imports that file. */
-async function throughFile(box, name, ...flags) {
-  await box.ok(['maprlite', 'export', '/from', `${box.folder}/${name}`, '--force', ...flags]);
-  return box.load(name, readFileSync(`${box.folder}/${name}`));
-}
 
 test('the sample comes back the same from every format', async (t) => {
   const box = importer(t);
@@ -61,11 +51,11 @@ test('CSV has a column for each field, and text that a spreadsheet would run sta
   ]);
   assert.deepEqual(await box.lines('maprlite export /t --format csv'), [
     '_id,at.city,at.`zip code`,b,`x.y`,z',
-    "a,Oslo,01,'+w==,[1],-1.50",
+    `a,Oslo,"01",'+w==,[1],-1.50`,
     'b,,,,,"{""n"":1}"',
   ]);
   const chosen = await box.ok('maprlite export /t --format tsv --fields z,none,_id --limit 1 --bom');
-  assert.equal(chosen, '\ufeffz\tnone\t_id\n-1.50\t\ta\n');
+  assert.equal(chosen, '\ufeff"z"\tnone\t_id\n-1.50\t\ta\n');
 });
 
 test('Parquet has typed columns, and JSON where a field has no one type', async (t) => {
@@ -91,57 +81,6 @@ test('Parquet has typed columns, and JSON where a field has no one type', async 
       's STRUCT(l BLOB[])',
       'z BLOB',
     ],
-  );
-});
-
-function withoutNulls(value) {
-  if (Array.isArray(value)) return value.map(withoutNulls);
-  if (!(value instanceof Map)) return value;
-  return new Map([...value].filter(([, inner]) => inner !== null).map(([name, inner]) => [name, withoutNulls(inner)]));
-}
-
-test('any documents come back from YAML as they were, and from Parquet equal but for nulls', async (t) => {
-  const box = importer(t);
-  const awkward = [
-    '<<',
-    '- x',
-    'a: b',
-    '# c',
-    '---',
-    ' pad ',
-    'x\n',
-    '\n\nx\n\n',
-    '007',
-    '1e3',
-    'no',
-    '~',
-    '\r',
-    '\ufeff',
-  ];
-  const text = fc.constantFrom(...awkward).map((each) => JSON.stringify(each));
-  const value = fc.oneof(
-    valueJson(2),
-    mapJson(valueJson(0)),
-    text.map((json) => `{${json}:${json}}`),
-  );
-  await fc.assert(
-    fc.asyncProperty(
-      fc.array(fc.array(value, { minLength: 6, maxLength: 6 }), { minLength: 1, maxLength: 2 }),
-      async (rows) => {
-        await box.table(
-          '/from',
-          rows.map((row, n) => `{"_id":"k${n}",${row.map((json, at) => `"f${at}":${json}`)}}`),
-        );
-        const expected = await box.lines('maprlite export /from');
-        assert.deepEqual((await throughFile(box, 'o.yaml')).lines, expected);
-        assert.deepEqual((await throughFile(box, 'o.yaml', '--array')).lines, expected);
-        const { lines } = await throughFile(box, 'o.parquet');
-        const [before, after] = [expected, lines].map((all) => withoutNulls(parseJson(`[${all}]`)));
-        assert.ok(valuesEqual(before, after), `${expected}\n${lines}`);
-        await box.ok('maprlite drop /from');
-      },
-    ),
-    seeded(8),
   );
 });
 

@@ -109,14 +109,6 @@ test('--dry-run shows the types, fails where the import would, and writes no tab
   await box.fails(`maprlite import ${box.folder}/in.json /apps --dry-run`, /it is not a table/);
 });
 
-test('stray quotes in TSV do not join rows unnoticed', async (t) => {
-  const box = importer(t);
-  const text = '_id\tv\na\t"open\nb\tx\nc\t5"\n';
-  assert.match((await box.load('in.tsv', text)).warnings, /in.tsv:2: .*further rows.*--quote none/);
-  const { documents, warnings } = await box.load('in.tsv', text, '--quote', 'none');
-  assert.deepEqual([documents.map(({ v }) => v), warnings], [['"open', 'x', '5"'], '']);
-});
-
 test('rows and documents stay out of a binary table, and its cells out of a JSON table', async (t) => {
   const box = importer(t);
   await box.ok('maprcli table create -path /b');

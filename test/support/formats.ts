@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { crc32, deflateRawSync } from 'node:zlib';
 import { linesOf, sandbox } from './sandbox.ts';
 
@@ -73,7 +74,7 @@ export function zip(parts) {
  * An .xlsx file of sheets by name, each a list of rows. A cell is text, a number, a boolean, null,
  * `{ value, format }`, or `{ type, xml }` for its content as written.
  */
-export function workbook(sheets, { hidden = [], from1904 = false, afterRows = '' } = {}) {
+export function workbook(sheets, { hidden = [], from1904 = false, uncalculated = false, afterRows = '' } = {}) {
   const [strings, formats] = [[], []];
   const escaped = (text) => text.replace(/[&<"]/g, (char) => `&#${char.charCodeAt(0)};`);
   const cellXml = (cell, reference) => {
@@ -102,9 +103,15 @@ export function workbook(sheets, { hidden = [], from1904 = false, afterRows = ''
   return zip({
     ...Object.fromEntries(sheetParts),
     '_rels/.rels': `<Relationships>${link('officeDocument', 'xl/workbook.xml')}</Relationships>`,
-    'xl/workbook.xml': `<workbook><workbookPr date1904="${from1904}"/><sheets>${each(names, tab)}</sheets></workbook>`,
+    'xl/workbook.xml': `<workbook><workbookPr date1904="${from1904}"/><sheets>${each(names, tab)}</sheets><calcPr fullCalcOnLoad="${uncalculated}"/></workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${links}${link('styles', 'styles.xml')}${link('sharedStrings', '/xl/strings.xml')}</Relationships>`,
     'xl/strings.xml': `<sst>${each(strings, (text) => `<si><t>${escaped(text)}</t></si>`)}</sst>`,
     'xl/styles.xml': `<styleSheet><numFmts>${each(formats, custom)}</numFmts><cellXfs><xf numFmtId="0"/>${each(formats, style)}</cellXfs></styleSheet>`,
   });
+}
+
+/** Exports /from under a name, and imports that file. */
+export async function throughFile(box, name, ...flags) {
+  await box.ok(['maprlite', 'export', '/from', `${box.folder}/${name}`, '--force', ...flags]);
+  return box.load(name, readFileSync(`${box.folder}/${name}`));
 }

@@ -1,11 +1,15 @@
-import { type FieldPath, startsWithPath, valueAt } from '../../ojai/field-path.ts';
+import { type FieldPath, isIdPath, startsWithPath, valueAt } from '../../ojai/field-path.ts';
 import { writeBare, writeJson } from '../../ojai/json-writer.ts';
 import { isMap, isTagged, type Value } from '../../ojai/value.ts';
 import { Gathered } from '../gathered.ts';
 import type { Shape } from '../shape.ts';
+import { NUMBER_TYPES } from '../table/convert.ts';
 import { headingOf } from '../table/names.ts';
+import { SAFE_DIGITS } from '../table/numbers.ts';
+import { isMistakable } from '../table/quotes.ts';
+import { NUMBER, traitsOf } from '../table/traits.ts';
 import { guarded } from './formulas.ts';
-import { csvLine } from './line.ts';
+import { csvLine, type Field, needsQuotes } from './line.ts';
 
 export interface CsvOptions {
   readonly delimiter: string;
@@ -28,13 +32,40 @@ function inOrder(columns: readonly string[][], fields: readonly FieldPath[]): st
   return [...new Set([...ordered, ...columns])];
 }
 
-function cellOf(value: Value | undefined): string {
+/** Base64 is text like any other: it can start with a plus sign, or be all digits. */
+function textOf(value: Value | undefined): string | undefined {
+  if (typeof value === 'string') return value;
+  return isTagged(value) && value.type === 'binary' ? value.value.toString('base64') : undefined;
+}
+
+function cellOf(value: Value | undefined, isId: boolean): Field {
   if (value === undefined || value === null) return '';
-  if (typeof value === 'string') return guarded(value);
-  if (Array.isArray(value) || isMap(value)) return writeJson(value);
-  // Base64 can start with a plus sign.
-  if (isTagged(value) && value.type === 'binary') return guarded(value.value.toString('base64'));
-  return writeBare(value);
+  const text = textOf(value);
+  if (text === undefined) return Array.isArray(value) || isMap(value) ? writeJson(value) : writeBare(value);
+  const cell = guarded(text);
+  // An id is read as text in any case.
+  return cell === text && isMistakable(text) && !(isId && traitsOf(text) & NUMBER) ? { quoted: text } : cell;
+}
+
+/** Whether a column's cells alone would not bring its values back, so that `import` needs the mark of `Quoting`. */
+function needsMark({ valueTypes, example, magnitude, hasTabs }: Shape, delimiter: string): boolean {
+  if (valueTypes.every((type) => NUMBER_TYPES.some((each) => each === type))) {
+    return valueTypes.includes('long') || valueTypes.includes('decimal') || magnitude >= 10 ** SAFE_DIGITS;
+  }
+  if (!valueTypes.includes('string') && !valueTypes.includes('binary')) return false;
+  if (valueTypes.length > 1 || (hasTabs && delimiter === '\t')) return true;
+  // One cell that is clearly text makes its whole column text.
+  const first = textOf(example) ?? '';
+  return first === '' || (isMistakable(first) && needsQuotes(first, delimiter));
+}
+
+function headerOf(columns: readonly string[][], shape: Shape, delimiter: string): Field[] {
+  const hasId = columns.some(isIdPath);
+  return columns.map((path) => {
+    const heading = guarded(headingOf(path));
+    const field = path.reduce<Shape | undefined>((outer, name) => outer?.fields.get(name), shape);
+    return hasId && field && !isIdPath(path) && needsMark(field, delimiter) ? { quoted: heading } : heading;
+  });
 }
 
 /** A header and a line for each document. A nested field is a column such as `address.city`; an array is JSON. */
@@ -43,10 +74,10 @@ export function* csvLines(documents: Iterable<string>, { delimiter, fields = [] 
   try {
     const columns = inOrder(columnsOf(gathered.shape, []), fields);
     if (columns.length === 0) columns.push(['_id']);
-    yield csvLine(columns.map(headingOf).map(guarded), delimiter);
+    yield csvLine(headerOf(columns, gathered.shape, delimiter), delimiter);
     for (const document of gathered.documents()) {
       yield csvLine(
-        columns.map((path) => cellOf(valueAt(document, path))),
+        columns.map((path) => cellOf(valueAt(document, path), isIdPath(path))),
         delimiter,
       );
     }

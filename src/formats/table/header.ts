@@ -6,6 +6,15 @@ import { ANY_WAY, traitsOf } from './traits.ts';
 /** How many rows to look at. */
 export const HEADER_SAMPLE_ROWS = 200;
 
+const YEAR = /^(1[5-9]|20)\d\d$/;
+/** Text that is a value although it has no type. */
+const NEVER_A_NAME = [
+  /^[^\s@]+@[^\s@.]+\.[^\s@]+$/, // An e-mail address.
+  /^https?:\/\/\S+$/i,
+  /^[\da-f-]{24,}$/i, // A UUID or a hash.
+  /^[+(]?\d[\d ().:/-]{5,}\d$/, // A phone number, a network address, or a date with a short year.
+];
+
 function filledCells({ cells }: Row): Cell[] {
   return cells.filter((cell) => cell !== '');
 }
@@ -47,24 +56,63 @@ function isAboveHeader(row: Row, below: readonly Row[]): boolean {
   if (!header || !isAllText(header)) return false;
   const followsGap = header.line > (below[at - 1] ?? row).line + 1;
   const isAboveValues = first !== undefined && !isAllText(first);
-  return followsGap || !isAllText(row) || (isAboveValues && filled.length * 2 <= width);
+  // A name that is merged over two rows of a sheet stands in both.
+  const sharesName = row.cells.some((cell, column) => cell !== '' && cell === header.cells[column]);
+  return followsGap || !isAllText(row) || (isAboveValues && (sharesName || filled.length * 2 <= width));
 }
 
-/** A value of the same kind as the one below it. Years do name columns. */
-function valueIn(header: Row, first: Row | undefined): Cell | undefined {
-  if (header.cells.includes('_id')) return undefined;
-  return header.cells.find(
-    (cell, at) => waysOf(cell) & waysOf((first ?? header).cells[at]) && !/^(19|20)\d\d$/.test(textOfCell(cell)),
+function isMostly(cells: readonly Cell[], test: (cell: Cell) => boolean): boolean {
+  return cells.filter(test).length * 2 > cells.length;
+}
+
+/** Whether a heading is a value of the kind that its column holds. Years do name columns, but not columns of years. */
+function isValue(heading: Cell, column: readonly Cell[]): boolean {
+  const text = textOfCell(heading);
+  if (YEAR.test(text)) return isMostly(column, (cell) => YEAR.test(textOfCell(cell)));
+  const pattern = NEVER_A_NAME.find((each) => each.test(text));
+  return column.some((cell) => waysOf(heading) & waysOf(cell) || pattern?.test(textOfCell(cell)));
+}
+
+/** Whether text recurs in its column, or differs from it only in digits, as A-17 does from A-230. */
+function isLikeColumn(heading: Cell, column: readonly Cell[]): boolean {
+  const outline = (cell: Cell): string => textOfCell(cell).replace(/\d+/g, '0');
+  const wanted = outline(heading);
+  return !waysOf(heading) && column.filter((cell) => outline(cell) === wanted).length * 3 >= Math.max(column.length, 1);
+}
+
+/** A cell of the row that shows it to be data. */
+function valueIn({ cells }: Row, below: readonly Row[]): Cell | undefined {
+  if (cells.includes('_id')) return undefined;
+  const others = below.filter((row) => row.comment === undefined && row.cells.some((cell, at) => cell !== cells[at]));
+  const columns = cells
+    .map((heading, at) => ({ heading, column: others.map((row) => row.cells[at] ?? '').filter((cell) => cell !== '') }))
+    .filter(({ heading }) => heading !== '');
+  const value = columns.find(({ heading, column }) => isValue(heading, others.length > 0 ? column : [heading]));
+  // A word above numbers or dates outweighs a likeness in another column.
+  const isNamed = columns.some(
+    ({ heading, column }) => !waysOf(heading) && isMostly(column, (cell) => waysOf(cell) > 0),
   );
+  return (value ?? (isNamed ? undefined : columns.find(({ heading, column }) => isLikeColumn(heading, column))))
+    ?.heading;
+}
+
+/** Whether one word above rows of text can be a title, or the name of a single column whose values hold the delimiter. */
+function mayBeOneColumn([first, second, ...others]: readonly Row[]): boolean {
+  const isAlone = first?.cells.length === 1 && first.comment === undefined && second?.line === first.line + 1;
+  return isAlone && !second.cells.includes('_id') && others.every(isAllText);
 }
 
 /** The row that names the columns, among the first rows that hold anything. It fails if that row looks like data. */
-export function findHeader(sample: readonly Row[], file: string): Row | undefined {
+export function findHeader(sample: readonly Row[], file: string, delimiter: string | undefined): Row | undefined {
   const rows = sample.slice(0, HEADER_SAMPLE_ROWS);
   const below = (at: number): Row[] => rows.slice(at + 1).filter(({ cells }) => cells.length > 0);
-  const at = rows.findIndex((row, index) => row.fault || !isAboveHeader(row, below(index)));
+  const at = rows.findIndex((row, index) => row.fault || row.cells[0] === '_id' || !isAboveHeader(row, below(index)));
   const header = rows[at];
-  const value = header && valueIn(header, below(at)[0]);
+  if (at === 1 && delimiter && delimiter !== ',' && mayBeOneColumn(rows)) {
+    const hint = `give --header-row ${header?.line} if it is a title, or else --delimiter ,`;
+    throw invalid('this row can be a title, or the name of the only column', hint).within(`${file}:${rows[0]?.line}`);
+  }
+  const value = header && valueIn(header, below(at));
   if (!header || value === undefined) return header;
   throw invalid(
     `this row should name the columns, but ${quote(textOfCell(value))} looks like data`,

@@ -3,13 +3,12 @@ export type DecimalMark = 'point' | 'comma';
 export interface WrittenNumber {
   /** As a program would write it. */
   readonly digits: string;
-  readonly hasFraction: boolean;
   /** It may be an id, a phone number or an address, which a number would change. */
   readonly looksLikeCode: boolean;
 }
 
 /** A DOUBLE holds every number of so many digits. */
-const SAFE_DIGITS = 15;
+export const SAFE_DIGITS = 15;
 
 function patternFor(mark: string, grouping: string): RegExp {
   const grouped = `[1-9]\\d{0,2}([${grouping}'\u2019\u00a0\u202f ])\\d{3}(?:\\3\\d{3})*`;
@@ -47,7 +46,7 @@ export function readNumber(text: string, mark: DecimalMark): WrittenNumber | und
         /^e\d/i.test(exponent) ||
         group === ' ' ||
         NETWORK_ADDRESS.test(text)));
-  return { digits, hasFraction: fraction !== undefined, looksLikeCode };
+  return { digits, looksLikeCode };
 }
 
 /** Whether the nearest DOUBLE prints as these digits again. */

@@ -3,9 +3,10 @@ import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
 import type { Document } from '../../ojai/document.ts';
 import { type FieldPath, isIdPath, isSamePath } from '../../ojai/field-path.ts';
+import { ValueCounter } from '../../ojai/limits.ts';
 import { isMap, type Value, type ValueMap } from '../../ojai/value.ts';
 import { guarded, markedText } from '../csv/formulas.ts';
-import { csvLine } from '../csv/line.ts';
+import { csvLine, type Field } from '../csv/line.ts';
 import { type Cell, type FileRecord, type Row, textOfCell } from '../rows.ts';
 import { Spool } from '../scratch.ts';
 import { Body, type Grid, type LayoutOptions } from './body.ts';
@@ -14,7 +15,8 @@ import { type ColumnType, convertCell, type Reading } from './convert.ts';
 import type { DateOrder } from './moments.ts';
 import type { ColumnName } from './names.ts';
 import type { DecimalMark } from './numbers.ts';
-import { NUMBER, traitsOf } from './traits.ts';
+import { isMistakable } from './quotes.ts';
+import { isMarkedText, NUMBER, traitsOf } from './traits.ts';
 
 export interface TableOptions extends LayoutOptions {
   /** By column; `*` stands for all the others. */
@@ -48,9 +50,11 @@ function setAt(document: ValueMap, path: readonly string[], value: Value): void 
   map.set(path.at(-1) ?? '', value);
 }
 
-function lineOf({ cells, fault }: Row, delimiter: string): string {
-  const texts = cells.map((cell) => {
+/** A row as CSV that is read back the same. The cells at `marked` keep their quotes. */
+function lineOf({ cells, fault }: Row, delimiter: string, marked?: ReadonlySet<number>): string {
+  const texts = cells.map((cell, at): Field => {
     const text = textOfCell(cell);
+    if (marked?.has(at) || (isMarkedText(cell) && isMistakable(text))) return { quoted: guarded(text) };
     return traitsOf(cell) & NUMBER || markedText(text) !== undefined ? text : guarded(text);
   });
   return fault?.text ?? csvLine(texts, delimiter);
@@ -72,7 +76,7 @@ class Table {
     const body = await Body.of(grid, this.options, checkColumns);
     if (!body) return;
     this.delimiter ??= grid.delimiter;
-    const columns = body.columns.map((named) => this.columnFor(named));
+    const columns = body.columns.map((named, at) => this.columnFor(named, body.exactColumns.has(at)));
     const filledBefore = columns.map(({ filled }) => filled);
     for await (const rows of body.rows()) {
       for (const { cells, line, fault } of rows) {
@@ -83,7 +87,7 @@ class Table {
       }
       if (rows.length > 0) this.spool.add(JSON.stringify([this.seen.length, rows]));
     }
-    const heading = body.header && `${lineOf(body.header, delimiter)}\n`;
+    const heading = body.header && `${lineOf(body.header, delimiter, body.exactColumns)}\n`;
     this.seen.push({ name: file, delimiter, heading, columns: body.columns });
     for (const [at, { name, madeUp }] of body.columns.entries()) {
       if (!madeUp || columns[at]?.filled === filledBefore[at]) continue;
@@ -108,13 +112,17 @@ class Table {
     }
   }
 
-  private columnFor({ name, path }: ColumnName): Column {
+  private columnFor({ name, path }: ColumnName, isExact: boolean): Column {
     const { types, idField, decimal, dateOrder } = this.options;
     const role = isIdPath(path) ? 'id' : idField && isSamePath(path, idField) ? 'copied to id' : 'data';
     const declared = types?.get(name) ?? (role === 'id' ? undefined : types?.get('*'));
-    const column = this.columns.get(name) ?? new Column(name, { declared, role, decimal, dateOrder });
+    const column = this.columns.get(name) ?? new Column(name, { declared, role, isExact, decimal, dateOrder });
     this.columns.set(name, column);
     return column;
+  }
+
+  private isId(path: readonly string[]): boolean {
+    return isSamePath(path, this.options.idField ?? ['_id']);
   }
 
   private contentOf(cell: Cell = ''): Cell {
@@ -130,10 +138,10 @@ class Table {
     if (unknown !== undefined && names.length > 0) {
       throw invalid(`there is no column ${quote(unknown)}`, didYouMean(unknown, names)).within('--types');
     }
-    const proofs = [...this.columns.values()].reduce((all, column) => all | column.proofs, 0);
+    const convention = Column.conventionOf(this.columns.values(), this.delimiter);
     const readings = new Map<string, Reading>();
     for (const [name, column] of this.columns) {
-      const verdict = column.verdict({ delimiter: this.delimiter, proofs });
+      const verdict = column.verdict(convention);
       if (verdict.doubt) warn(verdict.doubt);
       readings.set(name, verdict);
     }
@@ -143,11 +151,14 @@ class Table {
   private documentOf({ cells, fault }: Row, fields: readonly (ColumnName & { reading: Reading })[]): Document {
     if (fault) throw invalid(fault.message, fault.hint);
     const document: Document = new Map();
+    const counter = new ValueCounter();
     let at = 0;
     for (const { name, path, reading } of fields) {
       const cell = this.contentOf(cells[at++]);
+      // Empty text is a value only in a column of text, and no id.
+      if (cell === '' || (textOfCell(cell) === '' && (reading.type !== 'string' || this.isId(path)))) continue;
       try {
-        if (cell !== '') setAt(document, path, convertCell(cell, reading));
+        setAt(document, path, counter.add(convertCell(cell, reading)));
       } catch (error) {
         throw error instanceof MaprError ? error.within(`column ${quote(name)}`).with({ excerpt: undefined }) : error;
       }

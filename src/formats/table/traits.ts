@@ -32,9 +32,12 @@ export const Sign = {
   hasTime: 1 << 15,
   isFinerThanMillis: 1 << 16,
   isAmount: 1 << 17,
+  /** The file itself says that the cell is text. */
+  isText: 1 << 18,
 } as const;
 
 export const OBJECT_ID = /^ObjectId\("?([\da-f]{24})"?\)$/;
+export const TOTALS_LABEL = /^(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal)\s?:?$/i;
 const PLAIN_WHOLE = /^-?(?:0|[1-9]\d{0,14})$/;
 const MAY_BE_NUMBER = /^[-+\u2212]?[\d.,][^/:a-df-z]*$/i;
 const MAY_BE_AMOUNT = /^(?:-?\p{Sc}|\(|-?\d.*[-\p{Sc}]$)/u;
@@ -45,7 +48,7 @@ function numberTraits(text: string): number {
   const number = point ?? comma;
   if (!number) return 0;
   const marks = (text.includes('.') ? Sign.hasPoint : 0) | (text.includes(',') ? Sign.hasComma : 0);
-  const proof = number.hasFraction && !(point && comma) ? (point ? Sign.provesPoint : Sign.provesComma) : 0;
+  const proof = point && comma ? 0 : point ? Sign.provesPoint : Sign.provesComma;
   const ways = (point ? Way.withPoint : 0) | (comma ? Way.withComma : 0);
   if (number.looksLikeCode) return ways | marks | Sign.isCode;
   return ways | marks | proof | (fitsDouble(number.digits) ? 0 : Sign.exceedsDouble);
@@ -81,12 +84,16 @@ function isJson(text: string): boolean {
   }
 }
 
+export function isMarkedText(cell: Cell): boolean {
+  return typeof cell === 'object' && cell.type === 'text';
+}
+
 /** The ways and signs of a cell that is not empty; 0 for mere text. */
 export function traitsOf(cell: Cell): number {
   if (typeof cell === 'number') return NUMBER;
   if (typeof cell === 'boolean') return Way.boolean;
   if (typeof cell === 'object') {
-    return { text: Sign.isCode, date: MOMENT, timestamp: MOMENT | Sign.hasTime, time: Way.time }[cell.type];
+    return { text: Sign.isText, date: MOMENT, timestamp: MOMENT | Sign.hasTime, time: Way.time }[cell.type];
   }
   if (PLAIN_WHOLE.test(cell)) return NUMBER;
   if (cell[0] === '[' || cell[0] === '{') return isJson(cell) ? Way.json : 0;
