@@ -47,8 +47,7 @@ async function importWith(
     ifMissing: { type: 'json' },
     isBulk: bulkload,
     // A cluster's importJSON takes no fields from the names of folders.
-    sources: input.sources.map(({ partition: _, ...source }) => source),
-    sources,
+    sources: sources.map(({ partition: _, ...source }) => source),
     encoding,
     idField: idfield,
     idHint: 'name a field of text or numbers with -idfield',
