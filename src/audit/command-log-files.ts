@@ -69,7 +69,7 @@ export function* tendCommandLog(path: string, now: number, lastPacked: string, f
   for (const file of earlier) {
     const isExpired = file.day < firstKept;
     if (!isExpired && (file.day > lastPacked || file.path.endsWith('.gz'))) continue;
-    if (!isExpired) writeHostFile(`${file.path}.gz`, zipped(hostFileSource(file.path).read()), true);
+    if (!isExpired) writeHostFile(`${file.path}.gz`, zipped(hostFileSource(file.path).read()), true, 0o600);
     onHostPath(file.path, () => rmSync(file.path));
     yield `${isExpired ? 'deleted' : 'compressed'} ${basename(file.path)}`;
   }

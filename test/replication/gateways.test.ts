@@ -83,7 +83,7 @@ test('a dead gateway is passed over, and tried again after 1, 2 and 4 seconds', 
   for (let second = 0; second < 9; second++) {
     const before = tries;
     await east.ok(`maprlite stream produce /apps/a:t --value ${second}`, {
-      MAPRLITE_NOW: `2030-01-01T00:00:0${second}Z`,
+      MAPRLITE_NOW: `2020-01-01T00:00:0${second}Z`,
     });
     if (tries > before) triedAt.push(second);
   }

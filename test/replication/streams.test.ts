@@ -44,8 +44,8 @@ test('among three masters each message arrives once, and no cursor skips one', a
 test('tick frees expired messages', async (t) => {
   const { ok, data } = sandbox(t);
   await ok('maprcli stream create -path /apps/a -ttl 60');
-  await ok('maprlite stream produce /apps/a:t', { stdin: 'a\nb', MAPRLITE_NOW: '2030-01-01T00:00:00Z' });
-  assert.equal(await ok('maprlite tick', { MAPRLITE_NOW: '2030-01-01T00:00:59Z' }), '');
-  assert.match(await ok('maprlite tick', { MAPRLITE_NOW: '2030-01-01T00:01:00Z' }), /freed 2 messages/);
+  await ok('maprlite stream produce /apps/a:t', { stdin: 'a\nb', MAPRLITE_NOW: '2020-01-01T00:00:00Z' });
+  assert.equal(await ok('maprlite tick', { MAPRLITE_NOW: '2020-01-01T00:00:59Z' }), '');
+  assert.match(await ok('maprlite tick', { MAPRLITE_NOW: '2020-01-01T00:01:00Z' }), /freed 2 messages/);
   assert.equal((await data('maprcli stream info -path /apps/a'))[0].logicalsize, 0);
 });

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { sandbox } from '../support/sandbox.ts';
 
-const at = (seconds) => ({ MAPRLITE_NOW: new Date(Date.UTC(2030, 0, 1) + seconds * 1000).toISOString() });
+const at = (seconds) => ({ MAPRLITE_NOW: new Date(Date.UTC(2020, 0, 1) + seconds * 1000).toISOString() });
 const AB = '-path /apps/a -replica /apps/b';
 const GATEWAY = 'maprcli node services -name gateway -nodes localhost -action';
 
@@ -234,7 +234,7 @@ test('a changelog has a record for each change, in the open format', async (t) =
   await ok('maprlite delete /apps/a --id u7', at(0));
   const records = async (topic) =>
     (await lines(`maprlite stream consume /apps/cdc:${topic}`)).map((line) => JSON.parse(line));
-  const record = (_id, type, rest) => ({ _id, $opType: `$RECORD_${type}`, $opTime: Date.UTC(2030, 0, 1), ...rest });
+  const record = (_id, type, rest) => ({ _id, $opType: `$RECORD_${type}`, $opTime: Date.UTC(2020, 0, 1), ...rest });
   const setAge = { $fieldPath: 'age', $fieldOp: '$SET', $fieldValue: { $numberInt: 41 } };
   const others = [
     { $fieldPath: 'x', $fieldOp: '$DELETE' },

@@ -81,7 +81,9 @@ test('a slip overwrites neither a file nor a volume', async (t) => {
   await box.fails(`${RESTORE} -dumpfile ${dump}`, /does not mirror/);
   await box.ok(`${RESTORE} -dumpfile ${dump} -full true`);
   await box.fails(`maprcli volume dump create -name other -o -s ${state}`, /state of another volume/);
-  await box.ok('maprlite tick', { MAPRLITE_NOW: new Date(Date.now() + 91 * 86_400_000).toISOString() });
+  const later = Date.now() + 91 * 86_400_000;
+  t.mock.method(Date, 'now', () => later);
+  await box.ok('maprlite tick');
   await box.fails(`${CREATE} -o -s ${state}`, /no longer holds the state/);
 });
 

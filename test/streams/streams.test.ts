@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { partitionOfKey } from '../../src/streams/partitioner.ts';
 import { sandbox, until } from '../support/sandbox.ts';
 
-const at = (seconds) => ({ MAPRLITE_NOW: new Date(Date.UTC(2030, 0, 1) + seconds * 1000).toISOString() });
+const at = (seconds) => ({ MAPRLITE_NOW: new Date(Date.UTC(2020, 0, 1) + seconds * 1000).toISOString() });
 
 async function withStream(t, flags = '') {
   const box = sandbox(t);
@@ -78,7 +78,7 @@ test('a group carries on from its cursor until that is deleted', async (t) => {
   assert.equal((await data('maprcli stream topic list -path /v/s'))[0].consumers, 1);
   assert.deepEqual(await consume('--group g'), ['b', 'c']);
   assert.deepEqual(await consume('--group g'), []);
-  assert.deepEqual(await consume('--from 2030-01-01T00:00:01Z'), ['c']);
+  assert.deepEqual(await consume('--from 2020-01-01T00:00:01Z'), ['c']);
   await ok('maprcli stream cursor delete -path /v/s -consumergroup g');
   assert.deepEqual(await consume('--group g'), ['a', 'b', 'c']);
 });
