@@ -3,6 +3,7 @@ import { formatSecond } from '../../src/base/dates.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { MINUTE_MS, meteredVolumes, readSeries } from '../../src/metrics/records.ts';
 import { startOfSpan, type Traffic, WINDOW_MS } from '../../src/recording/traffic.ts';
+import { asWarning } from '../../src/volumes/volumes.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import type { LiveColumn, LiveFrame } from '../core/output.ts';
 import { choice, flag, integer } from '../core/types.ts';
@@ -40,7 +41,8 @@ function frameOf(cluster: Cluster): LiveFrame {
     note: metered.length === 0 ? `No volume has metrics on; ${howToEnable()}.` : undefined,
     lines: metered.map(({ id, name }) => {
       const traffic = series.total(id, until - MINUTE_MS);
-      const usedBytes = volumes.inspect(id, (volume) => volume.usedBytes());
+      const measure = (): number => volumes.inspect(id, (volume) => volume.usedBytes());
+      const usedBytes = volumes.ifAvailable(id, measure, asWarning(caller)) ?? 0;
       return {
         row: { volume: name, ops: traffic.read.ops + traffic.write.ops, ...figuresOf(traffic), usedBytes },
         trend: trendOf(series.filled(id, until - TREND_MS, until)),

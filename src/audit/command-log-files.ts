@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { latestReached } from '../base/clock.ts';
+import { invalid } from '../base/errors.ts';
 import { lazyModule } from '../base/lazy.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { type CommandLog, commandLogPath } from '../cluster/records/command-logs.ts';
@@ -26,6 +27,16 @@ function rotatedFiles(path: string): { path: string; day: string }[] {
   });
 }
 
+function unpacked(path: string): Buffer {
+  const packed = onHostPath(path, () => readFileSync(path));
+  try {
+    return zlib().gunzipSync(packed);
+  } catch (error) {
+    const cause = `the log cannot be unpacked (${(error as Error).message})`;
+    throw invalid(cause, 'restore the file, or move it out of its folder').within(path);
+  }
+}
+
 /** Oldest first. */
 export function commandLogFiles(volumes: Volumes, log: CommandLog): LogSource[] {
   const current = commandLogPath(volumes, log);
@@ -34,7 +45,7 @@ export function commandLogFiles(volumes: Volumes, log: CommandLog): LogSource[] 
     path,
     read: () =>
       path.endsWith('.gz')
-        ? [onHostPath(path, () => zlib().gunzipSync(readFileSync(path)))]
+        ? [unpacked(path)]
         : hostFileSource(path).read(),
   }));
 }

@@ -47,7 +47,7 @@ export class Archive {
   }
 
   read(id: number): Buffer {
-    if (!this.last) this.tryToClaim();
+    if (!this.last && !this.volume.db.isReadOnly) this.tryToClaim();
     let piece = readPiece(this.volume.db, id);
     while (piece) {
       const data = this.tryRead(piece);
@@ -79,7 +79,7 @@ export class Archive {
     });
   }
 
-  /** A read works without the claim, as it must where the home or the tier is read-only. Jobs and `tick` report the failure. */
+  /** A read works without the claim, as it must where the tier is read-only. Jobs and `tick` report the failure. */
   private tryToClaim(): void {
     try {
       this.share.claimOnce(this.volume.db);

@@ -139,9 +139,7 @@ export class TierRun {
 
   /** Gives the freed pages back to the disk. Doing that after each object would move the rest of the file every time. */
   shrinkFile(): void {
-    if (!this.db.get('SELECT 1 FROM pragma_freelist_count WHERE freelist_count > 0')) return;
-    this.commit(({ db }) => db.exec('PRAGMA incremental_vacuum'));
-    this.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    this.db.shrink();
   }
 
   finish(): void {

@@ -69,7 +69,7 @@ test('any key, value and header survives storage and compression', async (t) => 
 });
 
 test('a group carries on from its cursor until that is deleted', async (t) => {
-  const { produce, consume, data, ok } = await withStream(t);
+  const { produce, consume, data, ok } = await withStream(t, '-ttl 0');
   await produce('a\nb', '', at(0));
   await produce('c', '', at(5));
   assert.deepEqual(await consume('--group g --limit 1'), ['a']);

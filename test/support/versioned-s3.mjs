@@ -30,7 +30,7 @@ const server = createServer(async (request, response) => {
     return response.end(String(versions.length));
   }
   const refusal = refusals.find(({ pattern, times }) => times > 0 && new RegExp(pattern).test(`${method} ${url}`));
-  if (refusal?.times--) return refuse(refusal.status, refusal.code);
+  if (refusal && refusal.times-- > 0) return refuse(refusal.status, refusal.code);
   const key = pathname.slice(root.length + 1);
   if (key === '') return query.has('versions') ? response.end(page(query)) : refuse(501, 'NotImplemented');
   if (method === 'GET') {
@@ -39,7 +39,9 @@ const server = createServer(async (request, response) => {
   }
   if (query.has('versionId')) versions = versions.filter(({ id }) => String(id) !== query.get('versionId'));
   else versions.push({ key, id: ++lastId, body: method === 'PUT' ? body : undefined });
-  response.writeHead(200, method === 'DELETE' && !query.has('versionId') ? { 'x-amz-delete-marker': 'true' } : {}).end();
+  response
+    .writeHead(200, method === 'DELETE' && !query.has('versionId') ? { 'x-amz-delete-marker': 'true' } : {})
+    .end();
 });
 
 process.on('disconnect', () => process.exit());

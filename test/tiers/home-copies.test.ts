@@ -122,3 +122,10 @@ test('a copy of a warm tier frees its own shards, and none that it shares throug
   await box.ok(REMOVE, copyOf(box, 'linked'));
   await box.holds('/v/a', 'a');
 });
+
+test('a tiered volume whose file is lost can be removed, with its objects', async (t) => {
+  const box = await offloaded(t, 'folder');
+  rmSync(box.volumeFile);
+  await box.ok(`${REMOVE} -force true`);
+  assert.deepEqual(box.objects(), []);
+});
