@@ -43,10 +43,7 @@ export function commandLogFiles(volumes: Volumes, log: CommandLog): LogSource[] 
   const paths = [...rotatedFiles(current).map(({ path }) => path), ...(existsSync(current) ? [current] : [])];
   return paths.map((path) => ({
     path,
-    read: () =>
-      path.endsWith('.gz')
-        ? [unpacked(path)]
-        : hostFileSource(path).read(),
+    read: () => (path.endsWith('.gz') ? [unpacked(path)] : hostFileSource(path).read()),
   }));
 }
 

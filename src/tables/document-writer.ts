@@ -113,7 +113,9 @@ export class DocumentWriter {
     const times = givenTimes ?? expiry.timesAfter(isAllNew ? undefined : before, changed, this.write.now);
     this.rows.put(this.write, { id: key, doc, ...times });
     for (const index of indexes) index.add(chosen);
-    if (changed.length > 0) this.feed?.put({ key, document, json, changed, isNew: isAllNew, times });
+    // A put that changes no field only drops what has expired.
+    const feed = changed.length > 0 ? this.feed : this.feed?.ofExpiry();
+    feed?.put({ key, document, json, changed, isNew: isAllNew || changed.length === 0, times });
   }
 
   /** As `put`, where a key may come again in this run. It then gets a later stamp, or a replica would keep the first. */
@@ -149,7 +151,7 @@ export class DocumentWriter {
     for (const key of db.column<Buffer>(`SELECT id FROM (${keys.sql}) ORDER BY +id`, keys.params)) {
       db.options.checkCancelled?.();
       const document = this.get(key);
-      if (!document) this.unannounced(() => this.remove(key));
+      if (!document) this.expiring(() => this.remove(key));
       else {
         within(
           () => `document ${describeId(document.get('_id') ?? null)}`,
@@ -182,7 +184,7 @@ export class DocumentWriter {
       return `SELECT id FROM ${this.rows.name} WHERE ${where}`;
     });
     if (expiry.isPartial) this.changeEach(keys, NO_FIELDS, (rest) => rest);
-    else this.unannounced(() => this.removeAll(keys));
+    else this.expiring(() => this.removeAll(keys));
   }
 
   /** Merges each staged document into the stored one with its id, which differs from it at most at `changed`. */
@@ -237,10 +239,9 @@ export class DocumentWriter {
     return sizes;
   }
 
-  /** A replica expires its documents itself. */
-  private unannounced(work: () => void): void {
+  private expiring(work: () => void): void {
     const { feed } = this;
-    this.feed = undefined;
+    this.feed = feed?.ofExpiry();
     try {
       work();
     } finally {

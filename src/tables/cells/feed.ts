@@ -26,6 +26,8 @@ export class CellFeed {
   private readonly shape: CellShape;
   /** What a change from elsewhere has removed here beyond what its sender knew of. That has to be told too. */
   private readonly echoes: Loss[] = [];
+  /** A cell of each row from which the table's own settings have removed versions. */
+  private readonly released = new Map<Bytes, CellChange>();
   private isEmptied = false;
 
   private constructor(
@@ -95,9 +97,12 @@ export class CellFeed {
     }
   }
 
-  /** Called before the table's own settings remove versions, which is not sent. */
+  /** Called before the table's own settings remove versions. Only a search index is told, since it has no settings. */
   releasing(scope: Scope): void {
     this.authors?.release(scope);
+    if (!this.outlets.some(([{ kind }]) => kind === 'elasticsearch')) return;
+    const reading = { withAuthors: false, withValues: false };
+    for (const cell of storedCells(this.write.db, this.record, scope, reading)) this.released.set(cell.row, cell);
   }
 
   /** What the delete has spared within `scope` is sent again, since a plain replica spares nothing. */
@@ -132,7 +137,10 @@ export class CellFeed {
 
   flush(): void {
     const { write, record, echoes } = this;
-    for (const [, outlet] of this.outlets) outlet.flush();
+    for (const [{ kind }, outlet] of this.outlets) {
+      if (kind === 'elasticsearch') for (const cell of this.released.values()) outlet.add(cell, CELLS);
+      outlet.flush();
+    }
     this.outbox.flush();
     if (echoes.length === 0) return;
     const everywhere = new CellFeed(write, record, new Outbox(write, record.uuid), undefined);
