@@ -1,6 +1,8 @@
 import { invalid } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import { requireShown } from '../../src/cluster/shown-volumes.ts';
+import { takenOnPromotion } from '../../src/mirrors/follow.ts';
 import { guardsOf, requirePolicies } from '../../src/mirrors/guards.ts';
 import { chainFrom, type Located, requireAlikeInTiering, sourceNaming } from '../../src/mirrors/sources.ts';
 import { findRemoteVolume } from '../../src/replication/remote-mirror.ts';
@@ -48,7 +50,7 @@ function sourceFrom(
   current?: VolumeRecord,
 ): Located {
   const cluster = where === undefined ? home : home.other(where);
-  const source = { cluster, record: cluster.volumes.catalog.require(name) };
+  const source = { cluster, record: requireShown(cluster, name) };
   cluster.volumes.requireAction(cluster.caller, source.record, 'dump');
   if (!chainFrom(source).some(({ record }) => record.uuid === current?.uuid)) return source;
   throw invalid(
@@ -57,8 +59,15 @@ function sourceFrom(
   );
 }
 
-function promotion({ name, settings }: VolumeRecord): SettingsChange {
-  if (!settings.isFixedMirror) return { source: undefined, mirrorschedule: 0, atimeUpdateInterval: 0 };
+function promotion(cluster: Cluster, mirror: VolumeRecord, given: SettingsChange): SettingsChange {
+  const { name, settings } = mirror;
+  if (!settings.isFixedMirror)
+    return {
+      ...takenOnPromotion(cluster, mirror, given),
+      source: undefined,
+      mirrorschedule: 0,
+      atimeUpdateInterval: 0,
+    };
   throw invalid(
     `volume ${name} was made with -type 1, and cannot be promoted`,
     'mirror it to a volume of -type mirror, and promote that',
@@ -77,7 +86,7 @@ export function withMirrorSettings(
   if (args.type === undefined ? !wasMirror : args.type === 'rw') {
     if (args.source || others.mirrorschedule)
       throw invalid('only a mirror has a source or a mirror schedule', 'add -type mirror');
-    return wasMirror ? { ...promotion(current), ...change } : change;
+    return wasMirror ? { ...promotion(cluster, current, change), ...change } : change;
   }
   if (others.atimeUpdateInterval)
     throw invalid('a mirror does not track access times', 'set the interval on its source');
@@ -90,7 +99,9 @@ export function withMirrorSettings(
   const source = remote ? { record: remote } : sourceFrom(args.source, cluster, current);
   requireAlikeInTiering(source.record, { ...current?.settings, ...others }.tieringenable === true);
   const { name, id, uuid } = source.record;
-  const guarded = { ...(!current && guardsOf(source.record.settings)), ...change };
+  const guards = guardsOf(source.record.settings);
+  const followed = { guards: { ...guards, writeAce: source.record.settings.writeAce } };
+  const guarded = { ...(!current && { ...guards, followed }), ...change };
   if (!change.securitypolicy) requirePolicies(cluster.volumes, name, guarded);
   return {
     ...guarded,

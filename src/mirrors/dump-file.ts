@@ -3,8 +3,7 @@ import { writeAll } from '../base/descriptors.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { lazyModule } from '../base/lazy.ts';
 import type { ByteSource } from '../transfer/sources.ts';
-import type { MirrorSource, VolumeSettings } from '../volumes/settings.ts';
-import type { Guards } from './guards.ts';
+import type { Followed, MirrorSource } from '../volumes/settings.ts';
 
 // A dump is a line that names the format, a line of JSON, a SQLite file in the format of a volume, and the SHA-256 of
 // all that.
@@ -13,17 +12,17 @@ const hashing = lazyModule<typeof import('node:crypto')>('node:crypto');
 
 export const DUMP_MARK = 'maprlite dump ';
 const VERSION = 1;
-const MAX_HEAD_BYTES = 16_384;
+/** Room for the longest ACEs. */
+const MAX_HEAD_BYTES = 2 ** 20;
 const DIGEST_BYTES = 32;
 
-export interface DumpHeader {
+export interface DumpHeader extends Omit<Followed, 'ownAces'> {
   readonly volume: MirrorSource;
   readonly created: number;
   /** The state that it starts from; null in a full dump. */
   readonly base: string | null;
   readonly state: string;
   readonly usedBytes: number;
-  readonly guards: Guards & Pick<VolumeSettings, 'writeAce'>;
   /** Whether the volume is. The dump itself is always whole. */
   readonly isTiered: boolean;
   /** The length of the SQLite file. */

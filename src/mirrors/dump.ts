@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
+import { notAhead } from '../base/clock.ts';
 import { DAY_MS } from '../base/dates.ts';
 import { readPieces } from '../base/descriptors.ts';
 import { Errno, MaprError } from '../base/errors.ts';
@@ -13,7 +14,7 @@ import { fetchingOffloaded } from '../tiering/copies.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { readHolds } from '../volumes/holds.ts';
 import { type DumpHeader, packDump } from './dump-file.ts';
-import { guardsOf } from './guards.ts';
+import { handedOnBy } from './follow.ts';
 import { holdPresent, type NamedState } from './send.ts';
 import { sourceNaming } from './sources.ts';
 
@@ -63,7 +64,7 @@ function saveBody({ volumes }: Cluster, record: VolumeRecord, base: string | und
 export function* dumpVolume(cluster: Cluster, record: VolumeRecord, request: DumpRequest): Generator<Buffer> {
   const { base, keepsStateMs = 0 } = request;
   // A hold that a killed process leaves is released once it expires, and no dump takes as long as this.
-  const expires = cluster.caller.now() + Math.max(keepsStateMs, DAY_MS);
+  const expires = notAhead(cluster.caller.now()) + Math.max(keepsStateMs, DAY_MS);
   const end = holdPresent(cluster, record, { kind: 'dumped', name: 'dumped', expires, peer: request.peer ?? null });
   let descriptor: number | undefined;
   let isKept = false;
@@ -75,7 +76,7 @@ export function* dumpVolume(cluster: Cluster, record: VolumeRecord, request: Dum
       base: base ?? null,
       state: end.state,
       usedBytes: end.usedBytes,
-      guards: { ...guardsOf(record.settings), writeAce: end.writeAce },
+      ...handedOnBy({ cluster, record }),
       isTiered: record.settings.tieringenable === true,
       bodyBytes: fstatSync(descriptor).size,
     };

@@ -6,6 +6,7 @@ import { fetchingOffloaded, offloadedBytesOf } from '../tiering/copies.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { type Hold, lastReceived, readHolds } from '../volumes/holds.ts';
 import { type Job, type JobRecord, MIRROR_JOB } from '../volumes/jobs.ts';
+import { handedOnBy } from './follow.ts';
 import { pacer, rateOf } from './pace.ts';
 import { notAMirror, receive } from './receive.ts';
 import { holdPresent, type NamedState } from './send.ts';
@@ -77,6 +78,8 @@ export class Mirrors {
       file: source.cluster.volumes.fileOf(source.record.id),
       sourceUuid: source.record.uuid,
       state: sent.state,
+      sourceName: source.record.name,
+      settings: handedOnBy(source),
       usedBytes: sent.usedBytes,
       plan: (db, own) => {
         const theirs = readHolds(db, 'other').filter(({ state, epoch }) => state !== null && epoch <= sent.epoch);

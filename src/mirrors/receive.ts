@@ -11,6 +11,8 @@ import { revertTo } from '../store/history.ts';
 import { adoptTables, dropUnownedTables } from '../tables/storage.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { addHold, freeHoldName, type Hold, readHolds, saveHold } from '../volumes/holds.ts';
+import type { Followed } from '../volumes/settings.ts';
+import { following, requirePolicies } from './guards.ts';
 import { presentState } from './send.ts';
 
 /** A state of another volume, on its way into a mirror. */
@@ -18,6 +20,8 @@ export interface Delivery {
   /** The SQLite file that holds it. `plan` sees it as the schema `other`. */
   readonly file: string;
   readonly sourceUuid: string;
+  readonly sourceName: string;
+  readonly settings: Followed;
   readonly state: string;
   readonly usedBytes: number;
   /** Picks the hold to start from among those of the mirror, which come newest first. Without one, all is copied. */
@@ -46,10 +50,18 @@ export function receive(cluster: Cluster, record: VolumeRecord, delivery: Delive
   const snapshots = new Snapshots(cluster, record);
   const { volume } = snapshots;
   const facts = holdFacts(cluster, record);
+  const followed = (): VolumeRecord => {
+    const present = volume.record();
+    const settings = following(present.settings, delivery.settings);
+    requirePolicies(cluster.volumes, delivery.sourceName, settings);
+    return { ...present, settings };
+  };
   const apply = (): Hold =>
     snapshots.keepBooks((write) => {
       const { db } = write;
       if (!volume.record().settings.source) throw notAMirror(record);
+      // A missing policy is refused before the copy, not after it.
+      followed();
       const holds = readHolds(db);
       const { base, changes, options } = delivery.plan(db, holds.toReversed());
       const present = presentState(db);
@@ -77,6 +89,8 @@ export function receive(cluster: Cluster, record: VolumeRecord, delivery: Delive
       const named = { ...before, name: freeHoldName(db, `${record.name}.mirrorsnap.${formatFileTime(write.now)}`) };
       saveHold(write, named);
       delivery.beforeCommit();
+      // The catalog commits first, so that new content is never seen under the old ACEs.
+      cluster.volumes.changeCatalog((catalog) => catalog.save(followed()));
       return named;
     });
   const before = replacingContent(cluster, record, () => volume.db.transactionWith(delivery.file, apply));

@@ -26,6 +26,8 @@ function apply(cluster: Cluster, mirror: VolumeRecord, file: string, header: Dum
       file,
       sourceUuid: header.volume.uuid,
       state: header.state,
+      sourceName: header.volume.name,
+      settings: { guards: header.guards, onPromotion: header.onPromotion },
       usedBytes: header.usedBytes,
       plan(db, holds) {
         const changes = savedChanges(header.base === null);

@@ -32,6 +32,12 @@ function fromRow(row: VolumeRow): VolumeRecord {
   return { ...row, settings: JSON.parse(row.settings) as VolumeSettings };
 }
 
+export function noSuchVolume(name: string, known: readonly VolumeRecord[]): MaprError {
+  const names = known.map((volume) => volume.name);
+  const hint = didYouMean(name, names, '"volume list" shows the volumes');
+  return new MaprError(Errno.notFound, `No such volume: ${quote(name)}`, { hint });
+}
+
 /** The rows of a cluster's catalog file. Nothing is cached: other processes change it. */
 export class Catalog {
   constructor(readonly db: Database) {}
@@ -89,9 +95,7 @@ export class Catalog {
   require(name: string): VolumeRecord {
     const record = this.byName(name);
     if (record) return record;
-    const names = this.list().map((volume) => volume.name);
-    const hint = didYouMean(name, names, '"volume list" shows the volumes');
-    throw new MaprError(Errno.notFound, `No such volume: ${quote(name)}`, { hint });
+    throw noSuchVolume(name, this.list());
   }
 
   save(record: VolumeRecord): void {
