@@ -2,6 +2,7 @@ import { ACL_ACTIONS, type AclEntry, type AclType, type Action } from '../../src
 import { type AclHolder, aclHolder, replacing } from '../../src/admin/acls.ts';
 import { invalid, within } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import { requireShown } from '../../src/cluster/shown-volumes.ts';
 import { type Args, defineCommand, param } from '../core/declare.ts';
 import { choice, flag, principal, text } from '../core/types.ts';
 import { aclRow, parseAclEntries } from './acl-parts.ts';
@@ -31,11 +32,13 @@ const editParams = {
   group: param(text('name:actions'), 'Groups and what they may do', { many: true }),
 };
 
-function holderOf({ volumes, caller }: Cluster, { type, name }: Args<typeof holderParams>): AclHolder {
+function holderOf(cluster: Cluster, { type, name }: Args<typeof holderParams>): AclHolder {
+  const { volumes, caller } = cluster;
   if (type !== 'cluster' && name === undefined) throw invalid('-name is required', `name the ${type}`);
   if (type === 'cluster' && name !== undefined && name !== volumes.clusterName) {
     throw invalid('-name does not apply to the cluster', 'leave it out, or check -type');
   }
+  if (type === 'volume') requireShown(cluster, name ?? '');
   return aclHolder(volumes, caller, type, name ?? '');
 }
 

@@ -2,6 +2,7 @@ import { ALARM_NAMES, ALARM_TYPES, alarmType, reviewAlarms } from '../../src/adm
 import { ClusterNode } from '../../src/admin/node.ts';
 import { invalid } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import { isShownEverything, shownVolumes } from '../../src/cluster/shown-volumes.ts';
 import type { Alarm } from '../../src/volumes/alarms.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { Listing } from '../core/listing.ts';
@@ -53,6 +54,21 @@ function entityFor({ volumes }: Cluster, alarm: string, given: string | undefine
   ).name;
 }
 
+function shownAlarms(cluster: Cluster, alarms: Alarm[]): Alarm[] {
+  if (isShownEverything(cluster)) return alarms;
+  const volumes = shownVolumes(cluster);
+  const isAboutShown = ({ name, entity }: Alarm): boolean =>
+    alarmType(name) === 'volume'
+      ? volumes.some((each) => each.name === entity)
+      : alarmType(name) !== 'ae' ||
+        entity === cluster.caller.user.name ||
+        volumes.some(({ settings }) => settings.ae === entity);
+  // This description names the table whose changes wait, in whichever volume.
+  const withoutTable = (alarm: Alarm): Alarm =>
+    alarm.name === 'NODE_ALARM_SERVICE_GATEWAY_DOWN' ? { ...alarm, description: 'a gateway is down' } : alarm;
+  return alarms.filter(isAboutShown).map(withoutTable);
+}
+
 function clearWhere({ volumes, caller }: Cluster, isMeant: (alarm: Alarm) => boolean): void {
   volumes.requireClusterAction(caller, 'fc');
   volumes.changeCatalog(() => volumes.alarms.clear(volumes.alarms.raised().filter(isMeant), caller.now()));
@@ -74,7 +90,7 @@ export const alarmList = defineCommand({
   run(args, context) {
     const { cluster } = loggedIn(context);
     const raised = reviewAlarms(cluster, context.cluster.caller.now());
-    const alarms = (args.history ? cluster.alarms.history() : raised).filter(
+    const alarms = shownAlarms(context.cluster, args.history ? cluster.alarms.history() : raised).filter(
       ({ name, entity }) =>
         (args.type ?? alarmType(name)) === alarmType(name) &&
         (args.entity ?? entity) === entity &&

@@ -1,8 +1,13 @@
+import { actionRefused, namesIdentity } from '../../src/access/acl.ts';
 import { alarmType, reviewAlarms } from '../../src/admin/alarm-review.ts';
 import { invalid } from '../../src/base/errors.ts';
+import { sumOf } from '../../src/base/iterate.ts';
+import { once } from '../../src/base/lazy.ts';
 import { quote } from '../../src/base/text.ts';
+import { isShown, isShownEverything } from '../../src/cluster/shown-volumes.ts';
 import type { Alarm } from '../../src/volumes/alarms.ts';
 import { describeEntity, type Entity, type EntityKey } from '../../src/volumes/entities.ts';
+import { asWarning } from '../../src/volumes/volumes.ts';
 import type { Context } from '../core/context.ts';
 import { defineCommand, type ParamType, param } from '../core/declare.ts';
 import { Listing } from '../core/listing.ts';
@@ -17,13 +22,24 @@ interface EntityItem extends Entity {
 }
 
 function itemOf({ cluster, host }: Context, entity: Entity): EntityItem {
-  const { entities } = cluster.volumes;
+  const { volumes } = cluster;
+  const shown = once(() => volumes.entities.volumesOf(entity).filter((record) => isShown(cluster, record)));
+  const usedIn = (id: number): number =>
+    volumes.ifAvailable(id, () => volumes.inspect(id, (volume) => volume.usedBytes()), asWarning(cluster.caller)) ?? 0;
   return {
     ...entity,
     id: host.accountId(entity.type === 0 ? 'u' : 'g', entity.name),
-    volumeCount: () => entities.volumesOf(entity).length,
-    usedBytes: () => entities.usedBytes(entity),
+    volumeCount: () => shown().length,
+    usedBytes: () => sumOf(shown().map(({ id }) => usedIn(id))),
   };
+}
+
+/** A client of the server sees its own entity, and those that a volume which it is shown is charged to. */
+function isVisible({ cluster }: Context, item: EntityItem): boolean {
+  const kind = item.type === 0 ? 'User' : 'Group';
+  return (
+    isShownEverything(cluster) || namesIdentity({ kind, name: item.name }, cluster.caller) || item.volumeCount() > 0
+  );
 }
 
 const listing = new Listing<EntityItem>([
@@ -97,7 +113,11 @@ export const entityInfo = defineCommand({
   summary: 'Show the quotas and the usage of a user or a group, in MB',
   params: { ...keyParams, ...listing.infoParams },
   examples: [['volume create -name shop -ae ana', 'entity info -type 0 -name ana']],
-  run: (args, context) => listing.show([itemOf(context, loggedIn(context).cluster.entities.require(args))], args),
+  run(args, context) {
+    const item = itemOf(context, loggedIn(context).cluster.entities.require(args));
+    if (!isVisible(context, item)) throw actionRefused(context.cluster.caller, 'fc', 'cluster');
+    return listing.show([item], args);
+  },
 });
 
 /** A user and a group can share a name. Only the description of a quota's alarm tells them apart. */
@@ -118,7 +138,7 @@ export const entityList = defineCommand({
     const alarms = args.alarmedentities ? reviewAlarms(cluster, context.cluster.caller.now()) : undefined;
     const shown = cluster.entities.list().filter((entity) => alarms?.some((alarm) => isAbout(alarm, entity)) ?? true);
     return listing.show(
-      shown.map((entity) => itemOf(context, entity)),
+      shown.map((entity) => itemOf(context, entity)).filter((item) => isVisible(context, item)),
       args,
     );
   },

@@ -3,6 +3,7 @@ import { RELEASE } from '../../src/admin/config.ts';
 import { addresses, diskSpace } from '../../src/admin/machine.ts';
 import { SERVICES } from '../../src/admin/node.ts';
 import { sumOf } from '../../src/base/iterate.ts';
+import { shownVolumes } from '../../src/cluster/shown-volumes.ts';
 import { logPath } from '../../src/replication/gateway/log.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import type { Row } from '../core/output.ts';
@@ -30,7 +31,7 @@ export const serviceList = defineCommand({
       state: stopped.includes(name) ? STOPPED : failed.includes(name) ? FAILED : RUNNING,
       displayname,
       memallocated: 0,
-      logpath: name === 'gateway' ? logPath(node.cluster) : '',
+      logpath: name === 'gateway' && context.cluster.caller.address === undefined ? logPath(node.cluster) : '',
     }));
     return { kind: 'rows', rows };
   },
@@ -57,10 +58,10 @@ export const dashboardInfo = defineCommand({
   run(args, context) {
     const node = loggedIn(context);
     if (args.version) return { kind: 'rows', rows: [{ version: RELEASE }] };
-    const { clusterName: name, catalog } = node.cluster;
+    const { clusterName: name } = node.cluster;
     const cluster = { name, secure: false, ip: addresses().join(','), id: node.ids.cluster, nodesUsed: 1 };
     if (args.multi_cluster_info) return { kind: 'rows', rows: [cluster] };
-    const volumes = catalog.list().map((record) => volumeItem(context.cluster, record));
+    const volumes = shownVolumes(context.cluster).map((record) => volumeItem(context.cluster, record));
     const disk = diskSpace(node.cluster);
     const lists = { active: node.runningServices(), stopped: node.stoppedServices(), failed: node.failedServices() };
     const countsOf = (service: string): Row => ({

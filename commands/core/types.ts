@@ -1,4 +1,4 @@
-import { type NameCheck, normalizeAce, type TermTest } from '../../src/access/ace.ts';
+import { type NameCheck, normalizeAce } from '../../src/access/ace.ts';
 import { PRINCIPAL_NAME } from '../../src/access/caller.ts';
 import { invalid, notSupported } from '../../src/base/errors.ts';
 import { didYouMean } from '../../src/base/suggest.ts';
@@ -107,7 +107,8 @@ export const hostPath: ParamType<string> = {
   parse: (typed, context) => expandTilde(anyFile.parse(typed, context)),
 };
 
-export const volumeName = text('name', 'volume');
+/** A volume that must exist. The server checks each such name before the command runs. */
+export const volumeName = { ...text('name', 'volume'), namesVolume: true };
 export const principal = matching('name', PRINCIPAL_NAME, 'the name of a user or a group');
 
 /** The empty text is no policy. */
@@ -117,8 +118,6 @@ export const policyNames: ParamType<string[]> = {
 };
 
 export interface AceContext extends ParseContext {
-  /** Present where an ACE may name only the users and groups of this machine. */
-  readonly accountExists?: TermTest | undefined;
   /** Absent where the ACE goes to another machine, which has accounts of its own. */
   readonly checkName?: NameCheck | undefined;
 }

@@ -1,4 +1,5 @@
 import { invalid, isFailureOfOne } from '../../src/base/errors.ts';
+import { isShown } from '../../src/cluster/shown-volumes.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
 import { pullMirror, remoteSourceOf } from '../../src/replication/remote-mirror.ts';
 import { defineCommand, param } from '../core/declare.ts';
@@ -6,6 +7,7 @@ import type { Output } from '../core/output.ts';
 import { say } from '../core/output.ts';
 import { boolean, commaList, integer, volumeName } from '../core/types.ts';
 import { jobRow } from '../volume/job-row.ts';
+import { shownSourcesOf } from './volume-fields.ts';
 
 const SHOP_AND_COPY = [
   'volume create -name shop -path /shop',
@@ -63,7 +65,7 @@ export const mirrorPush = defineCommand({
   examples: [[...SHOP_AND_COPY, 'volume mirror push -name shop']],
   *run({ name, verbose }, { cluster }): Generator<Output> {
     const { catalog, clusterName } = cluster.volumes;
-    const records = catalog.mirrorsOf(catalog.require(name).id);
+    const records = catalog.mirrorsOf(catalog.require(name).id).filter((each) => isShown(cluster, each));
     if (records.length === 0) {
       throw invalid(
         `volume ${name} has no mirror in this cluster`,
@@ -102,11 +104,11 @@ export const mirrorStatus = defineCommand({
     const rows = name.map((each) => {
       const mirror = mirrors.require(each);
       const { job } = mirrors.status(mirror);
-      const { source } = mirror.settings;
+      const [source] = shownSourcesOf(cluster, mirror);
       return {
         volumename: each,
         ...(job ? jobRow(job) : { state: 'NotStarted', percentComplete: 0 }),
-        ...(verbose && { source: `${source?.name}@${source?.cluster}` }),
+        ...(verbose && source && { source: `${source.name}@${source.cluster}` }),
         ...(verbose &&
           job?.facts.bytes !== undefined && {
             type: job.facts.isFull ? 'full' : 'incremental',

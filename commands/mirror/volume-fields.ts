@@ -1,4 +1,5 @@
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import { isShown } from '../../src/cluster/shown-volumes.ts';
 import { type MirrorStatus, Mirrors } from '../../src/mirrors/mirrors.ts';
 import { chainFrom } from '../../src/mirrors/sources.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
@@ -10,16 +11,19 @@ import { percentOf } from '../volume/job-row.ts';
 type Item = VolumeRecord & { readonly cluster: Cluster };
 type Names = Omit<Field<Item>, 'get'>;
 
-/** The sources of a mirror, nearest first, under their present names. One that is not in this home ends the list. */
-function sourcesOf(item: Item): MirrorSource[] {
-  const chain = chainFrom({ cluster: item.cluster, record: item });
-  return chain.flatMap(({ record: { settings } }, at) =>
-    settings.source ? { ...settings.source, name: chain[at + 1]?.record.name ?? settings.source.name } : [],
-  );
+/** The sources of a mirror, nearest first, under their present names. One that is hidden or not in this home ends the list. */
+export function shownSourcesOf(cluster: Cluster, record: VolumeRecord): MirrorSource[] {
+  const chain = chainFrom({ cluster, record });
+  const hidden = chain.slice(1).findIndex((each) => !isShown(each.cluster, each.record));
+  return chain
+    .slice(0, hidden < 0 ? undefined : hidden)
+    .flatMap(({ record: { settings } }, at) =>
+      settings.source ? { ...settings.source, name: chain[at + 1]?.record.name ?? settings.source.name } : [],
+    );
 }
 
 function ofSource(names: Names, key: keyof MirrorSource, at = 0): Field<Item> {
-  return { ...names, get: (item) => sourcesOf(item).at(at)?.[key] };
+  return { ...names, get: (item) => shownSourcesOf(item.cluster, item).at(at)?.[key] };
 }
 
 function ofRuns(names: Names, get: (status: MirrorStatus) => Cell): Field<Item> {

@@ -1,5 +1,6 @@
 import { Errno, invalid, MaprError } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import { isShown, shownVolumes } from '../../src/cluster/shown-volumes.ts';
 import { parseRetention } from '../../src/schedules/retention.ts';
 import { Snapshots } from '../../src/snapshots/snapshots.ts';
 import { isSnapshot, volumeOfSnapshot } from '../../src/volumes/holds.ts';
@@ -17,15 +18,15 @@ const volumeParams = {
 
 function holdsOf(cluster: Cluster, { volume, path }: Args<typeof volumeParams>): SnapshotItem[] {
   const { catalog } = cluster.volumes;
-  const named = volume?.map((name) => catalog.require(name)) ?? path?.map((each) => mountedAt(cluster.namespace, each));
-  const records = new Map((named ?? catalog.list()).map((record) => [record.id, record]));
+  const named = volume?.map((name) => catalog.require(name)) ?? path?.map((each) => mountedAt(cluster, each));
+  const records = new Map((named ?? shownVolumes(cluster)).map((record) => [record.id, record]));
   return [...records.values()].flatMap((record) => snapshotItems(cluster, record));
 }
 
 function withIds(cluster: Cluster, ids: readonly number[]): SnapshotItem[] {
   return [...new Set(ids)].map((id) => {
     const record = cluster.volumes.catalog.byId(volumeOfSnapshot(id));
-    const item = record && snapshotItems(cluster, record).find((each) => each.id === id);
+    const item = record && isShown(cluster, record) && snapshotItems(cluster, record).find((each) => each.id === id);
     if (item) return item;
     throw new MaprError(Errno.notFound, `No such snapshot: ${id}`, { hint: '"volume snapshot list" shows their ids' });
   });

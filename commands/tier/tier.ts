@@ -1,8 +1,9 @@
 import { invalid } from '../../src/base/errors.ts';
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import { isShown } from '../../src/cluster/shown-volumes.ts';
 import { TierLifecycle } from '../../src/tiering/lifecycle.ts';
 import { type Target, type Tier, Tiers } from '../../src/tiering/tiers.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
-import type { Volumes } from '../../src/volumes/volumes.ts';
 import { argsOf, defineCommand, param } from '../core/declare.ts';
 import { Listing } from '../core/listing.ts';
 import { say } from '../core/output.ts';
@@ -14,24 +15,28 @@ import { accessFrom, targetParams } from './target.ts';
 const CREATE_COLD = 'tier create -name cold -type cold -url file:///mnt/archive';
 const nameParam = param(text('name'), 'The name of the tier', { required: true });
 
-type TierItem = Tier & { readonly volume: VolumeRecord };
+type TierItem = Tier & { readonly volume: VolumeRecord | undefined; readonly url: string | undefined };
 
-function itemOf(volumes: Volumes, tier: Tier): TierItem {
-  return { ...tier, volume: volumes.get(tier.volumeId).record() };
+/** A client of the server is not told the folder of a tier. */
+function itemOf(cluster: Cluster, tier: Tier): TierItem {
+  const { target, volumeId } = tier;
+  const volume = cluster.volumes.get(volumeId).record();
+  const hidesFolder = target && 'folder' in target && cluster.caller.address !== undefined;
+  return { ...tier, volume: isShown(cluster, volume) ? volume : undefined, url: hidesFolder ? 'file:' : target?.url };
 }
 
 const tierListing = new Listing<TierItem>(
   [
-    { name: 'volume', get: ({ volume }) => volume.name },
+    { name: 'volume', get: ({ volume }) => volume?.name },
     { name: 'tiertype', get: ({ target }) => (target ? 'cold' : 'ectier') },
-    { name: 'dbtopology', sortKey: 'topology', get: ({ volume }) => volume.settings.topology },
-    { name: 'dbvolumeid', isNumeric: true, get: ({ volumeId }) => volumeId },
+    { name: 'dbtopology', sortKey: 'topology', get: ({ volume }) => volume?.settings.topology },
+    { name: 'dbvolumeid', isNumeric: true, get: ({ volume }) => volume?.id },
     { name: 'tierid', isNumeric: true, get: ({ id }) => String(id) },
     { name: 'tiername', get: ({ name }) => name },
     { name: 'bucketname', get: ({ target }) => target?.bucket },
     { name: 'region', get: ({ target }) => target?.region },
     { name: 'objectstoretype', get: ({ target }) => target?.tag },
-    { name: 'url', get: ({ target }) => target?.url },
+    { name: 'url', get: ({ url }) => url },
   ],
   ['tiername', 'tierid', 'tiertype', 'url', 'bucketname'],
 );
@@ -112,8 +117,7 @@ export const tierInfo = defineCommand({
   summary: 'Show one tier; its keys are never shown',
   params: { name: nameParam, ...tierListing.infoParams },
   examples: [[CREATE_COLD, 'tier info -name cold -json']],
-  run: (args, { cluster: { volumes } }) =>
-    tierListing.show([itemOf(volumes, new Tiers(volumes).require(args.name))], args),
+  run: (args, { cluster }) => tierListing.show([itemOf(cluster, new Tiers(cluster.volumes).require(args.name))], args),
 });
 
 export const tierList = defineCommand({
@@ -122,9 +126,9 @@ export const tierList = defineCommand({
   summary: 'List tiers',
   params: tierListing.listParams,
   examples: [[CREATE_WARM, 'tier list -sortby tiername']],
-  run: (args, { cluster: { volumes } }) =>
+  run: (args, { cluster }) =>
     tierListing.show(
-      new Tiers(volumes).list().map((tier) => itemOf(volumes, tier)),
+      new Tiers(cluster.volumes).list().map((tier) => itemOf(cluster, tier)),
       args,
     ),
 });

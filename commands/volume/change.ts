@@ -1,4 +1,5 @@
 import { invalid } from '../../src/base/errors.ts';
+import { shownVolumes } from '../../src/cluster/shown-volumes.ts';
 import { isReplicated } from '../../src/links/links.ts';
 import { Mirrors } from '../../src/mirrors/mirrors.ts';
 import { releaseRemoteSource } from '../../src/replication/remote-mirror.ts';
@@ -82,7 +83,7 @@ export const volumeRemove = defineCommand({
     ['volume create -name qa.1', "volume remove -filter '[volumename==qa.*]'"],
   ],
   async run({ name, filter, force }, { cluster }) {
-    const matching = filter && cluster.volumes.catalog.list().filter((record) => filter(volumeItem(cluster, record)));
+    const matching = filter && shownVolumes(cluster).filter((record) => filter(volumeItem(cluster, record)));
     const names = name ?? matching?.map((record) => record.name);
     if (!names) throw invalid('give -name or -filter', 'as in "volume remove -name shop"');
     const records = names.map((each) => cluster.volumes.catalog.require(each));

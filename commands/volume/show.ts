@@ -2,8 +2,9 @@ import { alarmType, reviewAlarms } from '../../src/admin/alarm-review.ts';
 import { isThisMachine } from '../../src/admin/machine.ts';
 import { ClusterNode } from '../../src/admin/node.ts';
 import { invalid } from '../../src/base/errors.ts';
+import type { Cluster } from '../../src/cluster/cluster.ts';
+import { isShown, shownVolumes } from '../../src/cluster/shown-volumes.ts';
 import type { VolumeRecord } from '../../src/volumes/catalog.ts';
-import type { Volumes } from '../../src/volumes/volumes.ts';
 import { nodeNames } from '../cluster/parts.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { boolean, path, volumeName } from '../core/types.ts';
@@ -12,10 +13,10 @@ import { mountedAt } from './mounted-at.ts';
 import { nameParam } from './params.ts';
 
 /** A local volume counts as being on the node that it names, and any other as being on this machine. */
-function volumesOn(volumes: Volumes, nodes: readonly string[]): VolumeRecord[] {
-  const records = volumes.catalog.list();
+function volumesOn(cluster: Cluster, nodes: readonly string[]): VolumeRecord[] {
+  const records = shownVolumes(cluster);
   const others = nodes.filter((name) => !records.some(({ settings }) => settings.localvolumehost === name));
-  for (const name of others) new ClusterNode(volumes).requireNamed(name);
+  for (const name of others) new ClusterNode(cluster.volumes).requireNamed(name);
   const asksForThis = others.length > 0 || nodes.some(isThisMachine);
   return records.filter(
     ({ settings: { localvolumehost: host = 'localhost' } }) =>
@@ -35,9 +36,7 @@ export const volumeInfo = defineCommand({
   examples: [['volume info -name mapr.cluster.root -json'], ['volume info -path / -columns volumename,used']],
   run(args, { cluster }) {
     const record =
-      args.name !== undefined
-        ? cluster.volumes.catalog.require(args.name)
-        : args.path && mountedAt(cluster.namespace, args.path);
+      args.name !== undefined ? cluster.volumes.catalog.require(args.name) : args.path && mountedAt(cluster, args.path);
     if (!record) throw invalid('give -name or -path', 'as in "volume info -name shop"');
     return volumeListing.show([volumeItem(cluster, record)], args);
   },
@@ -59,7 +58,7 @@ export const volumeList = defineCommand({
   run(args, { cluster }) {
     const { volumes, caller } = cluster;
     const alarms = args.alarmedvolumes ? reviewAlarms(volumes, caller.now()) : undefined;
-    const records = (args.nodes ? volumesOn(volumes, args.nodes.flat()) : volumes.catalog.list()).filter(
+    const records = (args.nodes ? volumesOn(cluster, args.nodes.flat()) : shownVolumes(cluster)).filter(
       (record) => alarms?.some(({ name, entity }) => alarmType(name) === 'volume' && entity === record.name) ?? true,
     );
     return volumeListing.show(
@@ -78,7 +77,9 @@ export const volumeShowMounts = defineCommand({
   run({ name, columns, output }, { cluster }) {
     const { mounts, volumes } = cluster;
     const record = volumes.catalog.require(name);
-    const mounted = mounts.isMounted(record) ? [record, ...mounts.mountedBelow(record)] : [];
+    const mounted = mounts.isMounted(record)
+      ? [record, ...mounts.mountedBelow(record).filter((each) => isShown(cluster, each))]
+      : [];
     return volumeListing.show(
       mounted.map((each) => volumeItem(cluster, each)),
       { columns: columns ?? volumeListing.fieldsNamed('volumename', 'mountdir'), output },

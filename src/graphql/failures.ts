@@ -1,5 +1,6 @@
 import type { GraphQLError, GraphQLErrorOptions } from 'graphql';
 import { Errno, MaprError } from '../base/errors.ts';
+import { errorForClient } from '../cluster/host-paths.ts';
 import { graphql } from './library.ts';
 
 /** The code is the name of the failure's id, such as NOT_FOUND. */
@@ -14,7 +15,8 @@ export function failureBody(error: MaprError): string {
 }
 
 export function graphqlError(error: MaprError, options: GraphQLErrorOptions = {}): GraphQLError {
-  return new (graphql().GraphQLError)(error.description, { ...options, extensions: extensionsOf(error) });
+  const shown = errorForClient(error);
+  return new (graphql().GraphQLError)(shown.description, { ...options, extensions: extensionsOf(shown) });
 }
 
 /** Adds the place, code and hint to an error that began as one of the product's. */

@@ -1,3 +1,4 @@
+import { notAhead } from '../base/clock.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { LogVolume } from '../cluster/records/log-volume.ts';
 import { readTotals } from '../cluster/records/metrics-writer.ts';
@@ -44,7 +45,7 @@ const FAMILIES: readonly Family[] = [
 /** Prometheus's text format, for the volumes that have metrics on. Their names hold nothing that needs an escape. */
 export function prometheusLines(cluster: Cluster): string[] {
   const { volumes, caller } = cluster;
-  const end = startOfSpan(caller.now(), MINUTE_MS);
+  const end = startOfSpan(notAhead(caller.now()), MINUTE_MS);
   const minute = readSeries(cluster, end - MINUTE_MS, end, MINUTE_MS);
   const logs = LogVolume.find(volumes, caller);
   const totals = logs && readTotals(logs.volume.db);

@@ -2,6 +2,7 @@ import type { Cluster } from '../cluster/cluster.ts';
 import { dayOf } from '../cluster/records/log-names.ts';
 import { LogVolume } from '../cluster/records/log-volume.ts';
 import { readVolumeList } from '../cluster/records/metrics-writer.ts';
+import { isShown } from '../cluster/shown-volumes.ts';
 import type { Node } from '../fs/node.ts';
 import { readOwnFile } from '../fs/own-files.ts';
 import {
@@ -17,8 +18,8 @@ import type { VolumeRecord } from '../volumes/catalog.ts';
 export const MINUTE_MS = 60_000;
 const PROBE_BYTES = 1024;
 
-export function meteredVolumes({ volumes }: Cluster): VolumeRecord[] {
-  return volumes.catalog.list().filter(({ settings }) => settings.metricsenabled);
+export function meteredVolumes(cluster: Cluster): VolumeRecord[] {
+  return cluster.volumes.catalog.list().filter((record) => record.settings.metricsenabled && isShown(cluster, record));
 }
 
 /** The records of a file from an offset on, each with the offset after it. */

@@ -4,6 +4,8 @@ import { Listeners } from '../../admin/listeners.ts';
 import { codeOf, Errno, MaprError, notSupported } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
+import { errorForClient, tierFolders, withoutHostPaths } from '../../cluster/host-paths.ts';
+import { homeOf } from '../../links/folders.ts';
 import { identityOfActor } from '../../links/upstreams.ts';
 import { deliverQueued, drainAll } from '../delivery.ts';
 import { requireGatewayService } from '../destination.ts';
@@ -117,8 +119,10 @@ export class Gateway {
           ? thrown
           : new MaprError(Errno.io, `the gateway failed: ${String(thrown)}`, { hint: 'see its gateway.log' });
       this.log('ERROR', `${request.url} for ${ticket?.source}: ${error.description}`);
+      const hide = (text: string): string =>
+        withoutHostPaths(text, homeOf(this.cluster.volumes), tierFolders(this.cluster));
       if (response.headersSent) response.destroy();
-      else reply(REFUSED, refusalOf(error));
+      else reply(REFUSED, refusalOf(errorForClient(error, hide)));
     }
   }
 

@@ -4,6 +4,7 @@ import type { Given } from '../../cli/call.ts';
 import { findFlag } from '../../cli/flags.ts';
 import { findCommand, unknownCommand } from '../../cli/lookup.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
+import { requireShown } from '../../cluster/shown-volumes.ts';
 
 // Which commands and parameters a client of the server may use. Their declarations say what each reaches.
 
@@ -47,6 +48,20 @@ function requireWithinReach(name: string, { type }: Param, value: string, cluste
       },
     );
   }
+}
+
+/** The same command, but that a volume which is hidden from its caller cannot be named. */
+export function withinSight(command: Command): Command {
+  return {
+    ...command,
+    run(args, context) {
+      for (const [name, value] of Object.entries(args)) {
+        if (!('namesVolume' in (command.params[name]?.type ?? {}))) continue;
+        for (const volume of [value].flat()) requireShown(context.cluster, String(volume));
+      }
+      return command.run(args, context);
+    },
+  };
 }
 
 /** The parameters as the command takes them. A list may come as one value with spaces, as on the command line. */

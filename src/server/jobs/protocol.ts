@@ -6,6 +6,8 @@ import type { Login } from '../auth/logins.ts';
 
 export interface ThreadSetup {
   readonly env: World['env'];
+  /** The users whose logins are not stored. */
+  readonly givenUsers: readonly string[];
   /** Not 0 once nobody waits for the running job. */
   readonly cancelled: Int32Array;
 }

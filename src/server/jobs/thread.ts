@@ -19,8 +19,8 @@ export class Thread {
   private readonly cancelled = new Int32Array(new SharedArrayBuffer(4));
   private asking: { resolve(outcomes: readonly Outcome[]): void; reject(error: Error): void } | undefined;
 
-  constructor({ installation, env, log }: ServerSettings) {
-    const workerData: ThreadSetup = { env, cancelled: this.cancelled };
+  constructor({ installation, env, log, users }: ServerSettings) {
+    const workerData: ThreadSetup = { env, givenUsers: users.map(({ name }) => name), cancelled: this.cancelled };
     this.worker = new Worker(join(installation.packageFolder, 'bin/server-thread.js'), { workerData, execArgv: [] });
     this.worker.on('message', ({ outcomes, notes }: Reply) => {
       for (const note of notes) log(note);

@@ -8,6 +8,7 @@ import { Runner } from '../../cli/runner.ts';
 import type { Installation, World } from '../../cli/world.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { Home } from '../../cluster/home.ts';
+import { errorForClient, hidePathsOf } from '../../cluster/host-paths.ts';
 import { hasQueued } from '../../links/outbox.ts';
 import { LOCAL } from '../../remote/profile.ts';
 import { deliverQueued } from '../../replication/delivery.ts';
@@ -40,6 +41,8 @@ class Workplace {
   private readonly notes: string[] = [];
   private readonly own: Cluster;
   private isBusy = false;
+  /** The server's own work reports to whoever started it, who is told the paths of this machine. */
+  private isForClient = false;
   private runners: Runner[] = [];
   private open: { source: Source; login: Login | undefined } | undefined;
 
@@ -49,12 +52,14 @@ class Workplace {
   ) {
     const { env } = setup;
     this.home = new Home(homeFolder(env), { lockTimeoutMs: lockTimeoutMs(env), checkCancelled: this.checkCancelled });
+    hidePathsOf({ home: this.home.folder, log: (text) => this.notes.push(text) });
     this.own = this.contextOf(undefined).cluster;
     setInterval(() => this.tidy(), TIDY_MS).unref();
   }
 
   async answer(request: Request): Promise<Reply> {
     this.isBusy = true;
+    this.isForClient = request.kind !== 'run' || request.orders.some(({ login }) => login);
     const outcomes = await this.outcomesOf(request);
     this.isBusy = this.open !== undefined;
     return { outcomes, notes: this.notes.splice(0) };
@@ -191,7 +196,14 @@ class Workplace {
       cluster: this.home.cluster({ ...identityOf(env), address: login?.address, now, warn }),
       runner: () => {
         const world = detachedWorld(this.installation, { ...this.setup.env, ...env, MAPRLITE_PROFILE: LOCAL });
-        const runner = new Runner({ ...world, checkCancelled: this.checkCancelled, clientAddress: login?.address });
+        const knowsTerm = (term: string): boolean =>
+          this.setup.givenUsers.some((name) => term === `u:${name}` || term === `g:${name}`);
+        const runner = new Runner({
+          ...world,
+          checkCancelled: this.checkCancelled,
+          clientAddress: login?.address,
+          knowsTerm,
+        });
         this.runners.push(runner);
         return runner;
       },
@@ -207,7 +219,7 @@ class Workplace {
   }
 
   private failed(thrown: unknown): { failure: Failure } {
-    if (thrown instanceof MaprError) return { failure: failureOf(thrown) };
+    if (thrown instanceof MaprError) return { failure: failureOf(this.isForClient ? errorForClient(thrown) : thrown) };
     this.notes.push(describeBug(thrown, this.setup.env));
     return { failure: failureOf(internalError()) };
   }

@@ -1,4 +1,5 @@
 import { Errno, type ErrorId, MaprError } from '../../base/errors.ts';
+import { errorForClient } from '../../cluster/host-paths.ts';
 
 /** The protocol's error codes that this broker gives. */
 export const Code = {
@@ -86,7 +87,7 @@ export function failureOf(error: unknown): Failure {
   });
   if (error instanceof KafkaError) return failure(error.errorCode, error.message);
   if (!(error instanceof MaprError)) throw error;
-  const { description, details, id } = error;
+  const { description, details, id } = errorForClient(error);
   return failure(CODES[id] ?? Code.unknownServerError, details.hint ? `${description}; ${details.hint}` : description);
 }
 
