@@ -1,12 +1,14 @@
 import { POLICY_RIGHTS, type Policy, type PolicyRight, type PolicySettings } from '../../src/access/policy.ts';
-import { invalid } from '../../src/base/errors.ts';
+import { invalid, type MaprError } from '../../src/base/errors.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import type { TagChange } from '../../src/fs/attributes.ts';
 import { exclusionsFrom, operationFields, operationParams } from '../audit/operation-parts.ts';
-import { type Args, argsOf, defineCommand, type Param, param } from '../core/declare.ts';
+import type { Host } from '../core/context.ts';
+import { type Args, argsOf, type Command, defineCommand, type Param, type Params, param } from '../core/declare.ts';
 import { Listing } from '../core/listing.ts';
 import { ace, boolean, choice, path, policyNames, text, volumeName } from '../core/types.ts';
 import { RIGHT_HELP } from '../mfs/aces.ts';
+import { callAdmin } from '../remote/admin.ts';
 import { aclCell, aclChange, aclParams } from './acl-parts.ts';
 import { adding, CREATE_POLICY, removing, tagEntry } from './tagging.ts';
 
@@ -26,7 +28,7 @@ const storedParams = {
   allowtagging: param(boolean, 'Whether it can be put on objects; at first it cannot'),
   accesscontrol: param(
     choice('Disarmed', 'Armed', 'Denied'),
-    'Armed enforces its ACEs, Denied refuses everyone, and Disarmed, the default, does neither',
+    'Armed enforces its ACEs, Denied refuses everyone, and Disarmed does neither. Under maprcli, Disarmed is the default even with ACEs',
   ),
   auditenabled: param(boolean, 'Audit whatever is tagged with it, while audit data is on'),
   wiresecurityenabled: param(boolean, 'Encrypt traffic between nodes', { recorded: true }),
@@ -59,6 +61,21 @@ function settingsFrom(args: Args<typeof params>, current?: Policy): Partial<Poli
   };
 }
 
+export function setsPolicyAce(flag: string): boolean {
+  return (params as Params)[flag]?.type === ace;
+}
+
+export function guardsNothing(): MaprError {
+  return invalid(
+    'a policy that is given ACEs needs -accesscontrol, since they guard nothing while it is Disarmed',
+    'set accesscontrol to Armed to enforce them, or to Disarmed to only keep them for later',
+  );
+}
+
+function leavesAcesIdle(args: Args<typeof params>, host: Host): boolean {
+  return !host.keepsVendorDefaults && args.accesscontrol === undefined && Object.keys(args).some(setsPolicyAce);
+}
+
 const listing = new Listing<Policy>(
   [
     { name: 'name', short: 'n', get: ({ name }) => name },
@@ -81,31 +98,43 @@ const listing = new Listing<Policy>(
   ['name', 'allowTagging', 'accessControl', 'creator', 'description'],
 );
 
-export const policyCreate = defineCommand({
+export const policyCreate: Command = defineCommand({
   dialect: 'maprcli',
   words: ['security', 'policy', 'create'],
   summary: 'Create a security policy: ACEs that guard whatever is tagged with it',
   details: 'While it is Armed, an ACE that is not set admits no one, administrators included.',
   params,
   examples: [[`${CREATE_POLICY} -accesscontrol Armed -readaces 'g:hr' -writeaces 'u:ana'`]],
-  run: (args, { cluster }) => cluster.volumes.policies.create(cluster.caller, args.name, settingsFrom(args)),
+  run(args, { cluster, host }) {
+    if (leavesAcesIdle(args, host)) throw guardsNothing();
+    cluster.volumes.policies.create(cluster.caller, args.name, settingsFrom(args));
+  },
+  runRemote(args, context) {
+    if (leavesAcesIdle(args, context.host)) throw guardsNothing();
+    return callAdmin(policyCreate, args, context);
+  },
 });
 
-export const policyModify = defineCommand({
+export const policyModify: Command = defineCommand({
   dialect: 'maprcli',
   words: ['security', 'policy', 'modify'],
   summary: 'Change a security policy; settings that are not named stay',
   params,
   examples: [[CREATE_POLICY, 'security policy modify -name pii -accesscontrol Denied']],
-  run: (
-    args,
-    {
-      cluster: {
-        volumes: { policies },
-        caller,
-      },
-    },
-  ) => policies.modify(caller, args.name, settingsFrom(args, policies.require(args.name))),
+  run(args, { cluster: { volumes, caller }, host }) {
+    const policy = volumes.policies.require(args.name);
+    if (policy.accesscontrol === 'Disarmed' && leavesAcesIdle(args, host)) throw guardsNothing();
+    volumes.policies.modify(caller, args.name, settingsFrom(args, policy));
+  },
+  async runRemote(args, context) {
+    if (leavesAcesIdle(args, context.host)) {
+      const asked = new Map([['name', args.name]]);
+      for (const cluster of context.typed.get('cluster') ?? []) asked.set('cluster', cluster);
+      const { rows } = await context.remote.admin.call('GET', policyInfo.words, asked);
+      if (rows[0]?.accessControl === 'Disarmed') throw guardsNothing();
+    }
+    return callAdmin(policyModify, args, context);
+  },
 });
 
 export const policyList = defineCommand({

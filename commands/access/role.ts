@@ -2,6 +2,7 @@ import { invalid } from '../../src/base/errors.ts';
 import type { Member } from '../../src/volumes/roles.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { commaList, principal } from '../core/types.ts';
+import { requireUnusedRole } from './role-uses.ts';
 
 const SET_ROLE = 'role set auditors --users ana,bo --groups finance';
 const nameParam = param(principal, 'The role, as r:<name> spells it in an ACE', { operand: 'only', required: true });
@@ -29,10 +30,15 @@ export const roleSet = defineCommand({
 export const roleRemove = defineCommand({
   dialect: 'maprlite',
   words: ['role', 'remove'],
-  summary: 'Delete a role; ACEs that name it stay, and no one holds it',
+  summary: 'Delete a role that no ACE names',
   params: { name: nameParam },
   examples: [[SET_ROLE, 'role remove auditors']],
-  run: ({ name }, { cluster }) => cluster.volumes.roles.set(cluster.caller, name, []),
+  run({ name }, { cluster }) {
+    const { volumes, caller } = cluster;
+    volumes.requireClusterAction(caller, 'a');
+    if (volumes.roles.names().includes(name)) requireUnusedRole(cluster, name);
+    volumes.roles.set(caller, name, []);
+  },
 });
 
 export const roleList = defineCommand({
@@ -46,10 +52,9 @@ export const roleList = defineCommand({
     const all = volumes.roles.memberships();
     const names = (role: string, kind: Member['kind']): string =>
       all.flatMap((member) => (member.role === role && member.kind === kind ? member.name : [])).join(',');
-    const roles = [...new Set(all.map(({ role }) => role))];
     return {
       kind: 'rows',
-      rows: roles.map((role) => ({ role, users: names(role, 'User'), groups: names(role, 'Group') })),
+      rows: volumes.roles.names().map((role) => ({ role, users: names(role, 'User'), groups: names(role, 'Group') })),
     };
   },
 });

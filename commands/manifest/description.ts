@@ -3,7 +3,7 @@ import { type AclEntry, allRights, namesIdentity } from '../../src/access/acl.ts
 import { compareText } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { FIRST_DIRECTORIES } from '../../src/cluster/home.ts';
-import { blankInode, ROOT_INODE } from '../../src/fs/inodes.ts';
+import { acesOf, blankInode, ROOT_INODE } from '../../src/fs/inodes.ts';
 import type { Node } from '../../src/fs/node.ts';
 import { omissionsOf } from '../../src/manifest/omissions.ts';
 import { directoryState, policyState, volumeState } from '../../src/manifest/states.ts';
@@ -36,9 +36,9 @@ function aclEdits({ caller }: Cluster, type: 'volume' | 'securitypolicy', acl: r
 
 function describeRoles(cluster: Cluster): Row[] {
   const { volumes, caller } = cluster;
-  const names = new Set(volumes.roles.memberships().map(({ role }) => role));
-  if (names.size > 0) volumes.requireClusterAction(caller, 'login');
-  return [...names].map((name) => withLists({ name }, membersOf(cluster, name)));
+  const names = volumes.roles.names();
+  if (names.length > 0) volumes.requireClusterAction(caller, 'login');
+  return names.map((name) => withLists({ name }, membersOf(cluster, name)));
 }
 
 function describePolicies(cluster: Cluster): Row[] {
@@ -53,7 +53,8 @@ function describePolicies(cluster: Cluster): Row[] {
     }
     const state = policyState({ ...policy, acl: aclEdits(cluster, 'securitypolicy', policy.acl) });
     // Only a policy that names allowtagging is open to the file's own tags.
-    return { name, allowtagging, ...unusual(POLICY, state, { ...usual, name }) };
+    const guard = Object.values(policy.aces).some(Boolean) && { accesscontrol: policy.accesscontrol };
+    return { name, allowtagging, ...guard, ...unusual(POLICY, state, { ...usual, name }) };
   });
 }
 
@@ -101,7 +102,11 @@ function describeDirectory({ namespace }: Cluster, { path, inode, parent }: Node
   );
   // To set ACEs changes the mode, unless that is named too.
   const state = unusual(DIRECTORY, directoryState(inode), inode.aces === null ? { ...usual, mode: usualMode } : usual);
-  return exists && Object.keys(state).length === 0 ? [] : [{ path, ...state }];
+  const handedDown = !exists && parent?.inode.inherits ? acesOf(parent.inode) : {};
+  const lacksSome = Object.keys(handedDown).some((right) => !(right in acesOf(inode)));
+  return exists && Object.keys(state).length === 0
+    ? []
+    : [{ path, ...state, ...(lacksSome && { allowinherit: false }) }];
 }
 
 /** What `apply` needs to make the same on a new home, for the same user. */

@@ -98,6 +98,7 @@ export const DIRECTORY: Kind = {
     owner: param(principal, 'Its owner'),
     group: param(principal, 'Its group'),
     ...paramsOf(mfsSetAce, 'R', 'aces', 'preservemodebits', 'path'),
+    allowinherit: param(boolean, 'Whether it starts with the ACEs of its parent'),
     compression: param(directoryCompression, 'How its new entries are compressed'),
     audit: param(boolean, 'Its audit bit'),
   },

@@ -18,7 +18,7 @@ import { changeTargets, pathsParam, recursive, showTargets } from '../fs/operand
 import { factSheet } from './facts.ts';
 
 const MAX_LIST_BYTES = 60 * 1024;
-const SET_ACES = "mfs -setace -readdir 'g:sales' -lookupdir p -readfile 'g:sales & !u:bo' /apps";
+const SET_ACES = "mfs -setace -readdir 'g:sales' -lookupdir p -readfile 'g:sales & !u:root' /apps";
 
 export const RIGHT_HELP: Readonly<Record<FileRight, string>> = {
   readfile: 'Who may read a file',

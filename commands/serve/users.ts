@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { allRights } from '../../src/access/acl.ts';
 import { Accounts, checkPassword, checkUserName } from '../../src/accounts/accounts.ts';
 import { hashPassword } from '../../src/accounts/passwords.ts';
@@ -42,15 +43,20 @@ export const userAdd = defineCommand({
       'Their groups, the primary one first; by default, those that this machine gives the name',
     ),
     admin: param(flag, "Also give them every right in the cluster's ACL"),
-    replace: param(flag, 'Set the password and groups of a user who may already exist, and void their tokens'),
+    replace: param(
+      flag,
+      'Set the password of a user who may already exist, and void their tokens; groups that are not given stay',
+    ),
   },
   examples: [[`${ADD_ALICE} --groups analysts --admin`]],
-  async run({ name, password, groups = [], admin, replace = false }, context) {
+  async run({ name, password, groups, admin, replace = false }, context) {
     const { cluster, host } = context;
     const accounts = accountsOf(context);
     if (!replace) accounts.requireFree(name);
     const hash = await hashPassword(password ?? checkPassword(await host.askNewPassword()));
-    accounts.add({ name, groups, hash }, replace);
+    // A new password must not take a user out of a group that an ACE keeps out.
+    const held = groups ?? accounts.list().find((each) => each.name === name)?.groups ?? [];
+    accounts.add({ name, groups: held, hash }, replace);
     if (admin) aclHolder(cluster.volumes, cluster.caller, 'cluster', '').edit([allRights('cluster', name)]);
     return say(`User ${name} can log in.`, { added: name });
   },
@@ -61,11 +67,18 @@ export const userRemove = defineCommand({
   words: ['user', 'remove'],
   scope: 'home',
   summary: 'End the password and the tokens of a user',
-  details: 'Their data stays, and so does their name in ACEs and ACLs.',
+  details: 'The rights that --admin gave end too. Their data stays, and so does their name in ACEs and in other ACLs.',
   params: { name: nameParam },
   examples: [[ADD_ALICE, 'user remove alice']],
   run({ name }, context) {
     accountsOf(context).remove(name);
+    const { volumes } = context.cluster;
+    // Whoever is given the name next would otherwise start as an administrator.
+    const granted = allRights('cluster', name);
+    volumes.changeCatalog((catalog) => {
+      if (name === catalog.administrator()) return;
+      catalog.saveAcl(catalog.acl().filter((entry) => !isDeepStrictEqual(entry, granted)));
+    });
     return say(`User ${name} removed.`, { removed: name });
   },
 });

@@ -110,7 +110,8 @@ export function aceSurelyHolds(ace: string, test: TermTest): boolean {
 
 export function aceAllows(ace: string, identity: Identity): boolean {
   return aceSurelyHolds(ace, (kind, name) => {
-    if (kind === 'r') return identity.roles?.().includes(name) ?? false;
+    // Nobody is known to hold a role that is not defined, or to lack it, so ! before it lets no one in.
+    if (kind === 'r') return identity.definedRoles?.().includes(name) ? identity.roles?.().includes(name) : undefined;
     return kind === 'u' ? isNamed(identity.user, name) : isInGroup(identity, name);
   });
 }
@@ -119,7 +120,9 @@ export function aceAllows(ace: string, identity: Identity): boolean {
 export function aceRuling(ace: string, identity: Identity, right: string, place: string): Ruling {
   const allows = aceAllows(ace, identity);
   const verb = allows ? 'includes' : 'does not include';
-  return { place, allows, reason: `${right} is ${quote(ace)}, which ${verb} the user ${identity.user.name}` };
+  // A client of the server may have no right to see the ACE that refuses it.
+  const subject = identity.address === undefined ? `${right} is ${quote(ace)}, which` : right;
+  return { place, allows, reason: `${subject} ${verb} the user ${identity.user.name}` };
 }
 
 export function requireAce(ace: string, identity: Identity, right: string, place: string): void {

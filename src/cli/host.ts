@@ -59,6 +59,7 @@ export class Hosts {
         return { version, home, compat, node, platform: `${platform} ${arch}`, timezone };
       },
       destinations,
+      keepsVendorDefaults: persona === 'maprcli' || world.clientAddress !== undefined,
       identityOf: (user, groups) => identityOf({ MAPRLITE_USER: user, MAPRLITE_GROUPS: groups?.join(',') }),
       accountId,
       accountName,

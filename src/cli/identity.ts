@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
-import type { TermTest } from '../access/ace.ts';
 import { type Identity, PRINCIPAL_NAME, type Principal } from '../access/caller.ts';
 import { once } from '../base/lazy.ts';
 import { badSetting, type Env } from './environment.ts';
@@ -30,12 +29,6 @@ export function accountId(kind: 'u' | 'g', name: string): number | undefined {
 
 export function accountName(uid: number): string | undefined {
   return userFile().find((fields) => fields[2] === String(uid))?.[0];
-}
-
-/** With MAPRLITE_STRICT_ACES, an ACE may name only the accounts of this machine, as on a cluster. */
-export function accountTest({ MAPRLITE_STRICT_ACES: isStrict }: Env): TermTest | undefined {
-  if (!isStrict) return undefined;
-  return (kind, name) => kind === 'r' || /^\d+$/.test(name) || accountId(kind, name) !== undefined;
 }
 
 function groupNamed(name: string): Principal {

@@ -33,11 +33,16 @@ export class Cluster {
     private readonly clusterOf: (name?: string) => Volumes,
     readonly clusters: Clusters,
   ) {
-    this.caller = { ...caller, roles: once(() => this.volumes.roles.heldBy(caller)) };
+    this.caller = {
+      ...caller,
+      roles: once(() => this.volumes.roles.heldBy(caller)),
+      definedRoles: once(() => this.volumes.roles.names()),
+    };
     this.namespace = new Namespace({
       caller: this.caller,
       clusterOf,
       dropDataset: (write, node) => (node.inode.kind === 'table' ? this.tables : this.streams).dropContent(write, node),
+      drainStream: (node) => this.streams.drain(node),
     });
     this.tables = new Tables(this.namespace);
   }

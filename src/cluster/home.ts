@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Caller } from '../access/caller.ts';
 import { syncFolder } from '../base/descriptors.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { temporaryFolder } from '../base/leftovers.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -11,11 +12,13 @@ import type { Database, StoreOptions } from '../store/database.ts';
 import { createDatabase, openDatabase } from '../store/format.ts';
 import { readOffloaded } from '../tiering/archive.ts';
 import { Catalog } from '../volumes/catalog.ts';
+import { STICKY_UPGRADE } from '../volumes/features.ts';
 import { UserTransaction } from '../volumes/user-transaction.ts';
 import { Volumes } from '../volumes/volumes.ts';
 import { Cluster, type Clusters, type Errand } from './cluster.ts';
 import { CATALOG_FORMAT, VOLUME_FORMAT } from './formats.ts';
 import { deliver } from './records/delivery.ts';
+import { upgradeSharedDirectories } from './shared-directories.ts';
 
 export const FIRST_CLUSTER = 'my.cluster.com';
 const CLUSTER_NAME = /^\w[\w.-]{0,127}$/;
@@ -24,8 +27,8 @@ const REMOVED = '.removed-';
 const CATALOG_FILE = 'catalog.db';
 const VOLUMES_FOLDER = 'volumes';
 export const FIRST_DIRECTORIES: Readonly<Record<string, number>> = {
-  '/apps': 0o777,
-  '/tmp': 0o777,
+  '/apps': 0o1777,
+  '/tmp': 0o1777,
   '/user': 0o755,
   '/var': 0o755,
 };
@@ -149,6 +152,7 @@ export class Home implements Clusters {
     volumes.recorder.deliver = (backlog, actor) => deliver(volumes, backlog, actor);
     this.opened.set(name, volumes);
     this.catalogInodes.set(name, inodeOf(volumes.catalog.db.path));
+    if (!volumes.features.isMarked(STICKY_UPGRADE)) upgradeSharedDirectories(volumes, caller);
     return volumes;
   }
 
@@ -167,7 +171,7 @@ export class Home implements Clusters {
   private createCluster(name: string, caller: Caller): boolean {
     const clusters = this.clustersFolder;
     mkdirSync(clusters, { recursive: true, mode: 0o700 });
-    const draft = mkdtempSync(join(clusters, '.new-'));
+    const { path: draft, remove } = temporaryFolder(join(clusters, '.new-'));
     try {
       mkdirSync(join(draft, VOLUMES_FOLDER), 0o700);
       const catalog = createDatabase(join(draft, CATALOG_FILE), CATALOG_FORMAT, this.options);
@@ -177,6 +181,7 @@ export class Home implements Clusters {
         const { mounts, namespace } = new Cluster(caller, () => volumes, this);
         mounts.createVolume({ name: 'mapr.cluster.root', mountPath: '/' });
         for (const [path, mode] of Object.entries(FIRST_DIRECTORIES)) namespace.makeDirectory(path, { mode });
+        volumes.features.mark(STICKY_UPGRADE);
       } finally {
         volumes.close();
       }
@@ -187,7 +192,7 @@ export class Home implements Clusters {
       if (existsSync(join(clusters, name))) return false;
       throw error;
     } finally {
-      rmSync(draft, { recursive: true, force: true });
+      remove();
     }
   }
 }

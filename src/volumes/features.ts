@@ -5,6 +5,8 @@ import { quote } from '../base/text.ts';
 import type { Volumes } from './volumes.ts';
 
 export const ATIME_FEATURE = 'mfs.feature.update.atime';
+/** Not a switch: it notes that the cluster's shared directories have been given their sticky bit. */
+export const STICKY_UPGRADE = 'maprlite.sticky.shared';
 
 /** All but access times are on from the start. */
 const DESCRIPTIONS: Readonly<Record<string, string>> = {
@@ -34,8 +36,15 @@ export class Features {
     if (description === undefined) {
       throw new MaprError(Errno.notFound, `No such feature: ${quote(name)}`, { hint: didYouMean(name, FEATURE_NAMES) });
     }
-    const row = this.cluster.catalog.db.get('SELECT 1 FROM enabled_features WHERE name = @name', { name });
-    return { name, description, enabled: name !== ATIME_FEATURE || row !== undefined };
+    return { name, description, enabled: name !== ATIME_FEATURE || this.isMarked(name) };
+  }
+
+  isMarked(name: string): boolean {
+    return this.cluster.catalog.db.get('SELECT 1 FROM enabled_features WHERE name = @name', { name }) !== undefined;
+  }
+
+  mark(name: string): void {
+    this.cluster.changeCatalog(({ db }) => db.run('INSERT OR IGNORE INTO enabled_features VALUES (@name)', { name }));
   }
 
   requireEnabled(name: string): void {
@@ -45,10 +54,8 @@ export class Features {
 
   enable(identity: Identity, names: readonly string[]): void {
     this.cluster.requireClusterAction(identity, 'fc');
-    this.cluster.changeCatalog(({ db }) => {
-      for (const name of names) {
-        if (!this.require(name).enabled) db.run('INSERT INTO enabled_features VALUES (@name)', { name });
-      }
+    this.cluster.changeCatalog(() => {
+      for (const name of names) if (!this.require(name).enabled) this.mark(name);
     });
   }
 }

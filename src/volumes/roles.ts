@@ -15,6 +15,10 @@ export class Roles {
     return this.cluster.catalog.db.all('SELECT * FROM role_members ORDER BY role, name');
   }
 
+  names(): string[] {
+    return [...new Set(this.memberships().map(({ role }) => role))];
+  }
+
   heldBy(identity: Identity): string[] {
     return this.memberships().flatMap((member) => (namesIdentity(member, identity) ? member.role : []));
   }

@@ -8,7 +8,7 @@ import { ROOT } from '../support/sandbox.ts';
 import { applying, NOTHING } from './support.ts';
 
 const one = fc.constantFrom;
-const ace = one('p', '', 'u:admin', '!u:bo', 'g:sales & !u:bo', 'u:admin | g:ops');
+const ace = one('p', '', 'u:admin', '!u:root', 'g:sales & !u:root', 'u:admin | g:ops');
 const onOff = one('true', 'false');
 const directory = one('/apps', '/v', '/v/w', "/v/it's: #1", '/apps/d');
 const [json, binary, stream] = [['j', 'no'], ['b', '007'], ['s']].map((names) =>
@@ -38,7 +38,7 @@ const volumeFlags = {
   ae: one('admin', 'bo'),
 };
 const tableFlags = {
-  defaultreadperm: one('p', '!u:bo'),
+  defaultreadperm: one('p', '!u:root'),
   packperm: ace,
   regionsizemb: one('256', '4096'),
   audit: onOff,

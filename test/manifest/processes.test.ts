@@ -8,7 +8,7 @@ import { applying, NOTHING } from './support.ts';
 
 const AWKWARD = String.raw`
 schedules: [{name: 'it''s "$(touch hit)" \n', rules: [{frequency: hourly, retain: 1d}]}]
-volumes: [{name: v, path: /v, schedule: 'it''s "$(touch hit)" \n', ae: admin, writeAce: '!u:bo & u:admin'}]
+volumes: [{name: v, path: /v, schedule: 'it''s "$(touch hit)" \n', ae: admin, writeAce: '!u:root & u:admin'}]
 directories: [{path: "/v/a b;$(touch hit)\n'", owner: bo}]
 tables:
   - {path: "/v/a b;$(touch hit)\n'/t", tabletype: json, indexes: [{name: json, indexedfields: $CAST(a@INT)}]}

@@ -1,4 +1,5 @@
 import { Errno, invalid, MaprError } from '../../../src/base/errors.ts';
+import { didYouMean } from '../../../src/base/suggest.ts';
 import { compareText } from '../../../src/base/text.ts';
 import { createBinaryTable, type FamilySpec, isEnabled } from '../../../src/hbase/admin.ts';
 import { toBuffer } from '../../../src/tables/cells/bytes.ts';
@@ -12,6 +13,8 @@ import { describeFamily, FAMILY_OPTIONS, readFamily } from './families.ts';
 import type { Verb } from './verb.ts';
 
 const CREATE_OPTIONS = ['SPLITS', 'BULKLOAD'] as const;
+/** HBase passes over an unknown option, but a slip in one of these would silently drop cells. */
+const RETENTION_OPTIONS = ['VERSIONS', 'MIN_VERSIONS', 'TTL'];
 const ALTER_OPTIONS = ['METHOD', 'delete', 'BULKLOAD'] as const;
 
 /** Reads `'f'` or `{NAME => 'f', ...}`, or else options of the table. `ignored` gets a line for each that is unknown. */
@@ -26,9 +29,11 @@ function readSpec<Key extends string>(
     return {
       options: spec.options(tableOptions, (key) => ignored.push(`An argument ignored (unknown or overridden): ${key}`)),
     };
-  const options = spec.options([...FAMILY_OPTIONS, ...tableOptions], (key) =>
-    ignored.push(`Unknown argument ignored for column family ${name.text()}: ${key}`),
-  );
+  const options = spec.options([...FAMILY_OPTIONS, ...tableOptions], (key) => {
+    const slip = didYouMean(key, RETENTION_OPTIONS, '');
+    if (slip) throw spec.fault(`Unknown argument for column family ${name.text()}: ${key}`, slip);
+    ignored.push(`Unknown argument ignored for column family ${name.text()}: ${key}`);
+  });
   return { family: readFamily(name, options), options };
 }
 

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { policyState } from '../../../src/manifest/states.ts';
 import { membersOf } from '../../../src/manifest/survey.ts';
-import { policyCreate, policyModify } from '../../access/policy.ts';
+import { guardsNothing, policyCreate, policyModify, setsPolicyAce } from '../../access/policy.ts';
 import { roleSet } from '../../access/role.ts';
 import { type Entry, faultAt, type Setting, settingOf } from '../entry.ts';
-import { change, creation, type Steps } from '../step.ts';
+import { change, creation, type Flags, type Steps } from '../step.ts';
 import { dueSettings, holdsAfterEdits, type Pass, type Situation } from './situation.ts';
 
 export function* roleSteps({ cluster }: Situation, entry: Entry): Steps {
@@ -25,6 +25,13 @@ export function* roleSteps({ cluster }: Situation, entry: Entry): Steps {
 export function* policySteps(pass: Pass, entry: Entry): Steps {
   const names = { name: entry.id };
   const present = pass.cluster.volumes.policies.list().find(({ name }) => name === entry.id);
+  const isDisarmed = (present?.accesscontrol ?? 'Disarmed') === 'Disarmed';
+  const hasAces = (settings: readonly Setting[]): boolean => settings.some(({ key }) => setsPolicyAce(key));
+  if (isDisarmed && hasAces(entry.settings) && !settingOf(entry, 'accesscontrol'))
+    throw guardsNothing().within(entry.place);
+  // The command has to be told so too, for as long as arming waits.
+  const namesFor = (settings: readonly Setting[]): Flags =>
+    isDisarmed && hasAces(settings) ? { ...names, accesscontrol: 'Disarmed' } : names;
   const closes = ({ key, value }: Setting): boolean =>
     key === 'allowtagging'
       ? !value
@@ -32,9 +39,9 @@ export function* policySteps(pass: Pass, entry: Entry): Steps {
   const due = dueSettings(pass, entry, policyModify).filter((setting) => pass.isLast || !closes(setting));
   if (present) {
     const unmet = due.filter((setting) => !holdsAfterEdits(pass, setting, present, policyState(present)));
-    return yield* change(policyModify, entry, names, unmet);
+    return yield* change(policyModify, entry, namesFor(unmet), unmet);
   }
   const tagging = settingOf(entry, 'allowtagging') && { allowtagging: 'true' };
   const settings = due.filter(({ key }) => key !== 'user' && key !== 'group');
-  yield creation(policyCreate, entry, { ...names, ...tagging }, settings);
+  yield creation(policyCreate, entry, { ...namesFor(settings), ...tagging }, settings);
 }

@@ -5,7 +5,7 @@ import { type Node, realPath } from '../../../src/fs/node.ts';
 import { directoryState } from '../../../src/manifest/states.ts';
 import { fsMakeDirectory } from '../../fs/basic.ts';
 import { fsChangeMode, fsChangeOwner } from '../../fs/ownership.ts';
-import { mfsSetAce } from '../../mfs/aces.ts';
+import { mfsDeleteAce, mfsSetAce } from '../../mfs/aces.ts';
 import { mfsSetAudit, mfsSetCompression } from '../../mfs/settings.ts';
 import { type Entry, faultAt, holds, type Setting, settingOf } from '../entry.ts';
 import { change, creation, type Step, type Steps } from '../step.ts';
@@ -64,8 +64,14 @@ export function* directorySteps(pass: Pass, entry: Entry): Steps {
     return entry.settings.filter((setting) => keys.includes(setting.key) && !isMet(setting, node));
   };
   if (!pass.isLast) {
-    if (!nodeOf(pass, entry)) yield makingDirectory(entry, path);
-    // What is made inside takes these two from it.
+    if (!nodeOf(pass, entry)) {
+      yield makingDirectory(entry, path);
+      const inherited = pass.cluster.namespace.require(path).inode.aces;
+      if (inherited !== null && settingOf(entry, 'allowinherit')?.value === false)
+        yield { action: 'change', command: mfsDeleteAce, flags: { path }, origin: entry };
+    }
+    // What is made inside takes these from it. The ACEs of files bar no later step, since no step makes a file.
+    yield* change(mfsSetAce, entry, { path }, unmet('readfile', 'writefile', 'executefile', 'setinherit'));
     yield* change(mfsSetCompression, entry, { path }, unmet('compression'));
     const audit = unmet('audit').map((each) => ({ ...each, key: 'state', text: each.value ? 'on' : 'off' }));
     return yield* change(mfsSetAudit, entry, { path }, audit);

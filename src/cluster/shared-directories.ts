@@ -1,0 +1,32 @@
+import type { Caller } from '../access/caller.ts';
+import { STICKY } from '../access/mode.ts';
+import { MaprError } from '../base/errors.ts';
+import { ROOT_INODE, readChild, saveInode } from '../fs/inodes.ts';
+import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
+import { STICKY_UPGRADE } from '../volumes/features.ts';
+import type { Volumes } from '../volumes/volumes.ts';
+
+/** The inode numbers that the shared directories have had in every release. */
+const SHARED = { apps: 2, tmp: 3 };
+const OPEN_TO_ALL = 0o777;
+
+/**
+ * Gives the sticky bit to the shared directories of a cluster that was made without it, unless someone has changed them.
+ * This happens once for each cluster, so a later chmod holds.
+ */
+export function upgradeSharedDirectories(volumes: Volumes, caller: Caller): void {
+  const owner = volumes.catalog.administrator();
+  try {
+    volumes.get(ROOT_VOLUME_ID).keepBooks(caller, '/', (write) => {
+      for (const [name, ino] of Object.entries(SHARED)) {
+        const entry = readChild(write.db, ROOT_INODE, name);
+        if (entry?.ino === ino && entry.mode === OPEN_TO_ALL && entry.owner === owner && entry.aces === null)
+          saveInode(write, { ...entry, mode: OPEN_TO_ALL | STICKY });
+      }
+    });
+    volumes.features.mark(STICKY_UPGRADE);
+  } catch (error) {
+    // A home that cannot be written now must still be read. The next process tries again.
+    if (!(error instanceof MaprError)) throw error;
+  }
+}
