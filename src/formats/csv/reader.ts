@@ -6,6 +6,16 @@ import { type DialectOptions, declaredDelimiter, detectDialect } from './dialect
 import { type Dialect, RowSplitter } from './splitter.ts';
 
 const SAMPLE_CHARACTERS = 1 << 16;
+const BATCH_CHARACTERS = 1 << 14;
+
+/** Small batches of rows are used up while they are young, which is when garbage is cheapest to collect. */
+function* partsOf(text: string): Generator<string> {
+  for (let start = 0; start < text.length; ) {
+    const end = text.indexOf('\n', start + BATCH_CHARACTERS) + 1 || text.length;
+    yield text.slice(start, end);
+    start = end;
+  }
+}
 
 export interface DelimitedText {
   readonly dialect: Dialect;
@@ -32,7 +42,7 @@ export async function readRows(
         throw error instanceof MaprError ? error.with({ place: `${name}:${error.details.place}` }) : error;
       }
     };
-    for await (const text of all) yield kept(() => splitter.push(text));
+    for await (const text of all) for (const part of partsOf(text)) yield kept(() => splitter.push(part));
     yield kept(() => splitter.end());
   }
   return { dialect, rows: rows() };
