@@ -82,14 +82,16 @@ export const apply = defineCommand({
     const { volumes } = context.cluster;
     volumes.transaction.requireNone();
     const goal = { manifest, prunes: args.prune === true };
-    const lock = requireLock(lockPath(volumes, 'apply'), volumes.catalog.db.options, 'another apply');
+    const lock = args['dry-run']
+      ? undefined
+      : requireLock(lockPath(volumes, 'apply'), volumes.catalog.db.options, 'another apply');
     try {
       const plan = await rehearse(goal, context);
       if (plan.length === 0) yield summary('Nothing to change.');
       else if (args['dry-run']) yield* [...plan.map(report), summary(`Would make ${plural(plan.length, 'change')}.`)];
       else yield* applied(goal, context);
     } finally {
-      lock.close();
+      lock?.close();
     }
   },
 });

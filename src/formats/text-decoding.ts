@@ -43,12 +43,7 @@ export class TextDecoding {
   private tail: Buffer = NO_BYTES;
   private firstCharacters = '';
 
-  constructor(
-    private readonly unmarkedEncoding = 'utf-8',
-    _?: (text: string) => void,
-  ) {}
-
-  skip(_: Buffer): void {}
+  constructor(private readonly unmarkedEncoding = 'utf-8') {}
 
   /** Before the first bytes: unless they say otherwise. */
   get isUtf8(): boolean {

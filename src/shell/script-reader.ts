@@ -1,6 +1,5 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { type Position, positionOf } from '../base/text.ts';
-import type { Warn } from '../formats/rows.ts';
 import { LineDecoding } from '../formats/text-decoding.ts';
 import { MAX_DOCUMENT_BYTES } from '../ojai/value.ts';
 import type { ByteSource } from '../transfer/sources.ts';
@@ -29,13 +28,13 @@ export function placeIn(name: string, statement: string, start: Position, { deta
 }
 
 /** Lines as they arrive. Where scripts were joined, a line may start with a byte-order mark. */
-export function* linesOf(source: ByteSource, _?: Warn): Generator<string> {
+export function* linesOf(source: ByteSource): Generator<string> {
   for (const lines of new LineDecoding(source, MAX_COMMAND_LENGTH, tooLong).all(source.read()))
     for (const line of lines) yield line.replace(/^\ufeff/, '');
 }
 
 /** The commands of a script, each as soon as it is whole. */
-export function* statementsOf(source: ByteSource, _?: Warn): Generator<NumberedStatement> {
+export function* statementsOf(source: ByteSource): Generator<NumberedStatement> {
   let scanner = new StatementScanner();
   let firstLine = 1;
   let lineNumber = 0;

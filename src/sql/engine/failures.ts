@@ -1,3 +1,4 @@
+import { parquetFailure } from '../../formats/parquet/failures.ts';
 import { notValid, sqlError } from '../errors.ts';
 
 const CAST_HINT = 'filter such values out first; a number with a point has to be cast to DOUBLE before INT';
@@ -10,6 +11,14 @@ export function explainEngineFailure(error: unknown, columnNames: ReadonlyMap<st
   const message = (whole.split(/\n/)[0] ?? '')
     .replace(/ when casting from source column .*/, '')
     .replace(/\bc_\d+\b/g, (id) => columnNames.get(id) ?? id);
+  if (
+    /Unsupported compression codec|encoding is only supported|Unsupported page encoding|TProtocolException/.test(
+      message,
+    )
+  ) {
+    const { message: cause, details } = parquetFailure(new Error(message));
+    return sqlError('DATA_READ', cause, details.hint ?? '');
+  }
   const [, ungrouped] = /^column "?(.*?)"? must appear in the GROUP BY/.exec(message) ?? [];
   if (ungrouped !== undefined)
     return notValid(`Expression '${ungrouped}' is not being grouped`, 'add it to GROUP BY, or aggregate it');
