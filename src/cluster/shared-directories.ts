@@ -1,6 +1,6 @@
 import type { Caller } from '../access/caller.ts';
 import { STICKY } from '../access/mode.ts';
-import { MaprError } from '../base/errors.ts';
+import { isFailureOfOne } from '../base/errors.ts';
 import { ROOT_INODE, readChild, saveInode } from '../fs/inodes.ts';
 import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
 import { STICKY_UPGRADE } from '../volumes/features.ts';
@@ -27,6 +27,6 @@ export function upgradeSharedDirectories(volumes: Volumes, caller: Caller): void
     volumes.features.mark(STICKY_UPGRADE);
   } catch (error) {
     // A home that cannot be written now must still be read. The next process tries again.
-    if (!(error instanceof MaprError)) throw error;
+    if (!isFailureOfOne(error)) throw error;
   }
 }

@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { twoHomes } from '../support/homes.ts';
-import { sandbox } from '../support/sandbox.ts';
+import { ROOT, sandbox } from '../support/sandbox.ts';
 
 const NIGHTLY = '{"name":"Nightly","rules":[{"frequency":"daily","time":2,"retain":"7d"}]}';
 const POLICY = 'maprcli security policy create -name pii -allowtagging true -accesscontrol Armed -readaces u:admin';
@@ -88,6 +89,16 @@ test('what is set on a mirror itself stays, and admits no one whom the source re
   }
   await box.ok('maprcli volume modify -name copy -type rw');
   assert.equal(Number((await infoOf(box, 'copy')).quota), 9);
+});
+
+test('a mirror in a stored home follows its source too', async (t) => {
+  const box = sandbox(t);
+  execFileSync('tar', ['-xzf', join(ROOT, 'test/fixtures/format-2.tar.gz'), '-C', box.folder]);
+  await box.ok('maprcli volume modify -name shop -readAce u:admin');
+  await box.ok('maprcli volume mirror start -name copy');
+  await box.ok('maprcli volume modify -name copy -type rw');
+  const { quota, volumeAces } = await infoOf(box, 'copy');
+  assert.deepEqual([Number(quota), volumeAces], [1024, { readAce: 'u:admin', writeAce: 'u:admin | g:sales' }]);
 });
 
 test('a dump of a volume with a long ACE can be restored', async (t) => {
