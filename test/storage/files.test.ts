@@ -128,3 +128,11 @@ test('a process that lives on lets go of a volume that another removed', {
   assert.equal(isOpen(), false);
   await cluster.close();
 });
+
+test('each database is told to flush the drive, which macOS does not do by itself', async (t) => {
+  const box = sandbox(t);
+  await box.ok('maprcli volume create -name a');
+  const { stderr } = await box.attempt('maprcli volume list -cli.loglevel DEBUG');
+  // The catalog, the root volume and a.
+  assert.equal(stderr.match(/synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON/g).length, 3);
+});
