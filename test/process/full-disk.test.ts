@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { test } from 'node:test';
-import { smallDisk, withoutMounts as skip } from '../support/disks.ts';
+import { withoutMounts as skip, smallDisk } from '../support/disks.ts';
 import { SAMPLE, sandbox } from '../support/sandbox.ts';
 
 const FULL = /the disk is full|No space left/;
@@ -64,14 +64,14 @@ test('a write of any kind that does not fit is refused, and gives back what it t
 });
 
 test('after something else has filled the disk, each kind of content can be read and deleted', { skip }, async (t) => {
-  const { box, disk } = await withTable(t, 64);
+  const { box, disk } = await withTable(t, 72);
   box.file('rows.jsonl', documents(8000));
   box.file('lines', noiseLines(8000));
   for (let at = 0; at < 1000; at++) box.file(`small/${at}`, randomBytes(4000));
   // Each block of it shrinks to less than a page, so to delete it rewrites as much as it holds.
   box.file('sparse', Buffer.concat(Array.from({ length: 400 }, () => Buffer.alloc(MB / 4, randomBytes(8000)))));
   disk.ok(`maprlite import rows.jsonl /apps/t && maprlite index add -path /apps/t -index i -indexedfields text &&
-    maprcli stream create -path /apps/s && maprlite stream produce /apps/s:a < lines &&
+    maprlite import rows.jsonl /apps/u && maprcli stream create -path /apps/s && maprlite stream produce /apps/s:a < lines &&
     maprlite stream produce /apps/s:b < lines && hadoop fs -put small sparse /tmp &&
     maprcli volume create -name v -path /v && hadoop fs -put lines /v &&
     maprcli volume snapshot create -volume v -snapshotname s && hadoop fs -rm /v/lines`);
@@ -82,6 +82,7 @@ test('after something else has filled the disk, each kind of content can be read
   disk.fails('hadoop fs -put lines /tmp', FULL);
   disk.ok('maprlite delete /apps/t --id d7');
   for (const [removal, megabytes] of [
+    [`test "$(maprlite delete /apps/u --where '{"$ne":{"_id":"d1"}}' | tr -dc 0-9)" = 7999`, 3],
     ['maprlite index remove -path /apps/t -index i', 3],
     ['maprlite drop /apps/t', 3],
     ['maprcli stream topic delete -path /apps/s -topic a', 3],

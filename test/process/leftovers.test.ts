@@ -46,7 +46,10 @@ test('an interrupted command leaves the file that it was to replace, and no draf
 
 test('an interrupted restore or query leaves no scratch folder', async (t) => {
   const box = sandbox(t);
-  await box.table('/apps/t', Array.from({ length: 2000 }, (_, n) => ({ _id: `d${n}`, n })));
+  await box.table(
+    '/apps/t',
+    Array.from({ length: 2000 }, (_, n) => ({ _id: `d${n}`, n })),
+  );
   const scratch = () => readdirSync(join(box.home, VOLUMES)).filter((name) => name.startsWith('scratch-'));
   await interrupt(box.start('volume', 'dump', 'restore', '-name', 'back', '-n', '-i'), 'SIGTERM', scratch);
   const slow = 'SELECT SUM(a.n * b.n + c.n) FROM dfs.`/apps/t` a, dfs.`/apps/t` b, dfs.`/apps/t` c';

@@ -57,7 +57,9 @@ for (const [fault, cause] of Object.entries(FAULTS)) {
     assert.deepEqual(await box.data('maprcli volume info -name lost -columns n,used'), [{ volumename: 'lost' }]);
     await box.ok('maprlite insert /good/t --value {"_id":"b"}');
     await box.ok('maprcli volume modify -name good -schedule 1');
-    const tick = await box.fails('maprlite tick', NAMED, { MAPRLITE_NOW: new Date(Date.now() + 7_200_000).toISOString() });
+    const tick = await box.fails('maprlite tick', NAMED, {
+      MAPRLITE_NOW: new Date(Date.now() + 7_200_000).toISOString(),
+    });
     assert.match(tick.stdout, /good@.*took snapshot/);
 
     await box.ok('maprcli volume remove -name lost -force true');
@@ -81,7 +83,10 @@ test('the server goes on without a volume, and has it again once its file is bac
   const server = await serving(t, box);
   const read = (volume) => server.request('GET', `/api/v2/table/%2F${volume}%2Ft/document/a`);
   const { json } = await server.request('GET', '/rest/volume/list');
-  assert.deepEqual(json.data.filter(({ used }) => used === undefined).map(({ volumename }) => volumename), ['lost']);
+  assert.deepEqual(
+    json.data.filter(({ used }) => used === undefined).map(({ volumename }) => volumename),
+    ['lost'],
+  );
   assert.deepEqual((await read('good')).json, { _id: 'a' });
   assert.match((await read('lost')).text, NAMED);
   renameSync(`${box.lostFile}.aside`, box.lostFile);
