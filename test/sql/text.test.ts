@@ -36,6 +36,43 @@ test('a name that needs no repair keeps its own column', async (t) => {
   assert.deepEqual(await rows('SELECT `net %`, net__ FROM `a.csvh`'), ['5|6']);
 });
 
+test('headers that differ only in case, or from file to file, give their own values', async (t) => {
+  const { put, rows } = sqlbox(t);
+  await put({ 'a.csvh': 'ID,id\n1,2\n', 'd/a.csvh': 'First Name\nAna\n', 'd/b.csvh': 'first_name\nBo\n' });
+  assert.deepEqual(await rows('SELECT id, ID, id_2 FROM `a.csvh`'), ['2|1|2']);
+  assert.deepEqual(await rows('SELECT `First Name` FROM d ORDER BY 1'), ['Ana', 'Bo']);
+});
+
+test('JSON fields of one record that differ only in case keep their own values', async (t) => {
+  const { put, sql, rows } = sqlbox(t);
+  await put({ 'a.json': `${'{"id":1}\n'.repeat(50)}{"ID":"x","id":2,"m":{"a":3,"A":4}}\n{"Id":5}` });
+  assert.deepEqual(await rows('SELECT id, ID, t.m.a, t.m.A FROM `a.json` t WHERE id > 1'), [
+    '2|x|3|4',
+    '5|null|null|null',
+  ]);
+  assert.deepEqual((await sql('SELECT * FROM `a.json` WHERE id = 2'))[1], '2|x|{"a":3,"A":4}');
+});
+
+test('a title above the header is refused', async (t) => {
+  const { put, refuses } = sqlbox(t);
+  await put({ 'a.csvh': 'Prices,\nitem,price\ntea,4\n' });
+  await refuses('SELECT price FROM `a.csvh`', /a.csvh:2.*\n.*title above the header/);
+});
+
+test('a BOOLEAN of a schema is not false for want of being true', async (t) => {
+  const { put, rows, refuses } = sqlbox(t);
+  await put({ 'a.csvh': 'b,n\nYes,1\noff,2\n,3\n', 'b.csvh': 'b\nWAHR\n' });
+  const schema = "schema => 'inline=(b BOOLEAN)'";
+  assert.deepEqual(await rows(`SELECT b FROM ${table('a.csvh', schema)}`), ['true', 'false', 'null']);
+  await refuses(`SELECT b FROM ${table('b.csvh', schema)}`, /Invalid value for boolean: WAHR/);
+});
+
+test('XML keeps the text beside child elements', async (t) => {
+  const { put, rows } = sqlbox(t);
+  await put({ 'a.xml': '<a><r><price>12<unit>EUR</unit></price></r></a>' });
+  assert.deepEqual(await rows('SELECT t.price.`#text`, t.price.unit FROM `a.xml` t'), ['12|EUR']);
+});
+
 test('comments are skipped, and a # line shaped like a row needs a choice', async (t) => {
   const { put, rows, refuses } = sqlbox(t);
   await put({

@@ -21,7 +21,9 @@ export interface ReadRequest {
   readonly options: Options;
   readonly schema: Schema | undefined;
   readonly now: number;
-  /** Whether the query names a column. */
+  /** The columns that the query names, as it spells them. */
+  readonly named: readonly string[];
+  /** Whether it names a column. */
   names(column: string): boolean;
   /** Whether it names it, or has a `*`. */
   wants(column: string): boolean;
@@ -31,6 +33,8 @@ export interface FileReader {
   readonly absent?: Staged['absent'];
   /** The columns that `*` leaves out. */
   readonly implicit?: readonly string[];
+  /** Further names that the query uses, each with the column that it stands for. Reading fills it. */
+  readonly aliases?: ReadonlyMap<string, string>;
   /** The types of the columns that it stages as text, where no schema is provided for them. */
   readonly schema?: Schema;
   /** A first look at every file, before any is read. */

@@ -26,7 +26,7 @@ const QUOTING_HINT =
 const COMMENT_HINT =
   "in a table function, give comment => '#' to skip such lines, or comment => '\\u0000' to read them";
 const LONG_ROW_HINT =
-  'put a field that holds the delimiter in quotes; a table function with extractHeader => false and no schema ' +
+  'quote a field that holds the delimiter, or remove a title above the header; a table function with extractHeader => false and no schema ' +
   'gives every field in `columns`';
 
 /** How a value is written in a table function. */
@@ -91,23 +91,14 @@ function repaired(header: string, at: number): string {
 type Column = readonly [name: string, at: number];
 type AddRow = (row: Row<string>) => void;
 
-/** The columns under Drill's names, and those that were renamed under the names in the file too. */
-function columnsIn(header: readonly string[]): { named: Column[]; aliases: Column[] } {
+function namesOf(header: readonly string[]): string[] {
   const inFile = new Set(header.map((heading) => heading.trim().toLowerCase()));
   const proposed = header.map((heading, at) => {
     const name = repaired(heading, at);
     // A repair must not take the name that another column has in the file.
     return name !== heading.trim() && inFile.has(name.toLowerCase()) ? `${name}_2` : name;
   });
-  const names = distinctNames(proposed, (name, attempt) => name + '_2'.repeat(attempt + 1));
-  const taken = new Set(['', ...names].map((name) => name.toLowerCase()));
-  const aliases = header.flatMap((heading, at): Column[] => {
-    const written = heading.trim();
-    if (taken.has(written.toLowerCase())) return [];
-    taken.add(written.toLowerCase());
-    return [[written, at]];
-  });
-  return { named: names.map((name, at) => [name, at]), aliases };
+  return distinctNames(proposed, (name, attempt) => name + '_2'.repeat(attempt + 1));
 }
 
 /** Stages these columns of rows that have up to `width` fields. What a short row lacks is empty. */
@@ -152,32 +143,50 @@ async function* rowsIn(
   check?.end();
 }
 
-export const text: FileFormat = ({ parameters, extension, schema, names, wants }) => {
-  const given = settingsOf(PARAMETERS, parameters);
-  const { extractHeader = extension === 'csvh', skipFirstLine = false } = given;
-  if (given.lineDelimiter === '') throw notValid('lineDelimiter is empty', "write lineDelimiter => '\\n'");
+export const text: FileFormat = ({ parameters, extension, schema, named, wants }) => {
+  const settings = settingsOf(PARAMETERS, parameters);
+  const { extractHeader = extension === 'csvh', skipFirstLine = false } = settings;
+  if (settings.lineDelimiter === '') throw notValid('lineDelimiter is empty', "write lineDelimiter => '\\n'");
   const declared = schema?.columns.length ? schema.columns.map(({ name }, at): Column => [name, at]) : undefined;
-  const wanted = (columns: readonly Column[]): Column[] => columns.filter(([name]) => wants(name));
-  const implicit: string[] = [];
+  const used = [...named, ...(declared ?? []).map(([name]) => name)];
+  const aliases = new Map<string, string>();
+
+  /** Notes the headings that the query uses in place of Drill's names, and returns the columns that it needs. */
+  function columnsUnder(header: readonly string[]): Column[] {
+    const given = namesOf(header);
+    return given.flatMap((name, at): Column[] => {
+      const heading = header[at]?.trim() ?? '';
+      const isUsed = used.some((each) => isSameName(each, heading));
+      if (isUsed && !given.includes(heading) && !aliases.has(heading)) aliases.set(heading, name);
+      // Another file of the directory may be the one that has the heading which the query uses.
+      return isUsed || wants(name) || used.some((each) => isSameName(repaired(each, at), name)) ? [[name, at]] : [];
+    });
+  }
 
   /** The first row is the header, or else shows how many fields a row may have. */
   function adderFor(file: FileInput, stage: Stage, { cells }: Row<string>): AddRow {
-    if (!extractHeader)
-      return declared ? byName(file, stage, wanted(declared), Math.max(declared.length, cells.length)) : asArray(stage);
-    const { named, aliases } = columnsIn(cells);
-    const used = aliases.filter(([name]) => names(name) || declared?.some(([other]) => isSameName(name, other)));
-    implicit.push(...used.map(([name]) => name));
-    return byName(file, stage, [...wanted(named), ...used], cells.length);
+    if (extractHeader) {
+      // A spreadsheet pads a title with empty fields, which must not pass for columns.
+      const isTitle = cells.slice(1).every((cell) => cell.trim() === '');
+      return byName(file, stage, columnsUnder(cells), isTitle ? 1 : cells.length);
+    }
+    if (!declared) return asArray(stage);
+    return byName(
+      file,
+      stage,
+      declared.filter(([name]) => wants(name)),
+      Math.max(declared.length, cells.length),
+    );
   }
 
   return {
     absent: extractHeader ? 'blank' : declared ? 'null' : 'refused',
-    implicit,
+    aliases,
     async read(file, stage) {
       // An empty file has its columns too.
       if (!extractHeader) adderFor(file, stage, { line: 0, cells: [] });
       let add: AddRow | undefined;
-      for await (const rows of rowsIn(file, given, extension)) {
+      for await (const rows of rowsIn(file, settings, extension)) {
         for (const row of rows) {
           const isData = add !== undefined || !(extractHeader || skipFirstLine);
           add ??= adderFor(file, stage, row);

@@ -49,6 +49,7 @@ async function readRecords(
   });
   parser.on('closetag', () => {
     const { name, children, text } = open.pop() as OpenElement;
+    if (children.size > 0 && text.trim()) children.set('#text', text.trim());
     const value = children.size > 0 ? children : text.trim() || null;
     if (open.length > dataLevel) addChild(open.at(-1) as OpenElement, name, value);
     if (open.length !== dataLevel) return;

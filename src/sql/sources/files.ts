@@ -65,7 +65,8 @@ async function stageFiles(
   const names = (column: string): boolean => namesColumn(demand, column);
   const wants = (column: string): boolean => demand.isWhole || names(column);
   const extension = extensionOf(parts[0]?.node.path ?? '');
-  const reader = format({ parameters, extension, options, schema, now: environment.startedAt, names, wants });
+  const named = demand.paths.map(([first]) => String(first));
+  const reader = format({ named, parameters, extension, options, schema, now: environment.startedAt, names, wants });
   const stage = new Stage(engine, false, plainLimit(demand, environment));
   const implicit = implicitColumns(parts, demand, PART_COLUMN);
   for (const pass of [reader.survey, reader.read]) {
@@ -85,7 +86,10 @@ async function stageFiles(
       });
     }
   }
-  const { from, columns } = stage.finish(wants);
+  const aliases = [...(reader.aliases ?? [])];
+  const aliasesOf = (column: string): string[] =>
+    aliases.flatMap(([alias, name]) => (isSameName(name, column) ? alias : []));
+  const { from, columns } = stage.finish((name) => wants(name) || aliasesOf(name).length > 0);
   const { absent = 'null', implicit: hidden = [] } = reader;
   const own = columns.map((column) => ({
     ...column,
@@ -93,8 +97,11 @@ async function stageFiles(
     // The files of a directory may have different headers.
     ...(absent === 'blank' && !schema && { sql: `coalesce(${column.sql}, '')`, isRequired: true }),
   }));
+  const aliased = own.flatMap((column) =>
+    aliasesOf(column.name).map((name) => ({ ...column, name, isImplicit: true })),
+  );
   const scan = fileScan(selection, parts, demand);
-  const staged = { from, columns: withImplicit(own, implicit), absent, isStored: false, scan };
+  const staged = { from, columns: withImplicit([...own, ...aliased], implicit), absent, isStored: false, scan };
   return withSchema(withSchema(staged, reader.schema), schema);
 }
 

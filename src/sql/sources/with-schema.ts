@@ -23,7 +23,11 @@ function fromText(text: string, { type, properties }: SchemaColumn): string {
   if (type.kind !== 'scalar') return `CAST(CAST(${filled} AS JSON) AS ${sqlType})`;
   if (type.name === 'VARCHAR') return text;
   if (type.name === 'BLOB') return `encode(${text})`;
-  if (type.name === 'BOOLEAN') return `(lower(${filled}) IN ('true', 't', '1', 'y', 'yes', 'on'))`;
+  if (type.name === 'BOOLEAN') {
+    return `CASE WHEN lower(${filled}) IN ('true', 't', '1', 'y', 'yes', 'on') THEN true
+      WHEN lower(${filled}) IN ('false', 'f', '0', 'n', 'no', 'off') THEN false
+      WHEN ${filled} IS NOT NULL THEN error('Invalid value for boolean: ' || ${filled}) END`;
+  }
   const format = properties['drill.format'];
   if (format !== undefined && /^(DATE|TIME)/.test(type.name))
     return `CAST(${parseByJoda(filled, format)} AS ${sqlType})`;

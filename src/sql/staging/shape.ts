@@ -38,12 +38,35 @@ export class Shape {
   /** Of decimals: the most digits before and after the point. */
   readonly digits = { whole: 1, fraction: 0 };
   private foldedKeys: Set<string> | undefined;
+  /** The spellings that keep their case, because a record has another spelling of the name too. */
+  private exactNames: Set<string> | undefined;
 
   /** In a database table, names keep their case and the types of numbers mix freely. */
   constructor(readonly isStored: boolean) {}
 
   find(name: string): ShapeMember | undefined {
-    return this.members.get(this.isStored ? name : name.toLowerCase());
+    return this.members.get(this.entryOf(name));
+  }
+
+  /** Keeps apart those names of one record that differ only in case. */
+  separate(names: readonly string[]): void {
+    if (this.isStored) return;
+    const firstSpellings = new Map<string, string>();
+    for (const name of names) {
+      const first = firstSpellings.get(name.toLowerCase());
+      if (first === undefined) {
+        firstSpellings.set(name.toLowerCase(), name);
+        continue;
+      }
+      const usual = this.members.get(name.toLowerCase())?.name ?? first;
+      this.exactNames ??= new Set();
+      for (const spelling of [first, name]) if (spelling !== usual) this.exactNames.add(spelling);
+    }
+  }
+
+  private entryOf(name: string): string {
+    if (this.isStored) return name;
+    return this.exactNames?.has(name) ? KEY_MARK + name : name.toLowerCase();
   }
 
   member(name: string): ShapeMember {
@@ -55,7 +78,7 @@ export class Shape {
     const key = isUsable ? name : `${name.replaceAll('\0', '\ufffd')}${KEY_MARK}${this.members.size}`;
     const member = { name, key, shape: new Shape(this.isStored) };
     this.foldedKeys.add(name.toLowerCase());
-    this.members.set(this.isStored ? name : name.toLowerCase(), member);
+    this.members.set(this.entryOf(name), member);
     return member;
   }
 

@@ -27,6 +27,7 @@ function staged(value: Value, shape: Shape): string {
   if (Array.isArray(value)) return `[${value.map((item) => staged(item, shape.elements())).join(',')}]`;
   if (isMap(value)) {
     const members = new Map<string, string>();
+    shape.separate([...value.keys()]);
     for (const [name, inner] of value) {
       const { key, shape: own } = shape.member(name.toWellFormed());
       members.set(key, `${JSON.stringify(key)}:${staged(inner, own)}`);
