@@ -1,3 +1,4 @@
+import { Errno, hasId, type MaprError } from '../base/errors.ts';
 import { inBatches } from '../base/iterate.ts';
 import { once } from '../base/lazy.ts';
 import type { Database } from '../store/database.ts';
@@ -75,7 +76,17 @@ export class Share {
     if (this.isShared()) this.replaceClaim([]);
     const names = this.objects();
     const doomed = names.filter((name) => this.mayDelete(name));
-    for (const name of doomed) this.store.remove(`${this.tenant.uuid}/${name}`);
+    let refusal: MaprError | undefined;
+    for (const name of doomed) {
+      try {
+        this.store.remove(`${this.tenant.uuid}/${name}`);
+      } catch (error) {
+        // Where old versions must stay, every object is still deleted, so that the bucket's own rules can expire them.
+        if (!hasId(error, Errno.notPermitted)) throw error;
+        refusal ??= error;
+      }
+    }
+    if (refusal) throw refusal;
     return { deleted: doomed.length, left: names.length - doomed.length };
   }
 

@@ -43,7 +43,7 @@ for (const [place, paths] of Object.entries(PLACES)) {
 
 test('versions that may not be deleted are reported, stop no job, and go once they may', async (t) => {
   const box = await withBucket(t);
-  await box.offload('a');
+  for (const name of 'abc') await box.offload(name);
   await box.ok('hadoop fs -rm /v/a');
   await box.refuse({ pattern: '^DELETE.*versionId', times: 99, status: 403, code: 'AccessDenied' });
   for (const verb of ['compact', 'remove']) {
@@ -51,7 +51,8 @@ test('versions that may not be deleted are reported, stop no job, and go once th
     assert.deepEqual([status, /the bucket keeps old versions/.test(stderr)], [0, true]);
   }
   await box.fails('maprcli tier remove -name t', /s3:DeleteObjectVersion/);
-  assert.notEqual(await box.versions(), 0);
+  // Each object has one version and one delete marker.
+  assert.equal(await box.versions(), 6);
   await box.ok('maprlite tick');
   assert.equal(await box.versions(), 0);
 });

@@ -63,6 +63,9 @@ function isThrottled(outcome: HttpOutcome): boolean {
 
 /** A bucket behind the S3 API. It signs with the tier's keys, and looks for no others. */
 export class S3Store implements ObjectStore {
+  /** Keys that a listing has shown to have a delete marker. Each further delete would add another. */
+  private readonly hidden = new Set<string>();
+
   constructor(
     private readonly target: Bucket,
     private readonly keys: AccessKeys,
@@ -95,10 +98,11 @@ export class S3Store implements ObjectStore {
 
   /** A bucket with versions only hides a deleted object, so its versions are then deleted by their ids. */
   remove(key: string): void {
-    const response = this.send({ method: 'DELETE', key });
-    if (isMissing(response)) return;
-    this.bodyOf(response, key);
-    if (response.headers['x-amz-delete-marker'] !== 'true') return;
+    if (!this.hidden.has(key)) {
+      const response = this.send({ method: 'DELETE', key });
+      if (!isMissing(response)) this.bodyOf(response, key);
+      if (response.headers['x-amz-delete-marker'] !== 'true') return;
+    }
     const versions = this.entries(key).filter((entry) => entry.key === key);
     const isGone = ({ versionId }: Entry): boolean => {
       if (versionId === undefined) return false;
@@ -116,7 +120,9 @@ export class S3Store implements ObjectStore {
   }
 
   list(folder: string): string[] {
-    return [...new Set(this.entries(`${folder}/`).map(({ key }) => key.slice(folder.length + 1)))];
+    const entries = this.entries(`${folder}/`);
+    for (const { key, isMarker } of entries) if (isMarker) this.hidden.add(key);
+    return [...new Set(entries.map(({ key }) => key.slice(folder.length + 1)))];
   }
 
   isShared(): boolean {
