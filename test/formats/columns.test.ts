@@ -90,6 +90,11 @@ const COLUMNS = [
   [['25/12/2024', '12/25/2024'], TEXT, /unlike its other values/],
   [['03/04/24', '25/12/24'], TEXT],
   [['2024-02-29', '2023-02-29'], TEXT, /"2023-02-29" at in.tsv:3 is unlike/],
+  [['2024-04-30', '2024-04-31'], TEXT, /"2024-04-31" at in.tsv:3 is unlike/],
+  [
+    ['2024-01-30 23:59:59.250', '2024-01-31T00:00:00Z'],
+    ['2024-01-30T23:59:59.250Z', '2024-01-31T00:00:00.000Z'].map(moment),
+  ],
   [['45355', '20241225'], [day('2024-03-04'), day('2024-12-25')], /^$/, '--types', 'v=date'],
   [
     ['2024-03-04T10:00:00+02:00', '12/25/2024 12:05 AM', '2024-03-05'],
@@ -156,7 +161,8 @@ test('a cell far down, or in another file, keeps the zeros of its whole column',
   await box.fails(`maprlite import ${box.folder}/in /u`, /holds csv and yaml files\n.*--format/);
   assert.match(await box.ok(`maprlite import ${box.folder}/in /u --format yaml`), /Imported 1 document/);
   box.file('parts/year=2024/part-0.json', '{"_id":"j"}');
-  assert.match((await box.attempt(`maprlite import ${box.folder}/parts /j`)).stderr, /do not get the field "year"/);
+  await box.ok(`maprlite import ${box.folder}/parts /j`);
+  assert.equal(await box.ok('maprlite export /j'), '{"_id":"j","year":"2024"}\n');
 });
 
 test('ids stay as typed', async (t) => {

@@ -11,6 +11,9 @@ import { NUMBER, traitsOf } from '../table/traits.ts';
 import { guarded } from './formulas.ts';
 import { csvLine, type Field, needsQuotes } from './line.ts';
 
+const EXACT: ReadonlySet<string> = new Set(['long', 'decimal', 'interval']);
+const WRITTEN_AS_DIGITS: ReadonlySet<string> = new Set([...NUMBER_TYPES, ...EXACT]);
+
 export interface CsvOptions {
   readonly delimiter: string;
   /** The fields that were asked for, whose order the columns take. */
@@ -49,8 +52,8 @@ function cellOf(value: Value | undefined, isId: boolean): Field {
 
 /** Whether a column's cells alone would not bring its values back, so that `import` needs the mark of `Quoting`. */
 function needsMark({ valueTypes, example, magnitude, hasTabs }: Shape, delimiter: string): boolean {
-  if (valueTypes.every((type) => NUMBER_TYPES.some((each) => each === type))) {
-    return valueTypes.includes('long') || valueTypes.includes('decimal') || magnitude >= 10 ** SAFE_DIGITS;
+  if (valueTypes.every((type) => WRITTEN_AS_DIGITS.has(type))) {
+    return valueTypes.some((type) => EXACT.has(type)) || magnitude >= 10 ** SAFE_DIGITS;
   }
   if (!valueTypes.includes('string') && !valueTypes.includes('binary')) return false;
   if (valueTypes.length > 1 || (hasTabs && delimiter === '\t')) return true;
@@ -75,9 +78,10 @@ export function* csvLines(documents: Iterable<string>, { delimiter, fields = [] 
     const columns = inOrder(columnsOf(gathered.shape, []), fields);
     if (columns.length === 0) columns.push(['_id']);
     yield csvLine(headerOf(columns, gathered.shape, delimiter), delimiter);
+    const idAt = columns.findIndex(isIdPath);
     for (const document of gathered.documents()) {
       yield csvLine(
-        columns.map((path) => cellOf(valueAt(document, path), isIdPath(path))),
+        columns.map((path, at) => cellOf(valueAt(document, path), at === idAt)),
         delimiter,
       );
     }

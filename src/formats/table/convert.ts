@@ -7,7 +7,15 @@ import { decodeTagged } from '../../ojai/tags.ts';
 import { canonicalTime, canonicalTimestamp } from '../../ojai/temporal.ts';
 import type { Value } from '../../ojai/value.ts';
 import { type Cell, textOfCell } from '../rows.ts';
-import { type DateOrder, dependsOnOrder, readClock, readMoment, type WrittenMoment } from './moments.ts';
+import {
+  DAY_LENGTH,
+  type DateOrder,
+  dependsOnOrder,
+  PLAIN_MOMENT,
+  readClock,
+  readMoment,
+  type WrittenMoment,
+} from './moments.ts';
 import { bareAmount, type DecimalMark, narrowed, readNumber } from './numbers.ts';
 import { OBJECT_ID } from './traits.ts';
 
@@ -90,11 +98,15 @@ export function convertCell(cell: Cell, { type, mark, order }: Reading): Value {
       return value === 0 ? 0 : value;
     }
     case 'date': {
+      if (text.length === DAY_LENGTH && PLAIN_MOMENT.test(text)) return { type, value: text };
       const { day, timestamp } = momentOf(text, order);
       if (timestamp && /T[0:.]*[1-9]/.test(timestamp)) throw misfit(text, 'a date without a time');
       return { type, value: day };
     }
     case 'timestamp': {
+      if (text.length > DAY_LENGTH && PLAIN_MOMENT.test(text)) {
+        return { type, value: `${text.slice(0, 10)}T${text.slice(11, 19)}.${text.slice(20, 23) || '000'}Z` };
+      }
       const { day, timestamp } = momentOf(text, order);
       return { type, value: canonicalTimestamp(timestamp ?? day) };
     }

@@ -17,6 +17,10 @@ const NAME_THEN_DAY = /^([a-z]{3,9})\.? (\d\d?),? (\d{4})(?!\d)/i;
 const CLOCK = /^(\d\d?)(:[0-5]\d)(:[0-5]\d(?:[.,]\d+)?)?(?:\s?([ap])m)?$/i;
 const TIME_AND_ZONE = /^(?:T|,?\s+)(.+?)\s?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$/i;
 const LONGEST = 60;
+/** ISO 8601 in UTC, on a day that is sure to exist. Most dates in files are such, and need no calendar. */
+export const PLAIN_MOMENT =
+  /^\d{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30))(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
+export const DAY_LENGTH = 'yyyy-mm-dd'.length;
 
 function monthNumber(name = ''): string {
   return String(MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1);
@@ -60,8 +64,7 @@ export function readMoment(text: string, order: DateOrder): WrittenMoment | unde
   if (!matched) return undefined;
   const day = `${year}-${month.padStart(2, '0')}-${dayOfMonth.padStart(2, '0')}`;
   if (matched.length === text.length) {
-    const isInEveryMonth = /-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])$/.test(day);
-    return isInEveryMonth || !Number.isNaN(timestampToMillis(day)) ? { day, timestamp: undefined } : undefined;
+    return PLAIN_MOMENT.test(day) || !Number.isNaN(timestampToMillis(day)) ? { day, timestamp: undefined } : undefined;
   }
   const [, time = '', zone = 'Z'] = TIME_AND_ZONE.exec(text.slice(matched.length)) ?? [];
   const timestamp = `${day}T${readClock(time)}${/^[+-]/.test(zone) ? zone : 'Z'}`;

@@ -1,8 +1,8 @@
 import { MaprError } from '../../base/errors.ts';
 import { parseJson } from '../../ojai/json-reader.ts';
 import type { Cell } from '../rows.ts';
-import { dependsOnOrder, isFinerThanMillis, readClock, readMoment } from './moments.ts';
-import { bareAmount, fitsDouble, narrowed, readNumber } from './numbers.ts';
+import { DAY_LENGTH, dependsOnOrder, isFinerThanMillis, PLAIN_MOMENT, readClock, readMoment } from './moments.ts';
+import { bareAmount, fitsDouble, narrowed, readNumber, SAFE_DIGITS } from './numbers.ts';
 
 /** The ways in which a cell can be read. A column is read in a way that all of its cells allow. */
 export const Way = {
@@ -38,7 +38,11 @@ export const Sign = {
 
 export const OBJECT_ID = /^ObjectId\("?([\da-f]{24})"?\)$/;
 export const TOTALS_LABEL = /^(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal)\s?:?$/i;
+/** Of all that starts with a letter, only these can have a type: true, false, ObjectId(...) and a month's name. */
+const PLAIN_WORD = /^(?!true$|false$|ObjectId\(|jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]/i;
 const PLAIN_WHOLE = /^-?(?:0|[1-9]\d{0,14})$/;
+const PLAIN_FRACTION = /^-?(?:0|[1-9]\d*)\.\d+$/;
+const MAY_BE_THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
 const MAY_BE_NUMBER = /^[-+\u2212]?[\d.,][^/:a-df-z]*$/i;
 const MAY_BE_AMOUNT = /^(?:-?\p{Sc}|\(|-?\d.*[-\p{Sc}]$)/u;
 const MAY_BE_MOMENT = /^(?:\d|[a-z]{3,9}\.? \d)/i;
@@ -95,7 +99,13 @@ export function traitsOf(cell: Cell): number {
   if (typeof cell === 'object') {
     return { text: Sign.isText, date: MOMENT, timestamp: MOMENT | Sign.hasTime, time: Way.time }[cell.type];
   }
+  // The commonest cells come first, each for the price of one pattern.
+  if (PLAIN_WORD.test(cell)) return 0;
   if (PLAIN_WHOLE.test(cell)) return NUMBER;
+  if (cell.length <= SAFE_DIGITS && PLAIN_FRACTION.test(cell)) {
+    return Sign.hasPoint | (MAY_BE_THOUSANDS.test(cell) ? NUMBER : Way.withPoint | Sign.provesPoint);
+  }
+  if (PLAIN_MOMENT.test(cell)) return cell.length > DAY_LENGTH ? MOMENT | Sign.hasTime : MOMENT;
   if (cell[0] === '[' || cell[0] === '{') return isJson(cell) ? Way.json : 0;
   if (/^(true|false)$/i.test(cell)) return Way.boolean;
   if (OBJECT_ID.test(cell)) return Way.objectId;
