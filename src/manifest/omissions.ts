@@ -10,7 +10,7 @@ import { isInSystemTree, isServiceVolume, linksFrom } from './survey.ts';
 const CLUSTER_SETTINGS = {
   'what "config save" has set': 'SELECT 1 FROM config',
   'the quotas and addresses of entities': "SELECT 1 FROM entities WHERE quota OR advisoryquota OR email <> ''",
-  'the features that were enabled': 'SELECT 1 FROM enabled_features',
+  'the features that were enabled': "SELECT 1 FROM enabled_features WHERE name GLOB 'mfs.*'",
   'what "audit cluster" and "audit data" have turned on': 'SELECT 1 FROM audit_switches WHERE cluster OR data',
   'tiers and their rules': 'SELECT 1 FROM tiers UNION ALL SELECT 1 FROM tier_rules',
   'gateways and tickets':

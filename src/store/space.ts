@@ -1,6 +1,7 @@
 import { appendFileSync, existsSync, statfsSync, statSync, truncateSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Errno, hasId } from '../base/errors.ts';
+import { once } from '../base/lazy.ts';
 import { onHostPath } from '../base/path-errors.ts';
 
 export const RESERVE_SUFFIX = '-reserve';
@@ -24,9 +25,11 @@ export function sizeOfFile(path: string): number {
 }
 
 /** A file system that compresses would set nothing aside for zeros. Loading node:crypto for this would slow a first use. */
-function noise(): Uint8Array {
-  return new Uint8Array(Uint32Array.from({ length: SLICE_BYTES / 4 }, () => Math.random() * 2 ** 32).buffer);
-}
+const noise = once(() => {
+  const words = new Uint32Array(SLICE_BYTES / 4);
+  for (let at = 0; at < words.length; at++) words[at] = Math.random() * 2 ** 32;
+  return new Uint8Array(words.buffer);
+});
 
 /** Repeats `step` while it returns true, with as large a size as the disk has room for. */
 export function inStepsThatFit(firstSize: number, step: (size: number) => boolean): void {

@@ -57,10 +57,10 @@ export class Entities {
   }
 
   /** An unavailable volume counts as empty, so that it stops no write to the others. */
-  usedBytes(key: EntityKey, exceptVolume?: number, report?: (failure: MaprError) => void): number {
+  usedBytes(key: EntityKey, exceptVolume?: number): number {
     const { cluster } = this;
     const usedIn = (id: number): number =>
-      cluster.ifAvailable(id, () => cluster.inspect(id, (volume) => volume.usedBytes()), report) ?? 0;
+      cluster.ifAvailable(id, () => cluster.inspect(id, (volume) => volume.usedBytes())) ?? 0;
     return this.volumesOf(key)
       .filter(({ id }) => id !== exceptVolume)
       .reduce((sum, { id }) => sum + usedIn(id), 0);

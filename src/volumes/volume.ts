@@ -29,6 +29,11 @@ function writeWith(db: Database, caller: Caller, meter: UsageMeter, path: string
   return { db, ...currentEpochs(db), now: caller.now(), charge: (bytes) => meter.charge(bytes, path) };
 }
 
+/** A refusal must not tell a client of the server the name of a volume that is hidden from it. */
+function volumeFor({ address }: Caller, name: string): string {
+  return address === undefined ? `volume ${name}` : 'its volume';
+}
+
 /** One volume's file, and the gate that every read and write of its content passes. */
 export class Volume {
   /** Its settings as one look-up of a path first saw them. A walk asks for them at every entry. */
@@ -87,7 +92,7 @@ export class Volume {
 
   requireRead(caller: Caller, path: string): void {
     const { name, settings } = this.record();
-    requireAce(settings.readAce, caller, `the readAce of volume ${name}`, path);
+    requireAce(settings.readAce, caller, `the readAce of ${volumeFor(caller, name)}`, path);
   }
 
   /** Also worth calling before long preparations, so that a refusal comes at once. */
@@ -96,7 +101,7 @@ export class Volume {
     const { name, settings } = record;
     const closed = this.closure(record);
     if (closed) throw new MaprError(Errno.readOnly, closed.reason, { place: path, hint: closed.hint });
-    requireAce(settings.writeAce, caller, `the writeAce of volume ${name}`, path);
+    requireAce(settings.writeAce, caller, `the writeAce of ${volumeFor(caller, name)}`, path);
     return record;
   }
 
