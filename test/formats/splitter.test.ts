@@ -86,6 +86,12 @@ test('commas in comments do not decide the delimiter', async () => {
   assert.equal((await readDelimited([Buffer.from(text)], { name: 'in' })).dialect.delimiter, ';');
 });
 
+test('a row of more than a million fields is refused, and a field of that many delimiters is not', async () => {
+  const commas = ','.repeat(1_000_000);
+  await assert.rejects(rowsOf([Buffer.from(`a,b\n5",${commas}\n`)], ','), { description: /^in:2: the row / });
+  assert.deepEqual((await rowsOf([Buffer.from(`a,b\n1,"""${commas}"\n`)], ','))[1].cells, ['1', `"${commas}`]);
+});
+
 test('a quote that is never closed is refused at the limit of a row', async () => {
   function* endless() {
     yield Buffer.from('a,b\n1,"');

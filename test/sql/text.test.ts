@@ -76,7 +76,7 @@ test('XML keeps the text beside child elements', async (t) => {
 test('comments are skipped, and a # line shaped like a row needs a choice', async (t) => {
   const { put, rows, refuses } = sqlbox(t);
   await put({
-    'notes.csvh': '# made today\ninvoice,total\n# one, "two, three\nA-17,5\n#\n"#9",1\n',
+    'notes.csvh': '# made today\ninvoice,total\n# one, "two, three\nA-17,5\n  \n#\n"#9",1\n',
     'a.csvh': 'invoice,total\n#1001,40\nA-17,5\n',
     'header.csvh': '#id,name\n1,Ana\n',
     'all.csv': '#1001,40\n#1002,12\n',

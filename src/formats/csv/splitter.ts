@@ -2,6 +2,7 @@ import type { ParseConfig, ParseError } from 'papaparse';
 import { Errno, MaprError } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';
 import { inPattern } from '../../base/text.ts';
+import { MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import { MAX_DOCUMENT_BYTES } from '../../ojai/value.ts';
 import type { Row } from '../rows.ts';
 
@@ -65,6 +66,24 @@ function quotedAmong(cells: readonly string[], written: string, { delimiter, quo
     } else start += cell.length + 1;
   }
   return quoted;
+}
+
+/** Where a row starts that has more fields than a document may have values. Splitting it could take gigabytes. */
+function startOfWideRow(text: string, { delimiter, quote }: Dialect): number | undefined {
+  if (text.length < MAX_VALUES) return undefined;
+  let [start, fields, mayOpen] = [0, 1, true];
+  for (let at = 0; at < text.length; at++) {
+    const char = text[at];
+    if (mayOpen && char === quote) {
+      at = text.indexOf(quote, at + 1);
+      if (at < 0) break;
+      continue;
+    }
+    mayOpen = char === delimiter || char === '\n';
+    if (char === '\n') [start, fields] = [at + 1, 1];
+    else if (char === delimiter && ++fields > MAX_VALUES) return start;
+  }
+  return undefined;
 }
 
 /**
@@ -150,6 +169,9 @@ export class RowSplitter {
   /** Adds rows as far as the first error, and returns its code. */
   private parse(lines: string): ParseError['code'] | undefined {
     const { delimiter, quote, comment } = this.dialect;
+    const wide = startOfWideRow(lines, this.dialect);
+    if (wide !== undefined)
+      throw tooManyValues('the row').with({ place: String(this.line + countOf('\n', lines.slice(0, wide))) });
     // Papa Parse drops a U+FEFF from the start of its text, so an empty line goes first.
     const text = `\n${lines}`;
     let start = 1;

@@ -120,7 +120,7 @@ function asArray(stage: Stage): AddRow {
   return ({ cells }) => stage.addDeclared(`{${key}:${JSON.stringify(cells)}}`);
 }
 
-/** The rows of a file in batches, without comments and empty lines. */
+/** The rows of a file in batches, without comments and blank lines. */
 async function* rowsIn(
   file: FileInput,
   given: Settings<typeof PARAMETERS>,
@@ -133,7 +133,7 @@ async function* rowsIn(
   function* dataAmong(batch: readonly Row<string>[]): Generator<Row<string>> {
     for (const row of batch) {
       const { cells, quoted, comment, fault, line } = row;
-      if (cells.length === 1 && cells[0] === '' && !quoted) continue;
+      if (cells.length === 1 && cells[0]?.trim() === '' && !quoted) continue;
       if (fault && comment === undefined) throw unreadable(`${path}:${line}`, fault.message, QUOTING_HINT);
       check?.see(row);
       if (comment === undefined) yield row;
