@@ -2,13 +2,14 @@ import { invalid } from '../../src/base/errors.ts';
 import { plural, quoteForShell } from '../../src/base/text.ts';
 import { fidOf } from '../../src/fs/fid.ts';
 import { formatFieldPath } from '../../src/ojai/field-path.ts';
-import { formatIndexedField, type IndexDefinition } from '../../src/tables/indexes/definition.ts';
+import { formatIndexedField, type IndexDefinition, pathsOf } from '../../src/tables/indexes/definition.ts';
 import { parseIncludedFields, parseIndexedFields } from '../../src/tables/indexes/field-list.ts';
 import { addIndex, countErrorRows, listIndexes, removeIndex, requireIndex } from '../../src/tables/indexes/manage.ts';
 import { type IndexRecord, indexRows } from '../../src/tables/indexes/records.ts';
 import { physicalBytes } from '../../src/tables/records.ts';
 import { inspectTable } from '../../src/tables/row-rights.ts';
 import type { Table } from '../../src/tables/table.ts';
+import { TableAccess } from '../../src/tables/table-access.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { type Field, Listing } from '../core/listing.ts';
 import { boolean, integer, text } from '../core/types.ts';
@@ -66,6 +67,8 @@ export const indexAdd = defineCommand({
       included,
       partitions: hashed ? (numhashpartitions ?? DEFAULT_PARTITIONS) : 0,
     });
+    // The number of failed casts would tell something of a hidden field's values.
+    if (new TableAccess(table, table.current().definition).hiddenAt(pathsOf(index)).length > 0) return;
     const errors = countErrorRows(table, index);
     if (errors === 0) return;
     const scan = ['indexscan', path, '--indexname', name, '--mode', 'err'].map(quoteForShell).join(' ');

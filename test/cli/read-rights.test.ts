@@ -61,6 +61,15 @@ test('whoever manages a table without reading it sees its settings, and no key o
   assert.equal((await box.data('maprcli table index list -path /hr/t', BOB))[0].numRows, undefined);
   assert.equal(JSON.parse(await box.ok('maprlite desc /hr/t', BOB)).rows, undefined);
   assert.equal((await box.data('maprcli table info -path /hr/t'))[0].totalrows, 2);
+  await box.ok('maprcli table edit -path /hr/t -indexperm p');
+  const add = (name, user) =>
+    box.attempt(
+      ['maprlite', 'index', 'add', '-path', '/hr/t', '-index', name, '-indexedfields', '$CAST(pay@BYTE)'],
+      user,
+    );
+  assert.match((await add('mine')).stderr, /no key could be made for 1 document/);
+  await box.ok('maprlite index remove -path /hr/t -index mine');
+  assert.equal((await add('his', BOB)).stderr, '');
 });
 
 test('a snapshot diff leaves out the rows of a table that may not be read', async (t) => {
