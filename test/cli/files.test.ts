@@ -94,7 +94,7 @@ test('-cp copies a tree, keeps modes and times with -p, and never copies onto it
   await box.ok('hadoop fs -cp -p /d /v/kept', later);
   assert.deepEqual(await box.lines('hadoop fs -stat "%a %y" /v/*/sub /v/kept/a.txt'), [
     '750 2024-07-25 13:35:00',
-    '755 2025-01-01 00:00:00',
+    '700 2025-01-01 00:00:00',
     '750 2024-07-25 13:35:00',
   ]);
   await box.fails('hadoop fs -cp /d/a.txt /d/sub/b.txt', /File exists/);

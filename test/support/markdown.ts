@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
+import { userInfo } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { ROOT, sandbox } from './sandbox.ts';
@@ -33,7 +34,8 @@ function shellLine(line) {
  * - A block with a name after its language, as in "```yaml cluster.yaml", becomes that file. Others are not run.
  */
 export function runBlocks(t, markdown) {
-  const box = sandbox(t);
+  // A page logs in to the server as `id -un`, who must be the user that made its tables.
+  const box = sandbox(t, { MAPRLITE_USER: userInfo().username });
   mkdirSync(join(box.folder, 'node_modules'));
   symlinkSync(ROOT, join(box.folder, 'node_modules/maprlite'));
   for (const name of ['bin', 'docs', ...LINKED_PACKAGES.map((each) => `node_modules/${each}`)])
