@@ -73,6 +73,7 @@ export class Share {
 
   /** For a volume that has been removed. Returns how many objects it deleted, and how many stay for other homes. */
   vacate(): { deleted: number; left: number } {
+    this.store.requirePresent?.();
     if (this.isShared()) this.replaceClaim([]);
     const names = this.objects();
     const doomed = names.filter((name) => this.mayDelete(name));
@@ -93,6 +94,7 @@ export class Share {
   /** Makes every object that is in the tier now this home's own, and drops every claim. */
   takeOver(): void {
     if (!this.isShared()) return;
+    this.store.requirePresent?.();
     const writers = new Set([...this.ownWriters(), ...this.objects().flatMap((name) => writerOf(name) ?? [])]);
     this.home().writeNote(this.adoptionNote, [...writers]);
     for (const key of this.claims()) this.store.remove(key);

@@ -1,5 +1,6 @@
 import {
   closeSync,
+  existsSync,
   fsyncSync,
   mkdirSync,
   openSync,
@@ -11,7 +12,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { syncFolder, writeAll } from '../../base/descriptors.ts';
-import { codeOf } from '../../base/errors.ts';
+import { codeOf, Errno, MaprError } from '../../base/errors.ts';
 import { fromSystemError, onHostPath } from '../../base/path-errors.ts';
 import type { ObjectStore } from './object-store.ts';
 
@@ -86,5 +87,23 @@ export class FolderStore implements ObjectStore {
       if (codeOf(error) === 'ENOENT') return undefined;
       throw fromSystemError(error, this.placeOf(key));
     }
+  }
+}
+
+/** The folder of a cold tier, which may be on a disk that is not mounted. */
+export class MountedFolderStore extends FolderStore {
+  /** It leaves a mark, so that a tier whose objects are all deleted does not look like a bare mount point. */
+  override remove(key: string): void {
+    const mark = this.placeOf('.maprlite-tier');
+    if (existsSync(dirname(this.placeOf(key)))) onHostPath(mark, () => mkdirSync(mark, { recursive: true }));
+    super.remove(key);
+  }
+
+  requirePresent(): void {
+    if (this.list('').length > 0) return;
+    throw new MaprError(Errno.io, "the tier's folder is missing or empty, so its disk may not be mounted", {
+      place: this.placeOf(''),
+      hint: 'mount it, and try again',
+    });
   }
 }

@@ -14,6 +14,8 @@ export interface ObjectStore {
   remove(key: string): void;
   /** The names in a folder, also of objects that are deleted but still take space. */
   list(folder: string): string[];
+  /** Present where a store that is away would look empty. It throws then, so call it only on one that has had objects. */
+  requirePresent?(): void;
   /** Whether a copy of the home reaches the same objects. */
   isShared(): boolean;
 }

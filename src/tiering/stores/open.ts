@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import type { Volumes } from '../../volumes/volumes.ts';
 import { type Tenant, Tiers } from '../tiers.ts';
 import { ErasureStore } from './erasure.ts';
-import { FolderStore } from './folder.ts';
+import { MountedFolderStore } from './folder.ts';
 import type { ObjectStore } from './object-store.ts';
 import { S3Store } from './s3.ts';
 
@@ -14,6 +14,6 @@ export function warmFolder({ folder }: Volumes, tierId: number): string {
 export function openStore(volumes: Volumes, { tierId, ecscheme }: Tenant, whileWaiting?: () => void): ObjectStore {
   if (ecscheme !== null) return new ErasureStore(warmFolder(volumes, tierId), ecscheme);
   const { target, keys } = new Tiers(volumes).accessTo(tierId);
-  if ('folder' in target) return new FolderStore(join(target.folder, target.bucket ?? ''));
+  if ('folder' in target) return new MountedFolderStore(join(target.folder, target.bucket ?? ''));
   return new S3Store(target, keys, whileWaiting ?? (() => volumes.catalog.db.options.checkCancelled?.()));
 }
