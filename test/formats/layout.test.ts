@@ -36,6 +36,19 @@ test('a first row of data is not taken for a header', async (t) => {
   assert.deepEqual(await recordsIn(box, 'in.csv', 'field,size\nfield,3\n'), [{ field: 'field', size: 3 }]);
 });
 
+test('a gap in the first row, or in a row of notes, does not make it the header', async (t) => {
+  const box = importer(t);
+  const headless = 'Ana,Lisbon,\nBo,Oslo,12\nCy,Bern,7\n';
+  await box.refuses(/in.csv:1: .*an empty cell looks like data\n.*--columns/, 'in.csv', headless, '--generate-ids');
+  const noted = 'Staff,,\nas of,,last spring\nname,city,age\nAna,Lisbon,41\nBo,Oslo,12\n';
+  await box.refuses(/in.csv:2: this row or row 3 .*\n.*--header-row 3/, 'in.csv', noted, '--generate-ids');
+  assert.deepEqual(await recordsIn(box, 'in.csv', noted, '--header-row', '3'), [
+    { name: 'Ana', city: 'Lisbon', age: 41 },
+    { name: 'Bo', city: 'Oslo', age: 12 },
+  ]);
+  assert.deepEqual(await recordsIn(box, 'in.csv', ',name\n0,Ana\n'), [{ column_1: 0, name: 'Ana' }]);
+});
+
 test('a line that starts with # is a comment or a row by its shape, or by --comment', async (t) => {
   const box = importer(t);
   const { documents, warnings } = await box.load('in.csv', '_id,n\na,1\n# was off\n#1001,2\n#note\n# a, b, "c\n');

@@ -42,14 +42,17 @@ function isComment({ cells }: Row, below: readonly Row[]): boolean {
   return header !== undefined && first !== undefined && isAllText(header) && !isAllText(first);
 }
 
+/** A column of row numbers often has no name. */
+function lacksOnlyFirst(row: Row, width: number): boolean {
+  return row.cells[0] === '' && row.cells.length === width && filledCells(row).length === width - 1;
+}
+
 /** Whether a row is a title, a note or a row of group names, going by the rows below it. */
 function isAboveHeader(row: Row, below: readonly Row[]): boolean {
   const filled = filledCells(row);
   const width = widthOf(below);
   if (isComment(row, below)) return true;
-  // A column of row numbers often has no name.
-  const lacksOnlyFirst = row.cells[0] === '' && row.cells.length === width && filled.length === width - 1;
-  if (filled.length >= width || lacksOnlyFirst) return false;
+  if (filled.length >= width || lacksOnlyFirst(row, width)) return false;
   if (filled.length === 1 || /^#|:$/.test(textOfCell(filled[0]))) return true;
   const at = below.findIndex((other) => filledCells(other).length >= width);
   const [header, first] = [below[at], below[at + 1]];
@@ -63,6 +66,10 @@ function isAboveHeader(row: Row, below: readonly Row[]): boolean {
 
 function isMostly(cells: readonly Cell[], test: (cell: Cell) => boolean): boolean {
   return cells.filter(test).length * 2 > cells.length;
+}
+
+function isTyped(column: readonly Cell[]): boolean {
+  return isMostly(column, (cell) => waysOf(cell) > 0);
 }
 
 /** Whether a heading is a value of the kind that its column holds. Years do name columns, but not columns of years. */
@@ -80,20 +87,27 @@ function isLikeColumn(heading: Cell, column: readonly Cell[]): boolean {
   return !waysOf(heading) && column.filter((cell) => outline(cell) === wanted).length * 3 >= Math.max(column.length, 1);
 }
 
-/** A cell of the row that shows it to be data. */
+/** A cell of the row that shows it to be data, which may be an empty one. */
 function valueIn({ cells }: Row, below: readonly Row[]): Cell | undefined {
   if (cells.includes('_id')) return undefined;
   const others = below.filter((row) => row.comment === undefined && row.cells.some((cell, at) => cell !== cells[at]));
-  const columns = cells
-    .map((heading, at) => ({ heading, column: others.map((row) => row.cells[at] ?? '').filter((cell) => cell !== '') }))
-    .filter(({ heading }) => heading !== '');
+  const cellsAt = (at: number): Cell[] => others.map((row) => row.cells[at] ?? '').filter((cell) => cell !== '');
+  const all = cells.map((heading, at) => ({ heading, column: cellsAt(at) }));
+  const columns = all.filter(({ heading }) => heading !== '');
   const value = columns.find(({ heading, column }) => isValue(heading, others.length > 0 ? column : [heading]));
+  if (value) return value.heading;
   // A word above numbers or dates outweighs a likeness in another column.
-  const isNamed = columns.some(
-    ({ heading, column }) => !waysOf(heading) && isMostly(column, (cell) => waysOf(cell) > 0),
-  );
-  return (value ?? (isNamed ? undefined : columns.find(({ heading, column }) => isLikeColumn(heading, column))))
-    ?.heading;
+  if (columns.some(({ heading, column }) => !waysOf(heading) && isTyped(column))) return undefined;
+  const alike = columns.find(({ heading, column }) => isLikeColumn(heading, column));
+  // A gap above numbers or dates may be a missing value, unless they are the row numbers in the first column.
+  return (alike ?? all.slice(1).find(({ heading, column }) => heading === '' && isTyped(column)))?.heading;
+}
+
+/** Notes can fill most of a row. A later row of words that fills more columns, just above values, is as likely a header. */
+function rivalOf(header: Row, below: readonly Row[]): Row | undefined {
+  const rival = below[below.findIndex((row) => !isAllText(row)) - 1];
+  const isFuller = rival !== undefined && filledCells(rival).length > filledCells(header).length;
+  return isFuller && header.cells[0] !== '_id' && !lacksOnlyFirst(header, widthOf(below)) ? rival : undefined;
 }
 
 /** Whether one word above rows of text can be a title, or the name of a single column whose values hold the delimiter. */
@@ -112,10 +126,16 @@ export function findHeader(sample: readonly Row[], file: string, delimiter: stri
     const hint = `give --header-row ${header?.line} if it is a title, or else --delimiter ,`;
     throw invalid('this row can be a title, or the name of the only column', hint).within(`${file}:${rows[0]?.line}`);
   }
-  const value = header && valueIn(header, below(at));
-  if (!header || value === undefined) return header;
+  if (!header) return undefined;
+  const rival = header.fault ? undefined : rivalOf(header, below(at));
+  if (rival) {
+    const hint = `say which with --header-row ${header.line} or --header-row ${rival.line}`;
+    throw invalid(`this row or row ${rival.line} can name the columns`, hint).within(`${file}:${header.line}`);
+  }
+  const value = valueIn(header, below(at));
+  if (value === undefined) return header;
   throw invalid(
-    `this row should name the columns, but ${quote(textOfCell(value))} looks like data`,
+    `this row should name the columns, but ${value === '' ? 'an empty cell' : quote(textOfCell(value))} looks like data`,
     `name them with --columns, or give --header-row ${header.line} if it does`,
   ).within(`${file}:${header.line}`);
 }

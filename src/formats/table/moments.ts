@@ -15,6 +15,8 @@ const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)/;
 const DAY_THEN_NAME = /^(\d\d?)[ -]([a-z]{3,9})\.?[ -](\d{4})(?!\d)/i;
 const NAME_THEN_DAY = /^([a-z]{3,9})\.? (\d\d?),? (\d{4})(?!\d)/i;
 const CLOCK = /^(\d\d?)(:[0-5]\d)(:[0-5]\d(?:[.,]\d+)?)?(?:\s?([ap])m)?$/i;
+/** After a date, 6:5:0 is a time. Alone it could be a ratio. */
+const UNPADDED = /(?<=^\d\d?:)\d(?=:)|(?<=^\d\d?:\d\d?:)\d(?!\d)/g;
 const TIME_AND_ZONE = /^(?:T|,?\s+)(.+?)\s?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$/i;
 const LONGEST = 60;
 /** ISO 8601 in UTC, on a day that is sure to exist. Most dates in files are such, and need no calendar. */
@@ -55,7 +57,7 @@ export function dependsOnOrder(text: string): boolean {
 
 /** OJAI keeps milliseconds. */
 export function isFinerThanMillis(text: string): boolean {
-  return /:\d\d[.,]\d{3}0*[1-9]/.test(text);
+  return /:\d\d?[.,]\d{3}0*[1-9]/.test(text);
 }
 
 /** Reads a date with a year of four digits, and any time after it. */
@@ -67,6 +69,6 @@ export function readMoment(text: string, order: DateOrder): WrittenMoment | unde
     return PLAIN_MOMENT.test(day) || !Number.isNaN(timestampToMillis(day)) ? { day, timestamp: undefined } : undefined;
   }
   const [, time = '', zone = 'Z'] = TIME_AND_ZONE.exec(text.slice(matched.length)) ?? [];
-  const timestamp = `${day}T${readClock(time)}${/^[+-]/.test(zone) ? zone : 'Z'}`;
+  const timestamp = `${day}T${readClock(time.replace(UNPADDED, '0$&'))}${/^[+-]/.test(zone) ? zone : 'Z'}`;
   return Number.isNaN(timestampToMillis(timestamp)) ? undefined : { day, timestamp };
 }
