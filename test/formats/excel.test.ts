@@ -125,6 +125,9 @@ test('SQL refuses a cell whose value is unknown, if the query needs it', async (
   }
   assert.deepEqual(await rows('SELECT qty FROM dfs.tmp.`f.xlsx`'), [{ qty: 2 }]);
 
+  await put('t.xlsx', workbook({ A: table('none', 7) }));
+  await box.fails(query('SELECT v FROM dfs.tmp.`t.xlsx`'), /v is VARCHAR .* DOUBLE in others.*\n.*allTextMode => true/);
+
   await put('m.xlsx', workbook({ A: table(40, null) }, merging('B2:B3')));
   await box.fails(query('SELECT SUM(v) FROM dfs.tmp.`m.xlsx`'), /merged cells B2:B3.*\n.*repeatMerged/);
   for (const [setting, s] of [

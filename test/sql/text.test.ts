@@ -99,10 +99,12 @@ test('a file saved with another delimiter gives its columns, and one column stay
   await put({
     'semi.csvh': 'name;price\ntea;4,5\n',
     'one.csvh': 'note\nmilk\nsalt;pepper\n',
+    'one.csv': 'salt;pepper\nmilk\ntea\n',
     'two.csv': 'a;b|c\nd;e|f\n',
   });
   assert.deepEqual(await rows('SELECT price, name FROM `semi.csvh`'), ['4,5|tea']);
   assert.deepEqual(await rows('SELECT note FROM `one.csvh`'), ['milk', 'salt;pepper']);
+  assert.deepEqual(await rows('SELECT columns[0] FROM `one.csv`'), ['salt;pepper', 'milk', 'tea']);
   await refuses('SELECT * FROM `two.csv`', /separated by ';' or by '\|'.*\n.*fieldDelimiter/);
 });
 

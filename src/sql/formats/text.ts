@@ -26,8 +26,8 @@ const QUOTING_HINT =
 const COMMENT_HINT =
   "in a table function, give comment => '#' to skip such lines, or comment => '\\u0000' to read them";
 const LONG_ROW_HINT =
-  'quote a field that holds the delimiter, or remove a title above the header; a table function with extractHeader => false and no schema ' +
-  'gives every field in `columns`';
+  'quote a field that holds the delimiter, or remove a title above the header; a table function takes another ' +
+  'fieldDelimiter, and with extractHeader => false and no schema gives every field in `columns`';
 
 /** How a value is written in a table function. */
 function literalOf(delimiter: string): string {
@@ -47,7 +47,11 @@ function dialectOf(start: string, given: Settings<typeof PARAMETERS>, extension:
     lineDelimiter: /^[\r\n]+$/.test(lineDelimiter) ? undefined : lineDelimiter,
   };
   if (known || sampleRows(start, usual)[0]?.cells.length !== 1) return usual;
-  const fitting = fittingDelimiters(start, usual);
+  const fitting = fittingDelimiters(start, usual).filter((delimiter) => {
+    // Short rows are no error here, so a few values that hold a delimiter would be split in silence.
+    const rows = sampleRows(start, { ...usual, delimiter });
+    return rows.filter(({ cells }) => cells.length > 1).length * 2 > rows.length;
+  });
   if (fitting.length < 2) return { ...usual, delimiter: fitting[0] ?? usual.delimiter };
   const message = `the fields could be separated by ${fitting.map(literalOf).join(' or by ')}`;
   throw unreadable(path, message, 'say which with fieldDelimiter in a table function');

@@ -64,7 +64,8 @@ export function requireOneType(
   const change = value.facts.shape?.typeChange();
   if (!change) return value;
   const [first, ...later] = change.kinds.map(typeName);
-  const mode = !value.facts.isStored && later.join() === 'DOUBLE' ? 'readNumbersAsDouble' : 'allTextMode';
+  const isAllNumbers = [first, ...later].every((name) => name === 'BIGINT' || name === 'DOUBLE');
+  const mode = !value.facts.isStored && isAllNumbers ? 'readNumbersAsDouble' : 'allTextMode';
   const other = value.facts.isStored ? ' or ignoreSchemaChange => true' : '';
   const message = `Schema change: ${name}${change.path} is ${first} in some records and ${later.join(' or ')} in others`;
   throw sqlError('DATA_READ', message, `CAST it, or use a table function with ${mode} => true${other}`);
