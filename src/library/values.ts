@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { invalid } from '../base/errors.ts';
 import { type FieldPath, formatFieldPath, type Step } from '../ojai/field-path.ts';
 import { nestedTooDeeply } from '../ojai/json-reader.ts';
-import { MAX_VALUES, tooManyValues } from '../ojai/limits.ts';
+import { MAP_WEIGHT, MAX_VALUES, tooManyValues } from '../ojai/limits.ts';
 import { checkFieldName, decodeTagged } from '../ojai/tags.ts';
 import { isMap, MAX_NESTING, type Tagged as StoredTagged, type Value } from '../ojai/value.ts';
 import type * as Api from './api/values.ts';
@@ -131,7 +131,8 @@ export function toStored(root: unknown, place: FieldPath = []): Value {
     return map;
   }
   function convert(value: unknown): Value {
-    if (++values > MAX_VALUES) throw tooManyValues();
+    values += types.isMap(value) || hasFields(value) ? MAP_WEIGHT : 1;
+    if (values > MAX_VALUES) throw tooManyValues();
     if (typeof value !== 'object') return scalarOf(value);
     if (Array.isArray(value)) return Array.from(value, (element, at) => child(at, () => element) ?? null);
     if (types.isMap(value)) return mapOf([...value.keys()], (name) => value.get(name));

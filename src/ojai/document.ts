@@ -1,4 +1,5 @@
 import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { releaseMemoryIfLarge } from '../base/memory.ts';
 import { quote } from '../base/text.ts';
 import { parseJson, parseStored } from './json-reader.ts';
 import { writeJson, writeStoredJson } from './json-writer.ts';
@@ -67,5 +68,6 @@ export function encodeDocument(document: Document, keepsKeyOrder: boolean): Enco
   const key = rowKey(document.get('_id'));
   const json = writeStoredJson(document, !keepsKeyOrder);
   if (json.length * 3 > MAX_DOCUMENT_BYTES && Buffer.byteLength(json) > MAX_DOCUMENT_BYTES) throw documentTooLarge();
+  releaseMemoryIfLarge(json.length);
   return { key, json };
 }

@@ -1,6 +1,7 @@
 import { Errno, invalidAt, MaprError } from '../base/errors.ts';
+import { releaseMemoryIfLarge } from '../base/memory.ts';
 import { quote } from '../base/text.ts';
-import { MAX_VALUES, tooManyValues } from './limits.ts';
+import { MAP_WEIGHT, MAX_VALUES, tooManyValues } from './limits.ts';
 import { exactNumber } from './numbers.ts';
 import { checkFieldName, decodeTagged, typeOfTag } from './tags.ts';
 import { isTagged, MAX_NESTING, type Tagged, type Value, type ValueMap } from './value.ts';
@@ -90,7 +91,10 @@ export class JsonReader {
   constructor(
     readonly text: string,
     private readonly options: ReadOptions = {},
-  ) {}
+  ) {
+    // Reading a character joins a text that was built from pieces, which are then garbage.
+    if (text.charCodeAt(0) >= 0) releaseMemoryIfLarge(text.length);
+  }
 
   /** Skips white space and returns the next character's code, or -1 at the end. */
   peek(): number {
@@ -151,11 +155,21 @@ export class JsonReader {
 
   private readNested(depth: number): Value {
     const code = this.peek();
-    if (--this.valuesLeft < 0) throw tooManyValues();
+    this.count(1);
     if (code === QUOTE) return this.readString();
     if (code === OPEN_MAP) return this.readMap(depth + 1);
     if (code === OPEN_ARRAY) return this.readArray(depth + 1);
     return this.startsNumber(code) ? this.readNumber() : this.readLiteral();
+  }
+
+  private count(values: number): void {
+    this.valuesLeft -= values;
+    if (this.valuesLeft < 0) throw tooManyValues();
+  }
+
+  private enterMap(depth: number): void {
+    this.enter(depth);
+    this.count(MAP_WEIGHT - 1);
   }
 
   private startsNumber(code: number): boolean {
@@ -191,7 +205,7 @@ export class JsonReader {
     this.at++;
     const map: ValueMap = new Map();
     if (this.take(CLOSE_MAP)) {
-      this.enter(depth);
+      this.enterMap(depth);
       return map;
     }
     do {
@@ -203,7 +217,7 @@ export class JsonReader {
       const taggedType = ignoresTags ? undefined : typeOfTag(key);
       if (map.size === 0) {
         if (taggedType && (!isLenient || (depth > 1 && this.isAtLastScalar()))) return this.readTagged(taggedType, key);
-        this.enter(depth);
+        this.enterMap(depth);
       }
       if ((taggedType || hasNul) && !isLenient) this.atOffset(keyOffset, () => checkFieldName(key));
       onKey?.(map, key, keyOffset);

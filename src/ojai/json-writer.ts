@@ -12,6 +12,8 @@ export interface JsonStyle {
 const COMPACT: JsonStyle = { withTags: true, pretty: false };
 const PLAIN: JsonStyle = { withTags: false, pretty: false };
 
+const PARTS_TO_JOIN = 4096;
+
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters that JSON escapes
 const NEEDS_ESCAPE = /["\\\u0000-\u001f]/;
 
@@ -58,7 +60,25 @@ function writeEntries(entries: readonly (readonly [string, string])[], style: Js
 export function writeStoredJson(document: ValueMap, sorted: boolean): string {
   const keys = keysOf(document, sorted).filter((key) => key !== '_id');
   if (document.has('_id')) keys.unshift('_id');
-  return writeStoredMap(document, keys, sorted, 1);
+  const output = new Output();
+  writeStoredMap(output, document, keys, sorted, 1);
+  return output.text();
+}
+
+/** Joins its parts every so often. A string that is built with `+` would keep each of them, at 32 bytes apiece. */
+class Output {
+  private readonly joined: string[] = [];
+  private parts: string[] = [];
+
+  add(part: string): void {
+    if (this.parts.push(part) < PARTS_TO_JOIN) return;
+    this.joined.push(this.parts.join(''));
+    this.parts = [];
+  }
+
+  text(): string {
+    return this.joined.concat(this.parts).join('');
+  }
 }
 
 function keysOf(map: ValueMap, sorted: boolean): string[] {
@@ -66,18 +86,24 @@ function keysOf(map: ValueMap, sorted: boolean): string[] {
   return sorted ? keys.sort(compareText) : keys;
 }
 
-function writeStoredMap(map: ValueMap, keys: readonly string[], sorted: boolean, depth: number): string {
-  let json = '';
-  for (const key of keys)
-    json += `${json && ','}${writeString(key)}:${writeStored(map.get(key) ?? null, sorted, depth)}`;
-  return `{${json}}`;
+function writeStoredMap(output: Output, map: ValueMap, keys: readonly string[], sorted: boolean, depth: number): void {
+  let before = '{';
+  for (const key of keys) {
+    writeStored(output, `${before}${writeString(key)}:`, map.get(key) ?? null, sorted, depth);
+    before = ',';
+  }
+  output.add(keys.length > 0 ? '}' : '{}');
 }
 
-function writeStored(value: Value, sorted: boolean, depth: number): string {
-  if (!Array.isArray(value) && !isMap(value)) return writeJson(value);
+function writeStored(output: Output, before: string, value: Value, sorted: boolean, depth: number): void {
+  const isScalar = !Array.isArray(value) && !isMap(value);
+  output.add(isScalar ? before + writeJson(value) : before);
+  if (isScalar) return;
   if (depth >= MAX_NESTING) throw nestedTooDeeply();
-  if (isMap(value)) return writeStoredMap(value, keysOf(value, sorted), sorted, depth + 1);
-  let json = '';
-  for (const element of value) json += `${json && ','}${writeStored(element, sorted, depth + 1)}`;
-  return `[${json}]`;
+  if (isMap(value)) writeStoredMap(output, value, keysOf(value, sorted), sorted, depth + 1);
+  else {
+    for (let at = 0; at < value.length; at++)
+      writeStored(output, at > 0 ? ',' : '[', value[at] ?? null, sorted, depth + 1);
+    output.add(value.length > 0 ? ']' : '[]');
+  }
 }

@@ -1,5 +1,6 @@
 import { within } from '../base/errors.ts';
 import { sumOf } from '../base/iterate.ts';
+import { releaseMemoryIfLarge } from '../base/memory.ts';
 import { detectFormat, type Format } from '../formats/detect.ts';
 import { statement } from '../store/bindings.ts';
 import type { Database } from '../store/database.ts';
@@ -18,7 +19,7 @@ export type ImportCounts = LoadCounts & Pick<Intake, 'longNumbers' | 'overridden
 async function* batchesOf(intake: Intake): AsyncGenerator<Batch> {
   const { sources, encoding, refused, onProgress, checkFormat } = intake.options;
   const totalBytes = sumOf(sources.map(({ size }) => size ?? Number.NaN));
-  let bytes = 0;
+  let [bytes, longest] = [0, 0];
   const rest = openFiles(sources, (count) => {
     bytes += count;
     const label = intake.documents > 0 ? `${intake.documents} documents read` : 'reading';
@@ -35,10 +36,17 @@ async function* batchesOf(intake: Intake): AsyncGenerator<Batch> {
       yield first;
       yield* rest;
     })();
-    yield* format === 'json' || format === 'mongo' ? jsonBatches(files, intake) : recordBatches(files, format, intake);
+    const batches =
+      format === 'json' || format === 'mongo' ? jsonBatches(files, intake) : recordBatches(files, format, intake);
+    for await (const batch of batches) {
+      longest = Math.max(longest, batch.documents.length);
+      releaseMemoryIfLarge(batch.documents.length);
+      yield batch;
+    }
   } finally {
     await rest.return(undefined);
   }
+  releaseMemoryIfLarge(longest);
   // With no good record at all, the fault lies in the file or the flags.
   if (refused?.firstFault && intake.documents === 0) throw refused.firstFault.within('every record is refused');
   // Before the table is written, so that no record is ever in neither place.

@@ -8,7 +8,7 @@ import { JsonExtent } from './extent.ts';
 import { Wrapper } from './wrapper.ts';
 
 /** Indentation and escapes make a document's text longer than the document. */
-const MAX_DOCUMENT_TEXT = 4 * MAX_DOCUMENT_BYTES;
+const MAX_DOCUMENT_TEXT = 3 * MAX_DOCUMENT_BYTES;
 const LONG_DOCUMENT = 1 << 20;
 const LONGEST_INDENT = 16;
 const BYTE_ORDER_MARK = '\ufeff';

@@ -8,10 +8,11 @@ import { numberAt, readStruct, type Struct, setStructs, setText, structsAt, text
 // DuckDB misreads a DECIMAL of more than 38 digits, and renames columns whose names differ only in case. It has no
 // setting for either, so it is given a copy of the file with a second footer, whose schema avoids both.
 
-/** The ids of fields in Parquet's FileMetaData, SchemaElement, RowGroup and KeyValue. */
+/** The ids of fields in Parquet's FileMetaData, SchemaElement, RowGroup, ColumnChunk, ColumnMetaData and KeyValue. */
 const File = { schema: 2, rowGroups: 4, properties: 5, createdBy: 6, encryption: 8 } as const;
 const Element = { name: 4, children: 5, convertedType: 6, scale: 7, precision: 8, logicalType: 10 } as const;
-const [GROUP_ROWS, PROPERTY_KEY, PROPERTY_VALUE] = [3, 1, 2];
+const Group = { columns: 1, rows: 3 } as const;
+const [CHUNK_METADATA, CHUNK_VALUES, PROPERTY_KEY, PROPERTY_VALUE] = [3, 5, 1, 2];
 
 const DECIMAL_TYPE = 5;
 const MAX_PRECISION = 38;
@@ -85,7 +86,7 @@ export class Footer {
 
   private constructor(private readonly metadata: Struct) {
     // Some writers leave the count of the whole file at 0.
-    this.rowCount = sumOf(structsAt(metadata, File.rowGroups).map((group) => numberAt(group, GROUP_ROWS) ?? 0));
+    this.rowCount = sumOf(structsAt(metadata, File.rowGroups).map((group) => numberAt(group, Group.rows) ?? 0));
     this.mayHaveOldDates = mayHaveOldDates(metadata);
     for (const column of this.readField(structsAt(metadata, File.schema)).children) {
       const scales = leavesOf(column).map(wideScale);
@@ -99,6 +100,17 @@ export class Footer {
     } catch (error) {
       throw error instanceof RangeError ? damaged('its footer cannot be read') : error;
     }
+  }
+
+  /** Whether the rows of some group hold more values than this in one column, on average. */
+  hasRowLongerThan(values: number): boolean {
+    return structsAt(this.metadata, File.rowGroups).some((group) =>
+      structsAt(group, Group.columns).some((chunk) => {
+        const bytes = chunk.get(CHUNK_METADATA)?.bytes;
+        const count = bytes && numberAt(readStruct(bytes), CHUNK_VALUES);
+        return (count ?? 0) > values * (numberAt(group, Group.rows) ?? 0);
+      }),
+    );
   }
 
   /**

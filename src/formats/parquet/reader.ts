@@ -2,6 +2,7 @@ import type { DuckDBValue } from '@duckdb/node-api';
 import { within } from '../../base/errors.ts';
 import { plural } from '../../base/text.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
+import { MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import type { Value } from '../../ojai/value.ts';
 import type { Engine } from '../duckdb.ts';
 import type { Bytes, FileRecord, Warn } from '../rows.ts';
@@ -24,6 +25,8 @@ async function* recordsIn(
 ): AsyncGenerator<FileRecord[]> {
   const { name, nulls, warn } = options;
   const footer = Footer.of(file);
+  // DuckDB would decode all of such a row before its values could be counted.
+  if (footer.hasRowLongerThan(MAX_VALUES)) throw tooManyValues('a row');
   file.append(footer.replacement());
   const rows = await readRows(connection, file.path, footer.rowCount);
   let [count, cut] = [0, 0];

@@ -1,5 +1,5 @@
 import type * as Duck from '@duckdb/node-api';
-import { MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
+import { MAP_WEIGHT, MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import { duckdb } from '../duckdb.ts';
 import { sqlName, sqlString } from '../duckdb-quoting.ts';
 import { damaged } from './failures.ts';
@@ -21,12 +21,13 @@ function countSql(sql: string, type: Duck.DuckDBType, depth = 0): string {
     const members = type.entryTypes.map((member, at) =>
       countSql(`struct_extract_at(${sql}, ${at + 1})`, member, depth),
     );
-    return `list_sum([${[own, ...members].join()}])`;
+    return `list_sum([${[`${own} * ${MAP_WEIGHT}`, ...members].join()}])`;
   }
   if (type.typeId !== Id.LIST && type.typeId !== Id.MAP) return own;
   const [items, item] = [type.typeId === Id.MAP ? `map_values(${sql})` : sql, `item_${depth}`];
   const each = `greatest(1, ${countSql(item, type.valueType, depth + 1)})`;
-  return `coalesce(1 + list_sum(list_transform(${items}, lambda ${item}: ${each})), 0)`;
+  const inside = `list_sum(list_transform(${items}, lambda ${item}: ${each}))`;
+  return `coalesce(1 + CASE WHEN len(${items}) > ${MAX_VALUES} THEN len(${items}) ELSE ${inside} END, 0)`;
 }
 
 /** Reads the wanted columns of a file that has `rowCount` rows. */

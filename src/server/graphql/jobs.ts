@@ -88,7 +88,7 @@ async function run(args: ExecutionArgs, cluster: Cluster): Promise<string> {
 /** graphql-http reads a body with no limit on its values, so one that is long enough to pass ours is read here first. */
 function refusalOfBody(body: string): GraphqlAnswer | undefined {
   try {
-    if (body.length > MAX_VALUES) parseJson(body, { ignoresTags: true });
+    if (body.length > MAX_VALUES / 2) parseJson(body, { ignoresTags: true });
     return undefined;
   } catch (error) {
     if (!(error instanceof MaprError)) throw error;

@@ -1,6 +1,6 @@
 import { parseJson } from '../../ojai/json-reader.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
-import { MAX_VALUES } from '../../ojai/limits.ts';
+import { MAP_WEIGHT, MAX_VALUES } from '../../ojai/limits.ts';
 import { encodeTagged, TAGS, typeOfTag } from '../../ojai/tags.ts';
 import { isTagged, type Value } from '../../ojai/value.ts';
 import { ElementTree, NO_NODE } from './element-tree.ts';
@@ -70,8 +70,8 @@ export class DocumentScanner {
     this.spare = this.end + 1;
     if (this.peek() !== OPEN_MAP) throw new Declined();
     const document = this.readMap(1);
-    // Keys are nodes too, so the ordinary reader makes the exact count.
-    if (this.tree.count >= MAX_VALUES) throw new Declined();
+    // The ordinary reader makes the exact count for a document that may be past the limit.
+    if (this.tree.count * MAP_WEIGHT >= MAX_VALUES) throw new Declined();
     return document;
   }
 
