@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { chmodSync, statSync } from 'node:fs';
+import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { sandbox } from '../support/sandbox.ts';
@@ -120,5 +120,17 @@ test('copies of binary tables and streams, and the table of a sink, are private 
   for (const read of ['export /out/b', 'stream consume /out/m:t', 'find /out/sunk']) {
     await box.ok(`maprlite ${read}`);
     await box.fails(`maprlite ${read}`, /Permission denied/, EVE);
+  }
+});
+
+test('the records that an import sets aside, and what sqlline records, are private', async (t) => {
+  const box = await openData(t);
+  const [refused, recorded] = ['refused.json', 'recorded.txt'].map((name) => join(box.folder, name));
+  writeFileSync(recorded, '', { mode: 0o644 });
+  await box.ok(`maprlite import - /out/t --skip-bad ${refused}`, { stdin: '{"_id":"a"}\n{"pay":"secret"}\n' });
+  await box.ok('sqlline -u jdbc:drill:zk=local', { stdin: `!record ${recorded}\nSELECT pay FROM dfs.\`/hr/d/t\`;\n` });
+  for (const file of [refused, recorded]) {
+    assert.match(readFileSync(file, 'utf8'), /secret/);
+    assert.equal(statSync(file).mode & 0o777, 0o600);
   }
 });

@@ -1,8 +1,8 @@
-import { writeFileSync } from 'node:fs';
 import { invalid, invalidAt, notSupported, within } from '../../../src/base/errors.ts';
-import { onHostPath } from '../../../src/base/path-errors.ts';
 import { didYouMean } from '../../../src/base/suggest.ts';
 import { quote } from '../../../src/base/text.ts';
+import { PRIVATE_HOST_MODE } from '../../../src/fs/guards.ts';
+import { writeHostFile } from '../../../src/transfer/host-output.ts';
 import { type ByteSource, expandTilde, hostFileSource } from '../../../src/transfer/sources.ts';
 import { ABSENT_BANG_COMMANDS } from '../../core/absent.ts';
 import type { Context, Session } from '../../core/context.ts';
@@ -68,7 +68,8 @@ function toggleRecord([typed]: readonly string[], { session }: Context): Output[
   }
   if (recordFile) throw invalid(`output is already being saved to ${recordFile}`, 'stop that first, with !record');
   const file = expandTilde(typed);
-  onHostPath(file, () => writeFileSync(file, ''));
+  // The file is private, since any table may be queried while it is open.
+  writeHostFile(file, [], true, PRIVATE_HOST_MODE);
   const told = remark(session, `Saving all output to "${file}". Enter "record" with no arguments to stop it.`);
   memory.recordFile = file;
   return told;

@@ -1,6 +1,7 @@
 import type { MaprError } from '../../base/errors.ts';
 import type { Warn } from '../../formats/rows.ts';
 import { Scratch } from '../../formats/scratch.ts';
+import { PRIVATE_HOST_MODE } from '../../fs/guards.ts';
 import { writeHostFile } from '../host-output.ts';
 
 const MOST_REPORTED = 20;
@@ -32,7 +33,7 @@ export class RefusedRecords {
   /** With no record it writes an empty file, so that none is left from an earlier run. */
   save(): void {
     this.flush();
-    writeHostFile(this.path, this.scratch.read(), true);
+    writeHostFile(this.path, this.scratch.read(), true, PRIVATE_HOST_MODE);
   }
 
   close(): void {
