@@ -73,6 +73,17 @@ test('a last row of totals is refused until --skip-footer settles it', async (t)
   assert.equal((await recordsIn(box, 'in.csv', text, '--skip-footer', '0')).length, 2);
 });
 
+test('a closing note is not stored as a record', async (t) => {
+  const box = importer(t);
+  const noted = 'name,age\nAna,41\n,\nPrinted by the office,\n';
+  await box.refuses(/in.csv:4: the last row looks like a note.*\n.*--skip-footer 1/, 'in.csv', noted, '--generate-ids');
+  assert.deepEqual(await recordsIn(box, 'in.csv', noted, '--skip-footer', '1'), [{ name: 'Ana', age: 41 }]);
+  assert.deepEqual(await recordsIn(box, 'in.csv', 'name,age\n"Ana\nSilva",41\nBo van Dijk,\n'), [
+    { name: 'Ana\nSilva', age: 41 },
+    { name: 'Bo van Dijk' },
+  ]);
+});
+
 test('stray quotes in TSV do not join rows', async (t) => {
   const box = importer(t);
   const text = 'k\tv\na\t"open\nb\t5"\n';

@@ -66,6 +66,13 @@ function isTotals({ cells, fault }: Row): boolean {
   );
 }
 
+/** Whether a row is a lone sentence that stands apart from the row before it. */
+function isClosingNote({ cells, line, fault }: Row, before: Row | undefined): boolean {
+  const [note, ...others] = cells.filter((cell) => cell !== '');
+  if (fault || !before || others.length > 0 || !/\S \S+ \S/.test(textOfCell(note))) return false;
+  return line > before.line + before.cells.map(textOfCell).join('').split('\n').length;
+}
+
 function summaryOf({ cells }: Row): string {
   return quote(cells.map(textOfCell).filter(Boolean).join(' '));
 }
@@ -138,7 +145,7 @@ export class Body {
     /** The lines that were left out, by what they were. */
     const skipped = new Map<string, { count: number; firstLine: number }>();
     let held: Row[] = [];
-    let last: Row | undefined;
+    let lastTwo: Row[] = [];
     const isData = (row: Row): boolean => {
       if (row.line <= (header?.line ?? 0)) return false;
       const reason = this.repeatsHeader(row) ? 'that repeated the header' : this.isComment(row) && 'of comments';
@@ -153,16 +160,18 @@ export class Body {
         const fault = row.fault ?? this.faultOfLength(row) ?? this.ambiguityOf(row);
         return fault ? { ...row, fault } : this.quoting.typed(row);
       });
-      last = rows.at(-1) ?? last;
+      lastTwo = [...lastTwo, ...rows.slice(-2)].slice(-2);
       yield rows;
     }
     for (const [reason, { count, firstLine }] of skipped) {
       warn(`${grid.name}:${firstLine}: skipped ${plural(count, 'row')} ${reason}`);
     }
-    if (last && options.footerRows === undefined && isTotals(last)) {
-      const hint = 'leave it out with --skip-footer 1, or keep it with --skip-footer 0';
-      throw invalid('the last row looks like totals, not like a record', hint).within(`${grid.name}:${last.line}`);
-    }
+    const [last, before] = lastTwo.reverse();
+    if (!last || options.footerRows !== undefined) return;
+    const kind = isTotals(last) ? 'totals' : this.fewest > 1 && isClosingNote(last, before) && 'a note';
+    if (!kind) return;
+    const hint = 'leave it out with --skip-footer 1, or keep it with --skip-footer 0';
+    throw invalid(`the last row looks like ${kind}, not like a record`, hint).within(`${grid.name}:${last.line}`);
   }
 
   /** A line that starts with # and cannot be a row. */
