@@ -46,6 +46,10 @@ export function emptyObjects(db: Database): TierObject[] {
   return db.all('SELECT * FROM tier_objects WHERE NOT EXISTS (SELECT 1 FROM tier_pieces WHERE object = name)');
 }
 
+export function hasPieces(db: Database): boolean {
+  return db.get('SELECT 1 FROM tier_pieces LIMIT 1') !== undefined;
+}
+
 export function objectsInUse(db: Database): string[] {
   return db.all<Location>('SELECT DISTINCT object FROM tier_pieces').map(({ object }) => object);
 }

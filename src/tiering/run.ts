@@ -9,7 +9,15 @@ import type { Job } from '../volumes/jobs.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import { Archive, requireTenant } from './archive.ts';
 import { seal } from './cipher.ts';
-import { addObject, deleteObject, emptyObjects, type Location, type TierObject, writeOffObject } from './ledger.ts';
+import {
+  addObject,
+  deleteObject,
+  emptyObjects,
+  hasPieces,
+  type Location,
+  type TierObject,
+  writeOffObject,
+} from './ledger.ts';
 import { leftForOtherHomes } from './sharing.ts';
 import { OBJECT_BYTES } from './stores/object-store.ts';
 import { Tiers } from './tiers.ts';
@@ -103,6 +111,8 @@ export class TierRun {
     const { cluster, id } = this.volume;
     const [name, pieces] = [share.newName(), items.map(({ data }) => seal(tenant, data))];
     const [key, whole] = [this.archive.keyOf(name), Buffer.concat(pieces)];
+    // An object on a bare mount point would be hidden once the disk is back.
+    if (hasPieces(this.db)) store.requirePresent?.();
     // On record first, so that whatever a kill leaves in the tier is found and deleted later.
     if (!requireTenant(this.volume).hasObjects) new Tiers(cluster).noteObjects(tenant);
     this.commit((write) => addObject(write, { name, bytes: whole.length }));

@@ -4,13 +4,16 @@ import { test } from 'node:test';
 import { tiered } from '../support/tiers.ts';
 
 for (const state of ['missing', 'empty']) {
-  test(`a volume that is removed while its tier's folder is ${state} loses its objects once that is back`, async (t) => {
+  test(`while a tier's folder is ${state}, nothing is offloaded to it and a removal waits`, async (t) => {
     const box = await tiered(t, 'folder');
     await box.put('/v/a', 'a');
     await box.ok('maprcli volume offload -name v');
     const away = `${box.tierFolder}.away`;
     renameSync(box.tierFolder, away);
     if (state === 'empty') mkdirSync(box.tierFolder);
+    await box.put('/v/b', 'b');
+    await box.fails('maprcli volume offload -name v', /may not be mounted/);
+    await box.holds('/v/b', 'b');
     await box.fails('maprcli tier takeover -name t', /may not be mounted/);
     const { stderr } = await box.attempt('maprcli volume remove -name v');
     assert.match(stderr, /tier objects are left.*may not be mounted/);

@@ -90,11 +90,13 @@ export class FolderStore implements ObjectStore {
   }
 }
 
+const MARK = '.maprlite-tier';
+
 /** The folder of a cold tier, which may be on a disk that is not mounted. */
 export class MountedFolderStore extends FolderStore {
   /** It leaves a mark, so that a tier whose objects are all deleted does not look like a bare mount point. */
   override remove(key: string): void {
-    const mark = this.placeOf('.maprlite-tier');
+    const mark = this.placeOf(MARK);
     if (existsSync(dirname(this.placeOf(key)))) onHostPath(mark, () => mkdirSync(mark, { recursive: true }));
     super.remove(key);
   }
@@ -103,7 +105,7 @@ export class MountedFolderStore extends FolderStore {
     if (this.list('').length > 0) return;
     throw new MaprError(Errno.io, "the tier's folder is missing or empty, so its disk may not be mounted", {
       place: this.placeOf(''),
-      hint: 'mount it, and try again',
+      hint: `mount it; if its objects are lost for good, make the folder ${MARK} in it`,
     });
   }
 }
