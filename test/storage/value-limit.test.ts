@@ -51,9 +51,28 @@ test('a stored document past the limit can be read, exported, shrunk and deleted
     db.close();
   }
   assert.equal(await box.ok('maprlite export /t'), `${json}\n`);
-  assert.equal(await box.ok('maprlite find /t --fields l'), `${json}\n`);
+  assert.equal(await box.ok('maprlite find /t --fields _id,l'), `${json}\n`);
   await box.ok(`maprlite update /t --id a --m '{"$delete":"l[0]"}'`);
   await box.fails(`maprlite update /t --id a --m '{"$set":{"b":1}}'`, LIMIT);
   await box.ok('maprlite delete /t --id a');
   assert.equal(await box.ok('maprlite export /t'), '');
+});
+
+test('a large body reaches its table whole, with a byte-order mark or beside others', async (t) => {
+  const box = importer(t);
+  await box.table('/t', [{ _id: 'x' }]);
+  const server = await serving(t, box);
+  const [a, b, c] = ['a', 'b', 'c'].map((id) => `{"_id":"${id}","s":"${`ā${id}`.repeat(50_000)}"}`);
+  const post = (body) => server.request('POST', '/api/v2/table/%2Ft', { body });
+  const answers = await Promise.all([
+    post(`\ufeff${a}`),
+    post(`[${b}]`),
+    server.request('PUT', '/api/v2/table/%2Ft/document/c', { body: c }),
+    post(Buffer.from(a.replaceAll('ā', 'é'), 'latin1')),
+  ]);
+  assert.deepEqual(
+    answers.map(({ status }) => status),
+    [200, 200, 200, 400],
+  );
+  assert.equal(await box.ok('maprlite export /t'), `${a}\n${b}\n${c}\n{"_id":"x"}\n`);
 });

@@ -11,7 +11,7 @@ import { type DocumentQuery, type DocumentReader, projected } from '../../tables
 import type { PutMode } from '../../tables/documents.ts';
 import { restyle } from '../../transfer/export.ts';
 import type { JobContext } from '../jobs/job.ts';
-import { type Failure, failureOf } from '../jobs/protocol.ts';
+import { type Failure, failureOf, textOfBody } from '../jobs/protocol.ts';
 import {
   because,
   decodeCondition,
@@ -68,8 +68,8 @@ export function tableExists({ path }: AtTable, { cluster }: JobContext): boolean
 }
 
 export interface Put extends AtTable {
-  /** One document, or without `key` an array of them. */
-  readonly json: string;
+  /** One document, or without `key` an array of them, as text or UTF-8. */
+  json: string | ArrayBuffer;
   readonly mode: PutMode;
   readonly key?: string | undefined;
   readonly fieldAsKey?: string | undefined;
@@ -99,6 +99,8 @@ export function putDocuments(put: Put, { cluster }: JobContext): void {
   const table = documentsAt(cluster, put.path);
   const condition = decodeCondition(put.condition);
   if (condition && put.mode === 'insert') throw invalid('a new document can meet no condition', 'use the mode replace');
+  // The text takes the place of the bytes, so that they can be freed.
+  if (typeof put.json !== 'string') put.json = textOfBody(Buffer.from(put.json));
   const elements = put.key === undefined ? decodeElements(put.json) : undefined;
   const value = elements ? null : decodeValue(put.json);
   let number = 0;

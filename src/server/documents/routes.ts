@@ -5,7 +5,7 @@ import { writeJson } from '../../ojai/json-writer.ts';
 import type { Login } from '../auth/logins.ts';
 import { LoginRefusal } from '../auth/refusal.ts';
 import type { DirectRoute } from '../http/direct.ts';
-import { bodyText, decodePart, JSON_TYPE, loginOf, targetOf, untilGone } from '../http/request.ts';
+import { bodyText, bodyToMove, decodePart, JSON_TYPE, loginOf, targetOf, untilGone } from '../http/request.ts';
 import { sendPieces } from '../http/streaming.ts';
 import type { Pool } from '../jobs/pool.ts';
 import { errorOf } from '../jobs/protocol.ts';
@@ -65,7 +65,7 @@ const OF_TABLE: Record<Method, Route> = {
   POST: {
     takes: ['mode', 'fieldAsKey'],
     run: ({ pool, login, path, request }, { mode = 'insertOrReplace', fieldAsKey }) =>
-      pool.write('putDocuments', login, { path, json: bodyText(request), mode, fieldAsKey }, path),
+      pool.write('putDocuments', login, { path, json: bodyToMove(request), mode, fieldAsKey }, path),
   },
   GET: {
     takes: ['condition', 'fields', 'fromId', 'toId', 'limit', 'offset', 'orderBy', 'query', 'getPlan', 'withTags'],
@@ -108,7 +108,7 @@ const OF_DOCUMENT: Record<Method, Route> = {
   PUT: {
     takes: ['mode', 'condition'],
     run: ({ pool, login, path, key, request }, { mode = 'insertOrReplace', condition }) =>
-      pool.write('putDocuments', login, { path, key, json: bodyText(request), mode, condition }, path),
+      pool.write('putDocuments', login, { path, key, json: bodyToMove(request), mode, condition }, path),
   },
   POST: {
     takes: ['condition'],

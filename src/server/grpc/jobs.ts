@@ -14,7 +14,7 @@ import type { JobContext } from '../jobs/job.ts';
 
 // Where the gRPC service is stricter than the REST API.
 
-export function putOneDocument(put: Put, context: JobContext): void {
+export function putOneDocument(put: Put & { readonly json: string }, context: JobContext): void {
   if (/^\s*\[/.test(put.json))
     throw because('DECODING_ERROR', invalid('json_document is an array', 'send one document in each call'));
   if (put.mode !== 'replace' && decodeCondition(put.condition))

@@ -2,10 +2,12 @@ import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { invalid } from '../../base/errors.ts';
+import { releaseMemoryIfLarge } from '../../base/memory.ts';
 import { quote } from '../../base/text.ts';
 import type { Login } from '../auth/logins.ts';
 import type { CallOutcome } from '../counters.ts';
-import { internalError } from '../jobs/protocol.ts';
+import { SMALL_REQUEST_BYTES } from '../intake.ts';
+import { internalError, textOfBody } from '../jobs/protocol.ts';
 import type { ServerParts } from '../parts.ts';
 
 declare module 'fastify' {
@@ -62,10 +64,22 @@ export function targetOf({ url = '' }: { url?: string | undefined }): { path: st
 }
 
 /** Whatever its content type says, since curl calls every body a form. */
-export function bodyText({ body }: FastifyRequest): string {
-  if (!Buffer.isBuffer(body)) return '';
+export function bodyText(request: FastifyRequest): string {
+  return textOfBody(utf8Body(request));
+}
+
+/** A large body stays bytes, which move to a job's thread where text would be copied. They cannot be read here again. */
+export function bodyToMove(request: FastifyRequest): string | ArrayBuffer {
+  const { buffer, length } = utf8Body(request);
+  const isMovable = length > SMALL_REQUEST_BYTES && buffer instanceof ArrayBuffer && buffer.byteLength === length;
+  releaseMemoryIfLarge(length);
+  return isMovable ? buffer : bodyText(request);
+}
+
+function utf8Body({ body }: FastifyRequest): Buffer {
+  if (!Buffer.isBuffer(body)) return Buffer.alloc(0);
   if (!isUtf8(body)) throw invalid('the body is not UTF-8', 'convert it, and send bytes as {"$binary":"<base64>"}');
-  return body.toString().replace(/^\ufeff/, '');
+  return body;
 }
 
 /** Aborts when the client hangs up before its answer is out. */

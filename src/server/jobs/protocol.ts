@@ -42,6 +42,10 @@ export interface Reply {
   readonly notes: readonly string[];
 }
 
+export function textOfBody(utf8: Buffer): string {
+  return utf8.toString().replace(/^\ufeff/, '');
+}
+
 export function failureOf({ id, message, details }: MaprError): Failure {
   // An excerpt may be a whole body.
   const { excerpt, ...rest } = details;

@@ -2,13 +2,26 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { codeOf, Errno, MaprError } from '../../base/errors.ts';
 import type { ServerSettings } from '../parts.ts';
-import { describeBug, internalError, type Outcome, type Reply, type Request, type ThreadSetup } from './protocol.ts';
+import {
+  describeBug,
+  internalError,
+  type Order,
+  type Outcome,
+  type Reply,
+  type Request,
+  type ThreadSetup,
+} from './protocol.ts';
 
 function outOfMemory(): MaprError {
   return new MaprError(Errno.io, 'the server ran out of memory', {
     reason: 'OUT_OF_MEMORY',
     hint: 'ask for less at once',
   });
+}
+
+/** The buffers in an order's input move to the thread, so that a large body is not held twice. */
+function buffersOf({ input }: Order): ArrayBuffer[] {
+  return Object.values(input ?? {}).filter((value) => value instanceof ArrayBuffer);
 }
 
 /** One of the pool's threads, seen from outside. */
@@ -47,7 +60,7 @@ export class Thread {
     try {
       return await new Promise((resolve, reject) => {
         this.asking = { resolve, reject };
-        this.worker.postMessage(request);
+        this.worker.postMessage(request, request.kind === 'run' ? request.orders.flatMap(buffersOf) : []);
       });
     } finally {
       signal?.removeEventListener('abort', this.cancel);
