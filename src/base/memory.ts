@@ -19,5 +19,7 @@ export function releaseMemoryIfLarge(textLength: number): void {
     collect = vm().runInNewContext('globalThis.gc') as (() => void) | undefined;
     v8().setFlagsFromString('--no-expose-gc');
   }
+  // V8 keeps the last text that any pattern has matched, so an empty one takes its place.
+  /^/.test('');
   collect?.();
 }

@@ -17,6 +17,7 @@ test('import, mutations and the sink hold a document to the limit', async (t) =>
   await box.fails(`maprlite update /t1 --id a --m '{"$append":{"l":[1]}}'`, LIMIT);
   await box.ok(`maprlite update /t1 --id a --m '{"$set":{"l[0]":1}}'`);
   await box.refuses(LIMIT, 'in.json', withValues(1_000_001));
+  await box.refuses(/64 MB with its indentation/, 'in.json', `{"_id":"a",${' '.repeat(70e6)}"n":1}`);
   const half = `"[${'{},'.repeat(130_000)}{}]"`;
   await box.refuses(LIMIT, 'in.csv', `_id,a,b\na,${half},${half}\n`);
   await box.refuses(/limit of 8 MB of YAML/, 'in.yaml', `_id: a\nl: ${MAPS}\n`);

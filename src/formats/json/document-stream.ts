@@ -1,4 +1,4 @@
-import { invalidAt, MaprError } from '../../base/errors.ts';
+import { Errno, invalidAt, MaprError } from '../../base/errors.ts';
 import { type Position, positionOf } from '../../base/text.ts';
 import { asDocument, type Document, documentTooLarge } from '../../ojai/document.ts';
 import type { FieldPath } from '../../ojai/field-path.ts';
@@ -7,8 +7,8 @@ import { MAX_DOCUMENT_BYTES, type Value } from '../../ojai/value.ts';
 import { JsonExtent } from './extent.ts';
 import { Wrapper } from './wrapper.ts';
 
-/** Indentation and escapes make a document's text longer than the document. */
-const MAX_DOCUMENT_TEXT = 3 * MAX_DOCUMENT_BYTES;
+/** Indentation and escapes make a document's text longer than the document. All of that text is held in memory. */
+const MAX_DOCUMENT_TEXT = 2 * MAX_DOCUMENT_BYTES;
 const LONG_DOCUMENT = 1 << 20;
 const LONGEST_INDENT = 16;
 const BYTE_ORDER_MARK = '\ufeff';
@@ -36,6 +36,12 @@ export interface DocumentSink<T> {
   readonly refuse?: ((text: string, locate: () => MaprError) => void) | undefined;
 }
 
+function textTooLong(): MaprError {
+  return new MaprError(Errno.tooBig, 'the document is larger than the limit of 32 MB, or 64 MB with its indentation', {
+    hint: 'write it as compact JSON, or split it into several documents',
+  });
+}
+
 /** Reads documents back to back, in top-level arrays, or both, from text that arrives in pieces. */
 export class DocumentStream<T> {
   private pending = '';
@@ -56,7 +62,7 @@ export class DocumentStream<T> {
 
   push(text: string): T[] {
     this.pending += text;
-    if (this.pending.length > MAX_DOCUMENT_TEXT) throw this.locate(documentTooLarge(), 0);
+    if (this.pending.length > MAX_DOCUMENT_TEXT) throw this.locate(textTooLong(), 0);
     if (!this.extent) return this.pending.length < this.retryAtLength ? [] : this.drain(false);
     return this.hasEnded(this.extent, text) ? this.drain(false) : [];
   }
