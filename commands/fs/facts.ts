@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { formatMode } from '../../src/access/mode.ts';
 import { invalid } from '../../src/base/errors.ts';
-import { noteAttributesRead } from '../../src/fs/auditing.ts';
+import { noteAttributesRead, readAttributes } from '../../src/fs/auditing.ts';
 import { explainAccess } from '../../src/fs/explain.ts';
 import { expandGlob, nameMatcher } from '../../src/fs/glob.ts';
 import type { Namespace } from '../../src/fs/namespace.ts';
@@ -39,7 +39,7 @@ export const fsTest = defineCommand({
       return e === true || namespace.sizeOf(node) > 0 === (s === true);
     };
     const nodes = expandGlob(namespace, path.absolute);
-    for (const node of nodes) noteAttributesRead(namespace.caller, node);
+    for (const node of nodes) (r || w ? noteAttributesRead : readAttributes)(namespace.caller, node);
     return failsUnless(nodes.length > 0 && nodes.every(passes));
   },
 });
@@ -80,7 +80,7 @@ export const fsStat = defineCommand({
     const [format = '', ...typed] = words.length > 1 && words[0]?.includes('%') ? words : ['%y', ...words];
     const paths = typed.map((path) => typedPathFrom(path, session.workingDirectory));
     return eachEntry(namespace, paths, (node) => {
-      noteAttributesRead(namespace.caller, node);
+      readAttributes(namespace.caller, node);
       const fields = statFields(namespace, node);
       return [say(format.replace(/%(.)/gs, (_, letter: string) => String(fields[letter] ?? letter)))];
     });

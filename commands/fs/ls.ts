@@ -1,6 +1,6 @@
 import { formatMode } from '../../src/access/mode.ts';
 import { formatMinute } from '../../src/base/dates.ts';
-import { noteAttributesRead } from '../../src/fs/auditing.ts';
+import { readAttributes } from '../../src/fs/auditing.ts';
 import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
 import { replicationOf } from '../../src/fs/node.ts';
 import { type Args, defineCommand, param } from '../core/declare.ts';
@@ -84,7 +84,7 @@ export function listPaths(namespace: Namespace, paths: readonly TypedPath[], opt
       const heading = isCounted && rows.length > 0 && !options.C ? [`Found ${rows.length} items`] : [];
       return { kind: 'text', lines: heading.concat(format(rows, options)), rows };
     };
-    noteAttributesRead(namespace.caller, node);
+    readAttributes(namespace.caller, node);
     const target = options.d ? undefined : namespace.resolve(node);
     if (!target || !isDirectory(target)) return [show([node])];
     return options.R

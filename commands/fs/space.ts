@@ -1,9 +1,11 @@
 import { diskSpace } from '../../src/admin/machine.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
+import { requireAttributes } from '../../src/fs/auditing.ts';
 import { ROOT_INODE } from '../../src/fs/inodes.ts';
 import { isDirectory, type Node } from '../../src/fs/namespace.ts';
 import { type Summary, summarize } from '../../src/fs/trees.ts';
 import { sizeOfStream } from '../../src/streams/records.ts';
+import { maySeeRows } from '../../src/tables/row-rights.ts';
 import { Table } from '../../src/tables/table.ts';
 import { defineCommand, param } from '../core/declare.ts';
 import { say } from '../core/output.ts';
@@ -15,11 +17,14 @@ const readable = param(flag, 'Show sizes as 1.5 M');
 const heading = param(flag, 'Print a line of column names first');
 
 export function summaryOf({ namespace, caller }: Cluster, node: Node): Summary {
-  return summarize(namespace, node, (each) =>
-    each.inode.kind === 'stream'
-      ? sizeOfStream(each.volume.db, each.inode.ino).bytes
-      : new Table(each, caller).current().bytes,
-  );
+  requireAttributes(caller, node);
+  return summarize(namespace, node, (each) => {
+    if (each.inode.kind === 'stream') return sizeOfStream(each.volume.db, each.inode.ino).bytes;
+    const table = new Table(each, caller);
+    if (maySeeRows(table)) return table.current().bytes;
+    caller.warn(`the size of ${each.path} is left out, since ${caller.user.name} may read nothing of that table`);
+    return 0;
+  });
 }
 
 function sizeFormat(isReadable: boolean | undefined): (bytes: number) => string {

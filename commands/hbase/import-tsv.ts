@@ -124,11 +124,18 @@ function lineReader(args: TsvArgs, layout: TsvLayout, { cluster: { caller } }: C
     if (counts.badLines++ === 0) firstFault = `${placeOf()}: ${cells}`;
     return [];
   };
+  const requireGoodLine = (): void => {
+    if (counts.lines > 0 || counts.badLines === 0) return;
+    throw invalid(
+      `the input holds no good line and ${plural(counts.badLines, 'bad line')}, starting with ${firstFault}`,
+      'check -Dimporttsv.columns and -Dimporttsv.separator',
+    );
+  };
   const warnOfSkipped = (): void => {
     if (counts.lines === 0) caller.warn('the input holds no good line');
     if (firstFault) caller.warn(`skipped ${plural(counts.badLines, 'bad line')}, starting with ${firstFault}`);
   };
-  return { read, counts, warnOfSkipped };
+  return { read, counts, requireGoodLine, warnOfSkipped };
 }
 
 async function* asFile(batches: AsyncIterable<Cell[][]>): AsyncGenerator<Buffer> {
@@ -166,11 +173,12 @@ export const importTsv = defineCommand({
     const target = tableNames(context).pathOf(table);
     const newFamilies = checkTarget(args, layout, target, context);
     const input = { ...inputAt(inputs[0] ?? '', context), encoding: args.encoding };
-    const { read, counts, warnOfSkipped } = lineReader(args, layout, context);
+    const { read, counts, requireGoodLine, warnOfSkipped } = lineReader(args, layout, context);
     const isDry = args['Dimporttsv.dry.run'];
     if (isDry) await forEachLine(input, read);
     else if (output !== undefined) {
       const pieces = await spoolAll(asFile(readLines(input, read)));
+      requireGoodLine();
       if (newFamilies)
         createBinaryTable(
           tables,
@@ -183,6 +191,7 @@ export const importTsv = defineCommand({
         forEachLine(input, (line, placeOf) => read(line, placeOf).forEach(add));
       await loadCells(tables, { path: target, isBulk: false, fill });
     }
+    requireGoodLine();
     warnOfSkipped();
     const summary = `${plural(counts.cells, 'cell')} from ${plural(counts.lines, 'line')} into ${output ?? target}`;
     const recorded = Object.entries(args).filter(([name]) => name.startsWith('Dmapreduce.'));

@@ -2,6 +2,7 @@ import { hostname } from 'node:os';
 import { PORTS } from '../../src/admin/machine.ts';
 import { formatMinute } from '../../src/base/dates.ts';
 import { mapEach } from '../../src/base/iterate.ts';
+import { requireAttributes } from '../../src/fs/auditing.ts';
 import { fidOf, reportedChunks } from '../../src/fs/fid.ts';
 import { ROOT_INODE } from '../../src/fs/inodes.ts';
 import type { WalkOptions } from '../../src/fs/lookup.ts';
@@ -90,6 +91,7 @@ function eachListed(
   show: (node: Node, typed: TypedPath) => Iterable<Output>,
 ): Iterable<Output> {
   return eachEntry(namespace, paths, (entry, typed) => {
+    requireAttributes(namespace.caller, entry);
     const target = namespace.resolve(entry);
     return show(target && isDirectory(target) ? target : entry, typed);
   });

@@ -1,4 +1,4 @@
-import { noteAttributesRead } from '../../src/fs/auditing.ts';
+import { readAttributes } from '../../src/fs/auditing.ts';
 import { runFileJob } from '../../src/tiering/file-jobs.ts';
 import { type Command, defineCommand, param } from '../core/declare.ts';
 import { say } from '../core/output.ts';
@@ -37,8 +37,8 @@ export const mfsTierStatus = defineCommand({
   examples: [[...FILL_ARCHIVE, `mfs -tierstatus ${ARCHIVED_FILE} -v`]],
   run: ({ v, path }, { cluster }) =>
     eachTarget(cluster.namespace, path, (node, typed) => {
+      readAttributes(cluster.caller, node, 'FILE_TIER_STATUS');
       const { status, message, chunks } = tierStatusOf(node);
-      noteAttributesRead(cluster.caller, node, 'FILE_TIER_STATUS');
       const shown = typed.show(node.path);
       const table = chunks.map(({ fid, isLocal }) => `${fid.padEnd(FID_WIDTH)} ${isLocal ? 'Yes' : 'No'}`);
       const details = v && table.length > 0 ? [`${'FID'.padEnd(FID_WIDTH)} Has Local Data`, ...table] : [];

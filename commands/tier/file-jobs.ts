@@ -1,7 +1,7 @@
 import { Errno, MaprError } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
-import { auditedLook, auditOf } from '../../src/fs/auditing.ts';
+import { auditedLook, auditOf, requireAttributes } from '../../src/fs/auditing.ts';
 import type { Node } from '../../src/fs/node.ts';
 import type { Operation } from '../../src/recording/operations.ts';
 import { type FileJob, type FileJobKind, latestFileJob, runFileJob } from '../../src/tiering/file-jobs.ts';
@@ -87,7 +87,10 @@ export const fileTierStatus = defineCommand({
   examples: [[...OFFLOAD, `file tierstatus -name ${ARCHIVED_FILE}`]],
   run(args, { cluster }) {
     const file = fileAt(cluster, args.name);
-    const { status, message } = audited(cluster, 'FILE_TIER_STATUS', file, () => tierStatusOf(file));
+    const { status, message } = audited(cluster, 'FILE_TIER_STATUS', file, () => {
+      requireAttributes(cluster.caller, file);
+      return tierStatusOf(file);
+    });
     return answer({ status, message });
   },
 });

@@ -5,7 +5,7 @@ import { isSelected, type Operation } from '../recording/operations.ts';
 import { readSwitches, uidOf } from '../recording/switches.ts';
 import { USUAL_COALESCE_MINUTES } from '../volumes/audit-settings.ts';
 import { fidOf } from './fid.ts';
-import { type Inode, isDataset, tagsOf } from './inodes.ts';
+import { type Inode, isDataset, ROOT_INODE, tagsOf } from './inodes.ts';
 import type { Node } from './node.ts';
 
 /** A failure passes through several operations on its way out, and is the record of the innermost. */
@@ -176,4 +176,14 @@ export function auditedChange<T>(audit: Audit | undefined, caller: Caller, { vol
 
 export function noteAttributesRead(caller: Caller, node: Node, operation: Operation = 'GETATTR'): void {
   auditOf(caller, operation, [node])?.noted();
+}
+
+/** A volume's `readAce` covers the attributes of its entries. Its top directory shows in the listing above it anyway. */
+export function requireAttributes(caller: Caller, { volume, inode, path }: Node): void {
+  if (inode.ino !== ROOT_INODE) volume.requireRead(caller, path);
+}
+
+export function readAttributes(caller: Caller, node: Node, operation: Operation = 'GETATTR'): void {
+  ifRefused(auditOf(caller, operation, [node]), () => requireAttributes(caller, node));
+  noteAttributesRead(caller, node, operation);
 }

@@ -14,6 +14,7 @@ import {
   saveLink,
 } from '../links/links.ts';
 import { endOfQueue, pendingOf } from '../links/queue.ts';
+import { guardsOf } from '../transfer/copy-rights.ts';
 import { queueExisting } from './copy.ts';
 import { type Dataset, noSuchDataset, type Place, requireType } from './dataset.ts';
 import { drain, stillQueued } from './delivery.ts';
@@ -88,7 +89,8 @@ export class Links {
     copies: boolean,
   ): Promise<void> {
     this.requireMayAdd({ ...place, part: topic }, options);
-    const request = { path: place.path, source: this.source.name, topic, usesExisting };
+    const { name, caller, node } = this.source;
+    const request = { path: place.path, source: name, topic, usesExisting, guards: guardsOf(caller, node) };
     const { address } = await ask(this.cluster, place.cluster, 'prepareChangelog', request);
     await this.open({ ...place, part: topic, address }, options, copies);
   }

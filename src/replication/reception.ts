@@ -1,11 +1,12 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import type { Guard } from '../fs/guards.ts';
 import { observeStamp } from '../links/clock.ts';
 import { type Address, addLink, type LinkOptions, linksOf, markLinked } from '../links/links.ts';
 import type { Bucket } from '../links/queue.ts';
 import { identityOfActor, saveUpstream } from '../links/upstreams.ts';
 import { Stream } from '../streams/stream.ts';
-import { guardedStream, guardedTable } from '../transfer/copy-rights.ts';
+import { guardedStream, guardedTable, requireGuardedStream } from '../transfer/copy-rights.ts';
 import { CellArrivals } from './apply-cells.ts';
 import { DocumentArrivals } from './apply-documents.ts';
 import { applyToChangelog, applyToStream } from './apply-messages.ts';
@@ -26,6 +27,7 @@ export interface ChangelogRequest {
   readonly path: string;
   readonly source: DatasetName;
   readonly topic: string;
+  readonly guards?: readonly Guard[];
   readonly usesExisting: boolean;
 }
 
@@ -75,7 +77,7 @@ export class Reception {
     });
   }
 
-  prepareChangelog({ path, source, topic, usesExisting }: ChangelogRequest): DatasetName {
+  prepareChangelog({ path, source, topic, usesExisting, guards = [] }: ChangelogRequest): DatasetName {
     const found = Dataset.find(this.cluster, path);
     const stream = found?.content;
     if (found) requireType(found.name, 'changelog stream');
@@ -84,6 +86,7 @@ export class Reception {
       throw noSuchDataset(place, 'stream', `make it with "stream create -path ${path} -ischangelog true"`);
     }
     stream.write('produceperm', () => {
+      requireGuardedStream(this.cluster.namespace, stream, guards);
       if (!stream.findTopic(topic)) stream.createTopic(topic);
       else if (!usesExisting) {
         throw new MaprError(Errno.exists, 'Topic already exists', {

@@ -8,6 +8,7 @@ import { applyMutation, type Change, type Mutation } from '../ojai/mutation.ts';
 import { isMap, type Value } from '../ojai/value.ts';
 import type { Operation } from '../recording/operations.ts';
 import type { Statement } from '../store/bindings.ts';
+import { inStepsThatFit } from '../store/space.ts';
 import { DocumentReader } from './document-reader.ts';
 import { DocumentWriter, type LoadCounts } from './document-writer.ts';
 import { matchingKeys } from './query/run.ts';
@@ -20,6 +21,9 @@ import { refuseUnknownField, testsToVerify } from './unknown-fields.ts';
 import { innermost } from './zones.ts';
 
 export type PutMode = 'insertOrReplace' | 'insert' | 'replace';
+
+/** How many documents a delete on a full disk first tries in one commit. */
+const FIRST_STEP_ROWS = 256;
 
 /** The operators that need no right to read the stored value. */
 const BLIND_OPERATORS: readonly Change['operator'][] = ['$set', '$put', '$delete'];
@@ -83,9 +87,22 @@ export class Documents extends DocumentReader {
   }
 
   deleteWhere(condition: Condition): number {
-    return this.write('DB_DELETE', WHOLE_DOCUMENT, condition, (writer) =>
-      writer.removeAll(this.keysToChange(writer, condition)),
-    );
+    let deleted = 0;
+    const remove = (limit?: number): number => {
+      const count = this.write('DB_DELETE', WHOLE_DOCUMENT, condition, (writer) => {
+        // An earlier step may have deleted the last document with a field that the condition names.
+        const { sql, params } = this.keysToChange(writer, condition, undefined, deleted > 0);
+        if (limit === undefined) return writer.removeAll({ sql, params });
+        return writer.removeAll({
+          sql: `SELECT id FROM (${sql}) LIMIT @stepRows`,
+          params: { ...params, stepRows: limit },
+        });
+      });
+      deleted += count;
+      return count;
+    };
+    this.table.volume.removeEvenIfFull(remove, () => inStepsThatFit(FIRST_STEP_ROWS, (rows) => remove(rows) === rows));
+    return deleted;
   }
 
   load(staging: Staging, merged: readonly FieldPath[] | undefined): LoadCounts {
@@ -144,13 +161,18 @@ export class Documents extends DocumentReader {
   }
 
   /** Selects the documents that meet a condition, unless it negates a field that none has. */
-  private keysToChange(writer: DocumentWriter, condition: Condition, mutation?: Mutation): Statement {
+  private keysToChange(
+    writer: DocumentWriter,
+    condition: Condition,
+    mutation?: Mutation,
+    isVerified = false,
+  ): Statement {
     const source = { ...this.source(), expiry: writer.source.expiry };
     const hasMatch = (where: Condition): boolean => {
       const { sql, params } = matchingKeys(source, { where });
       return source.db.get(`SELECT 1 FROM (${sql}) LIMIT 1`, params) !== undefined;
     };
-    for (const test of testsToVerify(condition, mutation)) {
+    for (const test of isVerified ? [] : testsToVerify(condition, mutation)) {
       if (hasMatch(hasField(test.path)) || !hasMatch(condition)) continue;
       within(this.table.path, () => refuseUnknownField(test, this.fieldNames(), mutation));
     }

@@ -1,6 +1,7 @@
 import type { Caller } from '../access/caller.ts';
+import { Errno, MaprError } from '../base/errors.ts';
 import { aceGuards, fileGuards, type Guard, lacksGuardsAt, outerGuards, policyGuards, statesOf } from '../fs/guards.ts';
-import { isDataset } from '../fs/inodes.ts';
+import { isDataset, tagsOf } from '../fs/inodes.ts';
 import type { Lookup } from '../fs/lookup.ts';
 import type { Node } from '../fs/node.ts';
 import type { StreamDefinition } from '../streams/definition.ts';
@@ -74,4 +75,19 @@ export function guardedStream(
 ): StreamDefinition {
   const own = privateAce(lookup, path, guards);
   return own ? { ...stream, consumeperm: own, copyperm: own, adminperm: own } : stream;
+}
+
+/** Refuses to send data from behind some guards to a stream that exists and that more users may read. */
+export function requireGuardedStream(lookup: Lookup, stream: Stream, guards: readonly Guard[]): void {
+  const own = `u:${lookup.caller.user.name}`;
+  const lacks = lacksGuardsAt(lookup, stream.path, 'readdb', tagsOf(stream.node.inode));
+  const { definition } = stream.current();
+  for (const right of ['consumeperm', 'copyperm'] as const) {
+    const ace = definition[right];
+    if (ace === '' || ace === own || !lacks(guards.filter((guard) => guard !== ace))) continue;
+    throw new MaprError(Errno.accessDenied, `its ${right} may admit users who cannot read the table`, {
+      place: stream.path,
+      hint: `name a stream whose ${right} is ${own}; to share the changes, open it afterwards with "stream edit"`,
+    });
+  }
 }

@@ -134,3 +134,32 @@ test('the records that an import sets aside, and what sqlline records, are priva
     assert.equal(statSync(file).mode & 0o777, 0o600);
   }
 });
+
+for (const [name, lines] of Object.entries(GUARDS)) {
+  test(`a changelog is refused a stream that is more open than a table behind ${name}`, async (t) => {
+    const box = await openData(t);
+    const add = 'maprcli table changelog add -path /hr/d/t -changelog';
+    await box.ok('maprcli stream create -path /out/open -ischangelog true -consumeperm p');
+    await box.ok('maprcli stream create -path /out/own -ischangelog true');
+    await box.ok(`${add} /out/open:public`);
+    for (const line of lines) await box.ok(line);
+    await box.fails(`${add} /out/open:t`, /consumeperm may admit users who cannot read the table/);
+    assert.doesNotMatch(await box.ok('maprcli stream topic list -path /out/open -json'), /"t"/);
+    await box.ok(`${add} /out/own:t`);
+  });
+}
+
+test("sizes and attributes need the volume's readAce, and a table's size a right to read it", async (t) => {
+  const box = await openData(t);
+  const looks = ['-ls', '-stat', '-du', '-count', '-test -s'].map((verb) => `hadoop fs ${verb}`);
+  looks.push('hadoop mfs -ls', 'hadoop mfs -tierstatus', 'maprcli file tierstatus -name');
+  for (const look of looks) await box.ok(`${look} /hr/d/sub/f`, EVE);
+  assert.match(await box.ok('hadoop fs -du /hr/d/t', EVE), /^[1-9]/);
+  await box.ok(GUARDS['their own rights'][0]);
+  const { stdout, stderr } = await box.attempt('hadoop fs -du /hr/d/t', EVE);
+  assert.match(stdout, /^0 +0 /);
+  assert.match(stderr, /size of \/hr\/d\/t is left out/);
+  await box.ok('maprcli volume modify -name hr -readAce u:admin');
+  for (const look of looks) await box.fails(`${look} /hr/d/sub/f`, /readAce/, EVE);
+  await box.ok('hadoop fs -ls -d /hr', EVE);
+});

@@ -128,3 +128,14 @@ test('bulk output creates the table, and completebulkload fills it', async (t) =
   await box.ok('maprcli table edit -path /tmp/t -bulkload false');
   assert.deepEqual(await box.versions('/tmp/t'), [`r f:a@${NOW_MS}=x`]);
 });
+
+test('ImportTsv fails, and makes nothing, when every line is bad', async (t) => {
+  const box = hbaseSandbox(t);
+  await box.shell("create '/tmp/t', 'f'");
+  await box.ok('hadoop fs -put - /tmp/in', { stdin: 'r1,x\nr2,y\n' });
+  for (const words of ['/tmp/t', '-Dimporttsv.dry.run=true /tmp/t', '-Dimporttsv.bulk.output=/tmp/out /tmp/new']) {
+    const line = `${IMPORT_TSV} -Dimporttsv.columns=HBASE_ROW_KEY,f:a ${words} /tmp/in`;
+    await box.fails(line, /no good line and 2 bad lines, starting with \/tmp\/in:1: No delimiter/);
+  }
+  assert.doesNotMatch(await box.ok('hadoop fs -ls /tmp'), /\/tmp\/(out|new)/);
+});
