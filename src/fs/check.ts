@@ -1,6 +1,6 @@
 import type { Finding } from '../base/finding.ts';
 import type { Database } from '../store/database.ts';
-import { ROOT_INODE, readNames } from './inodes.ts';
+import { LAST_RIGHTS, ROOT_INODE, readNames } from './inodes.ts';
 
 const NAME_COUNTS = '(SELECT ino, count(*) AS names FROM entries GROUP BY ino)';
 const REACHED = `WITH RECURSIVE reached (ino) AS
@@ -20,7 +20,8 @@ const FAULTS: Readonly<Record<string, string>> = {
   'its count of links is not the number of its names': `SELECT ino FROM ${NAME_COUNTS} JOIN inodes USING (ino)
     WHERE links != names OR (kind = 'directory' AND names > 1)`,
   'its number would be given out again': 'SELECT ino FROM inodes WHERE ino > (SELECT ino FROM last_inode)',
-  'it is gone, but its extended attributes are not': 'SELECT ino FROM xattrs EXCEPT SELECT ino FROM inodes',
+  'it is gone, but its extended attributes are not': `SELECT ino FROM xattrs WHERE name <> '${LAST_RIGHTS}'
+    EXCEPT SELECT ino FROM inodes`,
   'it has content, but is no file': "SELECT ino FROM chunks EXCEPT SELECT ino FROM inodes WHERE kind = 'file'",
   'its content does not cover its length': `SELECT ino FROM inodes LEFT JOIN ${EXTENTS} USING (ino)
     WHERE kind = 'file' AND (coalesce(held, 0) != size OR coalesce(end, 0) != size)`,

@@ -205,7 +205,32 @@ export function unlink(write: EpochWrite, parent: number, entry: NamedInode): In
   }
   xattrRows.remove(write, 'ino = @ino', { ino });
   inodes.remove(write, 'ino = @ino', { ino });
+  keepLastRights(write, inode);
   return inode;
+}
+
+/** The attribute of a deleted inode that holds its last rights, if a snapshot has others. Users cannot set it. */
+export const LAST_RIGHTS = 'system.last-rights';
+const RIGHTS = ['mode', 'owner', 'ownerGroup', 'aces', 'tags'] as const;
+
+function keepLastRights(write: EpochWrite, inode: Inode): void {
+  if (write.held === 0) return;
+  const { ino } = inode;
+  const seen = write.db.all<Inode>('SELECT * FROM inodes_past WHERE ino = @ino', { ino });
+  if (seen.every((past) => RIGHTS.every((field) => past[field] === inode[field]))) return;
+  xattrRows.put(write, { ino, name: LAST_RIGHTS, value: Buffer.from(JSON.stringify(inode, [...RIGHTS])) });
+}
+
+export function readLastRights(db: Database, ino: number): Pick<Inode, (typeof RIGHTS)[number]> | undefined {
+  const sql = 'SELECT value FROM xattrs WHERE ino = @ino AND name = @name';
+  const kept = db.get<Xattr>(sql, { ino, name: LAST_RIGHTS });
+  return kept && JSON.parse(kept.value.toString());
+}
+
+/** Last rights matter only while a hold has the inode. */
+export function forgetLastRights({ db }: EpochWrite): void {
+  const sql = 'DELETE FROM main.xattrs WHERE name = @name AND ino NOT IN (SELECT ino FROM main.inodes_past)';
+  db.run(sql, { name: LAST_RIGHTS });
 }
 
 /** For a copy of the volume `other`, which must not hand out the numbers of what it has been given. */

@@ -6,7 +6,7 @@ import { asOfToday, type Ruling } from '../access/ruling.ts';
 import { pathError } from '../base/path-errors.ts';
 import { acesOf, type Inode, tagsOf } from './inodes.ts';
 import type { Node } from './node.ts';
-import { presentOf } from './snapshot-nodes.ts';
+import { asDeleted, presentOf } from './snapshot-nodes.ts';
 
 /** The mode bits or the ACE: either is enough. */
 function ownRuling(caller: Caller, { path: place, volume, inode }: Node, right: FileRight): Ruling {
@@ -32,7 +32,10 @@ function rulingsOnInode(caller: Caller, node: Node, right: FileRight): Ruling[] 
 
 /** In a snapshot, the right is needed both as it was then and as it is today. */
 export function rulingsOn(caller: Caller, node: Node, right: FileRight): Ruling[] {
-  const own = rulingsOnInode(caller, node, right);
+  const own = [
+    ...rulingsOnInode(caller, node, right),
+    ...asDeleted(node).flatMap((last) => asOfToday(rulingsOnInode(caller, last, right))),
+  ];
   const present = presentOf(node);
   if (!present) return own;
   return [...own, ...rulingsOnNewPlace(caller, present), ...asOfToday(rulingsOnInode(caller, present, right))];

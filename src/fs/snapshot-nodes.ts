@@ -3,7 +3,7 @@ import { compareText } from '../base/text.ts';
 import { type Hold, holdNamed, isSnapshot, lastHoldBefore, readHolds } from '../volumes/holds.ts';
 import { SnapshotShelf, SnapshotVolume } from '../volumes/snapshot-volume.ts';
 import type { Volume } from '../volumes/volume.ts';
-import { endOfInode, ROOT_INODE, readChild, readInode, readNames } from './inodes.ts';
+import { endOfInode, ROOT_INODE, readChild, readInode, readLastRights, readNames } from './inodes.ts';
 import type { Node } from './node.ts';
 
 // The top directory of each volume has an entry .snapshot, which is not stored and not listed.
@@ -60,6 +60,13 @@ export function presentOf(node: Node): Node | undefined {
   const later = hold && hold.epoch > volume.heldEpoch ? new SnapshotVolume(live, hold) : undefined;
   const last = later && readInode(later.db, inode.ino);
   return last && { path, name, volume: later, inode: last };
+}
+
+/** An entry of a snapshot with the rights that it had when it was deleted, if those were others. */
+export function asDeleted(node: Node): Node[] {
+  const { volume, inode } = node;
+  const rights = volume.heldEpoch && volume instanceof SnapshotVolume && readLastRights(volume.live.db, inode.ino);
+  return rights ? [{ ...node, inode: { ...inode, ...rights } }] : [];
 }
 
 /** The directories that hold an entry today, if it has moved since the snapshot. */

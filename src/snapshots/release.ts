@@ -1,3 +1,4 @@
+import { forgetLastRights } from '../fs/inodes.ts';
 import type { EpochWrite } from '../store/epochs.ts';
 import { releaseEpoch } from '../store/history.ts';
 import { dropUnownedTables } from '../tables/storage.ts';
@@ -11,5 +12,6 @@ export function releaseHolds(write: EpochWrite, holds: readonly Hold[]): void {
     deleteHold(write, hold);
   }
   dropUnownedTables(write);
+  forgetLastRights(write);
   write.db.shrink();
 }

@@ -105,3 +105,24 @@ test('a restore says which rights it changes', async (t) => {
     'warning: /hr/t: the restore changed the readperm of column default:pay from "u:admin" to none',
   ]);
 });
+
+test('what was closed and then deleted stays closed in a snapshot, whatever takes its name', async (t) => {
+  const box = sandbox(t);
+  const eve = { MAPRLITE_USER: 'eve' };
+  await box.ok('maprcli volume create -name w -path /w');
+  await box.ok('hadoop fs -mkdir /w/d');
+  for (const name of ['f', 'd/f', 'open']) await box.ok(`hadoop fs -put - /w/${name}`, { stdin: 'secret' });
+  await box.ok('maprcli volume snapshot create -volume w -snapshotname s');
+  await box.ok('hadoop fs -chmod 700 /w/f /w/d');
+  await box.ok('hadoop fs -rm -r /w/f /w/d /w/open');
+  for (const name of ['f', 'd/f']) await box.fails(`hadoop fs -cat /w/.snapshot/s/${name}`, /Permission denied/, eve);
+  await box.ok('hadoop fs -touchz /w/f');
+  await box.ok('hadoop fs -cp /w/.snapshot/s/f /w/copy');
+  for (const path of ['.snapshot/s/f', 'copy']) await box.fails(`hadoop fs -cat /w/${path}`, /Permission denied/, eve);
+  assert.equal(await box.ok('hadoop fs -cat /w/.snapshot/s/open', eve), 'secret');
+  await box.ok('maprlite fsck');
+  await box.ok('maprcli volume snapshot restore -volume w -snapshotname s');
+  assert.equal(await box.ok('hadoop fs -cat /w/.snapshot/s/f', eve), 'secret');
+  await box.ok('maprcli volume snapshot remove -volume w -snapshotname s');
+  await box.ok('maprlite fsck');
+});
