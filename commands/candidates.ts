@@ -1,4 +1,4 @@
-import type { Command } from './core/declare.ts';
+import type { Command } from '../src/core/command.ts';
 import { COMMANDS } from './index.ts';
 
 /**

@@ -1,12 +1,12 @@
 // The library. Its declared types are in library/api, and each export here is checked against them.
-import type * as Api from './library/api/index.ts';
-import { ConditionBuilder } from './library/conditions.ts';
-import { MaprError as LibraryError } from './library/errors.ts';
-import { registerFilter as register } from './library/local/filters.ts';
-import { codec as codecs } from './library/mapping/codec.ts';
-import { MutationBuilder } from './library/mutations.ts';
-import { open as openCluster } from './library/open.ts';
-import { Tagged as TaggedValue } from './library/values.ts';
+import type * as Api from './frontends/library/api/index.ts';
+import { ConditionBuilder } from './frontends/library/conditions.ts';
+import { MaprError as LibraryError } from './frontends/library/errors.ts';
+import { registerFilter as register } from './frontends/library/local/filters.ts';
+import { codec as codecs } from './frontends/library/mapping/codec.ts';
+import { MutationBuilder } from './frontends/library/mutations.ts';
+import { open as openCluster } from './frontends/library/open.ts';
+import { Tagged as TaggedValue } from './frontends/library/values.ts';
 
 export const open: typeof Api.open = openCluster;
 export const codec: typeof Api.codec = codecs;

@@ -2,16 +2,16 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { MaprError } from './base/errors.ts';
 import { escapeControls } from './base/text.ts';
-import type { Shells } from './cli/host.ts';
-import type { Persona } from './cli/lookup.ts';
-import { Printer } from './cli/output/printer.ts';
-import { processWorld } from './cli/process-world.ts';
-import { Runner } from './cli/runner.ts';
-import type { Installation, World } from './cli/world.ts';
-import { workForServer as work } from './server/jobs/worker.ts';
-import { startServer } from './server/server.ts';
-import { answerTab } from './shell/completion/system-shell.ts';
-import { endSession, runScript, withPrompts } from './shell/script.ts';
+import type { Shells } from './frontends/cli/host.ts';
+import type { Persona } from './frontends/cli/lookup.ts';
+import { Printer } from './frontends/cli/output/printer.ts';
+import { processWorld } from './frontends/cli/process-world.ts';
+import { Runner } from './frontends/cli/runner.ts';
+import type { Installation, World } from './frontends/cli/world.ts';
+import { workForServer as work } from './frontends/server/jobs/worker.ts';
+import { startServer } from './frontends/server/server.ts';
+import { answerTab } from './frontends/shell/completion/system-shell.ts';
+import { endSession, runScript, withPrompts } from './frontends/shell/script.ts';
 
 const HADOOP_BAD_USAGE = 255;
 const SQLLINE_FAILED = 2;
@@ -28,7 +28,7 @@ const shells: Shells = {
     if (!stdin.isTerminal || !stdout.isTerminal) return runScript(runner, stdin, language);
     if (env.TERM === 'dumb') return runScript(runner, withPrompts(runner, stdin, language), language);
     // A bundle of its own: Ink takes several times longer to load than a command takes to run.
-    const terminal = await importModule<typeof import('./shell/terminal/start.ts')>(
+    const terminal = await importModule<typeof import('./frontends/shell/terminal/start.ts')>(
       pathToFileURL(join(packageFolder, 'dist/terminal.mjs')).href,
     );
     const { transaction: _, ...settings } = runner.session;

@@ -10,14 +10,17 @@ await Promise.all([
   build({
     ...COMMON_JS,
     entryPoints: {
-      'shell-worker': 'src/shell/worker.ts',
-      'import-worker': 'src/transfer/fast/worker.ts',
-      'http-worker': 'src/tiering/stores/http-worker.ts',
+      'shell-worker': 'src/frontends/shell/worker.ts',
+      'import-worker': 'src/services/transfer/fast/worker.ts',
+      'http-worker': 'src/storage/tiers/stores/http-worker.ts',
     },
   }),
   build({
     ...SHARED,
-    entryPoints: { terminal: 'src/shell/terminal/start.ts', 'live-view': 'src/cli/output/live-view.tsx' },
+    entryPoints: {
+      terminal: 'src/frontends/shell/terminal/start.ts',
+      'live-view': 'src/frontends/cli/output/live-view.tsx',
+    },
     format: 'esm',
     outExtension: { '.js': '.mjs' },
     define: { 'process.env.NODE_ENV': '"production"', 'process.env.DEV': '"false"' },

@@ -1,53 +1,70 @@
-// Fails if a folder imports from its own layer or one above, or if code below the front ends reaches the process.
+// Fails if an import points up the layers or closes a cycle of folders, or if code below the front ends reaches the process.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** Lowest first. A folder may import only from itself and from the layers before its own, so no cycle can form. */
+/** The lowest layer comes first. A layer may import only from itself and from those before it. */
 const LAYERS = [
-  ['package.json', 'src/base'],
-  ['src/ojai', 'src/store', 'src/access'],
-  ['src/recording', 'src/formats', 'src/outbound'],
-  ['src/volumes'],
-  ['src/fs', 'src/schedules', 'src/links'],
-  ['src/tables', 'src/admin', 'src/tiering'],
-  ['src/hbase', 'src/streams'],
-  ['src/transfer', 'src/cluster'],
-  ['src/snapshots'],
-  ['src/mirrors'],
-  ['src/audit', 'src/metrics', 'src/replication'],
-  ['src/logs', 'src/upkeep', 'src/sql'],
-  ['src/accounts', 'src/remote', 'src/graphql', 'src/manifest'],
-  ['commands'],
-  ['src/cli'],
-  ['src/shell', 'src/server'],
-  ['src/library'],
-  ['src/main.ts', 'src/index.ts'],
+  'package.json',
+  ...'base ojai formats storage datasets cluster services query remote core'.split(' ').map((name) => `src/${name}`),
+  'commands',
+  'src/frontends',
+  'src/main.ts',
+  'src/index.ts',
+];
+
+/** The parts of a layer between which no cycle may form. Documents and cells are one part with the table that holds them. */
+const PARTS = [
+  /^src\/datasets(?=\/(table|documents|cells)\/)/,
+  /^src\/(storage|datasets|services|query|frontends)\/[^/]+/,
+  /^commands\/(shared\/)?[^/]+/,
 ];
 
 const root = process.argv[2] ?? fileURLToPath(new URL('../..', import.meta.url));
-const partOf = (file) => LAYERS.flat().find((part) => file === part || file.startsWith(`${part}/`));
-const layerOf = (part) => LAYERS.findIndex((layer) => layer.includes(part));
+const layerOf = (file) => LAYERS.findIndex((layer) => file === layer || file.startsWith(`${layer}/`));
+const partOf = (file) => PARTS.map((part) => part.exec(file)?.[0]).find(Boolean) ?? LAYERS[layerOf(file)];
+const FRONT_ENDS = LAYERS.indexOf('src/frontends');
 
-function* faultsOf(file) {
-  const part = partOf(file);
-  if (!part) return yield 'its folder is in no layer';
+function importsOf(file) {
   const source = readFileSync(join(root, file), 'utf8');
-  for (const [, name] of source.matchAll(/\b(?:from|import)\s*\(?\s*'([^']+)'/g)) {
-    if (part === 'src/ojai' && name.startsWith('node:')) yield `ojai does no I/O, but imports ${name}`;
-    if (!name.startsWith('.')) continue;
-    const target = partOf(posix.join(posix.dirname(file), name));
-    if (target !== part && !(target && layerOf(target) < layerOf(part))) yield `${part} may not import ${name}`;
-  }
-  const reach = /\b(process|console)\.[a-z]+/.exec(source);
-  if (reach && layerOf(part) < layerOf('src/cli')) yield `only a front end may use ${reach[0]}`;
+  const names = [...source.matchAll(/\b(?:from|import)\s*\(?\s*'([^']+)'/g)].map(([, name]) => name);
+  const targets = names.filter((name) => name.startsWith('.')).map((name) => posix.join(posix.dirname(file), name));
+  return { file, source, names, targets };
 }
 
-const files = ['src', 'commands'].flatMap((top) =>
+const modules = ['src', 'commands'].flatMap((top) =>
   readdirSync(join(root, top), { recursive: true })
     .filter((name) => /\.tsx?$/.test(name))
-    .map((name) => `${top}/${name}`),
+    .map((name) => importsOf(`${top}/${name}`)),
 );
-const faults = files.flatMap((file) => [...faultsOf(file)].map((fault) => `${file}: ${fault}`));
-console.log(faults.length > 0 ? faults.join('\n') : `Imports run one way in ${files.length} files.`);
+
+/** For each part, the other parts of its layer that it imports. */
+const imported = new Map(modules.map(({ file }) => [partOf(file), new Set()]));
+for (const { file, targets } of modules) {
+  for (const target of targets) if (layerOf(target) === layerOf(file)) imported.get(partOf(file)).add(partOf(target));
+}
+
+function leadsTo(from, to) {
+  const reached = new Set([from]);
+  for (const part of reached) for (const next of imported.get(part) ?? []) reached.add(next);
+  return reached.has(to);
+}
+
+function* faultsOf({ file, source, names, targets }) {
+  const [layer, part] = [layerOf(file), partOf(file)];
+  if (layer < 0) return yield 'its folder is in no layer';
+  if (part === 'src/ojai')
+    yield* names.filter((name) => name.startsWith('node:')).map((name) => `ojai does no I/O, but imports ${name}`);
+  for (const target of targets) {
+    const other = partOf(target);
+    if (other === part) continue;
+    if (layerOf(target) < 0 || layerOf(target) > layer) yield `${LAYERS[layer]} may not import ${target}`;
+    else if (leadsTo(other, part)) yield `importing ${target} closes a cycle of folders`;
+  }
+  const reach = /\b(process|console)\.[a-z]+/.exec(source);
+  if (reach && layer < FRONT_ENDS) yield `only a front end may use ${reach[0]}`;
+}
+
+const faults = modules.flatMap((module) => [...faultsOf(module)].map((fault) => `${module.file}: ${fault}`));
+console.log(faults.length > 0 ? faults.join('\n') : `Imports run one way in ${modules.length} files.`);
 process.exitCode = faults.length > 0 ? 1 : 0;

@@ -1,11 +1,11 @@
 import { invalid } from '../../src/base/errors.ts';
-import { explainAccess, OPERATIONS } from '../../src/fs/explain.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import { fieldPath } from '../core/ojai-types.ts';
-import { failsUnless } from '../core/output.ts';
-import { choice, commaList, path, principal } from '../core/types.ts';
-import { aligned } from '../fs/layout.ts';
-import { datasetRulings } from './table-rulings.ts';
+import { defineCommand, param } from '../../src/core/command.ts';
+import { failsUnless } from '../../src/core/output.ts';
+import { choice, commaList, path, principal } from '../../src/core/param-types.ts';
+import { explainAccess, OPERATIONS } from '../../src/storage/files/explain.ts';
+import { datasetRulings } from '../shared/access/table-rulings.ts';
+import { aligned } from '../shared/fs/layout.ts';
+import { fieldPath } from '../shared/ojai-types.ts';
 
 export const accessExplain = defineCommand({
   dialect: 'maprlite',

@@ -1,13 +1,13 @@
-import { formatMode } from '../../src/access/mode.ts';
 import { formatMinute } from '../../src/base/dates.ts';
-import { readAttributes } from '../../src/fs/auditing.ts';
-import { isDirectory, type Namespace, type Node } from '../../src/fs/namespace.ts';
-import { replicationOf } from '../../src/fs/node.ts';
-import { type Args, defineCommand, param } from '../core/declare.ts';
-import type { Output } from '../core/output.ts';
-import { flag } from '../core/types.ts';
-import { aligned, readableSize } from './layout.ts';
-import { eachEntry, pathsOrHere, showTree, type TypedPath } from './operands.ts';
+import { type Args, defineCommand, param } from '../../src/core/command.ts';
+import type { Output } from '../../src/core/output.ts';
+import { flag } from '../../src/core/param-types.ts';
+import { formatMode } from '../../src/storage/access/mode.ts';
+import { readAttributes } from '../../src/storage/files/auditing.ts';
+import { isDirectory, type Namespace, type Node } from '../../src/storage/files/namespace.ts';
+import { replicationOf } from '../../src/storage/files/node.ts';
+import { aligned, readableSize } from '../shared/fs/layout.ts';
+import { eachEntry, pathsOrHere, showTree, type TypedPath } from '../shared/fs/operands.ts';
 
 const params = {
   d: param(flag, 'List a directory itself, not its content'),

@@ -1,13 +1,12 @@
 import { formatSecond } from '../../src/base/dates.ts';
 import { invalid } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
-import { changeTimes } from '../../src/fs/attributes.ts';
-import { requireFile, truncateFile, writeFile } from '../../src/fs/files.ts';
-import { expandGlob } from '../../src/fs/glob.ts';
-import { defineCommand, type ParamType, param } from '../core/declare.ts';
-import { say } from '../core/output.ts';
-import { flag, integer } from '../core/types.ts';
-import { attempt, eachTarget, PUT_SAMPLE, pathsParam } from './operands.ts';
+import { defineCommand, type ParamType, param } from '../../src/core/command.ts';
+import { flag } from '../../src/core/param-types.ts';
+import { changeTimes } from '../../src/storage/files/attributes.ts';
+import { writeFile } from '../../src/storage/files/files.ts';
+import { expandGlob } from '../../src/storage/files/glob.ts';
+import { attempt, pathsParam } from '../shared/fs/operands.ts';
 
 const timestamp: ParamType<number> = {
   placeholder: 'yyyyMMdd:HHmmss',
@@ -42,43 +41,4 @@ export const fsTouch = defineCommand({
       });
     }
   },
-});
-
-export const fsTouchEmpty = defineCommand({
-  dialect: 'hadoop',
-  words: ['fs', '-touchz'],
-  summary: 'Make empty files; one that has content is an error',
-  params: { path: pathsParam },
-  examples: [['fs -touchz /tmp/_SUCCESS']],
-  *run({ path: paths }, { cluster: { namespace, caller } }) {
-    for (const path of paths) {
-      yield* attempt(path, () => {
-        const nodes = expandGlob(namespace, path.absolute);
-        if (nodes.length === 0) writeFile(namespace, path.absolute, []);
-        for (const node of nodes) {
-          requireFile(node);
-          if (node.inode.size > 0)
-            throw invalid('Not a zero-length file', 'fs -truncate 0 empties it').within(node.path);
-          changeTimes(namespace, node, { modified: caller.now() });
-        }
-      });
-    }
-  },
-});
-
-export const fsTruncate = defineCommand({
-  dialect: 'hadoop',
-  words: ['fs', '-truncate'],
-  summary: 'Cut files to a length',
-  params: {
-    w: param(flag, 'Wait until it is done, as is always done'),
-    length: param(integer(0), 'The bytes to keep', { operand: 'only', required: true }),
-    path: pathsParam,
-  },
-  examples: [[PUT_SAMPLE, 'fs -truncate 100 /tmp/customers.jsonl']],
-  run: ({ length, path }, { cluster: { namespace } }) =>
-    eachTarget(namespace, path, (node, typed) => {
-      truncateFile(namespace, node, length);
-      return [say(`Truncated ${typed.show(node.path)} to length: ${length}`, { path: node.path, length })];
-    }),
 });

@@ -1,8 +1,8 @@
 import { Errno, MaprError } from '../../src/base/errors.ts';
-import { SAMPLED_DOCUMENTS, sampleTables, USUAL_TABLES } from '../../src/graphql/inference/sample.ts';
-import { writeSdl } from '../../src/graphql/inference/write-sdl.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import { path } from '../core/types.ts';
+import { defineCommand, param } from '../../src/core/command.ts';
+import { path } from '../../src/core/param-types.ts';
+import { SAMPLED_DOCUMENTS, sampleTables, USUAL_TABLES } from '../../src/query/graphql/inference/sample.ts';
+import { writeSdl } from '../../src/query/graphql/inference/write-sdl.ts';
 
 export const graphqlSchema = defineCommand({
   dialect: 'maprlite',

@@ -1,7 +1,7 @@
-import { defineCommand, param } from '../core/declare.ts';
-import { encodingParam, textSource } from '../core/encoding.ts';
-import { failsUnless } from '../core/output.ts';
-import { flag, hostPath } from '../core/types.ts';
+import { defineCommand, param } from '../../src/core/command.ts';
+import { failsUnless } from '../../src/core/output.ts';
+import { flag, hostPath } from '../../src/core/param-types.ts';
+import { encodingParam, textSource } from '../shared/encoding.ts';
 import { HBASE } from './shell/language.ts';
 import { shellMemory } from './shell/verb.ts';
 

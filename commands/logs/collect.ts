@@ -2,21 +2,21 @@ import { StringDecoder } from 'node:string_decoder';
 import { invalid } from '../../src/base/errors.ts';
 import { plural } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
-import { Collection, type Parcel } from '../../src/logs/collect.ts';
+import { type Args, defineCommand, param } from '../../src/core/command.ts';
+import { type Output, say } from '../../src/core/output.ts';
+import { flag, hostPath, path, text } from '../../src/core/param-types.ts';
+import { spoolAll } from '../../src/formats/host-output.ts';
+import { BulkClient, checkIndexName } from '../../src/services/elasticsearch/client.ts';
+import { Collection, type Parcel } from '../../src/services/logs/collect.ts';
 import {
   type Destination,
   elasticsearchDestination,
   eventJson,
   tableDestination,
-} from '../../src/logs/destinations.ts';
-import { BulkClient, checkIndexName } from '../../src/outbound/elasticsearch.ts';
-import { spoolAll } from '../../src/transfer/host-output.ts';
-import { type Args, defineCommand, param } from '../core/declare.ts';
-import { faultList } from '../core/fault-list.ts';
-import { endpoint, patienceOf, retriesParam } from '../core/outbound-params.ts';
-import { type Output, say } from '../core/output.ts';
-import { flag, hostPath, path, text } from '../core/types.ts';
-import { FILES_HELP, inputsFrom, readingFrom, readingParams } from './sources.ts';
+} from '../../src/services/logs/destinations.ts';
+import { faultList } from '../shared/fault-list.ts';
+import { endpoint, patienceOf, retriesParam } from '../shared/outbound-params.ts';
+import { FILES_HELP, inputsFrom, readingFrom, readingParams } from './shared/sources.ts';
 
 const USUAL_INDEX = 'mapr_monitoring';
 

@@ -1,14 +1,14 @@
 import { formatSecond } from '../../src/base/dates.ts';
 import { inBatches, mapEach } from '../../src/base/iterate.ts';
 import { Latest } from '../../src/base/latest.ts';
-import { EventReader, type LogEvent } from '../../src/logs/events.ts';
+import { type Args, defineCommand, param } from '../../src/core/command.ts';
+import type { Context } from '../../src/core/context.ts';
+import type { Row } from '../../src/core/output.ts';
+import { choice, commaList, flag, hostPath, integer, path, text } from '../../src/core/param-types.ts';
 import { regexPattern } from '../../src/ojai/patterns.ts';
-import type { Context } from '../core/context.ts';
-import { type Args, defineCommand, param } from '../core/declare.ts';
-import type { Row } from '../core/output.ts';
-import { moment } from '../core/times.ts';
-import { choice, commaList, flag, hostPath, integer, path, text } from '../core/types.ts';
-import { FILES_HELP, inputsFrom, readingFrom, readingParams } from './sources.ts';
+import { EventReader, type LogEvent } from '../../src/services/logs/events.ts';
+import { moment } from '../shared/times.ts';
+import { FILES_HELP, inputsFrom, readingFrom, readingParams } from './shared/sources.ts';
 
 const LEVELS = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'] as const;
 const OTHER_LEVELS: Readonly<Record<string, (typeof LEVELS)[number]>> = {

@@ -2,13 +2,13 @@ import { invalid } from '../../src/base/errors.ts';
 import { mapEach } from '../../src/base/iterate.ts';
 import { plural } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
-import { type Point, putLine, sendPoints, shipments } from '../../src/metrics/opentsdb.ts';
-import { prometheusLines } from '../../src/metrics/prometheus.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import { endpoint, patienceOf, retriesParam } from '../core/outbound-params.ts';
-import { type Output, say } from '../core/output.ts';
-import { choice, flag } from '../core/types.ts';
-import { METERED_SHOP } from './figures.ts';
+import { defineCommand, param } from '../../src/core/command.ts';
+import { type Output, say } from '../../src/core/output.ts';
+import { choice, flag } from '../../src/core/param-types.ts';
+import { type Point, putLine, sendPoints, shipments } from '../../src/services/metrics/opentsdb.ts';
+import { prometheusLines } from '../../src/services/metrics/prometheus.ts';
+import { METERED_SHOP } from '../shared/metrics/figures.ts';
+import { endpoint, patienceOf, retriesParam } from '../shared/outbound-params.ts';
 
 const NOTHING_NEW = 'No minute has ended since the last export. --all gives every minute, the present one too.';
 

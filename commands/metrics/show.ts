@@ -3,14 +3,14 @@ import { formatSecond } from '../../src/base/dates.ts';
 import { invalid } from '../../src/base/errors.ts';
 import { lazyModule } from '../../src/base/lazy.ts';
 import { plural } from '../../src/base/text.ts';
-import { meteredVolumes, readSeries, type Series } from '../../src/metrics/records.ts';
-import { DIRECTIONS, type Flow, meanLatency, startOfSpan, WINDOW_MS } from '../../src/recording/traffic.ts';
-import type { VolumeRecord } from '../../src/volumes/catalog.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import type { Output } from '../core/output.ts';
-import { moment } from '../core/times.ts';
-import { choice, commaList, volumeName } from '../core/types.ts';
-import { figuresOf, howToEnable, METERED_SHOP, showBytes, showCount, showMicros } from './figures.ts';
+import { defineCommand, param } from '../../src/core/command.ts';
+import type { Output } from '../../src/core/output.ts';
+import { choice, commaList, volumeName } from '../../src/core/param-types.ts';
+import { meteredVolumes, readSeries, type Series } from '../../src/services/metrics/records.ts';
+import { DIRECTIONS, type Flow, meanLatency, startOfSpan, WINDOW_MS } from '../../src/storage/audit-outbox/traffic.ts';
+import type { VolumeRecord } from '../../src/storage/volumes/catalog.ts';
+import { figuresOf, howToEnable, METERED_SHOP, showBytes, showCount, showMicros } from '../shared/metrics/figures.ts';
+import { moment } from '../shared/times.ts';
 
 const asciichart = lazyModule<typeof import('asciichart')>('asciichart');
 

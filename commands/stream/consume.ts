@@ -1,14 +1,14 @@
 import { sleep } from '../../src/base/descriptors.ts';
 import { invalid } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
+import { type Args, defineCommand, type ParamType, param } from '../../src/core/command.ts';
+import { flag, integer, text } from '../../src/core/param-types.ts';
+import { Consumer, POLL_MS, type Start } from '../../src/datasets/streams/consumer.ts';
+import type { Message } from '../../src/datasets/streams/messages.ts';
+import type { Topic } from '../../src/datasets/streams/topic.ts';
 import { timestampToMillis } from '../../src/ojai/temporal.ts';
-import { Consumer, POLL_MS, type Start } from '../../src/streams/consumer.ts';
-import type { Message } from '../../src/streams/messages.ts';
-import type { Topic } from '../../src/streams/topic.ts';
-import { type Args, defineCommand, type ParamType, param } from '../core/declare.ts';
-import { flag, integer, text } from '../core/types.ts';
-import { recordOf } from './message-text.ts';
-import { CREATE_EVENTS, groupName, PRODUCE_CLICK, topicAt, topicOperand } from './params.ts';
+import { recordOf } from '../shared/stream/message-text.ts';
+import { CREATE_EVENTS, groupName, PRODUCE_CLICK, topicAt, topicOperand } from '../shared/stream/params.ts';
 
 const start: ParamType<Start> = {
   placeholder: 'start',

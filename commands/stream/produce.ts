@@ -1,22 +1,22 @@
 import { invalid, MaprError, within } from '../../src/base/errors.ts';
 import { plural, quote } from '../../src/base/text.ts';
-import { formatFieldPath, valueAt } from '../../src/ojai/field-path.ts';
-import { deliverQueued } from '../../src/replication/delivery.ts';
+import { type Args, defineCommand, type ParamType, param } from '../../src/core/command.ts';
+import { say } from '../../src/core/output.ts';
+import { flag, hostPath, integer, matching, text } from '../../src/core/param-types.ts';
 import {
   bytesOfMessage,
   type Header,
   MAX_MESSAGE_BYTES,
   messageTooLarge,
   type NewMessage,
-} from '../../src/streams/messages.ts';
-import { hostFileSource } from '../../src/transfer/sources.ts';
-import { type Args, defineCommand, type ParamType, param } from '../core/declare.ts';
-import { encodingParam } from '../core/encoding.ts';
-import { fieldPath } from '../core/ojai-types.ts';
-import { say } from '../core/output.ts';
-import { flag, hostPath, integer, matching, text } from '../core/types.ts';
-import { bytesFrom, lineGroups, parseExactly, parseRecord } from './message-text.ts';
-import { CREATE_EVENTS, PRODUCE_CLICK, topicAt, topicOperand } from './params.ts';
+} from '../../src/datasets/streams/messages.ts';
+import { formatFieldPath, valueAt } from '../../src/ojai/field-path.ts';
+import { deliverQueued } from '../../src/services/replication/delivery.ts';
+import { hostFileSource } from '../../src/services/transfer/sources.ts';
+import { encodingParam } from '../shared/encoding.ts';
+import { fieldPath } from '../shared/ojai-types.ts';
+import { bytesFrom, lineGroups, parseExactly, parseRecord } from '../shared/stream/message-text.ts';
+import { CREATE_EVENTS, PRODUCE_CLICK, topicAt, topicOperand } from '../shared/stream/params.ts';
 
 const header: ParamType<Header> = {
   placeholder: 'name=value',

@@ -2,19 +2,19 @@ import { sleep } from '../../src/base/descriptors.ts';
 import { Errno, hasId, invalid } from '../../src/base/errors.ts';
 import { plural } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
-import { deliverQueued } from '../../src/replication/delivery.ts';
-import { POLL_MS } from '../../src/streams/consumer.ts';
-import { Sink } from '../../src/streams/sink.ts';
-import { Topic } from '../../src/streams/topic.ts';
-import type { Table } from '../../src/tables/table.ts';
-import { idOf } from '../../src/transfer/intake/intake.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import { fieldPath } from '../core/ojai-types.ts';
-import { say } from '../core/output.ts';
-import { path } from '../core/types.ts';
+import { defineCommand, param } from '../../src/core/command.ts';
+import { say } from '../../src/core/output.ts';
+import { path } from '../../src/core/param-types.ts';
+import { POLL_MS } from '../../src/datasets/streams/consumer.ts';
+import { Sink } from '../../src/datasets/streams/sink.ts';
+import { Topic } from '../../src/datasets/streams/topic.ts';
+import type { Table } from '../../src/datasets/table/table.ts';
+import { deliverQueued } from '../../src/services/replication/delivery.ts';
+import { idOf } from '../../src/services/transfer/intake/intake.ts';
+import { fieldPath } from '../shared/ojai-types.ts';
+import { parseExactly } from '../shared/stream/message-text.ts';
+import { CREATE_EVENTS, groupName, PRODUCE_CLICK, topicAt, topicName, topicOperand } from '../shared/stream/params.ts';
 import { consumerOf, readParams } from './consume.ts';
-import { parseExactly } from './message-text.ts';
-import { CREATE_EVENTS, groupName, PRODUCE_CLICK, topicAt, topicName, topicOperand } from './params.ts';
 
 function ensureTable({ tables }: Cluster, at: string): Table {
   try {

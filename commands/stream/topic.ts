@@ -1,16 +1,16 @@
 import { hostname } from 'node:os';
-import { PORTS } from '../../src/admin/machine.ts';
 import { sumOf } from '../../src/base/iterate.ts';
-import { fidOf } from '../../src/fs/fid.ts';
-import { TIMESTAMP_TYPES } from '../../src/streams/definition.ts';
-import { type PartitionProgress, progressOf } from '../../src/streams/progress.ts';
-import type { TopicRecord } from '../../src/streams/records.ts';
-import type { Stream } from '../../src/streams/stream.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import type { Row } from '../core/output.ts';
-import { atAGlance } from '../core/output.ts';
-import { choice } from '../core/types.ts';
-import { CREATE_CLICKS, CREATE_EVENTS, partitionCount, streamPath, topicName } from './params.ts';
+import { defineCommand, param } from '../../src/core/command.ts';
+import type { Row } from '../../src/core/output.ts';
+import { atAGlance } from '../../src/core/output.ts';
+import { choice } from '../../src/core/param-types.ts';
+import { TIMESTAMP_TYPES } from '../../src/datasets/streams/definition.ts';
+import { type PartitionProgress, progressOf } from '../../src/datasets/streams/progress.ts';
+import type { TopicRecord } from '../../src/datasets/streams/records.ts';
+import type { Stream } from '../../src/datasets/streams/stream.ts';
+import { fidOf } from '../../src/storage/files/fid.ts';
+import { PORTS } from '../../src/storage/node/machine.ts';
+import { CREATE_CLICKS, CREATE_EVENTS, partitionCount, streamPath, topicName } from '../shared/stream/params.ts';
 
 const WITH_CLICKS = [CREATE_EVENTS, CREATE_CLICKS];
 const theTopic = { path: streamPath, topic: param(topicName, 'The name of the topic', { required: true }) };

@@ -1,21 +1,21 @@
 import { hostname } from 'node:os';
-import { PORTS } from '../../src/admin/machine.ts';
 import { once } from '../../src/base/lazy.ts';
-import { fidOf } from '../../src/fs/fid.ts';
-import { countMarkedRows } from '../../src/tables/cells/markers.ts';
-import { listIndexes, partitionSizes, requireIndex } from '../../src/tables/indexes/manage.ts';
-import { indexRows } from '../../src/tables/indexes/records.ts';
-import { contentRows, physicalBytes, type Size, type TableRecord } from '../../src/tables/records.ts';
-import { formatKey, keysOf } from '../../src/tables/regions/keys.ts';
-import { listRegions, mergeWithNext, packRegions, splitRegionAt } from '../../src/tables/regions/manage.ts';
-import { inspectTable } from '../../src/tables/row-rights.ts';
-import type { Table } from '../../src/tables/table.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import { Listing } from '../core/listing.ts';
-import { matching, text } from '../core/types.ts';
-import { IMPORT_SAMPLE } from '../dbshell/params.ts';
-import { tablePath } from './params.ts';
-import { aboutRows, type Inspected } from './row-facts.ts';
+import { defineCommand, param } from '../../src/core/command.ts';
+import { Listing } from '../../src/core/listing.ts';
+import { matching, text } from '../../src/core/param-types.ts';
+import { countMarkedRows } from '../../src/datasets/cells/markers.ts';
+import { listIndexes, partitionSizes, requireIndex } from '../../src/datasets/documents/indexes/manage.ts';
+import { indexRows } from '../../src/datasets/documents/indexes/records.ts';
+import { contentRows, physicalBytes, type Size, type TableRecord } from '../../src/datasets/table/records.ts';
+import { formatKey, keysOf } from '../../src/datasets/table/regions/keys.ts';
+import { listRegions, mergeWithNext, packRegions, splitRegionAt } from '../../src/datasets/table/regions/manage.ts';
+import { inspectTable } from '../../src/datasets/table/row-rights.ts';
+import type { Table } from '../../src/datasets/table/table.ts';
+import { fidOf } from '../../src/storage/files/fid.ts';
+import { PORTS } from '../../src/storage/node/machine.ts';
+import { IMPORT_SAMPLE } from '../shared/dbshell/params.ts';
+import { tablePath } from './shared/params.ts';
+import { aboutRows, type Inspected } from './shared/row-facts.ts';
 
 const CREATE_SPLIT = 'table create -path /apps/orders -tabletype json -splits g,n,t';
 

@@ -1,9 +1,9 @@
-import { parseRule } from '../../src/tiering/rule-expression.ts';
-import { type TierRule, TierRules } from '../../src/tiering/rules.ts';
-import { defineCommand, type ParamType, param } from '../core/declare.ts';
-import { Listing } from '../core/listing.ts';
-import { say } from '../core/output.ts';
-import { text } from '../core/types.ts';
+import { defineCommand, type ParamType, param } from '../../src/core/command.ts';
+import { Listing } from '../../src/core/listing.ts';
+import { say } from '../../src/core/output.ts';
+import { text } from '../../src/core/param-types.ts';
+import { parseRule } from '../../src/storage/tiers/rule-expression.ts';
+import { type TierRule, TierRules } from '../../src/storage/tiers/rules.ts';
 
 const CREATE = "tier rule create -name old -expr 'm:30d & s:1m'";
 const nameParam = param(text('name'), 'The name of the rule', { required: true });

@@ -1,8 +1,8 @@
-import { TierLifecycle } from '../../src/tiering/lifecycle.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import { say } from '../core/output.ts';
-import { text } from '../core/types.ts';
-import { CREATE_WARM } from './parts.ts';
+import { defineCommand, param } from '../../src/core/command.ts';
+import { say } from '../../src/core/output.ts';
+import { text } from '../../src/core/param-types.ts';
+import { TierLifecycle } from '../../src/storage/tiers/lifecycle.ts';
+import { CREATE_WARM } from '../shared/tier/parts.ts';
 
 export const tierTakeover = defineCommand({
   dialect: 'maprcli',

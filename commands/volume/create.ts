@@ -1,14 +1,7 @@
 import { posix } from 'node:path';
-import { Config } from '../../src/admin/config.ts';
 import { invalid, MaprError } from '../../src/base/errors.ts';
-import { LOCAL_VOLUMES } from '../../src/cluster/records/log-volume.ts';
-import { storedTags } from '../../src/fs/inodes.ts';
-import type { Namespace } from '../../src/fs/namespace.ts';
-import type { VolumeRecord } from '../../src/volumes/catalog.ts';
-import { INHERITED_SETTINGS } from '../../src/volumes/settings.ts';
-import type { SettingsChange } from '../../src/volumes/volumes.ts';
-import { argsOf, defineCommand, param } from '../core/declare.ts';
-import { say } from '../core/output.ts';
+import { argsOf, defineCommand, param } from '../../src/core/command.ts';
+import { say } from '../../src/core/output.ts';
 import {
   boolean,
   choice,
@@ -19,10 +12,17 @@ import {
   principal,
   text,
   volumeName,
-} from '../core/types.ts';
-import { withRemoteSource } from '../mirror/volume-parts.ts';
-import { savingWithTier } from '../tier/volume-parts.ts';
-import { mountPath, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from './params.ts';
+} from '../../src/core/param-types.ts';
+import { LOCAL_VOLUMES } from '../../src/services/log-volume/log-volume.ts';
+import { storedTags } from '../../src/storage/files/inodes.ts';
+import type { Namespace } from '../../src/storage/files/namespace.ts';
+import { Config } from '../../src/storage/node/config.ts';
+import type { VolumeRecord } from '../../src/storage/volumes/catalog.ts';
+import { INHERITED_SETTINGS } from '../../src/storage/volumes/settings.ts';
+import type { SettingsChange } from '../../src/storage/volumes/volumes.ts';
+import { withRemoteSource } from '../shared/volume/mirror-params.ts';
+import { mountPath, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from '../shared/volume/params.ts';
+import { savingWithTier } from '../shared/volume/tier-params.ts';
 
 export const octalMode = matching('mode', /^0?1?[0-7]{3}$/, 'an octal mode, such as 775');
 

@@ -1,9 +1,8 @@
 import { invalid } from '../../src/base/errors.ts';
-import { defineCommand, param } from '../core/declare.ts';
-import { boolean, commaList, volumeName } from '../core/types.ts';
-import { mountPath, nameParam } from './params.ts';
-
-const namesParam = param(commaList(volumeName), 'The volumes', { required: true });
+import { defineCommand, param } from '../../src/core/command.ts';
+import { boolean, commaList } from '../../src/core/param-types.ts';
+import { mountPath } from '../shared/volume/params.ts';
+import { namesParam } from './shared/mount.ts';
 
 export const volumeMount = defineCommand({
   dialect: 'maprcli',
@@ -29,25 +28,4 @@ export const volumeMount = defineCommand({
       }
     }
   },
-});
-
-export const volumeUnmount = defineCommand({
-  dialect: 'maprcli',
-  words: ['volume', 'unmount'],
-  summary: 'Unmount volumes; their data stays',
-  params: {
-    name: namesParam,
-    force: param(boolean, 'Also unmount the volumes that are mounted inside', { default: 'false' }),
-  },
-  examples: [['volume create -name shop -path /shop', 'volume unmount -name shop']],
-  run: ({ name, force }, { cluster }) => cluster.mounts.unmount(name, force),
-});
-
-export const volumeFixMountPath = defineCommand({
-  dialect: 'maprcli',
-  words: ['volume', 'fixmountpath'],
-  summary: 'Bring the mountdir of a volume up to date, after a directory above it has moved',
-  params: { name: nameParam },
-  examples: [['volume create -name shop -path /apps/shop', 'fs -mv /apps /srv', 'volume fixmountpath -name shop']],
-  run: ({ name }, { cluster }) => cluster.mounts.fixMountPath(name),
 });

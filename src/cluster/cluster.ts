@@ -1,12 +1,12 @@
-import type { Caller, Identity } from '../access/caller.ts';
 import { once } from '../base/lazy.ts';
-import { Mounts } from '../fs/mounts.ts';
-import { Namespace } from '../fs/namespace.ts';
-import { Cells } from '../hbase/cells.ts';
-import { Streams } from '../streams/streams.ts';
-import { Documents } from '../tables/documents.ts';
-import { Tables } from '../tables/tables.ts';
-import type { Volumes } from '../volumes/volumes.ts';
+import { Cells } from '../datasets/cells/cells.ts';
+import { Documents } from '../datasets/documents/documents.ts';
+import { Streams } from '../datasets/streams/streams.ts';
+import { Tables } from '../datasets/table/tables.ts';
+import type { Caller, Identity } from '../storage/access/caller.ts';
+import { Mounts } from '../storage/files/mounts.ts';
+import { Namespace } from '../storage/files/namespace.ts';
+import type { Volumes } from '../storage/volumes/volumes.ts';
 
 /** Work over the network that blocking code leaves for the end of the command. It returns a line for each thing done. */
 export type Errand = () => Promise<string[]>;

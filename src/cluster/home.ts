@@ -1,23 +1,23 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Caller } from '../access/caller.ts';
 import { syncFolder } from '../base/descriptors.ts';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { temporaryFolder } from '../base/leftovers.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
-import { hasMoreInodesThan } from '../fs/inodes.ts';
-import type { Database, StoreOptions } from '../store/database.ts';
-import { createDatabase, openDatabase } from '../store/format.ts';
-import { readOffloaded } from '../tiering/archive.ts';
-import { Catalog } from '../volumes/catalog.ts';
-import { STICKY_UPGRADE } from '../volumes/features.ts';
-import { UserTransaction } from '../volumes/user-transaction.ts';
-import { Volumes } from '../volumes/volumes.ts';
+import type { Caller } from '../storage/access/caller.ts';
+import type { Backlog } from '../storage/audit-outbox/recorder.ts';
+import { hasMoreInodesThan } from '../storage/files/inodes.ts';
+import type { Database, StoreOptions } from '../storage/sqlite/database.ts';
+import { createDatabase, openDatabase } from '../storage/sqlite/migrate.ts';
+import { readOffloaded } from '../storage/tiers/archive.ts';
+import { Catalog } from '../storage/volumes/catalog.ts';
+import { STICKY_UPGRADE } from '../storage/volumes/features.ts';
+import { UserTransaction } from '../storage/volumes/user-transaction.ts';
+import { Volumes } from '../storage/volumes/volumes.ts';
 import { Cluster, type Clusters, type Errand } from './cluster.ts';
-import { CATALOG_FORMAT, VOLUME_FORMAT } from './formats.ts';
-import { deliver } from './records/delivery.ts';
+import { CATALOG_FORMAT, VOLUME_FORMAT } from './migrations.ts';
 import { upgradeSharedDirectories } from './shared-directories.ts';
 
 export const FIRST_CLUSTER = 'my.cluster.com';
@@ -53,6 +53,8 @@ export class Home implements Clusters {
   constructor(
     readonly folder: string,
     private readonly options: StoreOptions,
+    /** Writes audit records and counts to the logs. */
+    private readonly deliver: (volumes: Volumes, backlog: Backlog, actor: Caller) => void,
   ) {}
 
   /** A cluster as one caller sees it. Whoever first uses a home becomes the administrator of its first cluster. */
@@ -149,7 +151,7 @@ export class Home implements Clusters {
       name,
       openDatabase(join(folder, CATALOG_FILE), CATALOG_FORMAT, this.options),
     );
-    volumes.recorder.deliver = (backlog, actor) => deliver(volumes, backlog, actor);
+    volumes.recorder.deliver = (backlog, actor) => this.deliver(volumes, backlog, actor);
     this.opened.set(name, volumes);
     this.catalogInodes.set(name, inodeOf(volumes.catalog.db.path));
     if (!volumes.features.isMarked(STICKY_UPGRADE)) upgradeSharedDirectories(volumes, caller);

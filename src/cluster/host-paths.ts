@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { isFailureOfOne, MaprError } from '../base/errors.ts';
-import { Tiers } from '../tiering/tiers.ts';
+import { Tiers } from '../storage/tiers/tiers.ts';
 import type { Cluster } from './cluster.ts';
 
 const STAND_IN = "(a path on the server's machine)";

@@ -1,10 +1,10 @@
-import type { Caller } from '../access/caller.ts';
-import { STICKY } from '../access/mode.ts';
 import { isFailureOfOne } from '../base/errors.ts';
-import { ROOT_INODE, readChild, saveInode } from '../fs/inodes.ts';
-import { ROOT_VOLUME_ID } from '../volumes/catalog.ts';
-import { STICKY_UPGRADE } from '../volumes/features.ts';
-import type { Volumes } from '../volumes/volumes.ts';
+import type { Caller } from '../storage/access/caller.ts';
+import { STICKY } from '../storage/access/mode.ts';
+import { ROOT_INODE, readChild, saveInode } from '../storage/files/inodes.ts';
+import { ROOT_VOLUME_ID } from '../storage/volumes/catalog.ts';
+import { STICKY_UPGRADE } from '../storage/volumes/features.ts';
+import type { Volumes } from '../storage/volumes/volumes.ts';
 
 /** The inode numbers that the shared directories have had in every release. */
 const SHARED = { apps: 2, tmp: 3 };

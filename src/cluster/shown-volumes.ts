@@ -1,8 +1,8 @@
-import { namesIdentity } from '../access/acl.ts';
-import { allAllow } from '../access/ruling.ts';
 import { isFailureOfOne } from '../base/errors.ts';
-import { rulingsOn } from '../fs/permissions.ts';
-import { noSuchVolume, type VolumeRecord } from '../volumes/catalog.ts';
+import { namesIdentity } from '../storage/access/acl.ts';
+import { allAllow } from '../storage/access/ruling.ts';
+import { rulingsOn } from '../storage/files/permissions.ts';
+import { noSuchVolume, type VolumeRecord } from '../storage/volumes/catalog.ts';
 import type { Cluster } from './cluster.ts';
 
 // A client of the server is shown only the volumes that it may use or administer. A command on this machine is shown

@@ -1,4 +1,7 @@
 import { Errno, invalid, MaprError, within } from '../base/errors.ts';
+import type { PutMode } from '../datasets/documents/documents.ts';
+import { fieldNamesOf, SAMPLE_QUERIES } from '../datasets/documents/field-names.ts';
+import { refuseUnknownField, testsToVerify } from '../datasets/documents/unknown-fields.ts';
 import { holds } from '../ojai/condition.ts';
 import { readCondition } from '../ojai/condition-reader.ts';
 import { type Document, describeId, parseDocument, rowKey } from '../ojai/document.ts';
@@ -8,9 +11,6 @@ import { writeJson } from '../ojai/json-writer.ts';
 import type { Mutation } from '../ojai/mutation.ts';
 import { readMutation } from '../ojai/mutation-reader.ts';
 import { isMap, type Value, type ValueMap } from '../ojai/value.ts';
-import type { PutMode } from '../tables/documents.ts';
-import { fieldNamesOf, SAMPLE_QUERIES } from '../tables/field-names.ts';
-import { refuseUnknownField, testsToVerify } from '../tables/unknown-fields.ts';
 import { detailsOf, GatewayLink, isSuccess } from './gateway-link.ts';
 import { findPages, queryPlan } from './paging.ts';
 import { inParallel } from './parallel.ts';

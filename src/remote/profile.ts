@@ -5,7 +5,7 @@ import { onHostPath } from '../base/path-errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote, quoteForShell } from '../base/text.ts';
 import { settingsText } from '../formats/text-decoding.ts';
-import { expandTilde } from '../transfer/sources.ts';
+import { expandTilde } from '../services/transfer/sources.ts';
 
 /** The name that stands for the home on this machine. */
 export const LOCAL = 'local';

@@ -5,8 +5,8 @@ import { lazyModule } from '../base/lazy.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
-import { tryLock } from '../store/lock-file.ts';
-import { writeHostFile } from '../transfer/host-output.ts';
+import { writeHostFile } from '../formats/host-output.ts';
+import { tryLock } from '../storage/sqlite/lock-file.ts';
 import { checkProfile, LOCAL, type Profile, profileFrom, settingsOf, textIn } from './profile.ts';
 
 const yaml = lazyModule<typeof import('yaml')>('yaml');

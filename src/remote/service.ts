@@ -1,7 +1,7 @@
 import type { Agent } from 'node:http';
 import { codeOf, Errno, type ErrorId, hasId, invalid, MaprError, within } from '../base/errors.ts';
+import { backOff } from '../base/http.ts';
 import { lazyModule } from '../base/lazy.ts';
-import { backOff } from '../outbound/http.ts';
 import { certificatesIn, type Env, type Profile, passwordOf } from './profile.ts';
 
 const http = lazyModule<typeof import('node:http')>('node:http');

@@ -3,7 +3,7 @@ import { valueAt } from '../ojai/field-path.ts';
 import { sortKey } from '../ojai/order.ts';
 import type { SortField } from '../ojai/query.ts';
 import type { Value } from '../ojai/value.ts';
-import { Database } from '../store/database.ts';
+import { Database } from '../storage/sqlite/database.ts';
 
 interface Entry {
   readonly key: Buffer;

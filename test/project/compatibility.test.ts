@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { ABSENT_BANG_COMMANDS, ABSENT_COMMANDS, ABSENT_VERBS } from '../../commands/core/absent.ts';
-import { withCoverage } from '../../src/cli/coverage.ts';
+import { ABSENT_BANG_COMMANDS, ABSENT_COMMANDS, ABSENT_VERBS } from '../../src/core/absent.ts';
+import { withCoverage } from '../../src/frontends/cli/coverage.ts';
 import { ROOT, sandbox } from '../support/sandbox.ts';
 
 test('the tables of docs/compatibility.md are up to date', () => {

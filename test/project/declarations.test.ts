@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { COMMANDS } from '../../commands/index.ts';
-import { exampleUnder } from '../../src/cli/help.ts';
-import { referencePage } from '../../src/cli/reference.ts';
+import { exampleUnder } from '../../src/frontends/cli/help.ts';
+import { referencePage } from '../../src/frontends/cli/reference.ts';
 import { ROOT, SAMPLE, sandbox } from '../support/sandbox.ts';
 
 /** Only an example that starts programs, or that is meant for the system's shell, needs a process of its own. */

@@ -13,17 +13,21 @@ test("the tour runs to its end, and leaves the user's home alone", (t) => {
 
 test('the import check refuses what breaks the layers', (t) => {
   const box = sandbox(t);
-  box.file('commands/fine.ts', "import { a } from '../src/fs/a.ts';");
-  box.file('src/store/up.ts', "import type { A } from '../tables/a.ts';");
-  box.file('src/ojai/sideways.ts', "await import('../store/a.ts');");
-  box.file('src/fs/prints.ts', 'console.log(1);');
+  box.file('commands/fine.ts', "import { a } from '../src/storage/files/a.ts';");
+  box.file('src/storage/up.ts', "import type { A } from '../datasets/a.ts';");
+  box.file('src/ojai/sideways.ts', "await import('../storage/a.ts');");
+  box.file('src/formats/prints.ts', 'console.log(1);');
   box.file('src/unplaced/a.ts', '');
+  box.file('commands/table/a.ts', "import '../volume/b.ts';");
+  box.file('commands/volume/b.ts', "import '../table/c.ts';");
   const { status, stdout } = box.bash(`node '${ROOT}/bin/dev/check-imports.mjs' .`);
   assert.equal(status, 1);
   assert.deepEqual(stdout.match(/^[^:\n]+/gm).sort(), [
-    'src/fs/prints.ts',
+    'commands/table/a.ts',
+    'commands/volume/b.ts',
+    'src/formats/prints.ts',
     'src/ojai/sideways.ts',
-    'src/store/up.ts',
+    'src/storage/up.ts',
     'src/unplaced/a.ts',
   ]);
 });

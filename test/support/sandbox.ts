@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { linkChunks } from '../../bin/launch.js';
-import { splitStatements } from '../../src/shell/statement.ts';
+import { splitStatements } from '../../src/frontends/shell/statement.ts';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).replace(/\/$/, '');
 export const SAMPLE = join(ROOT, 'docs/examples/customers.jsonl');

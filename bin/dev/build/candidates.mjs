@@ -14,7 +14,7 @@ export function tabulateCandidates(modules) {
   const named = (wanted) => modules.find(({ name }) => name === wanted);
   const load = linker((id) => runInThisContext(`(${definitionOf(modules[id.slice(1)])})`));
   const { COMMANDS } = load(named('commands/index.ts').id);
-  const files = modules.filter(({ name }) => /^commands\/\w+\/(?!all\.ts)/.test(name));
+  const files = modules.filter(({ name }) => /^commands\/(?!(index|candidates)\.ts)/.test(name));
   const spelled = COMMANDS.flatMap((command) => {
     const { id } = files.find((file) => Object.values(load(file.id)).includes(command));
     return spellingsOf(command).map((spelling) => ({ spelling, id }));
@@ -28,7 +28,7 @@ export function tabulateCandidates(modules) {
     function candidatesFor(words) {
       const starts = words.slice(0, ${mostWords}).map((_, at) => words.slice(0, at + 1).join(' ').toLowerCase());
       const ids = table[starts.findLast((start) => start in table)]?.split(',') ?? [];
-      return imports.${named('commands/core/declare.ts').id}.commandsIn(...ids.map((id) => imports[id]));
+      return imports.${named('src/core/command.ts').id}.commandsIn(...ids.map((id) => imports[id]));
     }
     return { candidatesFor };`;
 }

@@ -8,7 +8,7 @@ import { packageFolder } from '../../launch.js';
 import { adminTypes } from './admin-types.mjs';
 import { COMMON_JS } from './options.mjs';
 
-const API = join(packageFolder, 'src/library/api');
+const API = join(packageFolder, 'src/frontends/library/api');
 const DIST = join(packageFolder, 'dist');
 
 async function exportsOf(entry) {
@@ -34,7 +34,7 @@ function writeTypes(adminCommands) {
 
 export async function buildLibrary(entry) {
   const [{ adminCommands }] = await Promise.all([
-    exportsOf('src/library/admin-commands.ts'),
+    exportsOf('src/frontends/library/admin-commands.ts'),
     build({ ...COMMON_JS, entryPoints: { index: entry } }),
   ]);
   // Both forms share one copy, so that a program which mixes them has one MaprError and one queue of writes.

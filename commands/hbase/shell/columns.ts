@@ -1,8 +1,8 @@
 import { didYouMean } from '../../../src/base/suggest.ts';
 import { quote } from '../../../src/base/text.ts';
-import { type Bytes, showBytes, textOf, toBuffer } from '../../../src/tables/cells/bytes.ts';
-import { type ColumnChoice, type ColumnName, columnOf } from '../../../src/tables/cells/cell.ts';
-import type { Argument } from '../ruby/argument.ts';
+import { type Bytes, showBytes, textOf, toBuffer } from '../../../src/datasets/cells/bytes.ts';
+import { type ColumnChoice, type ColumnName, columnOf } from '../../../src/datasets/cells/cell.ts';
+import type { Argument } from '../../../src/query/ruby/argument.ts';
 
 export type Converter = (value: Bytes) => string;
 

@@ -1,10 +1,10 @@
-import { isDirectory } from '../../../src/fs/namespace.ts';
-import { comparatorNames } from '../../../src/hbase/filters/comparators.ts';
-import { allFilters, KEYWORDS } from '../../../src/hbase/filters/registry.ts';
-import { textOf } from '../../../src/tables/cells/bytes.ts';
-import { showColumn } from '../../../src/tables/cells/cell.ts';
-import { type Candidate, type Completions, offer as candidatesOf } from '../../core/language.ts';
-import { HBASE_SYNTAX, type Token, tokensOf } from '../ruby/syntax.ts';
+import { type Candidate, type Completions, offer as candidatesOf } from '../../../src/core/language.ts';
+import { textOf } from '../../../src/datasets/cells/bytes.ts';
+import { showColumn } from '../../../src/datasets/cells/cell.ts';
+import { comparatorNames } from '../../../src/datasets/cells/filters/comparators.ts';
+import { allFilters, KEYWORDS } from '../../../src/datasets/cells/filters/registry.ts';
+import { isDirectory } from '../../../src/storage/files/namespace.ts';
+import { HBASE_SYNTAX, type Token, tokensOf } from './syntax.ts';
 import { isBinaryTable } from './tables.ts';
 import { type Shell, shellMemory, type Verb } from './verb.ts';
 import { findVerb, isOnTable, namesOf, VERBS } from './verbs.ts';

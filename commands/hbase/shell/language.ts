@@ -1,13 +1,13 @@
 import { invalidAt, notSupported } from '../../../src/base/errors.ts';
 import { quote } from '../../../src/base/text.ts';
-import { ABSENT_VERBS } from '../../core/absent.ts';
-import type { Context } from '../../core/context.ts';
-import type { Language } from '../../core/language.ts';
-import type { Output } from '../../core/output.ts';
-import { Arguments } from '../ruby/argument.ts';
-import { parseStatement } from '../ruby/parse.ts';
-import { HBASE_SYNTAX } from '../ruby/syntax.ts';
+import { ABSENT_VERBS } from '../../../src/core/absent.ts';
+import type { Context } from '../../../src/core/context.ts';
+import type { Language } from '../../../src/core/language.ts';
+import type { Output } from '../../../src/core/output.ts';
+import { Arguments } from '../../../src/query/ruby/argument.ts';
+import { parseStatement } from '../../../src/query/ruby/parse.ts';
 import { complete } from './complete.ts';
+import { HBASE_SYNTAX } from './syntax.ts';
 import { Shell, shellMemory, type Verb } from './verb.ts';
 import { findVerb, helpOf, hintForVerb, isOnTable } from './verbs.ts';
 

@@ -1,8 +1,8 @@
-import { parseFilter } from '../../../src/hbase/filters/parse.ts';
-import type { CellQuery, FoundCell } from '../../../src/hbase/scan.ts';
-import { type ByteRange, END, showBytes, startingWith, successor } from '../../../src/tables/cells/bytes.ts';
-import { isChosen } from '../../../src/tables/cells/cell.ts';
-import type { Argument, Options } from '../ruby/argument.ts';
+import { type ByteRange, END, showBytes, startingWith, successor } from '../../../src/datasets/cells/bytes.ts';
+import { isChosen } from '../../../src/datasets/cells/cell.ts';
+import { parseFilter } from '../../../src/datasets/cells/filters/parse.ts';
+import type { CellQuery, FoundCell } from '../../../src/datasets/cells/scan.ts';
+import type { Argument, Options } from '../../../src/query/ruby/argument.ts';
 import { converterNamed, readColumn } from './columns.ts';
 
 /** These tune a cluster's client, and change no result. */

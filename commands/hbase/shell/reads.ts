@@ -1,10 +1,10 @@
 import { invalid } from '../../../src/base/errors.ts';
 import { flatMapEach, mapEach } from '../../../src/base/iterate.ts';
-import type { FoundCell, FoundRow } from '../../../src/hbase/scan.ts';
-import { type Bytes, longOf, showBytes } from '../../../src/tables/cells/bytes.ts';
-import { showColumn } from '../../../src/tables/cells/cell.ts';
-import type { Row } from '../../core/output.ts';
-import type { Arguments } from '../ruby/argument.ts';
+import type { Row } from '../../../src/core/output.ts';
+import { type Bytes, longOf, showBytes } from '../../../src/datasets/cells/bytes.ts';
+import { showColumn } from '../../../src/datasets/cells/cell.ts';
+import type { FoundCell, FoundRow } from '../../../src/datasets/cells/scan.ts';
+import type { Arguments } from '../../../src/query/ruby/argument.ts';
 import { readOneColumn } from './columns.ts';
 import { TwoColumns } from './layout.ts';
 import { COUNT_OPTIONS, GET_OPTIONS, type Reading, readingOf, SCAN_OPTIONS } from './query.ts';

@@ -1,14 +1,14 @@
 import { Errno, invalid, MaprError } from '../../../src/base/errors.ts';
 import { didYouMean } from '../../../src/base/suggest.ts';
 import { compareText } from '../../../src/base/text.ts';
-import { createBinaryTable, type FamilySpec, isEnabled } from '../../../src/hbase/admin.ts';
-import { toBuffer } from '../../../src/tables/cells/bytes.ts';
-import { MAX_KEY_BYTES } from '../../../src/tables/cells/cell.ts';
-import { createFamily, deleteFamily, editFamily } from '../../../src/tables/families.ts';
-import { inSplitOrder } from '../../../src/tables/regions/keys.ts';
-import { countRegions } from '../../../src/tables/regions/records.ts';
-import type { Table } from '../../../src/tables/table.ts';
-import type { Argument, Options } from '../ruby/argument.ts';
+import { createBinaryTable, type FamilySpec, isEnabled } from '../../../src/datasets/cells/admin.ts';
+import { toBuffer } from '../../../src/datasets/cells/bytes.ts';
+import { MAX_KEY_BYTES } from '../../../src/datasets/cells/cell.ts';
+import { createFamily, deleteFamily, editFamily } from '../../../src/datasets/table/families.ts';
+import { inSplitOrder } from '../../../src/datasets/table/regions/keys.ts';
+import { countRegions } from '../../../src/datasets/table/regions/records.ts';
+import type { Table } from '../../../src/datasets/table/table.ts';
+import type { Argument, Options } from '../../../src/query/ruby/argument.ts';
 import { describeFamily, FAMILY_OPTIONS, readFamily } from './families.ts';
 import type { Verb } from './verb.ts';
 

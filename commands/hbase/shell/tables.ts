@@ -1,14 +1,14 @@
 import { posix } from 'node:path';
 import { Errno, hasId } from '../../../src/base/errors.ts';
 import { compareText } from '../../../src/base/text.ts';
-import { isGlob, nameMatcher } from '../../../src/fs/glob.ts';
-import { isDirectory, type Node } from '../../../src/fs/namespace.ts';
-import { dropDisabled, isEnabled, setEnabled } from '../../../src/hbase/admin.ts';
+import { type Output, say } from '../../../src/core/output.ts';
+import { dropDisabled, isEnabled, setEnabled } from '../../../src/datasets/cells/admin.ts';
+import { fromBuffer, showBytes } from '../../../src/datasets/cells/bytes.ts';
+import { packRegions, splitsOf } from '../../../src/datasets/table/regions/manage.ts';
+import { Table } from '../../../src/datasets/table/table.ts';
 import { regexPattern } from '../../../src/ojai/patterns.ts';
-import { fromBuffer, showBytes } from '../../../src/tables/cells/bytes.ts';
-import { packRegions, splitsOf } from '../../../src/tables/regions/manage.ts';
-import { Table } from '../../../src/tables/table.ts';
-import { type Output, say } from '../../core/output.ts';
+import { isGlob, nameMatcher } from '../../../src/storage/files/glob.ts';
+import { isDirectory, type Node } from '../../../src/storage/files/namespace.ts';
 import type { Shell, Verb } from './verb.ts';
 
 /** For a command whose only argument is the table. */

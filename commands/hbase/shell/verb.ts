@@ -1,12 +1,12 @@
 import { Errno, MaprError } from '../../../src/base/errors.ts';
-import { Cells } from '../../../src/hbase/cells.ts';
-import { TableNames } from '../../../src/hbase/table-names.ts';
-import type { Table } from '../../../src/tables/table.ts';
-import type { Context, Session } from '../../core/context.ts';
-import { memoryOf } from '../../core/language.ts';
-import type { Output, Row } from '../../core/output.ts';
-import type { Arguments } from '../ruby/argument.ts';
-import type { Literal } from '../ruby/parse.ts';
+import type { Context, Session } from '../../../src/core/context.ts';
+import { memoryOf } from '../../../src/core/language.ts';
+import type { Output, Row } from '../../../src/core/output.ts';
+import { Cells } from '../../../src/datasets/cells/cells.ts';
+import { TableNames } from '../../../src/datasets/cells/table-names.ts';
+import type { Table } from '../../../src/datasets/table/table.ts';
+import type { Arguments } from '../../../src/query/ruby/argument.ts';
+import type { Literal } from '../../../src/query/ruby/parse.ts';
 
 /** A command of the HBase shell. */
 export interface Verb {

@@ -1,8 +1,8 @@
 import { didYouMean } from '../../../src/base/suggest.ts';
 import { quote } from '../../../src/base/text.ts';
-import { comparatorNames } from '../../../src/hbase/filters/comparators.ts';
-import { allFilters } from '../../../src/hbase/filters/registry.ts';
-import { type Output, say } from '../../core/output.ts';
+import { type Output, say } from '../../../src/core/output.ts';
+import { comparatorNames } from '../../../src/datasets/cells/filters/comparators.ts';
+import { allFilters } from '../../../src/datasets/cells/filters/registry.ts';
 import { READ_VERBS } from './reads.ts';
 import { SCHEMA_VERBS } from './schema.ts';
 import { TABLE_VERBS } from './tables.ts';

@@ -1,5 +1,5 @@
-import { showBytes, startingWith } from '../../../src/tables/cells/bytes.ts';
-import type { Arguments } from '../ruby/argument.ts';
+import { showBytes, startingWith } from '../../../src/datasets/cells/bytes.ts';
+import type { Arguments } from '../../../src/query/ruby/argument.ts';
 import { readColumn, readOneColumn } from './columns.ts';
 import { checkHints } from './query.ts';
 import { readRowKey } from './reads.ts';

@@ -1,0 +1,97 @@
+import { MaprError } from '../src/base/errors.ts';
+import { escapeControls, joinLines, plural } from '../src/base/text.ts';
+import { defineCommand, param } from '../src/core/command.ts';
+import type { Context } from '../src/core/context.ts';
+import { type Output, say } from '../src/core/output.ts';
+import { flag, hostPath } from '../src/core/param-types.ts';
+import { Spool } from '../src/formats/scratch.ts';
+import { lockPath } from '../src/storage/replica-queue/folders.ts';
+import { requireLock } from '../src/storage/sqlite/lock-file.ts';
+import { converge, type Goal, rehearse } from './apply/converge.ts';
+import type { Manifest } from './apply/entry.ts';
+import { readManifest } from './apply/read.ts';
+import { writeScript } from './apply/script.ts';
+import { lineOf, type Step } from './apply/step.ts';
+import { encodingParam } from './shared/encoding.ts';
+
+const SIGNS = { create: '+', change: '~', load: '<', remove: '-' };
+const WRITE_FILE = "! echo 'volumes: [{name: shop, path: /shop, quota: 10G}]' > cluster.yaml";
+
+function report(step: Step): Output {
+  const { action, command, flags, origin, input } = step;
+  const line = lineOf(step);
+  const shown = `${SIGNS[action]} ${escapeControls(line)}${input ? `  # ${plural(input.length, 'inline record')}` : ''}`;
+  return say(shown, { action, command: command.words.join(' '), flags, line, ...(origin && { place: origin.place }) });
+}
+
+function summary(line: string): Output {
+  return { kind: 'text', lines: [line], rows: [] };
+}
+
+/** The script waits on disk until it is whole, so that a shell that reads it never gets half. */
+async function* scripted(manifest: Manifest, context: Context): AsyncGenerator<Output> {
+  const spool = new Spool();
+  try {
+    await writeScript(manifest, context, (lines) => {
+      for (const piece of joinLines(lines)) spool.add(piece);
+    });
+    for (const piece of spool) yield { kind: 'text', lines: piece.slice(0, -1).split('\n') };
+  } finally {
+    spool.close();
+  }
+}
+
+async function* applied(goal: Goal, context: Context): AsyncGenerator<Output> {
+  let count = 0;
+  try {
+    for await (const step of converge(goal, context)) {
+      count++;
+      yield report(step);
+    }
+  } catch (error) {
+    if (!(error instanceof MaprError) || count === 0) throw error;
+    const progress = `${plural(count, 'change')} went in first, and the next apply carries on from there`;
+    throw error.with({ hint: [error.details.hint ?? [], progress].flat().join('; ') });
+  }
+  yield summary(`Made ${plural(count, 'change')}.`);
+}
+
+export const apply = defineCommand({
+  dialect: 'maprlite',
+  words: ['apply'],
+  summary: 'Bring volumes, directories, tables, streams, schedules, replicas and starting data to the state in a file',
+  details:
+    'The keys of the file are the flags of maprcli, and "describe" prints one. The whole plan is tried out before ' +
+    'anything is changed. Starting data goes only into a table or a topic that is new and empty.',
+  params: {
+    file: param(hostPath, 'The YAML file, or - for standard input', { required: true, aliases: ['f'] }),
+    encoding: encodingParam,
+    'dry-run': param(flag, 'Print the plan, and change nothing'),
+    prune: param(flag, 'Also remove, with their data, the things of those kinds that the file does not declare'),
+    script: param(flag, 'Change nothing, and print a bash script that makes it all on a new, real cluster', {
+      conflicts: ['dryRun', 'prune'],
+    }),
+  },
+  examples: [
+    [WRITE_FILE, 'apply -f cluster.yaml --dry-run', 'apply -f cluster.yaml'],
+    [WRITE_FILE, 'apply -f cluster.yaml --script'],
+  ],
+  async *run(args, context) {
+    const manifest = await readManifest(args.file, args.encoding, context, args.prune);
+    if (args.script) return yield* scripted(manifest, context);
+    const { volumes } = context.cluster;
+    volumes.transaction.requireNone();
+    const goal = { manifest, prunes: args.prune === true };
+    const lock = args['dry-run']
+      ? undefined
+      : requireLock(lockPath(volumes, 'apply'), volumes.catalog.db.options, 'another apply');
+    try {
+      const plan = await rehearse(goal, context);
+      if (plan.length === 0) yield summary('Nothing to change.');
+      else if (args['dry-run']) yield* [...plan.map(report), summary(`Would make ${plural(plan.length, 'change')}.`)];
+      else yield* applied(goal, context);
+    } finally {
+      lock?.close();
+    }
+  },
+});

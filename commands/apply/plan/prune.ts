@@ -1,0 +1,164 @@
+import { posix } from 'node:path';
+import { readIndexes } from '../../../src/datasets/documents/indexes/records.ts';
+import { readTopics } from '../../../src/datasets/streams/records.ts';
+import { formatColumn, hasAces } from '../../../src/datasets/table/columns.ts';
+import { entriesOf, isInSystemTree, isSystemDirectory } from '../../../src/services/manifest/survey.ts';
+import { ROOT_INODE } from '../../../src/storage/files/inodes.ts';
+import { realPath } from '../../../src/storage/files/node.ts';
+import { Schedules } from '../../../src/storage/schedules/schedules.ts';
+import { AUTOMATIC_TIERING } from '../../../src/storage/schedules/schema.ts';
+import { ROOT_VOLUME_ID, type VolumeRecord } from '../../../src/storage/volumes/catalog.ts';
+import { fsRemoveDirectory } from '../../fs/rmdir.ts';
+import { scheduleRemove } from '../../schedule.ts';
+import { streamDelete } from '../../stream/delete.ts';
+import { topicDelete } from '../../stream/topic.ts';
+import { colpermDelete } from '../../table/cf/colperm.ts';
+import { familyDelete } from '../../table/cf/delete.ts';
+import { tableDelete } from '../../table/delete.ts';
+import { indexRemove } from '../../table/index.ts';
+import { volumeRemove } from '../../volume/remove.ts';
+import { type Entry, listOf, settingOf } from '../entry.ts';
+import { removal, type Steps } from '../step.ts';
+import { CHANGELOG_COMMANDS, changelogTopics } from './changelogs.ts';
+import { isRemote, linksAt, targetOf } from './links.ts';
+import { replicaCommands } from './replicas.ts';
+import type { Situation } from './situation.ts';
+import { columnOf } from './tables.ts';
+
+function lacks(entries: readonly Entry[], id: string): boolean {
+  return !entries.some((entry) => entry.id === id);
+}
+
+function* pruneTable({ cluster }: Situation, entry: Entry): Steps {
+  const path = entry.id;
+  const table = cluster.tables.require(path);
+  const record = table.current();
+  for (const { name: index } of readIndexes(table.volume.db, record))
+    if (lacks(listOf(entry, 'indexes'), index)) yield removal(indexRemove, { path, index });
+  for (const family of record.definition.families) {
+    const { cfname, columns = [] } = family;
+    const declared = listOf(entry, 'families').find(({ id }) => id === cfname);
+    if (!declared) yield removal(familyDelete, { path, cfname });
+    else {
+      const kept = listOf(declared, 'columns').map((column) => columnOf(record.definition, family, column));
+      for (const column of columns.filter((each) => hasAces(each) && !kept.includes(each)))
+        yield removal(colpermDelete, { path, cfname, name: formatColumn(record.definition, column) });
+    }
+  }
+}
+
+function* pruneStream(situation: Situation, entry: Entry): Steps {
+  const { volume, node } = situation.cluster.streams.require(entry.id);
+  const fed = changelogTopics(situation).flatMap(({ stream, topic }) => (stream === entry.id ? topic : []));
+  for (const { name: topic } of readTopics(volume.db, node.inode.ino)) {
+    if (lacks(listOf(entry, 'topics'), topic) && !fed.includes(topic))
+      yield removal(topicDelete, { path: entry.id, topic });
+  }
+}
+
+function* pruneChangelogs(situation: Situation, table: Entry): Steps {
+  const wanted = listOf(table, 'changelogs').map((entry) => targetOf(situation, entry));
+  for (const changelog of linksAt(situation, table.id, 'changelog').keys()) {
+    if (wanted.includes(changelog)) continue;
+    const step = removal(CHANGELOG_COMMANDS.remove, { path: table.id, changelog });
+    yield { ...step, isRemote: isRemote(situation, changelog) };
+  }
+}
+
+function* pruneLinks(situation: Situation, datasets: readonly Entry[]): Steps {
+  const wanted = datasets.flatMap((source) =>
+    listOf(source, 'replicas').flatMap((entry) => {
+      const there = [source.id, targetOf(situation, entry)];
+      return settingOf(entry, 'multimaster')?.value ? [there, there.toReversed()] : [there];
+    }),
+  );
+  for (const source of datasets) {
+    const path = source.id;
+    for (const replica of linksAt(situation, path).keys()) {
+      if (wanted.some(([from, to]) => from === path && to === replica)) continue;
+      yield { ...removal(replicaCommands(source).remove, { path, replica }), isRemote: isRemote(situation, replica) };
+    }
+  }
+}
+
+function isSystemVolume({ cluster }: Situation, record: VolumeRecord): boolean {
+  return record.name.startsWith('mapr.') || isInSystemTree(cluster.mounts.pathOf(record));
+}
+
+/** A file cannot declare all of these, and a mirror may be the last copy of its source. */
+function isMirroredOrTiered({ cluster }: Situation, { id, settings }: VolumeRecord): boolean {
+  return (
+    settings.source !== undefined || settings.tieringenable === true || cluster.volumes.catalog.mirrorsOf(id).length > 0
+  );
+}
+
+/** The paths that are to stay, with every directory that leads to them, by links or without. */
+function keptPaths(situation: Situation, datasets: readonly Entry[]): Set<string> {
+  const { manifest, cluster } = situation;
+  const { namespace, mounts, volumes } = cluster;
+  const staying = volumes.catalog
+    .list()
+    .filter(
+      (each) =>
+        !lacks(manifest.volumes, each.name) || isSystemVolume(situation, each) || isMirroredOrTiered(situation, each),
+    );
+  const replicas = datasets.flatMap((source) => listOf(source, 'replicas').map((entry) => targetOf(situation, entry)));
+  const kept = new Set<string>();
+  const keep = (path: string): void => {
+    if (kept.has(path)) return;
+    kept.add(path);
+    keep(posix.dirname(path));
+    const node = namespace.find(path);
+    if (node) keep(realPath(node));
+  };
+  for (const record of staying) if (mounts.isMounted(record)) keep(mounts.pathOf(record));
+  for (const { id } of [...manifest.directories, ...datasets]) keep(id);
+  const streams = changelogTopics(situation).map(({ stream }) => stream);
+  for (const path of [...replicas, ...streams]) if (!path.startsWith('/mapr/')) keep(path);
+  return kept;
+}
+
+function* pruneTree(situation: Situation, kept: ReadonlySet<string>): Steps {
+  const { manifest, cluster } = situation;
+  const { namespace, mounts, volumes } = cluster;
+  const undeclared = volumes.catalog
+    .list()
+    .filter((record) => lacks(manifest.volumes, record.name) && !isSystemVolume(situation, record))
+    .sort((a, b) => mounts.pathOf(b).length - mounts.pathOf(a).length);
+  for (const record of undeclared) {
+    const { name } = record;
+    if (isMirroredOrTiered(situation, record))
+      cluster.caller.warn(`volume ${name} stays: it has a mirror, is one, or is tiered`);
+    else if (!mounts.isMounted(record) || !kept.has(mounts.pathOf(record))) yield removal(volumeRemove, { name });
+  }
+  // What is spared without being declared keeps its content too.
+  const spared = volumes.catalog
+    .list()
+    .filter(({ id, name }) => id !== ROOT_VOLUME_ID && lacks(manifest.volumes, name))
+    .filter((record) => isSystemVolume(situation, record) || isMirroredOrTiered(situation, record))
+    .map(({ id }) => id);
+  for (const node of [...entriesOf(cluster)].reverse()) {
+    const { path, inode } = node;
+    if (kept.has(path) || spared.includes(node.volume.id)) continue;
+    if (inode.kind !== 'directory') yield removal(inode.kind === 'table' ? tableDelete : streamDelete, { path });
+    // A file cannot declare files, so they stay, and their directories with them.
+    else if (!isSystemDirectory(path) && inode.ino !== ROOT_INODE && namespace.sizeOf(node) === 0)
+      yield removal(fsRemoveDirectory, { path });
+  }
+}
+
+/** Removes what the file could declare and does not. */
+export function* pruneSteps(situation: Situation): Steps {
+  const { manifest, cluster } = situation;
+  const datasets = [...manifest.tables, ...manifest.streams];
+  yield* pruneLinks(situation, datasets);
+  for (const entry of manifest.tables) yield* pruneChangelogs(situation, entry);
+  for (const entry of manifest.tables) yield* pruneTable(situation, entry);
+  for (const entry of manifest.streams) yield* pruneStream(situation, entry);
+  yield* pruneTree(situation, keptPaths(situation, datasets));
+  const schedules = new Schedules(cluster.volumes);
+  for (const schedule of schedules.list()) {
+    const isOwn = schedule.id > AUTOMATIC_TIERING && schedules.usersOf(schedule).length === 0;
+    if (isOwn && lacks(manifest.schedules, schedule.name)) yield removal(scheduleRemove, { id: String(schedule.id) });
+  }
+}

@@ -1,0 +1,47 @@
+import { within } from '../../src/base/errors.ts';
+import { didYouMean } from '../../src/base/suggest.ts';
+import { quote } from '../../src/base/text.ts';
+import type { Param, Params } from '../../src/core/command.ts';
+import { boolean } from '../../src/core/param-types.ts';
+import type { Field, Part } from '../../src/services/manifest/part.ts';
+import { FROM_ROOT, faultAt, type Setting } from './entry.ts';
+
+const MOST_KEYS_LISTED = 16;
+const YAML_BOOLEANS = new Map(Object.entries({ yes: 'true', on: 'true', no: 'false', off: 'false' }));
+
+export function refuseUnknown(fields: ReadonlyMap<string, Field>, known: readonly string[], owner: string): void {
+  for (const [name, { keyPlace: place }] of fields) {
+    if (known.includes(name)) continue;
+    const fallback = known.length > MOST_KEYS_LISTED ? 'docs/cluster-as-code.md says which keys there are' : undefined;
+    const alike = name === 'type' ? known.find((key) => key === 'tabletype') : undefined;
+    throw faultAt({ place }, `unknown key ${quote(name)} in ${owner}`, didYouMean(alike ?? name, known, fallback));
+  }
+}
+
+/** A flag that takes several values may be given them as a list. */
+function textOf(part: Part, { type, many }: Param): string {
+  const takesSeveral = many || type.placeholder?.endsWith(',...');
+  if (part.shape !== 'list' || !takesSeveral) return part.text();
+  return part
+    .items('')
+    .map((item) => item.text())
+    .join(many ? ' ' : ',');
+}
+
+/** The fields that are flags, each checked by its flag's own type. */
+export function readSettings(fields: ReadonlyMap<string, Field>, params: Params): Setting[] {
+  return [...fields].flatMap(([key, { value: part }]) => {
+    const declared = params[key];
+    if (!declared) return [];
+    const { place } = part;
+    const rival = declared.conflicts?.find((other) => fields.has(other));
+    if (rival) throw part.fault(`${key} cannot be used with ${rival}`, 'keep one of them');
+    const type = declared.type.placeholder ? declared.type : boolean;
+    const written = textOf(part, declared);
+    const typed = (type.isBoolean && YAML_BOOLEANS.get(written.toLowerCase())) || written;
+    const value = within(`${place}: ${key}`, () => type.parse(typed, FROM_ROOT));
+    // A real cluster may not take JSON for json, or True for true.
+    const isKeyword = Array.isArray(type.completes) && type.completes.includes(String(value));
+    return { key, text: isKeyword ? String(value) : typed, type, place, value };
+  });
+}

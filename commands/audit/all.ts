@@ -1,3 +1,0 @@
-export * from './expand.ts';
-export * from './search.ts';
-export * from './switches.ts';

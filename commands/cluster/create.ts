@@ -1,0 +1,17 @@
+import { defineCommand } from '../../src/core/command.ts';
+import { nameParam, requireControl } from './shared/clusters.ts';
+
+const CREATE = 'cluster create dr.example.com';
+
+export const clusterCreate = defineCommand({
+  dialect: 'maprlite',
+  words: ['cluster', 'create'],
+  summary: 'Add a cluster to this home',
+  details: 'maprcli commands reach it with -cluster <name>, and paths with /mapr/<name>/.',
+  params: { name: nameParam },
+  examples: [[CREATE, 'volume list -cluster dr.example.com', 'ls /mapr/dr.example.com']],
+  run({ name }, { cluster }) {
+    requireControl(cluster);
+    cluster.clusters.create(name, cluster.caller);
+  },
+});

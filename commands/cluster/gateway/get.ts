@@ -1,0 +1,14 @@
+import { defineCommand } from '../../../src/core/command.ts';
+import { GatewayLookup } from '../../../src/services/replication/gateway/lookup.ts';
+import { loggedIn } from '../../shared/cluster/parts.ts';
+import { dstcluster, listRows, named } from '../shared/gateway-lists.ts';
+
+const SET = 'cluster gateway set -dstcluster east -gateways "gw1 gw2:7661"';
+
+export const gatewayGet = defineCommand({
+  ...named('get'),
+  summary: 'Show the gateways that are set for a destination cluster',
+  params: { dstcluster },
+  examples: [[SET, 'cluster gateway get -dstcluster east']],
+  run: (args, context) => listRows([new GatewayLookup(loggedIn(context).cluster).requireList(args.dstcluster)]),
+});

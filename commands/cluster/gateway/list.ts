@@ -1,0 +1,14 @@
+import { defineCommand } from '../../../src/core/command.ts';
+import { GatewayLookup } from '../../../src/services/replication/gateway/lookup.ts';
+import { loggedIn } from '../../shared/cluster/parts.ts';
+import { listRows, named } from '../shared/gateway-lists.ts';
+
+const SET = 'cluster gateway set -dstcluster east -gateways "gw1 gw2:7661"';
+
+export const gatewayList = defineCommand({
+  ...named('list'),
+  summary: 'Show the gateways that are set for each destination cluster',
+  params: {},
+  examples: [[SET, 'cluster gateway list']],
+  run: (_, context) => listRows(new GatewayLookup(loggedIn(context).cluster).lists()),
+});

@@ -1,0 +1,9 @@
+import { defineCommand } from '../src/core/command.ts';
+import { shellCommand } from './shared/shell/shell.ts';
+
+export const dbshell = defineCommand({
+  ...shellCommand,
+  dialect: 'mapr',
+  words: ['dbshell'],
+  examples: [["dbshell 'list /apps'"]],
+});

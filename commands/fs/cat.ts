@@ -1,0 +1,12 @@
+import { defineCommand } from '../../src/core/command.ts';
+import { PUT_SAMPLE } from '../shared/fs/operands.ts';
+import { catPaths, params } from '../shared/fs/read.ts';
+
+export const fsCat = defineCommand({
+  dialect: 'hadoop',
+  words: ['fs', '-cat'],
+  summary: 'Print files',
+  params,
+  examples: [[PUT_SAMPLE, "fs -cat '/tmp/*.jsonl'"]],
+  run: ({ path }, { cluster }) => catPaths(cluster.namespace, path),
+});

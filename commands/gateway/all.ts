@@ -1,3 +1,0 @@
-export * from './lists.ts';
-export * from './processes.ts';
-export * from './tickets.ts';

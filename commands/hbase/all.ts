@@ -1,2 +1,0 @@
-export * from './import-tsv.ts';
-export * from './shell.ts';

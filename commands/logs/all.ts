@@ -1,2 +1,0 @@
-export * from './collect.ts';
-export * from './search.ts';

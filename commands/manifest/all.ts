@@ -1,3 +1,0 @@
-export * from './apply.ts';
-export * from './describe.ts';
-export * from './run.ts';

@@ -1,3 +1,0 @@
-export * from './export.ts';
-export * from './show.ts';
-export * from './top.ts';

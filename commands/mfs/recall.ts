@@ -1,0 +1,3 @@
+import { transferCommand } from './shared/tiering.ts';
+
+export const mfsRecall = transferCommand('recall', 'Bring local copies of offloaded files');

@@ -1,2 +1,0 @@
-export * from './dump.ts';
-export * from './mirror.ts';

@@ -1,4 +1,0 @@
-export * from './changelog.ts';
-export * from './elasticsearch.ts';
-export * from './replica.ts';
-export * from './upstream.ts';

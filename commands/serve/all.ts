@@ -1,2 +1,0 @@
-export * from './serve.ts';
-export * from './users.ts';

@@ -1,0 +1,54 @@
+import { invalid } from '../../../src/base/errors.ts';
+import { type Args, type ParamType, param } from '../../../src/core/command.ts';
+import type { Field } from '../../../src/core/listing.ts';
+import {
+  excludedAfter,
+  parseSelectorChanges,
+  SELECTORS,
+  type SelectorChange,
+  USUALLY_EXCLUDED,
+} from '../../../src/storage/audit-outbox/operations.ts';
+
+/** A volume's settings, or a security policy. */
+interface Exclusions {
+  readonly disableddataauditops?: readonly string[];
+}
+
+const changes: ParamType<SelectorChange[]> = {
+  placeholder: 'op,...',
+  completes: SELECTORS,
+  parse: parseSelectorChanges,
+};
+
+const exclusions: ParamType<SelectorChange[]> = {
+  ...changes,
+  parse(typed) {
+    if (/(^|,)\s*[+-]/.test(typed)) throw invalid('this list takes no signs', 'write it as lookup,getattr');
+    return parseSelectorChanges(typed).map(({ selector }) => ({ selector, isIncluded: false }));
+  },
+};
+
+export const operationParams = {
+  dataauditops: param(
+    changes,
+    'Operations to log or not, as +create,-read; write a first exclusion as --read. Others stay as they are',
+  ),
+  disableddataauditops: param(exclusions, 'Operations not to log, as lookup,getattr', { conflicts: ['dataauditops'] }),
+};
+
+export function exclusionsFrom(args: Args<typeof operationParams>, current: Exclusions | undefined): Exclusions {
+  const asked = args.dataauditops ?? args.disableddataauditops;
+  return asked ? { disableddataauditops: excludedAfter(asked, current?.disableddataauditops) } : {};
+}
+
+export function operationFields<Item>(exclusionsOf: (item: Item) => Exclusions): Field<Item>[] {
+  const list = (name: string, isExcluded: boolean): Field<Item> => ({
+    name,
+    isList: true,
+    get(item) {
+      const { disableddataauditops: excluded = USUALLY_EXCLUDED } = exclusionsOf(item);
+      return SELECTORS.filter((selector) => excluded.includes(selector) === isExcluded).join();
+    },
+  });
+  return [list('enableddataauditoperations', false), list('disableddataauditoperations', true)];
+}

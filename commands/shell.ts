@@ -1,0 +1,9 @@
+import { defineCommand } from '../src/core/command.ts';
+import { shellCommand } from './shared/shell/shell.ts';
+
+export const shell = defineCommand({
+  ...shellCommand,
+  dialect: 'maprlite',
+  words: ['shell'],
+  examples: [["shell 'list /apps'"]],
+});

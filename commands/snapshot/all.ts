@@ -1,3 +1,0 @@
-export * from './diff.ts';
-export * from './manage.ts';
-export * from './restore.ts';

@@ -1,2 +1,0 @@
-export * from './sql.ts';
-export * from './sqlline.ts';

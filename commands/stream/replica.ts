@@ -1,0 +1,12 @@
+import { controlsOf } from '../shared/replica/controls.ts';
+import { addOf, autosetupOf, listOf, sortOf } from '../shared/replica/replica.ts';
+
+export const streamReplicaAutosetup = autosetupOf('stream');
+export const streamReplicaAdd = addOf('stream');
+export const streamReplicaList = listOf('stream');
+export const {
+  pause: streamReplicaPause,
+  resume: streamReplicaResume,
+  edit: streamReplicaEdit,
+  remove: streamReplicaRemove,
+} = controlsOf(sortOf('stream'));

@@ -1,0 +1,15 @@
+import { defineCommand } from '../../src/core/command.ts';
+
+export const systemProperties = defineCommand({
+  dialect: 'dbshell',
+  words: ['system', 'properties'],
+  scope: 'session',
+  summary: 'Print the facts of this installation',
+  params: {},
+  examples: [['system properties']],
+  run(_, { host, cluster }) {
+    const facts = { ...host.properties, user: cluster.caller.user.name };
+    const lines = Object.entries(facts).map(([name, value]) => `${name} = ${value}`);
+    return { kind: 'text', lines: lines.sort(), rows: [facts] };
+  },
+});

@@ -1,0 +1,26 @@
+import { defineCommand, param } from '../src/core/command.ts';
+import { say } from '../src/core/output.ts';
+import { boolean } from '../src/core/param-types.ts';
+import { insertionOrderOf } from './shared/shell/options.ts';
+
+export const tableOptions = defineCommand({
+  dialect: 'dbshell',
+  words: ['tableoptions'],
+  scope: 'session',
+  summary: 'Set or show the options of the tables that create makes',
+  only: 'in-shell',
+  params: { insertionorder: param(boolean, 'Keep the keys of documents in the order written, not in byte order') },
+  examples: [['tableoptions --insertionorder true', 'create /apps/forms']],
+  run({ insertionorder }, { session }) {
+    if (insertionorder === undefined) {
+      const insertionOrder = insertionOrderOf(session);
+      return say(`{"insertionOrder":${insertionOrder}}`, { insertionOrder });
+    }
+    session.insertionOrder = insertionorder;
+    session.lacksTableOptions = false;
+    return [];
+  },
+  afterFailure(session) {
+    session.lacksTableOptions = true;
+  },
+});

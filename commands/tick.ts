@@ -1,0 +1,21 @@
+import { defineCommand } from '../src/core/command.ts';
+import { type Output, say } from '../src/core/output.ts';
+import { tick } from '../src/services/upkeep/tick.ts';
+import { chosenClusters, clusterParam } from './shared/upkeep/clusters.ts';
+
+export const tickCommand = defineCommand({
+  dialect: 'maprlite',
+  words: ['tick'],
+  summary: 'Do whatever is due, once: schedules, expiry and retention',
+  details:
+    'It prints a line for each thing done, so it suits cron. A failure stops nothing else, and is tried again by the next tick. MAPRLITE_NOW sets the time.',
+  params: { cluster: clusterParam },
+  examples: [['volume create -name shop -path /shop -schedule 1', 'tick']],
+  *run(args, { cluster }): Generator<Output> {
+    for (const deed of tick(chosenClusters(cluster, args.cluster))) {
+      const subject = deed.volume === undefined ? deed.cluster : `${deed.volume}@${deed.cluster}`;
+      if ('error' in deed) yield { kind: 'failure', error: deed.error.within(`${subject}: ${deed.duty}`) };
+      else yield say(`${subject}: ${deed.done}`, { ...deed });
+    }
+  },
+});

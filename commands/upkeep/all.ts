@@ -1,2 +1,0 @@
-export * from './fsck.ts';
-export * from './tick.ts';

@@ -1,6 +1,0 @@
-import type { Command } from '../../commands/core/declare.ts';
-import { COMMANDS } from '../../commands/index.ts';
-import { spellingsOf } from './lookup.ts';
-
-/** In a file of its own, since it loads every command. */
-export const SPELLINGS: readonly Command[] = spellingsOf(COMMANDS);

@@ -1,0 +1,39 @@
+import { lazyModule } from '../../base/lazy.ts';
+
+const crypto = lazyModule<typeof import('node:crypto')>('node:crypto');
+
+/** 32 MB and about a tenth of a second. A stored hash names its own cost, so this may rise. */
+const COST = { N: 2 ** 15, r: 8, p: 1 };
+const KEY_BYTES = 32;
+
+const MOST_COST = 8 * COST.N * COST.r * COST.p;
+
+const STORED_HASH = /^scrypt\$(\d{1,7})\$(\d{1,2})\$(\d{1,2})\$([\w-]{22})\$([\w-]{43})$/;
+
+/** Whether it has the form of one, and a cost that scrypt takes and that a login can afford. */
+export function isStoredHash(text: string): boolean {
+  const [, N = 0, r = 0, p = 0] = STORED_HASH.exec(text)?.map(Number) ?? [];
+  return N >= 1024 && Number.isInteger(Math.log2(N)) && r > 1 && p > 0 && N * r * p <= MOST_COST;
+}
+
+function derive(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
+  const options = { ...cost, maxmem: 256 * cost.N * cost.r };
+  return new Promise((resolve, reject) =>
+    crypto().scrypt(password.normalize(), salt, KEY_BYTES, options, (error, key) =>
+      error ? reject(error) : resolve(key),
+    ),
+  );
+}
+
+export async function hashPassword(password: string): Promise<string> {
+  const salt = crypto().randomBytes(16).toString('base64url');
+  const key = await derive(password, salt, COST);
+  return ['scrypt', COST.N, COST.r, COST.p, salt, key.toString('base64url')].join('$');
+}
+
+/** Without a hash it takes as long to say no, so that the time does not tell which users there are. */
+export async function matchesHash(password: string, stored: string | undefined): Promise<boolean> {
+  const [, N = COST.N, r = COST.r, p = COST.p, salt = '', key] = STORED_HASH.exec(stored ?? '') ?? [];
+  const derived = await derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });
+  return key !== undefined && crypto().timingSafeEqual(derived, Buffer.from(key, 'base64url'));
+}

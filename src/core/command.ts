@@ -1,0 +1,146 @@
+import type { Context, Session } from './context.ts';
+import type { Output, Row } from './output.ts';
+import type { RemoteContext } from './remote-context.ts';
+
+/** The tool that a command comes from. It decides the command's compat name and how help spells its flags. */
+export type Dialect = 'maprcli' | 'hadoop' | 'mapr' | 'hbase' | 'expandaudit' | 'sqlline' | 'dbshell' | 'maprlite';
+
+/** What Tab offers for a value: a fixed list, or something to look up. */
+export type Completes =
+  | readonly string[]
+  | 'path'
+  | 'host-path'
+  | 'volume'
+  | 'profile'
+  | 'index'
+  | 'command'
+  | 'fields'
+  | 'document'
+  | 'condition'
+  | 'mutation'
+  | 'query';
+
+export interface ParseContext {
+  readonly workingDirectory: string;
+  /** The command goes through a profile. */
+  readonly isRemote?: boolean;
+  warn(text: string): void;
+}
+
+export interface ParamType<T> {
+  /** Shown in help. A flag without one takes no value. */
+  readonly placeholder?: string;
+  /** A flag that stands alone means true. */
+  readonly isBoolean?: boolean;
+  readonly completes?: Completes;
+  /** What a value would have the server contact or open, beyond the cluster. A `host-path` always is this machine. */
+  reaches?(text: string): 'the network' | 'this machine';
+  parse(text: string, context: ParseContext): T;
+}
+
+export interface ParamOptions {
+  readonly required?: true;
+  /** As it would be typed. */
+  readonly default?: string;
+  /** It has no meaning on one machine: it is validated, stored and reported back. Any other parameter is enforced. */
+  readonly recorded?: true;
+  /** Its value never reaches a log. */
+  readonly secret?: true;
+  readonly aliases?: readonly string[];
+  /** Given as a bare word, in the order of declaration. */
+  readonly operand?: 'only' | 'or-flag';
+  /** Takes every word up to the next flag. */
+  readonly many?: true;
+  readonly conflicts?: readonly string[];
+}
+
+export type Param<T = unknown, Options = ParamOptions> = Options & {
+  readonly type: ParamType<T>;
+  readonly help: string;
+};
+export type Params = Readonly<Record<string, Param>>;
+
+type ValueOf<P> = P extends { type: ParamType<infer T> } ? (P extends { many: true } ? T[] : T) : never;
+type AlwaysGiven = { required: true } | { default: string };
+
+/** A parameter that was not given has no key at all, so arguments can be spread over settings. */
+export type Args<P> = { [K in keyof P as P[K] extends AlwaysGiven ? K : never]: ValueOf<P[K]> } & {
+  [K in keyof P as P[K] extends AlwaysGiven ? never : K]?: ValueOf<P[K]>;
+};
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a handler with nothing to print returns nothing
+export type Result = Output | Outputs | void;
+export type Outputs = Iterable<Output> | AsyncIterable<Output>;
+
+export function outputsOf(result: Result): Outputs {
+  return !result ? [] : 'kind' in result ? [result] : result;
+}
+
+export interface Command<P extends Params = Params> {
+  readonly dialect: Dialect;
+  readonly words: readonly string[];
+  /** Other names for the last word. */
+  readonly aliases?: readonly string[];
+  /** Fewer words that name it too, under maprlite and in the shell. */
+  readonly shortForm?: readonly string[];
+  readonly summary: string;
+  /** What a user should know beyond the summary. */
+  readonly details?: string;
+  readonly params: P;
+  /** The vendor's flags for features that maprlite lacks. They are refused as such, not as slips. */
+  readonly unsupported?: readonly string[];
+  /** Each is a list of lines that runs, in order, in the shell of a new cluster. */
+  readonly examples: readonly (readonly string[])[];
+  /** Where the command makes sense, if not everywhere. */
+  readonly only?: 'in-shell' | 'outside-shell';
+  /**
+   * Lets `run` go ahead while a profile is active. `machine` is about this installation, and refuses a --profile;
+   * `home` does too, and warns, since it could be thought to act on the profile's cluster;
+   * `session` either touches no cluster, or goes by the profile itself.
+   */
+  readonly scope?: 'machine' | 'home' | 'session';
+  run(args: Args<P>, context: Context): Result | Promise<Result>;
+  /** Takes the place of `run` while a profile is active. Without it, maprcli's go to /rest and others are refused. */
+  runRemote?(args: Args<P>, context: RemoteContext): Result | Promise<Result>;
+  /**
+   * For a command that later lines rely on. A shell calls it when the line has failed, even in its syntax, or was
+   * skipped, so that those lines do not act on what was set before.
+   */
+  afterFailure?(session: Session): void;
+  /** How the rows that /rest answers are shown, where `run` does not return them plain. */
+  layout?(rows: readonly Row[]): Output;
+  /** Its messages are of the kind `messages`, which an answer from /rest does not tell. */
+  readonly hasMessageColumn?: true;
+}
+
+/** Whether a command of maprcli's may be asked with GET. */
+export function onlyReads({ words }: Command): boolean {
+  return /^(list.*|info|show.*|get|load|names|status|.+status|tierstats|diff|topo|cldbmaster|local|resolve|connectionprops)$/.test(
+    words.at(-1) ?? '',
+  );
+}
+
+export function param<T>(type: ParamType<T>, help: string): Param<T, Record<never, never>>;
+export function param<T, const Options extends ParamOptions>(
+  type: ParamType<T>,
+  help: string,
+  options: Options,
+): Param<T, Options>;
+export function param<T>(type: ParamType<T>, help: string, options: ParamOptions = {}): Param<T> {
+  return { ...options, type, help };
+}
+
+export function defineCommand<const P extends Params>(command: Command<P>): Command {
+  return command as unknown as Command;
+}
+
+/** The arguments that a group of parameters gave. */
+export function argsOf<P extends Params>(params: P, args: Args<P>): Args<P> {
+  return Object.fromEntries(Object.entries(args).filter(([name]) => name in params)) as Args<P>;
+}
+
+export function commandsIn(...modules: readonly object[]): readonly Command[] {
+  const isCommand = (exported: unknown): exported is Command =>
+    typeof exported === 'object' && exported !== null && 'dialect' in exported;
+  return modules.flatMap((module): unknown[] => Object.values(module)).filter(isCommand);
+}

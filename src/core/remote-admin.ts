@@ -1,0 +1,68 @@
+import { Errno, MaprError } from '../base/errors.ts';
+import type { AdminAnswer } from '../remote/admin.ts';
+import { LOCAL } from '../remote/profile.ts';
+import { type Command, onlyReads } from './command.ts';
+import type { GlanceType } from './listing.ts';
+import type { Output } from './output.ts';
+import type { RemoteContext } from './remote-context.ts';
+
+type Arguments = Readonly<Record<string, unknown>>;
+
+/** Of the flags that every maprcli command takes, those that say what to do and not how to print it. */
+const FORWARDED_FLAGS = ['cluster', 'zkconnect'];
+
+function refuseHostFiles({ words, params }: Command, { typed, remote }: RemoteContext): void {
+  const named = [...typed.keys()].find((name) => params[name]?.type.completes === 'host-path');
+  if (!named && !words.includes('dump')) return;
+  const what = named ? `-${named} names a file` : `${words.join(' ')} needs a file`;
+  const instead =
+    named === 'credential' ? 'give its content with -credential_str' : `to act here, add --profile ${LOCAL}`;
+  throw new MaprError(Errno.notSupported, `${what} of this machine, which the Admin REST API cannot carry`, {
+    place: `profile ${remote.profile.name}`,
+    hint: instead,
+  });
+}
+
+/** Values go as they were typed, but a path in full, since the cluster does not know the working directory. */
+function parametersOf({ params }: Command, args: Arguments, { typed }: RemoteContext): Map<string, string> {
+  const parameters = new Map<string, string>();
+  for (const [name, words] of typed) {
+    const type = params[name]?.type;
+    const parsed = [args[name]].flat();
+    const isPath = type?.completes === 'path' && parsed.every((each) => typeof each === 'string');
+    if (type && !type.placeholder) parameters.set(name, 'true');
+    else if (type || FORWARDED_FLAGS.includes(name)) parameters.set(name, isPath ? parsed.join() : words.join(' '));
+  }
+  return parameters;
+}
+
+function ask(command: Command, args: Arguments, context: RemoteContext): Promise<AdminAnswer> {
+  const { admin } = context.remote;
+  const { words, params } = command;
+  const parameters = parametersOf(command, args, context);
+  if (words.at(-1) !== 'list' || !params.start || !params.limit)
+    return admin.call(onlyReads(command) ? 'GET' : 'POST', words, parameters);
+  for (const name of ['start', 'limit']) parameters.delete(name);
+  return admin.list(words, parameters, args.start as number, args.limit as number | undefined);
+}
+
+function showRows({ layout, params }: Command, args: Arguments, { rows }: AdminAnswer): Output[] {
+  if (rows.length === 0) return [];
+  const isAsListed = params.start && !args.columns && args.output !== 'terse';
+  const glance = isAsListed ? (params.columns?.type as GlanceType | undefined)?.glance : undefined;
+  return [layout?.(rows) ?? { kind: 'rows', rows, glance }];
+}
+
+/** Sends a maprcli command to `/rest/...`, and returns what the same command gives on this machine. */
+export async function callAdmin(command: Command, args: Arguments, context: RemoteContext): Promise<Output[]> {
+  refuseHostFiles(command, context);
+  const answer = await ask(command, args, context);
+  const { messages, warnings, errors, hasFailed } = answer;
+  for (const warning of warnings) context.warn(warning);
+  return [
+    ...showRows(command, args, answer),
+    { kind: command.hasMessageColumn ? 'messages' : 'text', lines: messages },
+    ...errors.map((error): Output => ({ kind: 'failure', error })),
+    ...(hasFailed ? [{ kind: 'failure' } as const] : []),
+  ];
+}

@@ -1,0 +1,81 @@
+import { allOfSql, statement } from '../../../storage/sqlite/bindings.ts';
+import { compileCondition } from './condition-sql.ts';
+import { isNarrow, relationOf, type Seek, seekSql } from './seek.ts';
+import { keyRangeSql, type Scan, type Source, visibleRows } from './source.ts';
+
+/** Counts of a seek's rows. Unless it is complete, there are more. */
+export interface Extent {
+  readonly read: number;
+  /** How many of them pass its filters. */
+  readonly passed: number;
+  readonly isComplete: boolean;
+}
+
+/** A table counts as at least this large, so that a query has the same plan in a test as with real data. */
+const SMALLEST_TABLE = 1000;
+const SAMPLE_ROWS = 2000;
+
+/** Nothing is stored about the spread of keys, where it could go stale: the planner counts, up to a limit. */
+export class Estimates {
+  private readonly extents = new Map<Seek, Extent>();
+  private sampledMatches: number | undefined;
+
+  constructor(
+    private readonly source: Source,
+    private readonly scan: Scan,
+  ) {}
+
+  extentOf(seek: Seek, limit: number): Extent {
+    const known = this.extents.get(seek);
+    if (known && (known.isComplete || known.read >= limit)) return known;
+    const extent = this.count(seek, limit);
+    this.extents.set(seek, extent);
+    return extent;
+  }
+
+  /** How many rows share a key in field `n`, judged by the first ones. While they all do, there may be more. */
+  tiesOf(seek: Seek, n: number, limit: number): Omit<Extent, 'passed'> {
+    const { sql, params } = statement(
+      (bindings) => `SELECT count(*) AS read, count(DISTINCT k${n}) AS keys FROM (SELECT k${n} FROM ${relationOf(seek)}
+        WHERE ${allOfSql(seekSql(bindings, seek).seek)} LIMIT ${bindings.bind(limit)})`,
+    );
+    const { read, keys } = this.source.db.one<{ read: number; keys: number }>(sql, params);
+    return { read: read / Math.max(keys, 1), isComplete: keys > 1 || read < limit };
+  }
+
+  /** How many documents the query matches, judged by the first ones in the table. */
+  matches(): number {
+    this.sampledMatches ??= this.sample();
+    return this.sampledMatches;
+  }
+
+  private count(seek: Seek, limit: number): Extent {
+    const { db, record } = this.source;
+    const whole = (rows: number): Extent => ({ read: rows, passed: rows, isComplete: true });
+    if (seek.kind === 'table' && !isNarrow(seek)) return whole(Math.max(record.rowCount, SMALLEST_TABLE));
+    if (seek.kind === 'index' && !seek.sets.some(Boolean)) return whole(seek.index.rowCount);
+    db.options.checkCancelled?.();
+    const { sql, params } = statement((bindings) => {
+      const conditions = seekSql(bindings, seek);
+      return `SELECT count(*) AS read, total(passes) AS passed FROM (SELECT ${allOfSql(conditions.filter)} AS passes
+        FROM ${relationOf(seek)} WHERE ${allOfSql(conditions.seek)} LIMIT ${bindings.bind(limit)})`;
+    });
+    const { read, passed } = db.one<Omit<Extent, 'isComplete'>>(sql, params);
+    return { read, passed, isComplete: read < limit };
+  }
+
+  private sample(): number {
+    const { source, scan } = this;
+    const { rowCount, bytes } = source.record;
+    const { where } = scan;
+    if (!where || rowCount === 0) return rowCount;
+    // Large documents make a smaller sample.
+    const size = Math.ceil(Math.min(SAMPLE_ROWS, (SAMPLE_ROWS * 1024 * rowCount) / bytes));
+    const { sql, params } = statement((bindings) => {
+      const inRange = allOfSql(keyRangeSql(bindings, scan));
+      return `SELECT coalesce(avg(passes IS 1), 0) AS share FROM (SELECT ${compileCondition(bindings, where)} AS passes
+        FROM ${visibleRows(bindings, source)} WHERE ${inRange} LIMIT ${size})`;
+    });
+    return rowCount * source.db.one<{ share: number }>(sql, params).share;
+  }
+}

@@ -1,0 +1,71 @@
+import { flatMapEach, sliceOf } from '../../../base/iterate.ts';
+import { compareText } from '../../../base/text.ts';
+import { writeJson } from '../../../ojai/json-writer.ts';
+import { type Bindings, type Statement, statement } from '../../../storage/sqlite/bindings.ts';
+import { isUnsafeInSql, siteAt } from './json-site.ts';
+import type { Plan } from './plan.ts';
+import { PlanSql, segmentsOf, type Tally } from './plan-sql.ts';
+import { choosePlan } from './planner.ts';
+import { roughJson, scanInRuns } from './rough-cut.ts';
+import { isNarrow } from './seek.ts';
+import { NO_FIELDS, type Scan, type Source } from './source.ts';
+
+/** Given a LIMIT, SQLite sorts in a B-tree, which beats its merge sort only while it fits in memory. */
+const LONGEST_LIMITED_SORT = 20_000;
+
+const MOST_FIELDS_CUT_OUT = 8;
+
+/** Cutting a few top-level fields out in SQL spares JavaScript the parsing of all the others. */
+function jsonOf(bindings: Bindings, { record }: Source, { select, isRoughCut }: Scan, plan: Plan): string {
+  if (isRoughCut) return roughJson(bindings, select);
+  const isCovered = plan.kind === 'index' && plan.isCovering;
+  const names = [...new Set(select?.map((path) => String(path[0])))].filter((name) => !isUnsafeInSql(name));
+  if (
+    names.length === 0 ||
+    names.length > MOST_FIELDS_CUT_OUT ||
+    record.definition.attributes.insertionorder ||
+    isCovered
+  )
+    return 'json(doc)';
+  const members = names
+    .sort((a, b) => Number(b === '_id') - Number(a === '_id') || compareText(a, b))
+    .map((name) => `${bindings.bind(`${writeJson(name)}:`)} || ${siteAt(bindings, 'doc', [name]).json}`);
+  return `'{' || concat_ws(',', ${members.join(', ')}) || '}'`;
+}
+
+/** The compact JSON of each document that a plan finds. Under `select` it may lack the other fields, or not. */
+export function runPlan(source: Source, scan: Scan, plan: Plan, tally?: Tally): Iterable<string> {
+  const { offset = 0, limit = Number.POSITIVE_INFINITY } = scan;
+  const end = offset + limit;
+  const segments = segmentsOf(plan, scan);
+  const isLimited = plan.isOrdered || end <= LONGEST_LIMITED_SORT;
+  const skipped = isLimited && segments.length === 1 ? offset : 0;
+  source.db.favour(plan.kind === 'table' ? 'scans' : 'lookups');
+  const isFullScan =
+    plan.kind === 'table' && !isNarrow(plan.seek) && !scan.orderBy && offset === 0 && !Number.isFinite(limit);
+  if (scan.isRoughCut && isFullScan) return scanInRuns(source, scan, plan);
+  const rowsOf = (segment: Plan): Iterable<string> => {
+    const { sql, params } = statement((bindings) => {
+      const select = new PlanSql(bindings, source, scan, tally).select(jsonOf(bindings, source, scan, plan), segment);
+      const count = isLimited && Number.isFinite(end) ? end - skipped : -1;
+      return count < 0 && skipped === 0
+        ? select
+        : `${select} LIMIT ${bindings.bind(count)} OFFSET ${bindings.bind(skipped)}`;
+    });
+    return source.db.column<string>(sql, params);
+  };
+  return isLimited && segments.length === 1 ? rowsOf(plan) : sliceOf(flatMapEach(segments, rowsOf), offset, end);
+}
+
+/** Selects the `id` of each document that an unsorted query matches. */
+export function matchingKeys(source: Source, unsorted: Scan): Statement & { readonly plan: Plan } {
+  const scan = { ...unsorted, select: NO_FIELDS };
+  const plan = choosePlan(source, scan);
+  source.db.favour(plan.kind === 'table' ? 'scans' : 'lookups');
+  return { ...statement((bindings) => new PlanSql(bindings, source, scan).select('id', plan)), plan };
+}
+
+export function countMatches(source: Source, unsorted: Scan): { count: number; plan: Plan } {
+  const { sql, params, plan } = matchingKeys(source, unsorted);
+  return { count: source.db.one<{ count: number }>(`SELECT count(*) AS count FROM (${sql})`, params).count, plan };
+}

@@ -1,0 +1,52 @@
+import { parseDocument } from '../../../ojai/document.ts';
+import type { FieldPath } from '../../../ojai/field-path.ts';
+import { writeJson } from '../../../ojai/json-writer.ts';
+import type { Query } from '../../../ojai/query.ts';
+import type { Bindings } from '../../../storage/sqlite/bindings.ts';
+import type { Database } from '../../../storage/sqlite/database.ts';
+import type { Mask } from '../../table/access.ts';
+import { documentRows, type TableRecord } from '../../table/records.ts';
+import type { Expiry } from '../expiry.ts';
+import type { IndexRecord } from '../indexes/records.ts';
+
+/** A table as one caller may query it at one moment. */
+export interface Source {
+  readonly db: Database;
+  readonly record: TableRecord;
+  readonly expiry: Expiry;
+  /** Applied before conditions and sorts, so that neither can reveal a hidden field. */
+  readonly mask?: Mask | undefined;
+  /** Only those whose every field the caller may read. */
+  readonly indexes: readonly IndexRecord[];
+}
+
+export interface KeyRange {
+  /** Row keys; the first is included and the second is not. */
+  readonly fromKey?: Buffer | undefined;
+  readonly toKey?: Buffer | undefined;
+}
+
+/** Without `select`, the whole of each document is needed; an empty `select` needs only the key. */
+export interface Scan extends Query, KeyRange {
+  /**
+   * For speed. A string may hold several documents, one a line. Under `select`, a field that is missing may come as
+   * null, and other fields may come too.
+   */
+  readonly isRoughCut?: true;
+  readonly avoidsIndexes?: true;
+}
+
+export const WHOLE_DOCUMENT: readonly FieldPath[] = [[]];
+export const NO_FIELDS: readonly FieldPath[] = [];
+
+/** SQL for the `id` and `doc` of the documents, as the caller sees them. */
+export function visibleRows(bindings: Bindings, { record, expiry, mask }: Source): string {
+  const live = expiry.liveRows(bindings, documentRows(record).name);
+  if (!mask) return live;
+  const masked = bindings.call((json) => writeJson(mask(parseDocument(String(json)))), 'json(doc)');
+  return `(SELECT id, jsonb(${masked}) AS doc FROM ${live})`;
+}
+
+export function keyRangeSql(bindings: Bindings, { fromKey, toKey }: KeyRange): string[] {
+  return [...(fromKey ? [`id >= ${bindings.bind(fromKey)}`] : []), ...(toKey ? [`id < ${bindings.bind(toKey)}`] : [])];
+}

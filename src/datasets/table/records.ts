@@ -1,0 +1,90 @@
+import type { Database } from '../../storage/sqlite/database.ts';
+import { EpochTable, type EpochWrite, epochTableSchema } from '../../storage/sqlite/epochs.ts';
+import { removeMarkers } from '../cells/markers.ts';
+import { cellRows, cellSchema } from '../cells/rows.ts';
+import type { TableDefinition } from './definition.ts';
+
+export interface TableRecord extends Size {
+  readonly ino: number;
+  readonly uuid: string;
+  readonly firstEpoch: number;
+  readonly definition: TableDefinition;
+}
+
+type TableRow = Omit<TableRecord, 'definition'> & { definition: string };
+
+export interface DocumentRow {
+  /** The row key. */
+  readonly id: Buffer;
+  /** When it was last written, in milliseconds. */
+  readonly written: number;
+  /** JSONB. */
+  readonly doc: string | Buffer;
+  /** The times of the families that the last write left alone, as a JSON object by their paths. */
+  readonly familyTimes: string | null;
+}
+
+/** How much a table, a region or an index holds. */
+export interface Size {
+  readonly rowCount: number;
+  readonly bytes: number;
+}
+
+const tables = new EpochTable<TableRow>('tables', ['ino'], ['uuid', 'firstEpoch', 'rowCount', 'bytes', 'definition']);
+
+function fromRow(row: TableRow): TableRecord {
+  return { ...row, definition: JSON.parse(row.definition) as TableDefinition };
+}
+
+export function readRecord(db: Database, ino: number): TableRecord | undefined {
+  const row = db.get<TableRow>('SELECT * FROM tables WHERE ino = @ino', { ino });
+  return row && fromRow(row);
+}
+
+export function readRecords(db: Database): TableRecord[] {
+  return db.all<TableRow>('SELECT * FROM tables ORDER BY ino').map(fromRow);
+}
+
+export function saveRecord(write: EpochWrite, record: TableRecord): void {
+  tables.put(write, { ...record, definition: JSON.stringify(record.definition) });
+}
+
+export function documentRows({ ino, firstEpoch }: TableRecord): EpochTable<DocumentRow> {
+  return new EpochTable(`documents_${ino}`, ['id'], ['written', 'doc', 'familyTimes'], firstEpoch);
+}
+
+/** The SQLite table of its documents or cells. */
+export function contentRows(record: TableRecord): Pick<EpochTable<never>, 'name' | 'drop'> {
+  return record.definition.type === 'json' ? documentRows(record) : cellRows(record);
+}
+
+export function addRecord(write: EpochWrite, ino: number, definition: TableDefinition): void {
+  const record = { ino, uuid: crypto.randomUUID(), firstEpoch: write.epoch, rowCount: 0, bytes: 0, definition };
+  saveRecord(write, record);
+  if (definition.type === 'binary') {
+    write.db.exec(cellSchema(record));
+    return;
+  }
+  write.db.exec(
+    epochTableSchema({
+      name: documentRows(record).name,
+      key: ['id BLOB NOT NULL'],
+      values: ['written INTEGER NOT NULL', 'doc BLOB NOT NULL', 'familyTimes TEXT'],
+      firstEpoch: write.epoch,
+    }),
+  );
+}
+
+export function removeRecord(write: EpochWrite, record: TableRecord): void {
+  contentRows(record).drop(write);
+  removeMarkers(write, record);
+  tables.remove(write, 'ino = @ino', { ino: record.ino });
+}
+
+/** The bytes of the pages that hold the present rows of a SQLite table. */
+export function physicalBytes(db: Database, { name }: { readonly name: string }): number {
+  return (
+    db.get<{ pgsize: number }>('SELECT pgsize FROM dbstat WHERE name = @name AND aggregate = true', { name })?.pgsize ??
+    0
+  );
+}

@@ -1,0 +1,41 @@
+import type { Database } from '../../storage/sqlite/database.ts';
+import { epochTableSchema } from '../../storage/sqlite/epochs.ts';
+import { markerSchema } from '../cells/markers.ts';
+import { cellSchema } from '../cells/rows.ts';
+
+export const TABLES_SCHEMA_1 = epochTableSchema({
+  name: 'tables',
+  key: ['ino INTEGER NOT NULL'],
+  values: [
+    'uuid TEXT NOT NULL',
+    'firstEpoch INTEGER NOT NULL',
+    'rowCount INTEGER NOT NULL',
+    'bytes INTEGER NOT NULL',
+    'definition TEXT NOT NULL',
+  ],
+});
+
+const SIZE_COLUMNS = ['rowCount INTEGER NOT NULL', 'bytes INTEGER NOT NULL'];
+
+/** Adds indexes, regions, the cells of binary tables, and the times at which a document's families were written. */
+export function migrateTablesTo2(db: Database): void {
+  db.exec(`
+    ${epochTableSchema({
+      name: 'indexes',
+      key: ['ino INTEGER NOT NULL', 'number INTEGER NOT NULL'],
+      values: ['firstEpoch INTEGER NOT NULL', ...SIZE_COLUMNS, 'definition TEXT NOT NULL'],
+    })}
+    ${epochTableSchema({
+      name: 'regions',
+      key: ['ino INTEGER NOT NULL', 'start BLOB NOT NULL'],
+      values: ['number INTEGER NOT NULL', ...SIZE_COLUMNS],
+    })}
+    ${markerSchema()}
+    INSERT INTO regions (ino, start, epoch, number, rowCount, bytes) SELECT ino, x'', epoch, ino, rowCount, bytes FROM tables`);
+  const documentTables = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name GLOB 'documents_*'";
+  for (const { name } of db.all<{ name: string }>(documentTables)) {
+    db.exec(`ALTER TABLE ${name} ADD COLUMN familyTimes TEXT`);
+  }
+  const binaryTables = "SELECT ino, firstEpoch FROM tables WHERE definition ->> 'type' = 'binary'";
+  for (const table of db.all<{ ino: number; firstEpoch: number }>(binaryTables)) db.exec(cellSchema(table));
+}

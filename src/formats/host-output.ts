@@ -1,0 +1,84 @@
+import { closeSync, fdatasync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { writeAll } from '../base/descriptors.ts';
+import { removeIfKilled } from '../base/leftovers.ts';
+import { onHostPath, pathError } from '../base/path-errors.ts';
+import { Scratch } from './scratch.ts';
+
+const WRITEBACK_BYTES = 64 * 2 ** 20;
+
+export function writePieces(path: string, flags: string, mode: number, pieces: Iterable<Buffer>, sync: boolean): void {
+  const descriptor = openSync(path, flags, mode);
+  try {
+    let unflushed = 0;
+    for (const piece of pieces) {
+      writeAll(descriptor, piece);
+      unflushed += piece.length;
+      if (sync || unflushed < WRITEBACK_BYTES) continue;
+      // Keeps the disk busy from another thread. Not before an fsync, from which it could take a failure away.
+      fdatasync(descriptor, () => {});
+      unflushed = 0;
+    }
+    if (sync) fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Names under which to write files until they are whole, and which no kill leaves behind. Those of one folder share one. */
+export class Drafts {
+  private present: { readonly draft: string; release(): void } | undefined;
+
+  /** The draft before it must be gone by now. */
+  for(path: string): string {
+    if (this.present && dirname(this.present.draft) === dirname(path)) return this.present.draft;
+    this.close();
+    const draft = join(dirname(path), `.maprlite.${crypto.randomUUID()}.partial`);
+    this.present = { draft, release: removeIfKilled(draft) };
+    return draft;
+  }
+
+  close(): void {
+    this.present?.release();
+    this.present = undefined;
+  }
+}
+
+/** Writes a file of this machine under another name first, so that a failure leaves what was there. */
+export function writeHostFile(path: string, pieces: Iterable<Buffer>, overwrite: boolean, mode = 0o666): void {
+  onHostPath(path, () => {
+    const present = statSync(path, { throwIfNoEntry: false });
+    if (present?.isDirectory()) throw pathError('EISDIR', path);
+    if (present && !present.isFile()) return writePieces(path, 'w', 0o666, pieces, false);
+    if (present && !overwrite) throw pathError('EEXIST', path, 'add --force to replace it');
+    const target = present ? realpathSync(path) : path;
+    const drafts = new Drafts();
+    const draft = drafts.for(target);
+    try {
+      writePieces(draft, 'wx', present ? present.mode & (mode | 0o111) : mode, pieces, true);
+      renameSync(draft, target);
+    } finally {
+      rmSync(draft, { force: true });
+      drafts.close();
+    }
+  });
+}
+
+/** Reads a pipe to its end before `use` starts, so that a slow writer never keeps a volume locked. */
+export function spooled<T>(pieces: Iterable<Buffer>, use: (pieces: Iterable<Buffer>) => T): T {
+  return onHostPath(tmpdir(), () => {
+    const scratch = new Scratch();
+    try {
+      for (const piece of pieces) scratch.append(piece);
+      return use(scratch.read());
+    } finally {
+      scratch.close();
+    }
+  });
+}
+
+/** Turns asynchronous bytes into ones that can be read once, synchronously. */
+export async function spoolAll(pieces: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Generator<Buffer>> {
+  return (await Scratch.of(pieces)).drain();
+}

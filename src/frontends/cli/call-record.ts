@@ -1,0 +1,99 @@
+import { Errno, MaprError } from '../../base/errors.ts';
+import type { Cluster } from '../../cluster/cluster.ts';
+import { type Command, type Outputs, outputsOf, type Result } from '../../core/command.ts';
+import type { Output } from '../../core/output.ts';
+import { logCall } from '../../services/audit/command-logs.ts';
+import { logsNotWritten } from '../../storage/audit-outbox/recorder.ts';
+import { readSwitches } from '../../storage/audit-outbox/switches.ts';
+import { assignWords } from './grammar.ts';
+import type { Word } from './words.ts';
+
+const HIDDEN = '********';
+const URL_LOGIN = /(?<=:\/\/)\S*@/g;
+
+type Log = (failures: readonly unknown[]) => void;
+
+function withoutLogins(text: string): string {
+  return text.replace(URL_LOGIN, `${HIDDEN}@`);
+}
+
+/** The arguments as they were typed, but for secrets. */
+function argumentsOf(command: Command, words: readonly Word[]): Record<string, string> {
+  const given: Record<string, string> = {};
+  for (const [name, values] of assignWords(command, words)) {
+    const declared = command.params[name];
+    const typed = declared?.type.placeholder ? values.map(({ text }) => text).join(' ') : 'true';
+    if (declared) given[name] = declared.secret ? HIDDEN : withoutLogins(typed);
+  }
+  return given;
+}
+
+/** What it returns logs the outcome if auditing is on before or after, so that turning it on and off are both on record. */
+function watch(command: Command, words: readonly Word[], { volumes, caller, clusters }: Cluster): Log {
+  const isOn = (): boolean => readSwitches(volumes.catalog.db).cluster === 1;
+  const namedVolumes = ({ name = '' }: Record<string, string>): number[] =>
+    command.words[0] === 'volume' ? name.split(',').flatMap((each) => volumes.catalog.byName(each)?.id ?? []) : [];
+  const before = isOn() ? namedVolumes(argumentsOf(command, words)) : undefined;
+  return (failures) => {
+    if (!clusters.has(volumes.clusterName) || !(before || isOn())) return;
+    const given = argumentsOf(command, words);
+    // A message may quote any part of a secret.
+    const hasSecret = Object.keys(given).some((name) => command.params[name]?.secret);
+    const errors = failures.map((failure) => {
+      const { id, description } = failure instanceof MaprError ? failure : { id: Errno.io, description: 'failed' };
+      return { id, text: hasSecret ? `error ${id}` : withoutLogins(description) };
+    });
+    const volumeIds = before?.length ? before : namedVolumes(given);
+    warningOfFailure(caller.warn, () =>
+      logCall(volumes, caller, { words: command.words, arguments: given, volumeIds, errors }),
+    );
+  };
+}
+
+async function* loggedAtEnd(outputs: Outputs, log: Log): AsyncGenerator<Output> {
+  const failures: unknown[] = [];
+  try {
+    for await (const output of outputs) {
+      if (output.kind === 'failure') failures.push(output.error);
+      yield output;
+    }
+  } catch (error) {
+    failures.push(error);
+    throw error;
+  } finally {
+    log(failures);
+  }
+}
+
+/** The work is done by then, and a script that was told otherwise might do it again. */
+export function warningOfFailure(warn: (text: string) => void, writeLogs: () => void): void {
+  try {
+    writeLogs();
+  } catch (error) {
+    if (!(error instanceof MaprError)) throw error;
+    warn(logsNotWritten(error));
+  }
+}
+
+/** Runs a command. One of maprcli's gets its CLI and CLDB records, from its declaration alone. */
+export async function recordingCall(
+  command: Command,
+  words: readonly Word[],
+  cluster: Cluster,
+  run: () => Result | Promise<Result>,
+): Promise<Outputs> {
+  if (command.dialect !== 'maprcli') return outputsOf(await run());
+  const log = watch(command, words, cluster);
+  let result: Result;
+  try {
+    result = await run();
+  } catch (error) {
+    log([error]);
+    throw error;
+  }
+  const outputs = outputsOf(result);
+  if (!Array.isArray(outputs)) return loggedAtEnd(outputs, log);
+  // What is already worked out is logged before it is printed.
+  log(outputs.flatMap((output: Output) => (output.kind === 'failure' ? [output.error] : [])));
+  return outputs;
+}

@@ -1,0 +1,125 @@
+import { candidatesFor } from '../../../commands/candidates.ts';
+import { COMMANDS } from '../../../commands/index.ts';
+import { invalid, notSupported } from '../../base/errors.ts';
+import { didYouMean } from '../../base/suggest.ts';
+import { quote } from '../../base/text.ts';
+import { ABSENT_COMMANDS } from '../../core/absent.ts';
+import type { Command } from '../../core/command.ts';
+import { blame, type Word } from './words.ts';
+
+const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
+
+/** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
+export type Persona = 'maprlite' | 'shell' | 'hbase' | 'expandaudit' | 'sqlline' | (typeof COMPAT_NAMES)[number];
+
+/** Each command, once more under its short form if it has one. */
+export function spellingsOf(commands: readonly Command[]): Command[] {
+  return commands.flatMap((command) =>
+    command.shortForm ? [command, { ...command, words: command.shortForm }] : command,
+  );
+}
+
+export function commandsOf(persona: Persona, among: readonly Command[] = COMMANDS): Command[] {
+  if (persona === 'maprlite') return spellingsOf(among).filter(({ only }) => only !== 'in-shell');
+  if (persona === 'shell') return spellingsOf(among).filter(({ only }) => only !== 'outside-shell');
+  const own = among.filter(({ dialect }) => dialect === persona);
+  // HBase's commands are declared with the program's name as their first word, since `shell` is taken.
+  return persona === 'hbase' ? own.map((command) => ({ ...command, words: command.words.slice(1) })) : own;
+}
+
+/** The names that a command's word at `depth` may have. */
+function namesAt({ words, aliases = [] }: Command, depth: number): readonly string[] {
+  return depth === words.length - 1 ? [...words.slice(depth), ...aliases] : words.slice(depth, depth + 1);
+}
+
+export function nextWords(commands: readonly Command[], depth: number): string[] {
+  return [...new Set(commands.flatMap((command) => namesAt(command, depth)))].sort();
+}
+
+export interface Match {
+  /** Undefined when the words name only a group. */
+  readonly command: Command | undefined;
+  /** The commands that start with the words used. */
+  readonly group: readonly Command[];
+  readonly wordsUsed: number;
+}
+
+/** Follows words as far as they lead, whatever their case. */
+export function matchWords(commands: readonly Command[], words: readonly string[]): Match {
+  let group = commands;
+  let wordsUsed = 0;
+  let command: Command | undefined;
+  for (const word of words) {
+    const narrowed = group.filter((command) =>
+      namesAt(command, wordsUsed).some((name) => name.toLowerCase() === word.toLowerCase()),
+    );
+    if (narrowed.length === 0) break;
+    group = narrowed;
+    wordsUsed++;
+    const whole = group.filter((candidate) => candidate.words.length === wordsUsed);
+    // Only their case tells mfs -Lsr from mfs -lsr.
+    command = whole.find((candidate) => candidate.words.at(-1) === word) ?? whole[0];
+  }
+  return { command, group, wordsUsed };
+}
+
+/** Loads all commands only if the words name none. */
+export function findCommand(persona: Persona, typed: readonly Word[], isInShell: boolean): Match {
+  const words = typed.map(({ text }) => text);
+  const matchAmong = (commands: readonly Command[]): Match =>
+    matchWords(
+      commandsOf(persona, commands).filter(({ only }) => !isInShell || only !== 'outside-shell'),
+      words,
+    );
+  const match = matchAmong(candidatesFor(words));
+  return match.command ? match : matchAmong(COMMANDS);
+}
+
+/** Whether the words name a command of the vendor's that maprlite lacks. */
+function isAbsent(persona: Persona, words: readonly string[]): boolean {
+  const isOwn = persona === 'maprlite' || persona === 'shell';
+  const spellings = Object.entries(ABSENT_COMMANDS).flatMap(([tool, groups]) => {
+    if (!isOwn && tool !== persona) return [];
+    const start = isOwn && tool === 'hbase' ? tool : '';
+    return Object.entries(groups).flatMap(([group, names]) => names.map((name) => `${start || group} ${name}`.trim()));
+  });
+  const typed = words.join(' ').toLowerCase();
+  return spellings.some((spelling) => spelling.toLowerCase() === typed);
+}
+
+/** Why the words name no command. */
+export function unknownCommand(persona: Persona, { group, wordsUsed }: Match, words: readonly Word[]): Error {
+  const known = nextWords(group, wordsUsed);
+  const typed = words.slice(0, wordsUsed + 1).map(({ text }) => text);
+  const word = words[wordsUsed];
+  if (!word) return invalid(`${quote(typed.join(' '))} needs another word`, `use one of ${known.join(', ')}`);
+  const { command: elsewhere } = matchWords(COMMANDS, typed);
+  if (elsewhere?.only && (persona === 'maprlite' || persona === 'shell')) {
+    const hint = persona === 'shell' ? 'leave the shell, and run it with maprlite' : 'open one with "maprlite shell"';
+    return blame(invalid(`${word.text} works only ${persona === 'shell' ? 'outside' : 'inside'} a shell`, hint), word);
+  }
+  if (isAbsent(persona, typed))
+    return blame(notSupported(`the command ${JSON.stringify(typed.join(' '))} is not supported`), word);
+  if (persona === 'maprlite' && wordsUsed === 0 && COMPAT_NAMES.some((name) => name === word.text)) {
+    const hint = `leave it out, or put ${word.text} on PATH with: eval "$(maprlite env)"`;
+    return blame(invalid(`${word.text} is a program of its own`, hint), word);
+  }
+  const listing = persona === 'shell' ? '"help" lists the commands' : `"${persona} --help" lists the commands`;
+  return blame(
+    invalid(
+      `unknown command ${quote(typed.join(' '))}`,
+      didYouMean(word.text, known, wordsUsed > 0 ? undefined : listing),
+    ),
+    word,
+  );
+}
+
+/** In a shell, a line may start with the name of the program that it would be typed under. */
+export function withoutProgramName<T>(
+  words: readonly T[],
+  textOf: (word: T) => string,
+): { persona: Persona; rest: readonly T[] } {
+  const first = words.length > 0 ? textOf(words[0] as T) : '';
+  const compat = COMPAT_NAMES.find((name) => name === first);
+  return { persona: compat ?? 'shell', rest: compat || first === 'maprlite' ? words.slice(1) : words };
+}

@@ -1,0 +1,41 @@
+import type { ByteSource } from '../../services/transfer/sources.ts';
+
+/** Thrown by a sink that nobody reads any more, as after `| head`. It ends a command's output and is no failure. */
+export class ReaderGone extends Error {}
+
+export const CLEAR_SCREEN = '\x1b[H\x1b[2J';
+
+export interface Sink {
+  readonly isTerminal: boolean;
+  readonly columns: number;
+  write(data: string | Buffer): void;
+}
+
+export interface Installation {
+  /** The folder that holds package.json. */
+  readonly packageFolder: string;
+  /** `import()`, which code that was compiled from a cache cannot call by itself. */
+  importModule<T>(specifier: string): Promise<T>;
+}
+
+/** Everything outside the program. */
+export interface World extends Installation {
+  readonly env: Readonly<Record<string, string | undefined>>;
+  readonly stdout: Sink;
+  readonly stderr: Sink;
+  /** Absent where it belongs to a shell. */
+  readonly stdin?: ByteSource & { readonly isTerminal: boolean };
+  /** Takes the place of the system's clock and of MAPRLITE_NOW. */
+  readonly clock?: (() => number) | undefined;
+  /** Set where the commands come from a client of the server. */
+  readonly clientAddress?: string | undefined;
+  /** Vouches for a term of an ACE, such as `u:ana`, that neither the home nor the machine has a record of. */
+  readonly knowsTerm?: ((term: string) => boolean) | undefined;
+  /** Shows a passing line on a terminal, or removes it. */
+  showStatus(text: string | undefined): void;
+  runProgram(line: string): number;
+  /** Throws once the user has given up on the running command. */
+  readonly checkCancelled?: () => void;
+  /** Throws once the user has stopped watching, so that the rest of a script does not run unseen. */
+  readonly checkWatched?: () => void;
+}

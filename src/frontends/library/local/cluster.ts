@@ -1,0 +1,93 @@
+import { rmSync } from 'node:fs';
+import { once } from '../../../base/lazy.ts';
+import { removeIfKilled } from '../../../base/leftovers.ts';
+import { homeDirectory } from '../../../storage/files/paths.ts';
+import { identityOf } from '../../cli/identity.ts';
+import type { World } from '../../cli/world.ts';
+import { adminOf } from '../admin.ts';
+import type { Cluster, Tables } from '../api/cluster.ts';
+import type { Server } from '../api/server.ts';
+import { closedError, mistyped, resolving, results } from '../errors.ts';
+import { Paths, storesOf } from '../handles.ts';
+import type { Access } from './access.ts';
+import { binaryTableOf } from './binary-table.ts';
+import { consumerOf } from './consumer.ts';
+import { LocalDocuments } from './documents.ts';
+import { producerOf } from './producer.ts';
+import { serve } from './serve.ts';
+import { Sessions } from './sessions.ts';
+import { query } from './sql.ts';
+import { inTransaction } from './transaction.ts';
+import { Turns } from './turns.ts';
+
+export interface LocalSettings {
+  /** With no symbolic links, so that two opens of one home know each other. */
+  readonly folder: string;
+  readonly isThrowaway: boolean;
+  readonly world: World;
+  warn(text: string): void;
+}
+
+/** Those that a program forgets to close are removed when it ends. Each has the function that calls the cleaner off. */
+const throwaways = new Map<string, () => void>();
+const removeAtExit = once(() => process.on('exit', () => [...throwaways.keys()].forEach(remove)));
+
+function remove(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+  throwaways.get(folder)?.();
+  throwaways.delete(folder);
+  Turns.forget(folder);
+}
+
+export async function openLocal({ folder, isThrowaway, world, warn }: LocalSettings): Promise<Cluster> {
+  if (isThrowaway) {
+    throwaways.set(folder, removeIfKilled(folder));
+    removeAtExit();
+  }
+  const paths = new Paths(homeDirectory(identityOf(world.env).user.name));
+  const sessions = new Sessions(world, Turns.of(folder), warn);
+  // Makes the home, or finds fault with it, now and not at the first call.
+  await sessions.read('/', ({ volumes }) => volumes);
+
+  const tablesOf = (access: Access): Tables => ({
+    store: storesOf(paths, (path) => new LocalDocuments(access, path)),
+    binaryTable: (path) => binaryTableOf(access, paths.table(path)),
+  });
+  const admin = once(() => adminOf((command, given) => sessions.call(command, given), warn));
+  const servers: Promise<Server>[] = [];
+  const close = (): Promise<void> =>
+    resolving(async () => {
+      sessions.turns.requireOutsideTransaction();
+      await Promise.allSettled(servers.splice(0).map(async (server) => (await server).close()));
+      await sessions.close();
+      if (isThrowaway) remove(folder);
+    });
+  return {
+    folder,
+    get admin() {
+      return admin();
+    },
+    ...tablesOf(sessions),
+    topic(path) {
+      const at = paths.topic(path);
+      return { ...producerOf(sessions, at), consume: consumerOf(sessions, at) };
+    },
+    transaction: (work) =>
+      resolving(() => {
+        if (typeof work !== 'function') throw mistyped('the work of a transaction', 'a function', work);
+        return inTransaction(sessions, (access) =>
+          work({ ...tablesOf(access), topic: (path) => producerOf(access, paths.topic(path)) }),
+        );
+      }),
+    sql: (statement, parameters = []) => results(() => query(sessions, statement, parameters)),
+    serve: (options = {}) =>
+      resolving(() => {
+        if (sessions.isClosed) throw closedError();
+        const starting = serve(world, options);
+        servers.push(starting);
+        return starting;
+      }),
+    close,
+    [Symbol.asyncDispose]: close,
+  };
+}

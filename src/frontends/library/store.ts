@@ -1,0 +1,216 @@
+import { invalid, MaprError } from '../../base/errors.ts';
+import { plural } from '../../base/text.ts';
+import type { PutMode } from '../../datasets/documents/documents.ts';
+import { asDocument, type Document, describeId, parseDocument, rowKey } from '../../ojai/document.ts';
+import { writeJson } from '../../ojai/json-writer.ts';
+import type { Value } from '../../ojai/value.ts';
+import type * as Api from './api/index.ts';
+import type { StoreBackend } from './backend.ts';
+import { ConditionBuilder, mapOf } from './conditions.ts';
+import { checkOptions, countArgument, mistyped, resolving, results, textArgument } from './errors.ts';
+import { Field } from './mapping/field.ts';
+import { type Mapper, ROOT } from './mapping/mapper.ts';
+import { PLAIN } from './mapping/plain.ts';
+import { MutationBuilder } from './mutations.ts';
+import { fromStored, toStored } from './values.ts';
+
+const MODES: readonly PutMode[] = ['insert', 'insertOrReplace', 'replace'];
+const BATCH_DOCUMENTS = 1000;
+const BATCH_CHARACTERS = 4 * 2 ** 20;
+
+interface Selection {
+  readonly select?: readonly string[] | undefined;
+}
+
+function idOf(given: unknown): Value {
+  if (given === undefined) throw mistyped('the id', 'a string or a Uint8Array', given);
+  const id = toStored(given);
+  rowKey(id);
+  return id;
+}
+
+function listArgument<T>(name: string, list: readonly T[]): readonly T[] {
+  if (Array.isArray(list)) return list;
+  throw mistyped(name, 'a list of fields', list);
+}
+
+async function naming<T>(place: () => string, work: () => T): Promise<Awaited<T>> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof MaprError ? error.within(place()) : error;
+  }
+}
+
+/** Maps values to documents and back, and leaves the rest to its backend. */
+export class Store implements Record<keyof Api.Store, unknown> {
+  readonly #backend: StoreBackend;
+  readonly #mapper: Mapper;
+  readonly #root: Field;
+
+  constructor(
+    readonly path: string,
+    backend: StoreBackend,
+    mapper: Mapper,
+  ) {
+    this.#backend = backend;
+    this.#mapper = mapper;
+    this.#root = new Field(mapper, ROOT);
+  }
+
+  insert(value: unknown): Promise<void> {
+    return this.#writeOne(value, 'insert');
+  }
+
+  insertOrReplace(value: unknown): Promise<void> {
+    return this.#writeOne(value, 'insertOrReplace');
+  }
+
+  replace(value: unknown): Promise<void> {
+    return this.#writeOne(value, 'replace');
+  }
+
+  writeAll(values: Iterable<unknown> | AsyncIterable<unknown>, options: { mode?: PutMode } = {}): Promise<number> {
+    return resolving(async () => {
+      const { mode = 'insertOrReplace' } = checkOptions(options, ['mode']);
+      if (!MODES.includes(mode)) throw mistyped('mode', `one of ${MODES.join(', ')}`, mode);
+      if (!(Symbol.iterator in Object(values) || Symbol.asyncIterator in Object(values)))
+        throw mistyped('the values', 'iterable', values);
+      let written = 0;
+      const place = (): string => `after ${plural(written, 'document')}`;
+      await naming(place, async () => {
+        for await (const batch of this.#batchesOf(values)) {
+          await this.#backend.write(batch, mode);
+          written += batch.length;
+        }
+      });
+      return written;
+    });
+  }
+
+  findById(id: unknown, options: Selection = {}): Promise<unknown> {
+    return resolving(async () => {
+      const select = this.#selected(checkOptions(options, ['select']));
+      const json = await this.#backend.findById(idOf(id), select);
+      return json === undefined ? undefined : this.#decode(json, select !== undefined);
+    });
+  }
+
+  find(query: Api.Query & Selection = {}): Api.Results<unknown> {
+    return results(() => this.#found(query));
+  }
+
+  count(where?: unknown): Promise<number> {
+    return resolving(async () => this.#backend.count(where === undefined ? undefined : await this.#where(where)));
+  }
+
+  update(id: unknown, changes: unknown): Promise<void> {
+    return resolving(async () => void (await this.#backend.update(idOf(id), await this.#changes(changes))));
+  }
+
+  delete(id: unknown): Promise<void> {
+    return resolving(async () => void (await this.#backend.delete(idOf(id))));
+  }
+
+  checkAndUpdate(id: unknown, where: unknown, changes: unknown): Promise<boolean> {
+    return resolving(async () =>
+      this.#backend.update(idOf(id), await this.#changes(changes), await this.#where(where)),
+    );
+  }
+
+  checkAndReplace(value: unknown, where: unknown): Promise<boolean> {
+    return resolving(async () => this.#backend.replace(await this.#encode(value), await this.#where(where)));
+  }
+
+  checkAndDelete(id: unknown, where: unknown): Promise<boolean> {
+    return resolving(async () => this.#backend.delete(idOf(id), await this.#where(where)));
+  }
+
+  updateWhere(where: unknown, changes: unknown): Promise<number> {
+    return resolving(async () => this.#backend.updateWhere(await this.#where(where), await this.#changes(changes)));
+  }
+
+  deleteWhere(where: unknown): Promise<number> {
+    return resolving(async () => this.#backend.deleteWhere(await this.#where(where)));
+  }
+
+  #writeOne(value: unknown, mode: PutMode): Promise<void> {
+    return resolving(async () => this.#backend.write([await this.#encode(value)], mode));
+  }
+
+  async *#batchesOf(values: Iterable<unknown> | AsyncIterable<unknown>): AsyncGenerator<Document[]> {
+    let batch: Document[] = [];
+    let characters = 0;
+    let count = 0;
+    for await (const value of values) {
+      const document = await naming(
+        () => `value ${count + 1}`,
+        () => this.#encode(value),
+      );
+      count++;
+      characters += writeJson(document).length;
+      if (batch.push(document) < BATCH_DOCUMENTS && characters < BATCH_CHARACTERS) continue;
+      yield batch;
+      [batch, characters] = [[], 0];
+    }
+    if (batch.length > 0) yield batch;
+  }
+
+  async *#found(query: Api.Query & Selection): AsyncGenerator<unknown> {
+    const { where, orderBy, offset, limit, index } = checkOptions(query, [
+      'where',
+      'select',
+      'orderBy',
+      'offset',
+      'limit',
+      'index',
+    ]);
+    const select = this.#selected(query);
+    const sorts = listArgument('orderBy', orderBy ?? []).map((sort) => {
+      const [path, direction] = Array.isArray(sort) ? sort : [sort, 'asc'];
+      return mapOf(this.#root.at(path).storedPath, textArgument('a direction', direction));
+    });
+    const clauses: Record<string, Value | undefined> = {
+      $select: select,
+      $where: where === undefined ? undefined : await this.#where(where),
+      $orderby: sorts.length > 0 ? sorts : undefined,
+      $offset: countArgument('offset', offset),
+      $limit: countArgument('limit', limit),
+      $options:
+        index === undefined ? undefined : mapOf('ojai.mapr.query.hint-using-index', textArgument('index', index)),
+    };
+    const given = Object.entries(clauses).filter((entry): entry is [string, Value] => entry[1] !== undefined);
+    for await (const json of this.#backend.find(new Map(given))) yield this.#decode(json, select !== undefined);
+  }
+
+  #selected({ select }: Selection): string[] | undefined {
+    return select && listArgument('select', select).map((path) => this.#root.at(path).storedPath);
+  }
+
+  #where(where: unknown): Promise<Value> {
+    return ConditionBuilder.jsonOf(where, this.#root);
+  }
+
+  #changes(changes: unknown): Promise<Value> {
+    return MutationBuilder.jsonOf(changes, this.#root);
+  }
+
+  /** What could not be read back is not written. */
+  async #encode(value: unknown): Promise<Document> {
+    const mapper = this.#mapper;
+    const document = asDocument(toStored(mapper === PLAIN ? value : await mapper.encode(value, ROOT)));
+    if (mapper !== PLAIN) await mapper.decode(fromStored(document), ROOT);
+    if (!document.has('_id')) throw invalid('the document has no _id', 'add an _id field, or give the codec an id');
+    rowKey(document.get('_id'));
+    return document;
+  }
+
+  #decode(json: string, isPartial: boolean): unknown {
+    const document = parseDocument(json);
+    if (isPartial || this.#mapper === PLAIN) return fromStored(document);
+    return naming(
+      () => `${this.path}: document ${describeId(document.get('_id') ?? null)}`,
+      () => this.#mapper.decode(fromStored(document), ROOT),
+    );
+  }
+}

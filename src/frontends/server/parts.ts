@@ -1,0 +1,37 @@
+import type { ServeOptions } from '../../core/serving.ts';
+import type { Installation, World } from '../cli/world.ts';
+import type { Logins } from './auth/logins.ts';
+import type { Counters } from './counters.ts';
+import type { Intake } from './intake.ts';
+import type { Pool } from './jobs/pool.ts';
+
+export interface ServerSettings extends ServeOptions {
+  readonly installation: Installation;
+  /** It names the home, the clock, and the user who runs what is due. */
+  readonly env: World['env'];
+  /** Gets a line for each thing that the server did by itself, and for each fault that is not a client's. */
+  log(line: string): void;
+}
+
+/** What the listeners share. */
+export interface ServerParts {
+  readonly settings: ServerSettings;
+  readonly logins: Logins;
+  readonly pool: Pool;
+  readonly intake: Intake;
+  readonly counters: Counters;
+  log(line: string): void;
+}
+
+export interface Listener {
+  readonly port: number;
+  /** Takes no new call, and ends its connections: idle ones at once, and all of them after `GRACE_MS`. */
+  close(): Promise<void>;
+}
+
+export type Listen = (parts: ServerParts, port: number) => Promise<Listener>;
+
+/** How long a stopping server waits for the calls under way. */
+export const GRACE_MS = 5000;
+/** A client that takes nothing of its answer for this long is dropped, since its query holds a thread. */
+export const STALLED_MS = 60_000;

@@ -1,0 +1,3 @@
+import { lazyModule } from '../../base/lazy.ts';
+
+export const graphql = lazyModule<typeof import('graphql')>('graphql');

@@ -1,0 +1,69 @@
+import { hostname } from 'node:os';
+import { Errno, isFailureOfOne, MaprError } from '../../base/errors.ts';
+import { compareText } from '../../base/text.ts';
+import type { Cluster } from '../../cluster/cluster.ts';
+import { readFile } from '../../storage/files/files.ts';
+import type { Namespace, Node } from '../../storage/files/namespace.ts';
+import { namesOf } from '../../storage/files/paths.ts';
+import { namesBelow, withContent } from '../../storage/files/trees.ts';
+import { compareLogNames, type LogName, parseLogName } from '../log-volume/log-names.ts';
+import { catchUp } from './catch-up.ts';
+import type { LogSource } from './log-lines.ts';
+
+export interface AuditFile extends LogName, LogSource {
+  readonly name: string;
+  /** The node of the cluster that wrote it. */
+  readonly host: string;
+}
+
+export function requireAuditor({ volumes, caller }: Cluster): void {
+  if (volumes.isAdministrator(caller)) return;
+  throw new MaprError(Errno.notPermitted, `the user ${caller.user.name} may not read the audit logs`, {
+    hint: `run it as ${[...new Set(['root', 'mapr', volumes.catalog.administrator()])].join(' or ')}`,
+  });
+}
+
+/** Logs what killed processes left behind, in any volume. Returns the failures: one bad volume stops no other. */
+export function catchUpEverywhere({ volumes, caller }: Cluster): MaprError[] {
+  return volumes.catalog.list().flatMap((record) => {
+    try {
+      catchUp(volumes, caller, [record]);
+      return [];
+    } catch (error) {
+      if (!isFailureOfOne(error)) throw error;
+      return [error];
+    }
+  });
+}
+
+/** Admits only an auditor, and completes the logs as far as it can. */
+export function prepareToRead(cluster: Cluster): void {
+  requireAuditor(cluster);
+  for (const { description } of catchUpEverywhere(cluster))
+    cluster.caller.warn(`records may be missing: ${description}`);
+}
+
+/** The name above `audit`, as on a cluster, or else the first one below the top. */
+function hostOf(top: Node, file: Node): string {
+  const folders = namesOf(file.path).slice(0, -1);
+  const aboveAudit = folders.lastIndexOf('audit') - 1;
+  return folders[aboveAudit] ?? namesBelow(top, file).slice(0, -1)[0] ?? hostname();
+}
+
+/** The FSAudit and DBAudit files at or below an entry, oldest first, each as long as it is now. */
+export function auditFilesIn(namespace: Namespace, top: Node): AuditFile[] {
+  const files: AuditFile[] = [];
+  for (const node of withContent(namespace, top)) {
+    const { path, name, inode } = node;
+    const logName = inode.kind === 'file' ? parseLogName(name.replace(/\.gz$/, '')) : undefined;
+    if (logName?.kind !== 'FSAudit' && logName?.kind !== 'DBAudit') continue;
+    files.push({
+      ...logName,
+      path,
+      name,
+      host: hostOf(top, node),
+      read: () => readFile(namespace, node, 0, inode.size),
+    });
+  }
+  return files.sort((a, b) => compareLogNames(a, b) || compareText(a.path, b.path));
+}

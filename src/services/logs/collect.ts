@@ -1,0 +1,97 @@
+import { join } from 'node:path';
+import type { Cluster } from '../../cluster/cluster.ts';
+import { requireLock } from '../../storage/sqlite/lock-file.ts';
+import { EventReader, type LogEvent, type Reading } from './events.ts';
+import type { LogInput } from './inputs.ts';
+import { Bookmarks, hashOf, stampOf } from './offsets.ts';
+import { planReading, type Task } from './rotation.ts';
+
+/** An event with an id that is the same each time it is read, so that delivering it twice leaves one. */
+export interface Collected {
+  readonly id: string;
+  readonly event: LogEvent;
+  /** The file and the byte, for a message. */
+  readonly place: string;
+}
+
+/** Some events, and how to note that they have arrived. */
+export interface Parcel {
+  readonly events: readonly Collected[];
+  markDelivered(): void;
+}
+
+export interface CollectOptions extends Reading {
+  readonly encoding: string | undefined;
+  readonly fromStart: boolean;
+}
+
+const PARCEL_BYTES = 4 * 2 ** 20;
+/** A last line without its end is taken as whole once the file has not changed for this long. */
+const QUIET_MS = 5000;
+
+/** One run of collecting for one destination. No other can start until it is closed. */
+export class Collection {
+  private readonly lock: { close(): void };
+  private readonly bookmarks: Bookmarks;
+  private readonly reader: EventReader;
+
+  constructor(
+    private readonly cluster: Cluster,
+    destination: string,
+    private readonly options: CollectOptions,
+  ) {
+    const { folder, catalog, transaction } = cluster.volumes;
+    transaction.requireNone();
+    this.reader = new EventReader(cluster, options);
+    this.lock = requireLock(
+      join(folder, `logs-${hashOf(destination)}.lock`),
+      catalog.db.options,
+      'another collection for this destination',
+    );
+    this.bookmarks = new Bookmarks(catalog.db, destination);
+  }
+
+  async *parcels(inputs: readonly LogInput[]): AsyncGenerator<Parcel> {
+    const { bookmarks } = this;
+    const { tasks, newest } = await planReading(inputs, bookmarks, this.options.encoding, this.cluster.caller.warn);
+    for (const task of tasks) yield* this.parcelsOf(task);
+    for (const [origin, modified] of newest)
+      yield { events: [], markDelivered: () => bookmarks.finish(origin, modified) };
+  }
+
+  close(): void {
+    this.lock.close();
+  }
+
+  private async *parcelsOf({ input, bookmark }: Task): AsyncGenerator<Parcel> {
+    const { bookmarks, options } = this;
+    if (bookmark?.stamp === stampOf(input) && !options.fromStart) return;
+    const id = bookmark?.id ?? bookmarks.newId(input);
+    let offset = options.fromStart ? 0 : (bookmark?.offset ?? 0);
+    let [events, parcelStart, isWhole] = [[] as Collected[], offset, true];
+    const parcel = async (isAtEnd: boolean): Promise<Parcel> => {
+      const next = input.file && offset > 0 ? await bookmarks.at(input, id, offset, isAtEnd) : undefined;
+      return { events, markDelivered: () => next && bookmarks.save(next) };
+    };
+    const leaveLastLine = (): void => {
+      isWhole = false;
+      this.cluster.caller.warn(`the last line of ${input.path} is still being written, and is left for the next run`);
+    };
+    const mayGrow = input.file && Date.now() - input.file.modified < QUIET_MS;
+    for await (const batch of this.reader.batches(input, offset, mayGrow ? leaveLastLine : undefined)) {
+      for (const { event, start, end } of batch) {
+        // The order of the ids is that of the file. The hash keeps apart two files that have had the same name and inode.
+        events.push({
+          id: `${id}-${String(start).padStart(13, '0')}-${hashOf(`${event.event_time} ${event.message}`).slice(0, 8)}`,
+          event,
+          place: `${input.path}, byte ${start}`,
+        });
+        offset = end;
+      }
+      if (offset - parcelStart < PARCEL_BYTES) continue;
+      yield await parcel(false);
+      [events, parcelStart] = [[], offset];
+    }
+    yield await parcel(isWhole);
+  }
+}

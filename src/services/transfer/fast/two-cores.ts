@@ -1,0 +1,88 @@
+import type { Worker } from 'node:worker_threads';
+import { lazyModule } from '../../../base/lazy.ts';
+import { type Transcoded, type TranscodeOptions, transcode } from './transcode.ts';
+
+const modules = lazyModule<typeof import('node:module')>('node:module');
+const threads = lazyModule<typeof import('node:worker_threads')>('node:worker_threads');
+
+/** A thread takes longer to start than this much takes to transcode. */
+const BYTES_BEFORE_THREAD = 4 << 20;
+const BLOCKS_IN_THREAD = 3;
+const BLOCKS_IN_ALL = 16;
+
+export interface Job {
+  readonly block: Buffer;
+  transcoded?: Transcoded | undefined;
+}
+
+/** Transcodes blocks on this thread and on a second one. If that one fails, its blocks count as declined. */
+export class TwoCores {
+  private worker: Worker | undefined;
+  private hasWorker = false;
+  private bytes = 0;
+  private readonly inThread: Job[] = [];
+  private wake = (): void => {};
+
+  constructor(private readonly options: TranscodeOptions) {}
+
+  /** Yields the jobs in the order of their blocks. */
+  async *transcode(blocks: AsyncIterable<Buffer>): AsyncGenerator<Job> {
+    const jobs: Job[] = [];
+    const finished = async function* (cores: TwoCores, mostLeft: number): AsyncGenerator<Job> {
+      for (let [job] = jobs; job && (jobs.length > mostLeft || cores.inThread[0] !== job); [job] = jobs) {
+        if (cores.inThread[0] === job) await cores.nextAnswer();
+        else yield* jobs.splice(0, 1);
+      }
+    };
+    for await (const block of blocks) {
+      jobs.push(await this.start(block));
+      yield* finished(this, BLOCKS_IN_ALL);
+    }
+    yield* finished(this, 0);
+  }
+
+  close(): void {
+    void this.worker?.terminate();
+  }
+
+  private async start(block: Buffer): Promise<Job> {
+    this.bytes += block.length;
+    // New ids have to be made in order.
+    if (!this.worker && this.bytes > BYTES_BEFORE_THREAD && !this.options.generatesIds) this.startWorker();
+    // Answers arrive only while this thread is idle.
+    if (this.worker) await new Promise(setImmediate);
+    if (!this.hasWorker || this.inThread.length >= BLOCKS_IN_THREAD)
+      return { block, transcoded: transcode(block, this.options) };
+    const job = { block };
+    const copy = new Uint8Array(block);
+    this.inThread.push(job);
+    this.worker?.postMessage(copy, [copy.buffer]);
+    return job;
+  }
+
+  private startWorker(): void {
+    const file = modules()
+      .createRequire(import.meta.url)
+      .resolve('#import-worker');
+    this.worker = new (threads().Worker)(file, { workerData: this.options, execArgv: [] })
+      .on('online', () => {
+        this.hasWorker = true;
+      })
+      .on('message', (transcoded: Transcoded | undefined) => {
+        const job = this.inThread.shift();
+        if (job) job.transcoded = transcoded;
+        this.wake();
+      })
+      .on('error', () => {
+        this.hasWorker = false;
+        this.inThread.length = 0;
+        this.wake();
+      });
+  }
+
+  private nextAnswer(): Promise<void> {
+    return new Promise((resolve) => {
+      this.wake = resolve;
+    });
+  }
+}

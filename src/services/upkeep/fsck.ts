@@ -1,0 +1,75 @@
+import { codeOf, isFailureOfOne } from '../../base/errors.ts';
+import type { Finding } from '../../base/finding.ts';
+import type { Cluster } from '../../cluster/cluster.ts';
+import { pathIfAny } from '../../storage/files/check.ts';
+import { fidOf } from '../../storage/files/fid.ts';
+import { checkPages } from '../../storage/sqlite/check.ts';
+import type { VolumeRecord } from '../../storage/volumes/catalog.ts';
+import { readHolds } from '../../storage/volumes/holds.ts';
+import { SnapshotVolume } from '../../storage/volumes/snapshot-volume.ts';
+import type { Volume } from '../../storage/volumes/volume.ts';
+import { type Check, FILE_CHECKS, STATE_CHECKS } from './checks.ts';
+
+/** A finding, with where it was made. */
+export interface Report {
+  readonly check: string;
+  readonly problem: string;
+  readonly isHarmless: boolean;
+  readonly volume?: string;
+  readonly snapshot?: string;
+  /** From the top of the volume; a fid where no path is left. */
+  readonly path?: string;
+}
+
+/** Damage can stop a check in any way that SQLite or a parser knows. That is a finding too. */
+function* attempted(find: () => Iterable<Finding>): Generator<Finding> {
+  try {
+    yield* find();
+  } catch (error) {
+    if (isFailureOfOne(error)) yield { problem: error.description };
+    else if (error instanceof SyntaxError || codeOf(error)?.startsWith('SQLITE_')) yield { problem: String(error) };
+    else throw error;
+  }
+}
+
+function reportOf(check: string, { problem, isHarmless = false }: Finding): Report {
+  return { check, problem, isHarmless };
+}
+
+function* runChecks(cluster: Cluster, volume: Volume, checks: Readonly<Record<string, Check>>): Generator<Report> {
+  for (const [name, check] of Object.entries(checks)) {
+    for (const finding of attempted(() => check(volume, cluster))) {
+      const { ino } = finding;
+      const path = ino !== undefined && { path: pathIfAny(volume.db, ino) ?? fidOf(volume.id, ino) };
+      yield { ...reportOf(name, finding), ...path };
+    }
+  }
+}
+
+function* checkContent(cluster: Cluster, volume: Volume, withSnapshots: boolean): Generator<Report> {
+  yield* runChecks(cluster, volume, { ...FILE_CHECKS, ...STATE_CHECKS });
+  for (const hold of withSnapshots ? readHolds(volume.db) : []) {
+    for (const report of runChecks(cluster, new SnapshotVolume(volume, hold), STATE_CHECKS)) {
+      yield { ...report, snapshot: hold.name };
+    }
+  }
+}
+
+/** It reads one state of the file and takes no lock, so writers carry on. */
+export function checkVolume(cluster: Cluster, { id, name }: VolumeRecord, withSnapshots: boolean): Report[] {
+  const reports = cluster.volumes.inspect(id, (volume) => {
+    const torn = [...attempted(() => checkPages(volume.db))].map((finding) => reportOf('sqlite', finding));
+    // Rows that come from damaged pages would only mislead.
+    return torn.length > 0 ? torn : [...volume.db.consistently(() => checkContent(cluster, volume, withSnapshots))];
+  });
+  // Whatever went wrong with a volume that was removed meanwhile is no damage.
+  return cluster.volumes.catalog.byId(id) ? reports.map((report) => ({ ...report, volume: name })) : [];
+}
+
+export function* checkCatalog({ volumes }: Cluster): Generator<Report> {
+  for (const finding of attempted(() => checkPages(volumes.catalog.db))) yield reportOf('catalog', finding);
+  for (const file of volumes.strayFiles()) {
+    const problem = `${file} belongs to no volume; a volume create that was cut short leaves such a file`;
+    yield { check: 'catalog', problem, isHarmless: true };
+  }
+}

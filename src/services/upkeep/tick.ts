@@ -1,0 +1,87 @@
+import { join } from 'node:path';
+import { isFailureOfOne, type MaprError, within } from '../../base/errors.ts';
+import type { Cluster } from '../../cluster/cluster.ts';
+import { requireLock } from '../../storage/sqlite/lock-file.ts';
+import { chainFrom, type Located } from '../mirrors/sources.ts';
+import { CLUSTER_DUTIES, VOLUME_DUTIES } from './duties.ts';
+
+interface Task {
+  readonly cluster: string;
+  readonly volume?: string;
+  readonly duty: string;
+}
+
+/** One thing that a tick did, or failed to do. */
+export type Deed = Task & ({ readonly done: string } | { readonly error: MaprError });
+
+/** A second tick waits for the first, and then finds nothing due. */
+function lockOut({ volumes }: Cluster): { close(): void } {
+  const path = join(volumes.folder, 'tick.lock');
+  return within(volumes.clusterName, () => requireLock(path, volumes.catalog.db.options, 'another tick'));
+}
+
+/** A failure keeps nothing else from being done. What failed is still due at the next tick. */
+function attempt(task: Task, work: () => Iterable<string>): Deed[] {
+  const deeds: Deed[] = [];
+  try {
+    for (const done of work()) deeds.push({ ...task, done });
+  } catch (error) {
+    if (!isFailureOfOne(error)) throw error;
+    deeds.push({ ...task, error });
+  }
+  return deeds;
+}
+
+/** A source comes before its mirrors, so that a whole chain is brought up to date in one tick. */
+function volumesOf(clusters: readonly Cluster[]): Located[] {
+  const all = clusters.flatMap((cluster) => cluster.volumes.catalog.list().map((record) => ({ cluster, record })));
+  const depths = new Map(all.map((each) => [each, chainFrom(each).length]));
+  return all.sort((a, b) => (depths.get(a) ?? 0) - (depths.get(b) ?? 0));
+}
+
+function* runDuties(clusters: readonly Cluster[]): Generator<Deed> {
+  const located: Located[] = [];
+  for (const each of volumesOf(clusters)) {
+    const { volumes } = each.cluster;
+    const task = { cluster: volumes.clusterName, volume: each.record.name, duty: 'open' };
+    // An unavailable volume is reported once, not for each duty.
+    const failures: Deed[] = [];
+    const { id } = each.record;
+    if (!volumes.catalog.byId(id)) continue;
+    volumes.ifAvailable(
+      id,
+      () => volumes.inspect(id, (volume) => volume.usedBytes()),
+      (error) => failures.push({ ...task, error }),
+    );
+    if (failures.length === 0) located.push(each);
+    yield* failures;
+  }
+  for (const [duty, run] of Object.entries(VOLUME_DUTIES)) {
+    for (const { cluster, record: listed } of located) {
+      const { volumes } = cluster;
+      // An earlier duty may have taken long.
+      const record = volumes.catalog.byId(listed.id);
+      if (!record) continue;
+      const task = { cluster: volumes.clusterName, volume: record.name, duty };
+      yield* volumes.inspect(record.id, () => attempt(task, () => run(cluster, record)));
+    }
+  }
+  for (const [duty, run] of Object.entries(CLUSTER_DUTIES)) {
+    for (const cluster of clusters) yield* attempt({ cluster: cluster.volumes.clusterName, duty }, () => run(cluster));
+  }
+}
+
+/** Does, once, whatever has come due in some clusters. */
+export function* tick(clusters: readonly Cluster[]): Generator<Deed> {
+  const locks: { close(): void }[] = [];
+  try {
+    for (const cluster of clusters) {
+      cluster.volumes.transaction.requireNone();
+      cluster.volumes.requireClusterAction(cluster.caller, 'fc');
+      locks.push(lockOut(cluster));
+    }
+    yield* runDuties(clusters);
+  } finally {
+    for (const lock of locks) lock.close();
+  }
+}

@@ -1,6 +1,0 @@
-import type { Language } from '../../../commands/core/language.ts';
-import { HBASE } from '../../../commands/hbase/shell/language.ts';
-import { SQL, SQLLINE } from '../../../commands/sql/shell/language.ts';
-
-/** For the terminal's worker. Each has its syntax in syntaxes.ts. */
-export const LANGUAGES: readonly Language[] = [HBASE, SQL, SQLLINE];

@@ -1,0 +1,94 @@
+import { Errno, hasId, type MaprError } from '../../base/errors.ts';
+import type { Caller } from '../access/caller.ts';
+import type { Database } from '../sqlite/database.ts';
+import { addToOutbox, type Entry } from './entries.ts';
+import { addTraffic, type Direction, type Flow, NO_TRAFFIC, type Traffic } from './traffic.ts';
+
+/** What a process has still to put into a cluster's logs. */
+export interface Backlog {
+  /** The records of reads and of refusals, which no transaction carries. */
+  readonly notes: Entry[];
+  /** The ids of the volumes whose outboxes it has added to. */
+  readonly outboxes: Set<number>;
+  /** By the id of the volume. */
+  readonly traffic: Map<number, Traffic>;
+}
+
+/** It takes what it has written out of the backlog. */
+export type Deliver = (backlog: Backlog, caller: Caller) => void;
+
+const MOST_NOTES = 5000;
+
+export function logsNotWritten({ description }: MaprError): string {
+  return `the logs could not be written: ${description}`;
+}
+
+/** Collects the audit records and the counts of one cluster, for a higher layer that writes files. */
+export class Recorder {
+  /** While there are any, this process holds a volume's lock, and should not wait for that of the logs. */
+  writesUnderWay = 0;
+  deliver: Deliver | undefined;
+  private readonly backlog: Backlog = { notes: [], outboxes: new Set(), traffic: new Map() };
+  private lastCaller: Caller | undefined;
+
+  /** Inside the transaction of the change, which takes the record along or drops it. */
+  stage(caller: Caller, volumeId: number, db: Database, entry: Entry): void {
+    addToOutbox(db, entry);
+    this.expect(caller, volumeId);
+  }
+
+  /** Has the next delivery look into a volume's outbox. */
+  expect(caller: Caller, volumeId: number): void {
+    this.lastCaller = caller;
+    this.backlog.outboxes.add(volumeId);
+  }
+
+  note(caller: Caller, entry: Entry): void {
+    this.lastCaller = caller;
+    if (this.backlog.notes.push(entry) % MOST_NOTES === 0) this.settleIfPossible();
+  }
+
+  count(caller: Caller, volumeId: number, direction: Direction, flow: Flow): void {
+    const { traffic } = this.backlog;
+    this.lastCaller = caller;
+    traffic.set(volumeId, addTraffic({ ...NO_TRAFFIC, [direction]: flow }, traffic.get(volumeId)));
+  }
+
+  settleUnlessWriting(): void {
+    if (this.writesUnderWay === 0) this.settleIfPossible();
+  }
+
+  /** Writes the backlog to the logs. A front end calls it before it tells anyone of an outcome. */
+  settle(): void {
+    const { backlog, lastCaller } = this;
+    if (lastCaller && backlog.notes.length + backlog.outboxes.size + backlog.traffic.size > 0) {
+      try {
+        this.deliver?.(backlog, lastCaller);
+      } catch (error) {
+        // No later try can succeed.
+        if (hasId(error, Errno.readOnly)) this.forgetReads();
+        throw error;
+      }
+    }
+  }
+
+  /**
+   * A read goes on unrecorded where the home is read-only. It also does where the disk is full or the volume of the logs is
+   * lost, but not for a client of the server, who could fill the disk in order to read unseen.
+   */
+  private settleIfPossible(): void {
+    try {
+      this.settle();
+    } catch (error) {
+      const excuses = this.lastCaller?.address === undefined ? [Errno.noSpace, Errno.io] : [];
+      if (!hasId(error, Errno.readOnly, ...excuses)) throw error;
+      this.forgetReads();
+      this.lastCaller?.warn(logsNotWritten(error));
+    }
+  }
+
+  private forgetReads(): void {
+    this.backlog.notes.length = 0;
+    this.backlog.traffic.clear();
+  }
+}

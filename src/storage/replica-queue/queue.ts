@@ -1,0 +1,108 @@
+import type { Database } from '../sqlite/database.ts';
+import type { Link, LinkColumn } from './links.ts';
+
+/**
+ * What the lines of a bucket hold. `put`: documents. `delete`: `{"_id":...}`. `cells`: changes to binary rows.
+ * `records`: a key, a tab and a change record. `rows`: the id of a binary row, a tab, and what a search index is to
+ * hold for it, if anything. `stream`: messages, topics and cursors.
+ */
+export type BucketKind = 'put' | 'delete' | 'cells' | 'records' | 'rows' | 'stream';
+
+/** Where and when a change was first made. */
+export interface Provenance {
+  readonly stamp: number;
+  /** The UUIDs of the tables or streams that it has been through, starting with the one where it was made. */
+  readonly via: readonly string[];
+}
+
+/** What the changes of a bucket have in common. */
+export interface BucketShape {
+  readonly kind: BucketKind;
+  /** When the documents were written, which starts their TTL, and when those of their families that are older were. */
+  readonly written?: number;
+  readonly familyTimes?: string | null;
+  /** The keys of the documents may not be sorted. */
+  readonly keepsOrder?: boolean;
+  /** It is data that was there before the link, which the replica may have too. */
+  readonly isCopy?: boolean;
+  /** It names the versions of cells that a master lost to a change from another. */
+  readonly isEcho?: boolean;
+}
+
+export interface BucketHeader extends BucketShape, Provenance {
+  /** The documents were cut down to these. */
+  readonly columns?: readonly LinkColumn[] | undefined;
+}
+
+/** Changes of one kind from one write, one a line. They are queued, sent and applied together. */
+export interface Bucket extends BucketHeader {
+  /** Grows along a link's queue, and from a removed link to its successor. */
+  readonly sequence: number;
+  readonly count: number;
+  /** Joined by newlines, of which compact JSON has none. */
+  readonly lines: string;
+}
+
+export interface Pending {
+  readonly buckets: number;
+  readonly changes: number;
+  readonly bytes: number;
+  /** When the first and the last were queued, or 0. */
+  readonly oldest: number;
+  readonly newest: number;
+}
+
+/** A bucket closes once it has this many characters. */
+export const BUCKET_CHARACTERS = 1 << 20;
+const MAX_BUCKETS_AT_ONCE = 20_000;
+
+export function enqueue(db: Database, link: Link, bucket: Bucket, queued: number): void {
+  const { sequence, count, lines, ...header } = bucket;
+  db.run('INSERT INTO link_queue VALUES (@link, @sequence, @queued, @count, octet_length(@lines), @header, @lines)', {
+    link: link.id,
+    sequence,
+    queued,
+    count,
+    lines,
+    header: JSON.stringify(header),
+  });
+}
+
+/** The oldest buckets: as many as fit in `maxBytes`, and at least one. */
+export function headOfQueue(db: Database, { id }: Link, maxBytes: number): Bucket[] {
+  // One text a bucket, since handing a value to JavaScript costs more than reading it.
+  const rows = db.column<string>(
+    `SELECT concat('{"sequence":', sequence, ',"count":', count, ',"lines":"",', substr(header, 2), char(10), lines)
+     FROM link_queue WHERE link = @id AND sequence <= (
+       SELECT max(sequence) FROM (
+         SELECT sequence, bytes, sum(bytes) OVER (ORDER BY sequence) AS total
+         FROM (SELECT sequence, bytes FROM link_queue WHERE link = @id ORDER BY sequence LIMIT ${MAX_BUCKETS_AT_ONCE}))
+       WHERE total <= @maxBytes OR total = bytes)
+     ORDER BY sequence`,
+    { id, maxBytes },
+  );
+  return Array.from(rows, (row) => {
+    const end = row.indexOf('\n');
+    const bucket = JSON.parse(row.slice(0, end)) as Bucket;
+    return Object.assign(bucket, { lines: row.slice(end + 1) });
+  });
+}
+
+export function dequeue(db: Database, { id }: Link, through: number): void {
+  db.run('DELETE FROM link_queue WHERE link = @id AND sequence <= @through', { id, through });
+}
+
+/** The sequence number of the newest bucket, or 0 for an empty queue. */
+export function endOfQueue(db: Database, { id }: Link): number {
+  const sql = 'SELECT coalesce(max(sequence), 0) AS sequence FROM link_queue WHERE link = @id';
+  return db.one<{ sequence: number }>(sql, { id }).sequence;
+}
+
+export function pendingOf(db: Database, { id }: Link, through = Number.MAX_SAFE_INTEGER): Pending {
+  return db.one(
+    `SELECT count(*) AS buckets, total(count) AS changes, total(bytes) AS bytes,
+       coalesce(min(queued), 0) AS oldest, coalesce(max(queued), 0) AS newest
+     FROM link_queue WHERE link = @id AND sequence <= @through`,
+    { id, through },
+  );
+}

@@ -1,0 +1,29 @@
+import type { Finding } from '../../base/finding.ts';
+import { plural } from '../../base/text.ts';
+import type { Database } from './database.ts';
+import { currentEpochs } from './epochs.ts';
+import { storedTableNames } from './stored-tables.ts';
+
+/** What SQLite finds wrong with the pages and the b-trees of a file. */
+export function* checkPages(db: Database): Generator<Finding> {
+  for (const report of db.column<string>('PRAGMA main.integrity_check(20)')) {
+    const lines = report.split('\n').filter((line) => line !== 'ok' && !line.startsWith('***'));
+    yield* lines.map((line) => ({ problem: `SQLite reports: ${line}` }));
+  }
+}
+
+/** Each row is from an epoch that has begun, and each old version is kept for a held one. */
+export function* checkEpochs(db: Database): Generator<Finding> {
+  const { epoch } = currentEpochs(db);
+  const count = (rows: string): number =>
+    db.one<{ count: number }>(`SELECT count(*) AS count FROM ${rows}`, { epoch }).count;
+  for (const name of storedTableNames(db)) {
+    db.options.checkCancelled?.();
+    const misdated =
+      count(`${name} WHERE epoch > @epoch`) + count(`${name}_past WHERE ended > @epoch OR ended <= epoch`);
+    if (misdated > 0) yield { problem: `${name} has ${plural(misdated, 'row')} with an impossible epoch` };
+    const unseen = count(`${name}_past AS old
+      WHERE NOT EXISTS (SELECT 1 FROM held_epochs AS held WHERE held.epoch >= old.epoch AND held.epoch < old.ended)`);
+    if (unseen > 0) yield { problem: `${name} keeps ${plural(unseen, 'old row')} that no snapshot can see` };
+  }
+}

@@ -1,0 +1,359 @@
+import type Sqlite from 'better-sqlite3';
+import { codeOf, Errno, hasId } from '../../base/errors.ts';
+import { isRemembering } from './answers.ts';
+import { Connection, type ReadOnlySource, type SqlCallback, type SqlValue } from './connection.ts';
+import { DiskGuard } from './disk-guard.ts';
+import { connect } from './driver.ts';
+import { explainSqliteFailure, lockTimedOut } from './failures.ts';
+
+export type { SqlCallback, SqlValue };
+export type Params = Readonly<Record<string, SqlValue | SqlCallback>>;
+
+export interface StoreOptions {
+  /** How long to wait for another process's write to end. */
+  readonly lockTimeoutMs: number;
+  /** Throws once the user has given up on the running command. Absent where that cannot happen. */
+  readonly checkCancelled?: (() => void) | undefined;
+  readonly trace?: ((sql: string) => void) | undefined;
+}
+
+/** SQLite waits in slices, so that a wait can be cancelled and its back-off never grows long enough to starve. */
+const LOCK_SLICE_MS = 50;
+/** A small cache makes scans and sorts faster: it stays in the processor's, and cuts a sort into runs for both cores. */
+const CACHE_KB = { scans: 2000, lookups: 32_000 } as const;
+
+/** Says when a read-only opening no longer shows the file, or is no longer needed, and makes the next. */
+export interface Renewal {
+  isDue(): boolean;
+  open(): Database;
+}
+
+/** What every view of one file shares. */
+interface Shared {
+  connection: Connection;
+  renewal?: Renewal | undefined;
+}
+
+function connectionTo(path: string, source: 'existing' | 'new' | ReadOnlySource): Connection {
+  if (typeof source === 'object')
+    return new Connection(connect(source.name, { readonly: true, timeout: LOCK_SLICE_MS }), undefined, source);
+  const sqlite = connect(path, { fileMustExist: source === 'existing', timeout: LOCK_SLICE_MS });
+  return new Connection(sqlite, source === 'existing' ? new DiskGuard(path, sqlite) : undefined);
+}
+
+/** One SQLite file. Every call waits for locks and reports failures in the product's words. */
+export class Database {
+  private readonly shared: Shared;
+
+  constructor(
+    readonly path: string,
+    source: 'existing' | 'new' | ReadOnlySource | Database,
+    readonly options: StoreOptions,
+    /** Makes this a view, which changes each query before it runs. */
+    private readonly rewrite?: (sql: string) => string,
+  ) {
+    try {
+      this.shared = source instanceof Database ? source.shared : { connection: connectionTo(path, source) };
+    } catch (error) {
+      throw explainSqliteFailure(error, path);
+    }
+  }
+
+  get isView(): boolean {
+    return this.rewrite !== undefined;
+  }
+
+  get isOpen(): boolean {
+    return this.sqlite.open;
+  }
+
+  get inTransaction(): boolean {
+    return this.sqlite.inTransaction;
+  }
+
+  get isReadOnly(): boolean {
+    return this.connection.readOnly !== undefined;
+  }
+
+  /** The name by which another connection can attach the file. */
+  get attachName(): string {
+    return this.connection.readOnly?.name ?? this.path;
+  }
+
+  renewBy(renewal: Renewal): void {
+    this.shared.renewal = renewal;
+  }
+
+  exec(sql: string): void {
+    this.options.trace?.(sql);
+    this.renewIfDue();
+    this.connection.answers.forget();
+    this.attempt(() => this.sqlite.exec(sql));
+  }
+
+  /** Returns the number of rows changed. */
+  run(sql: string, params: Params = {}): number {
+    return this.using(sql, params, (statement, bound) => statement.run(bound).changes);
+  }
+
+  get<Row>(sql: string, params: Params = {}): Row | undefined {
+    return this.asking('get', sql, params) as Row | undefined;
+  }
+
+  /** The row of a query that always has one. */
+  one<Row>(sql: string, params: Params = {}): Row {
+    const row = this.get<Row>(sql, params);
+    if (row === undefined) throw explainSqliteFailure({ code: 'SQLITE_CORRUPT' }, this.path);
+    return row;
+  }
+
+  all<Row>(sql: string, params: Params = {}): Row[] {
+    return this.asking('all', sql, params) as Row[];
+  }
+
+  /** Streams the first column of a query. All of it comes from one state of the file. */
+  *column<T>(sql: string, params: Params = {}): Generator<T> {
+    this.options.trace?.(sql);
+    this.renewIfDue();
+    const { connection } = this;
+    const { bound, release } = this.bind(params);
+    let rows: IterableIterator<unknown> | undefined;
+    connection.openReads++;
+    try {
+      let next = this.attempt(() => {
+        const statement = this.sqlite.prepare(this.rewrite?.(sql) ?? sql);
+        if (!statement.readonly) this.connection.answers.forget();
+        rows = statement.pluck().iterate(bound);
+        return rows.next();
+      });
+      for (; rows && !next.done; next = rows.next()) yield next.value as T;
+    } catch (error) {
+      throw this.explain(error);
+    } finally {
+      connection.openReads--;
+      rows?.return?.();
+      release();
+      connection.readOnly?.watch?.requireWhole();
+    }
+  }
+
+  /** Sizes the cache of pages for the work that comes next. */
+  favour(work: keyof typeof CACHE_KB): void {
+    if (CACHE_KB[work] !== this.connection.cacheKb) this.exec(`PRAGMA cache_size = -${CACHE_KB[work]}`);
+    this.connection.cacheKb = CACHE_KB[work];
+  }
+
+  /** Streams what `read` yields, with all of its queries on one state of the file. */
+  *consistently<T>(read: () => Iterable<T>): Generator<T> {
+    const release = this.pin();
+    try {
+      yield* read();
+    } finally {
+      release();
+    }
+  }
+
+  /** Runs `read` on one state of the file. */
+  reading<T>(read: () => T): T {
+    const release = this.pin();
+    try {
+      return read();
+    } finally {
+      release();
+    }
+  }
+
+  /** Whether `begin` would have to wait just now. */
+  isLockedByAnother(): boolean {
+    if (!this.isOpen || this.inTransaction) return false;
+    try {
+      this.sqlite.exec('PRAGMA busy_timeout = 0; BEGIN IMMEDIATE; ROLLBACK');
+      return false;
+    } catch (error) {
+      // Any other failure is for the write itself to report.
+      return codeOf(error) === 'SQLITE_BUSY';
+    } finally {
+      this.sqlite.exec(`PRAGMA busy_timeout = ${LOCK_SLICE_MS}`);
+    }
+  }
+
+  /** A transaction that can also read another file, as the schema `other`, without locking that one. */
+  transactionWith<T>(otherPath: string, work: () => T): T {
+    let isAttached = false;
+    try {
+      return this.transaction(() => {
+        // Attached after BEGIN IMMEDIATE, which locks every file that it finds.
+        this.run('ATTACH @otherPath AS other', { otherPath });
+        isAttached = true;
+        return work();
+      });
+    } finally {
+      if (isAttached) this.exec('DETACH other');
+    }
+  }
+
+  /** Takes the file's write lock, and applies all of `work` or none of it. Calls may nest. */
+  transaction<T>(work: () => T): T {
+    if (this.inTransaction) return this.savepoint(work);
+    this.begin();
+    try {
+      const result = work();
+      this.commit();
+      return result;
+    } finally {
+      this.rollback();
+    }
+  }
+
+  begin(): void {
+    this.exec('BEGIN IMMEDIATE');
+    try {
+      this.attempt(() => this.connection.guard?.afterBegin());
+    } catch (error) {
+      this.rollback();
+      throw error;
+    }
+  }
+
+  commit(): void {
+    const { guard } = this.connection;
+    this.attempt(() => guard?.beforeCommit());
+    this.exec('COMMIT');
+    guard?.afterCommit();
+  }
+
+  rollback(): void {
+    // After some failures, a full disk among them, SQLite has already rolled back.
+    if (this.inTransaction) this.exec('ROLLBACK');
+    this.connection.guard?.afterRollback();
+  }
+
+  /** Says that the open transaction deletes, and so may use the space that is kept for that. */
+  markFreeing(): void {
+    this.connection.guard?.markFreeing();
+  }
+
+  /** Gives the file's free pages back to the disk: at once, or after the open transaction has committed. */
+  shrink(): void {
+    this.connection.guard?.shrink();
+  }
+
+  close(): void {
+    this.sqlite.close();
+    this.connection.guard?.afterClose();
+  }
+
+  private get connection(): Connection {
+    return this.shared.connection;
+  }
+
+  private get sqlite(): Sqlite.Database {
+    return this.shared.connection.sqlite;
+  }
+
+  private savepoint<T>(work: () => T): T {
+    this.exec('SAVEPOINT nested');
+    try {
+      const result = work();
+      this.exec('RELEASE nested');
+      return result;
+    } catch (error) {
+      if (this.inTransaction) this.exec('ROLLBACK TO nested; RELEASE nested');
+      throw error;
+    }
+  }
+
+  /** SQLite keeps its view of the file for as long as any statement is unfinished. The result lets go of it. */
+  private pin(): () => void {
+    this.renewIfDue();
+    const { connection } = this;
+    const { spareHolders, answers } = connection;
+    const { holder, rows } = this.attempt(() => {
+      const statement = spareHolders.pop() ?? this.sqlite.prepare('SELECT 1 FROM sqlite_schema LIMIT 1').pluck();
+      const started = statement.iterate();
+      started.next();
+      return { holder: statement, rows: started };
+    });
+    answers.doubt();
+    connection.openReads++;
+    return () => {
+      connection.openReads--;
+      rows.return?.();
+      spareHolders.push(holder);
+    };
+  }
+
+  private asking(method: 'get' | 'all', sql: string, params: Params): unknown {
+    const ask = (): unknown => this.using(sql, params, (statement, bound) => statement[method](bound));
+    if (!isRemembering() || this.isView) return ask();
+    this.renewIfDue();
+    const version = (): unknown => this.attempt(() => this.connection.prepare('PRAGMA data_version').pluck().get());
+    return this.connection.answers.recall(method + sql, params, version, ask);
+  }
+
+  private using<T>(sql: string, params: Params, work: (statement: Sqlite.Statement, bound: object) => T): T {
+    this.options.trace?.(sql);
+    this.renewIfDue();
+    const { bound, release } = this.bind(params);
+    try {
+      return this.attempt(() => {
+        const statement = this.connection.prepare(this.rewrite?.(sql) ?? sql);
+        if (!statement.readonly) this.connection.answers.forget();
+        return work(statement, bound);
+      });
+    } finally {
+      release();
+    }
+  }
+
+  private bind(params: Params): { bound: Record<string, SqlValue>; release(): void } {
+    const bound: Record<string, SqlValue> = {};
+    const ids: number[] = [];
+    for (const [name, value] of Object.entries(params)) {
+      if (typeof value === 'function') {
+        this.connection.callbacks.set(++this.connection.lastCallbackId, value);
+        ids.push(this.connection.lastCallbackId);
+      }
+      bound[name] = typeof value === 'function' ? this.connection.lastCallbackId : value;
+    }
+    const release = (): void => {
+      for (const id of ids) this.connection.callbacks.delete(id);
+    };
+    return { bound, release };
+  }
+
+  private attempt<T>(work: () => T): T {
+    const { sqlite, guard, readOnly } = this.connection;
+    const isAlone = !sqlite.inTransaction;
+    for (const started = Date.now(); ; ) {
+      try {
+        return work();
+      } catch (error) {
+        if (!codeOf(error)?.startsWith('SQLITE_BUSY')) {
+          const failure = this.explain(error);
+          // A statement outside a transaction has left nothing behind, so it can be tried again with more room.
+          if (isAlone && codeOf(error) && hasId(failure, Errno.noSpace) && guard?.makeRoom()) continue;
+          throw failure;
+        }
+        if (Date.now() - started >= this.options.lockTimeoutMs)
+          throw lockTimedOut(this.path, this.options.lockTimeoutMs);
+        this.options.checkCancelled?.();
+      } finally {
+        readOnly?.watch?.requireWhole();
+      }
+    }
+  }
+
+  private explain(error: unknown): unknown {
+    const refusal = codeOf(error)?.startsWith('SQLITE_READONLY') && this.connection.readOnly?.refusal;
+    return refusal || explainSqliteFailure(error, this.path);
+  }
+
+  private renewIfDue(): void {
+    const { renewal, connection } = this.shared;
+    if (!renewal || !connection.isIdle || !renewal.isDue()) return;
+    const { shared } = renewal.open();
+    connection.sqlite.close();
+    Object.assign(this.shared, { connection: shared.connection, renewal: shared.renewal });
+  }
+}

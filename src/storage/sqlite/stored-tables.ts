@@ -1,0 +1,84 @@
+import { Errno, MaprError } from '../../base/errors.ts';
+import type { Database, SqlValue } from './database.ts';
+import { EpochTable, type EpochTableLayout } from './epochs.ts';
+
+/** This connection's own file, or the one of `transactionWith`. */
+export type Schema = 'main' | 'other';
+
+/** A table of content as the file describes it. Whatever works on all of a volume goes by these, and knows no kinds. */
+export interface StoredTable extends EpochTableLayout {
+  readonly schema: Schema;
+  readonly firstEpoch: number;
+  readonly keyNames: readonly string[];
+  /** Without `epoch`. */
+  readonly columnNames: readonly string[];
+  readonly rows: EpochTable<Record<string, SqlValue>>;
+}
+
+interface ColumnInfo {
+  readonly name: string;
+  readonly type: string;
+  readonly notnull: number;
+  readonly pk: number;
+}
+
+/** Names go into SQL, and the other file may be a dump from anywhere. */
+function checked(db: Database, word: string): string {
+  if (/^[a-z]\w*$/i.test(word)) return word;
+  throw new MaprError(Errno.io, 'the file has a table that maprlite did not make', {
+    place: db.path,
+    hint: 'restore it from a backup',
+  });
+}
+
+export function storedTableNames(db: Database, schema: Schema = 'main'): string[] {
+  const sql = `SELECT substr(name, 1, length(name) - 5) AS name FROM ${schema}.sqlite_schema WHERE type = 'table' AND name GLOB '*_past'`;
+  return db.all<{ name: string }>(sql).map(({ name }) => checked(db, name));
+}
+
+export function storedTable(db: Database, name: string, schema: Schema = 'main'): StoredTable {
+  const where = { name, schema };
+  const columns = db
+    .all<ColumnInfo>('SELECT * FROM pragma_table_info(@name, @schema)', where)
+    .filter((each) => each.name !== 'epoch');
+  const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
+  const values = columns.filter(({ pk }) => pk === 0);
+  const define = (each: ColumnInfo): string =>
+    `${checked(db, each.name)} ${checked(db, each.type)}${each.notnull ? ' NOT NULL' : ''}`;
+  const namesOf = (list: readonly { name: string }[]): string[] => list.map((each) => checked(db, each.name));
+  const { first } = db.one<{ first: number }>(
+    `SELECT CAST(substr(sql, instr(sql, '>') + 1) AS INTEGER) AS first FROM ${schema}.sqlite_schema WHERE name = @name || '_changed'`,
+    where,
+  );
+  return {
+    name,
+    schema,
+    key: key.map(define),
+    values: values.map(define),
+    descending: namesOf(db.all('SELECT name FROM pragma_index_xinfo(@name, @schema) WHERE key AND "desc"', where)),
+    firstEpoch: first,
+    keyNames: namesOf(key),
+    columnNames: namesOf([...key, ...values]),
+    rows: new EpochTable(name, namesOf(key), namesOf(values), first),
+  };
+}
+
+export function storedTables(db: Database, schema: Schema = 'main'): StoredTable[] {
+  return storedTableNames(db, schema).map((name) => storedTable(db, name, schema));
+}
+
+/** A condition on current rows that the index of changes can answer. */
+export function writtenAfter({ firstEpoch }: StoredTable, epoch: number): string {
+  return epoch < firstEpoch ? 'true' : `epoch > ${firstEpoch} AND epoch > ${epoch}`;
+}
+
+/** What follows FROM to select those rows. Left to itself, SQLite may scan all rows to get them in key order. */
+export function rowsWrittenAfter(table: StoredTable, epoch: number): string {
+  const index = epoch < table.firstEpoch ? '' : `INDEXED BY ${table.name}_changed`;
+  return `${table.schema}.${table.name} ${index} WHERE ${writtenAfter(table, epoch)}`;
+}
+
+/** SQL for the bytes of a row. */
+export function rowBytes({ columnNames }: StoredTable): string {
+  return columnNames.map((column) => `coalesce(octet_length(${column}), 0)`).join(' + ');
+}

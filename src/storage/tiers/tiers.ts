@@ -1,0 +1,124 @@
+import { Errno, MaprError } from '../../base/errors.ts';
+import { type Named, NamedRows } from './named-rows.ts';
+import type { AccessKeys, Bucket } from './stores/s3.ts';
+
+/** A `file:` address, with its path. */
+export interface FolderTarget {
+  readonly url: string;
+  readonly folder: string;
+  readonly bucket?: string | undefined;
+  readonly region?: string | undefined;
+}
+
+export type Target = (Bucket | FolderTarget) & { readonly tag?: string | undefined };
+
+/** It holds no secret, so any of it may be shown. */
+export interface Tier extends Named {
+  /** Its metadata volume. */
+  readonly volumeId: number;
+  /** It was made for one volume by -ecenable, and goes with that. */
+  readonly isAutomatic: boolean;
+  /** A warm tier has none. */
+  readonly target: Target | undefined;
+}
+
+export interface Access {
+  readonly target: Target;
+  /** A folder needs none. */
+  readonly keys: AccessKeys | undefined;
+}
+
+/** A volume's share of a tier. Its objects are in the folder that has its UUID as a name. */
+export interface Tenant {
+  readonly uuid: string;
+  readonly tierId: number;
+  /** Null in a cold tier. */
+  readonly ecscheme: string | null;
+  /** Null where objects are not encrypted. */
+  readonly key: Buffer | null;
+  /** 1 from before its first upload on. */
+  readonly hasObjects: number;
+}
+
+type TierRow = Named & { volumeId: number; isAutomatic: number; target: string | null };
+
+function stored(access: Access | undefined): { target: string | null; keys: string | null } {
+  return {
+    target: access ? JSON.stringify(access.target) : null,
+    keys: access ? JSON.stringify(access.keys ?? null) : null,
+  };
+}
+
+/** The catalog's rows of tiers and tenants. */
+export class Tiers extends NamedRows<Tier> {
+  protected readonly noun = 'tier';
+  protected readonly setting = 'tierid';
+  private readonly db = this.cluster.catalog.db;
+
+  list(): Tier[] {
+    return this.db.all<TierRow>('SELECT id, name, volumeId, isAutomatic, target FROM tiers ORDER BY id').map((row) => ({
+      ...row,
+      isAutomatic: row.isAutomatic === 1,
+      target: row.target === null ? undefined : (JSON.parse(row.target) as Target),
+    }));
+  }
+
+  /** Of a cold tier. */
+  accessTo(id: number): { target: Target; keys: AccessKeys } {
+    const row = this.db.get<{ target: string; keys: string }>('SELECT target, keys FROM tiers WHERE id = @id', { id });
+    if (row) return { target: JSON.parse(row.target) as Target, keys: JSON.parse(row.keys) as AccessKeys };
+    throw new MaprError(Errno.notFound, 'the tier was removed while the command ran', { hint: 'check "tier list"' });
+  }
+
+  add(name: string, volumeId: number, isAutomatic: boolean, access: Access | undefined): Tier {
+    this.db.run('INSERT INTO tiers VALUES (NULL, @name, @volumeId, @isAutomatic, @target, @keys)', {
+      name,
+      volumeId,
+      isAutomatic: Number(isAutomatic),
+      ...stored(access),
+    });
+    return this.require(name);
+  }
+
+  saveAccess({ id }: Tier, access: Access): void {
+    this.overwriteWhatIsFreed();
+    this.db.run('UPDATE tiers SET target = @target, keys = @keys WHERE id = @id', { id, ...stored(access) });
+  }
+
+  delete({ id }: Tier): void {
+    this.overwriteWhatIsFreed();
+    this.db.run('DELETE FROM tier_tenants WHERE tierId = @id', { id });
+    this.db.run('DELETE FROM tiers WHERE id = @id', { id });
+  }
+
+  tenant(uuid: string): Tenant | undefined {
+    return this.db.get('SELECT * FROM tier_tenants WHERE uuid = @uuid', { uuid });
+  }
+
+  tenantsOf({ id }: Tier): Tenant[] {
+    return this.db.all('SELECT * FROM tier_tenants WHERE tierId = @id', { id });
+  }
+
+  /** Those whose volumes have been removed. */
+  formerTenants(): Tenant[] {
+    return this.db.all('SELECT * FROM tier_tenants WHERE uuid NOT IN (SELECT uuid FROM volumes)');
+  }
+
+  addTenant(tenant: Omit<Tenant, 'hasObjects'>): void {
+    this.db.run('INSERT INTO tier_tenants VALUES (@uuid, @tierId, @ecscheme, @key, 0)', { ...tenant });
+  }
+
+  noteObjects({ uuid }: Tenant): void {
+    this.db.run('UPDATE tier_tenants SET hasObjects = 1 WHERE uuid = @uuid', { uuid });
+  }
+
+  deleteTenant({ uuid }: Tenant): void {
+    this.overwriteWhatIsFreed();
+    this.db.run('DELETE FROM tier_tenants WHERE uuid = @uuid', { uuid });
+  }
+
+  /** Old keys would otherwise stay in the file's free space. */
+  private overwriteWhatIsFreed(): void {
+    this.db.exec('PRAGMA secure_delete = ON');
+  }
+}

@@ -1,0 +1,107 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import Sqlite from 'better-sqlite3';
+import fc from 'fast-check';
+import { encodeDocument, parseDocument } from '../../../src/ojai/document.ts';
+import { transcode } from '../../../src/services/transfer/fast/transcode.ts';
+import { mapJson, seeded, valueJson } from '../../support/arbitraries.ts';
+import { sandbox } from '../../support/sandbox.ts';
+
+const jsonb = new Sqlite(':memory:').prepare('SELECT jsonb(?)').pluck();
+
+const spelledNumber = fc.stringMatching(/^-?[0-9]{1,9}(\.0{0,7}[0-9]{1,9})?([eE][+-]?[0-9]{1,2})?$/);
+const anyValue = fc.oneof(
+  valueJson(2),
+  spelledNumber,
+  fc.constantFrom(
+    '-0',
+    '0.000001',
+    '0.0000001',
+    '-0.0',
+    '999999999999999',
+    '1.0',
+    '"\\u00e9\\/"',
+    `"${'x'.repeat(70_000)}"`,
+  ),
+  fc.jsonValue({ maxDepth: 2, stringUnit: 'grapheme' }).map((value) => JSON.stringify(value, null, 1)),
+  fc
+    .dictionary(fc.stringMatching(/^[a-é]{0,3}$/), fc.nat(), { minKeys: 25, maxKeys: 40 })
+    .map((wide) => JSON.stringify(wide)),
+);
+const documentText = mapJson(anyValue, 1).chain((json) =>
+  fc.constantFrom(`{"_id":"k",${json.slice(1)}`, `${json.slice(0, -1)} , "_id" : "\\n"}`),
+);
+
+/** What the ordinary reader and SQLite make of a document, or undefined if they refuse it. */
+function stored(text, keepsKeyOrder) {
+  try {
+    return jsonb.get(encodeDocument(parseDocument(text), keepsKeyOrder).json);
+  } catch {
+    return undefined;
+  }
+}
+
+function checkAgainstReader(text, keepsKeyOrder) {
+  const fast = transcode(Buffer.from(text), { keepsKeyOrder, keepsLongNumbers: false, generatesIds: false });
+  if (fast?.count !== 1 || fast.isInArray) return false;
+  assert.deepEqual(Buffer.from(fast.documents.subarray(5)), stored(text, keepsKeyOrder));
+  return true;
+}
+
+test('the fast reader stores the very bytes that the ordinary one does', () => {
+  const runs = seeded(2000);
+  let taken = 0;
+  fc.assert(
+    fc.property(documentText, fc.boolean(), (text, keepsKeyOrder) => {
+      if (checkAgainstReader(text, keepsKeyOrder)) taken++;
+    }),
+    runs,
+  );
+  assert.ok(taken > runs.numRuns / 2, `it took only ${taken} documents`);
+});
+
+test('it takes no damaged text that the ordinary one refuses', () => {
+  const damage = fc.constantFrom('', ...'{}[]",:.-+0e\\ \n\0tx$', '"a":1,', 'null');
+  fc.assert(
+    fc.property(documentText, fc.nat(), fc.nat(2), damage, (text, place, removed, inserted) => {
+      const at = place % Math.min(text.length, 200);
+      checkAgainstReader((text.slice(0, at) + inserted + text.slice(at + removed)).toWellFormed(), false);
+    }),
+    seeded(6000),
+  );
+});
+
+const MANY = 30_000;
+const customer = (n) => ({
+  n,
+  _id: `k${n % (MANY - 10)}`,
+  name: `Zoë ${n}`,
+  tags: [{ b: 1, a: 2 }, {}],
+  note: 'x'.repeat(200),
+});
+const LAYOUTS = {
+  lines: (texts) => texts.join('\n'),
+  'lines from Windows': (texts) => `\ufeff${texts.join('\r\n')}\r\n`,
+  'an array on one line': (texts) => `[${texts.join()}]`,
+  'an array of lines': (texts) => `[\n${texts.join(',\n')}\n]`,
+};
+
+test('a file large enough for both cores loads in any layout, and a fault deep in it is placed', async (t) => {
+  const box = sandbox(t);
+  const texts = Array.from({ length: MANY }, (_, n) => JSON.stringify(customer(n)));
+  // A repeated key sends its block to the ordinary reader.
+  texts[20_000] = texts[20_000].replace('{', '{"n":-1,');
+  const latest = new Map(texts.map((text) => [JSON.parse(text)._id, encodeDocument(parseDocument(text), false).json]));
+  const expected = [...latest.keys()].sort().map((key) => latest.get(key));
+  for (const [at, layOut] of Object.values(LAYOUTS).entries()) {
+    const { stderr } = await box.attempt(['maprlite', 'import', box.file('good.json', layOut(texts)), `/t${at}`]);
+    assert.match(stderr, /10 documents gave way/);
+    assert.deepEqual(await box.lines(`maprlite export /t${at}`), expected);
+
+    const damaged = layOut(texts.with(29_000, texts[29_000].replace('"tags":', '"tags":?')));
+    const lines = damaged.slice(0, damaged.indexOf('?')).split('\n');
+    const place = new RegExp(`bad.json:${lines.length}:${lines.at(-1).length + 1}: expected a value`);
+    await box.fails(['maprlite', 'import', box.file('bad.json', damaged), '/bad'], place);
+  }
+  assert.equal(await box.ok('maprlite exists /bad'), 'false\n');
+});
