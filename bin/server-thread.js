@@ -1,4 +1,4 @@
 // One of the server's threads. It loads the built program as lazily as a command does.
-const { installation, linkChunks } = require('./launch.js');
+const { linkChunks } = require('./launch.js');
 
-linkChunks()('m0').workForServer(installation);
+linkChunks()('m0').workForServer();

@@ -13,13 +13,13 @@ export const cd = defineCommand({
   run(args, { cluster: { namespace, caller }, session }) {
     const directory = namespace.requireDirectory(args.path ?? homeDirectory(caller.user.name));
     namespace.requireRight(directory, 'lookupdir');
-    session.workingDirectory = directory.path;
+    session.state.workingDirectory = directory.path;
   },
   // No REST endpoint tells of directories, so the path is taken on trust.
   runRemote(args, { remote, session }) {
-    session.workingDirectory = args.path ?? homeDirectory(remote.profile.user);
+    session.state.workingDirectory = args.path ?? homeDirectory(remote.profile.user);
   },
   afterFailure(session) {
-    session.workingDirectory = NO_DIRECTORY;
+    session.state.workingDirectory = NO_DIRECTORY;
   },
 });

@@ -51,7 +51,7 @@ export const copyTableCommand = defineCommand({
     const { fromID, toID, columns, cmpmeta, bulkload, numthreads, mapreduce } = args;
     const { tables } = context.cluster;
     const endAt = ({ profile, path }: TableAddress): End => ({
-      remote: context.host.destinations.remote(profile),
+      remote: context.session.destinations.remote(profile),
       path,
     });
     const [from, to] = [endAt(args.src), endAt(args.dst)];

@@ -15,7 +15,7 @@ export const debug = defineCommand({
   },
   examples: [['debug on']],
   run({ state }, { session }) {
-    if (state) session.tracesSql = state === 'on' || state === 'true';
-    return say(`Debug is ${session.tracesSql ? 'on' : 'off'}.`, { debug: session.tracesSql });
+    if (state) session.state.tracesSql = state === 'on' || state === 'true';
+    return say(`Debug is ${session.state.tracesSql ? 'on' : 'off'}.`, { debug: session.state.tracesSql });
   },
 });

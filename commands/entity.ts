@@ -5,6 +5,7 @@ import { quote } from '../src/base/text.ts';
 import { isShown, isShownEverything } from '../src/cluster/shown-volumes.ts';
 import { defineCommand, type ParamType, param } from '../src/core/command.ts';
 import type { Context } from '../src/core/context.ts';
+import { accountId } from '../src/core/identity.ts';
 import { Listing } from '../src/core/listing.ts';
 import { boolean, commaList, integer, matching, principal, size } from '../src/core/param-types.ts';
 import { actionRefused, namesIdentity } from '../src/storage/access/acl.ts';
@@ -21,14 +22,14 @@ interface EntityItem extends Entity {
   usedBytes(): number;
 }
 
-function itemOf({ cluster, host }: Context, entity: Entity): EntityItem {
+function itemOf({ cluster }: Context, entity: Entity): EntityItem {
   const { volumes } = cluster;
   const shown = once(() => volumes.entities.volumesOf(entity).filter((record) => isShown(cluster, record)));
   const usedIn = (id: number): number =>
     volumes.ifAvailable(id, () => volumes.inspect(id, (volume) => volume.usedBytes()), asWarning(cluster.caller)) ?? 0;
   return {
     ...entity,
-    id: host.accountId(entity.type === 0 ? 'u' : 'g', entity.name),
+    id: accountId(entity.type === 0 ? 'u' : 'g', entity.name),
     volumeCount: () => shown().length,
     usedBytes: () => sumOf(shown().map(({ id }) => usedIn(id))),
   };

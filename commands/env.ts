@@ -11,6 +11,6 @@ export const env = defineCommand({
   only: 'outside-shell',
   params: {},
   examples: [['env']],
-  run: (_, { host: { properties } }) =>
+  run: (_, { session: { properties } }) =>
     say(`export PATH=${quoteForShell(properties.compat)}:"$PATH"`, { path: properties.compat }),
 });

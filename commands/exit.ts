@@ -10,10 +10,10 @@ export const exit = defineCommand({
   params: {},
   examples: [['exit']],
   run(_, { session }) {
-    session.hasEnded = true;
+    session.state.hasEnded = true;
   },
   // A script must not run on past a line such as `exit 1`.
   afterFailure(session) {
-    session.hasEnded = true;
+    session.state.hasEnded = true;
   },
 });

@@ -2,6 +2,7 @@ import { Errno, invalid, MaprError } from '../src/base/errors.ts';
 import { plural } from '../src/base/text.ts';
 import type { Cluster } from '../src/cluster/cluster.ts';
 import { type Args, defineCommand, param } from '../src/core/command.ts';
+import { accountName } from '../src/core/identity.ts';
 import { say } from '../src/core/output.ts';
 import { flag, integer, path, text, volumeName } from '../src/core/param-types.ts';
 import { expandLogs } from '../src/services/audit/expand.ts';
@@ -62,7 +63,7 @@ export const expandAudit = defineCommand({
     const files = presentLogs(cluster, args.i).filter((file) => !file.path.startsWith(written));
     const volume = new VolumeNames(cluster, id, files, { volumeName: args.volumename });
     const { report, failures } = faultList();
-    const userOf = userNamer(cluster, context.host.accountName);
+    const userOf = userNamer(cluster, accountName);
     let isEmpty = true;
     try {
       for (const file of expandLogs(cluster, { files, volume, output, userOf, report })) {

@@ -58,7 +58,7 @@ export const gatewayStart = defineCommand({
   examples: [START_AND_STOP],
   async run(args, context) {
     const own = chosen(context.cluster, args.cluster);
-    const program = context.host.ownProgram();
+    const program = context.session.ownProgram();
     const supervisor = new Supervisor(own, program);
     if (new ClusterNode(own.volumes).stoppedServices().includes('gateway')) await setGatewayService(own, program, true);
     const at = await supervisor.configure(withPort(own, args.listen));
@@ -77,7 +77,7 @@ export const gatewayStop = defineCommand({
   examples: [START_AND_STOP],
   async run(args, context) {
     const own = chosen(context.cluster, args.cluster);
-    const supervisor = new Supervisor(own, context.host.ownProgram());
+    const supervisor = new Supervisor(own, context.session.ownProgram());
     const listeners = new Listeners(own.volumes);
     const named = args.listen && formatAddress(withPort(own, args.listen));
     const addresses = listeners

@@ -1,8 +1,8 @@
 import { invalid } from '../src/base/errors.ts';
 import { defineCommand, param } from '../src/core/command.ts';
 import type { Host } from '../src/core/context.ts';
+import { staysHere } from '../src/core/destinations.ts';
 import { hostPath } from '../src/core/param-types.ts';
-import { staysHere } from '../src/core/remote-route.ts';
 import type { Format } from '../src/formats/detect.ts';
 import type { Warn } from '../src/formats/rows.ts';
 import { importCells, NOT_CELLS_HINT, peekAt } from '../src/services/transfer/cells/import.ts';

@@ -57,7 +57,7 @@ export const importJson = defineCommand({
     const local = pathOfFileAddress(args.src);
     const sources = local
       ? hostSources(local, caller.warn, 'json')
-      : clusterSources(namespace, resolvePath(args.src, session.workingDirectory));
+      : clusterSources(namespace, resolvePath(args.src, session.state.workingDirectory));
     const input = { sources, warn: caller.warn, onProgress: host.showProgress };
     return importWith((options) => importDocuments(tables, options), args, input);
   },

@@ -11,8 +11,8 @@ export const jsonOptions = defineCommand({
   params: styleParams,
   examples: [['jsonoptions --pretty true --withtags false']],
   run(args, { session }) {
-    const { pretty = session.pretty, withtags: withTags = session.withTags } = args;
-    Object.assign(session, { pretty, withTags });
+    const { pretty = session.state.pretty, withtags: withTags = session.state.withTags } = args;
+    Object.assign(session.state, { pretty, withTags });
     return Object.keys(args).length > 0
       ? []
       : say(`{"pretty":${pretty}, "withTags":${withTags}}`, { pretty, withTags });

@@ -168,7 +168,7 @@ export const nodeServices = defineCommand({
     'only the state is recorded, for listings and alarms.',
   params: serviceParams,
   examples: [['node services -name gateway -action restart -nodes localhost']],
-  async run(args, { cluster, host }) {
+  async run(args, { cluster, session }) {
     const node = new ClusterNode(cluster.volumes);
     const actions = wantedActions(args);
     if (!args.nodes && !args.filter) throw invalid('give -nodes or -filter', `the only node is ${node.hostname}`);
@@ -178,7 +178,7 @@ export const nodeServices = defineCommand({
     node.setServices(cluster.caller, new Map([...actions].map(([name, each]) => [name, each !== 'stop'])));
     const onGateway = actions.get('gateway');
     if (!onGateway) return;
-    if (onGateway !== 'start') await setGatewayService(cluster, host.ownProgram(), false);
-    if (onGateway !== 'stop') await setGatewayService(cluster, host.ownProgram(), true);
+    if (onGateway !== 'start') await setGatewayService(cluster, session.ownProgram(), false);
+    if (onGateway !== 'stop') await setGatewayService(cluster, session.ownProgram(), true);
   },
 });

@@ -1,7 +1,7 @@
 import { MaprError } from '../src/base/errors.ts';
 import { quote } from '../src/base/text.ts';
 import { defineCommand, param } from '../src/core/command.ts';
-import { NO_PROFILE } from '../src/core/context.ts';
+import { NO_PROFILE } from '../src/core/destinations.ts';
 import { type Output, type Row, say } from '../src/core/output.ts';
 import { flag, hostPath, text } from '../src/core/param-types.ts';
 import { certificatesIn, LOCAL, type Profile, passwordIn, profileWith } from '../src/remote/profile.ts';
@@ -29,7 +29,7 @@ export const profileAdd = defineCommand({
     force: param(flag, 'Replace a profile of that name'),
   },
   examples: [[ADD_PROD]],
-  run({ name, force = false, ...settings }, { host: { destinations } }) {
+  run({ name, force = false, ...settings }, { session: { destinations } }) {
     const profile = profileWith(name, settings);
     if (profile.passwordFile) passwordIn(profile.passwordFile);
     if (profile.caFile) certificatesIn(profile.caFile);
@@ -47,7 +47,7 @@ export const profileUse = defineCommand({
   scope: 'machine',
   params: { name: nameParam },
   examples: [[ADD_PROD, 'profile use prod', `profile use ${LOCAL}`]],
-  run({ name }, { host: { destinations }, cluster }) {
+  run({ name }, { session: { destinations }, cluster }) {
     destinations.forget(name);
     destinations.switchTo(name);
     destinations.profiles.use(name);
@@ -56,7 +56,7 @@ export const profileUse = defineCommand({
     return say(name === LOCAL ? 'Commands now act on this machine.' : `Commands now go to ${name}.`, { profile: name });
   },
   afterFailure(session) {
-    session.profile = NO_PROFILE;
+    session.state.profile = NO_PROFILE;
   },
 });
 
@@ -72,7 +72,7 @@ export const profileList = defineCommand({
   scope: 'session',
   params: {},
   examples: [[ADD_PROD, 'profile list']],
-  run(_, { host: { destinations }, cluster }): Output[] {
+  run(_, { session: { destinations }, cluster }): Output[] {
     const { profiles, active } = destinations;
     const local = { name: LOCAL, active: active === LOCAL, user: cluster.caller.user.name };
     const rows: Row[] = [local];
@@ -98,7 +98,7 @@ export const profileRemove = defineCommand({
   scope: 'machine',
   params: { name: nameParam },
   examples: [[ADD_PROD, 'profile remove prod']],
-  run({ name }, { host: { destinations } }) {
+  run({ name }, { session: { destinations } }) {
     destinations.profiles.remove(name);
     destinations.forget(name);
     return say(`Removed profile ${name}.`, { removed: name });

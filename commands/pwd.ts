@@ -11,7 +11,7 @@ export const pwd = defineCommand({
   params: {},
   examples: [['pwd']],
   run(_, { session }) {
-    const path = resolvePath('.', session.workingDirectory);
+    const path = resolvePath('.', session.state.workingDirectory);
     return say(path, { path });
   },
 });

@@ -5,8 +5,11 @@ import { codeOf, Errno, invalid, MaprError } from '../src/base/errors.ts';
 import { lazyModule } from '../src/base/lazy.ts';
 import { onHostPath } from '../src/base/path-errors.ts';
 import { defineCommand, param } from '../src/core/command.ts';
-import type { Context, Host } from '../src/core/context.ts';
+import type { Context } from '../src/core/context.ts';
+import { call } from '../src/core/invoke.ts';
+import { inOtherHome } from '../src/core/other-home.ts';
 import { hostPath, text } from '../src/core/param-types.ts';
+import type { Session } from '../src/core/session.ts';
 import { converge, removeFolder, warningTo } from './apply/converge.ts';
 import { readManifest } from './apply/read.ts';
 import { gatewayStop } from './gateway.ts';
@@ -18,9 +21,9 @@ function statusAfter(signal: NodeJS.Signals): number {
   return 128 + constants.signals[signal];
 }
 
-function environmentFor(home: string, host: Host): NodeJS.ProcessEnv {
-  const { node, script, env } = host.ownProgram();
-  const path = [host.properties.compat, dirname(script), env.PATH ?? '/usr/bin:/bin', dirname(node)];
+function environmentFor(home: string, session: Session): NodeJS.ProcessEnv {
+  const { node, script, env } = session.ownProgram();
+  const path = [session.properties.compat, dirname(script), env.PATH ?? '/usr/bin:/bin', dirname(node)];
   return { ...env, MAPRLITE_HOME: home, MAPRLITE_PROFILE: undefined, PATH: path.join(delimiter) };
 }
 
@@ -40,8 +43,8 @@ function failureToStart(program: string, error: unknown): MaprError {
 }
 
 /** A gateway that the script started would outlive its home. */
-async function stopGateways({ cluster, host }: Context): Promise<void> {
-  for (const name of cluster.clusters.names()) await host.call(gatewayStop, [['cluster', name]]);
+async function stopGateways({ cluster, session }: Context): Promise<void> {
+  for (const name of cluster.clusters.names()) await call(gatewayStop, { cluster: name }, session);
 }
 
 export const run = defineCommand({
@@ -69,7 +72,7 @@ export const run = defineCommand({
     let heard: NodeJS.Signals | undefined;
     let child: import('node:child_process').ChildProcess | undefined;
     const runIn = async (home: string): Promise<number> => {
-      await host.inHome(home, async (fresh) => {
+      await inOtherHome(session, home, async (fresh) => {
         // Whoever first opens a home is its administrator.
         fresh.cluster.volumes.catalog.administrator();
         const steps = manifest ? converge({ manifest, prunes: false }, warningTo(cluster.caller.warn, fresh)) : [];
@@ -82,17 +85,17 @@ export const run = defineCommand({
       if (heard) return statusAfter(heard);
       return (
         new Promise<number>((resolve, reject) => {
-          child = childProcess().spawn(program, words, { stdio: 'inherit', env: environmentFor(home, host) });
+          child = childProcess().spawn(program, words, { stdio: 'inherit', env: environmentFor(home, session) });
           child
             .once('error', reject)
             .once('exit', (status, signal) => resolve(signal ? statusAfter(signal) : (status ?? 1)));
         })
           .catch((error) => {
-            session.exitStatus = codeOf(error) === 'ENOENT' ? NOT_FOUND : NOT_EXECUTABLE;
+            session.state.exitStatus = codeOf(error) === 'ENOENT' ? NOT_FOUND : NOT_EXECUTABLE;
             throw failureToStart(program, error);
           })
           // What the script did to its home must not hide how it ended.
-          .finally(() => host.inHome(home, stopGateways).catch(() => {}))
+          .finally(() => inOtherHome(session, home, stopGateways).catch(() => {}))
       );
     };
     const release = host.trapSignals((signal) => {
@@ -102,7 +105,7 @@ export const run = defineCommand({
     let home: string | undefined;
     try {
       home = onHostPath(tmpdir(), () => mkdtempSync(resolvePath(tmpdir(), 'maprlite-run-')));
-      session.exitStatus = await runIn(home);
+      session.state.exitStatus = await runIn(home);
     } finally {
       if (home) removeFolder(home);
       release();

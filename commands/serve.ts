@@ -126,8 +126,8 @@ export const serve = defineCommand({
   params,
   examples: [['serve --user mapr:secret --port 0 --json --duration 0']],
   async *run(args, context): AsyncGenerator<Output> {
-    const { host } = context;
-    const variable = host.variable(USER_VARIABLE);
+    const { host, session } = context;
+    const variable = session.options.env[USER_VARIABLE];
     const users = args.user ?? (variable ? [within(USER_VARIABLE, () => parseLogin(variable))] : []);
     const stopped = host.untilStopped(args.duration);
     const server = await host.serve({

@@ -44,7 +44,7 @@ export const sqlline = defineCommand({
     if (!batches && args.encoding) await host.runScript(textSource(undefined, args.encoding, host), SQLLINE);
     else if (!batches) await host.openShell(SQLLINE);
     for (const source of batches ?? [])
-      if (!session.hasEnded && !(await runBatch(context, source, SQLLINE))) return failsUnless(false);
+      if (!session.state.hasEnded && !(await runBatch(context, source, SQLLINE))) return failsUnless(false);
     return [];
   },
 });

@@ -16,11 +16,11 @@ export const tableOptions = defineCommand({
       const insertionOrder = insertionOrderOf(session);
       return say(`{"insertionOrder":${insertionOrder}}`, { insertionOrder });
     }
-    session.insertionOrder = insertionorder;
-    session.lacksTableOptions = false;
+    session.state.insertionOrder = insertionorder;
+    session.state.lacksTableOptions = false;
     return [];
   },
   afterFailure(session) {
-    session.lacksTableOptions = true;
+    session.state.lacksTableOptions = true;
   },
 });

@@ -3,6 +3,7 @@ import { Accounts, checkPassword, checkUserName } from '../src/cluster/users/acc
 import { hashPassword } from '../src/cluster/users/passwords.ts';
 import { defineCommand, param } from '../src/core/command.ts';
 import type { Context } from '../src/core/context.ts';
+import { identityOf } from '../src/core/identity.ts';
 import { say } from '../src/core/output.ts';
 import { commaList, flag, principal } from '../src/core/param-types.ts';
 import { allRights } from '../src/storage/access/acl.ts';
@@ -15,10 +16,10 @@ const nameParam = param({ placeholder: 'name', parse: checkUserName }, 'The name
   required: true,
 });
 
-function accountsOf({ cluster, host }: Context): Accounts {
+function accountsOf({ cluster, session }: Context): Accounts {
   cluster.volumes.transaction.requireNone();
   cluster.volumes.requireClusterAction(cluster.caller, 'a');
-  return new Accounts(host.properties.home);
+  return new Accounts(session.properties.home);
 }
 
 export const userAdd = defineCommand({
@@ -91,11 +92,11 @@ export const userList = defineCommand({
   params: {},
   examples: [[ADD_ALICE, 'user list']],
   run(_, context) {
-    const { cluster, host } = context;
+    const { cluster } = context;
     const rows = accountsOf(context)
       .list()
       .map(({ name, groups }) => {
-        const identity = host.identityOf(name, groups);
+        const identity = identityOf(name, groups);
         const held = identity.groups().map((group) => group.name);
         return { name, groups: held.join(), admin: cluster.volumes.allowsClusterAction(identity, 'fc') };
       });

@@ -8,5 +8,5 @@ export const version = defineCommand({
   summary: 'Print the version of maprlite',
   params: {},
   examples: [['version']],
-  run: (_, { host: { properties } }) => say(`maprlite ${properties.version}`, { version: properties.version }),
+  run: (_, { session: { properties } }) => say(`maprlite ${properties.version}`, { version: properties.version }),
 });

@@ -11,7 +11,7 @@ export const view = defineCommand({
   params: { view: param(viewType, 'The view; alone, the command shows the current one', { operand: 'only' }) },
   examples: [['view table']],
   run(args, { session }) {
-    session.view = args.view ?? session.view;
-    return args.view ? [] : say(session.view, { view: session.view });
+    session.state.view = args.view ?? session.state.view;
+    return args.view ? [] : say(session.state.view, { view: session.state.view });
   },
 });

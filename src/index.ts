@@ -1,4 +1,5 @@
 // The library. Its declared types are in library/api, and each export here is checked against them.
+
 import type * as Api from './frontends/library/api/index.ts';
 import { ConditionBuilder } from './frontends/library/conditions.ts';
 import { MaprError as LibraryError } from './frontends/library/errors.ts';
@@ -7,8 +8,10 @@ import { codec as codecs } from './frontends/library/mapping/codec.ts';
 import { MutationBuilder } from './frontends/library/mutations.ts';
 import { open as openCluster } from './frontends/library/open.ts';
 import { Tagged as TaggedValue } from './frontends/library/values.ts';
+import { startServer } from './frontends/server/server.ts';
 
-export const open: typeof Api.open = openCluster;
+export const open: typeof Api.open = (...where: [where?: string | Api.OpenOptions]) =>
+  openCluster(startServer, ...where);
 export const codec: typeof Api.codec = codecs;
 export const registerFilter: typeof Api.registerFilter = register;
 export const MaprError: typeof Api.MaprError = LibraryError;

@@ -2,8 +2,9 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { MaprError } from './base/errors.ts';
 import { escapeControls } from './base/text.ts';
+import type { Persona } from './core/lookup.ts';
+import { settingsOf } from './core/settings.ts';
 import type { Shells } from './frontends/cli/host.ts';
-import type { Persona } from './frontends/cli/lookup.ts';
 import { Printer } from './frontends/cli/output/printer.ts';
 import { processWorld } from './frontends/cli/process-world.ts';
 import { Runner } from './frontends/cli/runner.ts';
@@ -18,9 +19,9 @@ const SQLLINE_FAILED = 2;
 
 const shells: Shells = {
   runScript,
-  serve(options, world) {
+  serve({ world }, options) {
     const log = (line: string): void => world.stderr.write(`${new Date().toISOString()} ${escapeControls(line)}\n`);
-    return startServer({ ...options, installation: world, env: world.env, log });
+    return startServer({ ...options, session: settingsOf(world.env, world.packageFolder), log });
   },
   async open(runner, language) {
     const { stdin, stdout, env, packageFolder, importModule } = runner.world;
@@ -31,7 +32,7 @@ const shells: Shells = {
     const terminal = await importModule<typeof import('./frontends/shell/terminal/start.ts')>(
       pathToFileURL(join(packageFolder, 'dist/terminal.mjs')).href,
     );
-    const { transaction: _, ...settings } = runner.session;
+    const settings = runner.session.state;
     const isSilent = language?.isSilent?.(runner.session);
     return terminal.startTerminalShell({ packageFolder, language: language?.syntax.name, settings, isSilent });
   },
@@ -52,7 +53,7 @@ export async function run(persona: Persona, argv: readonly string[], world: Worl
       words.map((text) => ({ text })),
     );
     const endedWell = await endSession(runner);
-    if (runner.session.exitStatus) return runner.session.exitStatus;
+    if (runner.session.state.exitStatus) return runner.session.state.exitStatus;
     if (outcome === 'bad usage' && persona === 'hadoop') return HADOOP_BAD_USAGE;
     if (outcome === 'failed' && words[0] === 'sqlline') return SQLLINE_FAILED;
     return outcome === 'done' && endedWell ? 0 : 1;
@@ -71,6 +72,6 @@ export async function main(persona: Persona, installation: Installation): Promis
 }
 
 /** The start of each of the server's threads. */
-export function workForServer(installation: Installation): void {
-  work(installation);
+export function workForServer(): void {
+  work();
 }

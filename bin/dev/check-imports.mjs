@@ -20,6 +20,9 @@ const PARTS = [
   /^commands\/(shared\/)?[^/]+/,
 ];
 
+/** The core may ask which machine and user this is, but it too is handed its input, output and environment. */
+const PROCESS_IO = /\b(process\.(env|argv|exit|std[a-z]+)|console\.[a-z]+)/;
+
 const root = process.argv[2] ?? fileURLToPath(new URL('../..', import.meta.url));
 const layerOf = (file) => LAYERS.findIndex((layer) => file === layer || file.startsWith(`${layer}/`));
 const partOf = (file) => PARTS.map((part) => part.exec(file)?.[0]).find(Boolean) ?? LAYERS[layerOf(file)];
@@ -59,9 +62,11 @@ function* faultsOf({ file, source, names, targets }) {
     const other = partOf(target);
     if (other === part) continue;
     if (layerOf(target) < 0 || layerOf(target) > layer) yield `${LAYERS[layer]} may not import ${target}`;
-    else if (leadsTo(other, part)) yield `importing ${target} closes a cycle of folders`;
+    else if (layerOf(target) === FRONT_ENDS && layer === FRONT_ENDS) {
+      if (part !== 'src/frontends/shell' || other !== 'src/frontends/cli') yield `a front end may not import ${target}`;
+    } else if (leadsTo(other, part)) yield `importing ${target} closes a cycle of folders`;
   }
-  const reach = /\b(process|console)\.[a-z]+/.exec(source);
+  const reach = (part === 'src/core' ? PROCESS_IO : /\b(process|console)\.[a-z]+/).exec(source);
   if (reach && layer < FRONT_ENDS) yield `only a front end may use ${reach[0]}`;
 }
 

@@ -1,5 +1,6 @@
 import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
+import { identityOf } from '../../src/core/identity.ts';
 import { failsUnless } from '../../src/core/output.ts';
 import { choice, commaList, path, principal } from '../../src/core/param-types.ts';
 import { explainAccess, OPERATIONS } from '../../src/storage/files/explain.ts';
@@ -22,14 +23,14 @@ export const accessExplain = defineCommand({
     op: param(choice(...OPERATIONS), 'The operation', { default: 'read' }),
   },
   examples: [['access explain /apps --user ana --op write']],
-  run({ path, user, groups, field, op }, { cluster, host }) {
+  run({ path, user, groups, field, op }, { cluster }) {
     if (field && (op === 'delete' || cluster.tables.find(path)?.current().definition.type !== 'json')) {
       throw invalid('--field is for reading or writing a JSON table', 'leave it out');
     }
     const name = user ?? cluster.caller.user.name;
     const isSomeoneElse = name !== cluster.caller.user.name || groups !== undefined;
     if (isSomeoneElse) cluster.volumes.requireClusterAction(cluster.caller, 'a');
-    const { namespace, caller } = isSomeoneElse ? cluster.seenBy(host.identityOf(name, groups)) : cluster;
+    const { namespace, caller } = isSomeoneElse ? cluster.seenBy(identityOf(name, groups)) : cluster;
     const rulings = explainAccess(namespace, path, op, datasetRulings(caller, field));
     const isAllowed = rulings.every(({ allows }) => allows);
     const rows = rulings.map(({ place, allows, reason }) => ({

@@ -1,5 +1,6 @@
 import { Errno, MaprError } from '../../src/base/errors.ts';
 import type { Context } from '../../src/core/context.ts';
+import { call } from '../../src/core/invoke.ts';
 import type { ByteSource } from '../../src/services/transfer/sources.ts';
 import type { InlineRecord } from './entry.ts';
 import { lineOf, type Step } from './step.ts';
@@ -24,12 +25,9 @@ function located(error: MaprError, step: Step): MaprError {
   return error.within((named ?? origin).place);
 }
 
-async function call(step: Step, { host, cluster }: Context): Promise<void> {
-  const { errors, warnings } = await host.call(
-    step.command,
-    Object.entries(step.flags),
-    step.input && sourceOf(step.input),
-  );
+async function runStep(step: Step, { session, cluster }: Context): Promise<void> {
+  const { command, flags, input } = step;
+  const { errors, warnings } = await call(command, flags, session, input && { standardInput: () => sourceOf(input) });
   for (const text of warnings) cluster.caller.warn(step.origin ? `${step.origin.place}: ${text}` : text);
   if (errors[0]) throw located(errors[0], step);
 }
@@ -37,14 +35,14 @@ async function call(step: Step, { host, cluster }: Context): Promise<void> {
 /** Runs a step's command. Starting data and the mark that it has been loaded commit together. */
 export async function carryOut(step: Step, context: Context): Promise<void> {
   const { guard } = step;
-  if (!guard) return call(step, context);
+  if (!guard) return runStep(step, context);
   const { transaction } = context.session;
   transaction.begin();
   try {
-    if (guard.mark) await call(guard.mark, context);
+    if (guard.mark) await runStep(guard.mark, context);
     if (!guard.stillHolds())
       throw located(new MaprError(Errno.busy, 'someone has just written there', { hint: 'run apply again' }), step);
-    await call(step, context);
+    await runStep(step, context);
     transaction.commit();
   } finally {
     if (transaction.isOpen) transaction.rollback();

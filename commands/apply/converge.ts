@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { onHostPath } from '../../src/base/path-errors.ts';
 import type { Context } from '../../src/core/context.ts';
+import { inOtherHome } from '../../src/core/other-home.ts';
 import { copySkeleton } from '../../src/services/manifest/skeleton.ts';
 import { aceAllows } from '../../src/storage/access/ace.ts';
 import { openScratchFolder } from '../../src/storage/sqlite/scratch.ts';
@@ -46,7 +47,7 @@ export async function rehearse(goal: Goal, context: Context): Promise<Step[]> {
   const { path: folder, remove } = openScratchFolder(context.cluster.volumes.folder);
   try {
     copySkeleton(context.cluster, folder);
-    return await context.host.inHome(folder, async (copy) => {
+    return await inOtherHome(context.session, folder, async (copy) => {
       const plan: Step[] = [];
       const situation = situationOf(goal, warningTo(context.cluster.caller.warn, copy), context.cluster);
       for (const step of allSteps(situation)) {

@@ -4,6 +4,7 @@ import { temporaryFolder } from '../../src/base/leftovers.ts';
 import { quoteForShell } from '../../src/base/text.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import type { Context } from '../../src/core/context.ts';
+import { inOtherHome } from '../../src/core/other-home.ts';
 import { type Bytes, escapeByte, utf8Of } from '../../src/datasets/cells/bytes.ts';
 import { CellReader } from '../../src/datasets/cells/cell-reader.ts';
 import { ALL_VERSIONS } from '../../src/datasets/cells/scan.ts';
@@ -111,11 +112,11 @@ export async function writeScript(
   const folder = temporaryFolder(join(tmpdir(), 'maprlite-script-'));
   try {
     write(HEADING);
-    const env = { MAPRLITE_USER: NOBODY, MAPRLITE_GROUPS: NOBODY, MAPRLITE_STRICT_ACES: '' };
-    await context.host.inHome(
+    await inOtherHome(
+      context.session,
       folder.path,
       (empty) => writeSteps(manifest, warningTo(context.cluster.caller.warn, empty), write),
-      env,
+      NOBODY,
     );
   } finally {
     folder.remove();

@@ -3,6 +3,7 @@ import { invalid } from '../../src/base/errors.ts';
 import { didYouMean } from '../../src/base/suggest.ts';
 import { escapeControls, quote } from '../../src/base/text.ts';
 import { defineCommand, type ParamType, param } from '../../src/core/command.ts';
+import { accountName } from '../../src/core/identity.ts';
 import type { Row } from '../../src/core/output.ts';
 import { commaList, flag, integer, path, principal, volumeName } from '../../src/core/param-types.ts';
 import { userNamer } from '../../src/services/audit/names.ts';
@@ -86,7 +87,7 @@ export const auditSearch = defineCommand({
       'audit search --path /shop/prices --op delete --since 1d',
     ],
   ],
-  run(args, { cluster, host }) {
+  run(args, { cluster }) {
     const { volumes, caller } = cluster;
     const files = presentLogs(cluster, args.input);
     const { report, failures } = faultList();
@@ -103,7 +104,7 @@ export const auditSearch = defineCommand({
       onlyFailed: args.failed === true,
       limit,
     };
-    const { findings, total } = searchAudit(cluster, files, query, userNamer(cluster, host.accountName), report);
+    const { findings, total } = searchAudit(cluster, files, query, userNamer(cluster, accountName), report);
     if (total > limit)
       caller.warn(`these are the latest ${limit} of ${total} records; narrow the search, or raise --limit`);
     return [

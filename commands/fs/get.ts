@@ -27,7 +27,7 @@ export const fsGet = defineCommand({
   examples: [[PUT_SAMPLE, 'fs -get /tmp/customers.jsonl copy.jsonl']],
   run(args, { cluster: { namespace }, session }) {
     const [given, typed] = splitDestination(args.path, '.');
-    const sources = given.map((source) => typedPathFrom(source, session.workingDirectory));
+    const sources = given.map((source) => typedPathFrom(source, session.state.workingDirectory));
     const local = localPath(typed);
     const present = onHostPath(local, () => statSync(local, { throwIfNoEntry: false }));
     const goesInside = present?.isDirectory() === true;

@@ -30,7 +30,7 @@ export const fsGetMerge = defineCommand({
   examples: [[PUT_SAMPLE, 'fs -getmerge -nl /tmp all.jsonl']],
   run(args, { cluster: { namespace }, session }) {
     const [given, typed] = splitDestination(args.path);
-    const sources = given.map((source) => typedPathFrom(source, session.workingDirectory));
+    const sources = given.map((source) => typedPathFrom(source, session.state.workingDirectory));
     function* joined(files: readonly Node[]): Generator<Buffer> {
       for (const file of files) {
         yield* readFile(namespace, file);

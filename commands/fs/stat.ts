@@ -42,7 +42,7 @@ export const fsStat = defineCommand({
   examples: [["fs -stat '%n %F %a' /apps"]],
   run({ path: words }, { cluster: { namespace }, session }) {
     const [format = '', ...typed] = words.length > 1 && words[0]?.includes('%') ? words : ['%y', ...words];
-    const paths = typed.map((path) => typedPathFrom(path, session.workingDirectory));
+    const paths = typed.map((path) => typedPathFrom(path, session.state.workingDirectory));
     return eachEntry(namespace, paths, (node) => {
       readAttributes(namespace.caller, node);
       const fields = statFields(namespace, node);

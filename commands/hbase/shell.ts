@@ -25,7 +25,7 @@ export const hbaseShell = defineCommand({
     memory.stopsAtFailure = noninteractive;
     const script = file !== undefined || encoding ? textSource(file, encoding, host) : undefined;
     const succeeded = await (script ? host.runScript(script, HBASE) : host.openShell(HBASE));
-    if (file !== undefined && !noninteractive && !session.hasEnded) await host.openShell(HBASE);
+    if (file !== undefined && !noninteractive && !session.state.hasEnded) await host.openShell(HBASE);
     return failsUnless((succeeded || !noninteractive) && !memory.endsInFailure);
   },
 });

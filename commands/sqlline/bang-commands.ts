@@ -3,9 +3,10 @@ import { didYouMean } from '../../src/base/suggest.ts';
 import { quote } from '../../src/base/text.ts';
 import { ABSENT_BANG_COMMANDS } from '../../src/core/absent.ts';
 import type { Result } from '../../src/core/command.ts';
-import type { Context, Session } from '../../src/core/context.ts';
+import type { Context } from '../../src/core/context.ts';
 import type { Language } from '../../src/core/language.ts';
 import { failsUnless, type Output } from '../../src/core/output.ts';
+import type { Session } from '../../src/core/session.ts';
 import { writeHostFile } from '../../src/formats/host-output.ts';
 import { type ByteSource, expandTilde, hostFileSource } from '../../src/services/transfer/sources.ts';
 import { PRIVATE_HOST_MODE } from '../../src/storage/files/guards.ts';
@@ -47,7 +48,7 @@ function set([typed, value]: readonly string[], { session, cluster }: Context): 
   const memory = sqlMemory(session);
   if (typed !== undefined && value !== undefined) {
     const name = propertyNamed(typed);
-    const context = { workingDirectory: session.workingDirectory, warn: cluster.caller.warn };
+    const context = { workingDirectory: session.state.workingDirectory, warn: cluster.caller.warn };
     memory.properties = {
       ...memory.properties,
       [name]: within(name, () => PROPERTIES[name].type.parse(value, context)),
@@ -79,7 +80,7 @@ const quit: BangCommand = {
   usage: '',
   help: 'Leave the shell',
   before(session) {
-    session.hasEnded = true;
+    session.state.hasEnded = true;
   },
   run() {},
 };

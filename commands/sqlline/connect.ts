@@ -1,6 +1,7 @@
 import { invalid, notSupported } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
-import type { Context, Session } from '../../src/core/context.ts';
+import type { Context } from '../../src/core/context.ts';
+import type { Session } from '../../src/core/session.ts';
 import { newSqlSession, type SqlSession } from '../../src/query/sql/execute.ts';
 import { requireWorkspace } from '../../src/query/sql/workspaces.ts';
 import { LOCAL_URL, sqlMemory } from './memory.ts';

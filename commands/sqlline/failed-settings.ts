@@ -1,4 +1,4 @@
-import type { Session } from '../../src/core/context.ts';
+import type { Session } from '../../src/core/session.ts';
 import { OPTION_NAMES } from '../../src/query/sql/options.ts';
 import { tokensOf } from '../../src/query/sql/syntax/tokens.ts';
 import { sqlMemory } from './memory.ts';

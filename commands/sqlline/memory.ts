@@ -1,5 +1,5 @@
-import type { Session } from '../../src/core/context.ts';
-import { memoryOf } from '../../src/core/language.ts';
+import type { Session } from '../../src/core/session.ts';
+import { memoryOf } from '../../src/core/shell-state.ts';
 import { newSqlSession, type SqlSession } from '../../src/query/sql/execute.ts';
 import { DEFAULT_PROPERTIES, type Properties } from './properties.ts';
 
@@ -17,7 +17,7 @@ export interface SqlMemory {
 }
 
 export function sqlMemory(session: Session): SqlMemory {
-  return memoryOf(session, 'sql', () => ({
+  return memoryOf(session.state, 'sql', () => ({
     connection: { url: LOCAL_URL, session: newSqlSession() },
     properties: DEFAULT_PROPERTIES,
     history: [],

@@ -7,8 +7,8 @@ export const systemProperties = defineCommand({
   summary: 'Print the facts of this installation',
   params: {},
   examples: [['system properties']],
-  run(_, { host, cluster }) {
-    const facts = { ...host.properties, user: cluster.caller.user.name };
+  run(_, { session, cluster }) {
+    const facts = { ...session.properties, user: cluster.caller.user.name };
     const lines = Object.entries(facts).map(([name, value]) => `${name} = ${value}`);
     return { kind: 'text', lines: lines.sort(), rows: [facts] };
   },

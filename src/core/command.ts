@@ -1,6 +1,7 @@
-import type { Context, Session } from './context.ts';
+import type { Context } from './context.ts';
 import type { Output, Row } from './output.ts';
 import type { RemoteContext } from './remote-context.ts';
+import type { Session } from './session.ts';
 
 /** The tool that a command comes from. It decides the command's compat name and how help spells its flags. */
 export type Dialect = 'maprcli' | 'hadoop' | 'mapr' | 'hbase' | 'expandaudit' | 'sqlline' | 'dbshell' | 'maprlite';

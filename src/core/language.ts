@@ -1,7 +1,8 @@
 import type { MaprError } from '../base/errors.ts';
 import type { Position } from '../base/text.ts';
 import type { Result } from './command.ts';
-import type { Context, Session } from './context.ts';
+import type { Context } from './context.ts';
+import type { Session } from './session.ts';
 
 // A shell with a grammar of its own. A command hands its Language to `host.openShell` or `host.runScript`; scripts,
 // history, paging and Ctrl-C come with that. The terminal finds it by name, in the two lists of src/shell/languages.
@@ -59,7 +60,7 @@ export interface Syntax {
 export interface Language {
   readonly syntax: Syntax;
   prompts(context: Context): Prompts;
-  /** An error whose excerpt is the statement gets its line and column. Setting `session.hasEnded` leaves the shell. */
+  /** An error whose excerpt is the statement gets its line and column. Setting `session.state.hasEnded` leaves the shell. */
   run(statement: string, context: Context): Result | Promise<Result>;
   /** The cursor is between the two texts. A MaprError means that there is nothing to offer. */
   complete(before: string, after: string, context: Context): Completions | Promise<Completions>;
@@ -70,10 +71,4 @@ export interface Language {
   readonly reportsOnStandardError?: true;
   /** Whether a terminal gets no banner. */
   isSilent?(session: Session): boolean;
-}
-
-/** What a language keeps from one statement to the next. It has to be plain data, since it moves to the terminal's worker. */
-export function memoryOf<T>({ memory }: Session, name: string, initial: () => T): T {
-  if (!memory.has(name)) memory.set(name, initial());
-  return memory.get(name) as T;
 }

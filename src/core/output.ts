@@ -1,6 +1,6 @@
 import type { MaprError } from '../base/errors.ts';
 import type { JsonStyle } from '../ojai/json-writer.ts';
-import type { View } from './context.ts';
+import type { View } from './shell-state.ts';
 
 export type Cell = string | number | boolean | readonly Cell[] | Row;
 export type Row = { readonly [field: string]: Cell };

@@ -1,6 +1,7 @@
 import type { Remote } from '../remote/remote.ts';
 import type { Args, Params, Result } from './command.ts';
-import type { Host, Session } from './context.ts';
+import type { Host } from './context.ts';
+import type { Session } from './session.ts';
 
 /** It has no local cluster, so a command that goes through a profile cannot touch the home by mistake. */
 export interface RemoteContext {

@@ -1,14 +1,7 @@
-import { Errno, MaprError } from '../base/errors.ts';
-import { LOCAL } from '../remote/profile.ts';
 import type { Command } from './command.ts';
+import { staysHere } from './destinations.ts';
 import { callAdmin } from './remote-admin.ts';
 import type { RemoteRun } from './remote-context.ts';
-
-export function staysHere(what: string, profile: string): MaprError {
-  return new MaprError(Errno.notSupported, `${what} cannot go through a profile, and ${profile} is active`, {
-    hint: `a cluster's REST endpoints do not offer it; to run it on this machine, add --profile ${LOCAL}`,
-  });
-}
 
 /** How a command runs through a profile. One that is not declared to is refused. */
 export function remoteRunOf(command: Command, profile: string): RemoteRun {

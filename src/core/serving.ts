@@ -2,6 +2,7 @@ import { invalid } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import type { SdlText } from '../query/graphql/model/sdl.ts';
 import { type HostPort, readAddress } from '../services/replication/gateway/addresses.ts';
+import type { Settings } from './settings.ts';
 
 export const LISTENERS = ['admin', 'rest', 'grpc', 'kafka'] as const;
 export type ListenerName = (typeof LISTENERS)[number];
@@ -68,3 +69,13 @@ export interface RunningServer {
   /** Lets the calls under way end, and cancels those that take more than a few seconds. */
   close(): Promise<void>;
 }
+
+export interface ServerSettings extends ServeOptions {
+  /** These name the home, the clock, and the user who runs what is due. */
+  readonly session: Settings;
+  /** Gets a line for each thing that the server did by itself, and for each fault that is not a client's. */
+  log(line: string): void;
+}
+
+/** The server is a front end of its own, so the others are handed this function. */
+export type StartServer = (settings: ServerSettings) => Promise<RunningServer>;

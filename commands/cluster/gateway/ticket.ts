@@ -1,5 +1,6 @@
 import { invalid, within } from '../../../src/base/errors.ts';
 import { defineCommand, param } from '../../../src/core/command.ts';
+import { identityOf } from '../../../src/core/identity.ts';
 import { asLines, say } from '../../../src/core/output.ts';
 import { hostPath, principal } from '../../../src/core/param-types.ts';
 import { writePieces } from '../../../src/formats/host-output.ts';
@@ -25,13 +26,13 @@ export const ticketCreate = defineCommand({
   },
   examples: [[CREATE]],
   layout: asLines('ticket'),
-  run({ srccluster, user, out }, { cluster: { volumes, caller, clusters }, host }) {
+  run({ srccluster, user, out }, { cluster: { volumes, caller, clusters } }) {
     if (clusters.has(srccluster))
       throw invalid(`${srccluster} is a cluster of this home`, 'choose another name for the one that is elsewhere');
     // A file that cannot be written leaves the earlier ticket in force.
     return volumes.changeCatalog(() => {
       const ticket = formatTicket(
-        new Tickets(volumes).issue(caller, srccluster, user === undefined ? caller : host.identityOf(user)),
+        new Tickets(volumes).issue(caller, srccluster, user === undefined ? caller : identityOf(user)),
       );
       return out === undefined
         ? say(ticket, { ticket })

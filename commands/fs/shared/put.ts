@@ -89,7 +89,7 @@ export function refuseOwnStore({ cluster }: Context, source: string): void {
 export function sourcesAndDestination(paths: readonly string[], { session }: Context): [string[], TypedPath] {
   const [given, typed] = splitDestination(paths, '.');
   const sources = given.flatMap((source) => expandHostGlob(pathOfFileAddress(source) ?? source));
-  return [sources, typedPathFrom(typed, session.workingDirectory)];
+  return [sources, typedPathFrom(typed, session.state.workingDirectory)];
 }
 
 export function* put(args: Args<typeof params>, context: Context, moves = false): Generator<Output> {

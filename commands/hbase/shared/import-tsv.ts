@@ -20,7 +20,7 @@ export function inputAt(typed: string, { cluster, session, host }: Context): Lin
     ? [...walkHost(local, (inner) => isDataName(inner.slice(inner.lastIndexOf('/') + 1)))].flatMap((entry) =>
         entry.stats.isDirectory() ? [] : hostFileSource(entry.path, entry.stats),
       )
-    : clusterSources(cluster.namespace, resolvePath(typed, session.workingDirectory));
+    : clusterSources(cluster.namespace, resolvePath(typed, session.state.workingDirectory));
   return { sources, onProgress: host.showProgress };
 }
 

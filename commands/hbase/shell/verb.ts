@@ -1,7 +1,8 @@
 import { Errno, MaprError } from '../../../src/base/errors.ts';
-import type { Context, Session } from '../../../src/core/context.ts';
-import { memoryOf } from '../../../src/core/language.ts';
+import type { Context } from '../../../src/core/context.ts';
 import type { Output, Row } from '../../../src/core/output.ts';
+import type { Session } from '../../../src/core/session.ts';
+import { memoryOf } from '../../../src/core/shell-state.ts';
 import { Cells } from '../../../src/datasets/cells/cells.ts';
 import { TableNames } from '../../../src/datasets/cells/table-names.ts';
 import type { Table } from '../../../src/datasets/table/table.ts';
@@ -32,11 +33,11 @@ interface ShellMemory {
 }
 
 export function shellMemory(session: Session): ShellMemory {
-  return memoryOf(session, 'hbase', () => ({ variables: new Map(), statementsRun: 0, stopsAtFailure: false }));
+  return memoryOf(session.state, 'hbase', () => ({ variables: new Map(), statementsRun: 0, stopsAtFailure: false }));
 }
 
 export function tableNames({ cluster, session }: Context): TableNames {
-  return new TableNames(() => cluster.volumes, session.workingDirectory);
+  return new TableNames(() => cluster.volumes, session.state.workingDirectory);
 }
 
 /** What one statement works with. */

@@ -61,8 +61,8 @@ const SESSION_VERBS: readonly Verb[] = [
       rows: filters.map(({ name, usage }) => ({ name, usage })),
     };
   }),
-  plain('version', 'Print the version of maprlite', ({ context: { host } }) => {
-    const { version } = host.properties;
+  plain('version', 'Print the version of maprlite', ({ context: { session } }) => {
+    const { version } = session.properties;
     return say(`maprlite ${version}`, { version });
   }),
   plain('whoami', 'Print the user that commands run as', ({ context: { cluster } }) => {
@@ -83,7 +83,7 @@ const SESSION_VERBS: readonly Verb[] = [
     read(args, { context: { session } }) {
       const status = args.optional()?.integer(0, 255) ?? 0;
       return () => {
-        session.hasEnded = true;
+        session.state.hasEnded = true;
         shellMemory(session).endsInFailure = status !== 0;
         return { kind: 'text', lines: [] };
       };

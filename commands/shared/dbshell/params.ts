@@ -1,8 +1,8 @@
 import { invalid } from '../../../src/base/errors.ts';
 import { type Args, param } from '../../../src/core/command.ts';
-import type { Session } from '../../../src/core/context.ts';
 import type { Output } from '../../../src/core/output.ts';
 import { boolean, choice, path } from '../../../src/core/param-types.ts';
+import type { Session } from '../../../src/core/session.ts';
 import { condition, fieldList } from '../ojai-types.ts';
 
 export const IMPORT_SAMPLE = 'import customers.jsonl /apps/customers';
@@ -30,6 +30,6 @@ export function showDocuments(
   const isStyled = args.pretty === true || args.withtags === true;
   if (isStyled && args.view === 'table')
     throw invalid('a table has no tags and no indents', 'leave out --pretty and --withtags');
-  const style = { pretty: args.pretty ?? session.pretty, withTags: args.withtags ?? session.withTags };
-  return { kind: 'documents', documents, style, view: args.view ?? (isStyled ? 'json' : session.view) };
+  const style = { pretty: args.pretty ?? session.state.pretty, withTags: args.withtags ?? session.state.withTags };
+  return { kind: 'documents', documents, style, view: args.view ?? (isStyled ? 'json' : session.state.view) };
 }

@@ -1,10 +1,11 @@
 import { invalid } from '../../../src/base/errors.ts';
 import { mapEach } from '../../../src/base/iterate.ts';
 import { type Args, param } from '../../../src/core/command.ts';
-import type { Context, Session } from '../../../src/core/context.ts';
+import type { Context } from '../../../src/core/context.ts';
 import type { Output } from '../../../src/core/output.ts';
 import { integer, path, text } from '../../../src/core/param-types.ts';
 import type { RemoteContext } from '../../../src/core/remote-context.ts';
+import type { Session } from '../../../src/core/session.ts';
 import type { DocumentQuery, DocumentReader } from '../../../src/datasets/documents/reader.ts';
 import { explainAll, findInAll, readersAt } from '../../../src/datasets/documents/table-union.ts';
 import { allOf, idEquals } from '../../../src/ojai/condition.ts';
@@ -100,7 +101,7 @@ export function showMatches(args: FindArgs & Args<typeof printParams>, { cluster
 }
 
 function printPlan(plan: string, pretty: boolean | undefined, session: Session): Output {
-  const style = { pretty: pretty ?? session.pretty, withTags: true };
+  const style = { pretty: pretty ?? session.state.pretty, withTags: true };
   return { kind: 'documents', documents: [plan], style, view: 'json', isUncounted: true };
 }
 

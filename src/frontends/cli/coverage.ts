@@ -3,8 +3,8 @@ import { COMMANDS } from '../../../commands/index.ts';
 import { BANG_COMMANDS } from '../../../commands/sqlline/bang-commands.ts';
 import { ABSENT_BANG_COMMANDS, ABSENT_COMMANDS, ABSENT_VERBS } from '../../core/absent.ts';
 import type { Command, Dialect } from '../../core/command.ts';
-import { spellFlag } from './flags.ts';
-import { commandsOf } from './lookup.ts';
+import { spellFlag } from '../../core/flags.ts';
+import { commandsOf } from './commands.ts';
 
 // The part of docs/compatibility.md that follows from the declarations.
 

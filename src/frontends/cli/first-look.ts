@@ -1,8 +1,6 @@
-import type { Command } from '../../core/command.ts';
-import { assignWords } from './grammar.ts';
+import type { Match, Persona } from '../../core/lookup.ts';
+import type { Word } from '../../core/words.ts';
 import { commandHelp, groupHelp } from './help.ts';
-import type { findCommand, Persona } from './lookup.ts';
-import type { Word } from './words.ts';
 
 // What has to be known of a line before its parameters are parsed.
 
@@ -21,12 +19,6 @@ export function withLeadingFlagsLast(words: readonly Word[]): readonly Word[] {
   return rest.toSpliced(end < 0 ? rest.length : end, 0, ...words.slice(0, count));
 }
 
-/** The profile decides what a relative path means. */
-export function profileIn(command: Command, words: readonly Word[]): string | undefined {
-  if (!words.some(({ text }) => /^--?profile(=|$)/i.test(text))) return undefined;
-  return assignWords(command, words).get('profile')?.[0]?.text;
-}
-
 /** A slip in the flags is reported in the form asked for. */
 export function formatIn(words: readonly Word[]): string | undefined {
   const unquoted = words.filter(({ isQuoted }) => !isQuoted);
@@ -39,7 +31,7 @@ export function formatIn(words: readonly Word[]): string | undefined {
 /** For words that name no command. */
 export function helpAskedFor(
   persona: Persona,
-  { group, wordsUsed }: ReturnType<typeof findCommand>,
+  { group, wordsUsed }: Match,
   words: readonly Word[],
   columns: number,
 ): string[] | undefined {

@@ -1,16 +1,15 @@
-import { invalid, notSupported } from '../../base/errors.ts';
+import { invalid } from '../../base/errors.ts';
 import { mayHoldSecret } from '../../base/secrets.ts';
-import { nearest } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
 import type { Command, Param } from '../../core/command.ts';
+import { findFlag, flagsOf, operandsOf, spellFlag, unknownFlag } from '../../core/flags.ts';
 import type { DashedType } from '../../core/param-types.ts';
-import { findFlag, flagsOf, operandsOf, spellFlag } from './flags.ts';
-import { blame, type Word } from './words.ts';
+import { blame, type Word } from '../../core/words.ts';
 
 // The vendor's grammars, which commander lacks: long flags behind one dash and in any case, values that start
 // with a dash, booleans that may stand alone, and lists of bare words.
 
-/** The words given for each parameter. A flag that takes no value has its own word. */
+/** The words given for each parameter. */
 export type Assignment = Map<string, Word[]>;
 
 function looksLikeFlag({ text, isQuoted }: Word): boolean {
@@ -19,21 +18,6 @@ function looksLikeFlag({ text, isQuoted }: Word): boolean {
 
 function isDashedOperand(command: Command, { text }: Word): boolean {
   return operandsOf(command).some(([, { type }]) => (type as Partial<DashedType<unknown>>).dashed?.test(text));
-}
-
-function unknownFlag(command: Command, word: Word): Error {
-  const typed = word.text.replace(/^--?|=.*$/gs, '');
-  const shown = quote(word.text.replace(/=.*$/s, ''));
-  if (command.unsupported?.some((name) => name.toLowerCase() === typed.toLowerCase())) {
-    return blame(notSupported(`the flag ${shown} is not supported`), word);
-  }
-  const best =
-    nearest(
-      typed,
-      flagsOf(command).map(([name]) => name),
-    ) ?? 'help';
-  const hint = `the nearest known flag is ${spellFlag(command, best)}; ${spellFlag(command, 'help')} lists them all`;
-  return blame(invalid(`unknown flag ${shown}`, hint), word);
 }
 
 /** Takes a flag's values off the front of `rest`. */
@@ -49,7 +33,7 @@ function takeValues(command: Command, word: Word, [name, { type, many }]: [strin
     };
     return [attached];
   }
-  if (!type.placeholder) return [word];
+  if (!type.placeholder) return [{ text: 'true' }];
   const [next] = rest;
   if (type.isBoolean) {
     // Where no bare word can follow, whatever does follow was meant as the value.

@@ -1,8 +1,9 @@
 import { Help } from 'commander';
 import { COMMANDS } from '../../../commands/index.ts';
 import type { Command, Param } from '../../core/command.ts';
-import { frontEndFlagsOf, operandsOf, spellFlag } from './flags.ts';
-import { commandsOf, matchWords, type Persona, unknownCommand, withoutProgramName } from './lookup.ts';
+import { commonFlagsOf, operandsOf, spellFlag } from '../../core/flags.ts';
+import { matchWords, type Persona, withoutProgramName } from '../../core/lookup.ts';
+import { commandsOf, unknownCommandIn } from './commands.ts';
 import { SPELLINGS } from './spellings.ts';
 
 const TERM_WIDTH = 34;
@@ -88,7 +89,7 @@ export function commandHelp(persona: Persona, command: Command, width: number): 
     const notes = notesOf(declared).join(', ');
     return item(help, terms[at] ?? '', notes ? `${declared.help} (${notes})` : declared.help, termWidth);
   });
-  const general = Object.keys(frontEndFlagsOf(command)).map((name) => spellFlag(command, name));
+  const general = Object.keys(commonFlagsOf(command)).map((name) => spellFlag(command, name));
   const under = command.only === 'in-shell' ? 'shell' : persona;
   return [
     `Command: ${under === 'shell' ? '' : `${under} `}${usageOf(command)}`,
@@ -149,7 +150,7 @@ export function helpOn(persona: Persona, typed: readonly string[], width: number
   const match = matchWords(words.length > 0 ? SPELLINGS : commandsOf(persona), words);
   if (match.command) return commandHelp(persona, match.command, width);
   if (match.wordsUsed === words.length) return groupHelp(persona, match.group, width);
-  throw unknownCommand(
+  throw unknownCommandIn(
     persona,
     match,
     words.map((text) => ({ text })),

@@ -1,6 +1,6 @@
 import { COMMANDS } from '../../../commands/index.ts';
 import type { Command, Params } from '../../core/command.ts';
-import { GENERAL_FLAGS, MAPRCLI_FLAGS, spellFlag } from './flags.ts';
+import { GENERAL_FLAGS, MAPRCLI_FLAGS, spellFlag } from '../../core/flags.ts';
 import { exampleUnder, GROUP_TITLES, notesOf, RECORDED_NOTE, termOf, usageOf } from './help.ts';
 
 function table(command: Pick<Command, 'dialect'>, params: Params): string[] {

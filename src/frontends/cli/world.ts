@@ -25,12 +25,6 @@ export interface World extends Installation {
   readonly stderr: Sink;
   /** Absent where it belongs to a shell. */
   readonly stdin?: ByteSource & { readonly isTerminal: boolean };
-  /** Takes the place of the system's clock and of MAPRLITE_NOW. */
-  readonly clock?: (() => number) | undefined;
-  /** Set where the commands come from a client of the server. */
-  readonly clientAddress?: string | undefined;
-  /** Vouches for a term of an ACE, such as `u:ana`, that neither the home nor the machine has a record of. */
-  readonly knowsTerm?: ((term: string) => boolean) | undefined;
   /** Shows a passing line on a terminal, or removes it. */
   showStatus(text: string | undefined): void;
   runProgram(line: string): number;

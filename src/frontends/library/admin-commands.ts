@@ -1,6 +1,6 @@
 import { COMMANDS } from '../../../commands/index.ts';
 import type { Command, Params } from '../../core/command.ts';
-import { MAPRCLI_FLAGS } from '../cli/flags.ts';
+import { MAPRCLI_FLAGS } from '../../core/flags.ts';
 
 /** Of maprlite's own commands, those that end by themselves and answer with rows. */
 const OWN =

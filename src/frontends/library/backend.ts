@@ -1,8 +1,9 @@
+import type { Answer } from '../../core/answer.ts';
+import type { Arguments } from '../../core/arguments.ts';
 import type { Command } from '../../core/command.ts';
 import type { PutMode } from '../../datasets/documents/documents.ts';
 import type { Document } from '../../ojai/document.ts';
 import type { Value, ValueMap } from '../../ojai/value.ts';
-import type { CallAnswer, Given } from '../cli/call.ts';
 
 /** A JSON table, here or remote. Queries, conditions and mutations come in OJAI's JSON form. */
 export interface StoreBackend {
@@ -19,4 +20,4 @@ export interface StoreBackend {
   deleteWhere(where: Value): Promise<number>;
 }
 
-export type CallCommand = (command: Command, given: Given) => Promise<CallAnswer>;
+export type CallCommand = (command: Command, given: Arguments) => Promise<Answer>;

@@ -1,8 +1,8 @@
+import { mistyped } from '../../base/mistyped.ts';
 import { parseExpression } from '../../ojai/expression.ts';
 import { EACH } from '../../ojai/field-path.ts';
 import { exactNumber } from '../../ojai/numbers.ts';
 import type { Value } from '../../ojai/value.ts';
-import { mistyped } from './errors.ts';
 import type { Field } from './mapping/field.ts';
 import { toStored } from './values.ts';
 

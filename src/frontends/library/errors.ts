@@ -1,4 +1,5 @@
 import { MaprError as Failure, invalid } from '../../base/errors.ts';
+import { mistyped } from '../../base/mistyped.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
 import type { Results } from './api/values.ts';
@@ -71,20 +72,7 @@ export function results<T>(read: () => AsyncIterable<T>): Results<T> {
   };
 }
 
-/** A value as a message names it. */
-export function kindOf(value: unknown): string {
-  if (typeof value === 'string') return `the text ${quote(value)}`;
-  if (typeof value === 'function') return 'a function';
-  if (typeof value !== 'object' || value === null) return String(value);
-  const name: string = Object.getPrototypeOf(value)?.constructor?.name || 'Object';
-  return `${/^[AEIO]/.test(name) ? 'an' : 'a'} ${name}`;
-}
-
 /** For callers whose types nobody has checked. */
-export function mistyped(name: string, wanted: string, value: unknown): Failure {
-  return invalid(`${name} must be ${wanted}, not ${kindOf(value)}`, `pass ${wanted}`);
-}
-
 export function textArgument(name: string, value: unknown): string {
   if (typeof value === 'string') return value;
   throw mistyped(name, 'a string', value);

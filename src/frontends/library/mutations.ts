@@ -1,7 +1,7 @@
+import { mistyped } from '../../base/mistyped.ts';
 import { type FieldPath, startsWithPath } from '../../ojai/field-path.ts';
 import type { Value } from '../../ojai/value.ts';
 import { mapOf, parseText } from './conditions.ts';
-import { mistyped } from './errors.ts';
 import type { Field } from './mapping/field.ts';
 import { faultAt } from './mapping/mapper.ts';
 

@@ -4,25 +4,20 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { types } from 'node:util';
 import { invalid } from '../../base/errors.ts';
+import { mistyped } from '../../base/mistyped.ts';
 import { onHostPath } from '../../base/path-errors.ts';
+import type { StartServer } from '../../core/serving.ts';
+import { homeFolder, type Settings, settingsOf } from '../../core/settings.ts';
 import { LOCAL } from '../../remote/profile.ts';
 import { Profiles } from '../../remote/profiles.ts';
 import { PRINCIPAL_NAME } from '../../storage/access/caller.ts';
 import { DRIVER_ENVIRONMENT } from '../../storage/sqlite/read-only.ts';
-import { detachedWorld } from '../cli/call.ts';
-import { homeFolder } from '../cli/environment.ts';
-import type { Installation, World } from '../cli/world.ts';
 import type { Cluster, OpenOptions } from './api/cluster.ts';
-import { checkOptions, countArgument, mistyped, resolving, textArgument } from './errors.ts';
+import { checkOptions, countArgument, resolving, textArgument } from './errors.ts';
 import { openLocal } from './local/cluster.ts';
 import { openRemote } from './remote/cluster.ts';
 
 const LOCAL_OPTIONS = ['user', 'groups', 'now', 'lockTimeoutMs'] as const;
-
-function installation(): Installation {
-  const packageFolder = dirname(createRequire(import.meta.url).resolve('maprlite/package.json'));
-  return { packageFolder, importModule: (specifier) => import(specifier) };
-}
 
 function millisOf(time: unknown): number {
   const millis = types.isDate(time) ? time.getTime() : time;
@@ -31,16 +26,16 @@ function millisOf(time: unknown): number {
 }
 
 /** Where an option is absent, the environment says what it says to a command. */
-function environmentOf({ user, groups, now, lockTimeoutMs }: OpenOptions): World['env'] {
-  const env = { ...process.env };
-  if (user !== undefined)
-    Object.assign(env, { MAPRLITE_USER: accountArgument('user', user), MAPRLITE_GROUPS: undefined });
+function settingsFrom({ user, groups, now, lockTimeoutMs }: OpenOptions, profile: string): Settings {
   if (groups !== undefined && !Array.isArray(groups)) throw mistyped('groups', 'a list of names', groups);
-  if (groups) env.MAPRLITE_GROUPS = groups.map((group) => accountArgument('a group', group)).join(',');
-  if (now !== undefined && typeof now !== 'function') env.MAPRLITE_NOW = new Date(millisOf(now)).toISOString();
-  const timeout = countArgument('lockTimeoutMs', lockTimeoutMs);
-  if (timeout !== undefined) env.MAPRLITE_LOCK_TIMEOUT = (timeout / 1000).toFixed(3);
-  return env;
+  const packageFolder = dirname(createRequire(import.meta.url).resolve('maprlite/package.json'));
+  return settingsOf({ ...process.env }, packageFolder, {
+    user: user === undefined ? undefined : accountArgument('user', user),
+    groups: groups?.map((group) => accountArgument('a group', group)),
+    now: now === undefined || typeof now === 'function' ? undefined : millisOf(now),
+    lockTimeoutMs: countArgument('lockTimeoutMs', lockTimeoutMs),
+    profile,
+  });
 }
 
 function nameArgument(name: string, value: unknown): string {
@@ -67,7 +62,7 @@ function homeOf(options: OpenOptions): string | undefined {
   return 'profile' in options ? homeFolder(process.env) : undefined;
 }
 
-export function open(...where: [where?: string | OpenOptions]): Promise<Cluster> {
+export function open(startServer: StartServer, ...where: [where?: string | OpenOptions]): Promise<Cluster> {
   return resolving(() => {
     const [first] = where;
     // An unset variable must not turn a lasting cluster into a throwaway one, so undefined is not absent.
@@ -79,15 +74,20 @@ export function open(...where: [where?: string | OpenOptions]): Promise<Cluster>
     const home = homeOf(options);
     // Neither MAPRLITE_PROFILE nor "profile use" has a say: only this option sends calls elsewhere.
     const profile = 'profile' in options ? nameArgument('the profile', options.profile) : LOCAL;
-    const env = { ...environmentOf(options), MAPRLITE_PROFILE: profile };
-    const worldIn = (folder: string): World => detachedWorld(installation(), { ...env, MAPRLITE_HOME: folder });
+    const settings = settingsFrom(options, profile);
     if (home !== undefined && profile !== LOCAL) {
       const misplaced = LOCAL_OPTIONS.find((name) => options[name] !== undefined);
       if (misplaced) throw invalid(`${misplaced} does not apply to a remote cluster`, 'leave it out');
-      return openRemote(new Profiles(home).require(profile), worldIn(resolve(home)), warn);
+      return openRemote(new Profiles(home).require(profile), { ...settings, home: resolve(home) }, warn);
     }
     const clock = typeof now === 'function' ? () => millisOf(now()) : undefined;
     const folder = madeFolder(home);
-    return openLocal({ folder, isThrowaway: home === undefined, world: { ...worldIn(folder), clock }, warn });
+    return openLocal({
+      folder,
+      isThrowaway: home === undefined,
+      options: { ...settings, home: folder, clock },
+      startServer,
+      warn,
+    });
   });
 }

@@ -1,4 +1,5 @@
 import { invalid, MaprError } from '../../base/errors.ts';
+import { mistyped } from '../../base/mistyped.ts';
 import { plural } from '../../base/text.ts';
 import type { PutMode } from '../../datasets/documents/documents.ts';
 import { asDocument, type Document, describeId, parseDocument, rowKey } from '../../ojai/document.ts';
@@ -7,7 +8,7 @@ import type { Value } from '../../ojai/value.ts';
 import type * as Api from './api/index.ts';
 import type { StoreBackend } from './backend.ts';
 import { ConditionBuilder, mapOf } from './conditions.ts';
-import { checkOptions, countArgument, mistyped, resolving, results, textArgument } from './errors.ts';
+import { checkOptions, countArgument, resolving, results, textArgument } from './errors.ts';
 import { Field } from './mapping/field.ts';
 import { type Mapper, ROOT } from './mapping/mapper.ts';
 import { PLAIN } from './mapping/plain.ts';

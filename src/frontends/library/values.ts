@@ -1,12 +1,13 @@
 import { types } from 'node:util';
 import { invalid } from '../../base/errors.ts';
+import { kindOf, mistyped } from '../../base/mistyped.ts';
 import { type FieldPath, formatFieldPath, type Step } from '../../ojai/field-path.ts';
 import { nestedTooDeeply } from '../../ojai/json-reader.ts';
 import { MAP_WEIGHT, MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import { checkFieldName, decodeTagged } from '../../ojai/tags.ts';
 import { isMap, MAX_NESTING, type Tagged as StoredTagged, type Value } from '../../ojai/value.ts';
 import type * as Api from './api/values.ts';
-import { failureOf, kindOf, mistyped, returning } from './errors.ts';
+import { failureOf, returning } from './errors.ts';
 
 // JavaScript's values and OJAI's, each as the other. Kinds are told without instanceof, since a test runner may make
 // its Dates and Maps in another realm.

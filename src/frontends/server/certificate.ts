@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import { invalid } from '../../base/errors.ts';
-import type { ServerSettings } from './parts.ts';
+import type { ServerSettings } from '../../core/serving.ts';
 
 function unusable(cause: string, hint: string): Error {
   return invalid(`the certificate and its key cannot be used: ${cause}`, hint);

@@ -1,17 +1,8 @@
-import type { ServeOptions } from '../../core/serving.ts';
-import type { Installation, World } from '../cli/world.ts';
+import type { ServerSettings } from '../../core/serving.ts';
 import type { Logins } from './auth/logins.ts';
 import type { Counters } from './counters.ts';
 import type { Intake } from './intake.ts';
 import type { Pool } from './jobs/pool.ts';
-
-export interface ServerSettings extends ServeOptions {
-  readonly installation: Installation;
-  /** It names the home, the clock, and the user who runs what is due. */
-  readonly env: World['env'];
-  /** Gets a line for each thing that the server did by itself, and for each fault that is not a client's. */
-  log(line: string): void;
-}
 
 /** What the listeners share. */
 export interface ServerParts {

@@ -1,10 +1,10 @@
 import { codeOf, Errno, invalid, MaprError } from '../../base/errors.ts';
 import { once } from '../../base/lazy.ts';
 import { Accounts } from '../../cluster/users/accounts.ts';
+import type { ServerSettings } from '../../core/serving.ts';
 import { LISTENERS, type ListenerName, type RunningServer } from '../../core/serving.ts';
 import { readModel } from '../../query/graphql/model/read-model.ts';
 import { LOCAL } from '../../remote/profile.ts';
-import { homeFolder } from '../cli/environment.ts';
 import { addressesOf, isLoopback } from './addresses.ts';
 import { Logins } from './auth/logins.ts';
 import { checkCertificate } from './certificate.ts';
@@ -15,7 +15,7 @@ import { Intake } from './intake.ts';
 import { Pool } from './jobs/pool.ts';
 import { listenKafka } from './kafka/listener.ts';
 import { withoutRepeats } from './log.ts';
-import type { Listen, Listener, ServerParts, ServerSettings } from './parts.ts';
+import type { Listen, Listener, ServerParts } from './parts.ts';
 import { keepUp } from './upkeep.ts';
 
 const LISTEN: Record<ListenerName, Listen> = {
@@ -55,10 +55,9 @@ function cannotListen(error: unknown, name: ListenerName, host: string, port: nu
 /** Resolves once the home has opened and every port takes calls. */
 export async function startServer(given: ServerSettings): Promise<RunningServer> {
   checkSettings(given);
-  const home = homeFolder(given.env);
   // Whatever profile the home has chosen, a server answers from its own data.
-  const settings = { ...given, env: { ...given.env, MAPRLITE_HOME: home, MAPRLITE_PROFILE: LOCAL } };
-  const logins = new Logins(new Accounts(home), settings);
+  const settings = { ...given, session: { ...given.session, profile: LOCAL } };
+  const logins = new Logins(new Accounts(settings.session.home), settings);
   if (!logins.hasUsers) settings.log('nobody can log in yet: run "maprlite user add <name>", or give --user');
   const pool = new Pool({ ...settings, log: withoutRepeats(settings.log) });
   const intake = new Intake(settings.maxBodyBytes);

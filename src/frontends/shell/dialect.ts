@@ -22,7 +22,8 @@ export function dbshellDialect(runner: Runner): Dialect {
     run: typedStatements(runner),
     async complete(before, after) {
       const sqlStart = sqlStartOf(before);
-      if (sqlStart === undefined || runner.destinations.active !== LOCAL) return complete(runner, before, after);
+      if (sqlStart === undefined || runner.session.destinations.active !== LOCAL)
+        return complete(runner.session, before, after);
       return dialectOf(runner, SQL).complete(before.slice(sqlStart).padStart(before.length), after);
     },
   };

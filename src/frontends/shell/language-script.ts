@@ -1,7 +1,8 @@
 import type { MaprError } from '../../base/errors.ts';
 import type { Language, SourceStatement, Syntax } from '../../core/language.ts';
+import type { Outcome } from '../../core/session.ts';
 import type { ByteSource } from '../../services/transfer/sources.ts';
-import type { Outcome, Runner } from '../cli/runner.ts';
+import type { Runner } from '../cli/runner.ts';
 import { linesOf, MAX_COMMAND_LENGTH, placeIn, tooLong } from './script-reader.ts';
 
 /** The statements of a script, each as soon as it is whole. */
@@ -42,7 +43,8 @@ export async function runLanguageScript(runner: Runner, source: ByteSource, lang
       placeIn(source.name, text, start, error),
     );
     allSucceeded &&= outcome === 'done';
-    if (session.hasEnded || outcome === 'cancelled' || (outcome !== 'done' && language.stopsAtFailure(session))) break;
+    if (session.state.hasEnded || outcome === 'cancelled' || (outcome !== 'done' && language.stopsAtFailure(session)))
+      break;
   }
   return allSucceeded;
 }

@@ -1,5 +1,5 @@
-import type { Session } from '../../core/context.ts';
 import type { Completions, Prompts } from '../../core/language.ts';
+import type { ShellState } from '../../core/shell-state.ts';
 
 // The terminal runs in the main thread and commands run in a worker, so that keys are read while SQLite is busy.
 // The worker cannot receive messages during a command; what it must know then is in shared memory.
@@ -27,7 +27,7 @@ export interface ShellSetup {
   /** The name of a language; by default the shell is dbshell. */
   readonly language: string | undefined;
   /** What flags and earlier scripts have set. */
-  readonly settings: Omit<Session, 'transaction'>;
+  readonly settings: ShellState;
   /** No banner is shown. */
   readonly isSilent?: boolean | undefined;
 }

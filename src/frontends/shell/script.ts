@@ -1,11 +1,13 @@
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { escapeControls } from '../../base/text.ts';
 import type { Language } from '../../core/language.ts';
+import { withoutProgramName } from '../../core/lookup.ts';
+import type { Outcome } from '../../core/session.ts';
 import { LOCAL } from '../../remote/profile.ts';
 import type { ByteSource } from '../../services/transfer/sources.ts';
+import { findCommand } from '../cli/commands.ts';
 import { withLeadingFlagsLast } from '../cli/first-look.ts';
-import { findCommand, withoutProgramName } from '../cli/lookup.ts';
-import type { Outcome, Runner, RunOptions } from '../cli/runner.ts';
+import type { Runner, RunOptions } from '../cli/runner.ts';
 import { runLanguageScript } from './language-script.ts';
 import { placeIn, statementsOf } from './script-reader.ts';
 import { type Statement, splitStatements } from './statement.ts';
@@ -87,7 +89,7 @@ async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
       const hint = 'nothing since begin is kept, and the commands up to its commit are skipped';
       await runner.report(new MaprError(Errno.cancelled, 'the transaction is rolled back', { hint }));
     }
-    if (session.hasEnded || outcome === 'cancelled') break;
+    if (session.state.hasEnded || outcome === 'cancelled') break;
   }
   return allSucceeded;
 }
@@ -104,7 +106,8 @@ export async function runScript(runner: Runner, source: ByteSource, language?: L
   }
 }
 
-export function promptFor({ identity, session, destinations }: Runner): string {
+export function promptFor({ session }: Runner): string {
+  const { identity, destinations } = session;
   const { active, remoteUser = '' } = destinations;
   const who = active === LOCAL ? identity.user.name : `${remoteUser}@${active}`;
   return `maprdb ${escapeControls(who)}:${session.transaction.isOpen ? '*' : ''}> `;

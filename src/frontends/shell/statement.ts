@@ -1,5 +1,5 @@
 import { invalidAt, type MaprError } from '../../base/errors.ts';
-import type { Word } from '../cli/words.ts';
+import type { Word } from '../../core/words.ts';
 
 /** One command: a line, or several while its JSON is open. */
 export interface Statement {

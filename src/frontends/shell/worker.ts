@@ -64,16 +64,16 @@ const world: World = {
 };
 
 const runner = new Runner(world, { runScript, open: async () => false });
-Object.assign(runner.session, settings);
+Object.assign(runner.session.state, settings);
 const language = LANGUAGES.find(({ syntax }) => syntax.name === languageName);
 const dialect = language ? dialectOf(runner, language) : dbshellDialect(runner);
 
 function sendReady(succeeded: boolean): void {
-  const { transaction, hasEnded } = runner.session;
+  const { transaction, state } = runner.session;
   send({
     kind: 'ready',
     succeeded,
-    session: { prompts: dialect.prompts(), isInTransaction: transaction.isOpen, hasEnded },
+    session: { prompts: dialect.prompts(), isInTransaction: transaction.isOpen, hasEnded: state.hasEnded },
   });
 }
 

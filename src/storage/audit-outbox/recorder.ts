@@ -1,4 +1,4 @@
-import { Errno, hasId, type MaprError } from '../../base/errors.ts';
+import { Errno, hasId, MaprError } from '../../base/errors.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Database } from '../sqlite/database.ts';
 import { addToOutbox, type Entry } from './entries.ts';
@@ -19,8 +19,18 @@ export type Deliver = (backlog: Backlog, caller: Caller) => void;
 
 const MOST_NOTES = 5000;
 
-export function logsNotWritten({ description }: MaprError): string {
+function logsNotWritten({ description }: MaprError): string {
   return `the logs could not be written: ${description}`;
+}
+
+/** A failure to log is only a warning, since a script that was told that its work had failed might do it again. */
+export function warningOfFailure(warn: (text: string) => void, writeLogs: () => void): void {
+  try {
+    writeLogs();
+  } catch (error) {
+    if (!(error instanceof MaprError)) throw error;
+    warn(logsNotWritten(error));
+  }
 }
 
 /** Collects the audit records and the counts of one cluster, for a higher layer that writes files. */

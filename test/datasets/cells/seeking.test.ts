@@ -130,7 +130,7 @@ async function filledTable(t) {
   const scan = (query, text) =>
     shown(
       Array.from(
-        runner
+        runner.session
           .cluster()
           .cells('/tmp/t')
           .scan({ ...query, filter: parseFilter(text) }),
@@ -184,7 +184,7 @@ test('seeking changes no answer', async (t) => {
   );
 
   await t.test('and it does seek', () => {
-    runner.session.tracesSql = true;
+    runner.session.state.tracesSql = true;
     const pagesFor = (filter) => {
       statements.length = 0;
       scan({}, filter);

@@ -48,7 +48,7 @@ test('Tab offers what fits at the cursor', async (t) => {
     ['// fin'],
   ];
   for (const [input, ...additions] of cases) {
-    const { start, candidates } = complete(runner, input);
+    const { start, candidates } = complete(runner.session, input);
     const results = candidates.map(({ text, suffix }) => input.slice(0, start) + text + suffix);
     assert.deepEqual(
       results,
@@ -56,6 +56,6 @@ test('Tab offers what fits at the cursor', async (t) => {
       input,
     );
   }
-  assert.equal(complete(runner, 'find --f na', ' --table /shop/c').candidates[0].text, 'name');
-  assert.equal(complete(runner, 'find /shop/o').candidates[0].text, "'/shop/old stock");
+  assert.equal(complete(runner.session, 'find --f na', ' --table /shop/c').candidates[0].text, 'name');
+  assert.equal(complete(runner.session, 'find /shop/o').candidates[0].text, "'/shop/old stock");
 });

@@ -4,27 +4,28 @@ import { pathToFileURL } from 'node:url';
 import { invalid, type MaprError } from '../../../base/errors.ts';
 import { mapEach } from '../../../base/iterate.ts';
 import { escapeControls, joinLines } from '../../../base/text.ts';
-import type { Output, Row } from '../../../core/output.ts';
+import { envelope, GatheredAnswer } from '../../../core/answer.ts';
+import type { FrontEndArgs } from '../../../core/flags.ts';
+import { inLiveOrder } from '../../../core/live-order.ts';
+import type { Persona } from '../../../core/lookup.ts';
+import type { Output } from '../../../core/output.ts';
+import type { Receiver } from '../../../core/session.ts';
 import { documentAsYaml } from '../../../formats/yaml/writer.ts';
 import { asDocument } from '../../../ojai/document.ts';
 import { parseStored } from '../../../ojai/json-reader.ts';
 import { exactNumber } from '../../../ojai/numbers.ts';
 import { restyle } from '../../../services/transfer/export.ts';
-import type { FrontEndArgs } from '../flags.ts';
-import type { Persona } from '../lookup.ts';
 import { CLEAR_SCREEN, ReaderGone, type Sink, type World } from '../world.ts';
 import { errorLines, hadoopError, hintLines, maprcliError, whereAndHint } from './errors.ts';
-import { inLiveOrder } from './live-order.ts';
 import { cellsForTerminal, documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
-import { envelope, longForm, plainTable, vendorJson } from './vendor-format.ts';
+import { longForm, plainTable, vendorJson } from './vendor-format.ts';
 import { rowAsYaml } from './yaml.ts';
 
 type OutputOf<Kind> = Extract<Output, { kind: Kind }>;
 
 /** Prints what one command returns. With --json or --yaml, everything but documents waits for one envelope. */
-export class Printer {
-  hasFailed = false;
+export class Printer implements Receiver {
   flags: FrontEndArgs = {};
   /** The name that Hadoop puts before an error. */
   commandName = 'hadoop';
@@ -36,13 +37,19 @@ export class Printer {
     place: string | undefined;
     isOnStandardError?: boolean | undefined;
   };
+  /** Adds the place in a script to an error. */
+  locate = (error: MaprError): MaprError => error;
   private isReaderGone = false;
-  protected readonly answer = { rows: [] as Row[], messages: [] as string[], errors: [] as MaprError[] };
+  private readonly answer = new GatheredAnswer();
 
   constructor(
     private readonly world: World,
     private readonly persona: Persona,
   ) {}
+
+  get hasFailed(): boolean {
+    return this.answer.hasFailed;
+  }
 
   get isStructured(): boolean {
     return this.flags.json === true || this.flags.yaml === true;
@@ -52,7 +59,9 @@ export class Printer {
     return this.persona === 'maprlite' || this.persona === 'shell';
   }
 
-  async print(output: Output): Promise<void> {
+  async receive(output: Output): Promise<void> {
+    if (this.isStructured && ['rows', 'messages', 'text', 'live'].includes(output.kind))
+      return this.answer.receive(output);
     switch (output.kind) {
       case 'rows':
         return this.printRows(output);
@@ -77,7 +86,7 @@ export class Printer {
       case 'remark':
         return this.isStructured ? undefined : this.writeLines(this.world.stderr, [escapeControls(output.line)]);
       case 'failure':
-        return this.printFailure(output.error);
+        return this.printFailure(output.error && this.locate(output.error));
     }
   }
 
@@ -88,7 +97,7 @@ export class Printer {
 
   async printFailure(error: MaprError | undefined): Promise<void> {
     const { stdout, stderr } = this.world;
-    this.hasFailed = true;
+    this.answer.hasFailed = true;
     if (!error) return;
     if (this.isStructured) this.answer.errors.push(error);
     else if (this.vendorFailure) {
@@ -108,9 +117,9 @@ export class Printer {
   }
 
   finish(now: number): void {
-    const { answer, hasFailed, world } = this;
+    const { answer, world } = this;
     if (!this.isStructured || (this.hasStreamed && answer.errors.length === 0)) return;
-    const whole = envelope({ ...answer, hasFailed }, now, this.isOwnName);
+    const whole = envelope(answer, now, this.isOwnName);
     const sink = answer.errors.length > 0 && this.persona !== 'maprcli' ? world.stderr : world.stdout;
     this.writeLines(sink, this.safeFor(sink, [this.flags.yaml ? rowAsYaml(whole) : vendorJson(whole)], '\n\t'));
   }
@@ -118,32 +127,29 @@ export class Printer {
   private async printRows({ rows, glance }: OutputOf<'rows'>): Promise<void> {
     const { stdout } = this.world;
     const { long, noheader } = this.flags;
-    if (this.isStructured) this.answer.rows = this.answer.rows.concat(rows);
-    else if (this.isOwnName && stdout.isTerminal && !long && !noheader) {
+    if (this.isOwnName && stdout.isTerminal && !long && !noheader) {
       this.writeLines(stdout, rowsForTerminal(rows, glance, stdout.columns, await this.theme()));
     } else this.writeLines(stdout, this.safeFor(stdout, long ? longForm(rows) : plainTable(rows, !noheader)));
   }
 
   private async printLive(table: OutputOf<'live'>): Promise<void> {
     const { stdin, stdout, env, packageFolder, importModule } = this.world;
-    if (table.intervalMs && stdin?.isTerminal && stdout.isTerminal && env.TERM !== 'dumb' && !this.isStructured) {
+    if (table.intervalMs && stdin?.isTerminal && stdout.isTerminal && env.TERM !== 'dumb') {
       const bundle = pathToFileURL(join(packageFolder, 'dist/live-view.mjs')).href;
       return (await importModule<typeof import('./live-view.tsx')>(bundle)).watch(table);
     }
     const frame = table.read();
     await this.printRows({ kind: 'rows', rows: inLiveOrder(frame, table.sortedBy).map(({ row }) => row) });
-    await this.print({ kind: 'aside', lines: () => (frame.note ? [frame.note] : []) });
+    await this.receive({ kind: 'aside', lines: () => (frame.note ? [frame.note] : []) });
   }
 
   private async printMessages(lines: readonly string[]): Promise<void> {
-    if (this.isStructured || this.isOwnName) this.printText({ kind: 'text', lines });
+    if (this.isOwnName) this.printText({ kind: 'text', lines });
     else await this.printRows({ kind: 'rows', rows: lines.map((messages) => ({ messages })) });
   }
 
-  private printText({ lines, rows }: OutputOf<'text'>): void {
-    if (!this.isStructured) this.writeLines(this.world.stdout, this.safeFor(this.world.stdout, lines));
-    else if (rows) for (const row of rows) this.answer.rows.push(row);
-    else for (const line of lines) this.answer.messages.push(line);
+  private printText({ lines }: OutputOf<'text'>): void {
+    this.writeLines(this.world.stdout, this.safeFor(this.world.stdout, lines));
   }
 
   private async printDocuments(output: OutputOf<'documents'>): Promise<void> {

@@ -1,5 +1,3 @@
-import { formatTimeOfDay } from '../../../base/dates.ts';
-import type { MaprError } from '../../../base/errors.ts';
 import type { Cell, Row } from '../../../core/output.ts';
 
 // maprcli's output, byte for byte: scripts read it with grep and cut.
@@ -32,29 +30,6 @@ export function longForm(rows: readonly Row[]): string[] {
       ([name, cell]) => `${name.padEnd(width)}  ${typeof cell === 'object' ? JSON.stringify(cell) : cell}`,
     ),
   ]);
-}
-
-export interface Answer {
-  readonly rows: readonly Row[];
-  readonly messages: readonly string[];
-  readonly errors: readonly MaprError[];
-  readonly hasFailed: boolean;
-}
-
-export function envelope({ rows, messages, errors, hasFailed }: Answer, now: number, withHints: boolean): Row {
-  const describe = ({ id, description, details: { hint } }: MaprError): Row => ({
-    id,
-    desc: description,
-    ...(withHints && hint && { hint }),
-  });
-  return {
-    timestamp: now,
-    timeofday: formatTimeOfDay(now),
-    status: hasFailed ? 'ERROR' : 'OK',
-    ...((!hasFailed || rows.length > 0) && { total: rows.length, data: rows }),
-    ...(errors.length > 0 && { errors: errors.map(describe) }),
-    ...(messages.length > 0 && { messages }),
-  };
 }
 
 /** Tab indents, one key a line, and no space after a colon. */

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { invalid } from '../../../base/errors.ts';
 import { mapEach } from '../../../base/iterate.ts';
+import { mistyped } from '../../../base/mistyped.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import {
   type ByteRange,
@@ -19,7 +20,7 @@ import { parseFilter } from '../../../datasets/cells/filters/parse.ts';
 import type { CellQuery } from '../../../datasets/cells/scan.ts';
 import { remembering } from '../../../storage/sqlite/answers.ts';
 import type { BinaryTable, GetOptions, ScanOptions } from '../api/table.ts';
-import { checkOptions, countArgument, mistyped, resolving, results, textArgument } from '../errors.ts';
+import { checkOptions, countArgument, resolving, results, textArgument } from '../errors.ts';
 import { hasFields } from '../values.ts';
 import type { Access } from './access.ts';
 import { bytesArgument, columnArgument, FoundRow } from './cells.ts';

@@ -1,13 +1,15 @@
 import { rmSync } from 'node:fs';
 import { once } from '../../../base/lazy.ts';
 import { removeIfKilled } from '../../../base/leftovers.ts';
+import { mistyped } from '../../../base/mistyped.ts';
+import { identityOf } from '../../../core/identity.ts';
+import type { StartServer } from '../../../core/serving.ts';
+import type { SessionOptions } from '../../../core/session.ts';
 import { homeDirectory } from '../../../storage/files/paths.ts';
-import { identityOf } from '../../cli/identity.ts';
-import type { World } from '../../cli/world.ts';
 import { adminOf } from '../admin.ts';
 import type { Cluster, Tables } from '../api/cluster.ts';
 import type { Server } from '../api/server.ts';
-import { closedError, mistyped, resolving, results } from '../errors.ts';
+import { closedError, resolving, results } from '../errors.ts';
 import { Paths, storesOf } from '../handles.ts';
 import type { Access } from './access.ts';
 import { binaryTableOf } from './binary-table.ts';
@@ -24,7 +26,8 @@ export interface LocalSettings {
   /** With no symbolic links, so that two opens of one home know each other. */
   readonly folder: string;
   readonly isThrowaway: boolean;
-  readonly world: World;
+  readonly options: SessionOptions;
+  readonly startServer: StartServer;
   warn(text: string): void;
 }
 
@@ -39,13 +42,13 @@ function remove(folder: string): void {
   Turns.forget(folder);
 }
 
-export async function openLocal({ folder, isThrowaway, world, warn }: LocalSettings): Promise<Cluster> {
+export async function openLocal({ folder, isThrowaway, options, startServer, warn }: LocalSettings): Promise<Cluster> {
   if (isThrowaway) {
     throwaways.set(folder, removeIfKilled(folder));
     removeAtExit();
   }
-  const paths = new Paths(homeDirectory(identityOf(world.env).user.name));
-  const sessions = new Sessions(world, Turns.of(folder), warn);
+  const paths = new Paths(homeDirectory(identityOf(options.user).user.name));
+  const sessions = new Sessions(options, Turns.of(folder), warn);
   // Makes the home, or finds fault with it, now and not at the first call.
   await sessions.read('/', ({ volumes }) => volumes);
 
@@ -80,10 +83,10 @@ export async function openLocal({ folder, isThrowaway, world, warn }: LocalSetti
         );
       }),
     sql: (statement, parameters = []) => results(() => query(sessions, statement, parameters)),
-    serve: (options = {}) =>
+    serve: (serveOptions = {}) =>
       resolving(() => {
         if (sessions.isClosed) throw closedError();
-        const starting = serve(world, options);
+        const starting = serve(startServer, options, serveOptions);
         servers.push(starting);
         return starting;
       }),

@@ -2,14 +2,15 @@ import { setImmediate, setTimeout } from 'node:timers/promises';
 import { types } from 'node:util';
 import { type TopicPath, topicAt } from '../../../../commands/shared/stream/params.ts';
 import { invalid } from '../../../base/errors.ts';
+import { mistyped } from '../../../base/mistyped.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { type Batch, Consumer, type ConsumerOptions, POLL_MS, type Start } from '../../../datasets/streams/consumer.ts';
 import { checkGroupName } from '../../../datasets/streams/topic.ts';
 import type * as Api from '../api/topic.ts';
-import { checkOptions, closedError, countArgument, mistyped, resolving, results, textArgument } from '../errors.ts';
+import { checkOptions, closedError, countArgument, resolving, results, textArgument } from '../errors.ts';
 import type { Work } from './access.ts';
 import { millisOf } from './producer.ts';
-import type { Session, Sessions } from './sessions.ts';
+import type { Lease, Sessions } from './sessions.ts';
 
 function startOf(from: Api.ConsumeOptions['from'] = 'earliest'): Start {
   if (from === 'earliest' || from === 'latest') return from;
@@ -32,7 +33,7 @@ function consumerOptionsOf(options: Api.ConsumeOptions): ConsumerOptions {
 
 /** One iteration of a topic. It keeps a session, since it holds its group's claim on a partition between calls. */
 class Reading {
-  private readonly session: Session;
+  private readonly lease: Lease;
   private readonly options: ConsumerOptions;
   /** The batch that is being read, and the offset after its last handled message. */
   private unsaved: { readonly batch: Batch; readonly offset: number } | undefined;
@@ -43,11 +44,11 @@ class Reading {
     private readonly given: Api.ConsumeOptions,
   ) {
     this.options = consumerOptionsOf(given);
-    this.session = sessions.lease();
+    this.lease = sessions.lease();
   }
 
   async *messages(): AsyncGenerator<Api.Message> {
-    const { sessions, session } = this;
+    const { sessions, lease } = this;
     try {
       yield* this.read();
     } catch (error) {
@@ -58,7 +59,7 @@ class Reading {
         if (this.unsaved && !sessions.isClosed) await this.step((cluster) => this.save(cluster));
       } finally {
         this.unsaved = undefined;
-        sessions.release(session);
+        sessions.release(lease);
       }
     }
   }
@@ -70,9 +71,9 @@ class Reading {
 
   private async *read(): AsyncGenerator<Api.Message> {
     const batches = (await this.step((cluster) => new Consumer(topicAt(cluster, this.at), this.options))).batches();
-    this.session.stop = () => {
+    this.lease.stop = () => {
       try {
-        this.session.read((cluster) => this.save(cluster));
+        this.lease.read((cluster) => this.save(cluster));
       } finally {
         batches.return(undefined);
       }
@@ -100,8 +101,8 @@ class Reading {
 
   /** Only a group has cursors to write. */
   private async step<T>(work: Work<T>): Promise<T> {
-    const { sessions, session } = this;
-    return this.options.group === undefined ? session.read(work) : sessions.inTurn(() => session.write(work));
+    const { sessions, lease } = this;
+    return this.options.group === undefined ? lease.read(work) : sessions.inTurn(() => lease.write(work));
   }
 
   private save(cluster: Cluster): void {

@@ -1,9 +1,10 @@
+import { mistyped } from '../../../base/mistyped.ts';
 import { textOf, toBuffer } from '../../../datasets/cells/bytes.ts';
 import type { FilterArguments } from '../../../datasets/cells/filters/arguments.ts';
 import type { Filter } from '../../../datasets/cells/filters/filter.ts';
 import { registerFilter as register } from '../../../datasets/cells/filters/registry.ts';
 import type * as Api from '../api/table.ts';
-import { mistyped, returning, textArgument } from '../errors.ts';
+import { returning, textArgument } from '../errors.ts';
 import { bytesArgument, exportedCell } from './cells.ts';
 
 function exportedArguments(args: FilterArguments): Api.FilterArguments {

@@ -1,8 +1,9 @@
 import { types } from 'node:util';
 import { type TopicPath, topicAt } from '../../../../commands/shared/stream/params.ts';
+import { mistyped } from '../../../base/mistyped.ts';
 import type { NewMessage } from '../../../datasets/streams/messages.ts';
 import type * as Api from '../api/topic.ts';
-import { checkOptions, countArgument, mistyped, resolving, textArgument } from '../errors.ts';
+import { checkOptions, countArgument, resolving, textArgument } from '../errors.ts';
 import { bufferOf, hasFields, isInstance } from '../values.ts';
 import type { Access } from './access.ts';
 

@@ -1,4 +1,5 @@
 import { invalid } from '../../../base/errors.ts';
+import { mistyped } from '../../../base/mistyped.ts';
 import { escapeControls } from '../../../base/text.ts';
 import { checkPassword, checkUserName } from '../../../cluster/users/accounts.ts';
 import {
@@ -8,11 +9,11 @@ import {
   SERVE_DEFAULTS,
   SERVE_RANGES,
   type ServeOptions,
+  type StartServer,
 } from '../../../core/serving.ts';
-import type { World } from '../../cli/world.ts';
-import { startServer } from '../../server/server.ts';
+import type { SessionOptions } from '../../../core/session.ts';
 import type * as Api from '../api/server.ts';
-import { checkOptions, countArgument, mistyped, resolving, textArgument } from '../errors.ts';
+import { checkOptions, countArgument, resolving, textArgument } from '../errors.ts';
 
 const LIMITS = ['tokenSeconds', 'maxBodyBytes', 'resultLimit', 'tickSeconds'] as const;
 
@@ -69,16 +70,20 @@ function toStandardError(line: string): void {
   process.stderr.write(`maprlite: ${escapeControls(line)}\n`);
 }
 
-export async function serve(world: World, options: Api.ServeOptions): Promise<Api.Server> {
+export async function serve(
+  startServer: StartServer,
+  { clock, ...session }: SessionOptions,
+  options: Api.ServeOptions,
+): Promise<Api.Server> {
   const settings = optionsOf(options);
   const { onLog: log = toStandardError } = options;
   if (typeof log !== 'function') throw mistyped('onLog', 'a function', log);
-  if (world.clock)
+  if (clock)
     throw invalid(
       "the server's threads cannot call the function that now names",
       'open the cluster with a Date, or without now',
     );
-  const running = await startServer({ ...settings, installation: world, env: world.env, log });
+  const running = await startServer({ ...settings, session, log });
   const close = (): Promise<void> => resolving(running.close);
   return { addresses: running.addresses, close, [Symbol.asyncDispose]: close };
 }

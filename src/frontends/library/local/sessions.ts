@@ -1,10 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import type { MaprError } from '../../../base/errors.ts';
+import type { Answer } from '../../../core/answer.ts';
+import { GatheredAnswer } from '../../../core/answer.ts';
+import type { Arguments } from '../../../core/arguments.ts';
 import type { Command } from '../../../core/command.ts';
-import type { CallAnswer, Given } from '../../cli/call.ts';
-import { lockTimeoutMs } from '../../cli/environment.ts';
-import { Runner } from '../../cli/runner.ts';
-import type { World } from '../../cli/world.ts';
+import { call } from '../../../core/invoke.ts';
+import { Session, type SessionOptions } from '../../../core/session.ts';
 import { closedError } from '../errors.ts';
 import type { Access, Work } from './access.ts';
 import { untilUnlocked } from './locks.ts';
@@ -14,38 +15,38 @@ const MOST_IDLE = 4;
 /** How long a scan keeps the thread before other callbacks get it. */
 const SLICE_MS = 10;
 
-/** One runner, with connections of its own, for as long as one call needs it. */
-export class Session {
-  /** Ends what the session has half read. */
+/** A session, with connections of its own, that is lent to one call for as long as that needs it. */
+export class Lease {
+  /** Ends what the call has half read. */
   stop: (() => unknown) | undefined;
 
   constructor(
-    readonly runner: Runner,
+    readonly session: Session,
     private readonly owner: Sessions,
   ) {}
 
   /** A read waits for nobody. */
   read<T>(work: Work<T>): T {
-    const { transaction } = this.runner.session;
+    const { transaction } = this.session;
     // Told that a transaction is open, the logs put off what would need its lock.
     const isWary = this.owner.turns.isInTransaction && !transaction.isOpen;
     if (isWary) transaction.begin();
     try {
-      return work(this.runner.cluster(this.owner.warn));
+      return work(this.session.cluster(this.owner.warn));
     } finally {
       if (isWary) transaction.rollback();
     }
   }
 
   settle(): void {
-    this.read(() => this.runner.writeLogs(this.owner.warn));
+    this.read(() => this.session.writeLogs(this.owner.warn));
   }
 
   /** For one who has the turn. Logs and replicas follow, as they do a command. */
   async write<T>(work: Work<T>): Promise<Awaited<T>> {
     let result: Awaited<T>;
     try {
-      result = await work(this.runner.cluster(this.owner.warn));
+      result = await work(this.session.cluster(this.owner.warn));
     } catch (error) {
       await this.conclude();
       throw error;
@@ -56,9 +57,10 @@ export class Session {
   }
 
   private async conclude(): Promise<readonly MaprError[]> {
-    const { warnings, errors } = await this.runner.conclude();
-    for (const warning of warnings) this.owner.warn(warning);
-    return errors;
+    const answer = new GatheredAnswer();
+    await this.session.finish(answer);
+    for (const warning of answer.warnings) this.owner.warn(warning);
+    return answer.errors;
   }
 }
 
@@ -68,70 +70,67 @@ export class Session {
  */
 export class Sessions implements Access {
   isClosed = false;
-  private readonly idle: Session[] = [];
-  private readonly busy = new Set<Session>();
-  private readonly timeoutMs: number;
+  private readonly idle: Lease[] = [];
+  private readonly busy = new Set<Lease>();
 
   constructor(
-    private readonly world: World,
+    private readonly options: SessionOptions,
     readonly turns: Turns,
     readonly warn: (text: string) => void,
-  ) {
-    this.timeoutMs = lockTimeoutMs(world.env);
-  }
+  ) {}
 
-  lease(): Session {
+  lease(): Lease {
     if (this.isClosed) throw closedError();
-    const session = this.idle.pop() ?? new Session(new Runner(this.world), this);
-    session.runner.closeReplaced();
-    this.busy.add(session);
-    return session;
+    const lease = this.idle.pop() ?? new Lease(new Session(this.options), this);
+    lease.session.closeReplaced();
+    this.busy.add(lease);
+    return lease;
   }
 
-  release(session: Session): void {
-    if (!this.busy.delete(session)) return;
-    session.stop?.();
-    session.stop = undefined;
-    session.settle();
+  release(lease: Lease): void {
+    if (!this.busy.delete(lease)) return;
+    lease.stop?.();
+    lease.stop = undefined;
+    lease.settle();
     // One that closed now would try the logs again, which a transaction may be holding up.
-    if (this.idle.push(session) > MOST_IDLE && !this.turns.isInTransaction) this.idle.shift()?.runner.close();
+    if (this.idle.push(lease) > MOST_IDLE && !this.turns.isInTransaction) this.idle.shift()?.session.close();
   }
 
   inTurn<T>(work: () => T): Promise<Awaited<T>> {
-    return this.turns.take(this.timeoutMs, () => {
+    return this.turns.take(this.options.lockTimeoutMs, () => {
       if (this.isClosed) throw closedError();
       return work();
     });
   }
 
   /** Waits for the turn to write, and lends a session for as long as `work` takes. */
-  writing<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  writing<T>(work: (lease: Lease) => Promise<T>): Promise<T> {
     return this.inTurn(async () => {
-      const session = this.lease();
+      const lease = this.lease();
       try {
-        return await work(session);
+        return await work(lease);
       } finally {
-        this.release(session);
+        this.release(lease);
       }
     });
   }
 
-  call(command: Command, given: Given): Promise<CallAnswer> {
-    return this.writing(({ runner }) => runner.call(command, given));
+  call(command: Command, given: Arguments): Promise<Answer> {
+    return this.writing(({ session }) => call(command, given, session));
   }
 
   async read<T>(_path: string, work: Work<T>): Promise<T> {
-    const session = this.lease();
+    const lease = this.lease();
     try {
-      return session.read(work);
+      return lease.read(work);
     } finally {
-      this.release(session);
+      this.release(lease);
     }
   }
 
   write<T>(path: string, work: Work<T>): Promise<T> {
-    return this.writing((session) =>
-      session.write(async (cluster) => {
+    return this.writing((lease) =>
+      lease.write(async (cluster) => {
         await untilUnlocked(cluster, path);
         return work(cluster);
       }),
@@ -139,12 +138,12 @@ export class Sessions implements Access {
   }
 
   async *scan<T>(_path: string, work: Work<Iterable<T>>): AsyncGenerator<T> {
-    const session = this.lease();
+    const lease = this.lease();
     try {
-      const items = session.read(work)[Symbol.iterator]();
-      session.stop = () => items.return?.();
+      const items = lease.read(work)[Symbol.iterator]();
+      lease.stop = () => items.return?.();
       for (let resumed = performance.now(); !this.isClosed; ) {
-        const next = session.read(() => items.next());
+        const next = lease.read(() => items.next());
         if (next.done) return;
         yield next.value;
         if (performance.now() - resumed < SLICE_MS) continue;
@@ -153,19 +152,19 @@ export class Sessions implements Access {
       }
       throw closedError();
     } finally {
-      this.release(session);
+      this.release(lease);
     }
   }
 
   async close(): Promise<void> {
     // So that calls which are still encoding their values take their turns first.
     await setImmediate();
-    await this.turns.take(this.timeoutMs, async () => {
+    await this.turns.take(this.options.lockTimeoutMs, async () => {
       this.isClosed = true;
       const all = [...this.busy, ...this.idle.splice(0)];
       this.busy.clear();
-      const stopped = await Promise.allSettled(all.map(async (session) => session.stop?.()));
-      for (const { runner } of all) runner.close();
+      const stopped = await Promise.allSettled(all.map(async (lease) => lease.stop?.()));
+      for (const { session } of all) session.close();
       for (const outcome of stopped) if (outcome.status === 'rejected') throw outcome.reason;
     });
   }

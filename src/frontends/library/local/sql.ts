@@ -1,12 +1,13 @@
 import { types } from 'node:util';
 import { invalid } from '../../../base/errors.ts';
+import { mistyped } from '../../../base/mistyped.ts';
 import { plural } from '../../../base/text.ts';
 import { canonicalTimestamp } from '../../../ojai/temporal.ts';
 import { storedValueOf } from '../../../query/sql/engine/values.ts';
 import { execute, newSqlSession } from '../../../query/sql/execute.ts';
 import { splitStatements, tokensOf } from '../../../query/sql/syntax/tokens.ts';
 import type { Document } from '../api/values.ts';
-import { mistyped, textArgument } from '../errors.ts';
+import { textArgument } from '../errors.ts';
 import { fromStored } from '../values.ts';
 import type { Sessions } from './sessions.ts';
 
@@ -40,12 +41,12 @@ export async function* query(
   const { whole, rest } = splitStatements(withParameters(textArgument('the statement', text), parameters));
   const [statement, ...others] = [...whole, rest].filter(Boolean);
   if (statement === undefined || others.length > 0) throw invalid('expected one statement', 'make a call for each');
-  const session = sessions.lease();
+  const lease = sessions.lease();
   try {
-    const pages = execute(statement, session.runner.cluster(sessions.warn), newSqlSession());
-    session.stop = () => pages.return(undefined);
+    const pages = execute(statement, lease.session.cluster(sessions.warn), newSqlSession());
+    lease.stop = () => pages.return(undefined);
     // A statement may write, so each page takes a turn.
-    const nextPage = (): ReturnType<typeof pages.next> => sessions.inTurn(() => session.write(() => pages.next()));
+    const nextPage = (): ReturnType<typeof pages.next> => sessions.inTurn(() => lease.write(() => pages.next()));
     for (let next = await nextPage(); !next.done; next = await nextPage()) {
       const { columns, rows } = next.value;
       for (const row of rows)
@@ -54,7 +55,7 @@ export async function* query(
         ) as Document;
     }
   } finally {
-    await session.stop?.();
-    sessions.release(session);
+    await lease.stop?.();
+    sessions.release(lease);
   }
 }

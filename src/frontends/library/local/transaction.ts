@@ -73,9 +73,9 @@ class OpenTransaction implements Access {
 }
 
 export function inTransaction<T>(sessions: Sessions, work: (access: Access) => T | Promise<T>): Promise<T> {
-  return sessions.writing((session) =>
-    session.write(async (cluster) => {
-      const { transaction } = session.runner.session;
+  return sessions.writing((lease) =>
+    lease.write(async (cluster) => {
+      const { transaction } = lease.session;
       const open = new OpenTransaction(cluster);
       transaction.begin();
       try {

@@ -1,8 +1,9 @@
 import { types } from 'node:util';
 import { once } from '../../../base/lazy.ts';
+import { mistyped } from '../../../base/mistyped.ts';
 import type { Class, ClassOptions, Codecs, Conversion, Mapping, UnionOptions } from '../api/codec.ts';
 import type { Value } from '../api/values.ts';
-import { checkOptions, mistyped, returning, textArgument } from '../errors.ts';
+import { checkOptions, returning, textArgument } from '../errors.ts';
 import { hasFields, Tagged } from '../values.ts';
 import { ListMapper, MapMapper, RecordMapper } from './containers.ts';
 import { ConversionMapper, instancesOnly, PairsMapper, rawJson, storedAs } from './conversions.ts';

@@ -1,11 +1,12 @@
 import { invalid } from '../../../base/errors.ts';
+import { kindOf, mistyped } from '../../../base/mistyped.ts';
 import { parseJson } from '../../../ojai/json-reader.ts';
 import { writeJson } from '../../../ojai/json-writer.ts';
 import { exactNumber, formatFloat32 } from '../../../ojai/numbers.ts';
 import { decodeTagged } from '../../../ojai/tags.ts';
 import { isMap } from '../../../ojai/value.ts';
 import type { Conversion } from '../api/codec.ts';
-import { kindOf, mistyped, textArgument } from '../errors.ts';
+import { textArgument } from '../errors.ts';
 import { fromStored, hasFields, Tagged, toStored } from '../values.ts';
 import { attempt, Mapper, type Place, requireWhole } from './mapper.ts';
 import { objectOf } from './plain.ts';

@@ -1,9 +1,10 @@
 import { type MaprError as Failure, invalid } from '../../../base/errors.ts';
+import { kindOf } from '../../../base/mistyped.ts';
 import { type FieldPath, formatFieldPath, type Step } from '../../../ojai/field-path.ts';
 import { MAX_NESTING } from '../../../ojai/value.ts';
 import type { Class } from '../api/codec.ts';
 import type { Value } from '../api/values.ts';
-import { failureOf, kindOf } from '../errors.ts';
+import { failureOf } from '../errors.ts';
 
 export interface Override {
   readonly type: Class<unknown>;

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
+import { kindOf } from '../../../base/mistyped.ts';
 import type { Step } from '../../../ojai/field-path.ts';
 import type { Value } from '../api/values.ts';
-import { kindOf } from '../errors.ts';
 import { fieldNamesOf, hasFields, isInstance, setField } from '../values.ts';
 import { attempt, faultAt, into, Mapper, type Member, type Override, type Place } from './mapper.ts';
 

@@ -1,7 +1,7 @@
 import { isFailureOfOne } from '../../../base/errors.ts';
+import { kindOf } from '../../../base/mistyped.ts';
 import { quote } from '../../../base/text.ts';
 import type { Step } from '../../../ojai/field-path.ts';
-import { kindOf } from '../errors.ts';
 import { fromStored, hasFields, setField, toStored } from '../values.ts';
 import { attempt, expected, faultAt, into, Mapper, type Member, type Place, requireWhole } from './mapper.ts';
 import { objectOf } from './plain.ts';

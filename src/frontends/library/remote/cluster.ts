@@ -1,29 +1,30 @@
 import { setImmediate } from 'node:timers/promises';
 import { Errno, MaprError } from '../../../base/errors.ts';
 import { once } from '../../../base/lazy.ts';
+import { call } from '../../../core/invoke.ts';
+import { Session } from '../../../core/session.ts';
+import type { Settings } from '../../../core/settings.ts';
 import type { Profile } from '../../../remote/profile.ts';
 import { Remote } from '../../../remote/remote.ts';
 import { homeDirectory } from '../../../storage/files/paths.ts';
-import { Runner } from '../../cli/runner.ts';
-import type { World } from '../../cli/world.ts';
 import { adminOf } from '../admin.ts';
 import type { Cluster } from '../api/cluster.ts';
 import { closedError, resolving, returning } from '../errors.ts';
 import { Paths, storesOf } from '../handles.ts';
 import { RemoteDocuments } from './documents.ts';
 
-/** `world` names the profile too, which sends the runner's commands to the same cluster. */
-export function openRemote(profile: Profile, world: World, warn: (text: string) => void): Cluster {
-  const remote = new Remote({ profile, env: world.env });
-  const runner = new Runner(world);
+/** The settings name the profile too, which sends the session's commands to the same cluster. */
+export function openRemote(profile: Profile, settings: Settings, warn: (text: string) => void): Cluster {
+  const remote = new Remote({ profile, env: settings.env });
+  const session = new Session(settings);
   const pending = new Set<Promise<unknown>>();
   let isClosed = false;
 
   async function tracked<T>(work: () => Promise<T>): Promise<T> {
     if (isClosed) throw closedError();
-    const call = work();
-    pending.add(call);
-    return call.finally(() => pending.delete(call));
+    const running = work();
+    pending.add(running);
+    return running.finally(() => pending.delete(running));
   }
 
   function refuse(what: string): never {
@@ -36,14 +37,14 @@ export function openRemote(profile: Profile, world: World, warn: (text: string) 
     );
   }
 
-  const admin = once(() => adminOf((command, given) => tracked(() => runner.call(command, given)), warn));
+  const admin = once(() => adminOf((command, given) => tracked(() => call(command, given, session)), warn));
   const close = once(async (): Promise<void> => {
     // So that calls which are still encoding their values are sent first.
     await setImmediate();
     isClosed = true;
     await Promise.allSettled(pending);
     remote.close();
-    runner.close();
+    session.close();
   });
   const paths = new Paths(homeDirectory(profile.user));
   return {

@@ -1,10 +1,12 @@
+import { COMMANDS } from '../../../../commands/index.ts';
 import { Errno, invalid, MaprError } from '../../../base/errors.ts';
+import { quote } from '../../../base/text.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { requireShown } from '../../../cluster/shown-volumes.ts';
+import type { Arguments } from '../../../core/arguments.ts';
 import { type Command, onlyReads, type Param } from '../../../core/command.ts';
-import type { Given } from '../../cli/call.ts';
-import { findFlag } from '../../cli/flags.ts';
-import { findCommand, unknownCommand } from '../../cli/lookup.ts';
+import { findFlag, paramsOf, unknownFlag } from '../../../core/flags.ts';
+import { commandsUnder, matchWords, unknownCommand } from '../../../core/lookup.ts';
 
 // Which commands and parameters a client of the server may use. Their declarations say what each reaches.
 
@@ -15,15 +17,12 @@ export interface AdminRequest {
   readonly mayOnlyRead: boolean;
 }
 
-/** The flags of the command line that mean something here. */
-const FRONT_END_FLAGS = ['cluster', 'zkconnect', 'json', 'help'];
-
 export function commandAt({ words, mayOnlyRead }: AdminRequest): Command {
   const typed = words.map((text) => ({ text }));
-  const match = findCommand('maprcli', typed, false);
+  const match = matchWords(commandsUnder('maprcli', COMMANDS), words);
   const { command, wordsUsed } = match;
   if (!command || wordsUsed < words.length) {
-    const { id, message, details } = unknownCommand('maprcli', match, typed) as MaprError;
+    const { id, message, details } = unknownCommand('maprcli', match, typed, COMMANDS);
     throw new MaprError(id === Errno.notSupported ? id : Errno.notFound, message, { hint: details.hint });
   }
   if (!mayOnlyRead || onlyReads(command)) return command;
@@ -64,17 +63,24 @@ export function withinSight(command: Command): Command {
   };
 }
 
-/** The parameters as the command takes them. A list may come as one value with spaces, as on the command line. */
-export function admit(command: Command, given: AdminRequest['given'], home: Cluster): Given {
-  const flags = given.map(([name, value]) => ({ name, value, found: findFlag(command, `-${name}`) }));
-  const clusterName = flags.find(({ found }) => found?.[0] === 'cluster')?.value;
+/** The arguments of a request by their declared names. A list may come as one value with spaces, as on the command line. */
+export function admit(command: Command, given: AdminRequest['given'], home: Cluster): Arguments {
+  const params = paramsOf(command);
+  const flags = given.map(([name, value]) => ({ name, value, known: findFlag(command, `-${name}`)?.[0] }));
+  const clusterName = flags.find(({ known }) => known === 'cluster')?.value;
   const cluster = clusterName === undefined ? home : home.other(clusterName);
-  return flags.flatMap(({ name, value, found }): [string, string][] => {
-    if (!found) return [[name, value]];
-    const [known, declared] = found;
-    if (!(known in command.params) && !FRONT_END_FLAGS.includes(known))
-      throw invalid(`${known} belongs to the command line`, 'leave it out');
+  const args: Record<string, string | string[]> = {};
+  for (const { name, value, known } of flags) {
+    if (!/^[a-z][\w.-]*$/i.test(name)) throw invalid(`unknown parameter ${quote(name)}`, 'check its spelling');
+    if (known === undefined) throw unknownFlag(command, { text: `-${name}` });
+    // Every answer is JSON already.
+    if (known === 'json') continue;
+    const declared = params[known];
+    if (!declared) throw invalid(`${known} belongs to the command line`, 'leave it out');
     requireWithinReach(known, declared, value, cluster);
-    return (declared.many ? value.trim().split(/\s+/) : [value]).map((each) => [name, each]);
-  });
+    if (declared.many) args[known] = [...(args[known] ?? []), ...value.trim().split(/\s+/)];
+    else if (known in args && declared.type.placeholder) throw invalid(`-${known} is given twice`, 'give it once');
+    else args[known] = value;
+  }
+  return args;
 }

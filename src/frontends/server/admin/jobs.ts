@@ -3,10 +3,11 @@ import { MaprError } from '../../../base/errors.ts';
 import { once } from '../../../base/lazy.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { errorForClient, textForClient, tierFolders } from '../../../cluster/host-paths.ts';
+import type { Answer } from '../../../core/answer.ts';
+import { envelope } from '../../../core/answer.ts';
+import { call } from '../../../core/invoke.ts';
 import type { Cell, Row } from '../../../core/output.ts';
 import { prometheusLines } from '../../../services/metrics/prometheus.ts';
-import type { CallAnswer } from '../../cli/call.ts';
-import { envelope } from '../../cli/output/vendor-format.ts';
 import type { JobContext } from '../jobs/job.ts';
 import { type AdminRequest, admit, commandAt, withinSight } from './admission.ts';
 
@@ -18,7 +19,7 @@ export function checkHome(_: undefined, { cluster }: JobContext): void {
 /** The columns that repeat the message of an earlier failure. */
 const FAILURE_COLUMNS = ['error', 'Msg', 'description', 'des', 'message', 'reason'];
 
-function answerForClient(answer: CallAnswer, cluster: Cluster): CallAnswer {
+function answerForClient(answer: Answer, cluster: Cluster): Answer {
   const tiers = once(() => tierFolders(cluster));
   const hide = (text: string): string => (text.includes('/') ? textForClient(text, tiers()) : text);
   const inCell = (key: string, cell: Cell): Cell => {
@@ -39,12 +40,14 @@ function answerForClient(answer: CallAnswer, cluster: Cluster): CallAnswer {
 /** The envelope of `maprcli -json`. Only a route that names no command, or may not be asked this way, throws. */
 export async function runAdminCommand(
   request: AdminRequest,
-  { cluster, runner }: JobContext,
+  { cluster, session }: JobContext,
 ): Promise<{ text: string; hasFailed: boolean }> {
   const command = commandAt(request);
-  let answer: CallAnswer;
+  let answer: Answer;
   try {
-    answer = await runner().call(withinSight(command), admit(command, request.given, cluster));
+    answer = await call(withinSight(command), admit(command, request.given, cluster), session, {
+      keepsVendorDefaults: true,
+    });
   } catch (error) {
     if (!(error instanceof MaprError)) throw error;
     answer = { rows: [], messages: [], warnings: [], errors: [error], hasFailed: true };
@@ -61,9 +64,9 @@ export function volumeMetrics(_: undefined, { cluster }: JobContext): string[] {
 
 export async function runWhatIsDue(
   _: undefined,
-  { runner }: JobContext,
+  { session }: JobContext,
 ): Promise<{ done: string[]; faults: string[] }> {
-  const { rows, errors, warnings } = await runner().call(tickCommand, []);
+  const { rows, errors, warnings } = await call(tickCommand, {}, session);
   return {
     done: rows.map(({ volume, cluster, done }) =>
       cluster ? `${volume ? `${volume}@` : ''}${cluster}: ${done}` : String(done),

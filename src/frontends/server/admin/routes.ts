@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { invalid, type MaprError } from '../../../base/errors.ts';
-import { envelope } from '../../cli/output/vendor-format.ts';
+import { envelope } from '../../../core/answer.ts';
 import { mayComeFromPage } from '../http/origin.ts';
 import { bodyText, decodePart, JSON_TYPE, loginOf, SESSION_COOKIE, targetOf, untilGone } from '../http/request.ts';
 import type { ServerParts } from '../parts.ts';
@@ -8,7 +8,9 @@ import type { ServerParts } from '../parts.ts';
 const LOGIN_BODY_BYTES = 8192;
 
 export function adminFailure(error: MaprError): string {
-  return JSON.stringify(envelope({ rows: [], messages: [], errors: [error], hasFailed: true }, Date.now(), true));
+  return JSON.stringify(
+    envelope({ rows: [], messages: [], warnings: [], errors: [error], hasFailed: true }, Date.now(), true),
+  );
 }
 
 /** Those of the query string, then those of a form in the body. */
@@ -43,7 +45,7 @@ export function addAdminRoutes(app: FastifyInstance, { pool, logins, settings }:
       const form = parametersOf(request);
       const login = await logins.byPassword(form.get('username') ?? '', form.get('password') ?? '', request.ip);
       const terms = `Path=/; Max-Age=${settings.tokenSeconds}; HttpOnly; SameSite=Strict${settings.tls ? '; Secure' : ''}`;
-      const answer = envelope({ rows: [], messages: [], errors: [], hasFailed: false }, Date.now(), true);
+      const answer = envelope({ rows: [], messages: [], warnings: [], errors: [], hasFailed: false }, Date.now(), true);
       return reply.header('set-cookie', `${SESSION_COOKIE}=${logins.tokenFor(login)}; ${terms}`).send(answer);
     },
   );

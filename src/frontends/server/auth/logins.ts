@@ -2,7 +2,7 @@ import { hash, randomBytes } from 'node:crypto';
 import { Errno, MaprError } from '../../../base/errors.ts';
 import type { Account, Accounts } from '../../../cluster/users/accounts.ts';
 import { matchesHash } from '../../../cluster/users/passwords.ts';
-import type { ServerSettings } from '../parts.ts';
+import type { ServerSettings } from '../../../core/serving.ts';
 import { Attempts } from './attempts.ts';
 import { LoginRefusal } from './refusal.ts';
 import { badToken, Tokens } from './tokens.ts';

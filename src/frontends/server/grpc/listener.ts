@@ -28,8 +28,8 @@ function unary(method: Method, parts: ServerParts): handleUnaryCall<Request, obj
 }
 
 function createService(parts: ServerParts): Server {
-  const { installation, maxBodyBytes } = parts.settings;
-  const file = join(installation.packageFolder, 'docs/maprdb-server.proto');
+  const { session, maxBodyBytes } = parts.settings;
+  const file = join(session.packageFolder, 'docs/maprdb-server.proto');
   const service = protoLoader().loadSync(file, { enums: String })['com.mapr.data.db.MapRDbServer'];
   const server = new (grpc().Server)({
     interceptors: [authenticating(parts)],

@@ -51,7 +51,7 @@ function codeOf({ id, message, details }: MaprError): string {
 }
 
 export function rpcErrorOf(thrown: unknown, { log, settings }: ServerParts): RpcError {
-  if (!(thrown instanceof MaprError)) log(describeBug(thrown, settings.env));
+  if (!(thrown instanceof MaprError)) log(describeBug(thrown, settings.session));
   const error = thrown instanceof MaprError ? thrown : internalError();
   return { errCode: codeOf(error), errorMessage: [error.description, error.details.hint].filter(Boolean).join('; ') };
 }

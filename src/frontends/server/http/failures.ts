@@ -43,7 +43,7 @@ export function asMaprError(thrown: unknown, { settings, log }: ServerParts): Ma
   if (code === 'FST_ERR_BAD_URL') return invalid('the path is not percent-encoded UTF-8', 'write a % itself as %25');
   const { statusCode = 500, message } = thrown as { statusCode?: number; message: string };
   if (statusCode < 500) return invalid(message, 'check the request');
-  log(describeBug(thrown, settings.env));
+  log(describeBug(thrown, settings.session));
   return internalError();
 }
 

@@ -1,10 +1,10 @@
 import type { Cluster } from '../../../cluster/cluster.ts';
-import type { Runner } from '../../cli/runner.ts';
+import type { Session } from '../../../core/session.ts';
 
 /** What a job runs with, in one of the pool's threads. */
 export interface JobContext {
-  /** As the user who logged in. */
+  /** The session of the user who logged in. */
+  readonly session: Session;
+  /** The first cluster, as that user sees it. */
   readonly cluster: Cluster;
-  /** Runs commands as that user. */
-  runner(): Runner;
 }

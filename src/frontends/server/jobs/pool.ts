@@ -1,5 +1,5 @@
+import type { ServerSettings } from '../../../core/serving.ts';
 import type { Login } from '../auth/logins.ts';
-import type { ServerSettings } from '../parts.ts';
 import type * as JOBS from './all.ts';
 import { errorOf, internalError, type Order, type Outcome, type Request } from './protocol.ts';
 import type { Thread } from './thread.ts';

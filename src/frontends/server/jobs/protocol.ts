@@ -1,11 +1,11 @@
 import { Errno, type ErrorDetails, type ErrorId, MaprError } from '../../../base/errors.ts';
-import type { World } from '../../cli/world.ts';
+import type { Settings } from '../../../core/settings.ts';
 import type { Login } from '../auth/logins.ts';
 
 // What the pool and its threads say to each other. A thread gets one request at a time.
 
 export interface ThreadSetup {
-  readonly env: World['env'];
+  readonly settings: Settings;
   /** The users whose logins are not stored. */
   readonly givenUsers: readonly string[];
   /** Not 0 once nobody waits for the running job. */
@@ -73,6 +73,6 @@ export function internalError(): MaprError {
   return new MaprError(Errno.io, 'internal error', { hint: "this is a bug in maprlite; the server's log says more" });
 }
 
-export function describeBug(thrown: unknown, { MAPRLITE_DEBUG: showsStack }: World['env']): string {
+export function describeBug(thrown: unknown, { isDebugging: showsStack }: Settings): string {
   return `internal error: ${showsStack && thrown instanceof Error ? thrown.stack : String(thrown)}`;
 }

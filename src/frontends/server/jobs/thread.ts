@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { codeOf, Errno, MaprError } from '../../../base/errors.ts';
-import type { ServerSettings } from '../parts.ts';
+import type { ServerSettings } from '../../../core/serving.ts';
 import {
   describeBug,
   internalError,
@@ -32,16 +32,20 @@ export class Thread {
   private readonly cancelled = new Int32Array(new SharedArrayBuffer(4));
   private asking: { resolve(outcomes: readonly Outcome[]): void; reject(error: Error): void } | undefined;
 
-  constructor({ installation, env, log, users }: ServerSettings) {
-    const workerData: ThreadSetup = { env, givenUsers: users.map(({ name }) => name), cancelled: this.cancelled };
-    this.worker = new Worker(join(installation.packageFolder, 'bin/server-thread.js'), { workerData, execArgv: [] });
+  constructor({ session, log, users }: ServerSettings) {
+    const workerData: ThreadSetup = {
+      settings: session,
+      givenUsers: users.map(({ name }) => name),
+      cancelled: this.cancelled,
+    };
+    this.worker = new Worker(join(session.packageFolder, 'bin/server-thread.js'), { workerData, execArgv: [] });
     this.worker.on('message', ({ outcomes, notes }: Reply) => {
       for (const note of notes) log(note);
       this.asking?.resolve(outcomes);
     });
     let cause = internalError();
     this.worker.on('error', (error) => {
-      log(describeBug(error, env));
+      log(describeBug(error, session));
       if (codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY') cause = outOfMemory();
     });
     this.exited = new Promise((resolve) =>

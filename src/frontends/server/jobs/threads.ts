@@ -1,5 +1,5 @@
 import { Errno, MaprError } from '../../../base/errors.ts';
-import type { ServerSettings } from '../parts.ts';
+import type { ServerSettings } from '../../../core/serving.ts';
 import { Thread } from './thread.ts';
 
 const FEWEST = 2;

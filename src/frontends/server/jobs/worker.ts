@@ -1,18 +1,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { Errno, MaprError } from '../../../base/errors.ts';
-import type { Cluster } from '../../../cluster/cluster.ts';
-import { Home } from '../../../cluster/home.ts';
 import { errorForClient, hidePathsOf } from '../../../cluster/host-paths.ts';
-import { deliver } from '../../../core/record-delivery.ts';
-import { LOCAL } from '../../../remote/profile.ts';
-import { deliverQueued } from '../../../services/replication/delivery.ts';
-import { hasQueued } from '../../../storage/replica-queue/outbox.ts';
-import { detachedWorld } from '../../cli/call.ts';
-import { warningOfFailure } from '../../cli/call-record.ts';
-import { clockOf, homeFolder, lockTimeoutMs } from '../../cli/environment.ts';
-import { identityOf } from '../../cli/identity.ts';
-import { Runner } from '../../cli/runner.ts';
-import type { Installation, World } from '../../cli/world.ts';
+import { GatheredAnswer } from '../../../core/answer.ts';
+import { Session } from '../../../core/session.ts';
 import type { Login } from '../auth/logins.ts';
 import * as jobs from './all.ts';
 import type { JobContext } from './job.ts';
@@ -38,27 +28,19 @@ const JOBS = new Map<string, unknown>(Object.entries(jobs));
 
 /** The inside of a thread. It keeps its own connections to the home, and runs one job at a time. */
 class Workplace {
-  private readonly home: Home;
+  private readonly session: Session;
   private readonly notes: string[] = [];
-  private readonly own: Cluster;
   private isBusy = false;
   /** The server's own work reports to whoever started it, who is told the paths of this machine. */
   private isForClient = false;
-  private runners: Runner[] = [];
   private open: { source: Source; login: Login | undefined } | undefined;
 
-  constructor(
-    private readonly installation: Installation,
-    private readonly setup: ThreadSetup,
-  ) {
-    const { env } = setup;
-    this.home = new Home(
-      homeFolder(env),
-      { lockTimeoutMs: lockTimeoutMs(env), checkCancelled: this.checkCancelled },
-      deliver,
-    );
-    hidePathsOf({ home: this.home.folder, log: (text) => this.notes.push(text) });
-    this.own = this.contextOf(undefined).cluster;
+  constructor(private readonly setup: ThreadSetup) {
+    const { settings, givenUsers } = setup;
+    const knowsTerm = (term: string): boolean =>
+      givenUsers.some((name) => term === `u:${name}` || term === `g:${name}`);
+    this.session = new Session({ ...settings, checkCancelled: this.checkCancelled, knowsTerm });
+    hidePathsOf({ home: settings.home, log: (text) => this.notes.push(text) });
     setInterval(() => this.tidy(), TIDY_MS).unref();
   }
 
@@ -87,24 +69,20 @@ class Workplace {
       case 'close stream':
         return [await this.attempt(() => this.closeStream())];
       case 'stop':
-        this.home.close();
+        this.session.close();
         return [];
     }
   }
 
   /** A home that has been deleted is made again in the server's name, or the next client would be its administrator. */
   private openHome(): void {
-    this.home.closeReplaced();
-    void this.own.volumes;
+    this.session.closeReplaced();
+    void this.session.localCluster().volumes;
   }
 
   /** The next job meets a failure again, and reports it. */
   private tidy(): void {
-    if (!this.isBusy)
-      warningOfFailure(
-        () => {},
-        () => this.home.closeSpareFiles(),
-      );
+    if (!this.isBusy) this.session.closeSpareFiles();
   }
 
   /** Nobody is told of a write before it is committed, logged, and sent to its replicas. */
@@ -112,19 +90,15 @@ class Workplace {
     if (orders.length === 0) return [];
     this.openHome();
     const outcomes = (orders.length > 1 && (await this.inOneCommit(orders))) || (await this.inTurn(orders));
-    this.settle();
-    try {
-      await this.deliver(orders[outcomes.findLastIndex((outcome) => 'value' in outcome)]?.login);
-      return outcomes;
-    } catch (thrown) {
-      const failure = notReplicated(this.failed(thrown).failure);
-      return outcomes.map((outcome) => ('value' in outcome ? { failure } : outcome));
-    }
+    const [error] = await this.finish(orders[outcomes.findLastIndex((outcome) => 'value' in outcome)]?.login);
+    if (!error) return outcomes;
+    const failure = notReplicated(this.failed(error).failure);
+    return outcomes.map((outcome) => ('value' in outcome ? { failure } : outcome));
   }
 
   /** Undefined if nothing was kept, as when the disk filled up, so that each order can get an outcome of its own. */
   private async inOneCommit(orders: readonly Order[]): Promise<Outcome[] | undefined> {
-    const { transaction } = this.home;
+    const { transaction } = this.session;
     transaction.begin();
     const outcomes = await this.inTurn(orders);
     try {
@@ -167,52 +141,29 @@ class Workplace {
     const { open } = this;
     this.open = undefined;
     await open?.source.return?.();
-    this.settle();
-    if (open) await this.deliver(open.login);
+    const [failure] = await this.finish(open?.login);
+    if (failure) throw failure;
     return { value: undefined, isDone: true };
   }
 
-  private settle(): void {
-    for (const runner of this.runners) runner.close();
-    this.runners = [];
-    warningOfFailure(
-      (text) => this.notes.push(text),
-      () => this.home.settle(),
-    );
+  /** Returns the failures to replicate. */
+  private async finish(login: Login | undefined): Promise<readonly MaprError[]> {
+    const answer = new GatheredAnswer();
+    await this.sessionOf(login).finish(answer);
+    this.notes.push(...answer.warnings);
+    return answer.errors;
   }
 
-  private async deliver(login: Login | undefined): Promise<void> {
-    if (this.home.errands.length === 0 && !hasQueued()) return;
-    try {
-      for (const errand of this.home.errands.splice(0)) await errand();
-      await deliverQueued(this.contextOf(login).cluster);
-    } finally {
-      this.settle();
-    }
+  private sessionOf(login: Login | undefined): Session {
+    return login
+      ? this.session.as({ user: login.user, groups: login.groups, clientAddress: login.address })
+      : this.session;
   }
 
   private contextOf(login: Login | undefined): JobContext {
-    const env: World['env'] = login
-      ? { MAPRLITE_USER: login.user, MAPRLITE_GROUPS: login.groups.join() }
-      : this.setup.env;
-    const now = clockOf(this.setup.env);
+    const session = this.sessionOf(login);
     const warn = (text: string): void => void this.notes.push(`warning for ${login?.user ?? 'the server'}: ${text}`);
-    return {
-      cluster: this.home.cluster({ ...identityOf(env), address: login?.address, now, warn }),
-      runner: () => {
-        const world = detachedWorld(this.installation, { ...this.setup.env, ...env, MAPRLITE_PROFILE: LOCAL });
-        const knowsTerm = (term: string): boolean =>
-          this.setup.givenUsers.some((name) => term === `u:${name}` || term === `g:${name}`);
-        const runner = new Runner({
-          ...world,
-          checkCancelled: this.checkCancelled,
-          clientAddress: login?.address,
-          knowsTerm,
-        });
-        this.runners.push(runner);
-        return runner;
-      },
-    };
+    return { session, cluster: session.localCluster(warn) };
   }
 
   private async attempt(work: () => Promise<Outcome>): Promise<Outcome> {
@@ -225,7 +176,7 @@ class Workplace {
 
   private failed(thrown: unknown): { failure: Failure } {
     if (thrown instanceof MaprError) return { failure: failureOf(this.isForClient ? errorForClient(thrown) : thrown) };
-    this.notes.push(describeBug(thrown, this.setup.env));
+    this.notes.push(describeBug(thrown, this.setup.settings));
     return { failure: failureOf(internalError()) };
   }
 }
@@ -234,8 +185,8 @@ function start({ name, input }: Order, context: JobContext): unknown {
   return (JOBS.get(name) as Job)(input, context);
 }
 
-export function workForServer(installation: Installation): void {
-  const workplace = new Workplace(installation, workerData as ThreadSetup);
+export function workForServer(): void {
+  const workplace = new Workplace(workerData as ThreadSetup);
   parentPort?.on('message', async (request: Request) => {
     parentPort?.postMessage(await workplace.answer(request));
     if (request.kind === 'stop') parentPort?.close();

@@ -161,6 +161,6 @@ export class Connection {
     const { log, settings } = this.broker;
     if (error instanceof Malformed || error instanceof MaprError)
       log(`ended a Kafka connection from ${this.peer}: ${error.message}`);
-    else log(describeBug(error, settings.env));
+    else log(describeBug(error, settings.session));
   }
 }

@@ -3,16 +3,17 @@ import { once } from '../../../base/lazy.ts';
 import { quoteForShell } from '../../../base/text.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import type { Command, Param } from '../../../core/command.ts';
-import type { Destinations } from '../../../core/context.ts';
+import type { Destinations } from '../../../core/destinations.ts';
+import { findFlag, flagsOf, operandsOf, spellFlag } from '../../../core/flags.ts';
 import { type Candidate, type Completions, offer } from '../../../core/language.ts';
+import { matchWords, nextWords, type Persona, withoutProgramName } from '../../../core/lookup.ts';
+import type { Session } from '../../../core/session.ts';
+import type { Word } from '../../../core/words.ts';
 import { listIndexes } from '../../../datasets/documents/indexes/manage.ts';
 import { LOCAL } from '../../../remote/profile.ts';
 import { resolvePath } from '../../../storage/files/paths.ts';
-import { findFlag, flagsOf, operandsOf, spellFlag } from '../../cli/flags.ts';
-import { commandsOf, matchWords, nextWords, type Persona, withoutProgramName } from '../../cli/lookup.ts';
-import type { Runner } from '../../cli/runner.ts';
+import { commandsOf } from '../../cli/commands.ts';
 import { SPELLINGS } from '../../cli/spellings.ts';
-import type { Word } from '../../cli/words.ts';
 import { splitStatements } from '../statement.ts';
 import { completeJson } from './json.ts';
 import { clusterPaths, hostPaths, quotedIn } from './paths.ts';
@@ -169,7 +170,7 @@ export function completeLast(
 }
 
 /** What Tab offers at the end of `input`. The text after the cursor matters only if it names the table. */
-export function complete(runner: Runner, input: string, after = ''): Completions {
+export function complete(session: Session, input: string, after = ''): Completions {
   const statement = splitStatements(input + CURSOR).statements.at(-1);
   const last = statement?.words.at(-1);
   if (!statement || last?.start === undefined) return NOTHING;
@@ -177,10 +178,10 @@ export function complete(runner: Runner, input: string, after = ''): Completions
   const text = statement.text.slice(last.start, -CURSOR.length);
   const later =
     splitStatements(statement.text.replace(CURSOR, after)).statements[0]?.words.slice(statement.words.length) ?? [];
-  const { workingDirectory } = runner.session;
+  const { workingDirectory } = session.state;
   const setting: Setting = {
-    cluster: (name) => runner.cluster(undefined, name),
-    destinations: runner.destinations,
+    cluster: (name) => session.cluster(undefined, name),
+    destinations: session.destinations,
     workingDirectory,
   };
   const { start, candidates } = completeLast(setting, persona, rest, { ...last, text }, later);

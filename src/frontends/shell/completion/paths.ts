@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { MaprError } from '../../../base/errors.ts';
 import { onHostPath } from '../../../base/path-errors.ts';
 import type { Candidate } from '../../../core/language.ts';
+import type { Word } from '../../../core/words.ts';
 import { expandTilde } from '../../../services/transfer/sources.ts';
 import { isDirectory, type Namespace, type Node } from '../../../storage/files/namespace.ts';
 import { resolvePath } from '../../../storage/files/paths.ts';
-import type { Word } from '../../cli/words.ts';
 
 function folderPart(typed: string): string {
   return typed.slice(0, typed.lastIndexOf('/') + 1);

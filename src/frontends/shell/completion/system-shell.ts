@@ -3,16 +3,16 @@ import { Errno, MaprError } from '../../../base/errors.ts';
 import { escapeControls } from '../../../base/text.ts';
 import { isHome } from '../../../cluster/home.ts';
 import type { Candidate } from '../../../core/language.ts';
-import { homeFolder } from '../../cli/environment.ts';
-import type { Persona } from '../../cli/lookup.ts';
-import { Runner } from '../../cli/runner.ts';
+import type { Persona } from '../../../core/lookup.ts';
+import { Session } from '../../../core/session.ts';
+import { settingsOf } from '../../../core/settings.ts';
 import type { World } from '../../cli/world.ts';
 import { completeLast, type Setting } from './complete.ts';
 import { escapeForBash, readSystemLine, type SystemLine } from './system-line.ts';
 
 // The other end of the scripts that `maprlite completion` prints.
 
-const LOCK_SECONDS = '0.2';
+const LOCK_TIMEOUT_MS = 200;
 /** The COMP_TYPE of a second Tab, which lists the candidates and inserts nothing. */
 const BASH_LISTS = '63';
 
@@ -25,15 +25,15 @@ function commandLineOf([program = '', ...rest]: readonly string[]): [Persona, re
 
 /** Each candidate's text is the whole word. */
 function candidatesFor({ words }: SystemLine, world: World): Candidate[] {
-  const runner = new Runner({ ...world, env: { ...world.env, MAPRLITE_LOCK_TIMEOUT: LOCK_SECONDS } });
+  const session = new Session(settingsOf(world.env, world.packageFolder, { lockTimeoutMs: LOCK_TIMEOUT_MS }));
   const setting: Setting = {
     cluster(name) {
-      if (!isHome(homeFolder(world.env))) throw new MaprError(Errno.notFound, 'there is no home yet');
+      if (!isHome(session.options.home)) throw new MaprError(Errno.notFound, 'there is no home yet');
       // A Tab leaves no audit record.
-      return runner.cluster(undefined, name).seenBy(runner.identity);
+      return session.cluster(undefined, name).seenBy(session.identity);
     },
-    destinations: runner.destinations,
-    workingDirectory: runner.session.workingDirectory,
+    destinations: session.destinations,
+    workingDirectory: session.state.workingDirectory,
     isSystemShell: true,
   };
   try {
@@ -45,7 +45,7 @@ function candidatesFor({ words }: SystemLine, world: World): Candidate[] {
       .map((candidate) => ({ ...candidate, text: typed.slice(0, start) + candidate.text }))
       .filter(({ text }) => text.startsWith(typed) && text === escapeControls(text));
   } finally {
-    runner.close();
+    session.close();
   }
 }
 

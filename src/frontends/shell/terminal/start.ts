@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { homeFolder } from '../../cli/environment.ts';
+import { homeFolder } from '../../../core/settings.ts';
 import { SYNTAXES } from '../languages/syntaxes.ts';
 import type { ShellSetup } from '../protocol.ts';
 import { History } from './history.ts';

@@ -290,7 +290,7 @@ test('TLS, the limits and expiry', async (t) => {
 
 test('failures that no request can provoke have their codes, and a bug shows only in the log', () => {
   const logged = [];
-  const errorFor = (thrown) => rpcErrorOf(thrown, { log: (line) => logged.push(line), settings: { env: {} } });
+  const errorFor = (thrown) => rpcErrorOf(thrown, { log: (line) => logged.push(line), settings: { session: {} } });
   assert.equal(errorFor(new MaprError(Errno.io, 'no memory', { reason: 'OUT_OF_MEMORY' })).errCode, 'OUT_OF_MEMORY');
   assert.equal(errorFor(notSupported('that')).errCode, 'UNSUPPORTED_OPERATION');
   const bug = errorFor(new TypeError('private detail'));

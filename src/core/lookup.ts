@@ -1,10 +1,9 @@
-import { candidatesFor } from '../../../commands/candidates.ts';
-import { COMMANDS } from '../../../commands/index.ts';
-import { invalid, notSupported } from '../../base/errors.ts';
-import { didYouMean } from '../../base/suggest.ts';
-import { quote } from '../../base/text.ts';
-import { ABSENT_COMMANDS } from '../../core/absent.ts';
-import type { Command } from '../../core/command.ts';
+// Matches typed words, or the path of a request, to the words of the declared commands.
+import { invalid, type MaprError, notSupported } from '../base/errors.ts';
+import { didYouMean } from '../base/suggest.ts';
+import { quote } from '../base/text.ts';
+import { ABSENT_COMMANDS } from './absent.ts';
+import type { Command } from './command.ts';
 import { blame, type Word } from './words.ts';
 
 const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
@@ -19,7 +18,7 @@ export function spellingsOf(commands: readonly Command[]): Command[] {
   );
 }
 
-export function commandsOf(persona: Persona, among: readonly Command[] = COMMANDS): Command[] {
+export function commandsUnder(persona: Persona, among: readonly Command[]): Command[] {
   if (persona === 'maprlite') return spellingsOf(among).filter(({ only }) => only !== 'in-shell');
   if (persona === 'shell') return spellingsOf(among).filter(({ only }) => only !== 'outside-shell');
   const own = among.filter(({ dialect }) => dialect === persona);
@@ -63,18 +62,6 @@ export function matchWords(commands: readonly Command[], words: readonly string[
   return { command, group, wordsUsed };
 }
 
-/** Loads all commands only if the words name none. */
-export function findCommand(persona: Persona, typed: readonly Word[], isInShell: boolean): Match {
-  const words = typed.map(({ text }) => text);
-  const matchAmong = (commands: readonly Command[]): Match =>
-    matchWords(
-      commandsOf(persona, commands).filter(({ only }) => !isInShell || only !== 'outside-shell'),
-      words,
-    );
-  const match = matchAmong(candidatesFor(words));
-  return match.command ? match : matchAmong(COMMANDS);
-}
-
 /** Whether the words name a command of the vendor's that maprlite lacks. */
 function isAbsent(persona: Persona, words: readonly string[]): boolean {
   const isOwn = persona === 'maprlite' || persona === 'shell';
@@ -88,12 +75,17 @@ function isAbsent(persona: Persona, words: readonly string[]): boolean {
 }
 
 /** Why the words name no command. */
-export function unknownCommand(persona: Persona, { group, wordsUsed }: Match, words: readonly Word[]): Error {
+export function unknownCommand(
+  persona: Persona,
+  { group, wordsUsed }: Match,
+  words: readonly Word[],
+  all: readonly Command[],
+): MaprError {
   const known = nextWords(group, wordsUsed);
   const typed = words.slice(0, wordsUsed + 1).map(({ text }) => text);
   const word = words[wordsUsed];
   if (!word) return invalid(`${quote(typed.join(' '))} needs another word`, `use one of ${known.join(', ')}`);
-  const { command: elsewhere } = matchWords(COMMANDS, typed);
+  const { command: elsewhere } = matchWords(all, typed);
   if (elsewhere?.only && (persona === 'maprlite' || persona === 'shell')) {
     const hint = persona === 'shell' ? 'leave the shell, and run it with maprlite' : 'open one with "maprlite shell"';
     return blame(invalid(`${word.text} works only ${persona === 'shell' ? 'outside' : 'inside'} a shell`, hint), word);

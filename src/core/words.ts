@@ -1,5 +1,5 @@
-import type { MaprError } from '../../base/errors.ts';
-import { positionOf } from '../../base/text.ts';
+import type { MaprError } from '../base/errors.ts';
+import { positionOf } from '../base/text.ts';
 
 /** An argument. One that was cut from a line knows where it starts in it. */
 export interface Word {

@@ -1,13 +1,13 @@
-import { invalid } from '../../base/errors.ts';
-import { once } from '../../base/lazy.ts';
-import { didYouMean } from '../../base/suggest.ts';
-import { quote } from '../../base/text.ts';
-import type { Cluster } from '../../cluster/cluster.ts';
-import { Accounts } from '../../cluster/users/accounts.ts';
-import type { NameCheck, TermKind } from '../../storage/access/ace.ts';
-import { homeOf } from '../../storage/replica-queue/folders.ts';
+import { invalid } from '../base/errors.ts';
+import { once } from '../base/lazy.ts';
+import { didYouMean } from '../base/suggest.ts';
+import { quote } from '../base/text.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { Accounts } from '../cluster/users/accounts.ts';
+import type { NameCheck, TermKind } from '../storage/access/ace.ts';
+import { homeOf } from '../storage/replica-queue/folders.ts';
 import { accountId } from './identity.ts';
-import type { World } from './world.ts';
+import type { SessionOptions } from './session.ts';
 
 const NOUNS = { u: 'user', g: 'group', r: 'role' } as const;
 const MAKE_KNOWN = {
@@ -42,10 +42,13 @@ function isOnMachine(kind: TermKind, name: string): boolean {
  * A mistyped name after ! would keep no one out, so it has to be known. With MAPRLITE_STRICT_ACES, every user and group
  * has to be an account of this machine, as on a cluster.
  */
-export function aceNameCheck({ env, knowsTerm, clientAddress }: World, cluster: () => Cluster): NameCheck {
+export function aceNameCheck(
+  { hasStrictAces, knowsTerm, clientAddress }: SessionOptions,
+  cluster: () => Cluster,
+): NameCheck {
   const known = once(() => termsKnownTo(cluster()));
   return (kind, name, isNegated) => {
-    if (env.MAPRLITE_STRICT_ACES && kind !== 'r' && !isOnMachine(kind, name))
+    if (hasStrictAces && kind !== 'r' && !isOnMachine(kind, name))
       return invalid(`this machine has no such account: ${quote(name)}`, 'correct it, or unset MAPRLITE_STRICT_ACES');
     const term = `${kind}:${name}`;
     if (!isNegated || isOnMachine(kind, name) || knowsTerm?.(term) || known().includes(term)) return undefined;

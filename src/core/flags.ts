@@ -1,8 +1,12 @@
+// The flags that all commands share, and how a flag is spelled and found.
+
 import { hostname } from 'node:os';
-import { invalid } from '../../base/errors.ts';
-import { quote } from '../../base/text.ts';
-import { type Args, type Command, type Param, type Params, type ParamType, param } from '../../core/command.ts';
-import { choice, flag, text } from '../../core/param-types.ts';
+import { invalid, type MaprError, notSupported } from '../base/errors.ts';
+import { nearest } from '../base/suggest.ts';
+import { quote } from '../base/text.ts';
+import { type Args, type Command, type Param, type Params, type ParamType, param } from './command.ts';
+import { choice, flag, text } from './param-types.ts';
+import { blame, type Word } from './words.ts';
 
 const thisMachine: ParamType<string> = {
   placeholder: 'host:port,...',
@@ -24,27 +28,47 @@ export const GENERAL_FLAGS = {
   help: param(flag, 'Explain the command'),
 };
 
-/** The same, for every maprcli command. */
-export const MAPRCLI_FLAGS = {
-  noheader: param(flag, 'Leave out the line of field names'),
-  long: param(flag, 'Print one field a line'),
+/** Every maprcli command takes these, from any front end. */
+const CLUSTER_PARAMS = {
   cluster: param(text('name'), 'The cluster to act on'),
   zkconnect: param(thisMachine, "The cluster's ZooKeeper address; any other than this machine's gets a warning"),
+};
+
+const LAYOUT_FLAGS = {
+  noheader: param(flag, 'Leave out the line of field names'),
+  long: param(flag, 'Print one field a line'),
+};
+
+const LOG_FLAGS = {
   'cli.loglevel': param(
     choice('TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'),
     'DEBUG and TRACE show SQL; ERROR and FATAL hide warnings',
   ),
 };
 
-export type FrontEndArgs = Args<typeof GENERAL_FLAGS & typeof MAPRCLI_FLAGS>;
+/** The flags that every maprcli command takes beside the general ones. */
+export const MAPRCLI_FLAGS = { ...LAYOUT_FLAGS, ...CLUSTER_PARAMS, ...LOG_FLAGS };
 
-export function frontEndFlagsOf({ dialect }: Command): Params {
+export type FrontEndArgs = Args<typeof GENERAL_FLAGS & typeof LAYOUT_FLAGS & typeof LOG_FLAGS>;
+
+/** The flags that a command takes without declaring them. */
+export function commonFlagsOf({ dialect }: Command): Params {
   return dialect === 'maprcli' ? { ...GENERAL_FLAGS, ...MAPRCLI_FLAGS } : GENERAL_FLAGS;
+}
+
+/** The flags that only the command line acts on. */
+export function frontEndFlagsOf({ dialect }: Command): Params {
+  return dialect === 'maprcli' ? { ...GENERAL_FLAGS, ...LAYOUT_FLAGS, ...LOG_FLAGS } : GENERAL_FLAGS;
+}
+
+/** The parameters that `invoke` takes for a command. */
+export function paramsOf({ dialect, params }: Command): Params {
+  return dialect === 'maprcli' ? { ...params, ...CLUSTER_PARAMS } : params;
 }
 
 /** The parameters that can be given as flags, by name. */
 export function flagsOf(command: Command): [string, Param][] {
-  return Object.entries({ ...command.params, ...frontEndFlagsOf(command) }).filter(
+  return Object.entries({ ...command.params, ...commonFlagsOf(command) }).filter(
     ([, { operand }]) => operand !== 'only',
   );
 }
@@ -68,4 +92,19 @@ export function findFlag(command: Command, word: string): [string, Param] | unde
   const named = (wanted: string): [string, Param] | undefined =>
     flags.find(([name, { aliases = [] }]) => [name, ...aliases].some((known) => fold(known) === wanted));
   return named(fold(typed)) ?? (typed === 'h' ? named('help') : undefined);
+}
+
+export function unknownFlag(command: Command, word: Word): MaprError {
+  const typed = word.text.replace(/^--?|=.*$/gs, '');
+  const shown = quote(word.text.replace(/=.*$/s, ''));
+  if (command.unsupported?.some((name) => name.toLowerCase() === typed.toLowerCase())) {
+    return blame(notSupported(`the flag ${shown} is not supported`), word);
+  }
+  const best =
+    nearest(
+      typed,
+      flagsOf(command).map(([name]) => name),
+    ) ?? 'help';
+  const hint = `the nearest known flag is ${spellFlag(command, best)}; ${spellFlag(command, 'help')} lists them all`;
+  return blame(invalid(`unknown flag ${shown}`, hint), word);
 }

@@ -1,5 +1,5 @@
-import { compareText } from '../../../base/text.ts';
-import type { LiveFrame } from '../../../core/output.ts';
+import { compareText } from '../base/text.ts';
+import type { LiveFrame } from './output.ts';
 
 /** The largest figures first, and names in their order. */
 export function inLiveOrder({ lines }: LiveFrame, column: string): LiveFrame['lines'] {

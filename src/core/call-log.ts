@@ -1,12 +1,13 @@
-import { Errno, MaprError } from '../../base/errors.ts';
-import type { Cluster } from '../../cluster/cluster.ts';
-import { type Command, type Outputs, outputsOf, type Result } from '../../core/command.ts';
-import type { Output } from '../../core/output.ts';
-import { logCall } from '../../services/audit/command-logs.ts';
-import { logsNotWritten } from '../../storage/audit-outbox/recorder.ts';
-import { readSwitches } from '../../storage/audit-outbox/switches.ts';
-import { assignWords } from './grammar.ts';
-import type { Word } from './words.ts';
+// Records each maprcli command in the CLI and CLDB audit logs.
+
+import { Errno, MaprError } from '../base/errors.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { logCall } from '../services/audit/command-logs.ts';
+import { warningOfFailure } from '../storage/audit-outbox/recorder.ts';
+import { readSwitches } from '../storage/audit-outbox/switches.ts';
+import type { ArgumentTexts } from './arguments.ts';
+import { type Command, type Outputs, outputsOf, type Result } from './command.ts';
+import type { Output } from './output.ts';
 
 const HIDDEN = '********';
 const URL_LOGIN = /(?<=:\/\/)\S*@/g;
@@ -18,25 +19,24 @@ function withoutLogins(text: string): string {
 }
 
 /** The arguments as they were typed, but for secrets. */
-function argumentsOf(command: Command, words: readonly Word[]): Record<string, string> {
+function argumentsOf(command: Command, typed: ArgumentTexts): Record<string, string> {
   const given: Record<string, string> = {};
-  for (const [name, values] of assignWords(command, words)) {
+  for (const [name, values] of typed) {
     const declared = command.params[name];
-    const typed = declared?.type.placeholder ? values.map(({ text }) => text).join(' ') : 'true';
-    if (declared) given[name] = declared.secret ? HIDDEN : withoutLogins(typed);
+    if (declared) given[name] = declared.secret ? HIDDEN : withoutLogins(values.join(' '));
   }
   return given;
 }
 
 /** What it returns logs the outcome if auditing is on before or after, so that turning it on and off are both on record. */
-function watch(command: Command, words: readonly Word[], { volumes, caller, clusters }: Cluster): Log {
+function watch(command: Command, typed: ArgumentTexts, { volumes, caller, clusters }: Cluster): Log {
   const isOn = (): boolean => readSwitches(volumes.catalog.db).cluster === 1;
   const namedVolumes = ({ name = '' }: Record<string, string>): number[] =>
     command.words[0] === 'volume' ? name.split(',').flatMap((each) => volumes.catalog.byName(each)?.id ?? []) : [];
-  const before = isOn() ? namedVolumes(argumentsOf(command, words)) : undefined;
+  const before = isOn() ? namedVolumes(argumentsOf(command, typed)) : undefined;
   return (failures) => {
     if (!clusters.has(volumes.clusterName) || !(before || isOn())) return;
-    const given = argumentsOf(command, words);
+    const given = argumentsOf(command, typed);
     // A message may quote any part of a secret.
     const hasSecret = Object.keys(given).some((name) => command.params[name]?.secret);
     const errors = failures.map((failure) => {
@@ -65,25 +65,15 @@ async function* loggedAtEnd(outputs: Outputs, log: Log): AsyncGenerator<Output> 
   }
 }
 
-/** The work is done by then, and a script that was told otherwise might do it again. */
-export function warningOfFailure(warn: (text: string) => void, writeLogs: () => void): void {
-  try {
-    writeLogs();
-  } catch (error) {
-    if (!(error instanceof MaprError)) throw error;
-    warn(logsNotWritten(error));
-  }
-}
-
 /** Runs a command. One of maprcli's gets its CLI and CLDB records, from its declaration alone. */
-export async function recordingCall(
+export async function loggingCall(
   command: Command,
-  words: readonly Word[],
+  typed: ArgumentTexts,
   cluster: Cluster,
   run: () => Result | Promise<Result>,
 ): Promise<Outputs> {
   if (command.dialect !== 'maprcli') return outputsOf(await run());
-  const log = watch(command, words, cluster);
+  const log = watch(command, typed, cluster);
   let result: Result;
   try {
     result = await run();

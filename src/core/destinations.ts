@@ -1,14 +1,18 @@
-import { invalid, MaprError } from '../../base/errors.ts';
-import { quoteForShell } from '../../base/text.ts';
-import type { Command } from '../../core/command.ts';
-import { type Destinations, NO_PROFILE, type Session } from '../../core/context.ts';
-import { LOCAL } from '../../remote/profile.ts';
-import { Profiles } from '../../remote/profiles.ts';
-import { Remote } from '../../remote/remote.ts';
-import { homeDirectory } from '../../storage/files/paths.ts';
-import type { World } from './world.ts';
+// Chooses where the commands of a session go: to the home, or to the cluster of a profile.
 
-const DIRECTORIES = 'directories';
+import { Errno, invalid, MaprError } from '../base/errors.ts';
+import { quoteForShell } from '../base/text.ts';
+import { LOCAL } from '../remote/profile.ts';
+import { Profiles } from '../remote/profiles.ts';
+import { Remote } from '../remote/remote.ts';
+import { homeDirectory } from '../storage/files/paths.ts';
+import type { UserTransaction } from '../storage/volumes/user-transaction.ts';
+import type { Command } from './command.ts';
+import type { SessionOptions, Warn } from './session.ts';
+import { memoryOf, type ShellState } from './shell-state.ts';
+
+/** The profile after a failed `profile use`, under which no command reaches a cluster. No real one has this name. */
+export const NO_PROFILE = '?';
 
 /** The working directory that each profile was left in, and the profile whose directory the session has now. */
 interface Directories {
@@ -16,29 +20,34 @@ interface Directories {
   readonly left: Map<string, string>;
 }
 
-/** Where the commands of a session go: to the home, or to the cluster of a profile. */
-export class SessionDestinations implements Destinations {
+export function staysHere(what: string, profile: string): MaprError {
+  return new MaprError(Errno.notSupported, `${what} cannot go through a profile, and ${profile} is active`, {
+    hint: `a cluster's REST endpoints do not offer it; to run it on this machine, add --profile ${LOCAL}`,
+  });
+}
+
+export class Destinations {
   readonly profiles: Profiles;
   private readonly opened = new Map<string, Remote>();
   private switches = 0;
 
   constructor(
-    private readonly world: World,
-    home: string,
-    private readonly session: Session,
+    private readonly options: SessionOptions,
+    private readonly state: ShellState,
+    private readonly transaction: UserTransaction,
   ) {
-    this.profiles = new Profiles(home);
+    this.profiles = new Profiles(options.home);
   }
 
   /** Read once, so that `profile use` in another terminal never turns a running script elsewhere. */
   get active(): string {
-    this.session.profile ??= this.inherited;
-    return this.session.profile;
+    this.state.profile ??= this.inherited;
+    return this.state.profile;
   }
 
   /** What a new process would use. */
   get inherited(): string {
-    return this.world.env.MAPRLITE_PROFILE || this.profiles.chosen();
+    return this.options.profile ?? this.profiles.chosen();
   }
 
   remote(name = this.active): Remote | undefined {
@@ -48,7 +57,7 @@ export class SessionDestinations implements Destinations {
         'the last "profile use" failed, so no cluster is chosen',
         `run it again, or "profile use ${LOCAL}"`,
       );
-    const { env, checkCancelled } = this.world;
+    const { env, checkCancelled } = this.options;
     const remote = this.opened.get(name) ?? new Remote({ profile: this.profiles.require(name), env, checkCancelled });
     this.opened.set(name, remote);
     return remote;
@@ -60,35 +69,37 @@ export class SessionDestinations implements Destinations {
     this.enter();
   }
 
-  /** Applies the --profile of a command, if it has one, and returns whether the command has to go through a profile. */
-  choose({ scope, words }: Command, named: string | undefined, warn: (text: string) => void): boolean {
-    if (named !== undefined) {
-      if (scope && scope !== 'session' && named !== LOCAL)
-        throw invalid(`${words.join(' ')} acts only on this machine`, 'leave out --profile');
-      this.turnTo(named);
-    }
+  /** Applies the --profile of one command. */
+  chooseFor({ scope, words }: Command, name: string): void {
+    if (scope && scope !== 'session' && name !== LOCAL)
+      throw invalid(`${words.join(' ')} acts only on this machine`, 'leave out --profile');
+    this.turnTo(name);
+  }
+
+  /** Whether a command has to be sent to the cluster of the active profile. */
+  goesThroughProfile({ scope, words }: Command, warn: Warn): boolean {
     this.enter();
     if (this.active === LOCAL) return false;
     if (scope === 'home') warn(`${words.join(' ')} acts on this machine, though the profile ${this.active} is active`);
     // Only a `begin` that failed leaves a transaction open under a profile.
-    if (!scope && this.session.transaction.isOpen) throw invalid('the transaction has failed', 'end it with rollback');
+    if (!scope && this.transaction.isOpen) throw invalid('the transaction has failed', 'end it with rollback');
     return !scope;
   }
 
   /** Returns what undoes the --profile of a command. A `profile use` within that command stays. */
   mark(): () => void {
-    const { switches, session } = this;
-    const { profile } = session;
+    const { switches, state } = this;
+    const { profile } = state;
     return () => {
-      if (this.switches === switches) session.profile = profile;
+      if (this.switches === switches) state.profile = profile;
     };
   }
 
   private turnTo(name: string): void {
-    if (name !== LOCAL && name !== this.active && this.session.transaction.isOpen)
+    if (name !== LOCAL && name !== this.active && this.transaction.isOpen)
       throw invalid('a transaction is open on this machine', 'commit it or roll it back first');
     this.remote(name);
-    this.session.profile = name;
+    this.state.profile = name;
   }
 
   forget(name: string): void {
@@ -108,13 +119,12 @@ export class SessionDestinations implements Destinations {
 
   /** Gives the session the working directory of the active profile, since a path means nothing on another cluster. */
   private enter(): void {
-    const { session, active } = this;
-    const directories = (session.memory.get(DIRECTORIES) ?? { current: LOCAL, left: new Map() }) as Directories;
+    const { state, active } = this;
+    const directories = memoryOf<Directories>(state, 'directories', () => ({ current: LOCAL, left: new Map() }));
     if (directories.current === active) return;
-    directories.left.set(directories.current, session.workingDirectory);
+    directories.left.set(directories.current, state.workingDirectory);
     directories.current = active;
-    session.memory.set(DIRECTORIES, directories);
-    session.workingDirectory = directories.left.get(active) ?? homeDirectory(this.remoteUser ?? '');
+    state.workingDirectory = directories.left.get(active) ?? homeDirectory(this.remoteUser ?? '');
   }
 
   /** A line for the system's shell, in which maprlite acts where this session does. */

@@ -1,8 +1,13 @@
+// Looks up users and groups among the accounts of this machine.
+
 import { readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
-import { once } from '../../base/lazy.ts';
-import { type Identity, PRINCIPAL_NAME, type Principal } from '../../storage/access/caller.ts';
-import { badSetting, type Env } from './environment.ts';
+import { invalid } from '../base/errors.ts';
+import { once } from '../base/lazy.ts';
+import { quote } from '../base/text.ts';
+import { type Identity, PRINCIPAL_NAME, type Principal } from '../storage/access/caller.ts';
+
+const NAME_HINT = 'a name has no space and none of !&|():,/';
 
 /** The fields of each line of /etc/passwd or /etc/group. Node has no call that looks up others than oneself. */
 function accountFile(path: string): string[][] {
@@ -58,14 +63,16 @@ function namedIdentity(name: string): Identity {
   return { user: { name, id: id === undefined ? undefined : Number(id) }, groups: once(groups) };
 }
 
-/** The OS user, unless MAPRLITE_USER and MAPRLITE_GROUPS say otherwise. */
-export function identityOf({ MAPRLITE_USER: user, MAPRLITE_GROUPS: groupList }: Env): Identity {
-  if (user && (!PRINCIPAL_NAME.test(user) || /^\.+$/.test(user)))
-    throw badSetting('MAPRLITE_USER', user, 'a user name');
-  const identity = user ? namedIdentity(user) : systemIdentity();
-  if (!groupList) return identity;
-  const names = groupList.trim().split(/[\s,]+/);
-  if (!names.every((name) => PRINCIPAL_NAME.test(name)))
-    throw badSetting('MAPRLITE_GROUPS', groupList, 'a list of group names');
-  return { user: identity.user, groups: once(() => names.map(groupNamed)) };
+export function isUserName(name: string): boolean {
+  return PRINCIPAL_NAME.test(name) && !/^\.+$/.test(name);
+}
+
+/** The default user is this process's, and the default groups are those that this machine gives the user. */
+export function identityOf(user?: string, groups?: readonly string[]): Identity {
+  if (user !== undefined && !isUserName(user)) throw invalid(`${quote(user)} is not a user name`, NAME_HINT);
+  const identity = user === undefined ? systemIdentity() : namedIdentity(user);
+  if (!groups?.length) return identity;
+  const bad = groups.find((name) => !PRINCIPAL_NAME.test(name));
+  if (bad !== undefined) throw invalid(`${quote(bad)} is not a group name`, NAME_HINT);
+  return { user: identity.user, groups: once(() => groups.map(groupNamed)) };
 }

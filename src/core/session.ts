@@ -1,0 +1,196 @@
+// A session is one caller. The command line, the shell, the server and the library each make one, and do all their
+// work through it.
+import { join } from 'node:path';
+import { version } from '../../package.json';
+import { Errno, hasId, MaprError } from '../base/errors.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { Home } from '../cluster/home.ts';
+import { LOCAL } from '../remote/profile.ts';
+import { deliverQueued } from '../services/replication/delivery.ts';
+import type { OwnProgram } from '../services/replication/gateway/supervisor.ts';
+import type { Identity } from '../storage/access/caller.ts';
+import { warningOfFailure } from '../storage/audit-outbox/recorder.ts';
+import { homeDirectory } from '../storage/files/paths.ts';
+import { hasQueued } from '../storage/replica-queue/outbox.ts';
+import type { UserTransaction } from '../storage/volumes/user-transaction.ts';
+import type { Outputs } from './command.ts';
+import { Destinations, staysHere } from './destinations.ts';
+import { identityOf } from './identity.ts';
+import { type Output, say } from './output.ts';
+import { deliver } from './record-delivery.ts';
+import { environmentOf, type Settings } from './settings.ts';
+import { newShellState, type ShellState } from './shell-state.ts';
+
+export interface SessionOptions extends Settings {
+  /** This clock takes the place of `now` and of the system's. */
+  readonly clock?: (() => number) | undefined;
+  /** The address is set where the caller is a client of the server. */
+  readonly clientAddress?: string | undefined;
+  /** Vouches for a term of an ACE, such as `u:ana`, that neither the home nor the machine has a record of. */
+  readonly knowsTerm?: ((term: string) => boolean) | undefined;
+  /** Throws once the caller has given up on the running command. */
+  readonly checkCancelled?: (() => void) | undefined;
+  /** Hears each statement that SQLite runs. */
+  readonly trace?: ((sql: string) => void) | undefined;
+}
+
+export type Warn = (text: string) => void;
+
+/** Takes what a command returns, piece by piece, and its warnings. */
+export interface Receiver {
+  receive(output: Output): void | Promise<void>;
+  warn: Warn;
+  /** Whether it has received a failure. */
+  readonly hasFailed: boolean;
+}
+
+/** Hadoop tells bad usage from a failure by its exit status. */
+export type Outcome = 'done' | 'failed' | 'bad usage' | 'cancelled';
+
+/** Facts about this installation, by name. */
+export type Properties = Readonly<Record<'version' | 'home' | 'compat' | 'node' | 'platform' | 'timezone', string>>;
+
+const ignore: Warn = () => {};
+
+export class Session {
+  readonly identity: Identity;
+  readonly clock: () => number;
+  /** What one command of a shell or a script has set for the next. */
+  readonly state: ShellState;
+  readonly destinations: Destinations;
+  /** The receiver that was last warned that the logs could not be written. */
+  private warnedOfLogs: Receiver | undefined;
+
+  /** A session opens no file until it is used. */
+  constructor(
+    readonly options: SessionOptions,
+    private readonly home = new Home(options.home, options, deliver),
+  ) {
+    const { now, clock, user, groups, clientAddress } = options;
+    this.clock = clock ?? (now === undefined ? Date.now : () => now);
+    this.identity = { ...identityOf(user, groups), address: clientAddress };
+    this.state = newShellState(homeDirectory(this.identity.user.name));
+    this.destinations = new Destinations(options, this.state, home.transaction);
+  }
+
+  /** A session for another caller, which shares this one's open files and its transaction. It needs no closing. */
+  as(caller: Pick<SessionOptions, 'user' | 'groups' | 'clientAddress'>): Session {
+    return new Session({ ...this.options, ...caller }, this.home);
+  }
+
+  get transaction(): UserTransaction {
+    return this.home.transaction;
+  }
+
+  get properties(): Properties {
+    const { home, packageFolder } = this.options;
+    const { timeZone: timezone } = Intl.DateTimeFormat().resolvedOptions();
+    const [compat, platform] = [join(packageFolder, 'bin', 'compat'), `${process.platform} ${process.arch}`];
+    return { version, home, compat, node: process.version, platform, timezone };
+  }
+
+  /** How to start maprlite again, as another process with this session's settings. */
+  ownProgram(): OwnProgram {
+    const { options } = this;
+    if (options.clientAddress !== undefined)
+      throw new MaprError(Errno.notPermitted, "a request may not start or stop a program on the server's machine", {
+        hint: 'run the command on that machine',
+      });
+    const env = environmentOf({ ...options, profile: this.destinations.active });
+    return { node: process.execPath, script: join(options.packageFolder, 'bin', 'maprlite'), env };
+  }
+
+  /** A cluster of the home, whichever profile is active. The default is the first. */
+  localCluster(warn: Warn = ignore, name?: string): Cluster {
+    return this.home.cluster({ ...this.identity, now: this.clock, warn }, name);
+  }
+
+  /** The same cluster, for work that must be refused while a profile is active. */
+  cluster(warn?: Warn, name?: string): Cluster {
+    const { active } = this.destinations;
+    if (active !== LOCAL) throw staysHere('this', active);
+    return this.localCluster(warn, name);
+  }
+
+  /**
+   * Hands each output of some work to the receiver, a failure too, and then finishes the work. What `start` throws at
+   * once is bad usage. The receiver is told nothing before its audit records are in the logs.
+   */
+  async perform(start: () => Promise<Outputs>, receiver: Receiver): Promise<Outcome> {
+    let started: Promise<Outputs> | undefined;
+    try {
+      started = start();
+      for await (const output of await started) {
+        this.writeLogsFor(receiver);
+        await receiver.receive(output);
+      }
+    } catch (thrown) {
+      const error = this.asError(thrown);
+      this.writeLogsFor(receiver);
+      await receiver.receive({ kind: 'failure', error });
+      if (hasId(error, Errno.interrupted)) return 'cancelled';
+    }
+    await this.finish(receiver);
+    return !started ? 'bad usage' : receiver.hasFailed ? 'failed' : 'done';
+  }
+
+  /**
+   * Does what follows every write: it logs the audit records and the metrics, runs the errands that the work has left,
+   * and sends queued changes to their replicas. No daemon would do so later. A failure goes to the receiver.
+   */
+  async finish(receiver: Receiver): Promise<void> {
+    this.writeLogsFor(receiver);
+    const errands = this.home.errands.splice(0);
+    if (errands.length === 0 && !hasQueued()) return;
+    const replicate = (): Promise<void> => deliverQueued(this.localCluster((text) => receiver.warn(text)));
+    for (const errand of [...errands, replicate]) {
+      try {
+        for (const done of (await errand()) ?? []) await receiver.receive(say(done, { done }));
+      } catch (thrown) {
+        await receiver.receive({ kind: 'failure', error: this.asError(thrown) });
+      }
+    }
+    this.writeLogsFor(receiver);
+  }
+
+  /** Logs the audit records and the metrics, which is all that follows a read. */
+  writeLogs(warn: Warn): void {
+    warningOfFailure(warn, () => this.home.settle());
+  }
+
+  /** Lets go of each cluster and volume that another process has removed. A session that lives long calls it before work. */
+  closeReplaced(): void {
+    this.home.closeReplaced();
+  }
+
+  /** Closes files where too many are open. No query or transaction may be open. */
+  closeSpareFiles(): void {
+    warningOfFailure(ignore, () => this.home.closeSpareFiles());
+  }
+
+  /** Logs what a transaction has held up, and closes the files. An open transaction is rolled back. */
+  close(warn: Warn = ignore): void {
+    this.writeLogs(this.warnedOfLogs ? ignore : warn);
+    this.home.close();
+    this.destinations.close();
+  }
+
+  /** Each try may wait for a lock, so a command makes no more after one has failed. */
+  private writeLogsFor(receiver: Receiver): void {
+    if (this.warnedOfLogs === receiver) return;
+    this.warnedOfLogs = undefined;
+    this.writeLogs((text) => {
+      this.warnedOfLogs = receiver;
+      receiver.warn(text);
+    });
+  }
+
+  /** A bug ends one command, and not a shell with its open transaction. */
+  private asError(thrown: unknown): MaprError {
+    if (thrown instanceof MaprError) return thrown;
+    if (this.options.isDebugging) throw thrown;
+    return new MaprError(Errno.io, `internal error: ${String(thrown)}`, {
+      hint: 'this is a bug in maprlite; MAPRLITE_DEBUG=1 shows where',
+    });
+  }
+}

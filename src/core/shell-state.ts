@@ -1,0 +1,40 @@
+export type View = 'json' | 'table';
+
+/** What lasts from one command of a shell or a script to the next. It is plain data, so it can move to another thread. */
+export interface ShellState {
+  /** The profile is undefined until the first command has looked it up. */
+  profile?: string | undefined;
+  workingDirectory: string;
+  pretty: boolean;
+  withTags: boolean;
+  view: View;
+  /** Whether `create` makes tables that keep their keys in the order written. */
+  insertionOrder: boolean;
+  /** The last `tableoptions` failed, so `insertionOrder` may not be what was meant. */
+  lacksTableOptions?: boolean;
+  tracesSql: boolean;
+  hasEnded: boolean;
+  /** The status of a program that ran in maprlite's place, to be passed on. */
+  exitStatus?: number;
+  /** See `memoryOf`. */
+  readonly memory: Map<string, unknown>;
+}
+
+export function newShellState(workingDirectory: string): ShellState {
+  return {
+    workingDirectory,
+    pretty: false,
+    withTags: true,
+    view: 'json',
+    insertionOrder: false,
+    tracesSql: false,
+    hasEnded: false,
+    memory: new Map(),
+  };
+}
+
+/** What one part of the program, such as a shell's language, keeps between commands. It has to be plain data. */
+export function memoryOf<T>({ memory }: ShellState, name: string, initial: () => T): T {
+  if (!memory.has(name)) memory.set(name, initial());
+  return memory.get(name) as T;
+}

@@ -1,0 +1,26 @@
+// Finds the command that a line names.
+import { candidatesFor } from '../../../commands/candidates.ts';
+import { COMMANDS } from '../../../commands/index.ts';
+import type { Command } from '../../core/command.ts';
+import { commandsUnder, type Match, matchWords, type Persona, unknownCommand } from '../../core/lookup.ts';
+import type { Word } from '../../core/words.ts';
+
+export function commandsOf(persona: Persona): Command[] {
+  return commandsUnder(persona, COMMANDS);
+}
+
+/** Loads all commands only if the words name none. */
+export function findCommand(persona: Persona, typed: readonly Word[], isInShell: boolean): Match {
+  const words = typed.map(({ text }) => text);
+  const matchAmong = (commands: readonly Command[]): Match =>
+    matchWords(
+      commandsUnder(persona, commands).filter(({ only }) => !isInShell || only !== 'outside-shell'),
+      words,
+    );
+  const match = matchAmong(candidatesFor(words));
+  return match.command ? match : matchAmong(COMMANDS);
+}
+
+export function unknownCommandIn(persona: Persona, match: Match, words: readonly Word[]): Error {
+  return unknownCommand(persona, match, words, COMMANDS);
+}
