@@ -7,7 +7,7 @@ import { flag, hostPath } from '../src/core/param-types.ts';
 import { Spool } from '../src/formats/scratch.ts';
 import { lockPath } from '../src/storage/replica-queue/folders.ts';
 import { requireLock } from '../src/storage/sqlite/lock-file.ts';
-import { converge, type Goal, rehearse } from './apply/converge.ts';
+import { converge, dryRun, type Goal } from './apply/converge.ts';
 import type { Manifest } from './apply/entry.ts';
 import { readManifest } from './apply/read.ts';
 import { writeScript } from './apply/script.ts';
@@ -33,9 +33,9 @@ async function* scripted(manifest: Manifest, context: Context): AsyncGenerator<O
   const spool = new Spool();
   try {
     await writeScript(manifest, context, (lines) => {
-      for (const piece of joinLines(lines)) spool.add(piece);
+      for (const chunk of joinLines(lines)) spool.add(chunk);
     });
-    for (const piece of spool) yield { kind: 'text', lines: piece.slice(0, -1).split('\n') };
+    for (const chunk of spool) yield { kind: 'text', lines: chunk.slice(0, -1).split('\n') };
   } finally {
     spool.close();
   }
@@ -86,7 +86,7 @@ export const apply = defineCommand({
       ? undefined
       : requireLock(lockPath(volumes, 'apply'), volumes.catalog.db.options, 'another apply');
     try {
-      const plan = await rehearse(goal, context);
+      const plan = await dryRun(goal, context);
       if (plan.length === 0) yield summary('Nothing to change.');
       else if (args['dry-run']) yield* [...plan.map(report), summary(`Would make ${plural(plan.length, 'change')}.`)];
       else yield* applied(goal, context);

@@ -77,9 +77,9 @@ async function write(
     hasByteOrderMark: args.bom === true,
     fields,
   });
-  const pieces = isCompressed ? zipped(plain) : plain;
-  if (file === '-' || file === '/dev/stdout') return { kind: 'bytes', pieces };
-  writeHostFile(file, pieces, args.force === true, mode);
+  const chunks = isCompressed ? zipped(plain) : plain;
+  if (file === '-' || file === '/dev/stdout') return { kind: 'bytes', chunks };
+  writeHostFile(file, chunks, args.force === true, mode);
   return say(`Exported ${plural(written, noun)} to ${file}.`, { file, written });
 }
 

@@ -31,7 +31,7 @@ const exportParams = {
 };
 
 function exportWith(
-  save: (file: string, pieces: Iterable<Buffer>) => void,
+  save: (file: string, chunks: Iterable<Buffer>) => void,
   { dst, mapreduce }: Args<typeof exportParams>,
   found: Iterable<string>,
 ): Output {
@@ -45,12 +45,12 @@ function exportWith(
   return say(`Exported ${plural(written, 'document')} to ${file}.`, { file, written, mapreduce });
 }
 
-function saveInNewFolder(file: string, pieces: Iterable<Buffer>, mode = PRIVATE_HOST_MODE): void {
+function saveInNewFolder(file: string, chunks: Iterable<Buffer>, mode = PRIVATE_HOST_MODE): void {
   const folder = posix.dirname(file);
   if (!onHostPath(folder, () => mkdirSync(folder, { recursive: true }))) throw pathError('EEXIST', folder);
   const release = removeIfKilled(folder);
   try {
-    writeHostFile(file, pieces, false, mode);
+    writeHostFile(file, chunks, false, mode);
   } catch (error) {
     rmSync(folder, { recursive: true, force: true });
     throw error;
@@ -71,13 +71,13 @@ export const exportJson = defineCommand({
     const documents = cluster.documents(args.src);
     const found = documents.findUnmasked({ select: withId(args.columns) });
     const guards = guardsOf(caller, documents.table.node);
-    const save = (file: string, pieces: Iterable<Buffer>): void =>
+    const save = (file: string, chunks: Iterable<Buffer>): void =>
       pathOfFileAddress(dst)
-        ? saveInNewFolder(file, pieces, hostModeOfCopy(guards))
+        ? saveInNewFolder(file, chunks, hostModeOfCopy(guards))
         : writeNewDirectory(
             namespace,
             dst,
-            { [posix.basename(file)]: pieces },
+            { [posix.basename(file)]: chunks },
             attributesOfCopy(namespace, dst, guards),
           );
     return exportWith(save, args, found);

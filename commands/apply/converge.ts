@@ -42,7 +42,7 @@ export async function* converge(goal: Goal, context: Context): AsyncGenerator<St
  * Works the plan out by running it on a copy of the home that has no content. Whatever a command would refuse is
  * refused there, by that command.
  */
-export async function rehearse(goal: Goal, context: Context): Promise<Step[]> {
+export async function dryRun(goal: Goal, context: Context): Promise<Step[]> {
   if (allSteps(situationOf(goal, context)).next().done) return [];
   const { path: folder, remove } = openScratchFolder(context.cluster.volumes.folder);
   try {

@@ -29,11 +29,11 @@ export const fsAppend = defineCommand({
         return place;
       };
       const { volume } = present ? beforeWriting(namespace, present, check) : namespace.creating('CREATE', path, check);
-      const append = (pieces: Iterable<Buffer>): void =>
+      const append = (chunks: Iterable<Buffer>): void =>
         volume.write(namespace.caller, path, () => {
           const file = namespace.find(path);
-          if (file) appendFile(namespace, file, pieces);
-          else writeFile(namespace, path, pieces);
+          if (file) appendFile(namespace, file, chunks);
+          else writeFile(namespace, path, chunks);
         });
       const joined = (function* () {
         for (const source of sources) yield* source.read();

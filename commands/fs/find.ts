@@ -25,7 +25,7 @@ export const fsFind = defineCommand({
     return eachTarget(namespace, path, function* (top, typed) {
       const show = (nodes: readonly Node[]): Output => {
         const lines = nodes.filter((node) => matches(posix.basename(node.path))).map((node) => typed.show(node.path));
-        if (print0) return { kind: 'bytes', pieces: lines.map((line) => Buffer.from(`${line}\0`)) };
+        if (print0) return { kind: 'bytes', chunks: lines.map((line) => Buffer.from(`${line}\0`)) };
         return { kind: 'text', lines, rows: lines.map((line) => ({ path: line })) };
       };
       yield show([top]);

@@ -23,7 +23,7 @@ export const fsTail = defineCommand({
     if (paths.flatMap((path) => matchesOf(namespace, path, true)).length > 1)
       throw invalid('-f follows one file', 'name only one');
     return eachEntry(namespace, paths, (node) => [
-      { kind: 'bytes', pieces: followFile(namespace, node, KILOBYTE, pauseMs ?? USUAL_PAUSE_MS) },
+      { kind: 'bytes', chunks: followFile(namespace, node, KILOBYTE, pauseMs ?? USUAL_PAUSE_MS) },
     ]);
   },
 });

@@ -35,7 +35,7 @@ export const fsText = defineCommand({
       }
     }
     // zlib streams only asynchronously, and output is written synchronously.
-    const pieces = await spoolAll(everything());
-    return [{ kind: 'bytes', pieces }, ...failures];
+    const chunks = await spoolAll(everything());
+    return [{ kind: 'bytes', chunks }, ...failures];
   },
 });

@@ -161,7 +161,7 @@ export const importTsv = defineCommand({
     const isDry = args['Dimporttsv.dry.run'];
     if (isDry) await forEachLine(input, read);
     else if (output !== undefined) {
-      const pieces = await spoolAll(asFile(readLines(input, read)));
+      const chunks = await spoolAll(asFile(readLines(input, read)));
       requireGoodLine();
       if (newFamilies)
         createBinaryTable(
@@ -169,7 +169,7 @@ export const importTsv = defineCommand({
           target,
           newFamilies.map((cfname) => ({ cfname, settings: {} })),
         );
-      writeNewDirectory(namespace, output, { 'part-00000': pieces }, PRIVATE);
+      writeNewDirectory(namespace, output, { 'part-00000': chunks }, PRIVATE);
     } else {
       const fill = (add: (cell: Cell) => void) =>
         forEachLine(input, (line, placeOf) => read(line, placeOf).forEach(add));

@@ -61,7 +61,7 @@ async function deliverAll(parcels: AsyncIterable<Parcel>, destination: Destinati
 /** Files are read asynchronously and output is written synchronously, so the lines wait in a temporary file. */
 async function printAll(parcels: AsyncIterable<Parcel>, close: () => void): Promise<Iterable<Output>> {
   const marks: (() => void)[] = [];
-  const pieces = await spoolAll(
+  const chunks = await spoolAll(
     (async function* () {
       for await (const { events, markDelivered } of parcels) {
         marks.push(markDelivered);
@@ -73,8 +73,8 @@ async function printAll(parcels: AsyncIterable<Parcel>, close: () => void): Prom
   function* documents(): Generator<string> {
     const decoder = new StringDecoder();
     let rest = '';
-    for (const piece of pieces) {
-      const lines = (rest + decoder.write(piece)).split('\n');
+    for (const chunk of chunks) {
+      const lines = (rest + decoder.write(chunk)).split('\n');
       rest = lines.pop() ?? '';
       yield* lines;
     }

@@ -73,7 +73,7 @@ export const streamConsume = defineCommand({
     const separator = args['key-separator'] === undefined ? undefined : Buffer.from(args['key-separator']);
     return {
       kind: 'bytes',
-      pieces: printed(consumer, ({ key, value }) => (separator ? [key, separator, value] : [value])),
+      chunks: printed(consumer, ({ key, value }) => (separator ? [key, separator, value] : [value])),
       asJson: printed(consumer, (message) => [Buffer.from(recordOf(message))]),
     };
   },

@@ -38,7 +38,7 @@ function inputOf({ dumpfile, i }: Args<typeof inputParams>, host: Host): ByteSou
   throw invalid('give -dumpfile or -i', 'as in -dumpfile shop.dump');
 }
 
-/** A script may write over its last dump or state file, and a slip must not write over anything else. */
+/** A script may write over its last dump or state file, and a typo must not write over anything else. */
 function requireReplaceable(path: string, mark: string): void {
   const present = onHostPath(path, () => statSync(path, { throwIfNoEntry: false }));
   if (present?.isDirectory()) throw pathError('EISDIR', path);
@@ -75,7 +75,7 @@ export const dumpCreate = defineCommand({
     if (e !== undefined) requireReplaceable(e, STATE_MARK);
     const base = s === undefined ? undefined : readState(hostFileSource(s), record);
     let reached = '';
-    const pieces = dumpVolume(cluster, record, {
+    const chunks = dumpVolume(cluster, record, {
       base,
       keepsStateMs: e === undefined ? 0 : STATE_LIFE_MS,
       onWhole(state) {
@@ -83,8 +83,8 @@ export const dumpCreate = defineCommand({
       },
     });
     return (function* (): Generator<Output> {
-      if (dumpfile === undefined) yield { kind: 'bytes', pieces };
-      else writeHostFile(dumpfile, pieces, true, PRIVATE_HOST_MODE);
+      if (dumpfile === undefined) yield { kind: 'bytes', chunks };
+      else writeHostFile(dumpfile, chunks, true, PRIVATE_HOST_MODE);
       // Only now, or the next increment could start from a dump that nobody has.
       if (e !== undefined && reached) writeHostFile(e, [formatState(record, reached)], true);
     })();

@@ -2,7 +2,7 @@ import { lazyModule } from './lazy.ts';
 
 const levenshtein = lazyModule<typeof import('fastest-levenshtein')>('fastest-levenshtein');
 
-/** The known word that `word` is most likely a slip for. */
+/** The known word that `word` is most likely a typo for. */
 export function nearest(word: string, known: readonly string[]): string | undefined {
   const typed = word.slice(0, 100).toLowerCase();
   const sorted = (text: string): string => [...text].sort().join('');

@@ -62,16 +62,16 @@ export function positionOf(text: string, offset: number, start: Position = { lin
   return { line, column: (line === start.line ? start.column : 1) + countCharacters(before.slice(lineStart)) };
 }
 
-/** Joins lines into pieces of about `size` characters, since each write has a fixed cost. */
+/** Joins lines into chunks of about `size` characters, since each write has a fixed cost. */
 export function* joinLines(lines: Iterable<string>, size = 1 << 16): Generator<string> {
-  let piece = '';
+  let chunk = '';
   for (const line of lines) {
-    piece += `${line}\n`;
-    if (piece.length < size) continue;
-    yield piece;
-    piece = '';
+    chunk += `${line}\n`;
+    if (chunk.length < size) continue;
+    yield chunk;
+    chunk = '';
   }
-  if (piece) yield piece;
+  if (chunk) yield chunk;
 }
 
 /** Text as a regular expression that matches just that. */

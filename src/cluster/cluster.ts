@@ -9,11 +9,11 @@ import { Namespace } from '../storage/files/namespace.ts';
 import type { Volumes } from '../storage/volumes/volumes.ts';
 
 /** Work over the network that blocking code leaves for the end of the command. It returns a line for each thing done. */
-export type Errand = () => Promise<string[]>;
+export type DeferredTask = () => Promise<string[]>;
 
 /** The clusters of a home. */
 export interface Clusters {
-  readonly errands: Errand[];
+  readonly deferredTasks: DeferredTask[];
   /** The first one leads. */
   names(): string[];
   has(name: string): boolean;

@@ -16,7 +16,7 @@ import { Catalog } from '../storage/volumes/catalog.ts';
 import { STICKY_UPGRADE } from '../storage/volumes/features.ts';
 import { UserTransaction } from '../storage/volumes/user-transaction.ts';
 import { Volumes } from '../storage/volumes/volumes.ts';
-import { Cluster, type Clusters, type Errand } from './cluster.ts';
+import { Cluster, type Clusters, type DeferredTask } from './cluster.ts';
 import { CATALOG_FORMAT, VOLUME_FORMAT } from './migrations.ts';
 import { upgradeSharedDirectories } from './shared-directories.ts';
 
@@ -45,7 +45,7 @@ export function isHome(folder: string): boolean {
 /** The folder that holds the clusters, and this process's connections to their files. It opens nothing until asked. */
 export class Home implements Clusters {
   readonly transaction = new UserTransaction();
-  readonly errands: Errand[] = [];
+  readonly deferredTasks: DeferredTask[] = [];
   private readonly opened = new Map<string, Volumes>();
   /** The inode of each open catalog, for `closeReplaced`. */
   private readonly catalogInodes = new Map<string, number | undefined>();
@@ -97,8 +97,8 @@ export class Home implements Clusters {
   }
 
   /** Writes the audit records and the counts that this process has collected. */
-  settle(): void {
-    for (const { recorder } of this.opened.values()) recorder.settle();
+  writeLogs(): void {
+    for (const { recorder } of this.opened.values()) recorder.writeLogs();
   }
 
   /** For a process that lives long: lets go of each cluster and volume that another has removed, and perhaps made again. */

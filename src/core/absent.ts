@@ -1,4 +1,4 @@
-// The vendor's commands that maprlite lacks. They are refused as such, not as slips, and docs/compatibility.md lists them.
+// The vendor's commands that maprlite lacks. They are refused as such, not as typos, and docs/compatibility.md lists them.
 
 const words = (text: string): readonly string[] => text.trim().split(/\s+/);
 

@@ -88,7 +88,7 @@ export interface Command<P extends Params = Params> {
   /** What a user should know beyond the summary. */
   readonly details?: string;
   readonly params: P;
-  /** The vendor's flags for features that maprlite lacks. They are refused as such, not as slips. */
+  /** The vendor's flags for features that maprlite lacks. They are refused as such, not as typos. */
   readonly unsupported?: readonly string[];
   /** Each is a list of lines that runs, in order, in the shell of a new cluster. */
   readonly examples: readonly (readonly string[])[];

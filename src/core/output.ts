@@ -61,8 +61,8 @@ export type Output =
   | { readonly kind: 'text'; readonly lines: Iterable<string>; readonly rows?: Iterable<Row> | undefined }
   /** Text that maprcli's plain layout prints as a column, under the heading `messages`. */
   | { readonly kind: 'messages'; readonly lines: readonly string[] }
-  /** `asJson` is read in place of `pieces` under --json: a value a line, without an envelope. */
-  | { readonly kind: 'bytes'; readonly pieces: Iterable<Buffer>; readonly asJson?: Iterable<Buffer> }
+  /** `asJson` is read in place of `chunks` under --json: a value a line, without an envelope. */
+  | { readonly kind: 'bytes'; readonly chunks: Iterable<Buffer>; readonly asJson?: Iterable<Buffer> }
   | LiveTable
   | { readonly kind: 'clear-screen' }
   /** More for someone who is watching. It is not worked out for a pipe, --json or --yaml. */

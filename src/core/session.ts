@@ -36,7 +36,7 @@ export interface SessionOptions extends Settings {
 
 export type Warn = (text: string) => void;
 
-/** Takes what a command returns, piece by piece, and its warnings. */
+/** Takes what a command returns, chunk by chunk, and its warnings. */
 export interface Receiver {
   receive(output: Output): void | Promise<void>;
   warn: Warn;
@@ -135,17 +135,17 @@ export class Session {
   }
 
   /**
-   * Does what follows every write: it logs the audit records and the metrics, runs the errands that the work has left,
+   * Does what follows every write: it logs the audit records and the metrics, runs the deferred tasks that the work has left,
    * and sends queued changes to their replicas. No daemon would do so later. A failure goes to the receiver.
    */
   async finish(receiver: Receiver): Promise<void> {
     this.writeLogsFor(receiver);
-    const errands = this.home.errands.splice(0);
-    if (errands.length === 0 && !hasQueued()) return;
+    const deferredTasks = this.home.deferredTasks.splice(0);
+    if (deferredTasks.length === 0 && !hasQueued()) return;
     const replicate = (): Promise<void> => deliverQueued(this.localCluster((text) => receiver.warn(text)));
-    for (const errand of [...errands, replicate]) {
+    for (const task of [...deferredTasks, replicate]) {
       try {
-        for (const done of (await errand()) ?? []) await receiver.receive(say(done, { done }));
+        for (const done of (await task()) ?? []) await receiver.receive(say(done, { done }));
       } catch (thrown) {
         await receiver.receive({ kind: 'failure', error: this.asError(thrown) });
       }
@@ -155,7 +155,7 @@ export class Session {
 
   /** Logs the audit records and the metrics, which is all that follows a read. */
   writeLogs(warn: Warn): void {
-    warningOfFailure(warn, () => this.home.settle());
+    warningOfFailure(warn, () => this.home.writeLogs());
   }
 
   /** Lets go of each cluster and volume that another process has removed. A session that lives long calls it before work. */

@@ -14,27 +14,27 @@ const OTHER_COMPRESSIONS = [
   [/^28b52ffd/, 'zstd'],
 ] as const;
 
-/** Passes pieces on, joining the first few until they hold `count` bytes. */
-export function* withWholeStart(pieces: Iterable<Buffer>, count: number): Generator<Buffer> {
+/** Passes chunks on, joining the first few until they hold `count` bytes. */
+export function* withWholeStart(chunks: Iterable<Buffer>, count: number): Generator<Buffer> {
   let start: Buffer | undefined = Buffer.alloc(0);
-  for (const piece of pieces) {
-    const joined: Buffer = start ? Buffer.concat([start, piece]) : piece;
+  for (const chunk of chunks) {
+    const joined: Buffer = start ? Buffer.concat([start, chunk]) : chunk;
     start = start && joined.length < count ? joined : undefined;
     if (!start) yield joined;
   }
   if (start?.length) yield start;
 }
 
-async function* gunzipped(pieces: Iterable<Buffer>): AsyncGenerator<Buffer> {
+async function* gunzipped(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   const damaged = (cause: string): Error =>
     invalid(`the gzip data is damaged or cut short (${cause})`, 'copy or download the file again');
   let offset = 0;
   let lastNonZero = 0;
-  const watched = mapEach(pieces, (piece) => {
-    const found = piece.findLastIndex((byte) => byte !== 0);
+  const watched = mapEach(chunks, (chunk) => {
+    const found = chunk.findLastIndex((byte) => byte !== 0);
     if (found >= 0) lastNonZero = offset + found;
-    offset += piece.length;
-    return piece;
+    offset += chunk.length;
+    return chunk;
   });
   const { Readable, pipeline } = streams();
   const gunzip = zlib().createGunzip({ chunkSize: 1 << 18 });
@@ -49,8 +49,8 @@ async function* gunzipped(pieces: Iterable<Buffer>): AsyncGenerator<Buffer> {
 }
 
 /** Unpacks gzip, known by its first bytes, and passes anything else through. */
-export async function* unzipped(pieces: Iterable<Buffer>): AsyncGenerator<Buffer> {
-  const rest = withWholeStart(pieces, 4);
+export async function* unzipped(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
+  const rest = withWholeStart(chunks, 4);
   try {
     const first = rest.next();
     if (first.done) return;
@@ -80,15 +80,15 @@ export function unzippedStart(start: Buffer): Buffer {
 }
 
 /** One gzip member, so that a file cut short anywhere is known to be. zlib's own stream would make this asynchronous. */
-export function* zipped(pieces: Iterable<Buffer>): Generator<Buffer> {
+export function* zipped(chunks: Iterable<Buffer>): Generator<Buffer> {
   const { constants, crc32, deflateRawSync } = zlib();
   let checksum = 0;
   let size = 0;
   yield Buffer.from(GZIP_HEADER, 'hex');
-  for (const piece of pieces) {
-    checksum = crc32(piece, checksum);
-    size += piece.length;
-    yield deflateRawSync(piece, { finishFlush: constants.Z_SYNC_FLUSH });
+  for (const chunk of chunks) {
+    checksum = crc32(chunk, checksum);
+    size += chunk.length;
+    yield deflateRawSync(chunk, { finishFlush: constants.Z_SYNC_FLUSH });
   }
   const trailer = Buffer.alloc(8);
   trailer.writeUInt32LE(checksum, 0);

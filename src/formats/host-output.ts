@@ -8,13 +8,13 @@ import { Scratch } from './scratch.ts';
 
 const WRITEBACK_BYTES = 64 * 2 ** 20;
 
-export function writePieces(path: string, flags: string, mode: number, pieces: Iterable<Buffer>, sync: boolean): void {
+export function writeChunks(path: string, flags: string, mode: number, chunks: Iterable<Buffer>, sync: boolean): void {
   const descriptor = openSync(path, flags, mode);
   try {
     let unflushed = 0;
-    for (const piece of pieces) {
-      writeAll(descriptor, piece);
-      unflushed += piece.length;
+    for (const chunk of chunks) {
+      writeAll(descriptor, chunk);
+      unflushed += chunk.length;
       if (sync || unflushed < WRITEBACK_BYTES) continue;
       // Keeps the disk busy from another thread. Not before an fsync, from which it could take a failure away.
       fdatasync(descriptor, () => {});
@@ -46,17 +46,17 @@ export class Drafts {
 }
 
 /** Writes a file of this machine under another name first, so that a failure leaves what was there. */
-export function writeHostFile(path: string, pieces: Iterable<Buffer>, overwrite: boolean, mode = 0o666): void {
+export function writeHostFile(path: string, chunks: Iterable<Buffer>, overwrite: boolean, mode = 0o666): void {
   onHostPath(path, () => {
     const present = statSync(path, { throwIfNoEntry: false });
     if (present?.isDirectory()) throw pathError('EISDIR', path);
-    if (present && !present.isFile()) return writePieces(path, 'w', 0o666, pieces, false);
+    if (present && !present.isFile()) return writeChunks(path, 'w', 0o666, chunks, false);
     if (present && !overwrite) throw pathError('EEXIST', path, 'add --force to replace it');
     const target = present ? realpathSync(path) : path;
     const drafts = new Drafts();
     const draft = drafts.for(target);
     try {
-      writePieces(draft, 'wx', present ? present.mode & (mode | 0o111) : mode, pieces, true);
+      writeChunks(draft, 'wx', present ? present.mode & (mode | 0o111) : mode, chunks, true);
       renameSync(draft, target);
     } finally {
       rmSync(draft, { force: true });
@@ -66,11 +66,11 @@ export function writeHostFile(path: string, pieces: Iterable<Buffer>, overwrite:
 }
 
 /** Reads a pipe to its end before `use` starts, so that a slow writer never keeps a volume locked. */
-export function spooled<T>(pieces: Iterable<Buffer>, use: (pieces: Iterable<Buffer>) => T): T {
+export function spooled<T>(chunks: Iterable<Buffer>, use: (chunks: Iterable<Buffer>) => T): T {
   return onHostPath(tmpdir(), () => {
     const scratch = new Scratch();
     try {
-      for (const piece of pieces) scratch.append(piece);
+      for (const chunk of chunks) scratch.append(chunk);
       return use(scratch.read());
     } finally {
       scratch.close();
@@ -79,6 +79,6 @@ export function spooled<T>(pieces: Iterable<Buffer>, use: (pieces: Iterable<Buff
 }
 
 /** Turns asynchronous bytes into ones that can be read once, synchronously. */
-export async function spoolAll(pieces: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Generator<Buffer>> {
-  return (await Scratch.of(pieces)).drain();
+export async function spoolAll(chunks: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Generator<Buffer>> {
+  return (await Scratch.of(chunks)).drain();
 }

@@ -12,7 +12,7 @@ import { type YamlOptions, yamlRecords } from './yaml/reader.ts';
 
 export interface NamedBytes {
   readonly name: string;
-  readonly pieces: Bytes;
+  readonly chunks: Bytes;
 }
 
 export interface RecordOptions extends TableOptions, Omit<YamlOptions, 'name'>, Partial<Dialect> {
@@ -29,8 +29,8 @@ export async function* withinFile<T>(name: string, items: Iterable<T> | AsyncIte
   }
 }
 
-async function* sheetOf({ name, pieces }: NamedBytes, options: RecordOptions): AsyncGenerator<Grid> {
-  const workbook = await Workbook.open(pieces);
+async function* sheetOf({ name, chunks }: NamedBytes, options: RecordOptions): AsyncGenerator<Grid> {
+  const workbook = await Workbook.open(chunks);
   try {
     const warn = (text: string): void => options.warn(`${name}: ${text}`);
     const sheet = options.sheet === undefined ? await workbook.mainSheet(warn) : workbook.sheetNamed(options.sheet);
@@ -47,11 +47,11 @@ async function* gridsOf(
   options: RecordOptions,
 ): AsyncGenerator<Grid> {
   for await (const file of files) {
-    const { name, pieces } = file;
+    const { name, chunks } = file;
     if (format === 'excel') yield* withinFile(name, sheetOf(file, options));
     else {
       const usualDelimiter = format === 'tsv' ? '\t' : ',';
-      const { dialect, rows } = await readDelimited(pieces, { ...options, name, usualDelimiter });
+      const { dialect, rows } = await readDelimited(chunks, { ...options, name, usualDelimiter });
       yield { name, delimiter: dialect.delimiter, rows };
     }
   }
@@ -65,5 +65,5 @@ export async function* readRecords(
 ): AsyncGenerator<FileRecord[]> {
   if (format !== 'yaml' && format !== 'parquet') return yield* tableRecords(gridsOf(files, format, options), options);
   const read = format === 'yaml' ? yamlRecords : parquetRecords;
-  for await (const { name, pieces } of files) yield* read(pieces, { ...options, name });
+  for await (const { name, chunks } of files) yield* read(chunks, { ...options, name });
 }

@@ -5,7 +5,7 @@ import { readPieces, writeAll } from '../base/descriptors.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import type { Bytes } from './rows.ts';
 
-const PIECE_BYTES = 1 << 18;
+const CHUNK_BYTES = 1 << 18;
 
 /** A temporary file with no name: the open descriptor keeps the data, and nothing is left behind after a kill. */
 export class Scratch {
@@ -17,10 +17,10 @@ export class Scratch {
   });
 
   /** A copy of bytes that can be read only once, for a format that is read out of order. */
-  static async of(pieces: Bytes): Promise<Scratch> {
+  static async of(chunks: Bytes): Promise<Scratch> {
     const scratch = new Scratch();
     try {
-      for await (const piece of pieces) scratch.append(piece);
+      for await (const chunk of chunks) scratch.append(chunk);
       return scratch;
     } catch (error) {
       scratch.close();
@@ -47,7 +47,7 @@ export class Scratch {
   }
 
   read(): Generator<Buffer> {
-    return readPieces(this.descriptor, PIECE_BYTES, 0);
+    return readPieces(this.descriptor, CHUNK_BYTES, 0);
   }
 
   /** Yields the whole file, and closes it. */

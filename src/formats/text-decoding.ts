@@ -36,7 +36,7 @@ export function badBytes(encoding: string): MaprError {
   return invalid(`these bytes are not ${encoding.toUpperCase()}`, ENCODING_HINT);
 }
 
-/** Turns a file's bytes into text, piece by piece, and never replaces a bad byte. */
+/** Turns a file's bytes into text, chunk by chunk, and never replaces a bad byte. */
 export class TextDecoding {
   private decoder: Decoder | undefined;
   /** The last bytes read, which may hold the start of a character or of the byte-order mark. */
@@ -51,16 +51,16 @@ export class TextDecoding {
   }
 
   /** Call it with no bytes at the end of the file. */
-  decode(piece?: Buffer): Decoded {
-    let bytes = piece ?? NO_BYTES;
+  decode(chunk?: Buffer): Decoded {
+    let bytes = chunk ?? NO_BYTES;
     if (!this.decoder) {
       bytes = this.tail.length > 0 ? Buffer.concat([this.tail, bytes]) : bytes;
-      const mayBeInMark = piece && bytes.length < 3 && (bytes[0] ?? 0xff) >= 0xef;
+      const mayBeInMark = chunk && bytes.length < 3 && (bytes[0] ?? 0xff) >= 0xef;
       this.tail = mayBeInMark ? bytes : NO_BYTES;
       if (mayBeInMark) return { text: '' };
       this.decoder = new TextDecoder(getBOMEncoding(bytes) ?? this.unmarkedEncoding, { fatal: true });
     }
-    const decoded = this.decodeWith(this.decoder, bytes, piece === undefined);
+    const decoded = this.decodeWith(this.decoder, bytes, chunk === undefined);
     // UTF-16 without a mark can be valid UTF-8, but no text starts with NULs.
     this.firstCharacters += decoded.text.slice(0, 2 - this.firstCharacters.length);
     if (!this.firstCharacters.includes('\0')) return decoded;
@@ -113,25 +113,25 @@ export function settingsText(bytes: Buffer, name: string): string {
   return parts.map(({ text }) => text).join('');
 }
 
-/** The text of a file, in pieces of which none ends between a CR and its LF. Bad bytes fail with their place. */
-export async function* decodeText(pieces: Bytes, { name, encoding }: TextOptions): AsyncGenerator<string> {
+/** The text of a file, in chunks of which none ends between a CR and its LF. Bad bytes fail with their place. */
+export async function* decodeText(chunks: Bytes, { name, encoding }: TextOptions): AsyncGenerator<string> {
   const decoding = new TextDecoding(encoding);
   let position: Position = { line: 1, column: 1 };
   let heldReturn = '';
-  function take(piece?: Buffer): string {
-    const decoded = decoding.decode(piece);
+  function take(chunk?: Buffer): string {
+    const decoded = decoding.decode(chunk);
     const all = heldReturn + decoded.text;
-    heldReturn = piece && !decoded.fault && all.endsWith('\r') ? '\r' : '';
+    heldReturn = chunk && !decoded.fault && all.endsWith('\r') ? '\r' : '';
     const text = heldReturn ? all.slice(0, -1) : all;
     position = positionOf(text, text.length, position);
     if (decoded.fault) throw decoded.fault.within(`${name}:${position.line}:${position.column}`);
     return text;
   }
-  for await (const piece of pieces) yield take(piece);
+  for await (const chunk of chunks) yield take(chunk);
   yield take();
 }
 
-/** Cuts a file into lines as its pieces arrive, however the lines end. */
+/** Cuts a file into lines as its chunks arrive, however the lines end. */
 export class LineDecoding {
   private readonly decoding: TextDecoding;
   private unfinished = '';
@@ -147,23 +147,23 @@ export class LineDecoding {
     this.decoding = new TextDecoding(file.encoding);
   }
 
-  /** Yields the lines that a piece ends, and only then fails at bad bytes. Call it with no piece at the end. */
-  *take(piece?: Buffer): Generator<string[]> {
-    const { text, fault } = this.decoding.decode(piece);
+  /** Yields the lines that a chunk ends, and only then fails at bad bytes. Call it with no chunk at the end. */
+  *take(chunk?: Buffer): Generator<string[]> {
+    const { text, fault } = this.decoding.decode(chunk);
     const lines = (this.followsReturn ? text.replace(/^\n/, '') : text).split(/\r\n?|\n/);
     if (text !== '') this.followsReturn = text.endsWith('\r');
     lines[0] = this.unfinished + lines[0];
     this.unfinished = lines.pop() ?? '';
-    if (!piece && !fault && this.unfinished) lines.push(this.unfinished);
+    if (!chunk && !fault && this.unfinished) lines.push(this.unfinished);
     this.count += lines.length;
     if (lines.length > 0) yield lines;
     const place = `${this.file.name}:${this.count + 1}`;
     if (fault) throw fault.within(`${place}:${countCharacters(this.unfinished) + 1}`);
-    if (piece && this.unfinished.length > this.longest) throw this.tooLong().within(place);
+    if (chunk && this.unfinished.length > this.longest) throw this.tooLong().within(place);
   }
 
-  *all(pieces: Iterable<Buffer>): Generator<string[]> {
-    for (const piece of pieces) yield* this.take(piece);
+  *all(chunks: Iterable<Buffer>): Generator<string[]> {
+    for (const chunk of chunks) yield* this.take(chunk);
     yield* this.take();
   }
 }

@@ -63,7 +63,7 @@ const BARE_KEY = /[\p{L}\p{N}_$.+-]+/uy;
 const LONGEST_WHOLE = 99;
 
 /** What people write that JSON lacks, by how it starts. */
-const SLIPS: readonly (readonly [RegExp, string])[] = [
+const TYPOS: readonly (readonly [RegExp, string])[] = [
   [/^['\u2018-\u201f]/, 'JSON strings and keys take plain double quotes'],
   [/^[}\]]/, 'check for a trailing comma or a mismatched bracket'],
   [/^\/[/*]|^#/, 'JSON has no comments'],
@@ -92,7 +92,7 @@ export class JsonReader {
     readonly text: string,
     private readonly options: ReadOptions = {},
   ) {
-    // Reading a character joins a text that was built from pieces, which are then garbage.
+    // Reading a character joins a text that was built from chunks, which are then garbage.
     if (text.charCodeAt(0) >= 0) releaseMemoryIfLarge(text.length);
   }
 
@@ -132,7 +132,7 @@ export class JsonReader {
       return invalidAt(text, text.length, 'a comment is never closed', 'end it with */');
     const found = /^[\p{L}\d_$]+/u.exec(rest)?.[0] ?? String.fromCodePoint(text.codePointAt(at) ?? 0);
     const shown = /^[\p{Z}\p{Cf}]$/u.test(found) ? `the invisible character U+${hex(found)}` : quote(found);
-    const hint = SLIPS.find(([start]) => start.test(rest))?.[1] ?? 'check the commas, quotes and brackets before it';
+    const hint = TYPOS.find(([start]) => start.test(rest))?.[1] ?? 'check the commas, quotes and brackets before it';
     return invalidAt(text, at, `expected ${wanted}, found ${shown}`, hint);
   }
 

@@ -3,7 +3,7 @@ import { defineCommand, param } from '../../../src/core/command.ts';
 import { identityOf } from '../../../src/core/identity.ts';
 import { asLines, say } from '../../../src/core/output.ts';
 import { hostPath, principal } from '../../../src/core/param-types.ts';
-import { writePieces } from '../../../src/formats/host-output.ts';
+import { writeChunks } from '../../../src/formats/host-output.ts';
 import { formatTicket, parseTicket, Tickets } from '../../../src/services/replication/gateway/tickets.ts';
 import { hostFileSource } from '../../../src/services/transfer/sources.ts';
 import { loggedIn } from '../../shared/cluster/parts.ts';
@@ -36,7 +36,7 @@ export const ticketCreate = defineCommand({
       );
       return out === undefined
         ? say(ticket, { ticket })
-        : writePieces(out, 'wx', 0o600, [Buffer.from(`${ticket}\n`)], true);
+        : writeChunks(out, 'wx', 0o600, [Buffer.from(`${ticket}\n`)], true);
     });
   },
 });

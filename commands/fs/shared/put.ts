@@ -42,7 +42,7 @@ function putPipe(namespace: Namespace, source: ByteSource, target: string, { ove
     namespace.parentFor(target).volume.requireWrite(namespace.caller, target);
     if (!overwrite && namespace.find(target)) throw pathError('EEXIST', target, 'add -f to replace it');
   });
-  spooled(source.read(), (pieces) => writeFile(namespace, target, pieces, { overwrite }));
+  spooled(source.read(), (chunks) => writeFile(namespace, target, chunks, { overwrite }));
 }
 
 /** It differs once a file has been written or replaced. */

@@ -13,7 +13,7 @@ import { describeFamily, FAMILY_OPTIONS, readFamily } from './families.ts';
 import type { Verb } from './verb.ts';
 
 const CREATE_OPTIONS = ['SPLITS', 'BULKLOAD'] as const;
-/** HBase passes over an unknown option, but a slip in one of these would silently drop cells. */
+/** HBase passes over an unknown option, but a typo in one of these would silently drop cells. */
 const RETENTION_OPTIONS = ['VERSIONS', 'MIN_VERSIONS', 'TTL'];
 const ALTER_OPTIONS = ['METHOD', 'delete', 'BULKLOAD'] as const;
 

@@ -52,7 +52,7 @@ class RubyCutter implements StatementCutter {
     return this.start && { text: this.lines.join('\n'), start: this.start };
   }
 
-  /** Blocks are not run. They are kept in one piece, so that what they hold is refused with them. */
+  /** Blocks are not run. They are kept in one chunk, so that what they hold is refused with them. */
   private note(word: string, startsExpression: boolean): void {
     this.lastMark = word.slice(-1);
     if (word === "'" || word === '"') this.quote = word;

@@ -10,7 +10,7 @@ export function adding(tags: readonly string[]): TagChange {
   return (present) => [...present, ...tags];
 }
 
-/** A name that is no policy's is a slip, and would otherwise leave the tag that was meant in place. */
+/** A name that is no policy's is a typo, and would otherwise leave the tag that was meant in place. */
 export function removing({ volumes }: Cluster, tags: readonly string[]): TagChange {
   for (const tag of tags) volumes.policies.require(tag);
   return (present) => present.filter((tag) => !tags.includes(tag));

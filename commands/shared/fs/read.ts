@@ -13,5 +13,5 @@ export function catPaths(
   offset?: number,
   length?: number,
 ): Iterable<Output> {
-  return eachEntry(namespace, paths, (node) => [{ kind: 'bytes', pieces: readFile(namespace, node, offset, length) }]);
+  return eachEntry(namespace, paths, (node) => [{ kind: 'bytes', chunks: readFile(namespace, node, offset, length) }]);
 }

@@ -25,8 +25,8 @@ export async function schemaSourceOf(args: Args<typeof graphqlParams>): Promise<
   if (encoding && name === undefined) throw invalid('--encoding needs --graphql', 'it is the encoding of that file');
   if (name === undefined) return tables && { tables };
   let text = '';
-  for await (const piece of decodeText(hostFileSource(name).read(), { name, encoding })) {
-    text += piece;
+  for await (const chunk of decodeText(hostFileSource(name).read(), { name, encoding })) {
+    text += chunk;
     if (text.length <= LONGEST_SDL) continue;
     throw new MaprError(Errno.tooBig, 'the schema is larger than the limit of 1 MB', {
       place: name,

@@ -76,7 +76,7 @@ export async function storedKeyOrder(remote: Remote, path: string): Promise<bool
 export async function importRemotely(
   remote: Remote,
   options: ImportOptions,
-  isRehearsal = false,
+  isDryRun = false,
 ): Promise<Omit<ImportCounts, 'replaced'>> {
   const { path, ifMissing, onProgress } = options;
   const keepsKeyOrder = ifMissing.attributes?.insertionorder === true;
@@ -87,7 +87,7 @@ export async function importRemotely(
   const db = new Database('', 'new', { lockTimeoutMs: 0 });
   try {
     return await withStaged(db, options, true, async (staging) => {
-      if (isRehearsal) return;
+      if (isDryRun) return;
       const { sql, params } = statement(
         (bindings) => `SELECT json(doc), max(place) FROM ${staging.rows(bindings)} GROUP BY id`,
       );

@@ -9,15 +9,15 @@ import type { Output } from '../../../src/core/output.ts';
 import { boolean, flag, hostPath } from '../../../src/core/param-types.ts';
 import type { RemoteContext } from '../../../src/core/remote-context.ts';
 import { Shape } from '../../../src/formats/shape.ts';
-import { type ImportCounts, importDocuments, rehearseImport } from '../../../src/services/transfer/import-files.ts';
+import { dryRunImport, type ImportCounts, importDocuments } from '../../../src/services/transfer/import-files.ts';
 import type { ImportOptions, ImportSource } from '../../../src/services/transfer/intake/options.ts';
 import { RefusedRecords } from '../../../src/services/transfer/intake/refused.ts';
 import { statHostPath } from '../../../src/services/transfer/sources.ts';
 import { fieldPath } from '../ojai-types.ts';
 import { importRemotely, storedKeyOrder } from '../remote/load.ts';
 import { insertionOrderOf } from '../shell/options.ts';
+import { reportDryRun } from './dry-run.ts';
 import { formatOptions, formatParams } from './format-params.ts';
-import { reportRehearsal } from './rehearsal.ts';
 import { reportLoad, type Written, warnOfChanges } from './report.ts';
 
 export const documentParams = {
@@ -51,7 +51,7 @@ interface Loader extends Pick<Context, 'host' | 'session'> {
   /** The insertionorder of the table, if there is one. */
   readonly stored: boolean | undefined;
   warn(text: string): void;
-  rehearse(options: ImportOptions): Promise<Omit<ImportCounts, 'replaced'>>;
+  dryRun(options: ImportOptions): Promise<Omit<ImportCounts, 'replaced'>>;
   load(options: ImportOptions): Promise<Omit<ImportCounts, 'replaced'> & Written>;
 }
 
@@ -61,7 +61,7 @@ export function localLoader({ table }: DocumentArgs, { cluster: { tables, caller
     session,
     stored: tables.find(table)?.current().definition.attributes.insertionorder,
     warn: caller.warn,
-    rehearse: (options) => rehearseImport(tables, options),
+    dryRun: (options) => dryRunImport(tables, options),
     load: (options) => importDocuments(tables, options),
   };
 }
@@ -71,7 +71,7 @@ export async function remoteLoader(args: DocumentArgs, context: RemoteContext): 
   return {
     ...context,
     stored: args.insertionorder === undefined ? undefined : await storedKeyOrder(remote, args.table),
-    rehearse: (options) => importRemotely(remote, options, true),
+    dryRun: (options) => importRemotely(remote, options, true),
     load: (options) => importRemotely(remote, options),
   };
 }
@@ -79,7 +79,7 @@ export async function remoteLoader(args: DocumentArgs, context: RemoteContext): 
 export async function importIntoJsonTable(
   args: DocumentArgs,
   sources: readonly ImportSource[],
-  { stored, warn, rehearse, load, host, session }: Loader,
+  { stored, warn, dryRun, load, host, session }: Loader,
 ): Promise<Output[]> {
   const { table, 'skip-bad': refusedPath, force = false } = args;
   if (stored !== undefined && stored !== (args.insertionorder ?? stored)) {
@@ -112,9 +112,9 @@ export async function importIntoJsonTable(
   try {
     if (args['dry-run']) {
       const shape = new Shape();
-      const counts = await rehearse({ ...options, shape });
+      const counts = await dryRun({ ...options, shape });
       warnOfChanges({ warn }, counts, KEPT_EXACT);
-      return reportRehearsal(shape, [
+      return reportDryRun(shape, [
         `Would import ${plural(counts.written, 'document')} into ${table}, which is unchanged.`,
         ...setAside(),
       ]);

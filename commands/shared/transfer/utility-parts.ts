@@ -37,8 +37,8 @@ export function writeNewDirectory(
   namespace.nearest(parent).volume.write(namespace.caller, directory, () => {
     namespace.ensureDirectory(parent);
     namespace.create(directory, { kind: 'directory', ...attributes }, () => {
-      for (const [name, pieces] of Object.entries(files))
-        writeFile(namespace, posix.join(directory, name), pieces, { attributes });
+      for (const [name, chunks] of Object.entries(files))
+        writeFile(namespace, posix.join(directory, name), chunks, { attributes });
     });
   });
 }

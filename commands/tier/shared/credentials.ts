@@ -5,7 +5,7 @@ import { hostFileSource } from '../../../src/services/transfer/sources.ts';
 import type { AccessKeys } from '../../../src/storage/tiers/stores/s3.ts';
 import { type LooseValue, parseLooseJson } from '../../shared/loose-json.ts';
 
-// No message here repeats any of the text, since a slip can put a key in any part of it.
+// No message here repeats any of the text, since a typo can put a key in any part of it.
 
 const EXAMPLE = '{"bucketName":"archive","region":"us-east-1","credentials":{"accessKey":"...","secretKey":"..."}}';
 const HINT = `write it like '${EXAMPLE}'`;
@@ -69,11 +69,11 @@ export function parseCredentials(text: string): Credentials {
 
 export function readCredentials(path: string): Credentials {
   if (/[{}]/.test(path)) throw invalid('-credential names a file', 'give the JSON itself with -credential_str');
-  const pieces: Buffer[] = [];
-  for (const piece of hostFileSource(path).read()) {
-    pieces.push(piece);
-    if (Buffer.concat(pieces).length > MAX_BYTES) throw invalid('it is too long for credentials', HINT).within(path);
+  const chunks: Buffer[] = [];
+  for (const chunk of hostFileSource(path).read()) {
+    chunks.push(chunk);
+    if (Buffer.concat(chunks).length > MAX_BYTES) throw invalid('it is too long for credentials', HINT).within(path);
   }
-  const text = settingsText(Buffer.concat(pieces), path);
+  const text = settingsText(Buffer.concat(chunks), path);
   return within(path, () => parseCredentials(text));
 }

@@ -22,7 +22,7 @@ export function testsToVerify(condition: Condition, mutation: Mutation = []): Fi
 
 /**
  * Refuses a test of a field that no document has; `known` are those that some have. An update may still ask with
- * `$notexists` for a field that is not in use yet, unless that looks like a slip for another.
+ * `$notexists` for a field that is not in use yet, unless that looks like a typo for another.
  */
 export function refuseUnknownField(
   { path, test }: FieldTest,

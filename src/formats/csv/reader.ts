@@ -49,7 +49,7 @@ export async function readRows(
 }
 
 /** Reads CSV and its kin, with any line ends. What `options` leaves open is found from the text. */
-export function readDelimited(pieces: Bytes, options: TextOptions & DialectOptions): Promise<DelimitedText> {
+export function readDelimited(chunks: Bytes, options: TextOptions & DialectOptions): Promise<DelimitedText> {
   const { name } = options;
-  return readRows(decodeText(pieces, options), name, (start) => within(name, () => detectDialect(start, options)));
+  return readRows(decodeText(chunks, options), name, (start) => within(name, () => detectDialect(start, options)));
 }

@@ -92,7 +92,7 @@ function startOfWideRow(text: string, { delimiter, quote }: Dialect): number | u
  */
 export class RowSplitter {
   private pending = '';
-  /** The end of the last piece, which may be the start of a line delimiter. */
+  /** The end of the last chunk, which may be the start of a line delimiter. */
   private held = '';
   private keepsReturns: boolean | undefined;
   /** An unfinished row is tried again only once its text has doubled, which keeps the work linear. */
@@ -105,7 +105,7 @@ export class RowSplitter {
     this.standardize = dialect.quote ? standardizer(dialect) : (text) => text;
   }
 
-  /** No piece may end between a CR and its LF. */
+  /** No chunk may end between a CR and its LF. */
   push(text: string): Row<string>[] {
     this.pending += this.withLineFeeds(text);
     while (this.pending.length > this.blockLength) {
@@ -130,11 +130,11 @@ export class RowSplitter {
   }
 
   /** Papa Parse ends rows only at a usual line end, so a line delimiter becomes CRLF, which `add` undoes in quotes. */
-  private withLineFeeds(piece: string): string {
+  private withLineFeeds(chunk: string): string {
     const { lineDelimiter } = this.dialect;
-    if (this.keepsReturns === undefined && /[\r\n]/.test(piece))
-      this.keepsReturns = !lineDelimiter && /[\r\n]/.exec(piece)?.[0] === '\n';
-    const text = this.keepsReturns || !piece.includes('\r') ? piece : piece.replace(/\r\n?/g, '\n');
+    if (this.keepsReturns === undefined && /[\r\n]/.test(chunk))
+      this.keepsReturns = !lineDelimiter && /[\r\n]/.exec(chunk)?.[0] === '\n';
+    const text = this.keepsReturns || !chunk.includes('\r') ? chunk : chunk.replace(/\r\n?/g, '\n');
     if (!lineDelimiter) return text;
     const lines = (this.held + text).split(lineDelimiter.replace(/\r\n?/g, '\n'));
     const last = lines.pop() ?? '';

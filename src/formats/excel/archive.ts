@@ -10,7 +10,7 @@ const saxes = lazyModule<typeof import('saxes')>('saxes');
 const streams = lazyModule<typeof import('node:stream')>('node:stream');
 const zlib = lazyModule<typeof import('node:zlib')>('node:zlib');
 
-const PIECE_BYTES = 1 << 16;
+const CHUNK_BYTES = 1 << 16;
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
 
@@ -35,10 +35,10 @@ function openZip(file: Scratch): Promise<ZipFile> {
   // Its own reader would close the descriptor, which belongs to the caller.
   class Reader extends yauzl().RandomAccessReader {
     override _readStreamForRange(start: number, end: number): import('node:stream').Readable {
-      function* pieces(): Generator<Buffer> {
-        for (let at = start; at < end; at += PIECE_BYTES) yield file.readAt(at, Math.min(PIECE_BYTES, end - at));
+      function* chunks(): Generator<Buffer> {
+        for (let at = start; at < end; at += CHUNK_BYTES) yield file.readAt(at, Math.min(CHUNK_BYTES, end - at));
       }
-      return streams().Readable.from(pieces(), { objectMode: false });
+      return streams().Readable.from(chunks(), { objectMode: false });
     }
   }
   return new Promise((resolve, reject) =>
@@ -78,7 +78,7 @@ export class Archive {
     for await (const _ of this.parse(part, handler));
   }
 
-  /** Pauses after each piece of the part, so that the caller can take what the handler has gathered. */
+  /** Pauses after each chunk of the part, so that the caller can take what the handler has gathered. */
   async *parse(part: string, handler: XmlHandler): AsyncGenerator<void> {
     const parser = new (saxes().SaxesParser)({ position: false });
     const local = (name: string): string => name.slice(name.indexOf(':') + 1);
@@ -92,8 +92,8 @@ export class Archive {
     parser.on('closetag', ({ name }) => handler.close?.(local(name)));
     const decoding = new TextDecoding();
     try {
-      for await (const piece of this.read(part)) {
-        const { text, fault } = decoding.decode(piece);
+      for await (const chunk of this.read(part)) {
+        const { text, fault } = decoding.decode(chunk);
         if (fault) throw damaged(fault.message);
         sinceElement += text.length;
         if (sinceElement > MAX_DOCUMENT_BYTES) throw damaged('a value is longer than 32 MB');
@@ -113,9 +113,9 @@ export class Archive {
       this.zip.openReadStream(entry, (error, opened) => (error ? reject(error) : resolve(opened))),
     );
     let checksum = 0;
-    for await (const piece of stream) {
-      checksum = zlib().crc32(piece, checksum);
-      yield piece;
+    for await (const chunk of stream) {
+      checksum = zlib().crc32(chunk, checksum);
+      yield chunk;
     }
     if (checksum !== entry.crc32) throw damaged(`${part} fails its checksum`);
   }

@@ -59,8 +59,8 @@ export class Workbook {
     readonly sheets: readonly Sheet[],
   ) {}
 
-  static async open(pieces: Bytes): Promise<Workbook> {
-    const file = await Scratch.of(pieces);
+  static async open(chunks: Bytes): Promise<Workbook> {
+    const file = await Scratch.of(chunks);
     const strings = new SharedStrings();
     try {
       const archive = await Archive.open(file);

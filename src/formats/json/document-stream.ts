@@ -42,7 +42,7 @@ function textTooLong(): MaprError {
   });
 }
 
-/** Reads documents back to back, in top-level arrays, or both, from text that arrives in pieces. */
+/** Reads documents back to back, in top-level arrays, or both, from text that arrives in chunks. */
 export class DocumentStream<T> {
   private pending = '';
   private start: Position = { line: 1, column: 1 };

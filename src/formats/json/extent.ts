@@ -1,4 +1,4 @@
-/** Follows the brackets of one JSON value through pieces of text, building nothing. */
+/** Follows the brackets of one JSON value through chunks of text, building nothing. */
 export class JsonExtent {
   /** Without white space, and with each escape as one: no more than the bytes that it would be stored in. */
   characters = 0;

@@ -57,8 +57,8 @@ async function* recordsIn(
 }
 
 /** Reads a Parquet file a few thousand rows at a time. Its types become OJAI's. */
-export async function* parquetRecords(pieces: Bytes, options: ParquetOptions): AsyncGenerator<FileRecord[]> {
-  const file = await Scratch.of(pieces);
+export async function* parquetRecords(chunks: Bytes, options: ParquetOptions): AsyncGenerator<FileRecord[]> {
+  const file = await Scratch.of(chunks);
   const engine = await openParquetEngine();
   try {
     yield* recordsIn(file, engine, options);

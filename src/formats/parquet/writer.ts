@@ -34,7 +34,7 @@ function stage(documents: Iterable<string>, staging: Scratch): Staged {
       [rows, longestRow] = [rows + 1, Math.max(longestRow, Buffer.byteLength(line))];
       return line;
     });
-    for (const piece of joinLines(lines)) staging.append(piece);
+    for (const chunk of joinLines(lines)) staging.append(chunk);
     const columns = Array.from(row.members, ([name, type]) => [name, type.sql, stagedSql(type)] as const);
     return { columns: columns.length > 0 ? columns : [['_id', 'VARCHAR', 'VARCHAR']], rows, longestRow };
   } finally {

@@ -28,7 +28,7 @@ export class PartCutter {
 
   constructor(private readonly name: string) {}
 
-  /** No piece may end between a CR and its LF. */
+  /** No chunk may end between a CR and its LF. */
   push(text: string): Part[] {
     const lines = text.split(/\r\n?|\n/);
     lines[0] = this.unfinished + lines[0];

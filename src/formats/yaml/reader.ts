@@ -82,7 +82,7 @@ function recordsOf({ text, line, version }: Part, values: YamlValues, { name, re
 }
 
 /** Reads YAML documents, each a map or a list of maps. Records have to be read in order, since anchors carry over. */
-export async function* yamlRecords(pieces: Bytes, options: YamlOptions): AsyncGenerator<FileRecord[]> {
+export async function* yamlRecords(chunks: Bytes, options: YamlOptions): AsyncGenerator<FileRecord[]> {
   const cutter = new PartCutter(options.name);
   let values = new YamlValues(options.inexact, options.idField);
   const recordsIn = (parts: readonly Part[]): FileRecord[] =>
@@ -90,6 +90,6 @@ export async function* yamlRecords(pieces: Bytes, options: YamlOptions): AsyncGe
       if (part.startsDocument) values = new YamlValues(options.inexact, options.idField);
       return recordsOf(part, values, options);
     });
-  for await (const text of decodeText(pieces, options)) yield recordsIn(cutter.push(text));
+  for await (const text of decodeText(chunks, options)) yield recordsIn(cutter.push(text));
   yield recordsIn(cutter.end());
 }

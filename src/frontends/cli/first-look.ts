@@ -19,7 +19,7 @@ export function withLeadingFlagsLast(words: readonly Word[]): readonly Word[] {
   return rest.toSpliced(end < 0 ? rest.length : end, 0, ...words.slice(0, count));
 }
 
-/** A slip in the flags is reported in the form asked for. */
+/** A typo in the flags is reported in the form asked for. */
 export function formatIn(words: readonly Word[]): string | undefined {
   const unquoted = words.filter(({ isQuoted }) => !isQuoted);
   const end = unquoted.findIndex(({ text }) => text === '--');

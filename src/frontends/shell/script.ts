@@ -121,8 +121,8 @@ export function withPrompts(runner: Runner, source: ByteSource, language?: Langu
     ...source,
     *read() {
       prompt();
-      for (const piece of source.read()) {
-        yield piece;
+      for (const chunk of source.read()) {
+        yield chunk;
         prompt();
       }
     },

@@ -31,13 +31,13 @@ function escapeAt(source: string, at: number, quote: string): Piece {
   }
   ESCAPE.lastIndex = at;
   const [whole = '\\', hex, octal, unit, point = unit, other = ''] = ESCAPE.exec(source) ?? [];
-  const piece = (bytes: Bytes): Piece => ({ bytes, at, end: at + whole.length });
-  if (hex || octal) return piece(String.fromCharCode(Number.parseInt(hex ?? octal ?? '', hex ? 16 : 8) & 0xff));
+  const chunk = (bytes: Bytes): Piece => ({ bytes, at, end: at + whole.length });
+  if (hex || octal) return chunk(String.fromCharCode(Number.parseInt(hex ?? octal ?? '', hex ? 16 : 8) & 0xff));
   const code = Number.parseInt(point ?? '', 16);
-  if (code <= 0x10ffff && (code < 0xd800 || code > 0xdfff)) return piece(utf8Of(String.fromCodePoint(code)));
+  if (code <= 0x10ffff && (code < 0xd800 || code > 0xdfff)) return chunk(utf8Of(String.fromCodePoint(code)));
   if (point || /[xucCM]/.test(other))
     throw invalidAt(source, at, 'this escape cannot be read', 'write a byte as \\xHH, and a backslash as \\\\');
-  return piece(NAMED[other] ?? utf8Of(other));
+  return chunk(NAMED[other] ?? utf8Of(other));
 }
 
 function* piecesOf(source: string, start: number): Generator<Piece> {
@@ -49,9 +49,9 @@ function* piecesOf(source: string, start: number): Generator<Piece> {
       throw invalidAt(source, at, 'a string cannot hold Ruby code', 'write \\#{ for these characters');
     PLAIN.lastIndex = at;
     const text = PLAIN.exec(source)?.[0] ?? '';
-    const piece = text === '\\' ? escapeAt(source, at, quote) : { bytes: utf8Of(text), at, end: at + text.length };
-    yield piece;
-    at = piece.end;
+    const chunk = text === '\\' ? escapeAt(source, at, quote) : { bytes: utf8Of(text), at, end: at + text.length };
+    yield chunk;
+    at = chunk.end;
   }
 }
 
@@ -59,9 +59,9 @@ function* piecesOf(source: string, start: number): Generator<Piece> {
 export function readString(source: string, start: number): { bytes: Bytes; end: number } {
   let bytes = '';
   let end = start + 1;
-  for (const piece of piecesOf(source, start)) {
-    bytes += piece.bytes;
-    end = piece.end;
+  for (const chunk of piecesOf(source, start)) {
+    bytes += chunk.bytes;
+    end = chunk.end;
   }
   return { bytes, end: end + 1 };
 }
@@ -70,13 +70,13 @@ export function readString(source: string, start: number): { bytes: Bytes; end: 
 export function offsetOfByte(source: string, start: number, index: number): number {
   let rest = index;
   let end = start + 1;
-  for (const piece of piecesOf(source, start)) {
-    if (rest < piece.bytes.length) {
-      const isEscape = source[piece.at] === '\\';
-      return piece.at + (isEscape ? 0 : Buffer.from(piece.bytes.slice(0, rest), 'latin1').toString().length);
+  for (const chunk of piecesOf(source, start)) {
+    if (rest < chunk.bytes.length) {
+      const isEscape = source[chunk.at] === '\\';
+      return chunk.at + (isEscape ? 0 : Buffer.from(chunk.bytes.slice(0, rest), 'latin1').toString().length);
     }
-    rest -= piece.bytes.length;
-    end = piece.end;
+    rest -= chunk.bytes.length;
+    end = chunk.end;
   }
   return end;
 }

@@ -8,5 +8,5 @@ export function catchUp(volumes: Volumes, caller: Caller, records: readonly Volu
   for (const { id } of records) {
     if (volumes.inspect(id, ({ db }) => readOutbox(db, 0, 1).length > 0)) volumes.recorder.expect(caller, id);
   }
-  volumes.recorder.settle();
+  volumes.recorder.writeLogs();
 }

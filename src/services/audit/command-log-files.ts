@@ -51,8 +51,8 @@ export function commandLogFiles(volumes: Volumes, log: CommandLog): LogSource[] 
 function daysIn(path: string, now: number): [string, string] | undefined {
   const today = dayOf(latestReached(now));
   let span: [string, string] | undefined;
-  for (const piece of hostFileSource(path).read()) {
-    for (const [, day = ''] of piece.toString('latin1').matchAll(RECORD_DAY)) {
+  for (const chunk of hostFileSource(path).read()) {
+    for (const [, day = ''] of chunk.toString('latin1').matchAll(RECORD_DAY)) {
       if (day <= today) span = !span ? [day, day] : day > span[1] ? [span[0], day] : span;
     }
   }

@@ -41,18 +41,18 @@ function canGrow(file: AuditFile, files: readonly AuditFile[], today: string): b
   return newest?.name === file.name && file.day >= today;
 }
 
-/** The new file takes the place of an earlier run's, whatever its ending. With no pieces, nothing is made. */
+/** The new file takes the place of an earlier run's, whatever its ending. With no chunks, nothing is made. */
 function replaceOutput(
   namespace: Namespace,
   path: string,
-  pieces: Generator<Buffer>,
+  chunks: Generator<Buffer>,
   endingOf: () => string,
 ): string | undefined {
-  const first = pieces.next();
+  const first = chunks.next();
   if (first.done) return undefined;
   const all = (function* () {
     yield first.value;
-    yield* pieces;
+    yield* chunks;
   })();
   const folder = namespace.ensureDirectory(posix.dirname(path));
   const name = posix.basename(path);
@@ -74,7 +74,7 @@ export function* expandLogs({ namespace, caller }: Cluster, expansion: Expansion
   for (const [place, inputs] of byOutput(files)) {
     let records = 0;
     expander.unresolved = 0;
-    const pieces = (function* (): Generator<Buffer> {
+    const chunks = (function* (): Generator<Buffer> {
       for (const batch of flatMapEach(inputs, (input) => recordBatches(input, report))) {
         const lines = batch.filter(isOfVolume).map((record) => expander.expand(record));
         records += lines.length;
@@ -86,9 +86,9 @@ export function* expandLogs({ namespace, caller }: Cluster, expansion: Expansion
     const target = posix.join(output.path, volume.id, place);
     const path = output.volume.write(caller, target, () => {
       try {
-        return replaceOutput(namespace, target, pieces, endingOf);
+        return replaceOutput(namespace, target, chunks, endingOf);
       } finally {
-        pieces.return(undefined);
+        chunks.return(undefined);
       }
     });
     if (path !== undefined) yield { path, records, unresolved: expander.unresolved };

@@ -54,13 +54,13 @@ function unreadable(start: Buffer): MaprError | undefined {
   return isUtf16 ? invalid('it is UTF-16 or UTF-32', 'save it as UTF-8, as a cluster writes it') : undefined;
 }
 
-/** The lines of a file, a batch for each piece. Of one that is too long to be a record, only the start is kept. */
+/** The lines of a file, a batch for each chunk. Of one that is too long to be a record, only the start is kept. */
 export function* lineBatches({ path, read }: LogSource, report: Report): Generator<string[]> {
   let rest: string | undefined;
-  for (const piece of read()) {
-    const fault = rest === undefined ? unreadable(piece) : undefined;
+  for (const chunk of read()) {
+    const fault = rest === undefined ? unreadable(chunk) : undefined;
     if (fault) return report(fault.with({ place: path }));
-    const text = piece.toString('latin1');
+    const text = chunk.toString('latin1');
     const lines = text.split(text.includes('\r') && !text.includes('\n') ? '\r' : '\n');
     lines[0] = (rest ?? '') + lines[0];
     rest = lines.pop()?.slice(0, LONGEST_LINE) ?? '';

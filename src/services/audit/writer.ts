@@ -30,8 +30,8 @@ function append(logs: LogVolume, write: VolumeWrite, entries: Entry[]): void {
     byFile.set(key, group);
   }
   for (const { first, lines } of byFile.values()) {
-    const pieces = mapEach(joinLines(lines), (text) => Buffer.from(text));
-    writeOwnFile(write, logs.current(write, first.log, first.time).node, pieces);
+    const chunks = mapEach(joinLines(lines), (text) => Buffer.from(text));
+    writeOwnFile(write, logs.current(write, first.log, first.time).node, chunks);
   }
 }
 

@@ -7,7 +7,7 @@ import { unzipped } from '../../formats/gzip.ts';
 import { TextDecoding } from '../../formats/text-decoding.ts';
 import { type ByteSource, hostFileSource, statHostPath } from '../transfer/sources.ts';
 
-const PIECE_BYTES = 1 << 16;
+const CHUNK_BYTES = 1 << 16;
 
 /** One file of a log, or a pipe. */
 export interface LogInput {
@@ -42,16 +42,16 @@ function isPlain(start: Buffer, encoding: string | undefined): boolean {
   return !decoding.decode(start.subarray(0, 3)).fault && decoding.isUtf8;
 }
 
-async function* asUtf8(pieces: Iterable<Buffer>, encoding: string | undefined): AsyncGenerator<Buffer> {
+async function* asUtf8(chunks: Iterable<Buffer>, encoding: string | undefined): AsyncGenerator<Buffer> {
   let decoding: TextDecoding | 'none' | undefined;
-  const decoded = (by: TextDecoding, piece?: Buffer): Buffer => {
-    const { text, fault } = by.decode(piece);
+  const decoded = (by: TextDecoding, chunk?: Buffer): Buffer => {
+    const { text, fault } = by.decode(chunk);
     if (fault) throw fault;
     return Buffer.from(text);
   };
-  for await (const piece of unzipped(pieces)) {
-    decoding ??= isPlain(piece, encoding) ? 'none' : new TextDecoding(encoding);
-    yield decoding === 'none' ? piece : decoded(decoding, piece);
+  for await (const chunk of unzipped(chunks)) {
+    decoding ??= isPlain(chunk, encoding) ? 'none' : new TextDecoding(encoding);
+    yield decoding === 'none' ? chunk : decoded(decoding, chunk);
   }
   if (decoding instanceof TextDecoding) yield decoded(decoding);
 }
@@ -59,9 +59,9 @@ async function* asUtf8(pieces: Iterable<Buffer>, encoding: string | undefined): 
 async function* decodedFrom(source: ByteSource, encoding: string | undefined, from: number): AsyncGenerator<Buffer> {
   let offset = 0;
   try {
-    for await (const piece of asUtf8(source.read(), encoding)) {
-      if (offset + piece.length > from) yield piece.subarray(Math.max(0, from - offset));
-      offset += piece.length;
+    for await (const chunk of asUtf8(source.read(), encoding)) {
+      if (offset + chunk.length > from) yield chunk.subarray(Math.max(0, from - offset));
+      offset += chunk.length;
     }
   } catch (error) {
     throw error instanceof MaprError ? error.with({ place: source.name }) : error;
@@ -76,7 +76,7 @@ function* bytesFrom(path: string, { ino }: Stats, from: number): Generator<Buffe
         place: path,
         hint: 'run the command again',
       });
-    yield* readPieces(descriptor, PIECE_BYTES, from);
+    yield* readPieces(descriptor, CHUNK_BYTES, from);
   } catch (error) {
     throw fromSystemError(error, path);
   } finally {
@@ -108,8 +108,8 @@ export function hostInput(given: string, encoding?: string): LogInput {
 /** Fewer if the file ends first. */
 export async function bytesAt(input: LogInput, from: number, length: number): Promise<Buffer> {
   let bytes: Buffer = Buffer.alloc(0);
-  for await (const piece of input.read(from)) {
-    bytes = Buffer.concat([bytes, piece.subarray(0, length - bytes.length)]);
+  for await (const chunk of input.read(from)) {
+    bytes = Buffer.concat([bytes, chunk.subarray(0, length - bytes.length)]);
     if (bytes.length === length) break;
   }
   return bytes;

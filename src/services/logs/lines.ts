@@ -23,7 +23,7 @@ function endOfLine(bytes: Buffer, start: number, hasLf: boolean): number | undef
   return cut;
 }
 
-/** A batch for each piece. With `onUnended`, a last line that has no end is left for later. */
+/** A batch for each chunk. With `onUnended`, a last line that has no end is left for later. */
 export async function* lineBatches(input: LogInput, from: number, onUnended?: () => void): AsyncGenerator<Line[]> {
   let rest: Buffer = Buffer.alloc(0);
   let [offset, hasLf] = [from, false];
@@ -37,8 +37,8 @@ export async function* lineBatches(input: LogInput, from: number, onUnended?: ()
     offset += bytes.length;
     return { text, start: offset - bytes.length, end: offset };
   };
-  for await (const piece of input.read(from)) {
-    const bytes = Buffer.concat([rest, piece]);
+  for await (const chunk of input.read(from)) {
+    const bytes = Buffer.concat([rest, chunk]);
     const lines: Line[] = [];
     let start = 0;
     hasLf ||= bytes.includes(LF);

@@ -149,8 +149,8 @@ export class Part {
 export async function readYaml(source: ByteSource): Promise<Part> {
   const { name } = source;
   let whole = '';
-  for await (const piece of decodeText(source.read(), source)) {
-    whole += piece;
+  for await (const chunk of decodeText(source.read(), source)) {
+    whole += chunk;
     if (whole.length > MAX_CHARACTERS)
       throw invalid('the file has more than 16 MB', 'move starting data into files of its own').within(name);
   }

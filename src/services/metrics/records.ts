@@ -29,8 +29,8 @@ export function* recordsFrom(
   warn: (text: string) => void,
 ): Generator<MetricsRecord & { end: number }> {
   let [end, rest] = [offset, ''];
-  for (const piece of readOwnFile(file, offset)) {
-    const lines = (rest + piece.toString('latin1')).split('\n');
+  for (const chunk of readOwnFile(file, offset)) {
+    const lines = (rest + chunk.toString('latin1')).split('\n');
     rest = lines.pop() ?? '';
     for (const line of lines) {
       const record = parseMetricsRecord(line);

@@ -33,9 +33,9 @@ export function* packDump(header: DumpHeader, body: Iterable<Buffer>): Generator
   const hash = hashing().createHash('sha256');
   const head = Buffer.from(`${DUMP_MARK}${VERSION}\n${JSON.stringify(header)}\n`);
   for (const part of [[head], body]) {
-    for (const piece of part) {
-      hash.update(piece);
-      yield piece;
+    for (const chunk of part) {
+      hash.update(chunk);
+      yield chunk;
     }
   }
   yield hash.digest();
@@ -67,12 +67,12 @@ function readHead(start: Buffer): { header: DumpHeader; length: number } | undef
   throw damaged('its header cannot be read');
 }
 
-function unpack(pieces: Iterable<Buffer>, takeBody: (piece: Buffer) => void): DumpHeader {
+function unpack(chunks: Iterable<Buffer>, takeBody: (chunk: Buffer) => void): DumpHeader {
   const hash = hashing().createHash('sha256');
   let head: ReturnType<typeof readHead>;
   let [pending, bodyLeft] = [Buffer.alloc(0) as Buffer, 0];
-  for (const piece of pieces) {
-    pending = pending.length > 0 ? Buffer.concat([pending, piece]) : piece;
+  for (const chunk of chunks) {
+    pending = pending.length > 0 ? Buffer.concat([pending, chunk]) : chunk;
     if (!head) {
       head = readHead(pending);
       if (!head) continue;
@@ -96,7 +96,7 @@ function unpack(pieces: Iterable<Buffer>, takeBody: (piece: Buffer) => void): Du
 export function unpackDump(source: ByteSource, bodyPath?: string): DumpHeader {
   const descriptor = bodyPath === undefined ? undefined : openSync(bodyPath, 'wx', 0o600);
   try {
-    return unpack(source.read(), (piece) => descriptor === undefined || writeAll(descriptor, piece));
+    return unpack(source.read(), (chunk) => descriptor === undefined || writeAll(descriptor, chunk));
   } catch (error) {
     throw error instanceof MaprError && !error.details.place ? error.within(source.name) : error;
   } finally {

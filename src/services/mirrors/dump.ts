@@ -18,7 +18,7 @@ import { handedOnBy } from './follow.ts';
 import { holdPresent, type NamedState } from './send.ts';
 import { sourceNaming } from './sources.ts';
 
-const PIECE_BYTES = 1 << 18;
+const CHUNK_BYTES = 1 << 18;
 
 export interface DumpRequest {
   /** The state that an earlier dump ended in. Only what has changed since is dumped. */
@@ -80,7 +80,7 @@ export function* dumpVolume(cluster: Cluster, record: VolumeRecord, request: Dum
       isTiered: record.settings.tieringenable === true,
       bodyBytes: fstatSync(descriptor).size,
     };
-    yield* packDump(header, readPieces(descriptor, PIECE_BYTES));
+    yield* packDump(header, readPieces(descriptor, CHUNK_BYTES));
     request.onWhole?.(end.state);
     isKept = keepsStateMs > 0;
   } finally {

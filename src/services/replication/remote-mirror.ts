@@ -116,13 +116,13 @@ export async function releaseRemoteSource(cluster: Cluster, mirror: VolumeRecord
   }
 }
 
-/** Leaves an errand if the schedule of a remote mirror has come due. */
+/** Leaves an task if the schedule of a remote mirror has come due. */
 export function pullIfDue(cluster: Cluster, mirror: VolumeRecord): Iterable<string> {
   const { volumes, caller, clusters } = cluster;
   const source = remoteSourceOf(cluster, mirror);
   if (!source) return [];
   return new Schedules(volumes).runIfDue(mirror, 'mirrorschedule', caller.now(), () => {
-    clusters.errands.push(async () => {
+    clusters.deferredTasks.push(async () => {
       await pullMirror(cluster, mirror, source, false);
       return [`${mirror.name}@${volumes.clusterName}: mirrored from ${source.name}@${source.cluster}`];
     });

@@ -63,11 +63,11 @@ function rowOf(line: string): FoundRow {
   return { key: cells[0]?.row ?? '', cells };
 }
 
-function* linesIn(pieces: Iterable<Buffer>): Generator<string> {
+function* linesIn(chunks: Iterable<Buffer>): Generator<string> {
   const decoder = new StringDecoder();
   let rest = '';
-  for (const piece of pieces) {
-    const lines = decoder.write(piece).split('\n');
+  for (const chunk of chunks) {
+    const lines = decoder.write(chunk).split('\n');
     lines[0] = rest + lines[0];
     rest = lines.pop() ?? '';
     yield* lines;

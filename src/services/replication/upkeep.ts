@@ -9,7 +9,7 @@ import { Dataset } from './dataset.ts';
 import { drain, stillQueued, waitingLinks } from './delivery.ts';
 import { showTarget } from './targets.ts';
 
-/** Forgets old deletes and the links of sources that a restore took away, and leaves an errand for each queue that is not empty. */
+/** Forgets old deletes and the links of sources that a restore took away, and leaves an task for each queue that is not empty. */
 export function tendLinks(cluster: Cluster, { id, name }: VolumeRecord): string[] {
   const { volumes, caller, clusters } = cluster;
   const volume = volumes.get(id);
@@ -17,7 +17,7 @@ export function tendLinks(cluster: Cluster, { id, name }: VolumeRecord): string[
   const lost = allLinks(volume.db).filter(({ source }) => !Dataset.at(cluster, source.address));
   for (const link of lost) volume.keepBooks(caller, name, (write) => removeLink(write, link));
   for (const link of waitingLinks(volume)) {
-    clusters.errands.push(async () => {
+    clusters.deferredTasks.push(async () => {
       const outcome = await drain(cluster, volume, link, false);
       if (outcome.error) throw stillQueued(outcome, outcome.error);
       const what = `${plural(outcome.delivered, 'change')} of ${link.source.path}`;

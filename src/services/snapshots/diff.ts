@@ -41,7 +41,7 @@ function factsOf(caller: Caller, node: Node): Facts {
 
 function digestOf({ volume, inode, path }: Node): string {
   const hash = hashing().createHash('sha256');
-  for (const piece of readChunks(volume, inode.ino, 0, inode.size, path)) hash.update(piece);
+  for (const chunk of readChunks(volume, inode.ino, 0, inode.size, path)) hash.update(chunk);
   return hash.digest('hex');
 }
 

@@ -2,7 +2,7 @@ import { chmodSync, lstatSync, mkdirSync, renameSync, rmSync, type Stats, statSy
 import { join, posix } from 'node:path';
 import { invalid, MaprError } from '../../base/errors.ts';
 import { onHostPath, pathError } from '../../base/path-errors.ts';
-import { Drafts, writePieces } from '../../formats/host-output.ts';
+import { Drafts, writeChunks } from '../../formats/host-output.ts';
 import { readFile } from '../../storage/files/files.ts';
 import { fileGuards, hostModeOfCopy, outerGuards, PRIVATE_HOST_MODE } from '../../storage/files/guards.ts';
 import { isDirectory, type Namespace, type Node } from '../../storage/files/namespace.ts';
@@ -48,10 +48,10 @@ function copyFile(
 ): void {
   if (present?.isDirectory()) throw pathError('EISDIR', path);
   if (present && !overwrite) throw pathError('EEXIST', path, 'add -f to replace it');
-  const pieces = readFile(namespace, node);
+  const chunks = readFile(namespace, node);
   const draft = drafts.for(path);
   try {
-    writePieces(draft, 'wx', preserves ? PRIVATE_HOST_MODE : hostModeOfCopy(fileGuards(node)), pieces, false);
+    writeChunks(draft, 'wx', preserves ? PRIVATE_HOST_MODE : hostModeOfCopy(fileGuards(node)), chunks, false);
     if (preserves) keepAttributes(draft, node, top);
     renameSync(draft, path);
   } catch (error) {
@@ -98,7 +98,7 @@ function* copyAll(download: Download, destination: Destination): Generator<MaprE
     // A device or a pipe that the user named, such as /dev/stdout, is written to and never replaced.
     const named = !destination.isFolder && onHostPath(target, () => statSync(target, { throwIfNoEntry: false }));
     if (!named || named.isFile() || named.isDirectory()) return copy(top);
-    return onHostPath(target, () => writePieces(target, 'w', 0o666, readFile(namespace, top), false));
+    return onHostPath(target, () => writeChunks(target, 'w', 0o666, readFile(namespace, top), false));
   }
   copy(top);
   const refusals: MaprError[] = [];

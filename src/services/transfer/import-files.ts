@@ -65,7 +65,7 @@ export async function importDocuments(tables: Tables, options: ImportOptions): P
 }
 
 /** Reads and checks all that an import would, and leaves the table alone. */
-export function rehearseImport(tables: Tables, options: ImportOptions): Promise<Omit<ImportCounts, 'replaced'>> {
+export function dryRunImport(tables: Tables, options: ImportOptions): Promise<Omit<ImportCounts, 'replaced'>> {
   const { volume, keepsKeyOrder } = planLoad(tables, options);
   return withStaged(volume.db, options, keepsKeyOrder, async () => {});
 }

@@ -19,9 +19,9 @@ export interface ByteSource {
   read(): Iterable<Buffer>;
 }
 
-const PIECE_BYTES = 1 << 18;
+const CHUNK_BYTES = 1 << 18;
 
-export function descriptorSource(descriptor: number, name: string, pieceBytes = PIECE_BYTES): ByteSource {
+export function descriptorSource(descriptor: number, name: string, pieceBytes = CHUNK_BYTES): ByteSource {
   return {
     name,
     size: undefined,
@@ -62,7 +62,7 @@ export function hostFileSource(path: string, stats = statHostPath(path)): ByteSo
       const descriptor = onHostPath(path, () => openSync(path, 'r'));
       try {
         // A folder can hold a great many small files, and each would get a buffer of the full size.
-        const pieceBytes = stats.isFile() ? Math.min(PIECE_BYTES, stats.size + 1024) : PIECE_BYTES;
+        const pieceBytes = stats.isFile() ? Math.min(CHUNK_BYTES, stats.size + 1024) : CHUNK_BYTES;
         yield* descriptorSource(descriptor, path, pieceBytes).read();
       } finally {
         closeSync(descriptor);

@@ -55,7 +55,7 @@ export class Recorder {
 
   note(caller: Caller, entry: Entry): void {
     this.lastCaller = caller;
-    if (this.backlog.notes.push(entry) % MOST_NOTES === 0) this.settleIfPossible();
+    if (this.backlog.notes.push(entry) % MOST_NOTES === 0) this.writeLogsIfPossible();
   }
 
   count(caller: Caller, volumeId: number, direction: Direction, flow: Flow): void {
@@ -64,12 +64,12 @@ export class Recorder {
     traffic.set(volumeId, addTraffic({ ...NO_TRAFFIC, [direction]: flow }, traffic.get(volumeId)));
   }
 
-  settleUnlessWriting(): void {
-    if (this.writesUnderWay === 0) this.settleIfPossible();
+  writeLogsUnlessWriting(): void {
+    if (this.writesUnderWay === 0) this.writeLogsIfPossible();
   }
 
   /** Writes the backlog to the logs. A front end calls it before it tells anyone of an outcome. */
-  settle(): void {
+  writeLogs(): void {
     const { backlog, lastCaller } = this;
     if (lastCaller && backlog.notes.length + backlog.outboxes.size + backlog.traffic.size > 0) {
       try {
@@ -86,9 +86,9 @@ export class Recorder {
    * A read goes on unrecorded where the home is read-only. It also does where the disk is full or the volume of the logs is
    * lost, but not for a client of the server, who could fill the disk in order to read unseen.
    */
-  private settleIfPossible(): void {
+  private writeLogsIfPossible(): void {
     try {
-      this.settle();
+      this.writeLogs();
     } catch (error) {
       const excuses = this.lastCaller?.address === undefined ? [Errno.noSpace, Errno.io] : [];
       if (!hasId(error, Errno.readOnly, ...excuses)) throw error;

@@ -53,7 +53,7 @@ export class Audit {
   /** For a read of content. Its record is in the log before any of that content is handed out. */
   read(status = 0): void {
     this.noted(status);
-    this.node.volume.cluster.recorder.settleUnlessWriting();
+    this.node.volume.cluster.recorder.writeLogsUnlessWriting();
   }
 
   failed(error: unknown): void {

@@ -18,18 +18,18 @@ function pause({ volume }: Node, milliseconds: number): void {
 export function followFile(namespace: Namespace, entry: Node, lastBytes: number, pauseMs: number): Iterable<Buffer> {
   const file = namespace.requireTarget(entry);
   let offset = Math.max(0, file.inode.size - lastBytes);
-  let pieces = readFile(namespace, file, offset);
+  let chunks = readFile(namespace, file, offset);
   return (function* () {
     for (;;) {
-      for (const piece of pieces) {
-        offset += piece.length;
-        yield piece;
+      for (const chunk of chunks) {
+        offset += chunk.length;
+        yield chunk;
       }
       pause(file, pauseMs);
       const inode = readInode(file.volume.db, file.inode.ino);
       if (!inode) throw pathError('ENOENT', file.path, 'it was removed or replaced while it was followed');
       offset = Math.min(offset, inode.size);
-      pieces = offset < inode.size ? readFile(namespace, { ...file, inode }, offset) : [];
+      chunks = offset < inode.size ? readFile(namespace, { ...file, inode }, offset) : [];
     }
   })();
 }

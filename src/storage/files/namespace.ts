@@ -241,7 +241,7 @@ export class Namespace extends AuditedLookup {
     });
   }
 
-  /** Empties an entry piece by piece, once it is known that the caller may remove it. */
+  /** Empties an entry chunk by chunk, once it is known that the caller may remove it. */
   private removeContent(node: Node): void {
     this.takeName(node, () => this.requireRemovableBelow(node));
     const { kind, ino, links, size } = node.inode;

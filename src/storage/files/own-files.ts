@@ -12,15 +12,15 @@ export function readOwnFile({ volume, inode, path }: Node, start = 0, end = inod
   return readChunks(volume, inode.ino, start, end, path);
 }
 
-/** Puts `pieces` in the place of everything from `offset` on, and returns the file as it then is. */
-export function writeOwnFile(write: VolumeWrite, file: Node, pieces: Iterable<Buffer>, offset = file.inode.size): Node {
+/** Puts `chunks` in the place of everything from `offset` on, and returns the file as it then is. */
+export function writeOwnFile(write: VolumeWrite, file: Node, chunks: Iterable<Buffer>, offset = file.inode.size): Node {
   const lastStart = Math.min(offset, lastChunkStart(write.db, file.inode.ino));
   const from = offset - lastStart < SMALL_CHUNK_BYTES ? lastStart : offset;
   const kept = [...readOwnFile(file, from, offset)];
   const cut = from < file.inode.size ? { ...file.inode, ...truncateChunks(write, file, from) } : file.inode;
   const all = (function* () {
     yield* kept;
-    yield* pieces;
+    yield* chunks;
   })();
   const inode = { ...cut, ...appendChunks(write, cut, all), modified: write.now };
   saveInode(write, inode);

@@ -14,7 +14,7 @@ function isMetered(volume: Volume, caller: Caller): boolean {
 /** For work that goes on for long. A failure must not end it: the backlog stays, and the end of the command reports it. */
 export function handIn(recorder: Recorder): void {
   try {
-    recorder.settleUnlessWriting();
+    recorder.writeLogsUnlessWriting();
   } catch (error) {
     if (!isFailureOfOne(error)) throw error;
   }

@@ -10,7 +10,7 @@ const DOCUMENTS = [
   { _id: 'b', status: 'done', by: [{ name: 'y' }] },
   { _id: 'c' },
 ];
-const SLIPS = [
+const TYPOS = [
   ['{"$ne":{"stauts":"open"}}', 'status'],
   ['{"$notin":{"Status":["open"]}}', 'status'],
   ['{"$nottypeof":{"stauts":"string"}}', 'status'],
@@ -23,7 +23,7 @@ const SLIPS = [
 
 async function refusesSlips(box) {
   const before = await box.ok('maprlite find /apps/t');
-  for (const [where, meant] of SLIPS) {
+  for (const [where, meant] of TYPOS) {
     for (const verb of [['delete'], ['update', '--m', '{"$set":{"x":1}}']]) {
       const { stderr } = await box.fails(['maprlite', ...verb, '/apps/t', '--c', where], /no document has the field/);
       assert.ok(stderr.includes(`did you mean ${meant}?`), stderr);
@@ -52,8 +52,8 @@ test('so is one of the library', async (t) => {
   const cluster = await open({ folder: box.home, user: 'admin' });
   try {
     const store = cluster.store('/apps/t');
-    await assert.rejects(store.deleteWhere(SLIPS[0][0]), /no document has the field stauts/);
-    await assert.rejects(store.updateWhere(SLIPS[1][0], '{"$set":{"x":1}}'), /no document has the field Status/);
+    await assert.rejects(store.deleteWhere(TYPOS[0][0]), /no document has the field stauts/);
+    await assert.rejects(store.updateWhere(TYPOS[1][0], '{"$set":{"x":1}}'), /no document has the field Status/);
     assert.equal(await store.checkAndDelete('c', (c) => c.ne('locked', true)), true);
     assert.equal(await store.count(), 2);
   } finally {

@@ -198,12 +198,12 @@ export class Printer implements Receiver {
     this.writeLines(stdout, mapEach(isFirst && names.length > 0 ? [names, ...cells] : cells, line));
   }
 
-  private printBytes({ pieces: raw, asJson }: OutputOf<'bytes'>): void {
+  private printBytes({ chunks: raw, asJson }: OutputOf<'bytes'>): void {
     const { stdout } = this.world;
-    const pieces = !this.isStructured ? raw : this.flags.json && asJson;
-    if (!pieces) throw invalid('this command prints raw bytes', asJson ? 'use --json' : 'leave out --json and --yaml');
+    const chunks = !this.isStructured ? raw : this.flags.json && asJson;
+    if (!chunks) throw invalid('this command prints raw bytes', asJson ? 'use --json' : 'leave out --json and --yaml');
     this.hasStreamed = true;
-    this.send(stdout, stdout.isTerminal ? asSafeText(pieces) : pieces);
+    this.send(stdout, stdout.isTerminal ? asSafeText(chunks) : chunks);
   }
 
   private theme(): Promise<Theme> {
@@ -220,10 +220,10 @@ export class Printer implements Receiver {
     this.send(sink, joinLines(lines, sink.isTerminal ? 0 : undefined));
   }
 
-  /** Stops reading `pieces` when the reader has gone. The command itself goes on, since it may have writes to make. */
-  private send(sink: Sink, pieces: Iterable<string | Buffer>): void {
+  /** Stops reading `chunks` when the reader has gone. The command itself goes on, since it may have writes to make. */
+  private send(sink: Sink, chunks: Iterable<string | Buffer>): void {
     try {
-      for (const piece of pieces) sink.write(piece);
+      for (const chunk of chunks) sink.write(chunk);
     } catch (error) {
       if (!(error instanceof ReaderGone)) throw error;
       this.isReaderGone = true;
@@ -231,11 +231,11 @@ export class Printer implements Receiver {
   }
 }
 
-function* asSafeText(pieces: Iterable<Buffer>): Generator<string> {
+function* asSafeText(chunks: Iterable<Buffer>): Generator<string> {
   const decoder = new StringDecoder();
   let last = '\n';
-  for (const piece of pieces) {
-    const text = escapeControls(decoder.write(piece).replaceAll('\r\n', '\n'), '\n\t');
+  for (const chunk of chunks) {
+    const text = escapeControls(decoder.write(chunk).replaceAll('\r\n', '\n'), '\n\t');
     last = text.at(-1) ?? last;
     yield text;
   }

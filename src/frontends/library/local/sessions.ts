@@ -29,16 +29,16 @@ export class Lease {
   read<T>(work: Work<T>): T {
     const { transaction } = this.session;
     // Told that a transaction is open, the logs put off what would need its lock.
-    const isWary = this.owner.turns.isInTransaction && !transaction.isOpen;
-    if (isWary) transaction.begin();
+    const defersLogs = this.owner.turns.isInTransaction && !transaction.isOpen;
+    if (defersLogs) transaction.begin();
     try {
       return work(this.session.cluster(this.owner.warn));
     } finally {
-      if (isWary) transaction.rollback();
+      if (defersLogs) transaction.rollback();
     }
   }
 
-  settle(): void {
+  writeLogs(): void {
     this.read(() => this.session.writeLogs(this.owner.warn));
   }
 
@@ -48,15 +48,15 @@ export class Lease {
     try {
       result = await work(this.session.cluster(this.owner.warn));
     } catch (error) {
-      await this.conclude();
+      await this.finish();
       throw error;
     }
-    const [failure] = await this.conclude();
+    const [failure] = await this.finish();
     if (failure) throw failure;
     return result;
   }
 
-  private async conclude(): Promise<readonly MaprError[]> {
+  private async finish(): Promise<readonly MaprError[]> {
     const answer = new GatheredAnswer();
     await this.session.finish(answer);
     for (const warning of answer.warnings) this.owner.warn(warning);
@@ -91,7 +91,7 @@ export class Sessions implements Access {
     if (!this.busy.delete(lease)) return;
     lease.stop?.();
     lease.stop = undefined;
-    lease.settle();
+    lease.writeLogs();
     // One that closed now would try the logs again, which a transaction may be holding up.
     if (this.idle.push(lease) > MOST_IDLE && !this.turns.isInTransaction) this.idle.shift()?.session.close();
   }

@@ -50,7 +50,7 @@ function requireWithinReach(name: string, { type }: Param, value: string, cluste
 }
 
 /** The same command, but that a volume which is hidden from its caller cannot be named. */
-export function withinSight(command: Command): Command {
+export function hidingVolumes(command: Command): Command {
   return {
     ...command,
     run(args, context) {

@@ -9,7 +9,7 @@ import { call } from '../../../core/invoke.ts';
 import type { Cell, Row } from '../../../core/output.ts';
 import { prometheusLines } from '../../../services/metrics/prometheus.ts';
 import type { JobContext } from '../jobs/job.ts';
-import { type AdminRequest, admit, commandAt, withinSight } from './admission.ts';
+import { type AdminRequest, admit, commandAt, hidingVolumes } from './admission.ts';
 
 /** Fails unless the home opens. */
 export function checkHome(_: undefined, { cluster }: JobContext): void {
@@ -45,7 +45,7 @@ export async function runAdminCommand(
   const command = commandAt(request);
   let answer: Answer;
   try {
-    answer = await call(withinSight(command), admit(command, request.given, cluster), session, {
+    answer = await call(hidingVolumes(command), admit(command, request.given, cluster), session, {
       keepsVendorDefaults: true,
     });
   } catch (error) {

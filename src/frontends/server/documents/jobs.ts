@@ -30,7 +30,7 @@ import {
 // The gateway's operations. Documents, keys, conditions, mutations and queries all arrive as JSON text.
 
 /** About how many characters of documents travel between threads at once. */
-const PIECE_LENGTH = 1 << 17;
+const CHUNK_LENGTH = 1 << 17;
 const GATHERED_LENGTH = 1 << 22;
 
 interface AtTable {
@@ -216,7 +216,7 @@ export function* findDocuments(find: Find, { cluster }: JobContext): Generator<F
   let room = find.most || Number.POSITIVE_INFINITY;
   // One more than fits shows that there are more.
   const limit = find.most ? Math.min(query.limit ?? Number.POSITIVE_INFINITY, find.most + 1) : query.limit;
-  for (const batch of inBatches(styled(table.find({ ...query, limit }), find), PIECE_LENGTH, ({ length }) => length)) {
+  for (const batch of inBatches(styled(table.find({ ...query, limit }), find), CHUNK_LENGTH, ({ length }) => length)) {
     if (room > 0) yield { documents: batch.slice(0, room) };
     room -= batch.length;
   }

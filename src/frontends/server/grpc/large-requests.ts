@@ -17,9 +17,9 @@ export function pauseOnceLarge(call: ServerInterceptingCallInterface, user: stri
   if (!stream) return;
   let room: number | undefined;
   let bytes = -PREFIX_BYTES;
-  const count = (piece: Buffer): void => {
-    room ??= roomFor(piece, parts.settings.maxBodyBytes);
-    bytes += piece.length;
+  const count = (chunk: Buffer): void => {
+    room ??= roomFor(chunk, parts.settings.maxBodyBytes);
+    bytes += chunk.length;
     if (bytes <= SMALL_REQUEST_BYTES || stream.destroyed) return;
     const ended = new AbortController();
     stream

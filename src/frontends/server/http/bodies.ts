@@ -18,11 +18,11 @@ function untilAnswered({ socket }: FastifyRequest, { raw }: FastifyReply): Abort
 
 async function* pausedOnceLarge(body: Readable, wait: () => Promise<void>): AsyncGenerator<Buffer> {
   let bytes = 0;
-  for await (const piece of body.iterator({ destroyOnReturn: false })) {
+  for await (const chunk of body.iterator({ destroyOnReturn: false })) {
     const wasSmall = bytes <= SMALL_REQUEST_BYTES;
-    bytes += piece.length;
+    bytes += chunk.length;
     if (wasSmall && bytes > SMALL_REQUEST_BYTES) await wait();
-    yield piece;
+    yield chunk;
   }
 }
 

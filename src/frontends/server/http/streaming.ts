@@ -5,20 +5,20 @@ import { STALLED_MS } from '../parts.ts';
 import { JSON_TYPE } from './request.ts';
 
 /**
- * Sends JSON as fast as the client takes it. A failure before the first piece is thrown, and gets its status. A later
+ * Sends JSON as fast as the client takes it. A failure before the first chunk is thrown, and gets its status. A later
  * one cuts the connection, so that nobody takes a part for the whole.
  */
 export async function sendPieces(
   reply: FastifyReply,
-  pieces: AsyncIterable<string>,
+  chunks: AsyncIterable<string>,
   gone: AbortSignal,
   log: (line: string) => void,
 ): Promise<void> {
   const { raw } = reply;
   try {
-    for await (const piece of pieces) {
+    for await (const chunk of chunks) {
       if (!raw.headersSent) reply.hijack().raw.writeHead(200, { 'content-type': JSON_TYPE });
-      if (raw.write(piece)) continue;
+      if (raw.write(chunk)) continue;
       const stall = setTimeout(() => raw.destroy(), STALLED_MS);
       await once(raw, 'drain', { signal: gone }).finally(() => clearTimeout(stall));
     }

@@ -27,7 +27,7 @@ const TIDY_MS = 1000;
 const JOBS = new Map<string, unknown>(Object.entries(jobs));
 
 /** The inside of a thread. It keeps its own connections to the home, and runs one job at a time. */
-class Workplace {
+class JobRunner {
   private readonly session: Session;
   private readonly notes: string[] = [];
   private isBusy = false;
@@ -186,9 +186,9 @@ function start({ name, input }: Order, context: JobContext): unknown {
 }
 
 export function workForServer(): void {
-  const workplace = new Workplace(workerData as ThreadSetup);
+  const jobRunner = new JobRunner(workerData as ThreadSetup);
   parentPort?.on('message', async (request: Request) => {
-    parentPort?.postMessage(await workplace.answer(request));
+    parentPort?.postMessage(await jobRunner.answer(request));
     if (request.kind === 'stop') parentPort?.close();
   });
 }

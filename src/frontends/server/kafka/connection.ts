@@ -62,7 +62,7 @@ export class Connection {
     socket.on('timeout', () => this.isAnswering || socket.destroy());
     socket.on('error', () => socket.destroy());
     socket.on('close', () => this.stop());
-    socket.on('data', (piece: Buffer) => this.receive(piece));
+    socket.on('data', (chunk: Buffer) => this.receive(chunk));
     const loginDeadline = setTimeout(() => this.sasl.login || socket.destroy(), LIMITS.loginMs);
     this.done = this.serve()
       .catch((error: unknown) => this.report(error))
@@ -80,9 +80,9 @@ export class Connection {
     this.onArrival?.();
   }
 
-  private receive(piece: Buffer): void {
+  private receive(chunk: Buffer): void {
     if (this.ending.signal.aborted) return void this.socket.pause();
-    this.frames.add(piece);
+    this.frames.add(chunk);
     if (this.onArrival) this.onArrival();
     else if (this.frames.held > READ_AHEAD_BYTES) this.socket.pause();
   }

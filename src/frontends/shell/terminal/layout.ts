@@ -25,12 +25,12 @@ const SEGMENTED_AT_A_TIME = 512;
 const COLOUR = /(\x1b\[[\d;]*m)/;
 const TAB_STOP = 8;
 
-/** Node's segmenter slows down with the length of its text, so long text goes through it in pieces. */
+/** Node's segmenter slows down with the length of its text, so long text goes through it in chunks. */
 function* graphemesOf(text: string): Generator<string> {
   for (let at = 0; at < text.length; ) {
-    const piece = text.slice(at, at + SEGMENTED_AT_A_TIME);
-    const parts = /^[ -~]*$/.test(piece) ? [...piece] : Array.from(graphemes.segment(piece), ({ segment }) => segment);
-    if (at + piece.length < text.length && parts.length > 2) parts.length -= 2;
+    const chunk = text.slice(at, at + SEGMENTED_AT_A_TIME);
+    const parts = /^[ -~]*$/.test(chunk) ? [...chunk] : Array.from(graphemes.segment(chunk), ({ segment }) => segment);
+    if (at + chunk.length < text.length && parts.length > 2) parts.length -= 2;
     for (const part of parts) {
       at += part.length;
       yield part;

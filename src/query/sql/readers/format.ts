@@ -59,8 +59,8 @@ export async function feedText(
   take: (text: string, isLast: boolean) => number,
 ): Promise<void> {
   let [pending, retryAtLength] = ['', 0];
-  for await (const piece of textIn(file)) {
-    pending += piece;
+  for await (const chunk of textIn(file)) {
+    pending += chunk;
     if (pending.length <= retryAtLength) continue;
     pending = pending.slice(take(pending, false));
     if (stage.isFull) return;

@@ -54,9 +54,9 @@ async function readRecords(file: FileInput, stage: Stage, modes: Modes): Promise
     }
   }
 
-  await feedText(file, stage, (piece, isLast) => {
+  await feedText(file, stage, (chunk, isLast) => {
     // Half of a comment or of a word could pass for something else.
-    const text = isLast ? piece : piece.slice(0, Math.max(piece.lastIndexOf('\n'), piece.lastIndexOf('}')) + 1);
+    const text = isLast ? chunk : chunk.slice(0, Math.max(chunk.lastIndexOf('\n'), chunk.lastIndexOf('}')) + 1);
     const reader = new JsonReader(text, options);
     let used = 0;
     while (!stage.isFull && reader.peek() !== -1) {

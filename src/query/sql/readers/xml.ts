@@ -59,8 +59,8 @@ async function readRecords(
     attributes = new Map();
   });
   try {
-    for await (const piece of textIn(file)) {
-      parser.write(piece);
+    for await (const chunk of textIn(file)) {
+      parser.write(chunk);
       if (stage.isFull) return;
     }
     parser.close();

@@ -61,7 +61,7 @@ function copyOf({ cluster, engine }: Environment, { node }: Part): ParquetCopy {
     return bytes.subarray(0, readSync(descriptor, bytes, 0, length, position));
   };
   try {
-    for (const piece of readFile(cluster.namespace, node)) onHostPath(path, () => appendFileSync(descriptor, piece));
+    for (const chunk of readFile(cluster.namespace, node)) onHostPath(path, () => appendFileSync(descriptor, chunk));
     try {
       return { name: node.path, path, footer: Footer.of({ size: fstatSync(descriptor).size, readAt }) };
     } catch (error) {

@@ -56,11 +56,11 @@ export class GatewayClient {
     const { checkCancelled } = this.cluster.volumes.catalog.db.options;
     async function* paced(response: IncomingMessage): AsyncGenerator<Buffer> {
       let due = performance.now();
-      for await (const piece of response) {
+      for await (const chunk of response) {
         checkCancelled?.();
-        due += (piece.length / bytesPerSecond) * 1000;
+        due += (chunk.length / bytesPerSecond) * 1000;
         if (due > performance.now()) await pause(due - performance.now());
-        yield piece;
+        yield chunk;
       }
     }
     return this.throughAny(operation, request, SILENCE_MS.download, (response) => Scratch.of(paced(response)));

@@ -111,7 +111,7 @@ export class Gateway {
         asked,
       );
       if ('value' in answer) reply(200, answer.value);
-      else await streams().pipeline(answer.pieces, response);
+      else await streams().pipeline(answer.chunks, response);
       if (operation !== 'ping' && operation !== 'deliver') this.log('INFO', `${operation} for ${ticket.source}`);
     } catch (thrown) {
       const error =

@@ -94,8 +94,8 @@ export class GatewayLookup {
       if (codeOf(error)) return [];
       throw error;
     });
-    // A long record comes in pieces.
-    return within(`the TXT record of ${name}`, () => records.flatMap((pieces) => splitAddresses(pieces.join(''))));
+    // A long record comes in chunks.
+    return within(`the TXT record of ${name}`, () => records.flatMap((chunks) => splitAddresses(chunks.join(''))));
   }
 
   /** A line is `<cluster> [option=value...] <host:port>...`, and a node's further addresses follow a `;`. */

@@ -6,18 +6,18 @@ import { Reception } from '../reception.ts';
 import { describeVolume, dumpForMirror, forgetMirror } from '../remote-mirror.ts';
 import { describeTable, scanDocuments, scanRows } from '../remote-table.ts';
 
-type Answer = { readonly value: unknown } | { readonly pieces: Iterable<Buffer> };
+type Answer = { readonly value: unknown } | { readonly chunks: Iterable<Buffer> };
 
-/** Takes the first piece at once, so that a refusal comes before the answer has begun. */
-function begun(pieces: Generator<Buffer>): Answer {
-  const first = pieces.next();
+/** Takes the first chunk at once, so that a refusal comes before the answer has begun. */
+function begun(chunks: Generator<Buffer>): Answer {
+  const first = chunks.next();
   return {
-    pieces: (function* () {
+    chunks: (function* () {
       try {
         if (!first.done) yield first.value;
-        yield* pieces;
+        yield* chunks;
       } finally {
-        pieces.return(undefined);
+        chunks.return(undefined);
       }
     })(),
   };

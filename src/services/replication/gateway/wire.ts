@@ -32,10 +32,10 @@ export async function readBody<T>(message: IncomingMessage): Promise<T> {
     throw new MaprError(Errno.tooBig, 'the message is too large, or not one of maprlite', {
       hint: 'upgrade both homes',
     });
-  const pieces: Buffer[] = [];
-  for await (const piece of message) pieces.push(piece);
+  const chunks: Buffer[] = [];
+  for await (const chunk of message) chunks.push(chunk);
   try {
-    return JSON.parse(unpack({ codec, data: Buffer.concat(pieces) }, Number(size)).toString()) as T;
+    return JSON.parse(unpack({ codec, data: Buffer.concat(chunks) }, Number(size)).toString()) as T;
   } catch {
     throw invalid('the message cannot be read', 'upgrade both homes');
   }

@@ -27,10 +27,10 @@ export async function* readLines<T>(
   const totalBytes = sumOf(sources.map(({ size }) => size ?? Number.NaN));
   let [bytesRead, linesRead] = [0, 0];
   function* counted(source: ByteSource): Generator<Buffer> {
-    for (const piece of source.read()) {
-      bytesRead += piece.length;
+    for (const chunk of source.read()) {
+      bytesRead += chunk.length;
       onProgress({ label: `${linesRead} lines read`, fraction: bytesRead / totalBytes || undefined });
-      yield piece;
+      yield chunk;
     }
   }
   for (const source of sources) {
@@ -43,8 +43,8 @@ export async function* readLines<T>(
     };
     const decoding = new LineDecoding({ name: source.name, encoding }, MAX_LINE_BYTES, tooLong);
     try {
-      for await (const piece of unzipped(counted(source)))
-        for (const lines of decoding.take(piece)) yield lines.map(visitNext);
+      for await (const chunk of unzipped(counted(source)))
+        for (const lines of decoding.take(chunk)) yield lines.map(visitNext);
       for (const lines of decoding.take()) yield lines.map(visitNext);
     } catch (error) {
       const lacksLine = error instanceof MaprError && !error.details.place?.startsWith(`${source.name}:`);

@@ -23,13 +23,13 @@ function lastDocumentStart(bytes: Buffer): number {
   return last;
 }
 
-/** Joins and cuts pieces so that each starts with a document. That is only a guess, which `transcode` puts to the test. */
-export async function* inBlocks(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+/** Joins and cuts chunks so that each starts with a document. That is only a guess, which `transcode` puts to the test. */
+export async function* inBlocks(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let waiting: Buffer[] = [];
   let [length, wanted] = [0, BLOCK_BYTES];
-  for await (const piece of pieces) {
-    waiting.push(piece);
-    length += piece.length;
+  for await (const chunk of chunks) {
+    waiting.push(chunk);
+    length += chunk.length;
     if (length < wanted) continue;
     const bytes = Buffer.concat(waiting);
     const cut = lastDocumentStart(bytes) || (length >= LONGEST_BLOCK ? length : 0);

@@ -60,12 +60,12 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
     ignoresTags,
     refuse: refused && ((text, locate) => refused.add(`${text}\n`, locate)),
   });
-  const read = (piece?: Buffer): string[] => {
-    const { text, fault } = decoding.decode(piece);
+  const read = (chunk?: Buffer): string[] => {
+    const { text, fault } = decoding.decode(chunk);
     if (fault) throw stream.failAfter(text, fault);
     return stream.push(text);
   };
-  const blocks = inBlocks(file.pieces);
+  const blocks = inBlocks(file.chunks);
   const isPlain = !ignoresTags && !shape && !records?.length && !file.partition?.size;
   for await (const { block, transcoded } of isPlain ? cores.transcode(blocks) : untranscoded(blocks)) {
     if (!transcoded || guard.needsToSee(transcoded) || !decoding.isUtf8 || !stream.expects(transcoded.isInArray)) {

@@ -33,14 +33,14 @@ const XERIAL_HEADER_BYTES = 16;
 function unsnappy(data: Buffer, maxBytes: number): Buffer {
   const isFramed = data.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC);
   const reader = new Reader(data.subarray(isFramed ? XERIAL_HEADER_BYTES : 0));
-  const pieces: Buffer[] = [];
+  const chunks: Buffer[] = [];
   for (let total = 0; reader.left > 0; ) {
     const block = reader.bytes(isFramed ? reader.int(4) : reader.left);
     total += new Reader(block).unsignedVarint();
-    if (total > maxBytes || pieces.length > LIMITS.producedRecords) throw tooLarge();
-    pieces.push(snappy().uncompress(block));
+    if (total > maxBytes || chunks.length > LIMITS.producedRecords) throw tooLarge();
+    chunks.push(snappy().uncompress(block));
   }
-  return Buffer.concat(pieces);
+  return Buffer.concat(chunks);
 }
 
 const LZ4 = { magic: 0x184d2204, blockChecksum: 16, contentSize: 8, storedBlock: 2 ** 31, leastMatch: 4 };
@@ -76,16 +76,16 @@ function unlz4(data: Buffer, maxBytes: number): Buffer {
   if (word() !== LZ4.magic) throw new Malformed('it is no LZ4 frame');
   const flags = reader.int(1);
   reader.advance(flags & LZ4.contentSize ? 10 : 2);
-  const pieces: Buffer[] = [];
+  const chunks: Buffer[] = [];
   for (let head = word(), total = 0; head !== 0; head = word()) {
     const [block, isStored] = [reader.bytes(head % LZ4.storedBlock), head >= LZ4.storedBlock];
     const size = isStored ? block.length : expandedLz4Size(block);
     total += size;
-    if (total > maxBytes || pieces.length > LIMITS.producedRecords) throw tooLarge();
-    pieces.push(isStored ? block : unpack({ codec: 'lz4', data: afterSize(block, size) }, size));
+    if (total > maxBytes || chunks.length > LIMITS.producedRecords) throw tooLarge();
+    chunks.push(isStored ? block : unpack({ codec: 'lz4', data: afterSize(block, size) }, size));
     if (flags & LZ4.blockChecksum) word();
   }
-  return Buffer.concat(pieces);
+  return Buffer.concat(chunks);
 }
 
 function afterSize(block: Buffer, size: number): Buffer {

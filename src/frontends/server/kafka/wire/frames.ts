@@ -9,11 +9,11 @@ const SIZE_BYTES = 4;
 export class Frames {
   /** The bytes that have arrived and not been taken. */
   held = 0;
-  private pieces: Buffer[] = [];
+  private chunks: Buffer[] = [];
 
-  add(piece: Buffer): void {
-    this.pieces.push(piece);
-    this.held += piece.length;
+  add(chunk: Buffer): void {
+    this.chunks.push(chunk);
+    this.held += chunk.length;
   }
 
   /** 0 until it is known. */
@@ -28,17 +28,17 @@ export class Frames {
     const end = SIZE_BYTES + size;
     if (this.held < end) return undefined;
     const front = this.front(end);
-    if (front.length > end) this.pieces[0] = front.subarray(end);
-    else this.pieces.shift();
+    if (front.length > end) this.chunks[0] = front.subarray(end);
+    else this.chunks.shift();
     this.held -= end;
     return front.subarray(SIZE_BYTES, end);
   }
 
   private front(length: number): Buffer {
-    const [first] = this.pieces;
+    const [first] = this.chunks;
     if (first && first.length >= length) return first;
-    const joined = Buffer.concat(this.pieces);
-    this.pieces = [joined];
+    const joined = Buffer.concat(this.chunks);
+    this.chunks = [joined];
     return joined;
   }
 }

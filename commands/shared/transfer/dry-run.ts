@@ -23,7 +23,7 @@ function* rowsOf(shape: Shape, path: FieldPath): Generator<Row> {
 }
 
 /** A row for each field that was found, and then the summary. */
-export function reportRehearsal(shape: Shape, summary: readonly string[]): Output[] {
+export function reportDryRun(shape: Shape, summary: readonly string[]): Output[] {
   return [
     { kind: 'rows', rows: [...rowsOf(shape, [])] },
     { kind: 'text', lines: summary },
