@@ -1,6 +1,5 @@
 import type Sqlite from 'better-sqlite3';
 import type { MaprError } from '../../base/errors.ts';
-import { Answers } from './answers.ts';
 import type { DiskGuard } from './disk-guard.ts';
 import type { ChangeWatch } from './read-only.ts';
 
@@ -23,7 +22,6 @@ const MAX_CACHED_STATEMENTS = 200;
 /** One opening of a file, with what is kept for it. */
 export class Connection {
   readonly callbacks = new Map<number, SqlCallback>();
-  readonly answers = new Answers();
   /** Statements that `Database.pin` is not using. */
   readonly spareHolders: Sqlite.Statement[] = [];
   lastCallbackId = 0;

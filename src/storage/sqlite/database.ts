@@ -1,6 +1,5 @@
 import type Sqlite from 'better-sqlite3';
 import { codeOf, Errno, hasId } from '../../base/errors.ts';
-import { isRemembering } from './answers.ts';
 import { Connection, type ReadOnlySource, type SqlCallback, type SqlValue } from './connection.ts';
 import { DiskGuard } from './disk-guard.ts';
 import { connect } from './driver.ts';
@@ -87,7 +86,6 @@ export class Database {
   exec(sql: string): void {
     this.options.trace?.(sql);
     this.renewIfDue();
-    this.connection.answers.forget();
     this.attempt(() => this.sqlite.exec(sql));
   }
 
@@ -97,7 +95,7 @@ export class Database {
   }
 
   get<Row>(sql: string, params: Params = {}): Row | undefined {
-    return this.asking('get', sql, params) as Row | undefined;
+    return this.using(sql, params, (statement, bound) => statement.get(bound)) as Row | undefined;
   }
 
   /** The row of a query that always has one. */
@@ -108,7 +106,7 @@ export class Database {
   }
 
   all<Row>(sql: string, params: Params = {}): Row[] {
-    return this.asking('all', sql, params) as Row[];
+    return this.using(sql, params, (statement, bound) => statement.all(bound)) as Row[];
   }
 
   /** Streams the first column of a query. All of it comes from one state of the file. */
@@ -122,7 +120,6 @@ export class Database {
     try {
       let next = this.attempt(() => {
         const statement = this.sqlite.prepare(this.rewrite?.(sql) ?? sql);
-        if (!statement.readonly) this.connection.answers.forget();
         rows = statement.pluck().iterate(bound);
         return rows.next();
       });
@@ -267,28 +264,19 @@ export class Database {
   private pin(): () => void {
     this.renewIfDue();
     const { connection } = this;
-    const { spareHolders, answers } = connection;
+    const { spareHolders } = connection;
     const { holder, rows } = this.attempt(() => {
       const statement = spareHolders.pop() ?? this.sqlite.prepare('SELECT 1 FROM sqlite_schema LIMIT 1').pluck();
       const started = statement.iterate();
       started.next();
       return { holder: statement, rows: started };
     });
-    answers.doubt();
     connection.openReads++;
     return () => {
       connection.openReads--;
       rows.return?.();
       spareHolders.push(holder);
     };
-  }
-
-  private asking(method: 'get' | 'all', sql: string, params: Params): unknown {
-    const ask = (): unknown => this.using(sql, params, (statement, bound) => statement[method](bound));
-    if (!isRemembering() || this.isView) return ask();
-    this.renewIfDue();
-    const version = (): unknown => this.attempt(() => this.connection.prepare('PRAGMA data_version').pluck().get());
-    return this.connection.answers.recall(method + sql, params, version, ask);
   }
 
   private using<T>(sql: string, params: Params, work: (statement: Sqlite.Statement, bound: object) => T): T {
@@ -298,7 +286,6 @@ export class Database {
     try {
       return this.attempt(() => {
         const statement = this.connection.prepare(this.rewrite?.(sql) ?? sql);
-        if (!statement.readonly) this.connection.answers.forget();
         return work(statement, bound);
       });
     } finally {

@@ -18,7 +18,6 @@ import { columnOf } from '../../../datasets/cells/cell.ts';
 import type { Cells } from '../../../datasets/cells/cells.ts';
 import { parseFilter } from '../../../datasets/cells/filters/parse.ts';
 import type { CellQuery } from '../../../datasets/cells/scan.ts';
-import { remembering } from '../../../storage/sqlite/answers.ts';
 import type { BinaryTable, GetOptions, ScanOptions } from '../api/table.ts';
 import { checkOptions, countArgument, resolving, results, textArgument } from '../errors.ts';
 import { hasFields } from '../values.ts';
@@ -56,7 +55,7 @@ function rangeOf({ from = '', before, prefix = '' }: ScanOptions): ByteRange {
 }
 
 export function binaryTableOf(access: Access, path: string): BinaryTable {
-  const cellsIn = (cluster: Cluster): Cells => remembering(() => cluster.cells(path));
+  const cellsIn = (cluster: Cluster): Cells => cluster.cells(path);
   const write = <T>(work: (cells: Cells) => T): Promise<T> => access.write(path, (cluster) => work(cellsIn(cluster)));
   return {
     path,

@@ -11,7 +11,6 @@ import { parseFieldPath } from '../../../ojai/field-path.ts';
 import { readMutation } from '../../../ojai/mutation-reader.ts';
 import { readQuery, selection } from '../../../ojai/query.ts';
 import type { Value } from '../../../ojai/value.ts';
-import { remembering } from '../../../storage/sqlite/answers.ts';
 import type { StoreBackend } from '../backend.ts';
 import type { Access } from './access.ts';
 
@@ -57,7 +56,7 @@ export class LocalDocuments implements StoreBackend {
 
   findById(id: Value, select: readonly string[] | undefined): Promise<string | undefined> {
     return this.access.read(this.path, (cluster) => {
-      const json = remembering(() => cluster.documents(this.path).withGetter((get) => get(rowKey(id))));
+      const json = cluster.documents(this.path).withGetter((get) => get(rowKey(id)));
       const [shaped] = projected(json === undefined ? [] : [json], select && selection(select.map(parseFieldPath)));
       return shaped;
     });
@@ -99,7 +98,7 @@ export class LocalDocuments implements StoreBackend {
   }
 
   private documentsIn(cluster: Cluster): Documents {
-    return remembering(() => cluster.documents(this.path));
+    return cluster.documents(this.path);
   }
 
   private writing<T>(work: (documents: Documents) => T): Promise<T> {

@@ -2,7 +2,6 @@ import { setTimeout } from 'node:timers/promises';
 import { isFailureOfOne } from '../../../base/errors.ts';
 import type { Cluster, Clusters } from '../../../cluster/cluster.ts';
 import { Lookup } from '../../../storage/files/lookup.ts';
-import { remembering } from '../../../storage/sqlite/answers.ts';
 import type { Database } from '../../../storage/sqlite/database.ts';
 import { lockTimedOut } from '../../../storage/sqlite/failures.ts';
 
@@ -14,7 +13,7 @@ const lastFiles = new WeakMap<Clusters, { readonly path: string; readonly db: Da
 /** This look-up is not audited, and leaves its failures to the write. */
 function fileOf({ caller, namespace }: Cluster, path: string): Database | undefined {
   try {
-    return remembering(() => new Lookup(caller, namespace.clusterOf).find(path))?.volume.db;
+    return new Lookup(caller, namespace.clusterOf).find(path)?.volume.db;
   } catch (error) {
     if (isFailureOfOne(error)) return undefined;
     throw error;

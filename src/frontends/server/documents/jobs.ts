@@ -9,7 +9,6 @@ import { valuesEqual } from '../../../ojai/order.ts';
 import { parseSortList, selection } from '../../../ojai/query.ts';
 import type { Value } from '../../../ojai/value.ts';
 import { restyle } from '../../../services/transfer/export.ts';
-import { remembering } from '../../../storage/sqlite/answers.ts';
 import type { JobContext } from '../jobs/job.ts';
 import { type Failure, failureOf, textOfBody } from '../jobs/protocol.ts';
 import {
@@ -151,7 +150,7 @@ export function getDocuments(
   gets: readonly (AtDocument & Shaped)[],
   { cluster }: JobContext,
 ): (string | null | Failure)[] {
-  return remembering(() => getAll(documentsAt(cluster, gets[0]?.path ?? ''), gets));
+  return getAll(documentsAt(cluster, gets[0]?.path ?? ''), gets);
 }
 
 function getAll(table: DocumentReader, gets: readonly (AtDocument & Shaped)[]): (string | null | Failure)[] {
