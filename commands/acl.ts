@@ -54,6 +54,7 @@ export const aclShow = defineCommand({
   dialect: 'maprcli',
   words: ['acl', 'show'],
   summary: 'Show who may administer the cluster, a volume or a security policy',
+  readOnly: true,
   params: {
     ...holderParams,
     user: param(principal, "Only this user's entry"),

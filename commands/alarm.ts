@@ -78,6 +78,7 @@ export const alarmList = defineCommand({
   dialect: 'maprcli',
   words: ['alarm', 'list'],
   summary: 'List the alarms that are raised',
+  readOnly: true,
   params: {
     type: param(choice(...ALARM_TYPES), 'Only the alarms of this kind of entity'),
     entity: entityParam,
@@ -157,6 +158,7 @@ export const alarmNames = defineCommand({
   dialect: 'maprcli',
   words: ['alarm', 'names'],
   summary: 'List the names that alarms can have',
+  readOnly: true,
   params: {},
   examples: [['alarm names']],
   run: () => asLines('name')(ALARM_NAMES.map((name) => ({ name }))),

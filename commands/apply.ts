@@ -63,6 +63,7 @@ export const apply = defineCommand({
   details:
     'The keys of the file are the flags of maprcli, and "describe" prints one. The whole plan is tried out before ' +
     'anything is changed. Starting data goes only into a table or a topic that is new and empty.',
+  inLibrary: true,
   params: {
     file: param(hostPath, 'The YAML file, or - for standard input', { required: true, aliases: ['f'] }),
     encoding: encodingParam,

@@ -32,6 +32,7 @@ export const configLoad = defineCommand({
   dialect: 'maprcli',
   words: ['config', 'load'],
   summary: 'Show settings of the cluster, as one row',
+  readOnly: true,
   params: { keys: param(commaList(text('key')), 'The settings to show; by default all') },
   examples: [['config load -keys mapr.targetversion -json']],
   run({ keys }, context) {

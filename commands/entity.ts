@@ -112,6 +112,7 @@ export const entityInfo = defineCommand({
   dialect: 'maprcli',
   words: ['entity', 'info'],
   summary: 'Show the quotas and the usage of a user or a group, in MB',
+  readOnly: true,
   params: { ...keyParams, ...listing.infoParams },
   examples: [['volume create -name shop -ae ana', 'entity info -type 0 -name ana']],
   run(args, context) {
@@ -132,6 +133,7 @@ export const entityList = defineCommand({
   dialect: 'maprcli',
   words: ['entity', 'list'],
   summary: 'List the users and groups that volumes are charged to',
+  readOnly: true,
   params: { ...listing.listParams, alarmedentities: param(boolean, 'Only those that have an alarm') },
   examples: [['entity list -sortby entitydiskusage']],
   run(args, context) {

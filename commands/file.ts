@@ -83,6 +83,7 @@ export const fileTierStatus = defineCommand({
   dialect: 'maprcli',
   words: ['file', 'tierstatus'],
   summary: "Say whether any of a file's content is local",
+  readOnly: true,
   params: { name },
   examples: [[...OFFLOAD, `file tierstatus -name ${ARCHIVED_FILE}`]],
   run(args, { cluster }) {
@@ -99,6 +100,7 @@ export const fileTierJobStatus = defineCommand({
   dialect: 'maprcli',
   words: ['file', 'tierjobstatus'],
   summary: "Show a file's latest offload or recall",
+  readOnly: true,
   params: { name, job },
   examples: [[...OFFLOAD, `file tierjobstatus -name ${ARCHIVED_FILE} -json`]],
   run(args, { cluster }) {

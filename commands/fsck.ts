@@ -35,6 +35,7 @@ export const fsck = defineCommand({
   summary: 'Check the store for damage, and fail if there is any',
   details:
     "It checks SQLite's pages, the namespace, documents, indexes against their tables, checksums, usage and tier objects. It changes nothing, and other commands can run meanwhile.",
+  inLibrary: true,
   params: {
     cluster: clusterParam,
     volume: param(commaList(volumeName), 'Only these volumes, of the first cluster unless --cluster names another'),

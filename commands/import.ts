@@ -25,6 +25,7 @@ export const importFiles = defineCommand({
   details:
     'Every record is loaded, or none is. A document replaces a stored one that has the same _id. ' +
     'The export of a binary table is known by its first line.',
+  inLibrary: true,
   params: {
     source: param(hostPath, 'A file, a folder, or - for standard input', { operand: 'only', required: true }),
     table: tableParam,

@@ -86,6 +86,7 @@ export const kafkaTopicInfo = defineCommand({
   dialect: 'maprcli',
   words: ['kafkatopic', 'info'],
   summary: "Show a Kafka topic's owner, settings and size in bytes",
+  readOnly: true,
   params: { topic },
   examples: [[CREATE_ORDERS, 'kafkatopic info -topic orders -json']],
   run(args, { cluster }) {
@@ -100,6 +101,7 @@ export const kafkaTopicList = defineCommand({
   dialect: 'maprcli',
   words: ['kafkatopic', 'list'],
   summary: 'List the Kafka topics',
+  readOnly: true,
   params: { topicregex: param(wholeName, 'Only those whose whole name matches') },
   examples: [[CREATE_ORDERS, "kafkatopic list -topicregex 'ord.*'"]],
   run({ topicregex }, { cluster }) {
@@ -119,6 +121,7 @@ export const kafkaBrokerList = defineCommand({
   dialect: 'maprcli',
   words: ['kafkatopic', 'listbrokers'],
   summary: 'List the Kafka listeners that run, one for each "maprlite serve"',
+  readOnly: true,
   params: {},
   examples: [['kafkatopic listbrokers -json']],
   run(_, { cluster }) {
@@ -138,6 +141,7 @@ export const kafkaConnectionProps = defineCommand({
   words: ['kafkatopic', 'connectionprops'],
   summary: 'Show the settings with which a Kafka client connects',
   details: 'It has a row for each "maprlite serve" that runs.',
+  readOnly: true,
   params: {},
   examples: [['kafkatopic connectionprops -json']],
   run(_, { cluster }) {

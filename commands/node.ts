@@ -54,6 +54,7 @@ export const nodeList = defineCommand({
   words: ['node', 'list'],
   summary: 'List the one node: this machine',
   details: 'hostname and ip are always shown. Memory is in MB, and disk space in GB.',
+  readOnly: true,
   params: {
     ...listing.listParams,
     alarmednodes: param(boolean, 'Only if it has an alarm'),
@@ -75,6 +76,7 @@ export const nodeCldbMaster = defineCommand({
   dialect: 'maprcli',
   words: ['node', 'cldbmaster'],
   summary: 'Show the node that holds the catalog',
+  readOnly: true,
   params: {},
   examples: [['node cldbmaster']],
   run(_, context) {
@@ -87,6 +89,7 @@ export const nodeListCldbs = defineCommand({
   dialect: 'maprcli',
   words: ['node', 'listcldbs'],
   summary: 'List the CLDB nodes',
+  readOnly: true,
   params: {},
   examples: [['node listcldbs']],
   run: (_, context) => ({ kind: 'rows', rows: [{ CLDBs: loggedIn(context).hostname }] }),
@@ -96,6 +99,7 @@ export const nodeListZookeepers = defineCommand({
   dialect: 'maprcli',
   words: ['node', 'listzookeepers'],
   summary: 'List the ZooKeeper addresses, as -zkconnect takes them',
+  readOnly: true,
   params: {},
   examples: [['node listzookeepers']],
   run: (_, context) => ({ kind: 'rows', rows: [{ Zookeepers: `${loggedIn(context).hostname}:${PORTS.zookeeper}` }] }),
@@ -105,6 +109,7 @@ export const nodeTopology = defineCommand({
   dialect: 'maprcli',
   words: ['node', 'topo'],
   summary: 'List the racks that lead to the node',
+  readOnly: true,
   params: { path: param(topologyPath, 'Only this rack and those below it', { default: '/' }) },
   examples: [['node topo']],
   run({ path }, context) {

@@ -11,6 +11,7 @@ export const roleSet = defineCommand({
   dialect: 'maprlite',
   words: ['role', 'set'],
   summary: 'Define a role for ACEs, or replace its members',
+  inLibrary: true,
   params: {
     name: nameParam,
     users: param(commaList(principal), 'The users who hold it'),
@@ -31,6 +32,7 @@ export const roleRemove = defineCommand({
   dialect: 'maprlite',
   words: ['role', 'remove'],
   summary: 'Delete a role that no ACE names',
+  inLibrary: true,
   params: { name: nameParam },
   examples: [[SET_ROLE, 'role remove auditors']],
   run({ name }, { cluster }) {
@@ -45,6 +47,7 @@ export const roleList = defineCommand({
   dialect: 'maprlite',
   words: ['role', 'list'],
   summary: 'List the roles with their members',
+  inLibrary: true,
   params: {},
   examples: [[SET_ROLE, 'role list']],
   run(_, { cluster: { volumes, caller } }) {

@@ -79,6 +79,7 @@ export const scheduleList = defineCommand({
   dialect: 'maprcli',
   words: ['schedule', 'list'],
   summary: 'List schedules; -json shows their rules',
+  readOnly: true,
   params: scheduleListing.listParams,
   examples: [['schedule list -json']],
   run(args, { cluster }) {

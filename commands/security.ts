@@ -141,6 +141,7 @@ export const policyList = defineCommand({
   dialect: 'maprcli',
   words: ['security', 'policy', 'list'],
   summary: 'List the security policies that you may read',
+  readOnly: true,
   params: listing.listParams,
   examples: [[CREATE_POLICY, 'security policy list']],
   run(args, { cluster: { volumes, caller } }) {
@@ -156,6 +157,7 @@ export const policyInfo = defineCommand({
   dialect: 'maprcli',
   words: ['security', 'policy', 'info'],
   summary: 'Show one security policy',
+  readOnly: true,
   params: { name: nameParam, ...listing.infoParams },
   examples: [[CREATE_POLICY, 'security policy info -name pii -json']],
   run(args, { cluster: { volumes, caller } }) {

@@ -9,6 +9,7 @@ export const tickCommand = defineCommand({
   summary: 'Do whatever is due, once: schedules, expiry and retention',
   details:
     'It prints a line for each thing done, so it suits cron. A failure stops nothing else, and is tried again by the next tick. MAPRLITE_NOW sets the time.',
+  inLibrary: true,
   params: { cluster: clusterParam },
   examples: [['volume create -name shop -path /shop -schedule 1', 'tick']],
   *run(args, { cluster }): Generator<Output> {

@@ -30,6 +30,7 @@ export const userAdd = defineCommand({
   details:
     'It asks for the password on a terminal, and otherwise reads it from standard input. Only a salted hash is kept. ' +
     'A running server sees the change at once. The users mapr and root, and whoever made the home, need no --admin and are above modes and ACLs.',
+  inLibrary: true,
   params: {
     name: nameParam,
     password: param(
@@ -69,6 +70,7 @@ export const userRemove = defineCommand({
   scope: 'home',
   summary: 'End the password and the tokens of a user',
   details: 'The rights that --admin gave end too. Their data stays, and so does their name in ACEs and in other ACLs.',
+  inLibrary: true,
   params: { name: nameParam },
   examples: [[ADD_ALICE, 'user remove alice']],
   run({ name }, context) {
@@ -89,6 +91,7 @@ export const userList = defineCommand({
   words: ['user', 'list'],
   scope: 'home',
   summary: 'List who can log in to the server',
+  inLibrary: true,
   params: {},
   examples: [[ADD_ALICE, 'user list']],
   run(_, context) {

@@ -15,6 +15,7 @@ export const accessExplain = defineCommand({
   details:
     'It exits with 1 if the operation is denied. Writing to a directory, or to a path that does not exist, is adding ' +
     'an entry. Asking about someone else needs the action "a" on the cluster.',
+  inLibrary: true,
   params: {
     path: param(path, 'A file, a directory, a table or a stream', { operand: 'only', required: true }),
     user: param(principal, 'Who asks; by default you'),

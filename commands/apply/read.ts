@@ -36,7 +36,7 @@ function readEntry(kind: Kind, part: Part, reading: Reading): Entry {
   // One that needs nothing but its name may be just that.
   const fields = part.shape === 'text' ? new Map([[key, { keyPlace: place, value: part }]]) : part.fields(hint);
   const alias = fields.get('name');
-  if (alias && !fields.has(key) && params[key]?.type.completes !== 'path') fields.set(key, alias).delete('name');
+  if (alias && !fields.has(key) && params[key]?.type.refersTo !== 'path') fields.set(key, alias).delete('name');
   for (const [name, instead] of Object.entries(refused)) {
     const field = fields.get(name);
     if (field) throw faultAt({ place: field.keyPlace }, `a file cannot set ${name}`, instead);

@@ -5,6 +5,7 @@ export const auditInfo = defineCommand({
   dialect: 'maprcli',
   words: ['audit', 'info'],
   summary: 'Show whether administration and data are audited',
+  readOnly: true,
   params: {},
   examples: [['audit info -json']],
   run(_, { cluster: { volumes } }) {

@@ -65,6 +65,7 @@ export const auditSearch = defineCommand({
   summary: 'Find who did what to files and tables, with names instead of ids',
   details:
     'The LOOKUPs that every command makes show only with --op lookup, unless they were refused. For administrators only.',
+  inLibrary: true,
   params: {
     path: param(path, 'Only on this path or pattern, and below it; it need not exist any more'),
     user: param(principal, 'Only by this user or uid'),

@@ -8,6 +8,7 @@ export const clusterCreate = defineCommand({
   words: ['cluster', 'create'],
   summary: 'Add a cluster to this home',
   details: 'maprcli commands reach it with -cluster <name>, and paths with /mapr/<name>/.',
+  inLibrary: true,
   params: { name: nameParam },
   examples: [[CREATE, 'volume list -cluster dr.example.com', 'ls /mapr/dr.example.com']],
   run({ name }, { cluster }) {

@@ -10,6 +10,7 @@ export const featureList = defineCommand({
   dialect: 'maprcli',
   words: ['cluster', 'feature', 'list'],
   summary: "List the cluster's features",
+  readOnly: true,
   params: {
     name: param(featureName, 'Only this one'),
     enabled: param(flag, 'Only those that are on', { conflicts: ['disabled'] }),

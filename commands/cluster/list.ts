@@ -7,6 +7,7 @@ export const clusterList = defineCommand({
   dialect: 'maprlite',
   words: ['cluster', 'list'],
   summary: 'List the clusters of this home',
+  inLibrary: true,
   params: {},
   examples: [[CREATE, 'cluster list']],
   run(_, { cluster }) {

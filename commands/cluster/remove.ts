@@ -13,6 +13,7 @@ export const clusterRemove = defineCommand({
   dialect: 'maprlite',
   words: ['cluster', 'remove'],
   summary: 'Remove a cluster, with all its volumes',
+  inLibrary: true,
   params: { name: nameParam, force: param(boolean, 'Also when it holds data', { default: 'false' }) },
   examples: [[CREATE, 'cluster remove dr.example.com']],
   async run({ name, force }, { cluster }) {

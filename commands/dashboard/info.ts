@@ -25,6 +25,7 @@ export const dashboardInfo = defineCommand({
   words: ['dashboard', 'info'],
   summary: "Summarize the cluster's volumes, machine and services",
   details: 'Sizes of volumes and memory are in MB, and those of the disk and of compression in GB.',
+  readOnly: true,
   params: {
     version: param(boolean, 'Show only the version', { conflicts: ['multi_cluster_info'] }),
     multi_cluster_info: param(boolean, 'Show only which cluster it is'),

@@ -6,6 +6,7 @@ export const fsCat = defineCommand({
   dialect: 'hadoop',
   words: ['fs', '-cat'],
   summary: 'Print files',
+  inLibrary: false,
   params,
   examples: [[PUT_SAMPLE, "fs -cat '/tmp/*.jsonl'"]],
   run: ({ path }, { cluster }) => catPaths(cluster.namespace, path),

@@ -6,6 +6,7 @@ export const fsHead = defineCommand({
   dialect: 'hadoop',
   words: ['fs', '-head'],
   summary: 'Print the first kilobyte of a file',
+  inLibrary: false,
   params,
   examples: [[PUT_SAMPLE, 'fs -head /tmp/customers.jsonl']],
   run: ({ path }, { cluster }) => catPaths(cluster.namespace, path, 0, KILOBYTE),

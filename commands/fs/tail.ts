@@ -11,6 +11,7 @@ export const fsTail = defineCommand({
   dialect: 'hadoop',
   words: ['fs', '-tail'],
   summary: 'Print the last kilobyte of a file',
+  inLibrary: false,
   params: {
     f: param(flag, 'Then print what is appended to it, until it is removed or you stop the command'),
     s: param(integer(1), `With -f, the milliseconds between two looks; ${USUAL_PAUSE_MS} by default`),

@@ -21,6 +21,7 @@ export const fsText = defineCommand({
   dialect: 'hadoop',
   words: ['fs', '-text'],
   summary: 'Print files, unpacking those that are gzip',
+  inLibrary: false,
   params,
   examples: [[PUT_SAMPLE, 'fs -text /tmp/customers.jsonl']],
   async run({ path: paths }, { cluster: { namespace } }) {

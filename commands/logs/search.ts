@@ -90,6 +90,7 @@ export const logsSearch = defineCommand({
   words: ['logs', 'search'],
   summary: 'Find events in logs, and show them whole and in the order of time',
   details: "It moves no offset. Give '' as the text to name files without one.",
+  inLibrary: true,
   params,
   examples: [['audit cluster -enabled true', 'volume create -name shop', 'logs search shop --service cldb --since 1h']],
   async run(args, context) {

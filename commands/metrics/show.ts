@@ -80,6 +80,7 @@ export const metricsShow = defineCommand({
   words: ['metrics', 'show'],
   summary: 'Draw the reads and writes of volumes over time',
   details: 'With --json or --yaml it gives a row for each step that had any, with latencies in microseconds.',
+  inLibrary: true,
   params: {
     volume: param(commaList(volumeName), 'The volumes; by default all that have metrics on', { operand: 'or-flag' }),
     since: param(moment, 'From when: 15m, 2h, 2024-07-25', { default: '10m' }),

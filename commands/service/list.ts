@@ -11,6 +11,7 @@ export const serviceList = defineCommand({
   words: ['service', 'list'],
   summary: 'List the services of the node: state 2 is running, 3 is stopped, 4 has failed',
   details: 'Only the gateway can have processes and a log. It has failed if all that "gateway start" started are dead.',
+  readOnly: true,
   params: { node: param(text('node'), 'The node', { default: 'localhost' }) },
   examples: [['service list']],
   run(args, context) {

@@ -10,6 +10,7 @@ export const cursorList = defineCommand({
   words: ['stream', 'cursor', 'list'],
   summary: 'List how far each consumer group has read',
   details: 'committedoffset is the offset that the group reads next, and produceroffset the last that was written.',
+  readOnly: true,
   params: cursorParams,
   examples: [[...WITH_CURSOR, 'stream cursor list -path /apps/events']],
   run(args, { cluster }) {

@@ -22,6 +22,7 @@ export const streamInfo = defineCommand({
   dialect: 'maprcli',
   words: ['stream', 'info'],
   summary: "Show a stream's size, settings and permissions",
+  readOnly: true,
   params: { path: streamPath, ...listing.infoParams },
   examples: [[CREATE_EVENTS, 'stream info -path /apps/events -json']],
   run(args, { cluster }) {

@@ -58,6 +58,7 @@ export const topicList = defineCommand({
   words: ['stream', 'topic', 'list'],
   summary: "List a stream's topics",
   details: 'consumers counts the groups that have a cursor. maxlag is in milliseconds.',
+  readOnly: true,
   params: { path: streamPath },
   examples: [[...WITH_CLICKS, 'stream topic list -path /apps/events']],
   run({ path }, { cluster }) {
@@ -104,6 +105,7 @@ export const topicInfo = defineCommand({
   dialect: 'maprcli',
   words: ['stream', 'topic', 'info'],
   summary: 'Show each partition of a topic',
+  readOnly: true,
   params: theTopic,
   examples: [[...WITH_CLICKS, 'stream topic info -path /apps/events -topic clicks -json']],
   run(args, { cluster }) {

@@ -62,6 +62,7 @@ export const changelogList = defineCommand({
   dialect: 'maprcli',
   words: [...sort.words, 'list'],
   summary: "List a table's changelogs, with what is queued for each",
+  readOnly: true,
   params: { path: sourcePath, refreshnow: refreshParam },
   examples: [[...sort.setup, 'table changelog list -path /apps/a -json']],
   layout: showLinks,
@@ -78,6 +79,7 @@ export const changelogInfo = defineCommand({
   dialect: 'maprcli',
   words: [...sort.words, 'info'],
   summary: 'List the tables that have published to a topic',
+  readOnly: true,
   params: changelogParams,
   examples: [[...sort.setup, 'table changelog info -changelog /apps/changes:a']],
   run({ changelog }, context) {

@@ -124,6 +124,7 @@ export const indexListAll = defineCommand({
   words: ['table', 'index', 'list'],
   shortForm: ['index', 'list'],
   summary: "List a table's secondary indexes",
+  readOnly: true,
   params: {
     path: tablePath,
     indexname: param(text('name', 'index'), 'Only this index', { aliases: ['index'] }),

@@ -48,6 +48,7 @@ export const tableInfo = defineCommand({
   dialect: 'maprcli',
   words: ['table', 'info'],
   summary: "Show a table's size, attributes and permissions",
+  readOnly: true,
   params: { path: tablePath, ...tableListing.infoParams },
   examples: [[CREATE_ORDERS, 'table info -path /apps/orders -json']],
   run(args, { cluster }) {

@@ -96,6 +96,7 @@ export const regionList = defineCommand({
   words: ['table', 'region', 'list'],
   summary: 'List the key ranges that a table is cut into',
   details: 'A region holds its start key and not its end key.',
+  readOnly: true,
   params: {
     path: tablePath,
     index: param(text('name', 'index'), 'List the regions of this index instead'),

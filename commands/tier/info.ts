@@ -8,6 +8,7 @@ export const tierInfo = defineCommand({
   dialect: 'maprcli',
   words: ['tier', 'info'],
   summary: 'Show one tier; its keys are never shown',
+  readOnly: true,
   params: { name: nameParam, ...tierListing.infoParams },
   examples: [[CREATE_COLD, 'tier info -name cold -json']],
   run: (args, { cluster }) => tierListing.show([itemOf(cluster, new Tiers(cluster.volumes).require(args.name))], args),

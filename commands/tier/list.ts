@@ -7,6 +7,7 @@ export const tierList = defineCommand({
   dialect: 'maprcli',
   words: ['tier', 'list'],
   summary: 'List tiers',
+  readOnly: true,
   params: tierListing.listParams,
   examples: [[CREATE_WARM, 'tier list -sortby tiername']],
   run: (args, { cluster }) =>

@@ -72,6 +72,7 @@ export const tierRuleInfo = defineCommand({
   dialect: 'maprcli',
   words: ['tier', 'rule', 'info'],
   summary: 'Show one rule, and whether a volume uses it',
+  readOnly: true,
   params: { name: nameParam, ...ruleListing.infoParams },
   examples: [[CREATE, 'tier rule info -name old']],
   run(args, { cluster }) {
@@ -85,6 +86,7 @@ export const tierRuleList = defineCommand({
   dialect: 'maprcli',
   words: ['tier', 'rule', 'list'],
   summary: 'List rules',
+  readOnly: true,
   params: ruleListing.listParams,
   examples: [[CREATE, 'tier rule list']],
   run: (args, { cluster }) => ruleListing.show(new TierRules(cluster.volumes).list(), args),

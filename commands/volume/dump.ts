@@ -57,6 +57,7 @@ export const dumpCreate = defineCommand({
   words: ['volume', 'dump', 'create'],
   summary: 'Write a volume, or its changes since an earlier dump, to a checksummed file',
   details: `With -e the volume keeps the dumped state for ${STATE_LIFE_DAYS} days, as a hidden snapshot, so that -s can start from it.`,
+  needsHostFile: true,
   params: {
     name: nameParam,
     dumpfile: param(hostPath, 'The file to write', { conflicts: ['o'] }),
@@ -97,6 +98,7 @@ export const dumpRestore = defineCommand({
   summary: 'Bring a mirror to the state in a dump',
   details:
     'Restore the full dump, then each increment in order. To write to the volume, promote it with volume modify -type rw.',
+  needsHostFile: true,
   params: {
     name: param(text('name', 'volume'), 'The mirror', { required: true }),
     ...inputParams,
@@ -114,6 +116,8 @@ export const dumpShow = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'dump', 'show'],
   summary: "Check a dump's checksum, and show what it holds",
+  readOnly: true,
+  needsHostFile: true,
   params: inputParams,
   examples: [[...DUMP_SHOP, 'volume dump show -dumpfile shop.dump']],
   run(args, { host }) {

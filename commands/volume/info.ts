@@ -8,6 +8,7 @@ export const volumeInfo = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'info'],
   summary: 'Show one volume',
+  readOnly: true,
   params: {
     name: param(volumeName, 'The name of the volume', { conflicts: ['path'] }),
     path: param(path, 'Its mount path'),

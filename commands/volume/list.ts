@@ -25,6 +25,7 @@ export const volumeList = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'list'],
   summary: 'List volumes',
+  readOnly: true,
   params: {
     ...volumeListing.listParams,
     nodes: param(nodeNames, 'Only the volumes that have data on these nodes', { many: true }),

@@ -92,6 +92,7 @@ export const mirrorStatus = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'mirror', 'status'],
   summary: 'Show the running or the last run of a mirror',
+  readOnly: true,
   params: {
     name: mirrorNames,
     start: param(integer(1), 'The first row to show', { default: '1' }),

@@ -7,6 +7,7 @@ export const volumeShowMounts = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'showmounts'],
   summary: 'Show where a volume is mounted, and the volumes mounted inside it',
+  readOnly: true,
   params: { name: nameParam, ...volumeListing.infoParams },
   examples: [['volume create -name shop -path /shop', 'volume showmounts -name mapr.cluster.root']],
   run({ name, columns, output }, { cluster }) {

@@ -39,6 +39,7 @@ export const volumeTierJobStatus = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'tierjobstatus'],
   summary: "Show a volume's latest offload or recall",
+  readOnly: true,
   params: {
     name: nameParam,
     verbose: param(boolean, 'Show the latest offload, recall and compaction', { default: 'false' }),

@@ -14,6 +14,7 @@ export const volumeTierStats = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'tierstats'],
   summary: 'Show how much a volume has in its tier, and the speed of its latest jobs',
+  readOnly: true,
   params: { name: nameParam },
   examples: [[...OFFLOAD, 'volume tierstats -name archive']],
   run({ name }, { cluster }) {

@@ -34,7 +34,12 @@ export interface ParamType<T> {
   /** A flag that stands alone means true. */
   readonly isBoolean?: boolean;
   readonly completes?: Completes;
-  /** What a value would have the server contact or open, beyond the cluster. A `host-path` always is this machine. */
+  /**
+   * What a value names. A `path` is sent to a remote cluster in full, and a `host-file` is never sent. The server
+   * checks that its caller may see a `volume`.
+   */
+  readonly refersTo?: 'path' | 'volume' | 'host-file';
+  /** What a value would make the server open or contact outside the cluster. */
   reaches?(text: string): 'the network' | 'this machine';
   parse(text: string, context: ParseContext): T;
 }
@@ -87,6 +92,12 @@ export interface Command<P extends Params = Params> {
   readonly summary: string;
   /** What a user should know beyond the summary. */
   readonly details?: string;
+  /** The command changes nothing, so /rest takes it as a GET. Only maprcli's commands need to say so. */
+  readonly readOnly?: true;
+  /** The command always reads or writes a file or a stream of this machine, so no remote cluster can run it. */
+  readonly needsHostFile?: true;
+  /** Whether the library offers it under `cluster.admin`. By default it offers those of maprcli, mapr and hadoop. */
+  readonly inLibrary?: boolean;
   readonly params: P;
   /** The vendor's flags for features that maprlite lacks. They are refused as such, not as typos. */
   readonly unsupported?: readonly string[];
@@ -112,13 +123,6 @@ export interface Command<P extends Params = Params> {
   layout?(rows: readonly Row[]): Output;
   /** Its messages are of the kind `messages`, which an answer from /rest does not tell. */
   readonly hasMessageColumn?: true;
-}
-
-/** Whether a command of maprcli's may be asked with GET. */
-export function onlyReads({ words }: Command): boolean {
-  return /^(list.*|info|show.*|get|load|names|status|.+status|tierstats|diff|topo|cldbmaster|local|resolve|connectionprops)$/.test(
-    words.at(-1) ?? '',
-  );
 }
 
 export function param<T>(type: ParamType<T>, help: string): Param<T, Record<never, never>>;

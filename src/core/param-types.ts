@@ -95,6 +95,7 @@ export const size: ParamType<number> = {
 export const path: ParamType<string> = {
   placeholder: 'path',
   completes: 'path',
+  refersTo: 'path',
   parse: (typed, { workingDirectory }) => resolvePath(typed, workingDirectory),
 };
 
@@ -104,11 +105,13 @@ const anyFile = matching('file', /^[^\0]+$/, 'the path of a file on this machine
 export const hostPath: ParamType<string> = {
   ...anyFile,
   completes: 'host-path',
+  refersTo: 'host-file',
+  reaches: () => 'this machine',
   parse: (typed, context) => expandTilde(anyFile.parse(typed, context)),
 };
 
 /** A volume that must exist. The server checks each such name before the command runs. */
-export const volumeName = { ...text('name', 'volume'), namesVolume: true };
+export const volumeName: ParamType<string> = { ...text('name', 'volume'), refersTo: 'volume' };
 export const principal = matching('name', PRINCIPAL_NAME, 'the name of a user or a group');
 
 /** The empty text is no policy. */

@@ -1,7 +1,7 @@
 import { Errno, MaprError } from '../base/errors.ts';
 import type { AdminAnswer } from '../remote/admin.ts';
 import { LOCAL } from '../remote/profile.ts';
-import { type Command, onlyReads } from './command.ts';
+import type { Command } from './command.ts';
 import type { GlanceType } from './listing.ts';
 import type { Output } from './output.ts';
 import type { RemoteContext } from './remote-context.ts';
@@ -11,9 +11,9 @@ type Arguments = Readonly<Record<string, unknown>>;
 /** Of the flags that every maprcli command takes, those that say what to do and not how to print it. */
 const FORWARDED_FLAGS = ['cluster', 'zkconnect'];
 
-function refuseHostFiles({ words, params }: Command, { typed, remote }: RemoteContext): void {
-  const named = [...typed.keys()].find((name) => params[name]?.type.completes === 'host-path');
-  if (!named && !words.includes('dump')) return;
+function refuseHostFiles({ words, params, needsHostFile }: Command, { typed, remote }: RemoteContext): void {
+  const named = [...typed.keys()].find((name) => params[name]?.type.refersTo === 'host-file');
+  if (!named && !needsHostFile) return;
   const what = named ? `-${named} names a file` : `${words.join(' ')} needs a file`;
   const instead =
     named === 'credential' ? 'give its content with -credential_str' : `to act here, add --profile ${LOCAL}`;
@@ -29,7 +29,7 @@ function parametersOf({ params }: Command, args: Arguments, { typed }: RemoteCon
   for (const [name, words] of typed) {
     const type = params[name]?.type;
     const parsed = [args[name]].flat();
-    const isPath = type?.completes === 'path' && parsed.every((each) => typeof each === 'string');
+    const isPath = type?.refersTo === 'path' && parsed.every((each) => typeof each === 'string');
     if (type && !type.placeholder) parameters.set(name, 'true');
     else if (type || FORWARDED_FLAGS.includes(name)) parameters.set(name, isPath ? parsed.join() : words.join(' '));
   }
@@ -41,7 +41,7 @@ function ask(command: Command, args: Arguments, context: RemoteContext): Promise
   const { words, params } = command;
   const parameters = parametersOf(command, args, context);
   if (words.at(-1) !== 'list' || !params.start || !params.limit)
-    return admin.call(onlyReads(command) ? 'GET' : 'POST', words, parameters);
+    return admin.call(command.readOnly ? 'GET' : 'POST', words, parameters);
   for (const name of ['start', 'limit']) parameters.delete(name);
   return admin.list(words, parameters, args.start as number, args.limit as number | undefined);
 }

@@ -18,6 +18,7 @@ function ownGateways({ volumes }: Cluster): string[] {
 export const gatewayLocal = defineCommand({
   ...named('local'),
   summary: "Show this cluster's own gateways, for -gateways or for a zone file",
+  readOnly: true,
   params: { format: param(choice('text', 'dns'), 'The layout', { default: 'text' }) },
   examples: [['cluster gateway local'], ['cluster gateway local -format dns']],
   run({ format }, context) {

@@ -12,6 +12,7 @@ export const gatewayResolve = defineCommand({
   ...named('resolve'),
   summary: 'Look up the gateways of a destination cluster, and ask each whether it answers',
   details: 'The exit status is 1 if none does. failures counts those in a row; retryAt is when a write tries it again.',
+  readOnly: true,
   params: { dstcluster },
   examples: [['cluster gateway resolve -dstcluster my.cluster.com']],
   async run({ dstcluster: name }, context) {

@@ -69,6 +69,7 @@ export const ticketList = defineCommand({
   words: ['cluster', 'gateway', 'ticket', 'list'],
   shortForm: ['gateway', 'ticket', 'list'],
   summary: 'List the tickets that this cluster has issued or holds, without their keys',
+  readOnly: true,
   params: {},
   examples: [[CREATE, 'gateway ticket list']],
   run(_, context) {

@@ -35,6 +35,7 @@ export function typedPathFrom(typed: string, workingDirectory: string): TypedPat
 export const typedPath: ParamType<TypedPath> = {
   placeholder: 'path',
   completes: 'path',
+  refersTo: 'path',
   parse: (typed, { workingDirectory }) => typedPathFrom(typed, workingDirectory),
 };
 

@@ -89,6 +89,7 @@ export function listOf(noun: Noun): Command {
     dialect: 'maprcli',
     words: [...sort.words, 'list'],
     summary: `List a ${noun}'s replicas, with what is queued for each`,
+    readOnly: true,
     params: { path: sourcePath, refreshnow: refreshParam },
     examples: [[...sort.setup, `${noun} replica list -path /apps/a -json`]],
     layout: showLinks,

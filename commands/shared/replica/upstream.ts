@@ -36,6 +36,7 @@ export function upstreamCommands(noun: Noun): Record<'add' | 'list' | 'remove', 
       dialect: 'maprcli',
       words: [noun, 'upstream', 'list'],
       summary: `List the sources that may write to a ${noun}`,
+      readOnly: true,
       params: { path: replicaPath },
       examples: [[...setup, `${noun} upstream list -path /apps/b`]],
       run(args, context) {

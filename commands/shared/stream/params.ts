@@ -24,6 +24,7 @@ export interface TopicPath {
 export const topicPath: ParamType<TopicPath> = {
   placeholder: 'stream:topic',
   completes: 'path',
+  refersTo: 'path',
   parse(typed, context) {
     const [, stream, topic] = /^(.+):([^:/]*)$/s.exec(typed) ?? [];
     if (stream === undefined || topic === undefined)

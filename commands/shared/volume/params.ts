@@ -34,6 +34,7 @@ export const nameParam = param(volumeName, 'The name of the volume', { required:
 export const mountPath: ParamType<string> = {
   placeholder: 'path',
   completes: 'path',
+  refersTo: 'path',
   parse(typed) {
     const path = resolvePath(typed, '/');
     if (typed.startsWith('/') && !/^\/mapr(\/|$)/.test(path)) return path;

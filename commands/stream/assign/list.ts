@@ -7,6 +7,7 @@ export const assignList = defineCommand({
   words: ['stream', 'assign', 'list'],
   summary: 'List the partitions that each consumer group reads',
   details: 'A partition is assigned to a group once the group has a cursor in it. Its members take turns.',
+  readOnly: true,
   params: cursorParams,
   examples: [[...WITH_CURSOR, 'stream assign list -path /apps/events']],
   run(args, { cluster }) {

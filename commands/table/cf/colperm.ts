@@ -46,6 +46,7 @@ export const colpermGet = defineCommand({
   dialect: 'maprcli',
   words: ['table', 'cf', 'colperm', 'get'],
   summary: 'List the fields or columns of a family that have permissions of their own',
+  readOnly: true,
   params: { ...columnParams, name: param(text('name', 'fields'), 'Only this one') },
   examples: [[CREATE_ORDERS, SET_CARD, 'table cf colperm get -path /apps/orders -cfname default -json']],
   run({ path, cfname, name }, { cluster }) {

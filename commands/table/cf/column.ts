@@ -28,6 +28,7 @@ export const fieldTagList = defineCommand({
   dialect: 'maprcli',
   words: ['table', 'cf', 'column', 'securitypolicy', 'list'],
   summary: 'List the fields of a family that have security policies',
+  readOnly: true,
   params: { ...familyParams, column: param(text('field', 'fields'), 'Only this field') },
   examples: [[CREATE_ORDERS, `table cf column securitypolicy list ${ON_FAMILY}`]],
   run({ path, cfname, column: name }, { cluster }) {

@@ -27,6 +27,7 @@ export const familyList = defineCommand({
   dialect: 'maprcli',
   words: ['table', 'cf', 'list'],
   summary: "List a table's column families",
+  readOnly: true,
   params: { path: tablePath, cfname: param(text('name'), 'Only this family'), ...familyListing.listParams },
   examples: [[CREATE_ORDERS, 'table cf list -path /apps/orders -json']],
   run(args, { cluster }) {

@@ -82,6 +82,7 @@ export const elasticsearchList = defineCommand({
   dialect: 'maprcli',
   words: [...sort.words, 'list'],
   summary: 'List the Elasticsearch indexes of a table, with what is queued for each',
+  readOnly: true,
   params: { path: sourcePath, refreshnow: refreshParam },
   examples: [[...sort.setup, 'table replica elasticsearch list -path /apps/a -json']],
   layout: showLinks,

@@ -29,6 +29,7 @@ export const snapshotDiff = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'snapshot', 'diff'],
   summary: 'List the files, fields of documents and columns of rows that differ from a snapshot',
+  readOnly: true,
   params: {
     volume: volumeParam,
     from: param(text('snapshot'), 'The state to compare from', { required: true }),

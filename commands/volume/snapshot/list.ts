@@ -8,6 +8,7 @@ export const snapshotList = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'snapshot', 'list'],
   summary: 'List snapshots, oldest first in each volume',
+  readOnly: true,
   params: {
     ...volumeParams,
     all: param(flag, 'Also the states that are kept for mirrors and incremental dumps'),

@@ -9,6 +9,7 @@ export const snapshotRestoreStatus = defineCommand({
   dialect: 'maprcli',
   words: ['volume', 'snapshot', 'restorestatus'],
   summary: "Show how a volume's last restore went",
+  readOnly: true,
   params: { volume: { ...volumeParam, aliases: ['name'] } },
   examples: [[...MONDAY, RESTORE, 'volume snapshot restorestatus -volume shop']],
   run({ volume }, { cluster }) {

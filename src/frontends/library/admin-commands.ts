@@ -2,11 +2,6 @@ import { COMMANDS } from '../../../commands/index.ts';
 import type { Command, Params } from '../../core/command.ts';
 import { MAPRCLI_FLAGS } from '../../core/flags.ts';
 
-/** Of maprlite's own commands, those that end by themselves and answer with rows. */
-const OWN =
-  /^(access explain|role \w+|user \w+|cluster \w+|audit search|logs search|metrics show|import|apply|fsck|tick)$/;
-const PRINTS_A_FILE = /^fs -(cat|head|tail|text)$/;
-
 export interface AdminCommand {
   readonly command: Command;
   /** Where it is below `cluster.admin`. */
@@ -14,10 +9,8 @@ export interface AdminCommand {
   readonly params: Params;
 }
 
-function isOffered({ dialect, words, only }: Command): boolean {
-  if (only) return false;
-  if (dialect === 'maprlite') return OWN.test(words.join(' '));
-  return dialect === 'maprcli' || dialect === 'mapr' || (dialect === 'hadoop' && !PRINTS_A_FILE.test(words.join(' ')));
+function isOffered({ dialect, only, inLibrary }: Command): boolean {
+  return inLibrary ?? (!only && ['maprcli', 'mapr', 'hadoop'].includes(dialect));
 }
 
 /** The build writes the types of `cluster.admin` from this same list. */

@@ -3,13 +3,12 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { COMMANDS } from '../../../commands/index.ts';
-import { onlyReads } from '../../../src/core/command.ts';
 import { grpcClient } from '../../support/grpc.ts';
 import { sandbox, until } from '../../support/sandbox.ts';
 import { serving } from '../../support/server.ts';
 import { rawClient } from './kafka/support.ts';
 
-const READS = COMMANDS.filter((command) => command.dialect === 'maprcli' && onlyReads(command));
+const READS = COMMANDS.filter((command) => command.dialect === 'maprcli' && command.readOnly);
 
 test('a login is shown only the volumes that it may use or administer', async (t) => {
   const box = sandbox(t);

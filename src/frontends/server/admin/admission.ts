@@ -4,7 +4,7 @@ import { quote } from '../../../base/text.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { requireShown } from '../../../cluster/shown-volumes.ts';
 import type { Arguments } from '../../../core/arguments.ts';
-import { type Command, onlyReads, type Param } from '../../../core/command.ts';
+import type { Command, Param } from '../../../core/command.ts';
 import { findFlag, paramsOf, unknownFlag } from '../../../core/flags.ts';
 import { commandsUnder, matchWords, unknownCommand } from '../../../core/lookup.ts';
 
@@ -25,12 +25,12 @@ export function commandAt({ words, mayOnlyRead }: AdminRequest): Command {
     const { id, message, details } = unknownCommand('maprcli', match, typed, COMMANDS);
     throw new MaprError(id === Errno.notSupported ? id : Errno.notFound, message, { hint: details.hint });
   }
-  if (!mayOnlyRead || onlyReads(command)) return command;
+  if (!mayOnlyRead || command.readOnly) return command;
   throw new MaprError(Errno.notPermitted, 'a browser may not change anything with GET', { hint: 'use POST' });
 }
 
 function requireWithinReach(name: string, { type }: Param, value: string, cluster: Cluster): void {
-  const reach = type.completes === 'host-path' ? 'this machine' : type.reaches?.(value);
+  const reach = type.reaches?.(value);
   if (reach === 'this machine') {
     throw new MaprError(Errno.notPermitted, "a request may not name a file on the server's machine", {
       place: name,
@@ -55,7 +55,7 @@ export function hidingVolumes(command: Command): Command {
     ...command,
     run(args, context) {
       for (const [name, value] of Object.entries(args)) {
-        if (!('namesVolume' in (command.params[name]?.type ?? {}))) continue;
+        if (command.params[name]?.type.refersTo !== 'volume') continue;
         for (const volume of [value].flat()) requireShown(context.cluster, String(volume));
       }
       return command.run(args, context);
