@@ -1,3 +1,5 @@
+// The write operations of a JSON table: insert, replace, update, delete and load. This module checks the caller's
+// rights and conditions, and leaves the rows and indexes to `DocumentWriter`.
 import { type MaprError, within } from '../../base/errors.ts';
 import { allOf, type Condition, fieldTests, hasField, holds } from '../../ojai/condition.ts';
 import { type Document, rowKey } from '../../ojai/document.ts';
@@ -28,15 +30,18 @@ const FIRST_STEP_ROWS = 256;
 /** The operators that need no right to read the stored value. */
 const BLIND_OPERATORS: readonly Change['operator'][] = ['$set', '$put', '$delete'];
 
-/** Also writes the documents, with the caller's rights. A write whose condition is unmet returns false. */
+/** Reads and writes a table's documents with the caller's rights. A write whose condition is unmet returns false. */
 export class Documents extends DocumentReader {
-  /** Inserts or replaces. Where the id is new, the condition is tried on an empty document. */
+  /** Inserts or replaces a document. If the id is new, the condition is tested against an empty document. */
   insert(document: Document, condition?: Condition): boolean {
     const key = rowKey(document.get('_id'));
     return this.putting('insertOrReplace', condition, (put) => put(key, document));
   }
 
-  /** Writes all of them or none. `refusal` words the failure of one whose id does not suit the mode, or that fails the condition. */
+  /**
+   * Writes all of the documents or none. `refusal` builds the error for a document whose id does not suit the mode, or
+   * that fails the condition.
+   */
   putAll(
     documents: Iterable<Document>,
     mode: PutMode,
@@ -51,12 +56,12 @@ export class Documents extends DocumentReader {
     });
   }
 
-  /** As `insert`, but a condition also needs the document to exist. */
+  /** Works like `insert`, except that a condition also requires the document to exist. */
   replace(document: Document, condition?: Condition): boolean {
     return this.insert(document, condition && allOf([hasField(['_id']), condition]));
   }
 
-  /** With no condition, an unknown id is created. */
+  /** Applies a mutation. If there is no condition and the id is unknown, the document is created. */
   update(id: Value, mutation: Mutation, condition?: Condition): boolean {
     const key = rowKey(id);
     return this.write('DB_UPDATE', pathsOf(mutation), condition, (writer, meets) => {
@@ -68,7 +73,7 @@ export class Documents extends DocumentReader {
     });
   }
 
-  /** An unknown id is no failure. */
+  /** Deletes a document. Deleting an unknown id succeeds. */
   delete(id: Value, condition?: Condition): boolean {
     const key = rowKey(id);
     return this.write('DB_DELETE', WHOLE_DOCUMENT, condition, (writer, meets) => {
@@ -111,7 +116,7 @@ export class Documents extends DocumentReader {
     );
   }
 
-  /** Lets a long load be refused, and that be audited, before it starts. */
+  /** Checks the caller's rights before a long load starts, so that a refusal comes early and is audited. */
   requireLoadable(): TableRecord {
     const { table } = this;
     return ifRefused(table.audit('DB_PUT'), () => {
@@ -122,7 +127,7 @@ export class Documents extends DocumentReader {
     });
   }
 
-  /** The checks of a write to these paths, for a caller that wants a refusal before long preparations. */
+  /** Throws unless the caller may write these paths. It can be called ahead of slow preparations for a write. */
   requireWritable(record: TableRecord, paths = WHOLE_DOCUMENT): void {
     this.table.requireDocuments(record, this.isBulkLoader);
     new TableAccess(this.table, record.definition).require(paths, 'write');
@@ -149,10 +154,13 @@ export class Documents extends DocumentReader {
     });
   }
 
-  /** Testing a condition is a read. A negated test of a hidden field would pass for every document, so it is refused. */
+  /**
+   * Builds the test of a condition, which needs read access. A negated test of a hidden field would pass for every
+   * document, so it is refused.
+   */
   private tester(condition: Condition): (stored: Document) => boolean {
     const tests = fieldTests(condition);
-    // Whether an id is taken is no more than the modes `insert` and `replace` tell a writer.
+    // Testing whether an id exists needs no read access, since the modes `insert` and `replace` reveal as much.
     if (tests.every(({ path, test }) => isIdPath(path) && test.kind === 'exists'))
       return (stored) => holds(condition, stored);
     this.requireReadable(tests.filter(({ isMetByAbsence }) => isMetByAbsence).map(({ path }) => path));
@@ -160,7 +168,7 @@ export class Documents extends DocumentReader {
     return (stored) => holds(condition, mask ? mask(stored) : stored);
   }
 
-  /** Selects the documents that meet a condition, unless it negates a field that none has. */
+  /** Selects the keys that meet a condition. Negating a field that no document has is refused as a likely typo. */
   private keysToChange(
     writer: DocumentWriter,
     condition: Condition,
@@ -216,7 +224,7 @@ export class Documents extends DocumentReader {
   }
 }
 
-/** One audited and counted write of a user's. `work` checks the table's ACEs. */
+/** Runs a user's write in one transaction, with audit and metrics. `work` must check the table's ACEs. */
 export function writeDocuments<T>(
   table: Table,
   operation: Operation,
@@ -226,7 +234,7 @@ export function writeDocuments<T>(
   return table.changeContent(DocumentWriter, operation, () => columnsAt(table, paths), work);
 }
 
-/** As on a cluster, the positions in arrays are left out. */
+/** Lists the columns for an audit record. Array positions are left out, as they are on a cluster. */
 function columnsAt(table: Table, paths: readonly FieldPath[]): AuditedColumn[] {
   const { families } = table.current().definition;
   return paths.flatMap((path) => {

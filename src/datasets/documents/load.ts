@@ -1,3 +1,4 @@
+// Bulk loading of a JSON table, for imports and copies. Documents are staged first, and then written all or nothing.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { pathError } from '../../base/path-errors.ts';
 import type { FieldPath } from '../../ojai/field-path.ts';
@@ -13,9 +14,9 @@ export interface Load {
   readonly path: string;
   /** The table to create if there is none. */
   readonly ifMissing: NewTable;
-  /** Lets the load into a table that is in bulk-load mode. */
+  /** Whether the load may write to a table that is in bulk-load mode. */
   readonly isBulk: boolean;
-  /** The fields that the documents were cut down to. Each is then merged into a stored one with its id. */
+  /** Set if the documents hold only these fields. Each is then merged into the stored document with its id. */
   readonly merged?: readonly FieldPath[] | undefined;
   batches(keepsKeyOrder: boolean): AsyncIterable<Batch> | Iterable<Batch>;
   /** Called when everything has been read, and writing starts. */
@@ -24,7 +25,7 @@ export interface Load {
 
 interface LoadPlan {
   readonly volume: Volume;
-  /** Undefined if the table has to be made. */
+  /** The existing table, or undefined if the load has to create it. */
   readonly record: TableRecord | undefined;
   readonly keepsKeyOrder: boolean;
 }
@@ -43,7 +44,7 @@ export function changedDuringLoad(path: string): MaprError {
   return new MaprError(Errno.busy, 'the table was changed during the load', { place: path, hint: 'run it again' });
 }
 
-/** Where a load would go. It fails if the caller may not write there. */
+/** Resolves the volume and table that a load would write to. It fails if the caller may not write there. */
 export function planLoad(tables: Tables, load: Pick<Load, 'path' | 'ifMissing' | 'isBulk'>): LoadPlan {
   const { path, ifMissing, isBulk } = load;
   const existing = tables.find(path);
@@ -71,7 +72,7 @@ export async function loadDocuments(tables: Tables, load: Load): Promise<LoadCou
       if (!isSameTable || (now && now.definition.attributes.insertionorder !== keepsKeyOrder))
         throw changedDuringLoad(path);
       if (found) return new Documents(found, isBulk).load(staging, load.merged);
-      // The ACEs of a copy govern those who come later, not the one who makes it.
+      // The new table's ACEs are not checked here, since they apply to later users and not to the copy's creator.
       return writeDocuments(tables.create(path, ifMissing), 'DB_PUT', WHOLE_DOCUMENT, (writer) =>
         writer.putStaged(staging),
       );

@@ -1,3 +1,5 @@
+// The read operations of a JSON table: find, count, explain and index scans. This module applies the caller's rights,
+// audit and metrics, and leaves planning and SQL to `query/`.
 import { mapEach } from '../../base/iterate.ts';
 import { quote } from '../../base/text.ts';
 import { type Condition, holds } from '../../ojai/condition.ts';
@@ -30,7 +32,7 @@ import { countMatches, runPlan } from './query/run.ts';
 import { type Scan, type Source, visibleRows, WHOLE_DOCUMENT } from './query/source.ts';
 
 export interface DocumentQuery extends Scan {
-  /** The index to use. Unlike those of `hintedIndexes`, it has to exist. */
+  /** The index to use. A missing one is an error here, while in `hintedIndexes` it is only a warning. */
   readonly index?: string | undefined;
 }
 
@@ -62,7 +64,7 @@ export class DocumentReader {
     protected readonly isBulkLoader = false,
   ) {}
 
-  /** Streams the result as compact JSON with tags; without `select` it is never parsed in JavaScript. */
+  /** Streams the matches as compact tagged JSON. Without `select`, they are never parsed in JavaScript. */
   find(query: DocumentQuery): Iterable<string> {
     const found = this.stream(operationOf(query), (source) => {
       const scan = this.withHints(source, query);
@@ -73,7 +75,7 @@ export class DocumentReader {
     return query.isRoughCut ? found : projected(found, query.select);
   }
 
-  /** For many reads by row key. The rights are worked out once; each read is audited and counted by itself. */
+  /** Gives `work` a function that reads by row key. Rights are resolved once; each read is audited and counted. */
   withGetter<T>(work: (get: (key: Buffer, condition?: Condition) => string | undefined) => T): T {
     const { volume, caller } = this.table;
     const isAudited = this.admit('DB_GET', false);
@@ -90,13 +92,16 @@ export class DocumentReader {
     });
   }
 
-  /** For a copy or a backup, which must not lack the fields that the caller may not read, and is in `_id` order. */
+  /**
+   * Finds documents for a copy or a backup, in `_id` order by default. It fails rather than leave out fields that the
+   * caller may not read.
+   */
   findUnmasked(query: DocumentQuery): Iterable<string> {
     ifRefused(this.table.audit('DB_SCAN'), () => this.requireReadable(query.select ?? WHOLE_DOCUMENT));
     return this.find({ ...query, orderBy: query.orderBy ?? [{ path: ['_id'], descending: false }] });
   }
 
-  /** The documents with the keys that were written or deleted after a held epoch, in key order. */
+  /** Streams, in key order, the current documents whose keys were written or deleted after a held epoch. */
   changedSince(epoch: number): Iterable<string> {
     return this.stream('DB_SCAN', function* (source) {
       const { db, record } = source;
@@ -115,7 +120,7 @@ export class DocumentReader {
     return new TableAccess(this.table, this.table.read().definition).hiddenAt(select).map(({ label }) => label);
   }
 
-  /** The field paths that the first and the last documents use. */
+  /** Samples the first and the last documents of the table, and returns the field paths that they use. */
   fieldNames(): string[] {
     return fieldNamesOf(SAMPLE_QUERIES.map((query) => this.find(query)));
   }
@@ -137,7 +142,7 @@ export class DocumentReader {
     return this.once(runs ? operationOf(query) : 'DB_TABLEINFO', explain);
   }
 
-  /** The indexes that would have served the last `find` or `count`, which came to `found`, if it was slow. */
+  /** Suggests indexes for the last `find` or `count`, if it was slow. `found` is the number of its results. */
   missedIndexes(found: number): IndexDefinition[] {
     const { lastRun } = this;
     return lastRun ? adviseIndexes(lastRun.source, lastRun.scan, lastRun.plan, found) : [];
@@ -175,7 +180,7 @@ export class DocumentReader {
     };
   }
 
-  /** Refuses at once, and reads when asked. */
+  /** Checks access at once, and reads lazily as the result is iterated. */
   private stream<T extends string | Document>(
     operation: Operation,
     read: (source: Source) => Iterable<T>,
@@ -200,7 +205,10 @@ export class DocumentReader {
     );
   }
 
-  /** Returns whether it is audited. Without `logsAtOnce`, the front end must settle the logs before it hands anything out. */
+  /**
+   * Checks access to the table, and returns whether the read is audited. If `logsAtOnce` is false, the front end must
+   * flush the audit log before it returns any data.
+   */
   private admit(operation: Operation, logsAtOnce = true): boolean {
     const { table } = this;
     const audit = table.audit(operation);

@@ -1,3 +1,5 @@
+// Collects the documents of a bulk load in a temporary SQLite table, so that the volume's write lock is needed only for
+// the final insert.
 import { asBuffer } from '../../base/bytes.ts';
 import { Errno, hasId } from '../../base/errors.ts';
 import { rowKey } from '../../ojai/document.ts';
@@ -7,7 +9,7 @@ import type { Database } from '../../storage/sqlite/database.ts';
 import type { WriteTimes } from './expiry.ts';
 import { siteAt } from './query/json-site.ts';
 
-/** Documents that have passed every check, in their stored form: a JSON array of them, as text or as JSONB. */
+/** A batch holds validated documents in their stored form, as one JSON array in text or JSONB. */
 export interface Batch {
   readonly documents: string | Uint8Array;
   readonly count: number;
@@ -17,14 +19,14 @@ export function batchOf(documents: readonly string[]): Batch {
   return { documents: `[${documents.join()}]`, count: documents.length };
 }
 
-/** SQLite blames the volume's file for a failure of its temporary one. */
+/** Corrects the place in an I/O error, since SQLite blames the volume's file when its temporary file fails. */
 export function inTemporaryFolder(error: unknown): unknown {
   return hasId(error, Errno.io, Errno.noSpace) ? error.with({ place: 'the temporary folder (TMPDIR)' }) : error;
 }
 
 let lastNumber = 0;
 
-/** Documents on their way into a table. They wait in a temporary file, which takes no lock and survives no kill. */
+/** Holds documents until they are loaded. The temporary file takes no lock, and vanishes if the process dies. */
 export class Staging {
   private readonly name = `temp.staged_${++lastNumber}`;
   count = 0;
@@ -33,7 +35,7 @@ export class Staging {
     db.exec(`CREATE TABLE ${this.name} (documents BLOB NOT NULL, written INTEGER, familyTimes TEXT)`);
   }
 
-  /** `times` are those of documents that were first written elsewhere. */
+  /** Stages a batch. `times` is given for documents that were first written to another table. */
   add({ documents, count }: Batch, times?: WriteTimes): void {
     const { db } = this;
     db.options.checkCancelled?.();
@@ -52,7 +54,7 @@ export class Staging {
     this.count += count;
   }
 
-  /** SQL for `id`, `doc`, the times if given, and `place`, which grows in the order of arrival. */
+  /** Returns a subquery of the staged rows: `id`, `doc`, the write times, and `place`, the order of arrival. */
   rows(bindings: Bindings): string {
     const { plain, json } = siteAt(bindings, 'value', ['_id']);
     const id = `coalesce(CAST(${plain} AS BLOB), ${bindings.call((binary) => rowKey(parseJson(String(binary))), json)})`;

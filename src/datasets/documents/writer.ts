@@ -1,3 +1,4 @@
+// The one write path for the rows of a JSON table, used by users' writes, bulk loads, replication and TTL expiry.
 import { notAhead } from '../../base/clock.ts';
 import { within } from '../../base/errors.ts';
 import {
@@ -38,14 +39,14 @@ export interface LoadCounts {
 const CHOSEN = 'temp.chosen_keys';
 
 /**
- * Every change to a table's documents goes through here, inside `Volume.write`, and reaches its indexes, the sizes of
- * its regions and the queues of its links in the same transaction. Callers check the table's ACEs, and change a
- * document at most once in a run, since its changes would carry one stamp; `putRepeatable` lifts that.
+ * Writes documents inside `Volume.write`, and updates the indexes, region sizes and replication queues in the same
+ * transaction. Callers must check the table's ACEs. They must also change a document at most once in a run, because all
+ * changes of a run share one replication stamp; `putRepeatable` lifts that limit.
  */
 export class DocumentWriter {
-  /** The table with nothing hidden. */
+  /** The table as a query source, with no field hidden by ACEs. */
   readonly source: Source;
-  /** The stored size of the documents that it has put. */
+  /** The stored size of the documents written so far. */
   bytesWritten = 0;
   private readonly rows: EpochTable<DocumentRow>;
   private readonly ledger: SizeLedger;
@@ -71,7 +72,7 @@ export class DocumentWriter {
     this.feed = DocumentFeed.of(write, record, arrival);
   }
 
-  /** `arrival` is given for changes that were made at another table. */
+  /** Runs `work` with a new writer, then saves its totals. `arrival` is given for changes replicated from elsewhere. */
   static run<T>(
     write: VolumeWrite,
     record: TableRecord,
@@ -86,14 +87,17 @@ export class DocumentWriter {
     return result;
   }
 
-  /** Without what has expired. */
+  /** Reads a stored document, leaving out the parts whose TTL has expired. */
   get(key: Buffer): Document | undefined {
     const sql = `SELECT json(doc) AS json, written, familyTimes FROM ${this.rows.name} WHERE id = @key`;
     const row = this.write.db.get<WriteTimes & { json: string }>(sql, { key });
     return row && this.source.expiry.remainder(parseDocument(row.json), row);
   }
 
-  /** `changed` are the paths at which it may differ from what `get` gave; only their families start a new TTL. */
+  /**
+   * Writes a document. `changed` lists the paths at which it may differ from the stored one; only the column families
+   * of those paths restart their TTL.
+   */
   put(document: Document, changed: readonly FieldPath[] = WHOLE_DOCUMENT, givenTimes?: WriteTimes): void {
     const { db } = this.write;
     const { expiry } = this.source;
@@ -118,7 +122,10 @@ export class DocumentWriter {
     feed?.put({ key, document, json, changed, isNew: isAllNew || changed.length === 0, times });
   }
 
-  /** As `put`, where a key may come again in this run. It then gets a later stamp, or a replica would keep the first. */
+  /**
+   * Works like `put`, but allows a key to repeat within the run. The repeat gets a later stamp, because a replica would
+   * otherwise keep the first version.
+   */
   putRepeatable(key: Buffer, document: Document): void {
     if (this.feed) {
       const name = key.toString('latin1');
@@ -171,7 +178,7 @@ export class DocumentWriter {
     }).before.rowCount;
   }
 
-  /** For a change of the table that changes what its indexes store. */
+  /** Rebuilds every index. This is needed after a change to the table's definition affects what the indexes store. */
   rebuildIndexes(): void {
     this.changeTogether(undefined, () => {});
   }
@@ -204,7 +211,7 @@ export class DocumentWriter {
   /** Moves staged documents in with one sorted insert, which is several times faster than a row at a time. */
   putStaged(staging: Staging): LoadCounts {
     const { write, rows } = this;
-    // What has expired is then not counted as replaced.
+    // Purging first keeps expired documents from being counted as replaced.
     this.purgeExpired();
     const select = statement(
       (bindings) => `SELECT id, coalesce(written, ${bindings.bind(write.now)}) AS written, doc, familyTimes
@@ -219,7 +226,7 @@ export class DocumentWriter {
     return { written: after.rowCount, replaced: before.rowCount, superseded: staging.count - after.rowCount };
   }
 
-  /** Lets `change` work on the rows with some keys, or on all, at once. Weighs those rows before and after. */
+  /** Runs a bulk change on the rows with the given keys, or on all rows. Returns their size before and after. */
   private changeTogether(keys: Statement | undefined, change: (where: string) => void): { before: Size; after: Size } {
     const { db } = this.write;
     db.favour('scans');

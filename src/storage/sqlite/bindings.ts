@@ -1,3 +1,4 @@
+// Helpers for building SQL in which every value is a bound parameter.
 import type { Params, SqlCallback, SqlValue } from './database.ts';
 
 /** Collects the parameters of a statement while its text is put together. */
@@ -5,24 +6,24 @@ export class Bindings {
   readonly params: Record<string, SqlValue | SqlCallback> = {};
   private count = 0;
 
-  /** A name that no other part of the statement uses. */
+  /** Returns a name that no other part of the statement uses. */
   freshName(): string {
     return `p${++this.count}`;
   }
 
-  /** SQL that stands for the value. */
+  /** Binds a value, and returns its placeholder. */
   bind(value: SqlValue | SqlCallback): string {
     const name = this.freshName();
     this.params[name] = value;
     return `@${name}`;
   }
 
-  /** SQL that calls a JavaScript function. */
+  /** Returns SQL that calls a JavaScript function. */
   call(callback: SqlCallback, argumentSql: string): string {
     return `callback(${this.bind(callback)}, ${argumentSql})`;
   }
 
-  /** A condition that is always true, and calls `notice` each time that it is tested. */
+  /** Returns a condition that is always true, and that calls `notice` each time SQLite tests it. */
   noticing(notice: (() => void) | undefined, perRowSql = 'NULL'): string {
     if (!notice) return 'true';
     return this.call(() => {
@@ -31,7 +32,10 @@ export class Bindings {
     }, perRowSql);
   }
 
-  /** A condition that is true until `check` throws. Calling out for some rows is the only way to interrupt SQLite. */
+  /**
+   * Returns a condition that is true until `check` throws. The driver has no other way to interrupt a statement, so
+   * `check` is called for about one row in eight.
+   */
   unlessCancelled(check: (() => void) | undefined, perRowSql = 'NULL'): string {
     return check ? `(random() & 7 OR ${this.noticing(check, perRowSql)})` : 'true';
   }
@@ -48,7 +52,7 @@ export function statement(write: (bindings: Bindings) => string): Statement {
   return { sql: write(bindings), params: bindings.params };
 }
 
-/** Joins the conditions that are given. */
+/** Joins conditions with AND, skipping the empty ones. */
 export function allOfSql(conditions: readonly (string | false | undefined)[]): string {
   return conditions.filter(Boolean).join(' AND ') || 'true';
 }

@@ -1,3 +1,5 @@
+// Row versioning, on which snapshots, mirrors and dumps are built. An epoch is a version number of a volume's file, and
+// a held epoch is one that is kept readable. This module writes versioned rows; history.ts reads old versions.
 import type { Database, Params, SqlValue } from './database.ts';
 
 // Every row of volume content carries the epoch that wrote it. Holding an epoch starts the next one; from then on,
@@ -20,7 +22,9 @@ export function currentEpochs(db: Database): Omit<EpochWrite, 'db'> {
   return db.one('SELECT epoch, (SELECT coalesce(max(epoch), 0) FROM held_epochs) AS held FROM current_epoch');
 }
 
-/** Keeps the present state readable, in constant time, and returns its epoch. Nothing may be written after it. */
+/**
+ * Keeps the current state readable, in constant time, and returns its epoch. This must be the transaction's last write.
+ */
 export function holdEpoch({ db, epoch }: EpochWrite): number {
   db.run('INSERT INTO held_epochs VALUES (@epoch)', { epoch });
   db.run('UPDATE current_epoch SET epoch = epoch + 1');
@@ -34,12 +38,15 @@ export interface EpochTableLayout {
   readonly values: readonly string[];
   /** The names of the key's columns that are kept in descending order. */
   readonly descending?: readonly string[];
-  /** Rows of many pages are slow to compare, so they go in a heap with an index on the key. */
+  /** Stores the rows in a rowid table with an index on the key, since rows that span many pages are slow to compare. */
   readonly hasLargeRows?: boolean;
   readonly firstEpoch?: number;
 }
 
-/** The index of changes leaves out the table's first epoch, so it costs nothing until an epoch is held. */
+/**
+ * Returns the DDL of a versioned table and its `_past` table. The index of changes leaves out the table's first epoch,
+ * so it costs nothing until an epoch is held.
+ */
 export function epochTableSchema(layout: EpochTableLayout): string {
   const { name, key, values, descending = [], hasLargeRows, firstEpoch = 1 } = layout;
   const keyNames = key
@@ -55,7 +62,7 @@ export function epochTableSchema(layout: EpochTableLayout): string {
     CREATE INDEX ${name}_ended ON ${name}_past (ended);`;
 }
 
-/** The only writer of a table made by `epochTableSchema`. */
+/** Writes to a table made by `epochTableSchema`. All writes must go through it, so that old versions are kept. */
 export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
   private readonly columns: string;
 
@@ -101,7 +108,7 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
     return write.db.run(`DELETE FROM main.${this.name} WHERE ${where}`, params);
   }
 
-  /** For a table that nothing refers to any more. While a held epoch can see it, it is only emptied. */
+  /** Drops a table that is no longer used. If a held epoch can still see the table, it is only emptied. */
   drop(write: EpochWrite): void {
     if (write.held < this.firstEpoch) write.db.exec(`DROP TABLE ${this.name}; DROP TABLE ${this.name}_past`);
     else this.remove(write, 'true');

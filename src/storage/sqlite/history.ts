@@ -1,3 +1,5 @@
+// Operations on a held epoch (see epochs.ts): reading it, finding changes since it, reverting to it, measuring the
+// space that it holds, and releasing it.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { sumOf } from '../../base/iterate.ts';
 import { Database } from './database.ts';
@@ -12,16 +14,14 @@ import {
   writtenAfter,
 } from './stored-tables.ts';
 
-// What can be done with a held epoch: read it, compare it, go back to it, weigh it and let it go.
-
-/** The file as it stood in a held epoch, for the same queries as the present. They fail once the epoch is released. */
+/** Returns a view of the database as it was in a held epoch. Its queries fail once the epoch is released. */
 export function asOf(db: Database, epoch: number): Database {
   const names = new Set(storedTableNames(db));
   const views = new Map<string, string>();
   const held = `(SELECT epoch FROM held_epochs WHERE epoch = ${epoch})`;
   const viewOf = (name: string): string => {
     const columns = [...storedTable(db, name).columnNames, 'epoch'].join(', ');
-    // The + keeps SQLite to the order of the keys.
+    // The unary + keeps SQLite from using the epoch indexes, so that rows come in key order.
     return `${name} AS NOT MATERIALIZED (SELECT ${columns} FROM main.${name} WHERE +epoch <= ${held}
       UNION ALL SELECT ${columns} FROM main.${name}_past WHERE +epoch <= ${held} AND +ended > ${epoch})`;
   };
@@ -51,7 +51,7 @@ export function hasChangedSince(db: Database, epoch: number): boolean {
   return storedTables(db).some(anyChange);
 }
 
-/** Makes the present what a held epoch was. That is a write like any other, so later epochs keep what they saw. */
+/** Restores the content of a held epoch. This is an ordinary versioned write, so later snapshots are unaffected. */
 export function revertTo(write: EpochWrite, epoch: number): void {
   for (const table of storedTables(write.db)) {
     write.db.options.checkCancelled?.();
@@ -64,7 +64,7 @@ export function revertTo(write: EpochWrite, epoch: number): void {
   }
 }
 
-/** Holds for the old versions that no held epoch outside `first` to `last` can see, but one inside can. */
+/** Returns a condition that matches the old versions visible only to the held epochs from `first` to `last`. */
 function seenOnlyBy(first: number, last: number): string {
   return `ended > ${first} AND epoch <= ${last}
     AND epoch > coalesce((SELECT max(epoch) FROM held_epochs WHERE epoch < ${first}), 0)

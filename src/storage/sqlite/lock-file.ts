@@ -1,3 +1,5 @@
+// Locks between processes. A lock is an empty SQLite file, since the operating system releases its lock when the
+// process dies.
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
@@ -16,14 +18,14 @@ function locked(path: string, statement: string, lockTimeoutMs: number): Databas
   }
 }
 
-/** An empty SQLite file serves as a lock, since the system frees that when its process dies. Closing it unlocks. */
+/** Takes the lock, or returns undefined if it is still held after `waitMs`. Closing the result releases it. */
 export function tryLock(path: string, waitMs: number): { close(): void } | undefined {
   const refusal = writeRefusal(path, dirname(path));
   if (refusal) throw refusal;
   return locked(path, 'BEGIN EXCLUSIVE', waitMs);
 }
 
-/** Waits for the lock as for any other, and then refuses. `holder` is who would have it: "another export". */
+/** Takes the lock, or fails after the lock timeout. `holder` names the likely holder, such as "another export". */
 export function requireLock(path: string, { lockTimeoutMs }: StoreOptions, holder: string): { close(): void } {
   const lock = tryLock(path, lockTimeoutMs);
   if (lock) return lock;

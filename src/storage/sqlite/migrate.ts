@@ -1,3 +1,4 @@
+// Creates and opens maprlite's SQLite files, and migrates those of older releases to the current format.
 import { dirname } from 'node:path';
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
 import { Database, type StoreOptions } from './database.ts';
@@ -6,7 +7,7 @@ import { ChangeWatch, copyWithLog, readOnlyUri } from './read-only.ts';
 import { withScratchFile } from './scratch.ts';
 import { Reserve } from './space.ts';
 
-/** A kind of file. Its version is the number of migrations applied, so a released migration never changes. */
+/** A database file format. Its version is the number of migrations applied, so a released migration must not change. */
 export interface Format {
   readonly name: string;
   readonly applicationId: number;
@@ -15,7 +16,7 @@ export interface Format {
 
 /** A clustered table keeps a row on its page only up to a quarter of the page's size. */
 const PAGE_BYTES = 16384;
-/** While a shell keeps a file open, the log of a large import would otherwise stay at its full size. */
+/** Limits the WAL, which would otherwise stay at its full size after a large import while a shell has the file open. */
 const KEPT_LOG_BYTES = 64 * 2 ** 20;
 
 const SORT_THREADS = 2;
@@ -26,7 +27,7 @@ function versionOf(db: Database): number {
 
 function migrate(db: Database, format: Format): void {
   db.transaction(() => {
-    // Read again under the lock: another process may have got here first.
+    // The version is read again under the lock, since another process may have migrated the file first.
     for (const migration of format.migrations.slice(versionOf(db))) migration(db);
     db.exec(`PRAGMA application_id = ${format.applicationId}; PRAGMA user_version = ${format.migrations.length}`);
   });
@@ -71,7 +72,7 @@ function openWritable(path: string, format: Format, options: StoreOptions): Data
   return prepared(db, () => isOlder(db, format) && migrate(db, format));
 }
 
-/** Reads the file where it lies if it can, and else a private copy, which can be recovered and migrated. */
+/** Opens the file in place if possible, and otherwise a private copy, which can be recovered and migrated. */
 function openReadOnly(path: string, format: Format, options: StoreOptions, refusal: MaprError): Database {
   const changes = new ChangeWatch(path);
   const open = (name: string, watch?: ChangeWatch): Database => {
@@ -87,7 +88,7 @@ function openReadOnly(path: string, format: Format, options: StoreOptions, refus
   try {
     if (inPlace) return open(inPlace.uri, inPlace.takesLocks ? undefined : changes);
   } catch (error) {
-    // A driver that takes no URIs finds no such file. Damage is reported by the copy too.
+    // The copy is tried next. That serves a driver without URI support, and it still reports a damaged file.
     if (!(error instanceof MaprError)) throw error;
   }
   return withScratchFile(dirname(path), (copy) => {
@@ -101,7 +102,7 @@ function openReadOnly(path: string, format: Format, options: StoreOptions, refus
   });
 }
 
-/** Opens an existing file, bringing an older one up to date in one transaction. Where it cannot write, it only reads. */
+/** Opens an existing file, and migrates an older one in one transaction. An unwritable file is opened read-only. */
 export function openDatabase(path: string, format: Format, options: StoreOptions): Database {
   const refusal = writeRefusal(path, dirname(path));
   if (refusal) return openReadOnly(path, format, options, refusal);

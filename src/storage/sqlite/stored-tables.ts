@@ -1,16 +1,18 @@
+// Discovers a volume's versioned tables from SQLite's own schema. Snapshots, mirrors and dumps use this to treat all
+// content alike, whether it is files, tables or streams.
 import { Errno, MaprError } from '../../base/errors.ts';
 import type { Database, SqlValue } from './database.ts';
 import { EpochTable, type EpochTableLayout } from './epochs.ts';
 
-/** This connection's own file, or the one of `transactionWith`. */
+/** `main` is the connection's own file, and `other` is the file attached by `transactionWith`. */
 export type Schema = 'main' | 'other';
 
-/** A table of content as the file describes it. Whatever works on all of a volume goes by these, and knows no kinds. */
+/** The layout of a versioned table, as read from the file. */
 export interface StoredTable extends EpochTableLayout {
   readonly schema: Schema;
   readonly firstEpoch: number;
   readonly keyNames: readonly string[];
-  /** Without `epoch`. */
+  /** The names of all columns except `epoch`. */
   readonly columnNames: readonly string[];
   readonly rows: EpochTable<Record<string, SqlValue>>;
 }
@@ -22,7 +24,7 @@ interface ColumnInfo {
   readonly pk: number;
 }
 
-/** Names go into SQL, and the other file may be a dump from anywhere. */
+/** Validates a name before it goes into SQL, since the attached file may be an untrusted dump. */
 function checked(db: Database, word: string): string {
   if (/^[a-z]\w*$/i.test(word)) return word;
   throw new MaprError(Errno.io, 'the file has a table that maprlite did not make', {
@@ -67,12 +69,15 @@ export function storedTables(db: Database, schema: Schema = 'main'): StoredTable
   return storedTableNames(db, schema).map((name) => storedTable(db, name, schema));
 }
 
-/** A condition on current rows that the index of changes can answer. */
+/** Returns a condition for the current rows written after an epoch, in a form that can use the index of changes. */
 export function writtenAfter({ firstEpoch }: StoredTable, epoch: number): string {
   return epoch < firstEpoch ? 'true' : `epoch > ${firstEpoch} AND epoch > ${epoch}`;
 }
 
-/** What follows FROM to select those rows. Left to itself, SQLite may scan all rows to get them in key order. */
+/**
+ * Returns the text after FROM that selects the rows written after an epoch. It names the index, because SQLite may
+ * otherwise scan the whole table to get key order.
+ */
 export function rowsWrittenAfter(table: StoredTable, epoch: number): string {
   const index = epoch < table.firstEpoch ? '' : `INDEXED BY ${table.name}_changed`;
   return `${table.schema}.${table.name} ${index} WHERE ${writtenAfter(table, epoch)}`;

@@ -1,3 +1,4 @@
+// Describes a secondary index: its indexed fields, with their order and casts, and its included fields.
 import type { CastType } from '../../../ojai/cast.ts';
 import { EACH, type FieldPath, formatFieldPath } from '../../../ojai/field-path.ts';
 
@@ -11,7 +12,7 @@ export interface IndexDefinition {
   readonly name: string;
   readonly fields: readonly IndexedField[];
   readonly included: readonly FieldPath[];
-  /** 0 unless the index is hashed. */
+  /** The number of hash partitions, or 0 if the index is not hashed. */
   readonly partitions: number;
 }
 
@@ -24,12 +25,12 @@ export function isContainer({ path }: Pick<IndexedField, 'path'>): boolean {
   return path.includes(EACH);
 }
 
-/** Whether a field's key is that of the one value which a document has there. */
+/** Whether a field is indexed by its plain value, with no cast and no `[]` in its path. */
 export function isDirect(field: IndexedField): boolean {
   return !field.cast && !isContainer(field);
 }
 
-/** A path up to its last `[]`. */
+/** Returns the part of a path up to and including its last `[]`. */
 export function containerOf(path: FieldPath): FieldPath {
   return path.slice(0, path.lastIndexOf(EACH) + 1);
 }
@@ -43,7 +44,7 @@ export function pathsOf({ fields, included }: IndexDefinition): FieldPath[] {
   return [...fields.map(({ path }) => path), ...included];
 }
 
-/** Without its direction. */
+/** Formats a field as users write it, without its sort direction. */
 export function formatIndexedField({ path, cast }: IndexedField): string {
   return cast ? `$CAST(${formatFieldPath(path)}@${cast.toUpperCase()})` : formatFieldPath(path);
 }

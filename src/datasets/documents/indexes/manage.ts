@@ -1,3 +1,4 @@
+// Lists, adds and removes the secondary indexes of a JSON table.
 import { Errno, invalid, MaprError } from '../../../base/errors.ts';
 import { didYouMean } from '../../../base/suggest.ts';
 import { quote, quoteForShell } from '../../../base/text.ts';
@@ -43,7 +44,7 @@ function changeIndexes<T>(
   });
 }
 
-/** Builds the index in one transaction, so that it is whole from the moment it exists. */
+/** Builds the index in one transaction, so that no query can see it half built. */
 export function addIndex(table: Table, definition: IndexDefinition): IndexRecord {
   return changeIndexes(table, (write, record, indexes) => {
     checkDefinition(definition, record.definition.families);
@@ -79,7 +80,7 @@ export function countErrorRows({ volume }: Table, index: IndexRecord): number {
     .count;
 }
 
-/** Error rows count with the first partition. */
+/** Measures each partition of an index. Error rows are counted with the first partition. */
 export function partitionSizes({ volume }: Table, index: IndexRecord): Size[] {
   const sizeOf = (where: string, partition: number): Size =>
     volume.db.one(`SELECT ${sizeColumns(index)} FROM ${indexRows(index).name} WHERE ${where}`, { partition });

@@ -1,3 +1,4 @@
+// How secondary indexes are stored: one row each in the `indexes` table, and a SQLite table of entries for each index.
 import { formatFieldPath, parseFieldPath } from '../../../ojai/field-path.ts';
 import { nextInodeNumber } from '../../../storage/files/inodes.ts';
 import type { Database, SqlValue } from '../../../storage/sqlite/database.ts';
@@ -26,7 +27,7 @@ const indexes = new EpochTable<IndexRow>(
   ['firstEpoch', 'rowCount', 'bytes', 'definition'],
 );
 
-/** Oldest first. */
+/** Reads a table's indexes, oldest first. */
 export function readIndexes(db: Database, { ino }: TableRecord): IndexRecord[] {
   return db.all<IndexRow>('SELECT * FROM indexes WHERE ino = @ino ORDER BY number', { ino }).map((row) => {
     const stored = JSON.parse(row.definition) as StoredDefinition;
@@ -43,8 +44,8 @@ export function saveIndex(write: EpochWrite, index: IndexRecord): void {
 }
 
 /**
- * The columns that order an index's rows. `part` is the hash partition, or negative in an error row. Field n has its
- * key in `kn` and `tn`, after the rank `rn` if it descends.
+ * The columns that order an index's rows. `part` is the hash partition, or negative in an error row. The key of field n
+ * is in `kn` and `tn`; a descending field has its rank `rn` before them.
  */
 export function keyColumns({ fields }: IndexDefinition): string[] {
   const own = fields.flatMap(({ descending }, n) => [...(descending ? [`r${n}`] : []), `k${n}`, `t${n}`]);
@@ -55,12 +56,18 @@ export function descendingColumns({ fields }: IndexDefinition): string[] {
   return fields.flatMap(({ descending }, n) => (descending ? [`k${n}`, `t${n}`] : []));
 }
 
-/** `cover` is the document cut down to the covered paths, and `vn` the JSON of a cast value or an element. */
+/**
+ * The columns outside the key. `cover` holds the document's covered paths, and `vn` the JSON of a cast value or an
+ * array element.
+ */
 export function valueColumns({ fields }: IndexDefinition): string[] {
   return ['cover', ...fields.flatMap((field, n) => (isDirect(field) ? [] : `v${n}`))];
 }
 
-/** The name says which columns it has, since a mirror can be sent another index under a number that it has used. */
+/**
+ * The SQLite table of an index's entries. Its name encodes its columns, because a mirror can receive a different index
+ * under a number that it has already used.
+ */
 export function indexRows(index: IndexRecord): EpochTable<Record<string, SqlValue>> {
   const shape = index.fields.map((field) => (isDirect(field) ? 'ad' : 'xy').charAt(Number(field.descending))).join('');
   return new EpochTable(`index_${index.number}_${shape}`, keyColumns(index), valueColumns(index), index.firstEpoch);

@@ -1,3 +1,4 @@
+// Runs a query plan against SQLite, and returns the matching documents, their keys or their count.
 import { flatMapEach, sliceOf } from '../../../base/iterate.ts';
 import { compareText } from '../../../base/text.ts';
 import { writeJson } from '../../../ojai/json-writer.ts';
@@ -15,7 +16,7 @@ const LONGEST_LIMITED_SORT = 20_000;
 
 const MOST_FIELDS_CUT_OUT = 8;
 
-/** Cutting a few top-level fields out in SQL spares JavaScript the parsing of all the others. */
+/** Extracts a few top-level fields in SQL where it can, so that JavaScript need not parse all the others. */
 function jsonOf(bindings: Bindings, { record }: Source, { select, isRoughCut }: Scan, plan: Plan): string {
   if (isRoughCut) return roughJson(bindings, select);
   const isCovered = plan.kind === 'index' && plan.isCovering;
@@ -33,7 +34,7 @@ function jsonOf(bindings: Bindings, { record }: Source, { select, isRoughCut }: 
   return `'{' || concat_ws(',', ${members.join(', ')}) || '}'`;
 }
 
-/** The compact JSON of each document that a plan finds. Under `select` it may lack the other fields, or not. */
+/** Streams the compact JSON of each match. Unselected fields may remain, so the caller applies the projection. */
 export function runPlan(source: Source, scan: Scan, plan: Plan, tally?: Tally): Iterable<string> {
   const { offset = 0, limit = Number.POSITIVE_INFINITY } = scan;
   const end = offset + limit;

@@ -1,3 +1,4 @@
+// The two inputs of the query planner: a `Source` is the table as the caller sees it, and a `Scan` is the query.
 import { parseDocument } from '../../../ojai/document.ts';
 import type { FieldPath } from '../../../ojai/field-path.ts';
 import { writeJson } from '../../../ojai/json-writer.ts';
@@ -14,23 +15,23 @@ export interface Source {
   readonly db: Database;
   readonly record: TableRecord;
   readonly expiry: Expiry;
-  /** Applied before conditions and sorts, so that neither can reveal a hidden field. */
+  /** Hides unreadable fields. It is applied before conditions and sorts, so that neither can reveal them. */
   readonly mask?: Mask | undefined;
-  /** Only those whose every field the caller may read. */
+  /** The indexes whose fields the caller may all read. */
   readonly indexes: readonly IndexRecord[];
 }
 
 export interface KeyRange {
-  /** Row keys; the first is included and the second is not. */
+  /** The range of row keys includes `fromKey` and excludes `toKey`. */
   readonly fromKey?: Buffer | undefined;
   readonly toKey?: Buffer | undefined;
 }
 
-/** Without `select`, the whole of each document is needed; an empty `select` needs only the key. */
+/** A query over a key range. Without `select` it needs whole documents; an empty `select` needs only the key. */
 export interface Scan extends Query, KeyRange {
   /**
-   * For speed. A string may hold several documents, one a line. Under `select`, a field that is missing may come as
-   * null, and other fields may come too.
+   * Allows a faster, looser result. One string may hold several documents, one on each line. With `select`, a missing
+   * field may come back as null, and unselected fields may be present.
    */
   readonly isRoughCut?: true;
   readonly avoidsIndexes?: true;
