@@ -51,7 +51,7 @@ export function formatFileTime(millis: number): string {
 export function formatJavaDate(millis: number): string {
   const date = new Date(millis);
   const [weekday, month, dayOfMonth, year, time] = date.toString().split(' ');
-  // Asking for the zone's name loads a large table, which UTC can do without.
+  // Looking up the zone's name loads a large table, so UTC skips the lookup.
   const isUtc = date.toString().endsWith('(Coordinated Universal Time)');
   const zone = isUtc ? 'UTC' : date.toLocaleTimeString('en-US', { timeZoneName: 'short' }).split(/\s/).at(-1);
   return `${weekday} ${month} ${dayOfMonth} ${time} ${zone} ${year}`;

@@ -1,7 +1,9 @@
+// Synchronous I/O on file descriptors. Blocking calls give back-pressure for free, and avoid the start-up cost of
+// Node's streams.
 import { closeSync, fsyncSync, openSync, readSync, writeSync } from 'node:fs';
 import { codeOf } from './errors.ts';
 
-// Blocking reads and writes: they give back-pressure for free, and spare start-up the cost of Node's streams.
+// `sleep` waits on this cell, which nothing ever changes.
 
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
@@ -9,7 +11,7 @@ export function sleep(millis: number): void {
   if (millis > 0) Atomics.wait(pause, 0, 0, millis);
 }
 
-/** A pipe that another program made non-blocking answers EAGAIN instead of waiting. */
+/** Retries on EAGAIN, which a pipe returns instead of waiting if another program made it non-blocking. */
 function retrying(call: () => number): number {
   for (let waitMs = 0.1; ; waitMs = Math.min(waitMs * 2, 20)) {
     try {
@@ -26,7 +28,7 @@ export function writeAll(descriptor: number, data: string | Buffer): void {
   for (let done = 0; done < bytes.length; ) done += retrying(() => writeSync(descriptor, bytes, done));
 }
 
-/** Makes the names in a folder survive a power cut. */
+/** Syncs a folder, so that files created or renamed in it survive a power cut. */
 export function syncFolder(folder: string): void {
   const descriptor = openSync(folder, 'r');
   try {
@@ -36,7 +38,7 @@ export function syncFolder(folder: string): void {
   }
 }
 
-/** Yields bytes as they arrive. With a `position` it reads from there, whatever has been read or written before. */
+/** Yields chunks as they arrive. With a `position`, it reads from there and ignores the descriptor's own offset. */
 export function* readPieces(descriptor: number, pieceBytes: number, position: number | null = null): Generator<Buffer> {
   const buffer = Buffer.allocUnsafe(pieceBytes);
   for (let at = position; ; ) {

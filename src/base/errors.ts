@@ -1,4 +1,7 @@
-/** Error ids as maprcli reports them: Linux errno values, then the vendor's own from 10000. */
+/**
+ * Defines `MaprError`, the error type for every failure that a user can act on, and the helpers that create it and add
+ * its location. The front ends turn it into a message, an exit status or an HTTP status.
+ */
 export const Errno = {
   notPermitted: 1,
   notFound: 2,
@@ -39,9 +42,9 @@ export interface ErrorDetails {
   /** Where the fault is: a file with its line and column, a flag, a document. */
   readonly place?: string | undefined;
   readonly excerpt?: Excerpt | undefined;
-  /** A name by which a program can tell it from other failures with the same id. */
+  /** A name by which a program can tell this error from others with the same id. */
   readonly reason?: string | undefined;
-  /** What a function of the library's user threw. */
+  /** The error that a callback from the library's user threw. */
   readonly cause?: unknown;
 }
 
@@ -64,7 +67,7 @@ export class MaprError extends Error {
     return new MaprError(this.id, this.message, { ...this.details, ...details });
   }
 
-  /** Puts a wider place in front of the one already known. */
+  /** Returns a copy with `place` in front of the location that is already known. */
   within(place: string): MaprError {
     return this.with({ place: this.details.place ? `${place}: ${this.details.place}` : place });
   }
@@ -95,7 +98,7 @@ export function hasId(error: unknown, ...ids: ErrorId[]): error is MaprError {
   return error instanceof MaprError && ids.includes(error.id);
 }
 
-/** A failure after which the rest of a batch can go on. Ctrl-C and bugs end all of it. */
+/** Whether only one item failed, so that the rest of a batch can go on. Ctrl-C and bugs end the whole batch. */
 export function isFailureOfOne(error: unknown): error is MaprError {
   return error instanceof MaprError && error.id !== Errno.interrupted;
 }

@@ -1,3 +1,5 @@
+// Lazy counterparts of the array methods, so that large results can be streamed.
+
 export function* mapEach<T, U>(items: Iterable<T>, convert: (item: T) => U): Generator<U> {
   for (const item of items) yield convert(item);
 }
@@ -10,7 +12,7 @@ export function* filterEach<T>(items: Iterable<T>, isKept: (item: T) => boolean)
   for (const item of items) if (isKept(item)) yield item;
 }
 
-/** Asks for no item past the end. */
+/** Yields the items from `start` up to `end`, and never reads an item past the end. */
 export function* sliceOf<T>(items: Iterable<T>, start: number, end: number): Generator<T> {
   if (end <= start) return;
   let index = 0;
@@ -41,7 +43,7 @@ export function* inBatches<T>(items: Iterable<T>, limit: number, weigh: (item: T
   if (batch.length > 0) yield batch;
 }
 
-/** Splits items where one does not go with the one before it. */
+/** Groups consecutive items, starting a new group wherever `goesWith` is false. */
 export function runsOf<T>(items: readonly T[], goesWith: (last: T, next: T) => boolean): [T, ...T[]][] {
   const runs: [T, ...T[]][] = [];
   for (const item of items) {

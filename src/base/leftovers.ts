@@ -1,3 +1,4 @@
+// Temporary files and folders that are deleted even if this process is killed.
 import { mkdirSync, rmSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { dirname, resolve } from 'node:path';
@@ -6,7 +7,7 @@ import { fromSystemError, onHostPath } from './path-errors.ts';
 
 const childProcess = lazyModule<typeof import('node:child_process')>('node:child_process');
 
-/** It reads "+path" and "-path" lines into a list, and deletes the paths that are on it when its input ends. */
+/** This script reads "+path" and "-path" lines into a list, and deletes the listed paths when its input ends. */
 const CLEANER = `trap '' HUP INT QUIT TERM
 while IFS= read -r line; do
   case $line in
@@ -31,7 +32,7 @@ const cleaner = once(() => {
   return (child.stdin as Socket | null)?.on('error', () => {}).unref();
 });
 
-/** Has a temporary file or folder deleted if this process ends, in any way, before the result is called. */
+/** Arranges for a path to be deleted when this process ends, however it ends. The returned function cancels that. */
 export function removeIfKilled(path: string): () => void {
   const escaped = resolve(path).replaceAll('\\', '\\\\').replaceAll('\n', '\\n');
   cleaner()?.write(`+${escaped}\n`);

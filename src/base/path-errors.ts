@@ -1,3 +1,4 @@
+// Errors about paths, both in the cluster's file system and on the host, worded as Hadoop and the C library word them.
 import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf, Errno, type ErrorId, MaprError } from './errors.ts';
@@ -17,13 +18,13 @@ const REASONS = {
 
 type Reason = keyof typeof REASONS;
 
-/** A failure on a path, in the words that Hadoop and the C library use. */
+/** Creates the error for an errno name, such as ENOENT, on a path. */
 export function pathError(reason: Reason, path: string, hint?: string): MaprError {
   const [id, text, usualHint] = REASONS[reason];
   return new MaprError(id, text, { place: path, hint: hint ?? usualHint });
 }
 
-/** Node's recursive mkdir reports such a place as missing. */
+/** Detects a read-only disk, which Node's recursive mkdir reports as a missing path. */
 function isOnReadOnlyDisk(path: string): boolean {
   if (!existsSync(path) && dirname(path) !== path) return isOnReadOnlyDisk(dirname(path));
   try {
@@ -43,7 +44,7 @@ export function fromSystemError(error: unknown, path: string): unknown {
   return new MaprError(Errno.io, error.message, { place: path, hint: 'check the path and the disk that holds it' });
 }
 
-/** Runs system calls on a path of this machine. */
+/** Runs system calls on a host path, and turns their failures into `MaprError`s that name the path. */
 export function onHostPath<T>(path: string, work: () => T): T {
   try {
     return work();

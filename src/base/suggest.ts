@@ -1,3 +1,4 @@
+// "Did you mean" hints for misspelt commands, flags and names.
 import { lazyModule } from './lazy.ts';
 
 const levenshtein = lazyModule<typeof import('fastest-levenshtein')>('fastest-levenshtein');

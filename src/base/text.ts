@@ -1,9 +1,11 @@
+// Small helpers for text: escaping for terminals and shells, quoting in messages, byte order, and line positions.
+
 // Controls, and the direction overrides that can make a line read differently from what it holds.
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
 const UNSAFE = /[\u0000-\u001f\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 const SHORT_ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
-/** Spells out what a terminal would obey, except the characters in `keep`. JSON text stays valid and equal. */
+/** Escapes the control characters that a terminal would obey, except those in `keep`. JSON keeps its meaning. */
 export function escapeControls(text: string, keep = ''): string {
   return text.replace(UNSAFE, (char) =>
     keep.includes(char) ? char : (SHORT_ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`),
@@ -74,7 +76,7 @@ export function* joinLines(lines: Iterable<string>, size = 1 << 16): Generator<s
   if (chunk) yield chunk;
 }
 
-/** Text as a regular expression that matches just that. */
+/** Escapes text so that a regular expression matches it literally. */
 export function inPattern(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
 }

@@ -1,3 +1,5 @@
+// `Cluster` is the object through which commands reach one local cluster: its volumes, files, tables and streams, all
+// bound to one caller. `Home.cluster` creates it.
 import { once } from '../base/lazy.ts';
 import { Cells } from '../datasets/cells/cells.ts';
 import { Documents } from '../datasets/documents/documents.ts';
@@ -8,17 +10,17 @@ import { Mounts } from '../storage/files/mounts.ts';
 import { Namespace } from '../storage/files/namespace.ts';
 import type { Volumes } from '../storage/volumes/volumes.ts';
 
-/** Work over the network that blocking code leaves for the end of the command. It returns a line for each thing done. */
+/** Network work that synchronous code defers to the end of the command. It returns a line for each thing done. */
 export type DeferredTask = () => Promise<string[]>;
 
 /** The clusters of a home. */
 export interface Clusters {
   readonly deferredTasks: DeferredTask[];
-  /** The first one leads. */
+  /** Lists the clusters' names, starting with the home's first cluster. */
   names(): string[];
   has(name: string): boolean;
   create(name: string, caller: Caller): void;
-  /** Deletes its files. */
+  /** Removes a cluster and deletes its files. */
   remove(name: string): void;
 }
 
@@ -59,7 +61,7 @@ export class Cluster {
     return new Mounts(this.namespace, this.volumes);
   }
 
-  /** The same cluster as someone else sees it. It warns of nothing, since nothing is done in their name. */
+  /** Returns this cluster as another user sees it. Warnings are dropped, since that user is not the one acting. */
   seenBy(identity: Identity): Cluster {
     return new Cluster(
       { ...identity, now: this.caller.now, warn() {}, isUnrecorded: true },
@@ -68,7 +70,7 @@ export class Cluster {
     );
   }
 
-  /** The same cluster for the same caller, whose warnings go elsewhere. */
+  /** Returns this cluster for the same caller, with warnings sent to `warn`. */
   warning(warn: Caller['warn']): Cluster {
     return new Cluster({ ...this.caller, warn }, this.clusterOf, this.clusters);
   }

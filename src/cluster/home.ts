@@ -1,3 +1,5 @@
+// The home is the folder (MAPRLITE_HOME) that holds every local cluster. This module creates, opens and removes the
+// clusters in it, and connects the storage layers of each.
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { syncFolder } from '../base/descriptors.ts';
@@ -42,7 +44,7 @@ export function isHome(folder: string): boolean {
   return existsSync(join(folder, 'clusters', FIRST_CLUSTER));
 }
 
-/** The folder that holds the clusters, and this process's connections to their files. It opens nothing until asked. */
+/** Owns this process's connections to the files of a home. It opens each file on first use. */
 export class Home implements Clusters {
   readonly transaction = new UserTransaction();
   readonly deferredTasks: DeferredTask[] = [];
@@ -71,7 +73,7 @@ export class Home implements Clusters {
     return name === FIRST_CLUSTER || this.isStored(name);
   }
 
-  /** The caller becomes its administrator. */
+  /** Creates a cluster, with the caller as its administrator. */
   create(name: string, caller: Caller): void {
     if (!CLUSTER_NAME.test(name)) {
       throw invalid(
@@ -83,7 +85,7 @@ export class Home implements Clusters {
     throw new MaprError(Errno.exists, `Cluster ${quote(name)} already exists`, { hint: 'choose another name' });
   }
 
-  /** It is gone with one rename. What a kill leaves after that is deleted by the next removal. */
+  /** Removes a cluster with one atomic rename. If the process is then killed, the next removal deletes the files. */
   remove(name: string): void {
     const { clustersFolder } = this;
     this.forget(name);
@@ -101,7 +103,7 @@ export class Home implements Clusters {
     for (const { recorder } of this.opened.values()) recorder.writeLogs();
   }
 
-  /** For a process that lives long: lets go of each cluster and volume that another has removed, and perhaps made again. */
+  /** Closes the clusters and volumes that another process has removed or replaced. Long-lived processes need this. */
   closeReplaced(): void {
     for (const [name, volumes] of this.opened) {
       if (inodeOf(volumes.catalog.db.path) === this.catalogInodes.get(name)) volumes.closeRemoved();
@@ -109,13 +111,13 @@ export class Home implements Clusters {
     }
   }
 
-  /** Also closes files where too many are open. No query or transaction may be open. */
+  /** Runs `closeReplaced`, then closes files beyond the limit on open ones. No query or transaction may be open. */
   closeSpareFiles(): void {
     this.closeReplaced();
     for (const volumes of this.opened.values()) volumes.closeSpareFiles();
   }
 
-  /** An open transaction is rolled back. */
+  /** Closes every file. An open transaction is rolled back. */
   close(): void {
     for (const volumes of this.opened.values()) volumes.close();
     this.opened.clear();
@@ -169,7 +171,10 @@ export class Home implements Clusters {
     );
   }
 
-  /** Built aside and renamed into place, so that of two racing processes one wins and neither sees half of it. */
+  /**
+   * The cluster is built in a temporary folder and renamed into place, so that one of two racing processes wins and
+   * neither sees it half made.
+   */
   private createCluster(name: string, caller: Caller): boolean {
     const clusters = this.clustersFolder;
     mkdirSync(clusters, { recursive: true, mode: 0o700 });
@@ -199,7 +204,7 @@ export class Home implements Clusters {
   }
 }
 
-/** Whether it has anything that a new cluster lacks. */
+/** Whether a cluster holds anything that a new one would not. */
 export function holdsData({ volumes }: Cluster): boolean {
   const [root, ...others] = volumes.catalog.list().map(({ id }) => volumes.get(id));
   return (

@@ -1,3 +1,4 @@
+// Decides which volumes a caller may see in listings and error messages.
 import { isFailureOfOne } from '../base/errors.ts';
 import { namesIdentity } from '../storage/access/acl.ts';
 import { allAllow } from '../storage/access/ruling.ts';
@@ -40,7 +41,7 @@ export function shownVolumes(cluster: Cluster): VolumeRecord[] {
   return cluster.volumes.catalog.list().filter((record) => isShown(cluster, record));
 }
 
-/** A hidden volume gets the same answer as a missing one. */
+/** Finds a volume by name. A hidden volume gives the same error as a missing one, so its existence stays secret. */
 export function requireShown(cluster: Cluster, name: string): VolumeRecord {
   const record = cluster.volumes.catalog.byName(name);
   if (record && isShown(cluster, record)) return record;

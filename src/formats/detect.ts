@@ -1,10 +1,11 @@
+// Works out the format of a file to import, from its first bytes and its name.
 import { invalid } from '../base/errors.ts';
 import { TextDecoding } from './text-decoding.ts';
 
 export const READ_FORMATS = ['json', 'mongo', 'csv', 'tsv', 'excel', 'parquet', 'yaml'] as const;
 export type Format = (typeof READ_FORMATS)[number];
 
-/** How much of a file's start tells its format. */
+/** The number of leading bytes that are examined. */
 export const START_BYTES = 1 << 16;
 
 const BY_EXTENSION: Readonly<Record<string, Format>> = {
@@ -22,7 +23,7 @@ const BY_EXTENSION: Readonly<Record<string, Format>> = {
   yml: 'yaml',
 };
 
-/** It may be empty, or hold only empty arrays. */
+/** JSON input may also be empty, or hold only empty arrays. */
 const STARTS_AS_JSON = /^[\s[\]]*(\{\s*("|\}|$)|$)/;
 
 export function formatOfName(name: string): Format | undefined {
@@ -49,7 +50,7 @@ export function textOfStart(start: Buffer, encoding: string | undefined): string
   return new TextDecoding(encoding).decode(start.subarray(0, START_BYTES)).text;
 }
 
-/** What the content shows comes first, and then the name. Text that nothing marks is taken for JSON. */
+/** Detects a file's format. The content takes precedence over the name, and unrecognised text is taken for JSON. */
 export function detectFormat(name: string, start: Buffer, encoding: string | undefined): Format {
   const binary = binaryFormatOf(start);
   if (binary) return binary;

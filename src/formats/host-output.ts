@@ -1,3 +1,4 @@
+// Writes files on the host without leaving partial ones behind, and spools piped input to disk.
 import { closeSync, fdatasync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -16,7 +17,7 @@ export function writeChunks(path: string, flags: string, mode: number, chunks: I
       writeAll(descriptor, chunk);
       unflushed += chunk.length;
       if (sync || unflushed < WRITEBACK_BYTES) continue;
-      // Keeps the disk busy from another thread. Not before an fsync, from which it could take a failure away.
+      // Starts a flush in the background. It is skipped if an fsync follows, since it could consume that call's error.
       fdatasync(descriptor, () => {});
       unflushed = 0;
     }
@@ -26,11 +27,14 @@ export function writeChunks(path: string, flags: string, mode: number, chunks: I
   }
 }
 
-/** Names under which to write files until they are whole, and which no kill leaves behind. Those of one folder share one. */
+/**
+ * Provides temporary names for files that are being written. A kill leaves none of them behind, and files in the same
+ * folder reuse one name.
+ */
 export class Drafts {
   private present: { readonly draft: string; release(): void } | undefined;
 
-  /** The draft before it must be gone by now. */
+  /** Returns the temporary name for `path`. The previous temporary file must already be renamed or deleted. */
   for(path: string): string {
     if (this.present && dirname(this.present.draft) === dirname(path)) return this.present.draft;
     this.close();
@@ -45,7 +49,7 @@ export class Drafts {
   }
 }
 
-/** Writes a file of this machine under another name first, so that a failure leaves what was there. */
+/** Writes a host file under a temporary name first, so that a failure leaves the existing file as it was. */
 export function writeHostFile(path: string, chunks: Iterable<Buffer>, overwrite: boolean, mode = 0o666): void {
   onHostPath(path, () => {
     const present = statSync(path, { throwIfNoEntry: false });

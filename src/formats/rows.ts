@@ -1,3 +1,4 @@
+// The types that all file readers share: the rows and cells of tabular files, and the records that an import reads.
 import type { Document } from '../ojai/document.ts';
 
 export type Bytes = Iterable<Buffer> | AsyncIterable<Buffer>;
@@ -16,11 +17,11 @@ export interface Row<C extends Cell = Cell> {
   /** The line on which it starts, or its number in the sheet; from 1. */
   readonly line: number;
   readonly cells: readonly C[];
-  /** The indexes of the cells that stood in quotes, if any did. */
+  /** The indexes of the cells that were quoted, if any were. */
   readonly quoted?: readonly number[];
   /** The line as it was written, if it starts as a comment does. It may still be data, so it is split too. */
   readonly comment?: string;
-  /** Why it could not be read. The rows after it can. */
+  /** Set if the row could not be read. Reading continues with the next row. */
   readonly fault?: RowFault;
 }
 
@@ -36,11 +37,11 @@ export interface FileRecord {
   readonly file: string;
   /** Throws if the record cannot be a document. The records after it may still be good. */
   read(): Document;
-  /** Its file and line, for a message. */
+  /** Returns the record's file and line, for a message. */
   place(): string;
-  /** The record in the format of its file, to be mended and read again. */
+  /** Returns the record in its file's format, so that a user can correct it and import it again. */
   original(): string;
-  /** What has to stand above such records in a file. */
+  /** The header that a file of such records must start with. */
   readonly heading?: string | undefined;
 }
 

@@ -1,3 +1,4 @@
+// Anonymous temporary files, for input that has to be read twice or out of order.
 import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -28,7 +29,7 @@ export class Scratch {
     }
   }
 
-  /** For a library that opens files by name. */
+  /** A path to the open file, for a library that opens files by name. */
   get path(): string {
     return `/dev/fd/${this.descriptor}`;
   }
@@ -64,7 +65,7 @@ export class Scratch {
   }
 }
 
-/** Pieces of text that wait on disk for a second pass. */
+/** Keeps chunks of text on disk for a second pass. */
 export class Spool {
   private readonly scratch = new Scratch();
   private readonly lengths: number[] = [];

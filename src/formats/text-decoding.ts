@@ -1,5 +1,5 @@
-// The one way from a user's bytes to text: by the byte-order mark, else by the encoding that was named, else as UTF-8.
-// Node's own decoder is not used, since some of its releases misread Windows-1252.
+// Decodes users' files into text. The encoding comes from the byte-order mark, else from the one that was named, and is
+// otherwise UTF-8. Node's own decoder is not used, since some of its releases misread Windows-1252.
 import { getBOMEncoding, TextDecoder } from '@exodus/bytes/encoding.js';
 import { invalid, type MaprError } from '../base/errors.ts';
 import { countCharacters, type Position, positionOf, quote } from '../base/text.ts';
@@ -45,7 +45,9 @@ export class TextDecoding {
 
   constructor(private readonly unmarkedEncoding = 'utf-8') {}
 
-  /** Before the first bytes: unless they say otherwise. */
+  /**
+   * Whether the encoding is UTF-8. Before the first chunk this is provisional, since a byte-order mark can change it.
+   */
   get isUtf8(): boolean {
     return (this.decoder?.encoding ?? this.unmarkedEncoding) === 'utf-8';
   }
@@ -77,7 +79,7 @@ export class TextDecoding {
     }
   }
 
-  /** The decoder does not say where it failed, so the longest start that it takes is found by halving. */
+  /** Finds the longest valid prefix by binary search, since the decoder does not say where it failed. */
   private textBeforeFault(bytes: Buffer, encoding: string): string {
     const decodeStart = (length: number): string | undefined => {
       const decoder = new TextDecoder(encoding, { fatal: true });
@@ -104,7 +106,7 @@ export function withEncodingHint(error: MaprError, hint: string): MaprError {
   return error.details.hint === ENCODING_HINT ? error.with({ hint }) : error;
 }
 
-/** A small file of settings, which takes no `--encoding`. No message repeats any of it. */
+/** Decodes a small settings file, which takes no `--encoding`. Errors never quote its content. */
 export function settingsText(bytes: Buffer, name: string): string {
   const decoding = new TextDecoding();
   const parts = [decoding.decode(bytes), decoding.decode()];

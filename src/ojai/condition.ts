@@ -1,3 +1,5 @@
+// The syntax tree of a query condition, and the evaluator that tests one against a document in memory.
+// condition-reader.ts parses conditions, and src/datasets/documents/query compiles them to SQL.
 import { countCharacters } from '../base/text.ts';
 import { type CastType, castValue } from './cast.ts';
 import { type FieldPath, someValueAt } from './field-path.ts';
@@ -22,7 +24,7 @@ export type Condition =
   | Test
   | { readonly kind: 'and' | 'or'; readonly parts: readonly Condition[] }
   | { readonly kind: 'not'; readonly part: Condition }
-  /** Only SQL writes one. It fails for a value that cannot be cast. */
+  /** Only SQL queries produce a cast. It is false for a value that cannot be cast. */
   | { readonly kind: 'cast'; readonly type: CastType; readonly part: Condition }
   | { readonly kind: 'at'; readonly path: FieldPath; readonly part: Condition };
 

@@ -1,3 +1,4 @@
+// Documents and their ids: validating a document, encoding it for storage, and converting between `_id` and row key.
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { releaseMemoryIfLarge } from '../base/memory.ts';
 import { quote } from '../base/text.ts';
@@ -18,12 +19,12 @@ export function asDocument(value: Value): Document {
   throw invalid(`a document is a JSON object, not ${describeType(value)}`, 'write it as {"_id":"...", ...}');
 }
 
-/** Only for a document that a table holds, since it may have any number of values. */
+/** Parses a stored document. It must not be used on user input, because it has no limit on the number of values. */
 export function parseDocument(json: string): Document {
   return asDocument(parseStored(json));
 }
 
-/** No UTF-8 text holds this byte, so a BINARY id can never be taken for a STRING, and scans after them all. */
+/** Starts the key of a BINARY id. UTF-8 never has this byte, so such keys differ from all STRING keys and sort last. */
 const BINARY_MARK = Buffer.of(0xff);
 
 /** The row key of a STRING or a BINARY; nothing else can be an id. */
@@ -36,12 +37,12 @@ export function idOfKey(key: Buffer): Value {
   return key[0] === BINARY_MARK[0] ? { type: 'binary', value: key.subarray(1) } : key.toString();
 }
 
-/** Any text is a STRING id, except `{"$binary":"..."}`. */
+/** Parses an id as a user typed it. Any text is a STRING id, except `{"$binary":"..."}`. */
 export function parseId(typed: string): Value {
   return /^\{\s*"\$binary"\s*:/.test(typed) ? parseJson(typed) : typed;
 }
 
-/** The row key of an `_id` that a document may have. */
+/** Returns the row key of an `_id`, or throws if the id is missing or invalid. */
 export function rowKey(id: Value | undefined): Buffer {
   if (id === undefined) throw invalid('the document has no _id', 'add an "_id" field, or give --id');
   const key = keyBytes(id);

@@ -1,8 +1,9 @@
+// Parses, formats and follows OJAI field paths, such as `address.city`, `tags[0]` and `orders[].total`.
 import { invalidAt } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { isMap, MAX_NESTING, type Value } from './value.ts';
 
-/** The step `[]`: each element of an array, or a value that is no array. */
+/** The step `[]` selects each element of an array. A value that is not an array selects itself. */
 export const EACH = Symbol('[]');
 
 /** A field name, an array index or `[]`. */
@@ -13,7 +14,7 @@ const ESCAPES: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r
 const SELF_ESCAPING = '`"\\.[]/';
 const ENDS_BARE_NAME = '`".[]\b\f\n\r\t';
 const QUOTING_HINT = 'put a name that holds . [ ] or quotes in backticks, as in `a.b`';
-/** A name is put together a character at a time, which takes some 30 bytes for each. */
+/** Limits the length of a path, since building a name one character at a time takes about 30 bytes for each. */
 const LONGEST_TEXT = 1 << 20;
 const MAX_INDEX = 2 ** 31 - 1;
 

@@ -1,3 +1,4 @@
+// Parses JSON with OJAI's type tags into values, keeping 64-bit integers and key order, and reporting where errors are.
 import { Errno, invalidAt, MaprError } from '../base/errors.ts';
 import { releaseMemoryIfLarge } from '../base/memory.ts';
 import { quote } from '../base/text.ts';
@@ -12,9 +13,9 @@ export interface ReadOptions {
   readonly isStored?: boolean;
   /** Decides what an untagged whole number becomes when a DOUBLE would change its digits. */
   readonly onInexact?: (digits: string, offset: number) => Value;
-  /** Reads a type tag as any other key, for JSON that has tags of its own. */
+  /** Treats type tags as ordinary keys, for JSON that has tags of its own. */
   readonly ignoresTags?: boolean | undefined;
-  /** Sees each key before it is added to its map. */
+  /** Is called with each key before the key is added to its map. */
   readonly onKey?: (map: ValueMap, key: string, offset: number) => void;
   /**
    * Allows what Drill does: comments, keys without quotes, any Unicode space, and any field name. A map that starts
@@ -59,10 +60,10 @@ const NON_FINITE = [
 
 const SPACE_OR_COMMENT = /\s+|\/\/[^\r\n]*|\/\*.*?\*\//sy;
 const BARE_KEY = /[\p{L}\p{N}_$.+-]+/uy;
-/** Converting more digits to a BigInt would take long, and no SQL type holds them. */
+/** The most digits in a whole number. More would be slow to convert to a BigInt, and no SQL type holds them. */
 const LONGEST_WHOLE = 99;
 
-/** What people write that JSON lacks, by how it starts. */
+/** Hints for common JSON mistakes, each with the pattern that the offending text starts with. */
 const TYPOS: readonly (readonly [RegExp, string])[] = [
   [/^['\u2018-\u201f]/, 'JSON strings and keys take plain double quotes'],
   [/^[}\]]/, 'check for a trailing comma or a mismatched bracket'],
@@ -92,7 +93,7 @@ export class JsonReader {
     readonly text: string,
     private readonly options: ReadOptions = {},
   ) {
-    // Reading a character joins a text that was built from chunks, which are then garbage.
+    // Reading a character makes V8 flatten a string that was built from chunks, so the chunks can now be collected.
     if (text.charCodeAt(0) >= 0) releaseMemoryIfLarge(text.length);
   }
 
@@ -103,7 +104,7 @@ export class JsonReader {
     return mayBeGap && this.options.isLenient ? this.skipComments() : code;
   }
 
-  /** Passes the next character if it has this code. */
+  /** Consumes the next character if it has this code. */
   take(code: number): boolean {
     if (this.peek() !== code) return false;
     this.at++;
@@ -404,7 +405,7 @@ export function parseJson(text: string, options?: ReadOptions): Value {
   return value;
 }
 
-/** Reads a document, or a part of one, that a table holds. */
+/** Parses a stored document, or a part of one, with no limit on the number of values. */
 export function parseStored(json: string, options?: ReadOptions): Value {
   return parseJson(json, { ...options, isStored: true });
 }

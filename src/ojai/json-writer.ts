@@ -1,3 +1,4 @@
+// Serialises OJAI values as JSON, with or without type tags such as `{"$numberLong":1}`.
 import { compareText } from '../base/text.ts';
 import { nestedTooDeeply } from './json-reader.ts';
 import { formatDouble } from './numbers.ts';
@@ -21,7 +22,7 @@ function writeString(text: string): string {
   return NEEDS_ESCAPE.test(text) ? JSON.stringify(text) : `"${text}"`;
 }
 
-/** Writes a value with its keys in the order in which they stand. Pretty is the vendor's layout. */
+/** Writes a value with its keys in their current order. The pretty style follows the vendor's layout. */
 export function writeJson(value: Value, style: JsonStyle = COMPACT, indent = ''): string {
   if (typeof value === 'string') return writeString(value);
   if (typeof value === 'number') return formatDouble(value);
@@ -65,7 +66,7 @@ export function writeStoredJson(document: ValueMap, sorted: boolean): string {
   return output.text();
 }
 
-/** Joins its parts every so often. A string that is built with `+` would keep each of them, at 32 bytes apiece. */
+/** A string builder that joins its parts periodically. A string built with `+` keeps every part, at 32 bytes each. */
 class Output {
   private readonly joined: string[] = [];
   private parts: string[] = [];

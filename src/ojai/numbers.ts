@@ -1,3 +1,4 @@
+// Parsing, formatting, comparison and addition of OJAI's numeric types, without losing precision between types.
 import Big from 'big.js';
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
@@ -12,7 +13,7 @@ export type Numeric =
 const BITS = { byte: 8, short: 16, int: 32, long: 64, interval: 64 } as const;
 const NUMERIC_TYPES: ReadonlySet<string> = new Set(['byte', 'short', 'int', 'long', 'float', 'decimal']);
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e([+-]?\d+))?$/i;
-/** Arithmetic writes out every digit that an exponent stands for. */
+/** The exponent is limited because arithmetic expands it into that many digits. */
 const MAX_DECIMAL_EXPONENT = 9999;
 const LONG_BOUND = 2 ** 63;
 
@@ -28,7 +29,7 @@ export function fitsWhole(type: keyof typeof BITS, value: bigint): boolean {
   return BigInt.asIntN(BITS[type], value) === value;
 }
 
-/** A whole number that a DOUBLE would change. */
+/** Returns an exact value for a whole number that a DOUBLE would round. */
 export function exactNumber(digits: string): Value {
   const value = BigInt(digits);
   return fitsWhole('long', value) ? { type: 'long', value } : { type: 'decimal', value: digits };
@@ -104,7 +105,7 @@ function digitsOf(number: Numeric): string {
   return typeof held === 'number' ? formatDouble(held) : String(held);
 }
 
-/** Beside a DECIMAL, a DOUBLE counts as the digits that it prints as: 12.1 equals "12.10". */
+/** Converts a number for comparison with a DECIMAL. A DOUBLE counts as its printed digits, so 12.1 equals "12.10". */
 export function exactOf(number: Numeric): Big {
   return new Big(digitsOf(number));
 }

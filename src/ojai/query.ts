@@ -1,3 +1,4 @@
+// An OJAI query (`$select`, `$where`, `$orderby`, `$offset`, `$limit` and options), and the parser of its JSON form.
 import { invalid, invalidAt } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -23,7 +24,7 @@ export interface Query {
   readonly limit?: number | undefined;
   /** The planner uses one of these indexes, if the table has any of them. */
   readonly hintedIndexes?: readonly string[] | undefined;
-  /** Take the order from an index that has it, whatever the lookups cost. */
+  /** Makes the planner take the sort order from an index that has it, whatever the lookups cost. */
   readonly forcesIndexOrder?: boolean | undefined;
 }
 
@@ -105,7 +106,7 @@ function readCount(name: string, operand: Value): number {
   );
 }
 
-/** A name may be spelled whole, or as maps inside maps. */
+/** Reads query options. A dotted name may be written as one key or as nested maps. */
 function readOptions(operand: Value, prefix = ''): Query {
   const parts = oneOrMany(operand).flatMap((options) =>
     readEntries(options, '{"$options":{"ojai.mapr.query.hint-using-index":"by_age"}}', (key, value): Query => {

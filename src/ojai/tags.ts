@@ -1,3 +1,4 @@
+// OJAI's type tags, such as `$date` and `$numberLong`, which let JSON carry the types that it lacks.
 import { invalid } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { formatFloat32, parseDecimal, parseFloat32, parseWhole } from './numbers.ts';
@@ -26,7 +27,7 @@ export function typeOfTag(key: string): Tagged['type'] | undefined {
 
 /** Refuses a field name that could not be stored and read back as itself. */
 export function checkFieldName(name: string): void {
-  // Sorted, such a key could come first, and its map would then read as a tagged value.
+  // After sorting, such a key could come first, and its map would then be read as a tagged value.
   if (typeOfTag(name)) throw invalid(`${name} is a type tag and cannot name a field`, 'rename the field');
   // SQLite compares keys only as far as a NUL.
   if (name.includes('\0')) throw invalid('a field name cannot hold the NUL character', 'rename the field');

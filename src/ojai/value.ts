@@ -1,3 +1,5 @@
+// The in-memory form of OJAI values: JSON's types, plus tagged values for the types that JSON lacks.
+
 /** A plain `number` is a DOUBLE. Maps are `Map`s: objects reorder integer-like keys and treat `__proto__` specially. */
 export type Value = null | boolean | string | number | Tagged | Value[] | ValueMap;
 export type ValueMap = Map<string, Value>;
@@ -11,7 +13,7 @@ export type Tagged =
 
 export type WholeType = 'byte' | 'short' | 'int' | 'long';
 
-/** In the order of OJAI's type codes, which start at 1. */
+/** The type names are in the order of OJAI's type codes, which start at 1. */
 export const TYPE_NAMES = [
   'null',
   'boolean',

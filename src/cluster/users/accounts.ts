@@ -1,3 +1,4 @@
+// The accounts that may log in to `maprlite serve`, with their password hashes and groups.
 import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Errno, invalid, MaprError, within } from '../../base/errors.ts';
@@ -12,7 +13,7 @@ import { isStoredHash } from './passwords.ts';
 /** Someone who may log in to the server. */
 export interface Account {
   readonly name: string;
-  /** Without any, those that this machine gives the name. */
+  /** If this is empty, the user has the groups that the operating system gives the name. */
   readonly groups: readonly string[];
   readonly hash: string;
 }
@@ -48,7 +49,7 @@ export class Accounts {
     this.file = join(homeFolder, 'conf', 'users');
   }
 
-  /** It differs after every change, and is cheap to ask for. */
+  /** Returns a token that differs after every change of the file, and is cheap to compute. */
   version(): string {
     const stats = onHostPath(this.file, () => statSync(this.file, { throwIfNoEntry: false }));
     return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : '';

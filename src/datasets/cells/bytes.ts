@@ -1,3 +1,4 @@
+// The byte strings of binary tables (row keys, column names and values), with their ranges and their printed form.
 import { isUtf8 } from 'node:buffer';
 
 /**
@@ -6,7 +7,7 @@ import { isUtf8 } from 'node:buffer';
  */
 export type Bytes = string;
 
-/** Sorts after all bytes: the end of a range that has none. */
+/** Sorts after every byte string, so it serves as the end of an unbounded range. */
 export const END: Bytes = '\u0100';
 
 /** From `start` up to, but not including, `stop`. */
@@ -69,7 +70,7 @@ export function escapeByte(byte: Bytes): string {
   return `\\x${byte.charCodeAt(0).toString(16).padStart(2, '0').toUpperCase()}`;
 }
 
-/** As the HBase shell prints them: printable ASCII, except the backslash, and `\xHH` for the rest. */
+/** Formats bytes as the HBase shell does: printable ASCII except the backslash, and `\xHH` for the rest. */
 export function showBytes(bytes: Bytes): string {
   return bytes.replace(/[^ -[\]-~]/g, escapeByte);
 }

@@ -1,3 +1,4 @@
+// The data model of binary (HBase) tables: cells, columns and delete markers, with their order and limits.
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { type Bytes, showBytes } from './bytes.ts';
 
@@ -25,14 +26,17 @@ export interface Cell extends ColumnName {
   readonly ttl?: number | undefined;
 }
 
-/** `Delete` takes the version with its timestamp. The others take those up to it; a family's has no qualifier. */
+/**
+ * A delete marker (tombstone). `Delete` covers the version with its timestamp, and the other kinds cover all versions
+ * up to it. A family's marker has no qualifier.
+ */
 export interface Marker extends ColumnName {
   readonly kind: 'Delete' | 'DeleteColumn' | 'DeleteFamily';
   readonly row: Bytes;
   readonly timestamp: bigint;
 }
 
-/** What a cell counts for in sizes and quotas. */
+/** Returns the size that a cell counts for in table sizes and quotas. */
 export function sizeOfCell({ row, family, qualifier, value }: Cell): number {
   return row.length + family.length + qualifier.length + value.length + 8;
 }

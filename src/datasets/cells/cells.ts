@@ -1,3 +1,5 @@
+// The write operations of a binary table: put, delete, increment, append, load and truncate. This module checks the
+// caller's rights, and leaves the rows to writer.ts.
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import type { Operation } from '../../storage/audit-outbox/operations.ts';
 import { ifRefused } from '../../storage/files/auditing.ts';
@@ -12,7 +14,7 @@ import { cellRows } from './rows.ts';
 import type { CellStaging } from './staging.ts';
 import { CellWriter } from './writer.ts';
 
-/** Without a timestamp it is a new version, written now. */
+/** A cell to write. Without a timestamp, it becomes a new version with the current time. */
 export interface NewCell extends Omit<Cell, 'row' | 'timestamp'> {
   readonly timestamp?: bigint | undefined;
 }
@@ -27,7 +29,7 @@ function markerFor(row: Bytes, { family, qualifier }: ColumnChoice, timestamp: b
   };
 }
 
-/** A replica takes a version only once from one write, so one that a put gives twice must be written once. */
+/** Keeps the last of any repeated version in a put, because a replica accepts a version only once from one write. */
 function lastOfEach(cells: readonly Cell[]): Iterable<Cell> {
   if (cells.length === 1) return cells;
   return new Map(cells.map((cell) => [`${cell.timestamp}:${cell.family}:${cell.qualifier}`, cell])).values();
@@ -37,7 +39,7 @@ function familiesOf({ families }: CellStaging): ColumnChoice[] {
   return [...families].map((family) => ({ family }));
 }
 
-/** Also writes the cells, with the caller's rights. Each call is atomic. */
+/** Reads and writes a table's cells with the caller's rights. Each call is atomic. */
 export class Cells extends CellReader {
   put(row: Bytes, cells: readonly NewCell[]): void {
     this.write('DB_PUT', cells, (writer, access) => {
@@ -96,7 +98,7 @@ export class Cells extends CellReader {
     return this.change(row, column, (old = '') => old + tail);
   }
 
-  /** Lets a long load be refused before it starts. */
+  /** Checks the caller's rights before a long load starts, so that a refusal comes early. */
   requireWritable(family?: Bytes): void {
     const { table } = this;
     ifRefused(
@@ -118,7 +120,7 @@ export class Cells extends CellReader {
     });
   }
 
-  /** As `load`, in the transaction that creates the table. The ACEs of a copy govern only those who come later. */
+  /** Loads a table in the transaction that creates it. Its ACEs apply to later users, not to the copy's creator. */
   loadFirst(staging: CellStaging): number {
     return this.recorded('DB_PUT', familiesOf(staging), (writer, record) => {
       const access = new CellAccess(this.table, record.definition);
@@ -127,7 +129,7 @@ export class Cells extends CellReader {
     });
   }
 
-  /** Like dropping the table, it is for whoever may administer it. */
+  /** Deletes every row. Like dropping the table, this needs the right to administer it. */
   truncate(): void {
     this.recorded('DB_DELETE', [], (writer, record) => {
       this.table.requireBinary(record);
@@ -149,7 +151,7 @@ export class Cells extends CellReader {
     };
   }
 
-  /** Whether it succeeds depends on the stored value, so it needs the right to read that. */
+  /** Replaces a value with one computed from it. This needs read access, since success depends on the stored value. */
   private change(row: Bytes, column: ColumnName, compute: (old: Bytes | undefined) => Bytes): Bytes {
     return this.write('DB_UPDATE', [column], (writer, access) => {
       access.require(column, 'append');

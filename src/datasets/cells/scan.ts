@@ -1,3 +1,5 @@
+// Scans a binary table, applying the key range, columns, versions, TTL and filter of a query. cell-reader.ts adds the
+// access checks and the audit.
 import type { Database } from '../../storage/sqlite/database.ts';
 import type { TableRecord } from '../table/records.ts';
 import { type ByteRange, type Bytes, EVERYTHING, exactly, successor } from './bytes.ts';
@@ -18,7 +20,7 @@ import { markedRow, readMarkers } from './markers.ts';
 import { cellRows, inColumns, type Scope } from './rows.ts';
 
 export interface CellQuery {
-  /** The row keys, whichever way they are read; by default all. */
+  /** The range of row keys, which is the same for a reversed scan. The default is all rows. */
   readonly range?: ByteRange | undefined;
   readonly isReversed?: boolean | undefined;
   readonly columns?: readonly ColumnChoice[] | undefined;
@@ -26,22 +28,22 @@ export interface CellQuery {
   readonly versions?: number | undefined;
   readonly timeRange?: readonly [from: bigint, before: bigint] | undefined;
   readonly filter?: FilterPlan | undefined;
-  /** The most rows. */
+  /** The maximum number of rows. */
   readonly limit?: number | undefined;
-  /** Also expired cells, and the markers of deletes as cells with no value. */
+  /** Also returns expired cells, and delete markers as cells with no value. */
   readonly isRaw?: boolean | undefined;
 }
 
 export const ALL_VERSIONS: CellQuery = { versions: Number.POSITIVE_INFINITY };
 
 export interface FoundCell extends Cell {
-  /** Set on a marker. */
+  /** Set only on a delete marker. */
   readonly kind?: Marker['kind'];
 }
 
 export interface FoundRow {
   readonly key: Bytes;
-  /** At least one, in the table's order. */
+  /** A row has at least one cell, and its cells are in the table's order. */
   readonly cells: readonly FoundCell[];
 }
 
@@ -55,7 +57,7 @@ export interface CellSource {
 
 type Rows = Pick<RowCursor, 'next' | 'skipTo'>;
 
-/** With more, testing them in SQL would cost more than it saves. */
+/** With more columns than this, testing them in SQL costs more than it saves. */
 const MAX_COLUMNS_IN_SQL = 100;
 
 /** Seeks to each of the columns, however wide the row is. */
@@ -114,7 +116,7 @@ function viewOf({ record, now, mask }: CellSource, query: CellQuery): (cells: re
   };
 }
 
-/** Reads only the keys that the filter could accept. */
+/** Streams the rows that match a query. It reads only the keys that the filter could accept. */
 export function* scanRows(source: CellSource, query: CellQuery): Generator<FoundRow> {
   const { isReversed = false, versions = 1, limit = Number.POSITIVE_INFINITY } = query;
   const filter: Filter = query.filter?.({ isReversed }) ?? {};

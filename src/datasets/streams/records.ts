@@ -1,3 +1,4 @@
+// The stored rows of streams, topics, partitions and consumer cursors. The messages themselves are in messages.ts.
 import type { Database } from '../../storage/sqlite/database.ts';
 import { EpochTable, type EpochWrite } from '../../storage/sqlite/epochs.ts';
 import type { StreamDefinition, TimestampType } from './definition.ts';
@@ -11,7 +12,7 @@ export interface StreamRecord {
 export interface TopicRecord {
   readonly ino: number;
   readonly name: string;
-  /** Never used twice within a volume. */
+  /** A topic's id is never reused within a volume. */
   readonly id: number;
   readonly partitionCount: number;
   readonly timestampType: TimestampType;
@@ -23,10 +24,10 @@ export type PartitionKey = { readonly topic: number; readonly part: number };
 export interface PartitionRecord extends PartitionKey {
   readonly nextOffset: number;
   readonly messageCount: number;
-  /** Of keys, values and headers, before and after compression. */
+  /** The size of the keys, values and headers. `bytes` is before compression, and `stored` is after it. */
   readonly bytes: number;
   readonly stored: number;
-  /** Times of appending never go back within a partition, so what has expired is always its start. */
+  /** Append times never decrease within a partition, so the expired messages are always the first ones. */
   readonly lastAppended: number;
   /** 1 once a replicated message could not keep its offset. */
   readonly isShifted: number;
@@ -120,7 +121,7 @@ export function sizeOfStream(db: Database, ino: number): { bytes: number; stored
   );
 }
 
-/** Those in which this group has one, or else any group. */
+/** Lists the topics in which `group` has a cursor, or in which any group has one if `group` is not given. */
 export function topicsWithCursors(db: Database, group?: string): TopicRecord[] {
   return db.all(
     `SELECT * FROM topics WHERE id IN (SELECT topic FROM cursors WHERE consumerGroup = coalesce(@group, consumerGroup))

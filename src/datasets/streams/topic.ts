@@ -1,3 +1,4 @@
+// Producing to and consuming from one topic. The commands, the library and the Kafka server all go through `Topic`.
 import { isAhead, notAhead } from '../../base/clock.ts';
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { sumOf } from '../../base/iterate.ts';
@@ -34,14 +35,14 @@ export function checkGroupName(group: string): string {
   throw invalid(`${quote(group)} is not a group name`, 'use 1 to 255 characters, with no controls');
 }
 
-/** A poll that finds nothing is no operation. */
+/** Measures messages for the metrics. It returns undefined for none, since an empty poll is not counted. */
 function bytesOfAll(messages: readonly NewMessage[]): number | undefined {
   return messages.length > 0 ? sumOf(messages.map(bytesOfMessage)) : undefined;
 }
 
 /** Produces to a topic and reads from it, with the caller's rights. It keeps no state, and knows no front end. */
 export class Topic {
-  /** `/stream:topic` */
+  /** The topic's full name, as in `/stream:topic`. */
   readonly path: string;
 
   constructor(
@@ -51,7 +52,7 @@ export class Topic {
     this.path = `${stream.path}:${name}`;
   }
 
-  /** The checks of `produce`, for a caller that wants a refusal before it has messages. */
+  /** Makes the checks of `produce`, so that a refusal can come before any messages are ready. */
   requireProducer(): void {
     ifRefused(this.stream.audit('DB_PUT'), () => this.admitProducer(this.stream.current()));
   }
@@ -83,7 +84,7 @@ export class Topic {
     return produced;
   }
 
-  /** For those who have made their own checks. */
+  /** Appends messages without checking rights, which the caller must have done. */
   append(writer: StreamWriter, topic: TopicRecord, messages: readonly NewMessage[]): Message[] {
     const { db, now } = writer.write;
     const takesTurns = messages.some(({ key, partition }) => !key && partition === undefined);
@@ -96,7 +97,7 @@ export class Topic {
     });
   }
 
-  /** Also the check that the caller may consume. */
+  /** Returns the topic's record and its expiry cutoff. It also checks that the caller may consume. */
   describe(): { topic: TopicRecord; cutoff: number } {
     const { stream } = this;
     let record: StreamRecord;
@@ -117,7 +118,7 @@ export class Topic {
     return readPartitions(this.stream.volume.db, this.describe().topic);
   }
 
-  /** Messages from an offset on. Expiry and compaction leave gaps. */
+  /** Reads messages from an offset on. Expiry and compaction leave gaps in the offsets. */
   fetch(partition: number, offset: number, limits?: FetchLimits): Message[] {
     const { topic, cutoff } = this.describe();
     const { volume, caller } = this.stream;
@@ -154,7 +155,7 @@ export class Topic {
     return readCursors(this.stream.volume.db, this.describe().topic);
   }
 
-  /** Null deletes the cursor. */
+  /** Stores the offset that a group reads next. A null offset deletes the cursor. */
   commit(group: string, partition: number, offset: number | null): void {
     this.stream.write('consumeperm', (writer) => {
       const topic = this.stream.requireTopic(this.name);

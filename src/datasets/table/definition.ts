@@ -1,4 +1,5 @@
-// What describes a table. The keys are maprcli's flags, and they are stored, so none may be renamed.
+// The definition of a table: its attributes, column families and ACEs. The keys are maprcli's flags, and they are
+// stored, so none may be renamed.
 
 export type TableType = 'json' | 'binary';
 
@@ -38,7 +39,7 @@ export interface TableAttributes {
   readonly deletettl?: number;
 }
 
-/** What guards some of a table's data: ACEs, and the names of security policies. */
+/** The ACEs and the security policies that protect part of a table's data. */
 export interface DataRules extends Readonly<Partial<Record<(typeof COLUMN_ACES)[TableType][number], string>>> {
   readonly tags?: readonly string[] | undefined;
 }
@@ -67,7 +68,7 @@ export interface Family extends FamilySettings {
   readonly columns?: readonly Column[];
 }
 
-/** What has happened to a binary table. A copy starts without it. */
+/** The run-time state of a binary table, which a copy does not inherit. */
 export interface BinaryState {
   readonly isDisabled?: boolean;
   /** Some cell was given a TTL of its own. */

@@ -1,3 +1,4 @@
+// How tables are stored: one row each for the definition and size, and a SQLite table for the documents or cells.
 import type { Database } from '../../storage/sqlite/database.ts';
 import { EpochTable, type EpochWrite, epochTableSchema } from '../../storage/sqlite/epochs.ts';
 import { removeMarkers } from '../cells/markers.ts';
@@ -16,9 +17,9 @@ type TableRow = Omit<TableRecord, 'definition'> & { definition: string };
 export interface DocumentRow {
   /** The row key. */
   readonly id: Buffer;
-  /** When it was last written, in milliseconds. */
+  /** The time of the document's last write, in milliseconds. */
   readonly written: number;
-  /** JSONB. */
+  /** The document, which is stored as JSONB. */
   readonly doc: string | Buffer;
   /** The times of the families that the last write left alone, as a JSON object by their paths. */
   readonly familyTimes: string | null;
@@ -53,7 +54,7 @@ export function documentRows({ ino, firstEpoch }: TableRecord): EpochTable<Docum
   return new EpochTable(`documents_${ino}`, ['id'], ['written', 'doc', 'familyTimes'], firstEpoch);
 }
 
-/** The SQLite table of its documents or cells. */
+/** Returns the SQLite table that holds a table's documents or cells. */
 export function contentRows(record: TableRecord): Pick<EpochTable<never>, 'name' | 'drop'> {
   return record.definition.type === 'json' ? documentRows(record) : cellRows(record);
 }

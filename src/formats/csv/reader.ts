@@ -1,3 +1,4 @@
+// Reads CSV, TSV and other delimited text into rows. dialect.ts detects the dialect, and splitter.ts does the parsing.
 import { MaprError, within } from '../../base/errors.ts';
 import { peek } from '../peek.ts';
 import type { Bytes, Row } from '../rows.ts';
@@ -8,7 +9,7 @@ import { type Dialect, RowSplitter } from './splitter.ts';
 const SAMPLE_CHARACTERS = 1 << 16;
 const BATCH_CHARACTERS = 1 << 14;
 
-/** Small batches of rows are used up while they are young, which is when garbage is cheapest to collect. */
+/** Cuts text into small parts, so that each batch of rows is short-lived and cheap to garbage-collect. */
 function* partsOf(text: string): Generator<string> {
   for (let start = 0; start < text.length; ) {
     const end = text.indexOf('\n', start + BATCH_CHARACTERS) + 1 || text.length;
@@ -48,7 +49,7 @@ export async function readRows(
   return { dialect, rows: rows() };
 }
 
-/** Reads CSV and its kin, with any line ends. What `options` leaves open is found from the text. */
+/** Reads a delimited file with any line endings. Whatever `options` leaves open is detected from the text. */
 export function readDelimited(chunks: Bytes, options: TextOptions & DialectOptions): Promise<DelimitedText> {
   const { name } = options;
   return readRows(decodeText(chunks, options), name, (start) => within(name, () => detectDialect(start, options)));

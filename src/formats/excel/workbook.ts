@@ -1,3 +1,4 @@
+// Opens Excel workbooks, chooses the sheet to import, and streams its rows.
 import { posix } from 'node:path';
 import { invalid } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
@@ -55,7 +56,7 @@ export class Workbook {
     private readonly file: Scratch,
     private readonly archive: Archive,
     private readonly context: SheetContext,
-    /** In the order of their tabs; charts are left out. */
+    /** The sheets in tab order, without charts. */
     readonly sheets: readonly Sheet[],
   ) {}
 
@@ -96,7 +97,7 @@ export class Workbook {
     }
   }
 
-  /** As in Excel, case does not matter. */
+  /** Finds a sheet by name, ignoring case as Excel does. */
   sheetNamed(name: string): Sheet {
     const found = this.sheets.find((sheet) => sheet.name.trim().toLowerCase() === name.trim().toLowerCase());
     if (found) return found;
@@ -104,7 +105,9 @@ export class Workbook {
     throw invalid(`the workbook has no sheet ${quote(name)}`, didYouMean(name, names));
   }
 
-  /** The one visible sheet that holds anything, or else the one that holds data beside others of notes. */
+  /**
+   * Chooses the sheet to import: the only visible one with content, or else the only one with data rather than notes.
+   */
   async mainSheet(warn: Warn): Promise<Sheet | undefined> {
     const filled: (Sheet & { isData: boolean })[] = [];
     for (const sheet of this.sheets) {

@@ -1,3 +1,5 @@
+// A streaming parser for files of JSON documents, such as JSON Lines or one large array. It keeps only the unfinished
+// document between chunks, and can continue after a bad one.
 import { Errno, invalidAt, MaprError } from '../../base/errors.ts';
 import { type Position, positionOf } from '../../base/text.ts';
 import { asDocument, type Document, documentTooLarge } from '../../ojai/document.ts';
@@ -24,7 +26,7 @@ const AFTER: Readonly<Record<Expecting, Readonly<Record<string, Expecting>>>> = 
 };
 
 export interface DocumentSink<T> {
-  /** A failure is reported at the start of the document. */
+  /** Converts a parsed document. If it throws, the error is reported at the start of the document. */
   convert(document: Document, roundedNumbers: number, isInArray: boolean): T;
   /** What a whole number becomes when a DOUBLE would change it. */
   inexact(digits: string): Value;
@@ -49,7 +51,7 @@ export class DocumentStream<T> {
   private expecting: Expecting = 'document';
   /** An unfinished document is tried again only once its text has doubled, which keeps the work linear. */
   private retryAtLength = 0;
-  /** Once it is long, it is only measured until it ends, so that one past the limit is never built. */
+  /** A long document is only measured until it ends, so that one over the size limit is never built. */
   private extent: JsonExtent | undefined;
   private readonly wrapper: Wrapper | undefined;
 
@@ -72,7 +74,7 @@ export class DocumentStream<T> {
     return this.pending === '' && this.expecting !== 'comma' && isInArray === (this.expecting !== 'document');
   }
 
-  /** Moves past such a run, which was read some other way. */
+  /** Advances the position past a run of documents that another reader has handled. */
   skip(lineEnds: number, charactersOnLastLine: number): void {
     const { line, column } = this.start;
     this.start = { line: line + lineEnds, column: (lineEnds > 0 ? 1 : column) + charactersOnLastLine };
@@ -164,7 +166,10 @@ export class DocumentStream<T> {
     return extent.hasEnded ? start + extent.length : undefined;
   }
 
-  /** A broken document takes its line, and those after it that are indented further or only close it. */
+  /**
+   * Finds the end of a broken document: its own line, and the following lines that are indented further or only close
+   * it.
+   */
   private endOfLines(start: number, isLast: boolean): number | undefined {
     const before = this.pending.slice(Math.max(0, start - LONGEST_INDENT), start);
     const indent = /[ \t]*$/.exec(before)?.[0].length ?? 0;
@@ -180,7 +185,7 @@ export class DocumentStream<T> {
     return extent.hasEnded;
   }
 
-  /** Passes one of the brackets and commas between documents, or a part of their wrapper; false at a document. */
+  /** Consumes a bracket or comma between documents, or a part of their wrapper. It returns false at a document. */
   private passPunctuation(reader: JsonReader): boolean {
     const char = reader.text[reader.at];
     if (char === BYTE_ORDER_MARK && this.expecting !== 'comma') reader.at++;

@@ -1,9 +1,10 @@
+// Finds the list of records inside a wrapper object. Web services often wrap theirs, as in {"page":1,"results":[...]}.
 import { invalid, invalidAt, type MaprError } from '../../base/errors.ts';
 import { type FieldPath, formatFieldPath, isSamePath, type Step } from '../../ojai/field-path.ts';
 import { type JsonReader, nestedTooDeeply } from '../../ojai/json-reader.ts';
 import { isMap, MAX_NESTING, type ValueMap } from '../../ojai/value.ts';
 
-// Web services wrap their records in one object, as in {"page":1,"results":[...]}.
+// A hint names no more than this many lists.
 
 const MOST_NAMED = 5;
 const [COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_MAP, CLOSE_MAP] = [0x2c, 0x5b, 0x5d, 0x7b, 0x7d];

@@ -1,3 +1,4 @@
+// Reads Parquet files into OJAI documents, using DuckDB to decode them.
 import type { DuckDBValue } from '@duckdb/node-api';
 import { within } from '../../base/errors.ts';
 import { plural } from '../../base/text.ts';
@@ -35,7 +36,7 @@ async function* recordsIn(
     name: originalName(key),
     read: rowReader({ keys: [key], types: rows.types.slice(at, at + 1) }, footer, { nulls, onCut() {} }),
   }));
-  /** As JSON, in which a value that has no OJAI form is text. */
+  /** A row's original form is JSON, in which a value that has no OJAI type is written as text. */
   const originalOf = (row: readonly DuckDBValue[]): string => {
     const entries = columns.flatMap((column, at): [string, Value][] => {
       try {

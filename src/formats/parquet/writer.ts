@@ -1,3 +1,4 @@
+// Writes OJAI documents as a Parquet file, using DuckDB to encode it.
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import { joinLines, quote } from '../../base/text.ts';

@@ -1,3 +1,4 @@
+// Converts one cell of a CSV file or a spreadsheet to the OJAI type of its column.
 import { DAY_MS } from '../../base/dates.ts';
 import { invalid, type MaprError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
@@ -33,7 +34,7 @@ export const COLUMN_TYPES = [
 ] as const;
 export type ColumnType = (typeof COLUMN_TYPES)[number];
 
-/** How the cells of a column are read. Without a mark or an order, a cell that depends on it is refused. */
+/** How a column's cells are read. A cell is refused if it depends on a decimal mark or date order that is not set. */
 export interface Reading {
   readonly type: ColumnType | 'objectId';
   readonly mark?: DecimalMark | undefined;

@@ -1,3 +1,5 @@
+// Turns the rows of CSV files and spreadsheets into typed documents. The first pass infers each column's type, and the
+// second converts the cells.
 import { invalid, MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
@@ -19,7 +21,7 @@ import { isMistakable } from './quotes.ts';
 import { isMarkedText, NUMBER, traitsOf } from './traits.ts';
 
 export interface TableOptions extends LayoutOptions {
-  /** By column; `*` stands for all the others. */
+  /** Types by column name. The name `*` stands for all other columns. */
   readonly types?: ReadonlyMap<string, ColumnType> | undefined;
   /** Cells that stand for no value, as an empty one does. */
   readonly nulls?: readonly string[] | undefined;
@@ -50,7 +52,7 @@ function setAt(document: ValueMap, path: readonly string[], value: Value): void 
   map.set(path.at(-1) ?? '', value);
 }
 
-/** A row as CSV that is read back the same. The cells at `marked` keep their quotes. */
+/** Formats a row as CSV that reads back the same. The cells at `marked` keep their quotes. */
 function lineOf({ cells, fault }: Row, delimiter: string, marked?: ReadonlySet<number>): string {
   const texts = cells.map((cell, at): Field => {
     const text = textOfCell(cell);
@@ -60,7 +62,7 @@ function lineOf({ cells, fault }: Row, delimiter: string, marked?: ReadonlySet<n
   return fault?.text ?? csvLine(texts, delimiter);
 }
 
-/** Rows on their way to being documents. The last cell of a column can change its type, so they are read twice. */
+/** Holds rows between the two passes, which are needed because a column's last cell can still change its type. */
 class Table {
   readonly spool = new Spool();
   private readonly seen: Seen[] = [];
@@ -155,7 +157,7 @@ class Table {
     let at = 0;
     for (const { name, path, reading } of fields) {
       const cell = this.contentOf(cells[at++]);
-      // Empty text is a value only in a column of text, and no id.
+      // Empty text counts as a value only in a text column, and never as an id.
       if (cell === '' || (textOfCell(cell) === '' && (reading.type !== 'string' || this.isId(path)))) continue;
       try {
         setAt(document, path, counter.add(convertCell(cell, reading)));

@@ -1,3 +1,4 @@
+// Reads YAML files into records for an import.
 import type { Node } from 'yaml';
 import { invalid, invalidAt, MaprError, within } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';
@@ -26,7 +27,7 @@ function documentOf(value: Value): Document {
   throw invalid(`a record is a map, not ${describeType(value)}`, 'write a list of maps, or maps with --- between them');
 }
 
-/** The parser's own words rarely name a character that cannot be seen. */
+/** Suggests a cause for a syntax error, since the parser's messages rarely name an invisible character. */
 export function hintFor(text: string): string {
   if (/^ *\t\s*[^\s#]/m.test(text)) return 'indent with spaces, since YAML allows no tabs there';
   if (/(^ *-?|:)\xa0/m.test(text)) return 'replace the no-break spaces with ordinary ones';

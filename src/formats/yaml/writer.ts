@@ -1,3 +1,4 @@
+// Writes command results and OJAI documents as YAML.
 import { lazyModule } from '../../base/lazy.ts';
 import { formatDouble } from '../../ojai/numbers.ts';
 import { encodeTagged, TAGS } from '../../ojai/tags.ts';
@@ -32,7 +33,7 @@ export function documentAsYaml(document: Value, withTags: boolean): string {
   return `---\n${asYaml(forYaml(document, withTags)).replace(/\n$/, '')}`;
 }
 
-/** The same as an item of a list. */
+/** Formats a document as one item of a YAML list. */
 export function itemAsYaml(document: Value, withTags: boolean): string {
   return asYaml([forYaml(document, withTags)]).replace(/\n$/, '');
 }

@@ -3,20 +3,21 @@ import { quote } from '../../base/text.ts';
 import { type Identity, isInGroup, isNamed } from './caller.ts';
 import { enforce, type Ruling } from './ruling.ts';
 
-// An access control expression: `p` for everyone, "" for no one, or u:user, g:group and r:role joined by ! & | ( ).
+// Parses and evaluates access control expressions (ACEs). An ACE is `p` for everyone, "" for no one, or the terms
+// u:user, g:group and r:role joined by ! & | ( ).
 
 const MAX_BYTES = 64 * 1024;
 const MAX_DEPTH = 100;
 const EXAMPLE = "write it like 'u:ana | (g:sales & !r:interns)', or p alone for everyone";
 
 export type TermKind = 'u' | 'g' | 'r';
-/** Whether a term describes someone; undefined if it may or may not. */
+/** Tests whether a term matches a user. It returns undefined if that is unknown. */
 export type TermTest = (kind: TermKind, name: string) => boolean | undefined;
 
-/** The fault in a name of a new ACE, if it has one. `isNegated` says that the term keeps its holders out. */
+/** Validates a name in a new ACE, and returns the error if it is bad. `isNegated` is true for a term under `!`. */
 export type NameCheck = (kind: TermKind, name: string, isNegated: boolean) => MaprError | undefined;
 
-/** 1 is true, 0 is false and a half is unknown, which makes & the least of its sides and | the greatest. */
+/** Evaluates in three-valued logic: 1 is true, 0 is false and 0.5 is unknown, so & is a minimum and | a maximum. */
 type Rule = (test: TermTest) => number;
 const UNKNOWN = 0.5;
 
@@ -110,7 +111,7 @@ export function aceSurelyHolds(ace: string, test: TermTest): boolean {
 
 export function aceAllows(ace: string, identity: Identity): boolean {
   return aceSurelyHolds(ace, (kind, name) => {
-    // Nobody is known to hold a role that is not defined, or to lack it, so ! before it lets no one in.
+    // An undefined role evaluates as unknown, so that negating it lets no one in.
     if (kind === 'r') return identity.definedRoles?.().includes(name) ? identity.roles?.().includes(name) : undefined;
     return kind === 'u' ? isNamed(identity.user, name) : isInGroup(identity, name);
   });

@@ -1,3 +1,5 @@
+// Access control lists (ACLs), which say who may administer a cluster, a volume or a security policy. Access to data is
+// governed by ACEs instead (ace.ts).
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
@@ -13,7 +15,7 @@ export const ACL_ACTIONS = {
 export type AclType = keyof typeof ACL_ACTIONS;
 export type Action<Type extends AclType = AclType> = (typeof ACL_ACTIONS)[Type][number];
 
-/** Full control is everything but these. */
+/** Full control (`fc`) implies every action except these. */
 const GRANTED_ONLY_BY_NAME: readonly Action[] = ['a', 'cp'];
 
 export interface AclEntry {
@@ -55,7 +57,7 @@ export function aclAllows(acl: readonly AclEntry[], identity: Identity, action: 
   return acl.some((entry) => entry.actions.includes(action) && namesIdentity(entry, identity));
 }
 
-/** `name` is that of the volume or the policy. */
+/** Creates the error for a refused action. `name` names the volume or the policy. */
 export function actionRefused({ user }: Identity, action: Action, type: AclType, name?: string): MaprError {
   const object = name === undefined ? 'the cluster' : `${type} ${name}`;
   const flags = `-type ${type}${name === undefined ? '' : ` -name ${name}`} -user ${user.name}:${action}`;

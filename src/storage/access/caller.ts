@@ -1,3 +1,5 @@
+// The identity of whoever is acting. Every access check and audit record starts from a `Caller`.
+
 /** A user or a group. A name that this machine does not know has no id. */
 export interface Principal {
   readonly name: string;
@@ -6,13 +8,13 @@ export interface Principal {
 
 export interface Identity {
   readonly user: Principal;
-  /** Where a client of the server calls from. */
+  /** The network address of a client of the server. Local callers have none. */
   readonly address?: string | undefined;
   /** The primary group comes first. */
   groups(): readonly Principal[];
   /** Absent outside a cluster, since it is the cluster that defines roles. */
   roles?(): readonly string[];
-  /** The roles that the cluster defines, held or not. */
+  /** All roles that the cluster defines, whether or not this user holds them. */
   definedRoles?(): readonly string[];
 }
 
@@ -22,7 +24,7 @@ export interface Caller extends Identity {
   now(): number;
   /** Tells the user of something that did not stop the work. */
   warn(text: string): void;
-  /** Set where nobody is acting: for the cluster's own work, and for a question about someone's rights. */
+  /** Turns off audit and metrics, for the cluster's own work and for questions about someone's rights. */
   readonly isUnrecorded?: true;
 }
 

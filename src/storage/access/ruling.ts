@@ -1,6 +1,7 @@
+// Access decisions as data, so that one set of checks can both refuse an operation and explain why.
 import { pathError } from '../../base/path-errors.ts';
 
-/** What one rule says about one access. Checks and `access explain` are made of the same rulings. */
+/** One rule's decision on one access. Enforcement and `access explain` use the same rulings. */
 export interface Ruling {
   /** The path that the rule guards. */
   readonly place: string;
@@ -19,7 +20,7 @@ export function allAllow(rulings: readonly Ruling[]): boolean {
   return rulings.every(({ allows }) => allows);
 }
 
-/** For the rulings of the present on what is read in a snapshot. */
+/** Labels rulings that come from the current permissions, when the data is read from a snapshot. */
 export function asOfToday(rulings: readonly Ruling[]): Ruling[] {
   return rulings.map((ruling) => ({ ...ruling, reason: `today, ${ruling.reason}` }));
 }

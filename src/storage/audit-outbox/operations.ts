@@ -1,3 +1,4 @@
+// The operations that data auditing records, and the `-dataauditops` selectors that turn them on and off.
 import { invalid } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
@@ -10,7 +11,7 @@ export const SELECTORS = `getattr setattr chown chperm chgrp getxattr listxattr 
 
 export const USUALLY_EXCLUDED: readonly string[] = ['filetieroffloadevent', 'filetierrecallevent'];
 
-/** Each operation as it is logged, with the selector that excludes it. One without is always logged. */
+/** Maps each logged operation to the selector that can exclude it. An operation with no selector is always logged. */
 export const OPERATIONS = {
   CHGRP: 'chgrp',
   CHOWN: 'chown',
@@ -66,7 +67,7 @@ export const OPERATIONS = {
 
 export type Operation = keyof typeof OPERATIONS;
 
-/** Logged once for each file and client within the volume's interval. */
+/** These operations are logged only once for each file and client within the volume's coalesce interval. */
 export const COALESCED: readonly Operation[] = [
   'READ',
   'WRITE',
@@ -81,7 +82,7 @@ export interface SelectorChange {
   readonly isIncluded: boolean;
 }
 
-/** Reads `+create,-mkdir`. What `all` stands for comes first, so that the other sign makes exceptions to it. */
+/** Parses `+create,-mkdir`. The changes that `all` expands to come first, so that the others are exceptions to it. */
 export function parseSelectorChanges(text: string): SelectorChange[] {
   const changes = text.split(',').map((part) => {
     const [, sign = '', name = ''] = /^(\+|--?)?(.*)$/s.exec(part.trim()) ?? [];

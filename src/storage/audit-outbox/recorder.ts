@@ -1,20 +1,22 @@
+// Buffers audit records and metrics until src/services writes them to the logs. The record of a change goes to an
+// outbox table in the change's own transaction, so a crash cannot lose it. Other records wait in memory.
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Database } from '../sqlite/database.ts';
 import { addToOutbox, type Entry } from './entries.ts';
 import { addTraffic, type Direction, type Flow, NO_TRAFFIC, type Traffic } from './traffic.ts';
 
-/** What a process has still to put into a cluster's logs. */
+/** The audit records and metrics that this process has not yet written to a cluster's logs. */
 export interface Backlog {
   /** The records of reads and of refusals, which no transaction carries. */
   readonly notes: Entry[];
-  /** The ids of the volumes whose outboxes it has added to. */
+  /** The ids of the volumes whose outboxes this process has added to. */
   readonly outboxes: Set<number>;
-  /** By the id of the volume. */
+  /** Read and write counts, by volume id. */
   readonly traffic: Map<number, Traffic>;
 }
 
-/** It takes what it has written out of the backlog. */
+/** Writes a backlog to the logs, and removes from it what was written. */
 export type Deliver = (backlog: Backlog, caller: Caller) => void;
 
 const MOST_NOTES = 5000;
@@ -35,19 +37,19 @@ export function warningOfFailure(warn: (text: string) => void, writeLogs: () => 
 
 /** Collects the audit records and the counts of one cluster, for a higher layer that writes files. */
 export class Recorder {
-  /** While there are any, this process holds a volume's lock, and should not wait for that of the logs. */
+  /** While this is above zero, the process holds a volume's lock, and should not wait for the lock of the logs. */
   writesUnderWay = 0;
   deliver: Deliver | undefined;
   private readonly backlog: Backlog = { notes: [], outboxes: new Set(), traffic: new Map() };
   private lastCaller: Caller | undefined;
 
-  /** Inside the transaction of the change, which takes the record along or drops it. */
+  /** Adds a record to the outbox. It must run in the change's transaction, so that both commit or neither does. */
   stage(caller: Caller, volumeId: number, db: Database, entry: Entry): void {
     addToOutbox(db, entry);
     this.expect(caller, volumeId);
   }
 
-  /** Has the next delivery look into a volume's outbox. */
+  /** Marks a volume's outbox to be read at the next delivery. */
   expect(caller: Caller, volumeId: number): void {
     this.lastCaller = caller;
     this.backlog.outboxes.add(volumeId);
@@ -75,7 +77,7 @@ export class Recorder {
       try {
         this.deliver?.(backlog, lastCaller);
       } catch (error) {
-        // No later try can succeed.
+        // The home is read-only, so no retry could succeed.
         if (hasId(error, Errno.readOnly)) this.forgetReads();
         throw error;
       }

@@ -1,3 +1,4 @@
+// Decides whether an operation on a file, table or stream is audited, and builds its audit records.
 import { Errno, MaprError } from '../../base/errors.ts';
 import type { Caller } from '../access/caller.ts';
 import { type Entry, entryOf, type Subject } from '../audit-outbox/entries.ts';
@@ -8,14 +9,14 @@ import { fidOf } from './fid.ts';
 import { type Inode, isDataset, ROOT_INODE, tagsOf } from './inodes.ts';
 import type { Node } from './node.ts';
 
-/** A failure passes through several operations on its way out, and is the record of the innermost. */
+/** Failures that are already logged. One may pass through nested operations, and only the innermost records it. */
 const recordedFailures = new WeakSet<MaprError>();
 
 export function fidOfNode({ volume, inode }: Node): string {
   return fidOf(volume.id, inode.ino);
 }
 
-/** With auditing off, this reads nothing that the check of the caller's rights has not. */
+/** When auditing is off, this reads only what the access check has already read. */
 function isAudited({ volume, inode }: Node, operation: Operation): boolean {
   const { auditenabled, forceauditenable, disableddataauditops, securitypolicy } = volume.settings();
   if (auditenabled && (forceauditenable || inode.audited) && isSelected(operation, disableddataauditops)) return true;
@@ -35,22 +36,22 @@ export class Audit {
     private readonly caller: Caller,
     private readonly node: Node,
     private readonly operation: Operation,
-    /** It gets a record for each. */
+    /** The operation gets one record for each subject. */
     private readonly subjects: readonly Subject[],
   ) {}
 
-  /** Inside a write on the node's volume: the record is kept if that write is. */
+  /** Records a change. It must run inside a write on the node's volume, so that the record commits with that write. */
   changed(): void {
     const { volume } = this.node;
     for (const entry of this.entries(0)) volume.cluster.recorder.stage(this.caller, volume.id, volume.db, entry);
   }
 
-  /** For an operation that changes nothing. */
+  /** Records an operation that changes nothing. */
   noted(status = 0): void {
     for (const entry of this.entries(status)) this.node.volume.cluster.recorder.note(this.caller, entry);
   }
 
-  /** For a read of content. Its record is in the log before any of that content is handed out. */
+  /** Records a read of content. The record reaches the log before any of the content is returned. */
   read(status = 0): void {
     this.noted(status);
     this.node.volume.cluster.recorder.writeLogsUnlessWriting();
@@ -72,7 +73,7 @@ export class Audit {
   }
 }
 
-/** Undefined unless the switches ask for it. `on` are the entries whose audit bits and policies count. */
+/** Returns undefined if the operation is not audited. `on` lists the entries whose audit bits and policies count. */
 export function auditOf(
   caller: Caller,
   operation: Operation,
@@ -92,7 +93,7 @@ export function auditOfName(
   name: string,
   entry?: Node,
 ): Audit | undefined {
-  // The top of a volume has its name in another one.
+  // A volume's root directory is named by an entry in another volume.
   const child = entry?.volume.id === directory.volume.id ? entry : undefined;
   return auditOf(caller, operation, [directory, child], () => ({
     parentFid: fidOfNode(directory),
@@ -104,7 +105,7 @@ export function auditOfName(
 /** What an operation names within a table. Row keys are never logged. */
 export type AuditedColumn = { readonly columnFamily: string; readonly columnQualifier?: string | undefined };
 
-/** An operation on a table or a stream. It gets a record for each column, or else one. */
+/** Audits an operation on a table or a stream, with a record for each column, or one if it names no column. */
 export function auditOfDataset(
   caller: Caller,
   operation: Operation,
@@ -126,7 +127,7 @@ export function auditOfRemoval(caller: Caller, node: Node): Audit | undefined {
   return node.parent && auditOfName(caller, operation, node.parent, node.name, node);
 }
 
-/** Without `destination`, the move failed before that was found. */
+/** Audits a rename. `destination` is missing if the rename failed before its destination was found. */
 export function auditOfRename(caller: Caller, node: Node, destination?: Node, name?: string): Audit | undefined {
   const { parent } = node;
   if (parent?.volume.id !== node.volume.id) return undefined;
@@ -156,7 +157,7 @@ export function auditedLook<T>(audit: Audit | undefined, work: () => T): T {
   return result;
 }
 
-/** As `auditedLook`, for the checks before a read of content. */
+/** Works like `auditedLook`, for the checks that come before a read of content. */
 export function auditedRead<T>(audit: Audit | undefined, check: () => T): T {
   const result = ifRefused(audit, check);
   audit?.read();

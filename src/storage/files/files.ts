@@ -13,7 +13,7 @@ import { readInode, saveInode, tagsOf } from './inodes.ts';
 import type { Attributes, Namespace, Node } from './namespace.ts';
 import { fileRulings } from './permissions.ts';
 
-// File content is read and written nowhere else.
+// Reads and writes the content of files. All access to file content goes through this module.
 
 export function requireFile({ path, inode }: Node): void {
   if (inode.kind === 'directory') throw pathError('EISDIR', path);
@@ -42,7 +42,7 @@ export function readFile(
 }
 
 function* contentOf({ path, volume, inode }: Node, offset: number, length: number): Generator<Buffer> {
-  // The end of a log may have been written anew since the file was looked up.
+  // The size is read again, since the end of a log may have been rewritten after the file was looked up.
   const { size } = readInode(volume.db, inode.ino) ?? inode;
   const start = offset < 0 ? Math.max(0, size + offset) : Math.min(offset, size);
   const end = Math.min(size, start + length);
@@ -58,7 +58,7 @@ function* contentOf({ path, volume, inode }: Node, offset: number, length: numbe
   });
 }
 
-/** Sets the access time, if the volume tracks it and its interval has passed. That failing never fails the read. */
+/** Updates the access time, if the volume tracks it and its interval has passed. A failure does not fail the read. */
 export function noteAccess(caller: Caller, { path, volume, inode }: Node): void {
   const { atimeUpdateInterval: days, readonly, source } = volume.settings();
   if (!days || readonly || source || volume.db.isView) return;
@@ -80,7 +80,7 @@ export interface WriteOptions {
   readonly attributes?: Attributes | undefined;
 }
 
-/** Readers see the old file, or none, until the new one is whole. */
+/** Writes a file atomically: readers see the old file, or none, until the new one is complete. */
 export function writeFile(
   namespace: Namespace,
   path: string,
@@ -123,7 +123,7 @@ export function writeFileIn(
   });
 }
 
-/** Making an empty file is no write. */
+/** Adds content to a file. Creating an empty file does not count as a write. */
 function addContent(
   { caller }: Namespace,
   write: VolumeWrite,

@@ -1,3 +1,4 @@
+// Normalises and validates the paths of the cluster's file system. Nothing here touches storage.
 import { posix } from 'node:path';
 import { invalid } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';

@@ -1,3 +1,4 @@
+// Facts about the host that the node commands report: its addresses and its disk space.
 import { statfsSync } from 'node:fs';
 import { hostname, networkInterfaces } from 'node:os';
 import { dirname } from 'node:path';
@@ -6,7 +7,7 @@ import type { Volumes } from '../volumes/volumes.ts';
 
 export const PORTS = { fileserver: 5660, cldb: 7222, zookeeper: 5181 } as const;
 
-/** Its addresses on the network, or else the loopback. */
+/** Returns the host's network addresses, or the loopback address if it has none. */
 export function addresses(): string[] {
   const found = Object.values(networkInterfaces()).flatMap((each = []) =>
     each.filter(({ family, internal }) => family === 'IPv4' && !internal).map(({ address }) => address),
@@ -25,7 +26,7 @@ export interface DiskSpace {
   readonly available: number;
 }
 
-/** In bytes, of the file system that holds a cluster. */
+/** Measures, in bytes, the file system that holds a cluster. */
 export function diskSpace({ catalog }: Volumes): DiskSpace {
   const folder = dirname(catalog.db.path);
   const { bsize, blocks, bfree, bavail } = onHostPath(folder, () => statfsSync(folder));

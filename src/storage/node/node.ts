@@ -1,3 +1,4 @@
+// A local cluster has one node, which is this machine. This module holds that node's ids, topology and services.
 import { hostname } from 'node:os';
 import { Errno, MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
@@ -54,7 +55,7 @@ export class ClusterNode {
     return [...this.cluster.catalog.db.column<string>('SELECT name FROM stopped_services')];
   }
 
-  /** Those that should run, but whose processes have all died. */
+  /** Lists the services that should be running, but whose processes have all died. */
   failedServices(): string[] {
     return !this.stoppedServices().includes('gateway') && new Listeners(this.cluster).haveFailed() ? ['gateway'] : [];
   }

@@ -1,3 +1,5 @@
+// The stored records of replication links. A link connects a source table or stream to one replica, changelog or
+// Elasticsearch index. Its pending changes are in queue.ts, and src/services/replication delivers them.
 import type { Database } from '../sqlite/database.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import type { Volumes } from '../volumes/volumes.ts';
@@ -8,7 +10,7 @@ export type LinkKind = 'replica' | 'changelog' | 'elasticsearch';
 /** The names that lead to a field; in a binary table, a family and perhaps a qualifier. */
 export type LinkColumn = readonly string[];
 
-/** The keys are maprcli's flags, and they are stored. */
+/** The keys are maprcli's flags, and they are stored, so none may be renamed. */
 export interface LinkOptions {
   readonly paused: boolean;
   readonly synchronous: boolean;
@@ -19,7 +21,7 @@ export interface LinkOptions {
   readonly directcopy?: boolean;
 }
 
-/** Finds a table or a stream again after it has been renamed. */
+/** Identifies a table or a stream in a way that survives a rename. */
 export interface Address {
   readonly volumeId: number;
   readonly ino: number;
@@ -29,7 +31,7 @@ export interface Address {
 /** For Elasticsearch, `cluster` is the server's URL, `path` the index and `part` the type. */
 export interface LinkTarget {
   readonly cluster: string;
-  /** As it was when the link was made. */
+  /** The target's path when the link was created. */
   readonly path: string;
   /** The topic of a changelog. */
   readonly part?: string | undefined;
@@ -41,7 +43,7 @@ export interface LinkTarget {
 export interface LinkDefinition extends LinkOptions {
   readonly kind: LinkKind;
   readonly idx: number;
-  /** Its path is the one that it had when the link was made. */
+  /** The source, with the path that it had when the link was created. */
   readonly source: { readonly cluster: string; readonly path: string; readonly address: Address };
   readonly target: LinkTarget;
   /** Where the copy of existing data ends in the queue, and how many changes it has. */
@@ -52,7 +54,7 @@ export interface LinkDefinition extends LinkOptions {
   readonly hasIndex?: boolean;
   /** How many changes Elasticsearch has rejected. */
   readonly rejected?: number;
-  /** The latest documents whose last change it rejected: by a hash of the id, the id and the reason. */
+  /** The latest documents that Elasticsearch rejected. Each key is a hash of an id, and its value the id and reason. */
   readonly rejections?: Readonly<Record<string, string>>;
 }
 
@@ -65,13 +67,13 @@ export interface LinkFault {
 
 export const ALL_UNREACHABLE = 'ErrAllGatewaysUnreachable';
 
-/** The way from one table or stream to one replica, changelog or index. */
+/** A link from one table or stream to one replica, changelog or index. */
 export interface Link extends LinkDefinition {
   readonly id: number;
   readonly fault: LinkFault | undefined;
 }
 
-/** What an operator is told is wrong with a link: its last failure, or else that its ends differ. */
+/** Returns the problem to show for a link: its last failure, or else the divergence of its two ends. */
 export function problemOf({ fault, isDiverged, target }: Link): LinkFault | undefined {
   const Msg = 'the source was restored from a snapshot, and the other end was not; remove the link and set it up again';
   return fault ?? (isDiverged ? { Code: 'ErrSourceRestored', Host: target.cluster, Msg } : undefined);
@@ -126,14 +128,14 @@ export function setFault(db: Database, { id }: Link, fault: LinkFault | undefine
   db.run('UPDATE links SET fault = @fault WHERE id = @id', { id, fault: fault ? JSON.stringify(fault) : null });
 }
 
-/** With its queue. */
+/** Removes a link and its queue. */
 export function removeLink({ db }: VolumeWrite, { id }: Link): void {
   const dropped = db.run('DELETE FROM link_queue WHERE link = @id', { id });
   db.run('DELETE FROM links WHERE id = @id', { id });
   if (dropped > 0) db.shrink();
 }
 
-/** Forgets all that a deleted table or stream sent and received. */
+/** Removes the outgoing and incoming replication state of a deleted table or stream. */
 export function dropLinks(write: VolumeWrite, uuid: string): void {
   for (const link of linksOf(write.db, uuid)) removeLink(write, link);
   write.db.run('DELETE FROM upstreams WHERE target = @uuid', { uuid });

@@ -1,3 +1,5 @@
+// The durable queue of changes that wait to be sent over a replication link. Changes are queued in batches, which the
+// vendor calls buckets.
 import type { Database } from '../sqlite/database.ts';
 import type { Link, LinkColumn } from './links.ts';
 
@@ -11,35 +13,35 @@ export type BucketKind = 'put' | 'delete' | 'cells' | 'records' | 'rows' | 'stre
 /** Where and when a change was first made. */
 export interface Provenance {
   readonly stamp: number;
-  /** The UUIDs of the tables or streams that it has been through, starting with the one where it was made. */
+  /** The UUIDs of the tables or streams that the change has passed through, starting with its origin. */
   readonly via: readonly string[];
 }
 
 /** What the changes of a bucket have in common. */
 export interface BucketShape {
   readonly kind: BucketKind;
-  /** When the documents were written, which starts their TTL, and when those of their families that are older were. */
+  /** The write time of the documents, which starts their TTL. `familyTimes` has the times of any older families. */
   readonly written?: number;
   readonly familyTimes?: string | null;
   /** The keys of the documents may not be sorted. */
   readonly keepsOrder?: boolean;
-  /** It is data that was there before the link, which the replica may have too. */
+  /** The bucket holds data from before the link existed, which the replica may already have. */
   readonly isCopy?: boolean;
-  /** It names the versions of cells that a master lost to a change from another. */
+  /** The bucket names the cell versions that one master lost to a change from another. */
   readonly isEcho?: boolean;
 }
 
 export interface BucketHeader extends BucketShape, Provenance {
-  /** The documents were cut down to these. */
+  /** The documents hold only these columns. */
   readonly columns?: readonly LinkColumn[] | undefined;
 }
 
-/** Changes of one kind from one write, one a line. They are queued, sent and applied together. */
+/** A batch of changes of one kind from one write. They are queued, sent and applied together. */
 export interface Bucket extends BucketHeader {
-  /** Grows along a link's queue, and from a removed link to its successor. */
+  /** Increases along a link's queue, and keeps increasing if the link is removed and created again. */
   readonly sequence: number;
   readonly count: number;
-  /** Joined by newlines, of which compact JSON has none. */
+  /** The changes, one on each line. Compact JSON contains no newlines. */
   readonly lines: string;
 }
 
@@ -70,7 +72,7 @@ export function enqueue(db: Database, link: Link, bucket: Bucket, queued: number
 
 /** The oldest buckets: as many as fit in `maxBytes`, and at least one. */
 export function headOfQueue(db: Database, { id }: Link, maxBytes: number): Bucket[] {
-  // One text a bucket, since handing a value to JavaScript costs more than reading it.
+  // Each bucket is selected as one string, since passing a value to JavaScript costs more than reading it.
   const rows = db.column<string>(
     `SELECT concat('{"sequence":', sequence, ',"count":', count, ',"lines":"",', substr(header, 2), char(10), lines)
      FROM link_queue WHERE link = @id AND sequence <= (

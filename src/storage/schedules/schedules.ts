@@ -1,3 +1,4 @@
+// Stores the schedules for snapshots, mirrors and offloads, and works out when each is due for a volume.
 import { isAhead, latestReached } from '../../base/clock.ts';
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
@@ -15,10 +16,10 @@ export interface Schedule {
   readonly rules: readonly Rule[];
 }
 
-/** A schedule has come round. Times that were missed count as one. */
+/** One due run of a schedule. Several missed runs count as one. */
 export interface Firing {
   readonly at: number;
-  /** The longest among the rules that fired; undefined is for ever. */
+  /** The longest retention among the rules that fired. Undefined means for ever. */
   readonly retainMs: number | undefined;
 }
 
@@ -28,7 +29,7 @@ function fromRow(row: ScheduleRow): Schedule {
   return { ...row, rules: JSON.parse(row.rules) as Rule[] };
 }
 
-/** A run that is ahead of its time is noted apart, so that the schedule still runs when that time comes. */
+/** A run under a clock that is set ahead is recorded separately, so that the schedule still runs at the real time. */
 function runName(setting: ScheduleSetting, at: number): string {
   return isAhead(at) ? `${setting} ahead` : setting;
 }
@@ -74,7 +75,7 @@ export class Schedules {
     });
   }
 
-  /** Runs `work` if the schedule has come round. It stays due until `work` has succeeded. */
+  /** Runs `work` if the schedule is due. It stays due until `work` has succeeded. */
   runIfDue<T>(record: VolumeRecord, setting: ScheduleSetting, now: number, work: (firing: Firing) => T[]): T[] {
     const firing = this.firing(record, setting, now);
     if (!firing) return [];
@@ -84,7 +85,7 @@ export class Schedules {
     return results;
   }
 
-  /** Whether a volume's schedule has come round since it last ran, or else since it was set. */
+  /** Returns the run that has come due since the schedule last ran for the volume, or since it was set. */
   private firing(
     { id: volumeId, settings, created }: VolumeRecord,
     setting: ScheduleSetting,

@@ -1,3 +1,4 @@
+// Creates and removes tiers, and deletes the offloaded objects of volumes that have been removed.
 import { rmSync } from 'node:fs';
 import { Errno, invalid, isFailureOfOne, MaprError } from '../../base/errors.ts';
 import { onHostPath } from '../../base/path-errors.ts';
@@ -19,7 +20,7 @@ export interface TierHost {
 
 export interface NewTier {
   readonly name: string;
-  /** A warm tier has none. */
+  /** The target and credentials of a cold tier. A warm tier has none. */
   readonly access?: Access | undefined;
   readonly topology?: string | undefined;
   readonly isAutomatic?: boolean;
@@ -41,7 +42,7 @@ export class TierLifecycle {
     this.mount(this.add(wanted));
   }
 
-  /** The tier and its volume appear in one commit. It checks no right, and leaves the volume to be mounted. */
+  /** Adds a tier and its metadata volume in one commit. The caller must check rights and mount the volume. */
   add({ name, access, topology, isAutomatic = false }: NewTier): Tier {
     return this.host.volumes.changeCatalog(() => {
       this.tiers.requireFreeName(name);
@@ -49,14 +50,14 @@ export class TierLifecycle {
       const { id } = this.ownMounts.createVolume({
         name: volumeName,
         mountPath: `/var/mapr/${isAutomatic ? 'autoectier' : 'tier'}/${volumeName}`,
-        // It goes with the tier, so nobody should keep data in it.
+        // The volume is read-only because it is removed with the tier, so nobody should keep data in it.
         settings: { readonly: true, ...(topology && { topology }) },
       });
       return this.tiers.add(name, id, isAutomatic, access);
     });
   }
 
-  /** The tier works without it. */
+  /** Mounts the metadata volume. A failure is only a warning, since the tier works without the mount. */
   mount({ volumeId }: Tier): void {
     this.orWarn('', () => this.ownMounts.mount(this.host.volumes.get(volumeId).record().name, undefined, true));
   }
@@ -79,7 +80,7 @@ export class TierLifecycle {
     this.drop(tier);
   }
 
-  /** The caller vouches that no other copy of the home is in use. */
+  /** Claims a tier for this home. The user vouches that no other copy of the home is in use. */
   takeOver(name: string): void {
     const { volumes, caller } = this.host;
     volumes.requireClusterAction(caller, 'fc');
@@ -89,7 +90,7 @@ export class TierLifecycle {
     this.freeLeftovers();
   }
 
-  /** Call it before volumes are removed. */
+  /** This must be called before the volumes are removed. */
   prepareRemoval(records: readonly VolumeRecord[]): void {
     const { volumes, caller } = this.host;
     const tier = this.tiers.list().find(({ volumeId }) => records.some(({ id }) => id === volumeId));
@@ -104,7 +105,7 @@ export class TierLifecycle {
     for (const { uuid } of records) this.leaving.add(uuid);
   }
 
-  /** Deletes the objects of removed volumes. A tier that fails keeps no other from being cleared, and is tried again. */
+  /** Deletes the objects of removed volumes. A failing tier does not stop the others, and is retried next time. */
   freeLeftovers(): string[] {
     const failures: unknown[] = [];
     const done = this.tiers.formerTenants().flatMap((tenant) => {
@@ -131,7 +132,7 @@ export class TierLifecycle {
     });
   }
 
-  /** Before a cluster is removed, since its catalog holds the only way to its objects. */
+  /** Empties every tier before a cluster is removed, since only its catalog knows where the objects are. */
   emptyAll(): void {
     const tiered = this.host.volumes.catalog.list().filter(({ settings }) => settings.tierid);
     const names = tiered.map(({ name }) => name);
@@ -141,7 +142,7 @@ export class TierLifecycle {
     for (const tenant of this.tiers.formerTenants()) this.requireEvicted(tenant);
   }
 
-  /** Metadata volumes are the administrator's, whoever asked for the tier. */
+  /** Metadata volumes are mounted as the administrator, whoever asked for the tier. */
   private get ownMounts(): Mounts {
     return this.host.seenBy(this.host.volumes.ownIdentity()).mounts;
   }
@@ -154,7 +155,7 @@ export class TierLifecycle {
     return new Share(this.host.volumes, tenant, openStore(this.host.volumes, tenant));
   }
 
-  /** Counts the objects that it deletes. The tenant stays on record while any are left. */
+  /** Deletes a tenant's objects and counts them. The tenant's record stays while any are left. */
   private evict(tenant: Tenant): number {
     try {
       const { deleted, left } = tenant.hasObjects ? this.shareOf(tenant).vacate() : { deleted: 0, left: 0 };
@@ -167,7 +168,7 @@ export class TierLifecycle {
     }
   }
 
-  /** A home that was moved may be the last that knows of those objects. */
+  /** Fails if objects remain, since a home that was moved may hold the last record of them. */
   private requireEvicted(tenant: Tenant): void {
     if (!this.tiers.tenant(tenant.uuid)) return;
     throw new MaprError(Errno.busy, leftForOtherHomes(this.host.volumes, tenant), { hint: this.givingUp(tenant) });

@@ -1,3 +1,5 @@
+// The catalog's records of storage tiers and of the volumes that offload to them. A cold tier is an S3 bucket or a
+// folder, and a warm tier is erasure-coded storage inside the home.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { type Named, NamedRows } from './named-rows.ts';
 import type { AccessKeys, Bucket } from './stores/s3.ts';
@@ -12,19 +14,19 @@ export interface FolderTarget {
 
 export type Target = (Bucket | FolderTarget) & { readonly tag?: string | undefined };
 
-/** It holds no secret, so any of it may be shown. */
+/** A tier's record holds no secret, so all of it may be shown. */
 export interface Tier extends Named {
-  /** Its metadata volume. */
+  /** The id of the tier's metadata volume. */
   readonly volumeId: number;
-  /** It was made for one volume by -ecenable, and goes with that. */
+  /** Whether -ecenable created the tier for one volume, in which case it is removed with that volume. */
   readonly isAutomatic: boolean;
-  /** A warm tier has none. */
+  /** Where a cold tier keeps its objects. A warm tier has no target. */
   readonly target: Target | undefined;
 }
 
 export interface Access {
   readonly target: Target;
-  /** A folder needs none. */
+  /** The S3 credentials. A folder needs none. */
   readonly keys: AccessKeys | undefined;
 }
 
@@ -36,7 +38,7 @@ export interface Tenant {
   readonly ecscheme: string | null;
   /** Null where objects are not encrypted. */
   readonly key: Buffer | null;
-  /** 1 from before its first upload on. */
+  /** Set to 1 just before the volume's first upload. */
   readonly hasObjects: number;
 }
 
@@ -63,7 +65,7 @@ export class Tiers extends NamedRows<Tier> {
     }));
   }
 
-  /** Of a cold tier. */
+  /** Returns the target and the credentials of a cold tier. */
   accessTo(id: number): { target: Target; keys: AccessKeys } {
     const row = this.db.get<{ target: string; keys: string }>('SELECT target, keys FROM tiers WHERE id = @id', { id });
     if (row) return { target: JSON.parse(row.target) as Target, keys: JSON.parse(row.keys) as AccessKeys };
@@ -99,7 +101,7 @@ export class Tiers extends NamedRows<Tier> {
     return this.db.all('SELECT * FROM tier_tenants WHERE tierId = @id', { id });
   }
 
-  /** Those whose volumes have been removed. */
+  /** Lists the tenants whose volumes have been removed. */
   formerTenants(): Tenant[] {
     return this.db.all('SELECT * FROM tier_tenants WHERE uuid NOT IN (SELECT uuid FROM volumes)');
   }
@@ -117,7 +119,7 @@ export class Tiers extends NamedRows<Tier> {
     this.db.run('DELETE FROM tier_tenants WHERE uuid = @uuid', { uuid });
   }
 
-  /** Old keys would otherwise stay in the file's free space. */
+  /** Turns on secure deletion, since old keys would otherwise stay in the file's free pages. */
   private overwriteWhatIsFreed(): void {
     this.db.exec('PRAGMA secure_delete = ON');
   }

@@ -1,3 +1,4 @@
+// The catalog is a cluster's own SQLite file. This module reads and writes its list of volumes and their settings.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
@@ -5,7 +6,7 @@ import { type AclEntry, allRights } from '../access/acl.ts';
 import type { Database } from '../sqlite/database.ts';
 import type { VolumeSettings } from './settings.ts';
 
-/** Where a volume's link stands. A link counts only while the catalog points back at it. */
+/** The location of a volume's mount point. A volume link is valid only while the catalog points back at it. */
 export interface MountPointer {
   readonly parentId: number | null;
   readonly linkInode: number | null;
@@ -13,12 +14,12 @@ export interface MountPointer {
 
 export interface VolumeRecord extends MountPointer {
   readonly id: number;
-  /** Also in the volume's file, so that another file in its place is noticed. */
+  /** The UUID is also stored in the volume's file, so that a different file in its place is detected. */
   readonly uuid: string;
   readonly name: string;
   readonly creator: string;
   readonly created: number;
-  /** Kept after an unmount, as the place to mount it again. */
+  /** The path is kept after an unmount, as the place to mount the volume again. */
   readonly mountPath: string;
   readonly settings: VolumeSettings;
 }
@@ -76,7 +77,7 @@ export class Catalog {
       .map(fromRow);
   }
 
-  /** Those in this cluster, oldest first. */
+  /** Lists a volume's mirrors in this cluster, oldest first. */
   mirrorsOf(id: number): VolumeRecord[] {
     const sql = `SELECT * FROM volumes WHERE settings ->> '$.source.uuid' = (SELECT uuid FROM volumes WHERE id = @id) ORDER BY id`;
     return this.db.all<VolumeRow>(sql, { id }).map(fromRow);

@@ -1,3 +1,5 @@
+// A hold keeps one epoch of a volume readable, and records its name and purpose. Snapshots, mirror runs and dumps are
+// all holds. See ../sqlite/epochs.ts for epochs.
 import type { Finding } from '../../base/finding.ts';
 import type { Database } from '../sqlite/database.ts';
 import { type EpochWrite, holdEpoch } from '../sqlite/epochs.ts';
@@ -37,11 +39,11 @@ export interface Hold {
   readonly usedBytes: number;
   readonly readAce: string;
   readonly writeAce: string;
-  /** Two volumes have the same content in the holds that share a state. */
+  /** Identifies the content: holds of two volumes that have the same state have the same content. */
   readonly state: string | null;
   /** The UUID of the volume at the other end. */
   readonly peer: string | null;
-  /** How many times a mirror had received something. */
+  /** The number of runs that a mirror had received at the time. */
   readonly run: number | null;
 }
 
@@ -52,7 +54,7 @@ export function isSnapshot({ kind }: Hold): boolean {
   return kind === 'snapshot' || kind === 'mirrorsnap';
 }
 
-/** Oldest first. */
+/** Reads a volume's holds, oldest first. */
 export function readHolds(db: Database, schema: Schema = 'main'): Hold[] {
   return db.all(`SELECT * FROM ${schema}.holds ORDER BY epoch`);
 }
@@ -98,7 +100,7 @@ export function deleteHold({ db }: EpochWrite, { epoch }: Hold): void {
   db.run('DELETE FROM main.holds WHERE epoch = @epoch', { epoch });
 }
 
-/** Ends the write's epoch: whatever is written later needs a new write. */
+/** Adds a hold. This ends the write's epoch, so any later change needs a new write. */
 export function addHold(write: EpochWrite, given: NewHold): Hold {
   const blank = { expires: null, state: null, peer: null, run: null, usedBytes: usedBytes(write.db) };
   const hold = { ...blank, ...given, epoch: holdEpoch(write) };
@@ -108,7 +110,9 @@ export function addHold(write: EpochWrite, given: NewHold): Hold {
 
 const SNAPSHOT_IDS = { before: 256_000_048, perVolume: 1e9 };
 
-/** As on a cluster, the first is 256000049. It is made of the volume and the epoch, so it needs no counter. */
+/**
+ * Computes a snapshot's id from its volume and epoch, so no counter is needed. As on a cluster, the first is 256000049.
+ */
 export function snapshotId(volumeId: number, { epoch }: Hold): number {
   return (volumeId - 1) * SNAPSHOT_IDS.perVolume + SNAPSHOT_IDS.before + epoch;
 }

@@ -1,3 +1,5 @@
+// A volume is one SQLite file. Every change to its files, tables and streams goes through `Volume.write`, which takes
+// the lock and enforces the volume's ACEs and quota.
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
 import { once } from '../../base/lazy.ts';
 import { aceRuling, requireAce } from '../access/ace.ts';
@@ -10,7 +12,9 @@ import type { VolumeRecord } from './catalog.ts';
 import { UsageMeter, usedBytes } from './usage.ts';
 import type { Volumes } from './volumes.ts';
 
-/** Proof of having passed `Volume.write`. Nothing in a volume can be changed without one. */
+/**
+ * An open write transaction from `Volume.write`. Functions that change a volume take one, so none can skip its checks.
+ */
 export interface VolumeWrite extends EpochWrite {
   readonly now: number;
   /** Counts bytes added, or freed if negative. It refuses growth past the quota. */
@@ -34,11 +38,11 @@ function volumeFor({ address }: Caller, name: string): string {
   return address === undefined ? `volume ${name}` : 'its volume';
 }
 
-/** One volume's file, and the gate that every read and write of its content passes. */
+/** One volume's file, with the checks that every read and write of its content must pass. */
 export class Volume {
-  /** Its settings as one look-up of a path first saw them. A walk asks for them at every entry. */
+  /** The settings are cached for one path lookup, since a tree walk needs them at every entry. */
   readonly settings = once(() => this.record().settings);
-  /** Set where this stands for a snapshot of the volume. */
+  /** Set if this object is a snapshot of the volume. */
   readonly heldEpoch?: number;
   private readonly policies = new Map<string, Policy>();
 
@@ -60,7 +64,7 @@ export class Volume {
     });
   }
 
-  /** The time by which its data has expired or not. In a snapshot it stands still. */
+  /** The time against which TTLs are tested. A snapshot has a fixed one. */
   timeFor(caller: Caller): number {
     return caller.now();
   }
@@ -74,7 +78,7 @@ export class Volume {
     return [...new Set([...(this.settings().securitypolicy ?? []), ...tags])].map((name) => this.policy(name));
   }
 
-  /** What those policies say of one access. */
+  /** Returns the decision of the volume's and the tagged security policies on one access. */
   policyVerdict(caller: Caller, tags: readonly string[], right: PolicyRight, place: string): PolicyVerdict {
     const { enforcementmode = 'PolicyAceAndDataAce' } = this.settings();
     const verdict = judge(this.policiesOn(tags), enforcementmode, { identity: caller, right, place });
@@ -82,7 +86,7 @@ export class Volume {
     return verdict;
   }
 
-  /** What `requireRead` or `requireWrite` would find. */
+  /** Returns the rulings that `requireRead` or `requireWrite` would enforce. */
   rulings(caller: Caller, access: 'read' | 'write', place: string): Ruling[] {
     const { name, settings } = this.record();
     const ace = aceRuling(settings[`${access}Ace`], caller, `the ${access}Ace of volume ${name}`, place);
@@ -95,7 +99,7 @@ export class Volume {
     requireAce(settings.readAce, caller, `the readAce of ${volumeFor(caller, name)}`, path);
   }
 
-  /** Also worth calling before long preparations, so that a refusal comes at once. */
+  /** Throws unless the caller may write. Calling it before slow preparations makes a refusal come early. */
   requireWrite(caller: Caller, path: string): VolumeRecord {
     const record = this.record();
     const { name, settings } = record;
@@ -105,7 +109,10 @@ export class Volume {
     return record;
   }
 
-  /** The one write path: lock, access check, the work with its old versions kept, quota, commit. Calls may nest. */
+  /**
+   * Runs `work` in a write transaction: it takes the lock, checks access, enforces the quota and commits. Calls may
+   * nest.
+   */
   write<T>(caller: Caller, path: string, work: (write: VolumeWrite) => T): T {
     const { transaction } = this.cluster;
     const check = (): VolumeRecord => this.requireWrite(caller, path);
@@ -130,12 +137,12 @@ export class Volume {
     }
   }
 
-  /** A write that the volume makes for itself, such as an access time, and so needs no right of the caller's. */
+  /** Runs a write that the volume makes for itself, such as an access time. The caller needs no right for it. */
   keepBooks<T>(caller: Caller, path: string, work: (write: VolumeWrite) => T): T {
     return this.writeAfter(() => this.record(), caller, path, work);
   }
 
-  /** Why nobody can write here, if that is so. */
+  /** Returns the reason why nobody can write to the volume, if there is one. */
   protected closure({ name, settings } = this.record()): Closure | undefined {
     const modify = `"volume modify -name ${name}`;
     if (settings.source) {

@@ -1,3 +1,4 @@
+// Creates, opens, changes and removes the volumes of one cluster, and manages the connections to their files.
 import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Errno, hasId, invalid, MaprError } from '../../base/errors.ts';
@@ -32,7 +33,7 @@ export interface SettingsChange extends Omit<Partial<VolumeSettings>, 'acl'> {
 export interface NewVolume {
   readonly name: string;
   readonly mountPath?: string | undefined;
-  /** Each of these three overrides the one before. */
+  /** `inherited` overrides `configured`, and `settings` overrides both. */
   readonly configured?: SettingsChange;
   readonly inherited?: SettingsChange;
   readonly settings?: SettingsChange;
@@ -40,7 +41,7 @@ export interface NewVolume {
   fill(write: EpochWrite): void;
 }
 
-/** Each open volume holds three descriptors, and a listing can visit thousands of volumes. */
+/** Open files are limited because each holds three descriptors, and a listing can visit thousands of volumes. */
 const MAX_OPEN_FILES = 64;
 
 const UNAVAILABLE = 'volume unavailable';
@@ -84,7 +85,7 @@ export class Volumes {
     readonly folder: string,
     readonly format: Format,
     readonly transaction: UserTransaction,
-    /** Fetches the data of a chunk from the volume's tier, which this folder knows nothing about. */
+    /** Fetches an offloaded chunk from the volume's tier. It is passed in because this folder cannot import tiers. */
     readonly readOffloaded: (volume: Volume, remote: number) => Buffer,
   ) {}
 
@@ -96,7 +97,7 @@ export class Volumes {
     return new Volume(this, id, () => this.open(id));
   }
 
-  /** The volume on a connection of its own, which can write however old the state is that a query on the other reads. */
+  /** Opens the volume on a second connection, which can write while a query on the first still reads an old state. */
   apart(id: number): Volume {
     return new Volume(this, id, () => this.open(id, this.filesApart));
   }
@@ -106,7 +107,7 @@ export class Volumes {
     return this.openFiles.get(id)?.inTransaction === true;
   }
 
-  /** Looks into a volume's file without keeping it open, if many already are. */
+  /** Runs `look` on a volume, and closes its file afterwards if too many are open. */
   inspect<T>(id: number, look: (volume: Volume) => T): T {
     const staysOpen = this.openFiles.has(id) || this.openFiles.size < MAX_OPEN_FILES;
     try {
@@ -117,8 +118,8 @@ export class Volumes {
   }
 
   /**
-   * For work on many volumes, which goes on without one whose file is missing, unreadable or damaged. `report` is told
-   * of such a failure of this volume, and the result is then undefined.
+   * Runs `work`, so that a loop over volumes can skip one whose file is missing, unreadable or damaged. Such a failure
+   * goes to `report`, and the result is then undefined.
    */
   ifAvailable<T>(id: number, work: () => T, report?: (failure: MaprError) => void): T | undefined {
     try {
@@ -146,7 +147,7 @@ export class Volumes {
     return mirrors.find((mirror) => this.ifAvailable(mirror.id, () => lastReceived(mirror.db)));
   }
 
-  /** Who the cluster acts as in work of its own. */
+  /** Returns the identity under which the cluster does its own work. */
   ownIdentity(): Identity {
     return { user: { name: this.catalog.administrator(), id: undefined }, groups: () => [] };
   }
@@ -245,7 +246,7 @@ export class Volumes {
       .map((id) => this.fileOf(id));
   }
 
-  /** The disk keeps the file of a volume that another process has removed for as long as this one has it open. */
+  /** Closes the files of volumes that another process has removed, since an open file keeps its disk space. */
   closeRemoved(): void {
     const { data_version: version } = this.catalog.db.one<{ data_version: number }>('PRAGMA data_version');
     if (version === this.catalogVersion) return;
@@ -255,7 +256,7 @@ export class Volumes {
     }
   }
 
-  /** Closes the oldest of too many. */
+  /** Closes the oldest connections until no more than the limit are open. */
   closeSpareFiles(): void {
     for (const id of this.openFiles.keys()) if (this.openFiles.size > MAX_OPEN_FILES) this.closeFile(id);
   }

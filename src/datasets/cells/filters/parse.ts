@@ -1,3 +1,4 @@
+// Parses HBase filter strings, such as `PrefixFilter('a') AND KeyOnlyFilter()`, into a plan that a scan can run.
 import { invalidAt, type MaprError } from '../../../base/errors.ts';
 import { didYouMean } from '../../../base/suggest.ts';
 import type { Bytes } from '../bytes.ts';

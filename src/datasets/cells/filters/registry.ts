@@ -1,3 +1,4 @@
+// The list of filters that the HBase filter language knows, looked up by name.
 import { Errno, invalid, MaprError } from '../../../base/errors.ts';
 import { once } from '../../../base/lazy.ts';
 import { quote } from '../../../base/text.ts';

@@ -1,3 +1,4 @@
+// Lists, splits, merges and packs a table's regions, which are its ranges of row keys.
 import { Errno, invalid, MaprError } from '../../../base/errors.ts';
 import { quote, quoteForShell } from '../../../base/text.ts';
 import { enforce } from '../../../storage/access/ruling.ts';
@@ -15,7 +16,9 @@ export function listRegions(table: Table): Region[] {
   return readRegions(table.volume.db, table.read().ino);
 }
 
-/** The keys that would cut another table into the same regions. They are keys of rows, so they need a read right. */
+/**
+ * Returns the split keys that would give another table the same regions. They are row keys, so they need read access.
+ */
 export function splitsOf(table: Table): Buffer[] {
   const later = listRegions(table).slice(1);
   if (later.length > 0) enforce(rulingsOnRows(table));
