@@ -15,7 +15,7 @@ import {
   tableDestination,
 } from '../../src/services/logs/destinations.ts';
 import { faultList } from '../shared/fault-list.ts';
-import { endpoint, patienceOf, retriesParam } from '../shared/outbound-params.ts';
+import { endpoint, retriesParam, retryPolicyOf } from '../shared/outbound-params.ts';
 import { FILES_HELP, inputsFrom, readingFrom, readingParams } from './shared/sources.ts';
 
 const USUAL_INDEX = 'mapr_monitoring';
@@ -38,7 +38,10 @@ function destinationOf(
   cluster: Cluster,
 ): Destination | undefined {
   if (elasticsearch)
-    return elasticsearchDestination(new BulkClient(elasticsearch, patienceOf(cluster, retries)), index ?? USUAL_INDEX);
+    return elasticsearchDestination(
+      new BulkClient(elasticsearch, retryPolicyOf(cluster, retries)),
+      index ?? USUAL_INDEX,
+    );
   if ((index ?? retries) !== undefined)
     throw invalid(`${index ? '--index' : '--retries'} needs --elasticsearch`, 'give the address of the server');
   return table === undefined ? undefined : tableDestination(cluster, table);

@@ -8,7 +8,7 @@ import { choice, flag } from '../../src/core/param-types.ts';
 import { type Point, putLine, sendPoints, shipments } from '../../src/services/metrics/opentsdb.ts';
 import { prometheusLines } from '../../src/services/metrics/prometheus.ts';
 import { METERED_SHOP } from '../shared/metrics/figures.ts';
-import { endpoint, patienceOf, retriesParam } from '../shared/outbound-params.ts';
+import { endpoint, retriesParam, retryPolicyOf } from '../shared/outbound-params.ts';
 
 const NOTHING_NEW = 'No minute has ended since the last export. --all gives every minute, the present one too.';
 
@@ -57,7 +57,7 @@ export const metricsExport = defineCommand({
     if (!url) return printed(cluster, all === true);
     let points = 0;
     for (const shipment of shipments(cluster, all === true)) {
-      points += await sendPoints(url, shipment.points, patienceOf(cluster, retries));
+      points += await sendPoints(url, shipment.points, retryPolicyOf(cluster, retries));
       shipment.markSent();
     }
     return say(`Sent ${plural(points, 'point')} to ${url.url}`, { points, url: url.url });

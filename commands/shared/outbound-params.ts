@@ -1,4 +1,5 @@
-import { type Endpoint, type Patience, parseEndpoint } from '../../src/base/http.ts';
+import { type Endpoint, parseEndpoint } from '../../src/base/endpoint.ts';
+import type { RetryPolicy } from '../../src/base/retry.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';
 import { type ParamType, param } from '../../src/core/command.ts';
 import { integer } from '../../src/core/param-types.ts';
@@ -10,6 +11,6 @@ export const retriesParam = param(
   'How often to try again while the server is away or busy; 5 by default',
 );
 
-export function patienceOf({ volumes }: Cluster, retries = 5): Patience {
+export function retryPolicyOf({ volumes }: Cluster, retries = 5): RetryPolicy {
   return { retries, checkCancelled: volumes.catalog.db.options.checkCancelled };
 }

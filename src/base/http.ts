@@ -1,97 +1,109 @@
-import { codeOf, Errno, invalid, MaprError } from './errors.ts';
+import type { ClientRequest, IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import type { RequestOptions } from 'node:https';
+import { urlToHttpOptions } from 'node:url';
+import { lazyModule } from './lazy.ts';
 
-/** A server that the user named. */
-export interface Endpoint {
-  /** Without its user and password, and with no slash at its end, so that it may be shown and stored. */
-  readonly url: string;
-  readonly authorization?: string | undefined;
-}
+// The one HTTP client. It sends a request once and follows no redirect; retry.ts has the rule for sending it again.
+// It is built on node:http because fetch takes no CA file or pre-shared key, and cannot say whether it had connected.
 
-export interface Answer {
-  readonly status: number;
-  readonly text: string;
-}
+export const http = lazyModule<typeof import('node:http')>('node:http');
+export const https = lazyModule<typeof import('node:https')>('node:https');
 
-export interface Patience {
-  /** How many times a request is sent again. */
-  readonly retries: number;
-  /** Throws once the user has given up. */
+const POLL_MS = 100;
+const UPLOAD_CHUNK_BYTES = 64 << 10;
+
+export interface HttpRequest extends Omit<RequestOptions, 'timeout'> {
+  /** Gives the `protocol`, host, `port` and `path`, where these are not given on their own. */
+  readonly url?: string;
+  readonly body?: string | Uint8Array | undefined;
+  /** The time allowed for connecting, with the TLS handshake. */
+  readonly connectTimeoutMs: number;
+  /** The time allowed in which no byte is sent or received. */
+  readonly idleTimeoutMs: number;
+  /** Throws once the user has given up, and the request then fails with that error. */
   readonly checkCancelled?: (() => void) | undefined;
+  /** From this call on, the server may have received the request. */
+  readonly onConnect?: () => void;
 }
 
-const FIRST_WAIT_MS = 200;
-const LONGEST_WAIT_MS = 30_000;
-const ANSWER_TIMEOUT_MS = 60_000;
-
-/** The text is never quoted back, since it may hold a password. */
-export function parseEndpoint(typed: string): Endpoint {
-  const refusal = invalid('this is not an address', 'write http://host:port or https://user:password@host:port');
-  if (!/^https?:\/\/[^?#]+$/i.test(typed)) throw refusal;
-  try {
-    const { origin, pathname, username, password } = new URL(typed);
-    const login = Buffer.from(`${decodeURIComponent(username)}:${decodeURIComponent(password)}`);
-    return {
-      url: origin + pathname.replace(/\/+$/, ''),
-      authorization: username || password ? `Basic ${login.toString('base64')}` : undefined,
-    };
-  } catch {
-    throw refusal;
-  }
+export interface HttpResponse {
+  readonly status: number;
+  readonly headers: IncomingHttpHeaders;
+  readonly body: Buffer;
+  /** The body was longer than the limit, and the rest of it was not read. */
+  readonly isCut: boolean;
 }
 
-/** Whether the same request may do better later. */
-export function isPassing(status: number): boolean {
-  return [408, 429, 500, 502, 503, 504].includes(status);
+export class HttpTimeout extends Error {
+  readonly code = 'ETIMEDOUT';
 }
 
-/** Twice as long after each failure, unless the server asked for more. */
-export async function backOff(failures: number, patience: Patience, askedMs = 0): Promise<void> {
-  const waitMs = Math.max(askedMs, FIRST_WAIT_MS * 2 ** failures);
-  await new Promise((resolve) => setTimeout(resolve, Math.min(waitMs, LONGEST_WAIT_MS)));
-  patience.checkCancelled?.();
+/** A large body goes in chunks, so that a slow upload shows as progress on the socket. */
+function upload(request: ClientRequest, body: Uint8Array): void {
+  if (body.length <= UPLOAD_CHUNK_BYTES) request.end(body);
+  else
+    request.write(body.subarray(0, UPLOAD_CHUNK_BYTES), (error) => {
+      if (!error) upload(request, body.subarray(UPLOAD_CHUNK_BYTES));
+    });
 }
 
-export interface Request {
-  readonly method?: 'POST' | 'PUT';
-  readonly path: string;
-  readonly contentType?: string;
-  readonly body: string;
-}
-
-/** Sends a request, again while the server is away or busy, and returns its last answer. A redirect is not followed. */
-export async function send({ url, authorization }: Endpoint, request: Request, patience: Patience): Promise<Answer> {
-  const { method = 'POST', path, contentType = 'application/json', body } = request;
-  const headers = { 'content-type': contentType, ...(authorization && { authorization }) };
-  for (let failures = 0; ; failures++) {
-    let askedMs = 0;
-    try {
-      const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
-      const response = await fetch(url + path, { method, headers, body, signal, redirect: 'manual' });
-      const answer = { status: response.status, text: await response.text() };
-      if (!isPassing(answer.status) || failures >= patience.retries) return answer;
-      askedMs = Number(response.headers.get('retry-after')) * 1000 || 0;
-    } catch (error) {
-      if (failures >= patience.retries) throw unreachable(url, error as Error);
+/** Resolves once the headers have come. The idle timeout and cancellation go on to cover the response's body. */
+export function openResponse(wanted: HttpRequest): Promise<IncomingMessage> {
+  const { url, body, connectTimeoutMs, idleTimeoutMs, checkCancelled, onConnect, ...given } = wanted;
+  return new Promise((resolve, reject) => {
+    const options = { ...(url && urlToHttpOptions(new URL(url))), ...given };
+    const isSecure = options.protocol === 'https:';
+    const request = (isSecure ? https() : http()).request(options);
+    let response: IncomingMessage | undefined;
+    let [isConnected, connectingMs, idleMs, bytesMoved] = [false, 0, 0, 0];
+    // The timeouts count ticks, so that time in which this thread was busy is not held against the server.
+    const watch = setInterval(() => {
+      const { socket } = request;
+      const moved = socket ? socket.bytesRead + socket.bytesWritten : 0;
+      idleMs = moved > bytesMoved ? 0 : idleMs + POLL_MS;
+      bytesMoved = moved;
+      if (socket && !isConnected) connectingMs += POLL_MS;
+      try {
+        checkCancelled?.();
+        if (connectingMs >= connectTimeoutMs || idleMs >= idleTimeoutMs) throw new HttpTimeout('timed out');
+      } catch (error) {
+        clearInterval(watch);
+        reject(error);
+        (response ?? request).destroy(error as Error);
+      }
+    }, POLL_MS).unref();
+    request.on('error', reject).on('close', () => clearInterval(watch));
+    request.on('socket', (socket) => {
+      const connected = (): void => {
+        isConnected = true;
+        onConnect?.();
+      };
+      if (socket.connecting) socket.once(isSecure ? 'secureConnect' : 'connect', connected);
+      else connected();
+    });
+    request.on('response', (message) => {
+      // A server that answers before it has the whole body does not want the rest.
+      response = message.once('end', () => request.writableEnded || request.destroy());
+      resolve(response);
+    });
+    if (body === undefined) request.end();
+    else {
+      const bytes = typeof body === 'string' ? Buffer.from(body) : body;
+      upload(request.setHeader('content-length', bytes.length), bytes);
     }
-    await backOff(failures, patience, askedMs);
+  });
+}
+
+/** Sends a request and reads the response into memory, stopping once it has more than `maxBytes`. */
+export async function exchange(request: HttpRequest, maxBytes: number): Promise<HttpResponse> {
+  const response = await openResponse(request);
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of response) {
+    chunks.push(chunk);
+    bytes += chunk.length;
+    if (bytes > maxBytes) break;
   }
-}
-
-function unreachable(url: string, { cause, message }: Error): MaprError {
-  const reason = codeOf(cause) ?? (cause instanceof Error ? cause.message : message);
-  return new MaprError(Errno.io, `the server does not answer (${reason})`, {
-    place: url,
-    hint: 'check the address, and that the server runs; then run the command again',
-  });
-}
-
-export function refusedBy({ url }: Endpoint, { status, text }: Answer): MaprError {
-  const isLogin = status === 401 || status === 403;
-  const said = text.trim().slice(0, 300);
-  return new MaprError(isLogin ? Errno.accessDenied : Errno.io, `the server answered ${status} ${said}`.trim(), {
-    place: url,
-    hint: isLogin
-      ? 'put a login in the address: https://user:password@host:port'
-      : "check the address and the server's log",
-  });
+  const { statusCode: status = 0, headers } = response;
+  return { status, headers, body: Buffer.concat(chunks), isCut: bytes > maxBytes };
 }

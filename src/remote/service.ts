@@ -1,17 +1,15 @@
 import type { Agent } from 'node:http';
 import { codeOf, Errno, type ErrorId, hasId, invalid, MaprError, within } from '../base/errors.ts';
-import { backOff } from '../base/http.ts';
-import { lazyModule } from '../base/lazy.ts';
+import { exchange, HttpTimeout, http, https } from '../base/http.ts';
+import { Retries } from '../base/retry.ts';
 import { certificatesIn, type Env, type Profile, passwordOf } from './profile.ts';
 
-const http = lazyModule<typeof import('node:http')>('node:http');
-const https = lazyModule<typeof import('node:https')>('node:https');
+// The connection to one HTTP server of a remote cluster: which calls are retried, and what each failure is called.
 
-const CONNECT_MS = 10_000;
-const SILENCE_MS = 300_000;
+const CONNECT_TIMEOUT_MS = 10_000;
+const IDLE_TIMEOUT_MS = 300_000;
 /** A server may have closed a connection that lay idle for longer, and a write sent into it could not be repeated. */
-const IDLE_MS = 1000;
-const POLL_MS = 100;
+const KEEP_ALIVE_MS = 1000;
 const RETRIES = 3;
 /** Room for the largest document. */
 export const MOST_ANSWER_BYTES = 40 << 20;
@@ -122,25 +120,27 @@ export class Service {
   /** A call that is safe to repeat is sent again if the connection breaks or the server is busy. */
   async send(call: Call, authorization: string): Promise<Reply> {
     const isRepeatable = call.isRepeatable ?? call.method === 'GET';
-    const target = call.path + queryString(call.parameters);
-    for (let failures = 0; ; failures++) {
-      const mayRetry = isRepeatable && failures < RETRIES;
-      const progress = { isConnected: false };
-      try {
-        const reply = await this.exchange(call, target, authorization, progress);
-        // A proxy answers so when it has lost the server behind it. Only 503 says that nothing was tried.
-        if (!isRepeatable && [502, 504].includes(reply.status))
-          throw this.inDoubt(`a proxy answered HTTP ${reply.status}`);
-        if (!mayRetry || ![502, 503, 504].includes(reply.status)) return reply;
-      } catch (error) {
-        const mayHaveChanged = progress.isConnected && call.method !== 'GET' && call.path !== TOKEN_ROUTE;
-        if (mayHaveChanged && hasId(error, Errno.interrupted)) throw this.inDoubt('cancelled', Errno.interrupted);
-        if (error instanceof MaprError) throw error;
-        const code = codeOf(error) ?? (error as Error).message;
-        if (!progress.isConnected) throw this.unreachable(code, error as Error);
-        if (!mayRetry || !/^(ECONNRESET|EPIPE)$/.test(code)) throw this.broken(code, mayHaveChanged);
+    const retries = new Retries({ retries: isRepeatable ? RETRIES : 0, checkCancelled: this.access.checkCancelled });
+    for (;;) {
+      let isConnected = false;
+      const onConnect = (): void => {
+        isConnected = true;
+      };
+      const outcome = await this.sendOnce(call, authorization, onConnect).catch((error: Error) => error);
+      if (outcome instanceof Error) {
+        const mayHaveChanged = isConnected && call.method !== 'GET' && call.path !== TOKEN_ROUTE;
+        if (mayHaveChanged && hasId(outcome, Errno.interrupted)) throw this.inDoubt('cancelled', Errno.interrupted);
+        if (outcome instanceof MaprError) throw outcome;
+        const code = codeOf(outcome) ?? outcome.message;
+        if (!isConnected) throw this.unreachable(code, outcome);
+        if (/^(ECONNRESET|EPIPE)$/.test(code) && (await retries.backOff())) continue;
+        throw this.broken(code, outcome, mayHaveChanged);
       }
-      await backOff(failures, { retries: RETRIES, checkCancelled: this.access.checkCancelled });
+      // A proxy answers so when it has lost the server behind it. Only 503 says that nothing was tried.
+      if (!isRepeatable && [502, 504].includes(outcome.status))
+        throw this.inDoubt(`a proxy answered HTTP ${outcome.status}`);
+      if ([502, 503, 504].includes(outcome.status) && (await retries.backOff())) continue;
+      return outcome;
     }
   }
 
@@ -157,8 +157,9 @@ export class Service {
     return this.failure(Errno.unreachable, `cannot reach the server (${code})`, hint);
   }
 
-  private broken(code: string, mayHaveChanged: boolean): MaprError {
-    const cause = code === 'SILENT' ? `no answer for ${SILENCE_MS / 1000} s` : `the connection broke (${code})`;
+  private broken(code: string, error: Error, mayHaveChanged: boolean): MaprError {
+    const cause =
+      error instanceof HttpTimeout ? `no answer for ${IDLE_TIMEOUT_MS / 1000} s` : `the connection broke (${code})`;
     if (mayHaveChanged) return this.inDoubt(cause);
     return this.failure(Errno.io, cause, 'check the address, with its http or https, and try again');
   }
@@ -175,70 +176,33 @@ export class Service {
       protocol === 'http:'
         ? new (http().Agent)(options)
         : new (https().Agent)({ ...options, ca: caFile && within(this.place, () => certificatesIn(caFile)) });
-    if (Date.now() - this.lastUsed > IDLE_MS)
+    if (Date.now() - this.lastUsed > KEEP_ALIVE_MS)
       for (const socket of Object.values(this.agent.freeSockets).flat()) socket?.destroy();
     return this.agent;
   }
 
-  private async exchange(
-    { method, body }: Call,
-    target: string,
-    authorization: string,
-    progress: { isConnected: boolean },
-  ): Promise<Reply> {
+  private async sendOnce(call: Call, authorization: string, onConnect: () => void): Promise<Reply> {
     const { checkCancelled } = this.access;
     checkCancelled?.();
     if (!this.url)
       throw invalid(`it has no ${this.kind}-url`, 'add one with "maprlite profile add --force"').within(this.place);
     const url = new URL(this.url);
-    const request = (url.protocol === 'http:' ? http() : https()).request(url, {
-      method,
-      path: url.pathname.replace(/\/$/, '') + target,
+    const request = {
+      url: this.url,
+      method: call.method,
+      path: url.pathname.replace(/\/$/, '') + call.path + queryString(call.parameters),
+      headers: { authorization, accept: 'application/json', ...(call.body && { 'content-type': 'application/json' }) },
+      body: call.body,
       agent: this.agentFor(url),
-      headers: { authorization, accept: 'application/json', ...(body && { 'content-type': 'application/json' }) },
-    });
-    request.on('socket', (socket) => {
-      const connected = (): void => {
-        progress.isConnected = true;
-      };
-      if (socket.connecting) socket.once(url.protocol === 'http:' ? 'connect' : 'secureConnect', connected);
-      else connected();
-    });
-    let watch: NodeJS.Timeout | undefined;
+      connectTimeoutMs: CONNECT_TIMEOUT_MS,
+      idleTimeoutMs: IDLE_TIMEOUT_MS,
+      checkCancelled,
+      onConnect,
+    };
     try {
-      return await new Promise<Reply>((resolve, reject) => {
-        // Counted in ticks, so that time in which this thread was busy is not held against the server.
-        let quietMs = 0;
-        watch = setInterval(() => {
-          quietMs += POLL_MS;
-          try {
-            checkCancelled?.();
-            if (request.socket && !progress.isConnected && quietMs > CONNECT_MS) throw new Error('ETIMEDOUT');
-            if (quietMs > SILENCE_MS) throw new Error('SILENT');
-          } catch (error) {
-            reject(error);
-            request.destroy();
-          }
-        }, POLL_MS);
-        request.on('error', reject).on('response', (response) => {
-          const parts: Buffer[] = [];
-          let bytes = 0;
-          const finish = (isCut: boolean): void =>
-            resolve({ status: response.statusCode ?? 0, text: Buffer.concat(parts).toString(), isCut });
-          response.on('error', reject).on('end', () => finish(false));
-          response.on('data', (part: Buffer) => {
-            quietMs = 0;
-            parts.push(part);
-            bytes += part.length;
-            if (bytes <= MOST_ANSWER_BYTES) return;
-            finish(true);
-            response.destroy();
-          });
-        });
-        request.end(body);
-      });
+      const { status, body, isCut } = await exchange(request, MOST_ANSWER_BYTES);
+      return { status, text: body.toString(), isCut };
     } finally {
-      clearInterval(watch);
       this.lastUsed = Date.now();
     }
   }

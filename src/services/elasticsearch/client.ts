@@ -1,6 +1,7 @@
+import { type Answer, type Endpoint, isTransient, refusedBy, send } from '../../base/endpoint.ts';
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
-import { type Answer, backOff, type Endpoint, isPassing, type Patience, refusedBy, send } from '../../base/http.ts';
 import { inBatches } from '../../base/iterate.ts';
+import { Retries, type RetryPolicy } from '../../base/retry.ts';
 import { quote } from '../../base/text.ts';
 import { writePlainJson } from '../../ojai/json-writer.ts';
 import { isMap, type Value } from '../../ojai/value.ts';
@@ -86,15 +87,15 @@ function hasBadId({ id }: BulkAction): boolean {
 export class BulkClient {
   constructor(
     readonly endpoint: Endpoint,
-    private readonly patience: Patience,
+    private readonly retryPolicy: RetryPolicy,
   ) {}
 
   /** An index that exists, or that the login may not create, is left to the server and its own mappings. */
   async createIndex(index: string): Promise<void> {
     const request = { method: 'PUT', path: `/${encodeURIComponent(index)}`, body: NUMBER_MAPPINGS } as const;
-    const answer = await send(this.endpoint, request, this.patience);
+    const answer = await send(this.endpoint, request, this.retryPolicy);
     const mayWorkLater = /"(cluster_block|validation)_exception"/.test(answer.text);
-    if (mayWorkLater || answer.status === 401 || isPassing(answer.status)) throw refusedBy(this.endpoint, answer);
+    if (mayWorkLater || answer.status === 401 || isTransient(answer.status)) throw refusedBy(this.endpoint, answer);
   }
 
   /**
@@ -114,7 +115,8 @@ export class BulkClient {
       .filter((action) => hasBadId(action) && action.document !== undefined)
       .map((action) => ({ action, status: 400, reason: `an _id must have 1 to ${MAX_ID_BYTES} bytes` }));
     let pending = batch.filter((action) => !hasBadId(action));
-    for (let failures = 0; pending.length > 0; failures++) {
+    const retries = new Retries(this.retryPolicy);
+    while (pending.length > 0) {
       const results = await this.resultsOf(pending);
       const delayed = new Set<string>();
       let obstacle: ItemResult | undefined;
@@ -132,13 +134,12 @@ export class BulkClient {
         return delayed.has(key);
       });
       if (!obstacle) break;
-      if (!isPassing(obstacle.status) || failures >= this.patience.retries) {
+      if (!isTransient(obstacle.status) || !(await retries.backOff())) {
         throw new MaprError(Errno.busy, `the index takes no changes: ${obstacle.status} ${reasonOf(obstacle)}`, {
           place: this.endpoint.url,
           hint: 'nothing is lost; mend that at the server, and run the command again',
         });
       }
-      await backOff(failures, this.patience);
     }
     return rejections;
   }
@@ -146,7 +147,7 @@ export class BulkClient {
   /** One result for each action. A request that is too large for the server is halved. */
   private async resultsOf(actions: readonly BulkAction[]): Promise<ItemResult[]> {
     const request = { path: '/_bulk', contentType: 'application/x-ndjson', body: actions.map(linesOf).join('') };
-    const answer = await send(this.endpoint, request, this.patience);
+    const answer = await send(this.endpoint, request, this.retryPolicy);
     if (answer.status !== TOO_LARGE) return this.itemsIn(answer, actions.length);
     if (actions.length === 1) return [{ status: TOO_LARGE, error: 'the document is larger than the server takes' }];
     const half = actions.length >> 1;

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { notAhead } from '../../base/clock.ts';
-import { type Endpoint, type Patience, refusedBy, send } from '../../base/http.ts';
+import { type Endpoint, refusedBy, send } from '../../base/endpoint.ts';
 import { inBatches } from '../../base/iterate.ts';
+import type { RetryPolicy } from '../../base/retry.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { DIRECTIONS, meanLatency, startOfSpan } from '../../storage/audit-outbox/traffic.ts';
 import { readInode, xattrRows } from '../../storage/files/inodes.ts';
@@ -106,11 +107,11 @@ export function putLine({ metric, timestamp, value, tags }: Point): string {
 }
 
 /** Returns how many it sent. Sending a point twice does no harm, since it has the same time and value. */
-export async function sendPoints(endpoint: Endpoint, points: Iterable<Point>, patience: Patience): Promise<number> {
+export async function sendPoints(endpoint: Endpoint, points: Iterable<Point>, policy: RetryPolicy): Promise<number> {
   const path = endpoint.url.endsWith('/api/put') ? '' : '/api/put';
   let count = 0;
   for (const batch of inBatches(points, REQUEST_POINTS)) {
-    const answer = await send(endpoint, { path, body: JSON.stringify(batch) }, patience);
+    const answer = await send(endpoint, { path, body: JSON.stringify(batch) }, policy);
     if (answer.status !== 200 && answer.status !== 204) throw refusedBy(endpoint, answer);
     count += batch.length;
   }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseEndpoint } from '../../../src/base/http.ts';
+import { parseEndpoint } from '../../../src/base/endpoint.ts';
 import { BulkClient } from '../../../src/services/elasticsearch/client.ts';
 import { elasticsearch } from '../../support/elasticsearch.ts';
 

@@ -1,4 +1,5 @@
 import { notAhead } from '../../../base/clock.ts';
+import { backOffMs } from '../../../base/retry.ts';
 import type { Caller } from '../../../storage/access/caller.ts';
 import type { Database } from '../../../storage/sqlite/database.ts';
 import type { Volumes } from '../../../storage/volumes/volumes.ts';
@@ -10,8 +11,7 @@ export interface BackOff {
   readonly reason: string;
 }
 
-const FIRST_WAIT_MS = 1000;
-const LONGEST_WAIT_MS = 300_000;
+const WAITS = { firstWaitMs: 1000, longestWaitMs: 300_000 };
 
 /** The addresses that have not answered. They are kept in the catalog, since a command seldom lives to try twice. */
 export class BackOffs {
@@ -32,13 +32,13 @@ export class BackOffs {
   resting(address: string): BackOff | undefined {
     const backOff = this.of(address);
     const left = (backOff?.retryAt ?? 0) - this.caller.now();
-    return left > 0 && left <= LONGEST_WAIT_MS ? backOff : undefined;
+    return left > 0 && left <= WAITS.longestWaitMs ? backOff : undefined;
   }
 
   /** Returns the wait, which doubles with each failure. */
   failed(address: string, reason: string): number {
     const failures = (this.of(address)?.failures ?? 0) + 1;
-    const waitMs = Math.min(FIRST_WAIT_MS * 2 ** (failures - 1), LONGEST_WAIT_MS);
+    const waitMs = backOffMs(WAITS, failures);
     const row = { address, failures, retryAt: notAhead(this.caller.now()) + waitMs, reason };
     this.db.run('REPLACE INTO back_offs VALUES (@address, @failures, @retryAt, @reason)', row);
     return waitMs;

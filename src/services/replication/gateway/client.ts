@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { codeOf, Errno, MaprError } from '../../../base/errors.ts';
+import { openResponse } from '../../../base/http.ts';
 import { once } from '../../../base/lazy.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { Scratch } from '../../../formats/scratch.ts';
@@ -11,7 +12,7 @@ import { logGateway } from './log.ts';
 import { GatewayLookup } from './lookup.ts';
 import { pause } from './pause.ts';
 import { type Ticket, Tickets } from './tickets.ts';
-import { type Body, errorOf, https, PROTOCOL, packBody, REFUSED, type Refusal, readBody, TLS } from './wire.ts';
+import { type Body, errorOf, PROTOCOL, packBody, REFUSED, type Refusal, readBody, TLS } from './wire.ts';
 
 export interface Manner {
   /** Also tries the gateways that are being left alone after a failure. */
@@ -21,7 +22,7 @@ export interface Manner {
 
 const HANDSHAKE_MS = 5000;
 /** A gateway is silent while it waits for a volume's lock, or prepares the dump of a large one. */
-const SILENCE_MS = { call: 120_000, download: 3_600_000 };
+const IDLE_TIMEOUT_MS = { call: 120_000, download: 3_600_000 };
 
 /** Undefined for an error that is not the network's. */
 function reasonOf(error: unknown): string | undefined {
@@ -48,7 +49,7 @@ export class GatewayClient {
   }
 
   call<T>(operation: string, request: unknown): Promise<T> {
-    return this.throughAny(operation, request, SILENCE_MS.call, (response) => readBody<T>(response));
+    return this.throughAny(operation, request, IDLE_TIMEOUT_MS.call, (response) => readBody<T>(response));
   }
 
   /** The bytes wait in a temporary file until all have come. */
@@ -63,7 +64,7 @@ export class GatewayClient {
         yield chunk;
       }
     }
-    return this.throughAny(operation, request, SILENCE_MS.download, (response) => Scratch.of(paced(response)));
+    return this.throughAny(operation, request, IDLE_TIMEOUT_MS.download, (response) => Scratch.of(paced(response)));
   }
 
   /** Why a gateway does not answer, or undefined if it does. */
@@ -80,7 +81,7 @@ export class GatewayClient {
   private async throughAny<T>(
     operation: string,
     request: unknown,
-    silenceMs: number,
+    idleTimeoutMs: number,
     read: (response: IncomingMessage) => Promise<T>,
   ): Promise<T> {
     const { destination, backOffs, manner } = this;
@@ -88,7 +89,7 @@ export class GatewayClient {
     const addresses = (await this.lookup.find(destination)).addresses.map((each) => this.withPort(each));
     const due = addresses.filter((address) => !backOffs.resting(address));
     for (const address of new Set(manner.insists ? [...due, ...addresses] : due)) {
-      const result = await this.attempt(address, operation, body(), silenceMs, read);
+      const result = await this.attempt(address, operation, body(), idleTimeoutMs, read);
       if ('answer' in result) return result.answer;
     }
     const reasons = addresses.map((address) => `${address}: ${backOffs.of(address)?.reason ?? 'it did not answer'}`);
@@ -101,11 +102,11 @@ export class GatewayClient {
     address: string,
     operation: string,
     body: Body,
-    silenceMs: number,
+    idleTimeoutMs: number,
     read: (response: IncomingMessage) => Promise<T>,
   ): Promise<{ answer: T } | { reason: string }> {
     try {
-      const response = await this.post(address, operation, body, silenceMs);
+      const response = await this.post(address, operation, body, idleTimeoutMs);
       this.backOffs.answered(address);
       if (response.statusCode === REFUSED) throw errorOf(await readBody<Refusal>(response));
       return { answer: await read(response) };
@@ -126,29 +127,26 @@ export class GatewayClient {
     address: string,
     operation: string,
     { headers, data }: Body,
-    silenceMs: number,
+    idleTimeoutMs: number,
   ): Promise<IncomingMessage> {
     const { host, port } = parseAddress(address);
     const { source: identity, key } = this.ticket;
     const options = {
       ...TLS,
+      protocol: 'https:',
+      path: `/${PROTOCOL}/${operation}`,
       host: await this.lookup.hostFor(host),
       port,
       method: 'POST',
-      path: `/${PROTOCOL}/${operation}`,
       headers,
+      body: data,
+      connectTimeoutMs: HANDSHAKE_MS,
+      idleTimeoutMs,
       agent: false,
       pskCallback: () => ({ identity, psk: Buffer.from(key, 'hex') }),
       // The one cipher on offer has no certificate; the key proves the gateway.
       checkServerIdentity: () => undefined,
     };
-    return new Promise((resolve, reject) => {
-      const request = https().request(options, resolve).on('error', reject);
-      const giveUp = (): unknown => request.destroy(Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' }));
-      const handshake = setTimeout(giveUp, HANDSHAKE_MS);
-      request.on('close', () => clearTimeout(handshake));
-      request.on('socket', (socket) => socket.once('secureConnect', () => clearTimeout(handshake)));
-      request.setTimeout(silenceMs, giveUp).end(data);
-    });
+    return openResponse(options);
   }
 }

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Server as TcpServer } from 'node:net';
 import { codeOf, Errno, MaprError, notSupported } from '../../../base/errors.ts';
+import { https } from '../../../base/http.ts';
 import { lazyModule } from '../../../base/lazy.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { errorForClient, tierFolders, withoutHostPaths } from '../../../cluster/host-paths.ts';
@@ -14,7 +15,7 @@ import { logGateway } from './log.ts';
 import { answerTo } from './operations.ts';
 import { pause } from './pause.ts';
 import { type IssuedTicket, Tickets } from './tickets.ts';
-import { https, PROTOCOL, packBody, REFUSED, readBody, refusalOf, TLS } from './wire.ts';
+import { PROTOCOL, packBody, REFUSED, readBody, refusalOf, TLS } from './wire.ts';
 
 const streams = lazyModule<typeof import('node:stream/promises')>('node:stream/promises');
 

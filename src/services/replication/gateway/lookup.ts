@@ -20,7 +20,7 @@ export interface Found {
   readonly addresses: readonly string[];
 }
 
-const DNS_PATIENCE = { timeout: 1000, tries: 2 };
+const RESOLVER_OPTIONS = { timeout: 1000, tries: 2 };
 
 /** Where one cluster finds the gateways of others. */
 export class GatewayLookup {
@@ -76,7 +76,7 @@ export class GatewayLookup {
   private ownResolver(): Resolver | undefined {
     const line = confValue(this.cluster, 'gateway.conf', 'gateway.dns.servers');
     if (!line) return undefined;
-    const resolver = new (dns().Resolver)(DNS_PATIENCE);
+    const resolver = new (dns().Resolver)(RESOLVER_OPTIONS);
     try {
       resolver.setServers(splitAddresses(line.text));
     } catch {
@@ -89,7 +89,7 @@ export class GatewayLookup {
 
   private async inDns(destination: string): Promise<string[]> {
     const name = `gateway.${destination}`;
-    const resolver = this.ownResolver() ?? new (dns().Resolver)(DNS_PATIENCE);
+    const resolver = this.ownResolver() ?? new (dns().Resolver)(RESOLVER_OPTIONS);
     const records = await resolver.resolveTxt(name).catch((error: unknown) => {
       if (codeOf(error)) return [];
       throw error;

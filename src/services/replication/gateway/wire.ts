@@ -1,12 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { Errno, type ErrorDetails, type ErrorId, invalid, MaprError } from '../../../base/errors.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import { COMPRESSIONS, type Compression, packer, unpack } from '../../../storage/files/compression.ts';
 
 // A request is `POST /1/<operation>` with JSON, over TLS whose pre-shared key is the ticket's. That proves each side to
 // the other without certificates. The answer is JSON or a download; a refusal has the status 422.
-
-export const https = lazyModule<typeof import('node:https')>('node:https');
 
 export const PROTOCOL = 1;
 export const REFUSED = 422;

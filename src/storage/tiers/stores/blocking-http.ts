@@ -1,5 +1,6 @@
 import type { MessagePort, Worker } from 'node:worker_threads';
 import { asBuffer } from '../../../base/bytes.ts';
+import type { HttpResponse } from '../../../base/http.ts';
 import { lazyModule } from '../../../base/lazy.ts';
 
 // File content is read synchronously, and Node's sockets are not. A second thread makes each request while this one
@@ -9,24 +10,17 @@ const modules = lazyModule<typeof import('node:module')>('node:module');
 const threads = lazyModule<typeof import('node:worker_threads')>('node:worker_threads');
 
 /** A server that is silent for this long has failed. */
-export const SILENCE_MS = 20_000;
+export const TIMEOUT_MS = 20_000;
 /** How often a wait checks whether it is to be given up. */
 export const SLICE_MS = 100;
 
-export interface HttpRequest {
-  readonly origin: string;
+export interface BlockingRequest {
+  readonly url: string;
   readonly path: string;
   readonly method: string;
   readonly headers: Readonly<Record<string, string>>;
   readonly body: Uint8Array | undefined;
-  readonly mostBytes: number;
-}
-
-export interface HttpResponse {
-  readonly status: number;
-  /** Their names are in lower case. */
-  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
-  readonly body: Buffer;
+  readonly maxBytes: number;
 }
 
 /** `failure` says why there is no response, in a word that holds nothing of the request. */
@@ -55,7 +49,7 @@ function startThread(): NonNullable<typeof thread> {
 }
 
 function awaitAnswer({ port, pulse }: HttpLink, whileWaiting: () => void): HttpOutcome | undefined {
-  for (let silentMs = 0; silentMs < SILENCE_MS; ) {
+  for (let silentMs = 0; silentMs < TIMEOUT_MS; ) {
     const beats = Atomics.load(pulse, 0);
     const answer = threads().receiveMessageOnPort(port)?.message as HttpOutcome | undefined;
     if (answer) return answer;
@@ -65,8 +59,8 @@ function awaitAnswer({ port, pulse }: HttpLink, whileWaiting: () => void): HttpO
   return undefined;
 }
 
-/** It follows no redirect. `whileWaiting` may throw to give the request up. */
-export function exchange(request: HttpRequest, whileWaiting: () => void): HttpOutcome {
+/** Sends a request once. `whileWaiting` may throw to give the request up. */
+export function exchangeSync(request: BlockingRequest, whileWaiting: () => void): HttpOutcome {
   const own = thread ?? startThread();
   thread = undefined;
   try {

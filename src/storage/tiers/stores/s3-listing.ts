@@ -1,4 +1,4 @@
-import type { HttpResponse } from './blocking-http.ts';
+import type { HttpResponse } from '../../../base/http.ts';
 
 export type Query = Readonly<Record<string, string>>;
 

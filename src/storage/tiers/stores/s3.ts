@@ -1,7 +1,9 @@
 import { sleep } from '../../../base/descriptors.ts';
 import { Errno, MaprError } from '../../../base/errors.ts';
+import type { HttpResponse } from '../../../base/http.ts';
 import { lazyModule } from '../../../base/lazy.ts';
-import { exchange, type HttpOutcome, type HttpResponse, SLICE_MS } from './blocking-http.ts';
+import { Retries, type RetryPolicy } from '../../../base/retry.ts';
+import { exchangeSync, type HttpOutcome, SLICE_MS } from './blocking-http.ts';
 import { OBJECT_BYTES, type ObjectStore } from './object-store.ts';
 import { type Entry, type Query, readListing } from './s3-listing.ts';
 
@@ -9,9 +11,9 @@ const querystring = lazyModule<typeof import('node:querystring')>('node:querystr
 const aws4 = lazyModule<typeof import('aws4')>('aws4');
 
 export const FIRST_REGION = 'us-east-1';
-const PAUSES_MS = [50, 500];
+const AFTER_FAILURE: RetryPolicy = { retries: 2, firstWaitMs: 50, factor: 10 };
 /** A store that asks for fewer requests needs time to scale, so it gets about a minute. */
-const THROTTLED_PAUSES_MS = [100, 200, 400, 800, 1600, 3200, 6400, 12_800, 16_000, 20_000];
+const WHEN_THROTTLED: RetryPolicy = { retries: 10, firstWaitMs: 100, longestWaitMs: 18_000 };
 const ROTATE = 'give the tier other credentials with "tier modify -name <tier> -credential <file>"';
 
 export interface AccessKeys {
@@ -47,7 +49,7 @@ function isMissing(response: HttpResponse): boolean {
   return ['NoSuchKey', 'NoSuchVersion', 'NoSuchBucket'].includes(codeIn(response) ?? '');
 }
 
-function isPassing(outcome: HttpOutcome): boolean {
+function isTransient(outcome: HttpOutcome): boolean {
   if ('failure' in outcome) return true;
   // S3 gives RequestTimeout the status 400.
   return (
@@ -151,7 +153,7 @@ export class S3Store implements ObjectStore {
         );
         if (Array.isArray(found)) return found.map((entry) => ({ ...entry, key: entry.key.slice(inside.length) }));
         if (codeIn(found) === 'NoSuchBucket' && refusals.length === 0) return [];
-        if (isPassing(found)) throw this.refusedWith(found, prefix);
+        if (isTransient(found)) throw this.refusedWith(found, prefix);
         if (!withVersions) refusals.push(found);
       }
     }
@@ -181,16 +183,21 @@ export class S3Store implements ObjectStore {
     const isDenied = status === 401 || status === 403;
     const message = `the object store at ${this.placeOf(key)} answered ${`${status} ${codeIn(response) ?? ''}`.trim()}`;
     return new MaprError(isDenied ? Errno.accessDenied : Errno.io, message, {
-      hint: isDenied ? ROTATE : isPassing(response) ? 'try again later' : 'check the URL and the region in "tier info"',
+      hint: isDenied
+        ? ROTATE
+        : isTransient(response)
+          ? 'try again later'
+          : 'check the URL and the region in "tier info"',
     });
   }
 
   private send(call: Call): HttpResponse {
-    const [pauses, throttledPauses] = [[...PAUSES_MS], [...THROTTLED_PAUSES_MS]];
+    const [afterFailure, whenThrottled] = [new Retries(AFTER_FAILURE), new Retries(WHEN_THROTTLED)];
     for (;;) {
       const outcome = this.sendOnce(call);
-      const pause = isThrottled(outcome) ? throttledPauses.shift() : isPassing(outcome) ? pauses.shift() : undefined;
-      if (pause !== undefined) this.wait(pause);
+      const retries = isThrottled(outcome) ? whenThrottled : afterFailure;
+      const waitMs = isTransient(outcome) ? retries.nextWaitMs() : undefined;
+      if (waitMs !== undefined) this.wait(waitMs);
       else if (!('failure' in outcome)) return outcome;
       else {
         throw new MaprError(Errno.io, `the object store at ${this.target.url} cannot be reached: ${outcome.failure}`, {
@@ -214,6 +221,9 @@ export class S3Store implements ObjectStore {
     const path = pairs.length > 0 ? `${pathname}?${pairs.join('&')}` : pathname;
     const wanted = { service: 's3', region: this.target.region, host, method, path, body, headers: { ...headers } };
     const signed = aws4().sign(wanted, this.keys).headers as Record<string, string>;
-    return exchange({ origin, path, method, headers: signed, body, mostBytes: 2 * OBJECT_BYTES }, this.whileWaiting);
+    return exchangeSync(
+      { url: origin, path, method, headers: signed, body, maxBytes: 2 * OBJECT_BYTES },
+      this.whileWaiting,
+    );
   }
 }
