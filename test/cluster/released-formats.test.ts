@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import { ROOT, sandbox } from '../support/sandbox.ts';
+import { openSqlite } from '../support/sqlite.ts';
 
 const FIXTURES = join(ROOT, 'test/fixtures');
 
@@ -82,7 +82,7 @@ const READS_OF_THE_REST = [
 const OF_THE_MACHINE = /Latency":[\d.]+/g;
 
 function schemaOf(box, file) {
-  const db = new Sqlite(join(box.home, 'clusters/my.cluster.com', file));
+  const db = openSqlite(join(box.home, 'clusters/my.cluster.com', file));
   const statements = db.prepare('SELECT sql FROM sqlite_schema WHERE sql NOT NULL ORDER BY name').pluck().all();
   db.close();
   return statements.map((sql) => sql.replace(/\s+/g, ' '));

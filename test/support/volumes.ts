@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { sandbox } from './sandbox.ts';
+import { openSqlite } from './sqlite.ts';
 
 export const MB = 2 ** 20;
 
@@ -32,7 +32,7 @@ export async function withShop(t, env = {}) {
       (await box.data(`maprcli volume snapshot list ${more}`)).map(({ snapshotname }) => snapshotname),
     /** Changes a volume's file behind the product's back. */
     tamper(id, sql) {
-      const db = new Sqlite(fileOf(id));
+      const db = openSqlite(fileOf(id));
       db.exec(sql);
       db.close();
     },

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { seeded } from '../../support/arbitraries.ts';
 import { hbaseSandbox, later, PEOPLE } from '../../support/hbase.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 
 const IN_SHOP = PEOPLE.replace('/tmp/', '/shop/');
 const AS_ADA = { MAPRLITE_USER: 'ada' };
@@ -177,7 +177,7 @@ test('families and regions can change under the cells', async (t) => {
 test('fsck finds cells that the table does not account for', async (t) => {
   const box = await shop(t);
   const [{ volumeid }] = await box.data('maprcli volume info -name shop');
-  const db = new Sqlite(join(box.home, `clusters/my.cluster.com/volumes/${volumeid}.db`));
+  const db = openSqlite(join(box.home, `clusters/my.cluster.com/volumes/${volumeid}.db`));
   const name = db.prepare("SELECT 'cells_' || ino FROM tables").pluck().get();
   db.exec(`UPDATE ${name} SET family = iif(id = x'7531', x'78', CAST('info' AS BLOB))`).close();
   const { status, stdout } = await box.attempt('maprlite fsck');

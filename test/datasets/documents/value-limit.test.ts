@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import { clusterWith, refuses } from '../../frontends/library/support.ts';
 import { importer } from '../../support/formats.ts';
 import { graphqlClient } from '../../support/graphql.ts';
 import { serving } from '../../support/server.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 
 const LIMIT = /limit of 1,000,000 values/;
 /** The document's map counts as 4, and its id and its array as 1 each. */
@@ -46,7 +46,7 @@ test('a stored document past the limit can be read, exported, shrunk and deleted
   const json = withValues(1_000_100);
   // No command writes such a document any more.
   for (const file of box.bash('find home -name "*.db"').stdout.trim().split('\n')) {
-    const db = new Sqlite(`${box.folder}/${file}`);
+    const db = openSqlite(`${box.folder}/${file}`);
     const tables = db.prepare("SELECT name FROM sqlite_schema WHERE sql LIKE '%familyTimes%' AND type = 'table'");
     for (const { name } of tables.all()) db.prepare(`UPDATE ${name} SET doc = jsonb(?)`).run(json);
     db.close();

@@ -3,9 +3,9 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import Sqlite from 'better-sqlite3';
 import { open } from 'maprlite';
 import { sandbox } from '../../support/sandbox.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 import { clusterWith, idsOf, refuses } from './support.ts';
 
 const [A, B] = ['/apps/a', '/apps/b'];
@@ -119,7 +119,7 @@ test('a wait for the lock of another connection leaves the thread free', async (
   const cluster = await clusterWith(t, [A], { lockTimeoutMs: 5000 });
   const hasty = await open({ folder: cluster.folder, user: 'admin', lockTimeoutMs: 20 });
   const volumes = join(cluster.folder, 'clusters/my.cluster.com/volumes');
-  const others = readdirSync(volumes).flatMap((name) => (name.endsWith('.db') ? new Sqlite(join(volumes, name)) : []));
+  const others = readdirSync(volumes).flatMap((name) => (name.endsWith('.db') ? openSqlite(join(volumes, name)) : []));
   for (const write of [
     (target) => target.store(A).update('n', (m) => m.increment('n')),
     (target) => target.transaction((tx) => tx.store(A).update('n', (m) => m.increment('n'))),

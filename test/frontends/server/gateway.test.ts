@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import { auditedShop } from '../../support/audit.ts';
 import { sandbox, until } from '../../support/sandbox.ts';
 import { basic, PASSWORD, serving } from '../../support/server.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 
 const at = (path) => `/api/v2/table/${encodeURIComponent(path)}`;
 const asked = (parameters) =>
@@ -172,7 +172,7 @@ test("the gateway's REST API", async (t) => {
   await t.test('writers that wait for a lock stall no other client', async () => {
     await box.run('volume create -name held -path /held', ...[0, 1, 2].map((n) => `create /held/t${n}`));
     const [{ volumeid }] = await box.data('maprcli volume info -name held');
-    const holder = new Sqlite(`${box.home}/clusters/my.cluster.com/volumes/${volumeid}.db`).exec('BEGIN IMMEDIATE');
+    const holder = openSqlite(`${box.home}/clusters/my.cluster.com/volumes/${volumeid}.db`).exec('BEGIN IMMEDIATE');
     const waiting = [0, 1, 2].map((n) => status('POST', at(`/held/t${n}`), { body: { _id: 'a' } }));
     await until(async () => /^maprlite_threads ([4-9]|\d\d)$/m.test((await request('GET', '/metrics')).text));
     assert.equal(await status('POST', at('/apps/modes'), { body: { _id: 'meanwhile' } }), 200);

@@ -4,10 +4,10 @@ import { appendFileSync, existsSync, readdirSync, readlinkSync, renameSync, rmSy
 import { request as plainRequest } from 'node:http';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import { grpcClient } from '../../support/grpc.ts';
 import { sandbox, until } from '../../support/sandbox.ts';
 import { basic, serving } from '../../support/server.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 
 const at = (path) => `/api/v2/table/${encodeURIComponent(path)}`;
 const times = (count, each) => Promise.all(Array.from({ length: count }, (_, n) => each(n)));
@@ -42,7 +42,7 @@ test('a server under strain', async (t) => {
 
   await t.test('writes that queue behind a held lock are all refused, and none is stored', async () => {
     const [before, [{ volumeid }]] = [await stored('/small/t'), await box.data('maprcli volume info -name small')];
-    const holder = new Sqlite(`${box.home}/clusters/my.cluster.com/volumes/${volumeid}.db`).exec('BEGIN IMMEDIATE');
+    const holder = openSqlite(`${box.home}/clusters/my.cluster.com/volumes/${volumeid}.db`).exec('BEGIN IMMEDIATE');
     const answers = await times(30, (n) => post('/small/t', { _id: `late${n}` }));
     holder.close();
     assert.deepEqual(new Set(answers.map(({ status }) => status)), new Set([503]));

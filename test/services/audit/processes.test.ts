@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import { auditedShop, LOGS } from '../../support/audit.ts';
 import { linesOf, until } from '../../support/sandbox.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 
 const range = (count) => Array.from({ length: count }, (_, n) => n);
 
@@ -74,7 +74,7 @@ test('after kill -9, exactly the writes that took effect are on record', async (
 test('a write that is killed between its commit and its record gets the record later, once', async (t) => {
   const box = await auditedShop(t);
   await box.run('fs -mkdir /shop/first');
-  const logs = new Sqlite(join(box.home, 'clusters/my.cluster.com/volumes/2.db'));
+  const logs = openSqlite(join(box.home, 'clusters/my.cluster.com/volumes/2.db'));
   t.after(() => logs.close());
   for (const [name, recovery] of [
     ['a', 'tick'],
@@ -83,7 +83,7 @@ test('a write that is killed between its commit and its record gets the record l
   ]) {
     logs.exec('BEGIN IMMEDIATE');
     const { child, ended } = box.start('fs', '-mkdir', `/shop/${name}`);
-    const volume = new Sqlite(join(box.home, 'clusters/my.cluster.com/volumes/3.db'), { readonly: true });
+    const volume = openSqlite(join(box.home, 'clusters/my.cluster.com/volumes/3.db'), { readonly: true });
     await until(() => volume.prepare('SELECT 1 FROM entries WHERE name = ?').get(name));
     volume.close();
     child.kill('SIGKILL');
@@ -99,7 +99,7 @@ test('a write that is killed between its commit and its record gets the record l
 test('while the logs cannot be written, an audited read is refused and a write warns', async (t) => {
   const box = await auditedShop(t, undefined, { MAPRLITE_LOCK_TIMEOUT: '0' });
   await box.put('/shop/f', 'secret');
-  const logs = new Sqlite(join(box.home, 'clusters/my.cluster.com/volumes/2.db')).exec('BEGIN IMMEDIATE');
+  const logs = openSqlite(join(box.home, 'clusters/my.cluster.com/volumes/2.db')).exec('BEGIN IMMEDIATE');
   assert.equal((await box.fails('hadoop fs -cat /shop/f', /2\.db/)).stdout, '');
   const { status, stderr } = await box.attempt('hadoop fs -mkdir /shop/d');
   assert.deepEqual([status, stderr.match(/the logs could not be written/g)?.length], [0, 1]);

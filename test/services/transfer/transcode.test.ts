@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { encodeDocument, parseDocument } from '../../../src/ojai/document.ts';
 import { transcode } from '../../../src/services/transfer/fast/transcode.ts';
 import { mapJson, seeded, valueJson } from '../../support/arbitraries.ts';
 import { sandbox } from '../../support/sandbox.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 
-const jsonb = new Sqlite(':memory:').prepare('SELECT jsonb(?)').pluck();
+const jsonb = openSqlite(':memory:').prepare('SELECT jsonb(?)').pluck();
 
 const spelledNumber = fc.stringMatching(/^-?[0-9]{1,9}(\.0{0,7}[0-9]{1,9})?([eE][+-]?[0-9]{1,2})?$/);
 const anyValue = fc.oneof(

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import { sandbox, until } from '../../support/sandbox.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 
 async function allSucceed(processes) {
   for (const { status, stderr } of await Promise.all(processes.map(({ ended }) => ended)))
@@ -74,7 +74,7 @@ test('kill -9 while an import writes leaves the table as it was', async (t) => {
 
   assert.equal(await box.ok('maprlite find /t'), before);
   assert.equal(await box.ok('maprlite count /t'), '2\n');
-  const db = new Sqlite(volume);
+  const db = openSqlite(volume);
   assert.equal(db.pragma('integrity_check', { simple: true }), 'ok');
   db.close();
 });

@@ -4,7 +4,6 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { inflateSync } from 'node:zlib';
-import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import lzfjs from 'lzfjs';
 import { Home } from '../../../src/cluster/home.ts';
@@ -14,6 +13,7 @@ import { compressLzf, expandLzf } from '../../../src/storage/files/lzf.ts';
 import { holdEpoch } from '../../../src/storage/sqlite/epochs.ts';
 import { seeded } from '../../support/arbitraries.ts';
 import { ROOT, sandbox } from '../../support/sandbox.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 
 const BLOCK = 2 ** 18;
 
@@ -30,7 +30,7 @@ function runs(lengths) {
 }
 
 function inVolumeFile(box, id, work) {
-  const db = new Sqlite(join(box.home, `clusters/my.cluster.com/volumes/${id}.db`));
+  const db = openSqlite(join(box.home, `clusters/my.cluster.com/volumes/${id}.db`));
   try {
     return work(db);
   } finally {

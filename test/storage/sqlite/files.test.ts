@@ -2,17 +2,17 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync, readlinkSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import { open as openHome } from 'maprlite';
 import { createDatabase, openDatabase } from '../../../src/storage/sqlite/migrate.ts';
 import { sandbox } from '../../support/sandbox.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 
 function fileOf(box, name) {
   return join(box.home, 'clusters/my.cluster.com', name);
 }
 
 function alter(file, sql) {
-  new Sqlite(file).exec(sql).close();
+  openSqlite(file).exec(sql).close();
 }
 
 test('a home is private, with a catalog and one WAL file for each volume', async (t) => {
@@ -23,7 +23,7 @@ test('a home is private, with a catalog and one WAL file for each volume', async
   await box.table('/a/t', [{ _id: 'k' }]);
   assert.equal(statSync(box.home).mode & 0o777, 0o700);
   assert.deepEqual(readdirSync(fileOf(box, 'volumes')), ['1.db', '1.db-reserve', '2.db', '2.db-reserve']);
-  const db = new Sqlite(fileOf(box, 'volumes/2.db'));
+  const db = openSqlite(fileOf(box, 'volumes/2.db'));
   assert.equal(db.pragma('journal_mode', { simple: true }), 'wal');
   assert.deepEqual(db.prepare('SELECT json_valid(doc, 8) AS isJsonb, epoch FROM documents_2').all(), [
     { isJsonb: 1, epoch: 1 },

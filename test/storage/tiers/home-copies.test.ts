@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { cpSync, mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { after, test } from 'node:test';
-import Sqlite from 'better-sqlite3';
+import { openSqlite } from '../../support/sqlite.ts';
 import { filesBelow, startS3, tiered } from '../../support/tiers.ts';
 
 const s3 = await startS3();
@@ -98,7 +98,7 @@ test('a takeover drops the claim of a copy that was thrown away, and later copie
 test('objects from before names held a home belong to the home in which the tier was made', async (t) => {
   const box = await offloaded(t, 'folder');
   for (const path of box.objects()) renameSync(path, join(dirname(path), basename(path).slice(13)));
-  const db = new Sqlite(box.volumeFile);
+  const db = openSqlite(box.volumeFile);
   db.exec('UPDATE tier_objects SET name = substr(name, 14); UPDATE tier_pieces SET object = substr(object, 14)');
   db.close();
   rmSync(join(box.home, 'clusters/my.cluster.com/tier-sharing'), { recursive: true });

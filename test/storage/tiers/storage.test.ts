@@ -2,15 +2,15 @@ import assert from 'node:assert/strict';
 import { copyFileSync, readFileSync, renameSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { dataFrom, parityOf } from '../../../src/storage/tiers/stores/reed-solomon.ts';
 import { seeded } from '../../support/arbitraries.ts';
 import { until } from '../../support/sandbox.ts';
+import { openSqlite } from '../../support/sqlite.ts';
 import { bytesBelow, flipByte, MB, noise, tiered } from '../../support/tiers.ts';
 
 function change(file, sql) {
-  const db = new Sqlite(file);
+  const db = openSqlite(file);
   db.exec(sql);
   db.close();
 }
