@@ -1,7 +1,7 @@
 import { Errno, MaprError } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { path } from '../../src/core/param-types.ts';
-import { SAMPLED_DOCUMENTS, sampleTables, USUAL_TABLES } from '../../src/query/graphql/inference/sample.ts';
+import { DEFAULT_TABLES, SAMPLED_DOCUMENTS, sampleTables } from '../../src/query/graphql/inference/sample.ts';
 import { writeSdl } from '../../src/query/graphql/inference/write-sdl.ts';
 
 export const graphqlSchema = defineCommand({
@@ -10,13 +10,13 @@ export const graphqlSchema = defineCommand({
   summary: 'Print the GraphQL schema that JSON tables suggest',
   details: `It looks at the first ${SAMPLED_DOCUMENTS} documents of each table. Edit the result, and give it to "serve --graphql".`,
   params: {
-    tables: param(path, `Tables, directories or patterns; ${USUAL_TABLES} by default`, {
+    tables: param(path, `Tables, directories or patterns; ${DEFAULT_TABLES} by default`, {
       operand: 'or-flag',
       many: true,
     }),
   },
   examples: [['create /apps/albums', 'insert /apps/albums --value \'{"_id":"a1","name":"Suites"}\'', 'graphql schema']],
-  run({ tables = USUAL_TABLES }, { cluster }) {
+  run({ tables = DEFAULT_TABLES }, { cluster }) {
     const samples = tables.flatMap((pattern) => {
       const found = sampleTables(cluster, [pattern]);
       if (found.length > 0) return found;

@@ -1,5 +1,5 @@
 import { countCharacters } from '../../src/base/text.ts';
-import { csvLine } from '../../src/formats/csv/line.ts';
+import { csvLine } from '../../src/formats/csv/quoting.ts';
 import { isNumber } from '../../src/query/sql/engine/types.ts';
 import { rowAsTexts } from '../../src/query/sql/engine/values.ts';
 import type { ResultPage } from '../../src/query/sql/result.ts';

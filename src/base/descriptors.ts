@@ -39,10 +39,14 @@ export function syncFolder(folder: string): void {
 }
 
 /** Yields chunks as they arrive. With a `position`, it reads from there and ignores the descriptor's own offset. */
-export function* readPieces(descriptor: number, pieceBytes: number, position: number | null = null): Generator<Buffer> {
-  const buffer = Buffer.allocUnsafe(pieceBytes);
+export function* readDescriptor(
+  descriptor: number,
+  chunkBytes: number,
+  position: number | null = null,
+): Generator<Buffer> {
+  const buffer = Buffer.allocUnsafe(chunkBytes);
   for (let at = position; ; ) {
-    const count = retrying(() => readSync(descriptor, buffer, 0, pieceBytes, at));
+    const count = retrying(() => readSync(descriptor, buffer, 0, chunkBytes, at));
     if (count === 0) return;
     if (at !== null) at += count;
     yield Buffer.from(buffer.subarray(0, count));

@@ -77,6 +77,6 @@ export function* joinLines(lines: Iterable<string>, size = 1 << 16): Generator<s
 }
 
 /** Escapes text so that a regular expression matches it literally. */
-export function inPattern(text: string): string {
+export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
 }

@@ -17,7 +17,7 @@ const OPEN_TO_ALL = 0o777;
 export function upgradeSharedDirectories(volumes: Volumes, caller: Caller): void {
   const owner = volumes.catalog.administrator();
   try {
-    volumes.get(ROOT_VOLUME_ID).keepBooks(caller, '/', (write) => {
+    volumes.get(ROOT_VOLUME_ID).writeAsSystem(caller, '/', (write) => {
       for (const [name, ino] of Object.entries(SHARED)) {
         const entry = readChild(write.db, ROOT_INODE, name);
         if (entry?.ino === ino && entry.mode === OPEN_TO_ALL && entry.owner === owner && entry.aces === null)

@@ -31,7 +31,7 @@ export function writeChunks(path: string, flags: string, mode: number, chunks: I
  * Provides temporary names for files that are being written. A kill leaves none of them behind, and files in the same
  * folder reuse one name.
  */
-export class Drafts {
+export class TemporaryNames {
   private present: { readonly draft: string; release(): void } | undefined;
 
   /** Returns the temporary name for `path`. The previous temporary file must already be renamed or deleted. */
@@ -57,7 +57,7 @@ export function writeHostFile(path: string, chunks: Iterable<Buffer>, overwrite:
     if (present && !present.isFile()) return writeChunks(path, 'w', 0o666, chunks, false);
     if (present && !overwrite) throw pathError('EEXIST', path, 'add --force to replace it');
     const target = present ? realpathSync(path) : path;
-    const drafts = new Drafts();
+    const drafts = new TemporaryNames();
     const draft = drafts.for(target);
     try {
       writeChunks(draft, 'wx', present ? present.mode & (mode | 0o111) : mode, chunks, true);

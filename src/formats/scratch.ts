@@ -2,7 +2,7 @@
 import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { readPieces, writeAll } from '../base/descriptors.ts';
+import { readDescriptor, writeAll } from '../base/descriptors.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import type { Bytes } from './rows.ts';
 
@@ -48,7 +48,7 @@ export class Scratch {
   }
 
   read(): Generator<Buffer> {
-    return readPieces(this.descriptor, CHUNK_BYTES, 0);
+    return readDescriptor(this.descriptor, CHUNK_BYTES, 0);
   }
 
   /** Yields the whole file, and closes it. */

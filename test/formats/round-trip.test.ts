@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { needsQuotes } from '../../src/formats/csv/line.ts';
+import { needsQuotes } from '../../src/formats/csv/quoting.ts';
 import { headingOf } from '../../src/formats/table/names.ts';
 import { parseJson } from '../../src/ojai/json-reader.ts';
 import { writeBare, writeJson } from '../../src/ojai/json-writer.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { csvLine, needsQuotes } from '../../src/formats/csv/line.ts';
+import { csvLine, needsQuotes } from '../../src/formats/csv/quoting.ts';
 import { readDelimited } from '../../src/formats/csv/reader.ts';
 import { decodeText } from '../../src/formats/text-decoding.ts';
 import { seeded } from '../support/arbitraries.ts';

@@ -2,11 +2,11 @@ import { invalid } from '../../../src/base/errors.ts';
 import { type Args, type ParamType, param } from '../../../src/core/command.ts';
 import type { Field } from '../../../src/core/listing.ts';
 import {
+  EXCLUDED_BY_DEFAULT,
   excludedAfter,
   parseSelectorChanges,
   SELECTORS,
   type SelectorChange,
-  USUALLY_EXCLUDED,
 } from '../../../src/storage/audit-outbox/operations.ts';
 
 /** A volume's settings, or a security policy. */
@@ -46,7 +46,7 @@ export function operationFields<Item>(exclusionsOf: (item: Item) => Exclusions):
     name,
     isList: true,
     get(item) {
-      const { disableddataauditops: excluded = USUALLY_EXCLUDED } = exclusionsOf(item);
+      const { disableddataauditops: excluded = EXCLUDED_BY_DEFAULT } = exclusionsOf(item);
       return SELECTORS.filter((selector) => excluded.includes(selector) === isExcluded).join();
     },
   });

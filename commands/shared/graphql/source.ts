@@ -3,7 +3,7 @@ import { type Args, param } from '../../../src/core/command.ts';
 import { hostPath, path } from '../../../src/core/param-types.ts';
 import type { SchemaSource } from '../../../src/core/serving.ts';
 import { decodeText } from '../../../src/formats/text-decoding.ts';
-import { USUAL_TABLES } from '../../../src/query/graphql/inference/sample.ts';
+import { DEFAULT_TABLES } from '../../../src/query/graphql/inference/sample.ts';
 import { hostFileSource } from '../../../src/services/transfer/sources.ts';
 import { encodingParam } from '../encoding.ts';
 
@@ -15,7 +15,7 @@ export const graphqlParams = {
   encoding: encodingParam,
   'graphql-tables': param(
     path,
-    `Infer the GraphQL schema from these tables, directories or patterns; ${USUAL_TABLES} by default`,
+    `Infer the GraphQL schema from these tables, directories or patterns; ${DEFAULT_TABLES} by default`,
     { many: true },
   ),
 };

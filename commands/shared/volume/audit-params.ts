@@ -4,8 +4,8 @@ import { type Args, argsOf, param } from '../../../src/core/command.ts';
 import type { Field } from '../../../src/core/listing.ts';
 import { boolean, integer } from '../../../src/core/param-types.ts';
 import { catchUp } from '../../../src/services/audit/catch-up.ts';
-import { USUAL_COALESCE_MINUTES } from '../../../src/storage/volumes/audit-settings.ts';
 import type { VolumeRecord } from '../../../src/storage/volumes/catalog.ts';
+import { USUAL_COALESCE_MINUTES } from '../../../src/storage/volumes/settings.ts';
 import type { SettingsChange } from '../../../src/storage/volumes/volumes.ts';
 import { exclusionsFrom, operationFields, operationParams } from '../audit/operation-parts.ts';
 

@@ -1,6 +1,6 @@
 import { defineCommand, param } from '../../../src/core/command.ts';
 import { Snapshots } from '../../../src/services/snapshots/snapshots.ts';
-import { parseRetention } from '../../../src/storage/schedules/retention.ts';
+import { parseRetention } from '../../../src/storage/schedules/rules.ts';
 import { MONDAY, snapshotParam, volumeParam } from '../shared/snapshot-fields.ts';
 
 export const snapshotCreate = defineCommand({

@@ -6,14 +6,14 @@ const crypto = lazyModule<typeof import('node:crypto')>('node:crypto');
 const COST = { N: 2 ** 15, r: 8, p: 1 };
 const KEY_BYTES = 32;
 
-const MOST_COST = 8 * COST.N * COST.r * COST.p;
+const MAX_COST = 8 * COST.N * COST.r * COST.p;
 
 const STORED_HASH = /^scrypt\$(\d{1,7})\$(\d{1,2})\$(\d{1,2})\$([\w-]{22})\$([\w-]{43})$/;
 
 /** Whether it has the form of one, and a cost that scrypt takes and that a login can afford. */
 export function isStoredHash(text: string): boolean {
   const [, N = 0, r = 0, p = 0] = STORED_HASH.exec(text)?.map(Number) ?? [];
-  return N >= 1024 && Number.isInteger(Math.log2(N)) && r > 1 && p > 0 && N * r * p <= MOST_COST;
+  return N >= 1024 && Number.isInteger(Math.log2(N)) && r > 1 && p > 0 && N * r * p <= MAX_COST;
 }
 
 function derive(password: string, salt: string, cost: typeof COST): Promise<Buffer> {

@@ -1,14 +1,13 @@
 import { mapEach, sumOf } from '../../base/iterate.ts';
-import { auditedRead } from '../../storage/files/auditing.ts';
+import { type AuditedColumn, auditedRead } from '../../storage/files/auditing.ts';
 import { changedSinceSql } from '../../storage/sqlite/history.ts';
 import { storedTable } from '../../storage/sqlite/stored-tables.ts';
 import { meteredRead } from '../../storage/volumes/metering.ts';
 import type { TableRecord } from '../table/records.ts';
 import type { Table } from '../table/table.ts';
 import { CellAccess } from './access.ts';
-import { auditedColumns } from './audited-columns.ts';
-import { type Bytes, exactly, fromBuffer } from './bytes.ts';
-import { sizeOfCell } from './cell.ts';
+import { type Bytes, exactly, fromBuffer, showBytes, textOf } from './bytes.ts';
+import { type ColumnChoice, sizeOfCell } from './cell.ts';
 import { cellRows } from './rows.ts';
 import { ALL_VERSIONS, type CellQuery, type CellSource, type FoundCell, type FoundRow, scanRows } from './scan.ts';
 
@@ -87,4 +86,13 @@ export class CellReader {
     const { volume, caller } = this.table;
     return { db: volume.db, record, now: volume.timeFor(caller), mask: access.mask() };
   }
+}
+
+/** Lists each column once for the audit log. A qualifier may be binary, so it is logged as the shell shows it. */
+export function auditedColumns(choices: readonly ColumnChoice[] = []): AuditedColumn[] {
+  const distinct = new Map(choices.map((each) => [JSON.stringify([each.family, each.qualifier]), each]));
+  return [...distinct.values()].map(({ family, qualifier }) => ({
+    columnFamily: textOf(family),
+    columnQualifier: qualifier === undefined ? undefined : showBytes(qualifier),
+  }));
 }

@@ -29,7 +29,7 @@ export function purgeCells(volume: Volume, caller: Caller): number {
     (hasOldMarkers(db, record, now) ||
       countIn(db, record, new Lifetime(record.definition, now).expired(cellRows(record).name, WHOLE_TABLE)) > 0);
   const purge = ({ ino }: TableRecord): number =>
-    volume.keepBooks(caller, `volume ${volume.record().name}`, (write) => {
+    volume.writeAsSystem(caller, `volume ${volume.record().name}`, (write) => {
       const record = readRecord(db, ino);
       return record ? CellWriter.run(write, record, (writer) => writer.purgeExpired()) : 0;
     });

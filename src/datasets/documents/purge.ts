@@ -21,7 +21,7 @@ export function purgeDocuments(volume: Volume, caller: Caller): number {
   let freed = 0;
   // Looked for without the lock, which most ticks then never take.
   for (const { ino } of readRecords(volume.db).filter((table) => holdsExpired(volume.db, table, caller.now()))) {
-    freed += volume.keepBooks(caller, volume.record().name, (write) => {
+    freed += volume.writeAsSystem(caller, volume.record().name, (write) => {
       const table = readRecord(write.db, ino);
       if (!table) return 0;
       DocumentWriter.run(write, table, (writer) => writer.purgeExpired());

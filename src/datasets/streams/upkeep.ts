@@ -1,7 +1,7 @@
-import type { Finding } from '../../base/finding.ts';
 import { sumOf } from '../../base/iterate.ts';
 import { plural } from '../../base/text.ts';
 import type { Caller } from '../../storage/access/caller.ts';
+import type { Finding } from '../../storage/sqlite/check.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import type { Volume } from '../../storage/volumes/volume.ts';
 import { readStream, readStreams } from './records.ts';
@@ -14,7 +14,7 @@ export function purgeStreams(volume: Volume, caller: Caller): string[] {
   if (settings.source || settings.readonly) return [];
   const due = readStreams(volume.db).filter((record) => needsPurge(volume.db, record, caller.now()));
   const purge = ({ ino }: { ino: number }): number =>
-    volume.keepBooks(caller, name, (write) => {
+    volume.writeAsSystem(caller, name, (write) => {
       const record = readStream(write.db, ino);
       return record ? purgeStream(write, record) : 0;
     });

@@ -1,8 +1,8 @@
-import type { Finding } from '../../base/finding.ts';
 import { plural } from '../../base/text.ts';
 import { keyBytes } from '../../ojai/document.ts';
 import { parseJson } from '../../ojai/json-reader.ts';
 import { type Statement, statement } from '../../storage/sqlite/bindings.ts';
+import type { Finding } from '../../storage/sqlite/check.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { checkCells } from '../cells/upkeep.ts';
 import { entriesSql } from '../documents/indexes/entries-sql.ts';

@@ -1,7 +1,7 @@
 import type { ParseConfig, ParseError } from 'papaparse';
 import { Errno, MaprError } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';
-import { inPattern } from '../../base/text.ts';
+import { escapeRegExp } from '../../base/text.ts';
 import { MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import { MAX_DOCUMENT_BYTES } from '../../ojai/value.ts';
 import type { Row } from '../rows.ts';
@@ -28,7 +28,7 @@ const QUOTING_HINT = 'a quote inside quotes is written twice; otherwise give --e
 
 /** Rewrites quoted fields as RFC 4180 has them: no padding in front, and a quote inside written twice. */
 function standardizer({ delimiter, quote, escape: escaping, trims }: Dialect): (text: string) => string {
-  const [d, q, e] = [delimiter, quote, escaping].map(inPattern);
+  const [d, q, e] = [delimiter, quote, escaping].map(escapeRegExp);
   const padding = trims ? `[^\\S\\n${d}]` : '[]';
   const content = `[^${q}${e}]*(?:${quote === escaping ? `${q}${q}` : `${e}[^]`}[^${q}${e}]*)*`;
   const field = new RegExp(`(^|\\n|${d})${padding}*${q}(${content})`, 'g');

@@ -8,8 +8,7 @@ import { headingOf } from '../table/names.ts';
 import { SAFE_DIGITS } from '../table/numbers.ts';
 import { isMistakable } from '../table/quotes.ts';
 import { NUMBER, traitsOf } from '../table/traits.ts';
-import { guarded } from './formulas.ts';
-import { csvLine, type Field, needsQuotes } from './line.ts';
+import { csvLine, type Field, guarded, needsQuotes } from './quoting.ts';
 
 const EXACT: ReadonlySet<string> = new Set(['long', 'decimal', 'interval']);
 const WRITTEN_AS_DIGITS: ReadonlySet<string> = new Set([...NUMBER_TYPES, ...EXACT]);

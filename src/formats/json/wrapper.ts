@@ -6,13 +6,13 @@ import { isMap, MAX_NESTING, type ValueMap } from '../../ojai/value.ts';
 
 // A hint names no more than this many lists.
 
-const MOST_NAMED = 5;
+const MAX_NAMED = 5;
 const [COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_MAP, CLOSE_MAP] = [0x2c, 0x5b, 0x5d, 0x7b, 0x7d];
 
 /** The paths of a document's lists of maps, apart from those inside other lists. */
 export function listsOfRecords(map: ValueMap, path: FieldPath = [], found: string[] = []): string[] {
   for (const [name, value] of map) {
-    if (found.length === MOST_NAMED) break;
+    if (found.length === MAX_NAMED) break;
     if (isMap(value)) listsOfRecords(value, [...path, name], found);
     else if (Array.isArray(value) && value.length > 0 && value.every(isMap))
       found.push(formatFieldPath([...path, name]));
@@ -76,7 +76,7 @@ export class Wrapper {
         this.isFound = true;
         return true;
       }
-      if (path && this.lists.length < MOST_NAMED) this.lists.push(formatFieldPath(path));
+      if (path && this.lists.length < MAX_NAMED) this.lists.push(formatFieldPath(path));
       this.levels.push({ closer: CLOSE_ARRAY, path: undefined, hasItems: false });
     } else {
       reader.readValue();

@@ -1,6 +1,6 @@
 import { invalid, within } from '../../base/errors.ts';
 import { plural, quote } from '../../base/text.ts';
-import { markedText } from '../csv/formulas.ts';
+import { markedText } from '../csv/quoting.ts';
 import { peek } from '../peek.ts';
 import { type Row, type RowFault, textOfCell, type Warn } from '../rows.ts';
 import { findHeader, HEADER_SAMPLE_ROWS } from './header.ts';

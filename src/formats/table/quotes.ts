@@ -1,5 +1,4 @@
-import { markedText } from '../csv/formulas.ts';
-import { needsQuotes } from '../csv/line.ts';
+import { markedText, needsQuotes } from '../csv/quoting.ts';
 import { type Cell, type Row, textOfCell } from '../rows.ts';
 import { TOTALS_LABEL, traitsOf } from './traits.ts';
 

@@ -53,7 +53,7 @@ export class LogVolume {
     private readonly record: VolumeRecord,
     caller: Caller,
   ) {
-    this.volume = volumes.apart(record.id);
+    this.volume = volumes.onOwnConnection(record.id);
     this.self = clusterItself(volumes, caller);
   }
 
@@ -83,7 +83,7 @@ export class LogVolume {
 
   /** Also while a user's transaction is open elsewhere, and whatever the volume's ACEs. */
   write<T>(work: (write: VolumeWrite) => T): T {
-    return this.volume.keepBooks(this.self, this.record.mountPath, (write) => {
+    return this.volume.writeAsSystem(this.self, this.record.mountPath, (write) => {
       write.db.exec(BOOKS_SCHEMA);
       return work(write);
     });

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, openSync, type Stats } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { readPieces } from '../../base/descriptors.ts';
+import { readDescriptor } from '../../base/descriptors.ts';
 import { Errno, MaprError } from '../../base/errors.ts';
 import { fromSystemError, onHostPath } from '../../base/path-errors.ts';
 import { unzipped } from '../../formats/gzip.ts';
@@ -76,7 +76,7 @@ function* bytesFrom(path: string, { ino }: Stats, from: number): Generator<Buffe
         place: path,
         hint: 'run the command again',
       });
-    yield* readPieces(descriptor, CHUNK_BYTES, from);
+    yield* readDescriptor(descriptor, CHUNK_BYTES, from);
   } catch (error) {
     throw fromSystemError(error, path);
   } finally {

@@ -5,7 +5,7 @@ import type { Family, TableDefinition } from '../../datasets/table/definition.ts
 import { formatFieldPath } from '../../ojai/field-path.ts';
 import type { AclEntry } from '../../storage/access/acl.ts';
 import { POLICY_RIGHTS, type PolicySettings } from '../../storage/access/policy.ts';
-import { SELECTORS, USUALLY_EXCLUDED } from '../../storage/audit-outbox/operations.ts';
+import { EXCLUDED_BY_DEFAULT, SELECTORS } from '../../storage/audit-outbox/operations.ts';
 import { acesOf, type Inode, tagsOf } from '../../storage/files/inodes.ts';
 import type { Link } from '../../storage/replica-queue/links.ts';
 import type { VolumeSettings } from '../../storage/volumes/settings.ts';
@@ -33,8 +33,8 @@ function formatAcl(acl: readonly AclEntry[], wanted: AclEntry['kind']): string {
   return entries.sort(compareText).join(' ');
 }
 
-function formatAuditedOperations(excluded = USUALLY_EXCLUDED): string {
-  const unusual = SELECTORS.filter((each) => excluded.includes(each) !== USUALLY_EXCLUDED.includes(each));
+function formatAuditedOperations(excluded = EXCLUDED_BY_DEFAULT): string {
+  const unusual = SELECTORS.filter((each) => excluded.includes(each) !== EXCLUDED_BY_DEFAULT.includes(each));
   return unusual.map((each) => `${excluded.includes(each) ? '--' : '+'}${each}`).join();
 }
 

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { notAhead } from '../../base/clock.ts';
 import { DAY_MS } from '../../base/dates.ts';
-import { readPieces } from '../../base/descriptors.ts';
+import { readDescriptor } from '../../base/descriptors.ts';
 import { Errno, MaprError } from '../../base/errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { followInodeNumbers } from '../../storage/files/inodes.ts';
@@ -80,7 +80,7 @@ export function* dumpVolume(cluster: Cluster, record: VolumeRecord, request: Dum
       isTiered: record.settings.tieringenable === true,
       bodyBytes: fstatSync(descriptor).size,
     };
-    yield* packDump(header, readPieces(descriptor, CHUNK_BYTES));
+    yield* packDump(header, readDescriptor(descriptor, CHUNK_BYTES));
     request.onWhole?.(end.state);
     isKept = keepsStateMs > 0;
   } finally {

@@ -57,7 +57,7 @@ export function receive(cluster: Cluster, record: VolumeRecord, delivery: Delive
     return { ...present, settings };
   };
   const apply = (): Hold =>
-    snapshots.keepBooks((write) => {
+    snapshots.writeAsSystem((write) => {
       const { db } = write;
       if (!volume.record().settings.source) throw notAMirror(record);
       // A missing policy is refused before the copy, not after it.

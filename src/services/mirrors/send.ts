@@ -23,7 +23,7 @@ export function holdPresent(
   { name, ...purpose }: Pick<NewHold, 'kind' | 'name' | 'peer' | 'expires'>,
 ): NamedState {
   cluster.volumes.requireAction(cluster.caller, record, 'dump');
-  return new Snapshots(cluster, record).keepBooks((write) => {
+  return new Snapshots(cluster, record).writeAsSystem((write) => {
     const state = presentState(write.db)?.state ?? crypto.randomUUID();
     // No snapshot has a / in its name.
     const hold = addHold(write, { ...holdFacts(cluster, record), ...purpose, name: `${name}/${write.epoch}`, state });

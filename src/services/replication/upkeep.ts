@@ -1,8 +1,8 @@
-import type { Finding } from '../../base/finding.ts';
 import { plural } from '../../base/text.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { allLinks, removeLink } from '../../storage/replica-queue/links.ts';
 import { forgetOldVersions } from '../../storage/replica-queue/versions.ts';
+import type { Finding } from '../../storage/sqlite/check.ts';
 import type { VolumeRecord } from '../../storage/volumes/catalog.ts';
 import type { Volume } from '../../storage/volumes/volume.ts';
 import { Dataset } from './dataset.ts';
@@ -15,7 +15,7 @@ export function tendLinks(cluster: Cluster, { id, name }: VolumeRecord): string[
   const volume = volumes.get(id);
   forgetOldVersions(volume.db, caller.now());
   const lost = allLinks(volume.db).filter(({ source }) => !Dataset.at(cluster, source.address));
-  for (const link of lost) volume.keepBooks(caller, name, (write) => removeLink(write, link));
+  for (const link of lost) volume.writeAsSystem(caller, name, (write) => removeLink(write, link));
   for (const link of waitingLinks(volume)) {
     clusters.deferredTasks.push(async () => {
       const outcome = await drain(cluster, volume, link, false);

@@ -124,7 +124,7 @@ export class Snapshots {
   /** Removes those that `isDone` picks under the lock, and returns them. */
   removeWhere(isDone: (hold: Hold) => boolean): Hold[] {
     if (!this.holds().some(isDone)) return [];
-    return this.keepBooks((write) => {
+    return this.writeAsSystem((write) => {
       const done = readHolds(write.db).filter(isDone);
       releaseHolds(write, done);
       return done;
@@ -170,13 +170,13 @@ export class Snapshots {
   }
 
   /** A write that needs no right to the data, and works on a volume that is read-only. */
-  keepBooks<T>(work: (write: VolumeWrite) => T): T {
+  writeAsSystem<T>(work: (write: VolumeWrite) => T): T {
     this.cluster.volumes.transaction.requireNone();
-    return this.volume.keepBooks(this.cluster.caller, this.record.name, work);
+    return this.volume.writeAsSystem(this.cluster.caller, this.record.name, work);
   }
 
   private change<T>(action: Action<'volume'>, work: (write: VolumeWrite) => T): T {
     this.cluster.volumes.requireAction(this.cluster.caller, this.record, action);
-    return this.keepBooks(work);
+    return this.writeAsSystem(work);
   }
 }

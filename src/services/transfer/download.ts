@@ -2,7 +2,7 @@ import { chmodSync, lstatSync, mkdirSync, renameSync, rmSync, type Stats, statSy
 import { join, posix } from 'node:path';
 import { invalid, MaprError } from '../../base/errors.ts';
 import { onHostPath, pathError } from '../../base/path-errors.ts';
-import { Drafts, writeChunks } from '../../formats/host-output.ts';
+import { TemporaryNames, writeChunks } from '../../formats/host-output.ts';
 import { readFile } from '../../storage/files/files.ts';
 import { fileGuards, hostModeOfCopy, outerGuards, PRIVATE_HOST_MODE } from '../../storage/files/guards.ts';
 import { isDirectory, type Namespace, type Node } from '../../storage/files/namespace.ts';
@@ -36,7 +36,7 @@ function makeFolder(path: string, node: Node, present: Stats | undefined): void 
 interface Download extends CopyOptions {
   readonly namespace: Namespace;
   readonly top: Node;
-  readonly drafts: Drafts;
+  readonly drafts: TemporaryNames;
 }
 
 /** The rename replaces a link at `path` instead of writing through it. */
@@ -73,7 +73,7 @@ export function* download(
   destination: Destination,
   options: CopyOptions,
 ): Generator<MaprError> {
-  const drafts = new Drafts();
+  const drafts = new TemporaryNames();
   try {
     yield* copyAll({ ...options, namespace, top, drafts }, destination);
   } finally {

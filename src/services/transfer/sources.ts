@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, posix } from 'node:path';
-import { readPieces } from '../../base/descriptors.ts';
+import { readDescriptor } from '../../base/descriptors.ts';
 import { invalid } from '../../base/errors.ts';
 import { fromSystemError, onHostPath, pathError } from '../../base/path-errors.ts';
 import { compareText } from '../../base/text.ts';
@@ -21,13 +21,13 @@ export interface ByteSource {
 
 const CHUNK_BYTES = 1 << 18;
 
-export function descriptorSource(descriptor: number, name: string, pieceBytes = CHUNK_BYTES): ByteSource {
+export function descriptorSource(descriptor: number, name: string, chunkBytes = CHUNK_BYTES): ByteSource {
   return {
     name,
     size: undefined,
     *read() {
       try {
-        yield* readPieces(descriptor, pieceBytes);
+        yield* readDescriptor(descriptor, chunkBytes);
       } catch (error) {
         throw fromSystemError(error, name);
       }
@@ -62,8 +62,8 @@ export function hostFileSource(path: string, stats = statHostPath(path)): ByteSo
       const descriptor = onHostPath(path, () => openSync(path, 'r'));
       try {
         // A folder can hold a great many small files, and each would get a buffer of the full size.
-        const pieceBytes = stats.isFile() ? Math.min(CHUNK_BYTES, stats.size + 1024) : CHUNK_BYTES;
-        yield* descriptorSource(descriptor, path, pieceBytes).read();
+        const chunkBytes = stats.isFile() ? Math.min(CHUNK_BYTES, stats.size + 1024) : CHUNK_BYTES;
+        yield* descriptorSource(descriptor, path, chunkBytes).read();
       } finally {
         closeSync(descriptor);
       }

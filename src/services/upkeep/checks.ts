@@ -1,11 +1,10 @@
-import type { Finding } from '../../base/finding.ts';
 import { sumOf } from '../../base/iterate.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { bytesOfStreams, checkStreams } from '../../datasets/streams/upkeep.ts';
 import { bytesOfTables, checkTables } from '../../datasets/table/check.ts';
 import { bytesOfFiles, checkNamespace } from '../../storage/files/check.ts';
 import { checkChunks } from '../../storage/files/chunks.ts';
-import { checkEpochs } from '../../storage/sqlite/check.ts';
+import { checkEpochs, type Finding } from '../../storage/sqlite/check.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { checkTier } from '../../storage/tiers/check.ts';
 import { checkHolds } from '../../storage/volumes/holds.ts';

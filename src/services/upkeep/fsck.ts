@@ -1,9 +1,8 @@
 import { codeOf, isFailureOfOne } from '../../base/errors.ts';
-import type { Finding } from '../../base/finding.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { pathIfAny } from '../../storage/files/check.ts';
 import { fidOf } from '../../storage/files/fid.ts';
-import { checkPages } from '../../storage/sqlite/check.ts';
+import { checkPages, type Finding } from '../../storage/sqlite/check.ts';
 import type { VolumeRecord } from '../../storage/volumes/catalog.ts';
 import { readHolds } from '../../storage/volumes/holds.ts';
 import { SnapshotVolume } from '../../storage/volumes/snapshot-volume.ts';

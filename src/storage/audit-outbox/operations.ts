@@ -9,7 +9,7 @@ export const SELECTORS = `getattr setattr chown chperm chgrp getxattr listxattr 
   tablecfScan tableget tableput tablescan tablecreate tableinfo tablemodify getperm fileoffload filerecall
   filetierstatus filetierjobstatus filetierjobabort filetieroffloadevent filetierrecallevent`.split(/\s+/);
 
-export const USUALLY_EXCLUDED: readonly string[] = ['filetieroffloadevent', 'filetierrecallevent'];
+export const EXCLUDED_BY_DEFAULT: readonly string[] = ['filetieroffloadevent', 'filetierrecallevent'];
 
 /** Maps each logged operation to the selector that can exclude it. An operation with no selector is always logged. */
 export const OPERATIONS = {
@@ -101,14 +101,14 @@ export function parseSelectorChanges(text: string): SelectorChange[] {
 }
 
 /** The selectors that are excluded once the changes are made. */
-export function excludedAfter(changes: readonly SelectorChange[], before = USUALLY_EXCLUDED): string[] {
+export function excludedAfter(changes: readonly SelectorChange[], before = EXCLUDED_BY_DEFAULT): string[] {
   return SELECTORS.filter((selector) => {
     const last = changes.findLast((change) => change.selector === selector);
     return last ? !last.isIncluded : before.includes(selector);
   });
 }
 
-export function isSelected(operation: Operation, excluded = USUALLY_EXCLUDED): boolean {
+export function isSelected(operation: Operation, excluded = EXCLUDED_BY_DEFAULT): boolean {
   const selector = OPERATIONS[operation];
   return selector === null || !excluded.includes(selector);
 }

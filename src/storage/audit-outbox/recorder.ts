@@ -19,7 +19,7 @@ export interface Backlog {
 /** Writes a backlog to the logs, and removes from it what was written. */
 export type Deliver = (backlog: Backlog, caller: Caller) => void;
 
-const MOST_NOTES = 5000;
+const MAX_NOTES = 5000;
 
 function logsNotWritten({ description }: MaprError): string {
   return `the logs could not be written: ${description}`;
@@ -57,7 +57,7 @@ export class Recorder {
 
   note(caller: Caller, entry: Entry): void {
     this.lastCaller = caller;
-    if (this.backlog.notes.push(entry) % MOST_NOTES === 0) this.writeLogsIfPossible();
+    if (this.backlog.notes.push(entry) % MAX_NOTES === 0) this.writeLogsIfPossible();
   }
 
   count(caller: Caller, volumeId: number, direction: Direction, flow: Flow): void {

@@ -5,7 +5,7 @@ import { auditedLook, auditOf, auditOfName, fidOfNode, ifRefused } from './audit
 import { Lookup } from './lookup.ts';
 import { isDirectory, type Node } from './node.ts';
 
-const MOST_REMEMBERED = 10_000;
+const MAX_REMEMBERED = 10_000;
 
 /** Finds entries, and logs the look-ups and the listings of audited directories. */
 export class AuditedLookup extends Lookup {
@@ -47,7 +47,7 @@ export class AuditedLookup extends Lookup {
 
   private isFirst(key: string): boolean {
     const { lookedUp } = this;
-    if (lookedUp.size >= MOST_REMEMBERED) lookedUp.clear();
+    if (lookedUp.size >= MAX_REMEMBERED) lookedUp.clear();
     return lookedUp.size < lookedUp.add(key).size;
   }
 }

@@ -4,7 +4,7 @@ import type { Caller } from '../access/caller.ts';
 import { type Entry, entryOf, type Subject } from '../audit-outbox/entries.ts';
 import { isSelected, type Operation } from '../audit-outbox/operations.ts';
 import { readSwitches, uidOf } from '../audit-outbox/switches.ts';
-import { USUAL_COALESCE_MINUTES } from '../volumes/audit-settings.ts';
+import { USUAL_COALESCE_MINUTES } from '../volumes/settings.ts';
 import { fidOf } from './fid.ts';
 import { type Inode, isDataset, ROOT_INODE, tagsOf } from './inodes.ts';
 import type { Node } from './node.ts';

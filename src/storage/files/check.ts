@@ -1,4 +1,4 @@
-import type { Finding } from '../../base/finding.ts';
+import type { Finding } from '../sqlite/check.ts';
 import type { Database } from '../sqlite/database.ts';
 import { LAST_RIGHTS, ROOT_INODE, readNames } from './inodes.ts';
 

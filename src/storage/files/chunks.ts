@@ -1,5 +1,5 @@
 import { Errno, MaprError } from '../../base/errors.ts';
-import type { Finding } from '../../base/finding.ts';
+import type { Finding } from '../sqlite/check.ts';
 import type { Database } from '../sqlite/database.ts';
 import { EpochTable, epochTableSchema } from '../sqlite/epochs.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';

@@ -65,7 +65,7 @@ export function noteAccess(caller: Caller, { path, volume, inode }: Node): void 
   const now = caller.now();
   if (inode.accessed <= latestReached(now) && now - inode.accessed <= days * DAY_MS) return;
   try {
-    volume.keepBooks(caller, path, (write) => {
+    volume.writeAsSystem(caller, path, (write) => {
       const current = readInode(write.db, inode.ino);
       if (current) saveInode(write, { ...current, accessed: write.now });
     });
@@ -84,11 +84,11 @@ export interface WriteOptions {
 export function writeFile(
   namespace: Namespace,
   path: string,
-  pieces: Iterable<Buffer>,
+  chunks: Iterable<Buffer>,
   options: WriteOptions = {},
 ): void {
   namespace.creating('CREATE', path, () =>
-    writeFileIn(namespace, namespace.parentFor(path), posix.basename(path), pieces, options),
+    writeFileIn(namespace, namespace.parentFor(path), posix.basename(path), chunks, options),
   );
 }
 
@@ -96,14 +96,14 @@ export function writeFileIn(
   namespace: Namespace,
   directory: Node,
   name: string,
-  pieces: Iterable<Buffer>,
+  chunks: Iterable<Buffer>,
   { overwrite, attributes }: WriteOptions,
 ): Node {
   const { caller } = namespace;
   const create = (kept?: Attributes): Node =>
     namespace.createIn(directory, name, { kind: 'file', ...attributes, ...kept }, (write, node) => {
       enforce(node.volume.policyVerdict(caller, tagsOf(node.inode), 'writefile', node.path).rulings);
-      const inode = { ...node.inode, ...addContent(namespace, write, node, pieces) };
+      const inode = { ...node.inode, ...addContent(namespace, write, node, chunks) };
       if (inode.size > 0) {
         saveInode(write, inode);
         auditOf(caller, 'WRITE', [node])?.changed();
@@ -128,13 +128,13 @@ function addContent(
   { caller }: Namespace,
   write: VolumeWrite,
   { volume, inode }: Node,
-  pieces: Iterable<Buffer>,
+  chunks: Iterable<Buffer>,
 ): Extent {
   return metered(
     volume,
     caller,
     'write',
-    () => appendChunks(write, inode, pieces),
+    () => appendChunks(write, inode, chunks),
     ({ size }) => size - inode.size || undefined,
   );
 }
@@ -149,12 +149,12 @@ export function beforeWriting<T>({ caller }: Namespace, file: Node, work: () => 
   return ifRefused(auditOf(caller, 'WRITE', [file]), work);
 }
 
-export function appendFile(namespace: Namespace, file: Node, pieces: Iterable<Buffer>): void {
+export function appendFile(namespace: Namespace, file: Node, chunks: Iterable<Buffer>): void {
   namespace.update(
     file,
     (node, write) => {
       requireWritable(namespace, node);
-      return { ...addContent(namespace, write, node, pieces), modified: write.now };
+      return { ...addContent(namespace, write, node, chunks), modified: write.now };
     },
     'WRITE',
   );

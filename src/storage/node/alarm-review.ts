@@ -3,14 +3,14 @@ import { hasMoreInodesThan } from '../files/inodes.ts';
 import type { Alarm, Condition } from '../volumes/alarms.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { describeEntity, entityOf } from '../volumes/entities.ts';
+import { MIRROR_JOB, SNAPSHOT_JOB } from '../volumes/jobs.ts';
 import { advisoryQuotaExceeded, entityQuotas, type Quotas, quotaExceeded, volumeQuotas } from '../volumes/quotas.ts';
 import type { Volumes } from '../volumes/volumes.ts';
-import { failedJobs } from './job-alarms.ts';
 import { linkConditions, REPLICATION_ALARM } from './link-alarms.ts';
 import { diskSpace } from './machine.ts';
 import { ClusterNode, SERVICES } from './node.ts';
 
-const USUAL_INODE_LIMIT = 50_000_000;
+const DEFAULT_INODE_LIMIT = 50_000_000;
 /** The share of the disk that must stay free. */
 const FREE_SHARE = 0.05;
 
@@ -56,7 +56,7 @@ function inspectVolume(
   cluster: Volumes,
   { id, name: entity, settings }: VolumeRecord,
 ): { used: number; found: Condition[] } {
-  const limit = settings.maxinodesalarmthreshold || USUAL_INODE_LIMIT;
+  const limit = settings.maxinodesalarmthreshold || DEFAULT_INODE_LIMIT;
   const crowded = { name: 'VOLUME_ALARM_INODES_EXCEEDED', entity, description: `it has more than ${limit} inodes` };
   try {
     return cluster.inspect(id, (volume) => ({
@@ -113,5 +113,17 @@ export function reviewAlarms(cluster: Volumes, now: number): Alarm[] {
     // What cannot be put on record is still true.
     const unrecorded = started.map((condition) => ({ ...condition, id: 0, raised: now, cleared: null, isManual: 0 }));
     return [...raised.filter((alarm) => !ended.includes(alarm)), ...unrecorded];
+  }
+}
+
+/** A volume's alarm holds from a failed run until one succeeds, or until the volume has no more such runs. */
+function* failedJobs({ jobs }: Volumes, { id, name: entity, settings }: VolumeRecord): Generator<Condition> {
+  const watched = [
+    { kind: MIRROR_JOB, name: 'VOLUME_ALARM_MIRROR_FAILURE', applies: settings.source },
+    { kind: SNAPSHOT_JOB, name: 'VOLUME_ALARM_SNAPSHOT_FAILURE', applies: settings.schedule },
+  ];
+  for (const { kind, name } of watched.filter(({ applies }) => applies)) {
+    const job = jobs.latest(id, kind);
+    if (job?.state === 'Failed') yield { name, entity, description: `the last ${kind} failed: ${job.facts.error}` };
   }
 }

@@ -3,7 +3,7 @@
 import type { Database } from '../sqlite/database.ts';
 import type { Volume, VolumeWrite } from '../volumes/volume.ts';
 import type { Volumes } from '../volumes/volumes.ts';
-import { nextStamp } from './clock.ts';
+import { nextStamp } from './queue.ts';
 
 export type LinkKind = 'replica' | 'changelog' | 'elasticsearch';
 

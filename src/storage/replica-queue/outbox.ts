@@ -1,9 +1,8 @@
 import { once } from '../../base/lazy.ts';
 import type { Database } from '../sqlite/database.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
-import { nextStamp } from './clock.ts';
 import { type Link, linksOf } from './links.ts';
-import { BUCKET_CHARACTERS, type BucketShape, enqueue, type Provenance } from './queue.ts';
+import { BUCKET_CHARACTERS, type BucketShape, enqueue, nextStamp, type Provenance } from './queue.ts';
 
 /** The links that this process has queued for and not yet tried to deliver, by volume file. */
 const undelivered = new Map<string, Set<number>>();

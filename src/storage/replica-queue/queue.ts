@@ -1,6 +1,9 @@
 // The durable queue of changes that wait to be sent over a replication link. Changes are queued in batches, which the
 // vendor calls buckets.
+
+import { notAhead } from '../../base/clock.ts';
 import type { Database } from '../sqlite/database.ts';
+import type { VolumeWrite } from '../volumes/volume.ts';
 import type { Link, LinkColumn } from './links.ts';
 
 /**
@@ -107,4 +110,15 @@ export function pendingOf(db: Database, { id }: Link, through = Number.MAX_SAFE_
      FROM link_queue WHERE link = @id AND sequence <= @through`,
     { id, through },
   );
+}
+
+/** Microseconds, but always above every stamp that the volume has given out or seen, whatever the clock does. */
+export function nextStamp({ db, now }: VolumeWrite): number {
+  return db.one<{ stamp: number }>('UPDATE link_clock SET stamp = max(stamp + 1, @micros) RETURNING stamp', {
+    micros: notAhead(now) * 1000,
+  }).stamp;
+}
+
+export function observeStamp({ db }: VolumeWrite, stamp: number): void {
+  db.run('UPDATE link_clock SET stamp = @stamp WHERE stamp < @stamp', { stamp });
 }

@@ -1,7 +1,7 @@
+import { DAY_MS } from '../../base/dates.ts';
 import { invalid, within } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
-import { parseRetention } from './retention.ts';
 
 const MINUTES_APART = { hourly: 60, semihourly: 30, quarterhourly: 15, fiveminutes: 5, minute: 1 } as const;
 
@@ -103,4 +103,21 @@ export function lastFiring({ frequency, date = '', time = 0 }: Rule, after: numb
     if (moment.getTime() <= after) return undefined;
     if (moment.getTime() <= now && fallsOn(frequency, date, moment)) return moment.getTime();
   }
+}
+
+const UNIT_MS: Readonly<Record<string, number>> = {
+  mi: 60_000,
+  h: 3_600_000,
+  d: DAY_MS,
+  w: 7 * DAY_MS,
+  m: 30 * DAY_MS,
+  y: 365 * DAY_MS,
+};
+
+/** The milliseconds in `90mi`, `12h`, `7d`, `4w`, `6m` or `1y`. */
+export function parseRetention(text: string): number {
+  const [, count, unit = ''] = /^([1-9]\d{0,4})(mi|[hdwmy])$/.exec(text.toLowerCase()) ?? [];
+  const millis = Number(count) * (UNIT_MS[unit] ?? Number.NaN);
+  if (millis > 0) return millis;
+  throw invalid(`${quote(text)} is not a time to keep something`, 'write a number and one of mi h d w m y, as in 12h');
 }

@@ -6,8 +6,7 @@ import type { Identity } from '../access/caller.ts';
 import type { VolumeRecord } from '../volumes/catalog.ts';
 import { SCHEDULE_SETTINGS, type ScheduleSetting } from '../volumes/settings.ts';
 import type { Volumes } from '../volumes/volumes.ts';
-import { parseRetention } from './retention.ts';
-import { lastFiring, type Rule } from './rules.ts';
+import { lastFiring, parseRetention, type Rule } from './rules.ts';
 
 export interface Schedule {
   readonly id: number;

@@ -1,4 +1,3 @@
-import type { Finding } from '../../base/finding.ts';
 import { plural } from '../../base/text.ts';
 import type { Database } from './database.ts';
 import { currentEpochs } from './epochs.ts';
@@ -26,4 +25,13 @@ export function* checkEpochs(db: Database): Generator<Finding> {
       WHERE NOT EXISTS (SELECT 1 FROM held_epochs AS held WHERE held.epoch >= old.epoch AND held.epoch < old.ended)`);
     if (unseen > 0) yield { problem: `${name} keeps ${plural(unseen, 'old row')} that no snapshot can see` };
   }
+}
+
+/** Something that a check of the store has found. */
+export interface Finding {
+  readonly problem: string;
+  /** The inode that it is about, if any. */
+  readonly ino?: number;
+  /** Worth knowing, but nothing is lost or wrong. */
+  readonly isHarmless?: boolean;
 }

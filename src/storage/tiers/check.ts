@@ -1,6 +1,6 @@
-import type { Finding } from '../../base/finding.ts';
 import { plural } from '../../base/text.ts';
 import { type Dependant, dependantsWhere } from '../files/placement.ts';
+import type { Finding } from '../sqlite/check.ts';
 import type { Volume } from '../volumes/volume.ts';
 import { Archive } from './archive.ts';
 import { type Piece, piecesIn, readObjects } from './ledger.ts';

@@ -60,7 +60,7 @@ export function runFileJob(file: Node, kind: FileJobKind, actor: Actor): TierRun
     }),
   );
   // The catalog keeps only the volume's latest job of each kind.
-  volume.keepBooks(actor.caller, path, ({ db }) =>
+  volume.writeAsSystem(actor.caller, path, ({ db }) =>
     db.run("UPDATE tier_file_jobs SET state = 'Success' WHERE number = @number AND ino = @ino", {
       ino: inode.ino,
       number: done.job.number,

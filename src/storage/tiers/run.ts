@@ -83,7 +83,7 @@ export class TierRun {
   /** Works on a mirror and on a read-only volume too. The lock is never held while the tier is waited for. */
   commit<T>(work: (write: VolumeWrite) => T): T {
     this.job.checkStop();
-    return this.volume.keepBooks(this.caller, this.volume.record().name, work);
+    return this.volume.writeAsSystem(this.caller, this.volume.record().name, work);
   }
 
   /** Inside `commit`. A file gets one record in a job, however many objects it spans; one that is deleted gets none. */

@@ -1,6 +1,6 @@
 // A hold keeps one epoch of a volume readable, and records its name and purpose. Snapshots, mirror runs and dumps are
 // all holds. See ../sqlite/epochs.ts for epochs.
-import type { Finding } from '../../base/finding.ts';
+import type { Finding } from '../sqlite/check.ts';
 import type { Database } from '../sqlite/database.ts';
 import { type EpochWrite, holdEpoch } from '../sqlite/epochs.ts';
 import type { Schema } from '../sqlite/stored-tables.ts';

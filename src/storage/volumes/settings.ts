@@ -3,7 +3,6 @@ import { DAY_MS } from '../../base/dates.ts';
 import { invalid } from '../../base/errors.ts';
 import type { AclEntry } from '../access/acl.ts';
 import type { EnforcementMode } from '../access/policy.ts';
-import type { AuditSettings } from './audit-settings.ts';
 import type { TierSettings } from './tier-settings.ts';
 
 /** The settings that hold the id of a schedule, or 0. */
@@ -155,4 +154,17 @@ export function changeSettings(current: VolumeSettings, changes: Partial<VolumeS
     changed[minimum] = changed[copies];
   }
   return changed;
+}
+
+export const USUAL_COALESCE_MINUTES = 60;
+
+/** A volume's settings for auditing and metrics. The keys are maprcli's flags, and they are stored, so none may be renamed. */
+export interface AuditSettings {
+  readonly auditenabled?: boolean;
+  /** Audits everything in the volume, whatever its audit bit. */
+  readonly forceauditenable?: boolean;
+  /** In minutes. */
+  readonly coalesce?: number;
+  readonly disableddataauditops?: readonly string[];
+  readonly metricsenabled?: boolean;
 }

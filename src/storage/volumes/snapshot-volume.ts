@@ -4,7 +4,7 @@ import type { Ruling } from '../access/ruling.ts';
 import type { Database } from '../sqlite/database.ts';
 import { asOf } from '../sqlite/history.ts';
 import type { Hold } from './holds.ts';
-import { type Closure, Volume } from './volume.ts';
+import { Volume, type WriteBlock } from './volume.ts';
 
 /** Stands for the `.snapshot` directory of a volume, which holds only its snapshots. */
 export class SnapshotShelf extends Volume {
@@ -23,7 +23,7 @@ export class SnapshotShelf extends Volume {
     throw new Error('a snapshot accepted a write');
   }
 
-  protected override closure(): Closure {
+  protected override writeBlock(): WriteBlock {
     return { reason: 'snapshots are read-only', hint: 'copy what you need out, or use "volume snapshot restore"' };
   }
 }

@@ -21,7 +21,7 @@ export interface VolumeWrite extends EpochWrite {
   charge(bytes: number): void;
 }
 
-export interface Closure {
+export interface WriteBlock {
   readonly reason: string;
   readonly hint: string;
 }
@@ -90,7 +90,7 @@ export class Volume {
   rulings(caller: Caller, access: 'read' | 'write', place: string): Ruling[] {
     const { name, settings } = this.record();
     const ace = aceRuling(settings[`${access}Ace`], caller, `the ${access}Ace of volume ${name}`, place);
-    const closed = access === 'write' && this.closure();
+    const closed = access === 'write' && this.writeBlock();
     return closed ? [{ place, allows: false, reason: closed.reason }, ace] : [ace];
   }
 
@@ -103,7 +103,7 @@ export class Volume {
   requireWrite(caller: Caller, path: string): VolumeRecord {
     const record = this.record();
     const { name, settings } = record;
-    const closed = this.closure(record);
+    const closed = this.writeBlock(record);
     if (closed) throw new MaprError(Errno.readOnly, closed.reason, { place: path, hint: closed.hint });
     requireAce(settings.writeAce, caller, `the writeAce of ${volumeFor(caller, name)}`, path);
     return record;
@@ -138,12 +138,12 @@ export class Volume {
   }
 
   /** Runs a write that the volume makes for itself, such as an access time. The caller needs no right for it. */
-  keepBooks<T>(caller: Caller, path: string, work: (write: VolumeWrite) => T): T {
+  writeAsSystem<T>(caller: Caller, path: string, work: (write: VolumeWrite) => T): T {
     return this.writeAfter(() => this.record(), caller, path, work);
   }
 
   /** Returns the reason why nobody can write to the volume, if there is one. */
-  protected closure({ name, settings } = this.record()): Closure | undefined {
+  protected writeBlock({ name, settings } = this.record()): WriteBlock | undefined {
     const modify = `"volume modify -name ${name}`;
     if (settings.source) {
       return {

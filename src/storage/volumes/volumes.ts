@@ -75,7 +75,7 @@ export class Volumes {
   readonly recorder = new Recorder();
   readonly roles = new Roles(this);
   private readonly openFiles = new Map<number, Database>();
-  private readonly filesApart = new Map<number, Database>();
+  private readonly secondConnections = new Map<number, Database>();
   private catalogVersion: number | undefined;
 
   constructor(
@@ -98,8 +98,8 @@ export class Volumes {
   }
 
   /** Opens the volume on a second connection, which can write while a query on the first still reads an old state. */
-  apart(id: number): Volume {
-    return new Volume(this, id, () => this.open(id, this.filesApart));
+  onOwnConnection(id: number): Volume {
+    return new Volume(this, id, () => this.open(id, this.secondConnections));
   }
 
   /** Whether this process holds the volume's lock. */
@@ -251,7 +251,7 @@ export class Volumes {
     const { data_version: version } = this.catalog.db.one<{ data_version: number }>('PRAGMA data_version');
     if (version === this.catalogVersion) return;
     this.catalogVersion = version;
-    for (const files of [this.openFiles, this.filesApart]) {
+    for (const files of [this.openFiles, this.secondConnections]) {
       for (const id of files.keys()) if (!this.catalog.byId(id)) this.closeFile(id, files);
     }
   }
@@ -262,7 +262,8 @@ export class Volumes {
   }
 
   close(): void {
-    for (const files of [this.openFiles, this.filesApart]) for (const id of files.keys()) this.closeFile(id, files);
+    for (const files of [this.openFiles, this.secondConnections])
+      for (const id of files.keys()) this.closeFile(id, files);
     this.catalog.db.close();
   }
 
@@ -316,7 +317,7 @@ export class Volumes {
 
   private deleteFile(id: number): void {
     this.closeFile(id);
-    this.closeFile(id, this.filesApart);
+    this.closeFile(id, this.secondConnections);
     const file = this.fileOf(id);
     for (const suffix of ['', '-wal', '-shm', RESERVE_SUFFIX])
       onHostPath(file, () => rmSync(file + suffix, { force: true }));

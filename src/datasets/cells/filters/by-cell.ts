@@ -1,8 +1,7 @@
 import { type Bytes, bytesOfLong } from '../bytes.ts';
 import { type Cell, isSameColumn } from '../cell.ts';
 import { rangeBetween } from './by-row.ts';
-import type { FilterDefinition } from './definition.ts';
-import type { Filter, FilterPlan } from './filter.ts';
+import type { Filter, FilterDefinition, FilterPlan } from './filter.ts';
 
 // The filters that keep some cells of each row.
 

@@ -1,8 +1,7 @@
 import { type Cell, type ColumnName, isSameColumn } from '../cell.ts';
 import type { FilterArguments } from './arguments.ts';
 import type { Comparison } from './comparators.ts';
-import type { FilterDefinition } from './definition.ts';
-import type { Filter, FilterPlan } from './filter.ts';
+import type { Filter, FilterDefinition, FilterPlan } from './filter.ts';
 
 // The filters that test one named column.
 

@@ -1,7 +1,6 @@
 import { type ByteRange, type Bytes, END, startingWith, successor, unescapeBytes } from '../bytes.ts';
 import type { FilterArguments } from './arguments.ts';
-import type { FilterDefinition } from './definition.ts';
-import type { Filter } from './filter.ts';
+import type { Filter, FilterDefinition } from './filter.ts';
 import { ALL_KEYS, keysIn, keysLike, type RangeSet } from './key-sets.ts';
 
 // The filters that go by row keys, or count rows.

@@ -1,5 +1,6 @@
 import type { Bytes } from '../bytes.ts';
 import { type Cell, isSameColumn } from '../cell.ts';
+import type { FilterArguments } from './arguments.ts';
 import type { KeySet } from './key-sets.ts';
 
 /** One filter during one scan. Every part is optional; a row meets them in this order. */
@@ -47,4 +48,14 @@ export function filterRow(filter: Filter, cells: readonly Cell[], versions: numb
   }
   const rest = filter.pruneRow?.(kept) ?? kept;
   return rest.length > 0 && filter.vetoesRow?.() ? [] : rest;
+}
+
+/** A filter of the language. */
+export interface FilterDefinition {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** Its arguments, as help and errors show them. */
+  readonly usage: string;
+  /** Checks the arguments. */
+  read(args: FilterArguments): FilterPlan;
 }

@@ -5,7 +5,7 @@ import { quote } from '../../../base/text.ts';
 import { CELL_FILTERS } from './by-cell.ts';
 import { COLUMN_FILTERS } from './by-column.ts';
 import { ROW_FILTERS } from './by-row.ts';
-import type { FilterDefinition } from './definition.ts';
+import type { FilterDefinition } from './filter.ts';
 
 export const KEYWORDS = ['AND', 'OR', 'SKIP', 'WHILE'];
 

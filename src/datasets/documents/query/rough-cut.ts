@@ -8,7 +8,7 @@ import type { Scan, Source } from './source.ts';
 
 // Reading for an engine that takes JSON Lines: JavaScript parses no document, and in a scan sees none by itself.
 
-const MOST_STEPS = 50;
+const MAX_STEPS = 50;
 const DOCUMENTS_A_RUN = 1000;
 const LONGEST_IN_RUN = 1 << 14;
 /** Compact JSON has no tab. */
@@ -26,7 +26,7 @@ function piecesOf(paths: readonly FieldPath[], depth = 0): (string | FieldPath)[
 
 export function roughJson(bindings: Bindings, select: Scan['select']): string {
   const steps = select?.flat() ?? [];
-  if (!select || steps.length > MOST_STEPS || steps.some((step) => typeof step !== 'string' || isUnsafeInSql(step)))
+  if (!select || steps.length > MAX_STEPS || steps.some((step) => typeof step !== 'string' || isUnsafeInSql(step)))
     return 'json(doc)';
   const parts: string[] = [];
   let text = '';

@@ -14,7 +14,7 @@ import { NO_FIELDS, type Scan, type Source } from './source.ts';
 /** Given a LIMIT, SQLite sorts in a B-tree, which beats its merge sort only while it fits in memory. */
 const LONGEST_LIMITED_SORT = 20_000;
 
-const MOST_FIELDS_CUT_OUT = 8;
+const MAX_FIELDS_CUT_OUT = 8;
 
 /** Extracts a few top-level fields in SQL where it can, so that JavaScript need not parse all the others. */
 function jsonOf(bindings: Bindings, { record }: Source, { select, isRoughCut }: Scan, plan: Plan): string {
@@ -23,7 +23,7 @@ function jsonOf(bindings: Bindings, { record }: Source, { select, isRoughCut }: 
   const names = [...new Set(select?.map((path) => String(path[0])))].filter((name) => !isUnsafeInSql(name));
   if (
     names.length === 0 ||
-    names.length > MOST_FIELDS_CUT_OUT ||
+    names.length > MAX_FIELDS_CUT_OUT ||
     record.definition.attributes.insertionorder ||
     isCovered
   )

@@ -1,13 +1,13 @@
 import type { FastifyInstance } from 'fastify';
 import { failureBody } from '../../../query/graphql/failures.ts';
-import { USUAL_TABLES } from '../../../query/graphql/inference/sample.ts';
+import { DEFAULT_TABLES } from '../../../query/graphql/inference/sample.ts';
 import { sendFailure } from '../http/failures.ts';
 import { bodyText, JSON_TYPE, loginOf, targetOf, untilGone } from '../http/request.ts';
 import type { ServerParts } from '../parts.ts';
 
 /** The listener only carries a request to a thread, which does the rest. */
 export function addGraphqlRoutes(app: FastifyInstance, parts: ServerParts): void {
-  const source = parts.settings.graphql ?? { tables: USUAL_TABLES };
+  const source = parts.settings.graphql ?? { tables: DEFAULT_TABLES };
   app.route({
     method: ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'],
     url: '/graphql',

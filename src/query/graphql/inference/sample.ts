@@ -8,7 +8,7 @@ import { expandGlob } from '../../../storage/files/glob.ts';
 import { isDirectory, type Node } from '../../../storage/files/node.ts';
 import { Seen } from '../seen.ts';
 
-export const USUAL_TABLES = ['/apps'];
+export const DEFAULT_TABLES = ['/apps'];
 export const SAMPLED_DOCUMENTS = 1000;
 const SAMPLED_BYTES = 4 << 20;
 

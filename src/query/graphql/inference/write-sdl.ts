@@ -16,9 +16,9 @@ import type { Seen } from '../seen.ts';
 import type { Sample } from './sample.ts';
 
 /** A map with more keys is taken for a dictionary, and stays JSON, as does one that lies deeper. */
-const MOST_KEYS = 100;
+const MAX_KEYS = 100;
 const DEEPEST_TYPE = 5;
-const MOST_COLUMNS = 1000;
+const MAX_COLUMNS = 1000;
 
 /** The first scalar that holds all the types of a field wins. */
 const SCALAR_CHOICES: readonly (readonly [ScalarName, readonly TypeName[]])[] = [
@@ -149,7 +149,7 @@ class SdlWriter {
 
   private addFields(draft: Draft, { fields }: Seen, depth: number): void {
     this.drafts.push(draft);
-    const kept = [...fields].filter(([key]) => !(draft.table && key === '_id')).slice(0, MOST_COLUMNS);
+    const kept = [...fields].filter(([key]) => !(draft.table && key === '_id')).slice(0, MAX_COLUMNS);
     // A key that is a name already has the first claim to it.
     kept.sort(([a], [b]) => Number(isPlainName(b)) - Number(isPlainName(a)) || compareText(a, b));
     for (const [key, seen] of kept) {
@@ -167,7 +167,7 @@ class SdlWriter {
       const element = this.typeOf(seen.elements, singularOf(name), depth + Number(seen.elements.types.has('array')));
       return { ...element, type: `[${element.type}]` };
     }
-    if (only === 'map' && seen.fields.size > 0 && seen.fields.size <= MOST_KEYS && depth + 1 < DEEPEST_TYPE) {
+    if (only === 'map' && seen.fields.size > 0 && seen.fields.size <= MAX_KEYS && depth + 1 < DEEPEST_TYPE) {
       const draft = new Draft(this.claim([name], namesTakenBy));
       this.addFields(draft, seen, depth + 1);
       return { type: draft.name };

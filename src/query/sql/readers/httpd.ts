@@ -1,4 +1,4 @@
-import { inPattern } from '../../../base/text.ts';
+import { escapeRegExp } from '../../../base/text.ts';
 import type { Value, ValueMap } from '../../../ojai/value.ts';
 import { notValid } from '../errors.ts';
 import { settingsOf } from '../sources/parameters.ts';
@@ -76,7 +76,7 @@ function directiveOf(written: string, name: string | undefined, letter: string):
 function compile(format: string): { directives: Directive[]; groupsOf(line: string): (string | null)[] | undefined } {
   const directives: Directive[] = [];
   const pattern = format.replace(/%[!\d,<>]*(?:\{([^}]*)\})?([a-zA-Z])|%%|./g, (written, name, letter) => {
-    if (!letter) return inPattern(written.slice(0, 1));
+    if (!letter) return escapeRegExp(written.slice(0, 1));
     directives.push(directiveOf(written, name, letter));
     return directives.at(-1)?.[0] ?? '';
   });

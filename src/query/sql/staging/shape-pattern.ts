@@ -1,4 +1,4 @@
-import { inPattern } from '../../../base/text.ts';
+import { escapeRegExp } from '../../../base/text.ts';
 import { TAGS } from '../../../ojai/tags.ts';
 import type { TypeName } from '../../../ojai/value.ts';
 import type { Shape } from './shape.ts';
@@ -6,7 +6,7 @@ import type { Shape } from './shape.ts';
 // Most records have a shape that has been seen before. A regular expression tells that several times faster than
 // parsing them would, and those that it matches are staged as they are.
 
-const MOST_PLACES = 400;
+const MAX_PLACES = 400;
 
 const STRING = String.raw`"[^"\\\x00-\x1f]*(?:\\(?:["\\/bfnrt]|u(?![dD][89a-fA-F])[\da-fA-F]{4})[^"\\\x00-\x1f]*)*"`;
 const WHOLE = String.raw`-?(?:0|[1-9]\d{0,17})`;
@@ -66,7 +66,7 @@ export function patternOf(root: Shape, { hasOnlyDoubles, hasSpaces }: Notation):
       case 'map': {
         const members = [...shape.members.values()]
           .filter(({ name, key }) => name === key)
-          .map(({ name, shape: inner }) => `${inPattern(JSON.stringify(name))}${gap}:${gap}${ofShape(inner)}`);
+          .map(({ name, shape: inner }) => `${escapeRegExp(JSON.stringify(name))}${gap}:${gap}${ofShape(inner)}`);
         return [list('{', `(?:${members.join('|') || '(?!)'})`, '}')];
       }
       default:
@@ -75,10 +75,10 @@ export function patternOf(root: Shape, { hasOnlyDoubles, hasSpaces }: Notation):
   }
 
   function ofShape(shape: Shape): string {
-    if (++places > MOST_PLACES) return '';
+    if (++places > MAX_PLACES) return '';
     return `(?:${[...[...shape.kinds].flatMap((kind) => ofKind(shape, kind)), 'null'].join('|')})`;
   }
 
   const [pattern] = ofKind(root, 'map');
-  return places > MOST_PLACES ? undefined : pattern;
+  return places > MAX_PLACES ? undefined : pattern;
 }

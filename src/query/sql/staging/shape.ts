@@ -22,8 +22,8 @@ const SQL_TYPES: Partial<Record<TypeName, string>> = {
 };
 
 /** A map with more names than this has data for names, and is read as a MAP rather than a STRUCT. */
-const MOST_STRUCT_MEMBERS = 500;
-const MOST_DECIMAL_DIGITS = 38;
+const MAX_STRUCT_MEMBERS = 500;
+const MAX_DECIMAL_DIGITS = 38;
 
 export function familyOf(kind: TypeName): string {
   return NUMBER_KINDS.includes(kind) ? 'number' : kind;
@@ -133,8 +133,8 @@ export class Shape {
     if (others.length === 0) return typeName(WHOLE_KINDS.findLast((kind) => this.kinds.has(kind)) ?? first);
     if (others.join() !== 'decimal') return second ? 'DOUBLE' : typeName(first);
     const { whole, fraction } = this.digits;
-    const fits = Math.max(whole, second ? 19 : 0) + fraction <= MOST_DECIMAL_DIGITS;
-    return fits ? `DECIMAL(${MOST_DECIMAL_DIGITS},${fraction})` : 'DOUBLE';
+    const fits = Math.max(whole, second ? 19 : 0) + fraction <= MAX_DECIMAL_DIGITS;
+    return fits ? `DECIMAL(${MAX_DECIMAL_DIGITS},${fraction})` : 'DOUBLE';
   }
 
   private mapType(bytesType: string): string {
@@ -142,7 +142,7 @@ export class Shape {
     const types = members.map(({ shape }) => shape.sqlType(bytesType));
     const [only = UNKNOWN, other] = new Set(types.filter((type) => type !== UNKNOWN));
     const isDictionary =
-      members.length > MOST_STRUCT_MEMBERS && !other && members.every(({ name, key }) => name === key);
+      members.length > MAX_STRUCT_MEMBERS && !other && members.every(({ name, key }) => name === key);
     if (isDictionary) return `MAP(VARCHAR, ${only})`;
     const declared = members.map(({ key }, at) => `${sqlName(key)} ${types[at]}`);
     return `STRUCT(${declared.join(', ') || `${sqlName(KEY_MARK)} BOOLEAN`})`;

@@ -5,7 +5,7 @@ import { onHostPath } from '../../../base/path-errors.ts';
 import { quote } from '../../../base/text.ts';
 import { loadDocuments } from '../../../datasets/documents/load.ts';
 import { batchOf } from '../../../datasets/documents/staging.ts';
-import { csvLine } from '../../../formats/csv/line.ts';
+import { csvLine } from '../../../formats/csv/quoting.ts';
 import { sqlName, sqlString } from '../../../formats/duckdb-quoting.ts';
 import { encodeDocument } from '../../../ojai/document.ts';
 import { ValueCounter } from '../../../ojai/limits.ts';
@@ -26,7 +26,7 @@ import type { Creation } from '../syntax/statements.ts';
 import { type Column, columnOf, type Relation } from '../translate/scope.ts';
 import type { Place } from '../workspaces.ts';
 
-const MOST_PARTITIONS = 10_000;
+const MAX_PARTITIONS = 10_000;
 
 /** The result of the query, in a table of the engine. */
 interface Kept {
@@ -73,8 +73,8 @@ async function partitions({ engine }: Environment, kept: Kept, names: readonly s
     `SELECT *, dense_rank() OVER (ORDER BY ${keys}) AS part FROM ${kept.table} ORDER BY part, rowid`,
   );
   const count = Number((await engine.run(`SELECT max(part) FROM ${numbered}`))[0]?.[0] ?? 1);
-  if (count > MOST_PARTITIONS)
-    throw new MaprError(Errno.tooBig, `${count} partitions are more than the limit of ${MOST_PARTITIONS}`, {
+  if (count > MAX_PARTITIONS)
+    throw new MaprError(Errno.tooBig, `${count} partitions are more than the limit of ${MAX_PARTITIONS}`, {
       hint: 'partition by a column with fewer values',
     });
   return Array.from({ length: count }, (_, at) => `FROM ${numbered} WHERE part = ${at + 1}`);

@@ -10,7 +10,7 @@ import { type Opening, queryOpening, renamed, tableOpening } from './tables.ts';
 import { inTurn, TermWriter } from './terms.ts';
 
 /** A side of a join with more distinct keys than this is not small. */
-const MOST_KEYS = 20_000;
+const MAX_KEYS = 20_000;
 /** A guess at how much of a table its filters leave. It decides only which side is read first. */
 const FILTERED_SHARE = 0.01;
 
@@ -112,8 +112,8 @@ export class LeafReader {
     const value = await writer.write(key);
     const tests = await inTurn(this.demands.ownConditions(partner), ({ term }) => writer.write(term));
     const rows = await engine.run(`SELECT DISTINCT ${value.is('BLOB') ? `hex(${value})` : value} FROM (${relation.sql})
-      WHERE ${[...tests, `${value} IS NOT NULL`].join(' AND ')} LIMIT ${MOST_KEYS + 1}`);
-    const values = rows.length > MOST_KEYS ? undefined : rows.length === 0 ? [] : literalsOf(rows, value.type);
+      WHERE ${[...tests, `${value} IS NOT NULL`].join(' AND ')} LIMIT ${MAX_KEYS + 1}`);
+    const values = rows.length > MAX_KEYS ? undefined : rows.length === 0 ? [] : literalsOf(rows, value.type);
     return values ? [{ ...field, kind: 'in', values, isNegated: false }] : [];
   }
 }
