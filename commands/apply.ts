@@ -1,17 +1,18 @@
 import { MaprError } from '../src/base/errors.ts';
 import { escapeControls, joinLines, plural } from '../src/base/text.ts';
 import { defineCommand, param } from '../src/core/command.ts';
-import type { Context } from '../src/core/context.ts';
 import { type Output, say } from '../src/core/output.ts';
 import { flag, hostPath } from '../src/core/param-types.ts';
 import { Spool } from '../src/formats/scratch.ts';
+import { type ApplyOptions, applyManifest, dryRun } from '../src/services/manifest/apply.ts';
+import type { Manifest } from '../src/services/manifest/manifest.ts';
+import type { Target } from '../src/services/manifest/run-step.ts';
+import { writeScript } from '../src/services/manifest/script.ts';
+import { lineOf, type Step } from '../src/services/manifest/step.ts';
 import { lockPath } from '../src/storage/replica-queue/folders.ts';
 import { requireLock } from '../src/storage/sqlite/lock-file.ts';
-import { converge, dryRun, type Goal } from './apply/converge.ts';
-import type { Manifest } from './apply/entry.ts';
-import { readManifest } from './apply/read.ts';
-import { writeScript } from './apply/script.ts';
-import { lineOf, type Step } from './apply/step.ts';
+import { SCHEMA } from './apply/schema.ts';
+import { readManifestFile, targetOf } from './apply/target.ts';
 import { encodingParam } from './shared/encoding.ts';
 
 const SIGNS = { create: '+', change: '~', load: '<', remove: '-' };
@@ -19,9 +20,9 @@ const WRITE_FILE = "! echo 'volumes: [{name: shop, path: /shop, quota: 10G}]' > 
 
 function report(step: Step): Output {
   const { action, command, flags, origin, input } = step;
-  const line = lineOf(step);
+  const line = lineOf(SCHEMA, step);
   const shown = `${SIGNS[action]} ${escapeControls(line)}${input ? `  # ${plural(input.length, 'inline record')}` : ''}`;
-  return say(shown, { action, command: command.words.join(' '), flags, line, ...(origin && { place: origin.place }) });
+  return say(shown, { action, command, flags, line, ...(origin && { place: origin.place }) });
 }
 
 function summary(line: string): Output {
@@ -29,10 +30,10 @@ function summary(line: string): Output {
 }
 
 /** The script waits on disk until it is whole, so that a shell that reads it never gets half. */
-async function* scripted(manifest: Manifest, context: Context): AsyncGenerator<Output> {
+async function* scripted(manifest: Manifest, target: Target): AsyncGenerator<Output> {
   const spool = new Spool();
   try {
-    await writeScript(manifest, context, (lines) => {
+    await writeScript(manifest, target, (lines) => {
       for (const chunk of joinLines(lines)) spool.add(chunk);
     });
     for (const chunk of spool) yield { kind: 'text', lines: chunk.slice(0, -1).split('\n') };
@@ -41,10 +42,10 @@ async function* scripted(manifest: Manifest, context: Context): AsyncGenerator<O
   }
 }
 
-async function* applied(goal: Goal, context: Context): AsyncGenerator<Output> {
+async function* applied(options: ApplyOptions, target: Target): AsyncGenerator<Output> {
   let count = 0;
   try {
-    for await (const step of converge(goal, context)) {
+    for await (const step of applyManifest(options, target)) {
       count++;
       yield report(step);
     }
@@ -78,19 +79,20 @@ export const apply = defineCommand({
     [WRITE_FILE, 'apply -f cluster.yaml --script'],
   ],
   async *run(args, context) {
-    const manifest = await readManifest(args.file, args.encoding, context, args.prune);
-    if (args.script) return yield* scripted(manifest, context);
+    const manifest = await readManifestFile(args.file, args.encoding, context.host, args.prune);
+    const target = targetOf(context);
+    if (args.script) return yield* scripted(manifest, target);
     const { volumes } = context.cluster;
     volumes.transaction.requireNone();
-    const goal = { manifest, prunes: args.prune === true };
+    const options = { manifest, prunes: args.prune === true };
     const lock = args['dry-run']
       ? undefined
       : requireLock(lockPath(volumes, 'apply'), volumes.catalog.db.options, 'another apply');
     try {
-      const plan = await dryRun(goal, context);
+      const plan = await dryRun(options, target);
       if (plan.length === 0) yield summary('Nothing to change.');
       else if (args['dry-run']) yield* [...plan.map(report), summary(`Would make ${plural(plan.length, 'change')}.`)];
-      else yield* applied(goal, context);
+      else yield* applied(options, target);
     } finally {
       lock?.close();
     }

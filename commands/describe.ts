@@ -1,6 +1,7 @@
 import { defineCommand } from '../src/core/command.ts';
 import { asYaml } from '../src/formats/yaml/writer.ts';
-import { describeCluster } from './apply/description.ts';
+import { describeCluster } from '../src/services/manifest/describe.ts';
+import { SCHEMA } from './apply/schema.ts';
 
 export const describe = defineCommand({
   dialect: 'maprlite',
@@ -10,7 +11,7 @@ export const describe = defineCommand({
   params: {},
   examples: [['volume create -name shop -path /shop -quota 10G', 'table create -path /shop/orders', 'describe']],
   run(_, { cluster }) {
-    const description = describeCluster(cluster);
+    const description = describeCluster(cluster, SCHEMA);
     return { kind: 'text', lines: asYaml(description).trimEnd().split('\n'), rows: [description] };
   },
 });

@@ -1,4 +1,4 @@
-import { mkdtempSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { delimiter, dirname, resolve as resolvePath } from 'node:path';
 import { codeOf, Errno, invalid, MaprError } from '../src/base/errors.ts';
@@ -10,12 +10,16 @@ import { call } from '../src/core/invoke.ts';
 import { inOtherHome } from '../src/core/other-home.ts';
 import { hostPath, text } from '../src/core/param-types.ts';
 import type { Session } from '../src/core/session.ts';
-import { converge, removeFolder, warningTo } from './apply/converge.ts';
-import { readManifest } from './apply/read.ts';
+import { applyManifest, warningTo } from '../src/services/manifest/apply.ts';
+import { readManifestFile, targetOf } from './apply/target.ts';
 import { gatewayStop } from './gateway.ts';
 import { encodingParam } from './shared/encoding.ts';
 
 const childProcess = lazyModule<typeof import('node:child_process')>('node:child_process');
+
+function removeFolder(folder: string): void {
+  onHostPath(folder, () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+}
 
 function statusAfter(signal: NodeJS.Signals): number {
   return 128 + constants.signals[signal];
@@ -68,14 +72,16 @@ export const run = defineCommand({
     const { host, session, cluster } = context;
     if (program === '') throw invalid('the name of the program is empty', 'as in "run -- ./script.sh"');
     if (encoding && file === undefined) throw invalid('--encoding needs --file', 'it is the encoding of that file');
-    const manifest = file === undefined ? undefined : await readManifest(file, encoding, context);
+    const manifest = file === undefined ? undefined : await readManifestFile(file, encoding, host);
     let heard: NodeJS.Signals | undefined;
     let child: import('node:child_process').ChildProcess | undefined;
     const runIn = async (home: string): Promise<number> => {
       await inOtherHome(session, home, async (fresh) => {
         // Whoever first opens a home is its administrator.
         fresh.cluster.volumes.catalog.administrator();
-        const steps = manifest ? converge({ manifest, prunes: false }, warningTo(cluster.caller.warn, fresh)) : [];
+        const steps = manifest
+          ? applyManifest({ manifest, prunes: false }, warningTo(cluster.caller.warn, targetOf(fresh)))
+          : [];
         for await (const _ of steps) {
           // Signals are heard only between turns of the event loop.
           await new Promise(setImmediate);

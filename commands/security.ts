@@ -1,11 +1,19 @@
-import { invalid, type MaprError } from '../src/base/errors.ts';
+import { invalid } from '../src/base/errors.ts';
 import type { Cluster } from '../src/cluster/cluster.ts';
 import { type Args, argsOf, type Command, defineCommand, type Param, type Params, param } from '../src/core/command.ts';
 import type { Host } from '../src/core/context.ts';
 import { Listing } from '../src/core/listing.ts';
 import { ace, boolean, choice, path, policyNames, text, volumeName } from '../src/core/param-types.ts';
 import { callAdmin } from '../src/core/remote-admin.ts';
-import { POLICY_RIGHTS, type Policy, type PolicyRight, type PolicySettings } from '../src/storage/access/policy.ts';
+import {
+  guardsNothing,
+  POLICY_RIGHTS,
+  type Policy,
+  type PolicyRight,
+  type PolicySettings,
+  READ_BUNDLE,
+  WRITE_BUNDLE,
+} from '../src/storage/access/policy.ts';
 import type { TagChange } from '../src/storage/files/attributes.ts';
 import { aclCell, aclChange, aclParams } from './shared/access/acl-parts.ts';
 import { adding, CREATE_POLICY, removing, tagEntry } from './shared/access/tagging.ts';
@@ -18,8 +26,6 @@ const HELP: Readonly<Record<PolicyRight, string>> = {
   writedb: 'Who may write them',
   traversedb: 'Who may pass through them to inner fields',
 };
-export const READ_BUNDLE: readonly PolicyRight[] = ['readfile', 'readdir', 'lookupdir', 'readdb', 'traversedb'];
-export const WRITE_BUNDLE: readonly PolicyRight[] = ['writefile', 'addchild', 'deletechild', 'writedb'];
 
 const nameParam = param(text('name'), 'The name of the policy', { required: true });
 
@@ -61,15 +67,8 @@ function settingsFrom(args: Args<typeof params>, current?: Policy): Partial<Poli
   };
 }
 
-export function setsPolicyAce(flag: string): boolean {
+function setsPolicyAce(flag: string): boolean {
   return (params as Params)[flag]?.type === ace;
-}
-
-export function guardsNothing(): MaprError {
-  return invalid(
-    'a policy that is given ACEs needs -accesscontrol, since they guard nothing while it is Disarmed',
-    'set accesscontrol to Armed to enforce them, or to Disarmed to only keep them for later',
-  );
 }
 
 function leavesAcesIdle(args: Args<typeof params>, host: Host): boolean {

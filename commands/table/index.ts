@@ -3,7 +3,7 @@ import { plural, quoteForShell } from '../../src/base/text.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { type Field, Listing } from '../../src/core/listing.ts';
 import { boolean, integer, text } from '../../src/core/param-types.ts';
-import { formatIndexedField, pathsOf } from '../../src/datasets/documents/indexes/definition.ts';
+import { DEFAULT_PARTITIONS, formatIndexedField, pathsOf } from '../../src/datasets/documents/indexes/definition.ts';
 import { parseIncludedFields, parseIndexedFields } from '../../src/datasets/documents/indexes/field-list.ts';
 import {
   addIndex,
@@ -19,7 +19,7 @@ import { inspectTable } from '../../src/datasets/table/row-rights.ts';
 import type { Table } from '../../src/datasets/table/table.ts';
 import { formatFieldPath } from '../../src/ojai/field-path.ts';
 import { fidOf } from '../../src/storage/files/fid.ts';
-import { ADD_INDEX, DEFAULT_PARTITIONS } from '../shared/dbshell/index-line.ts';
+import { ADD_INDEX } from '../shared/dbshell/index-line.ts';
 import { IMPORT_SAMPLE } from '../shared/dbshell/params.ts';
 import { tablePath } from './shared/params.ts';
 import { aboutRows, type Inspected } from './shared/row-facts.ts';

@@ -1,8 +1,6 @@
 import { quoteForShell } from '../../../src/base/text.ts';
 import { formatIndexedField, type IndexDefinition } from '../../../src/datasets/documents/indexes/definition.ts';
 
-export const DEFAULT_PARTITIONS = 10;
-
 export const ADD_INDEX =
   'table index add -path /apps/customers -index by_city -indexedfields address.city,age:desc -includedfields name';
 

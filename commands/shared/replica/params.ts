@@ -7,6 +7,7 @@ import { parseColumns } from '../../../src/services/replication/columns.ts';
 import { Dataset } from '../../../src/services/replication/dataset.ts';
 import { COMPRESSIONS } from '../../../src/storage/files/compression.ts';
 import type { LinkOptions } from '../../../src/storage/replica-queue/links.ts';
+import { USUAL_OPTIONS } from '../../../src/storage/replica-queue/links.ts';
 
 export type Noun = 'table' | 'stream';
 
@@ -39,14 +40,6 @@ export const linkParams = {
   ...paceParams,
   networkencryption: param(boolean, 'Traffic between homes is encrypted whatever this says', { recorded: true }),
   networkcompression: param(compression, 'Between homes: off, lzf, lz4 or zlib. on is lz4, the default'),
-};
-
-export const USUAL_OPTIONS: LinkOptions = {
-  paused: false,
-  synchronous: false,
-  throttle: false,
-  networkencryption: false,
-  networkcompression: 'lz4',
 };
 
 type LinkArgs = Args<typeof linkParams> & { columns?: string; paused?: boolean };

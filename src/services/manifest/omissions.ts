@@ -1,3 +1,4 @@
+// Lists what "describe" leaves out, so that it can warn.
 import type { Cluster } from '../../cluster/cluster.ts';
 import { Table } from '../../datasets/table/table.ts';
 import { hasMoreInodesThan, tagsOf } from '../../storage/files/inodes.ts';

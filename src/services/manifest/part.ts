@@ -1,3 +1,4 @@
+// Reads a YAML file as nodes that know their line and column.
 import type { Document, LineCounter, Node } from 'yaml';
 import { invalid, MaprError } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';

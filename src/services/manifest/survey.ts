@@ -1,3 +1,4 @@
+// Finds the things in a cluster that a manifest can declare.
 import type { Cluster } from '../../cluster/cluster.ts';
 import { FIRST_DIRECTORIES } from '../../cluster/home.ts';
 import { isStandIn, UNMADE } from '../../storage/files/lookup.ts';
@@ -7,8 +8,6 @@ import { ROOT_VOLUME_ID, type VolumeRecord } from '../../storage/volumes/catalog
 import type { Member } from '../../storage/volumes/roles.ts';
 import { Dataset, type Place, showPlace } from '../replication/dataset.ts';
 import { presentTarget } from '../replication/targets.ts';
-
-// What a cluster holds that a file can speak of.
 
 const SYSTEM_TREE = /^\/var\/mapr(\/|$)/;
 

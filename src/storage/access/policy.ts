@@ -1,3 +1,4 @@
+import { invalid, type MaprError } from '../../base/errors.ts';
 import { aceRuling } from './ace.ts';
 import type { AclEntry } from './acl.ts';
 import type { Identity } from './caller.ts';
@@ -70,4 +71,15 @@ export function judge(policies: readonly Policy[], mode: EnforcementMode, questi
   }
   const isGoverned = policies.some(({ accesscontrol }) => accesscontrol !== 'Disarmed');
   return { rulings, dataAcesCount: mode !== 'PolicyAceOnly' || !isGoverned, waived: [] };
+}
+
+export const READ_BUNDLE: readonly PolicyRight[] = ['readfile', 'readdir', 'lookupdir', 'readdb', 'traversedb'];
+
+export const WRITE_BUNDLE: readonly PolicyRight[] = ['writefile', 'addchild', 'deletechild', 'writedb'];
+
+export function guardsNothing(): MaprError {
+  return invalid(
+    'a policy that is given ACEs needs -accesscontrol, since they guard nothing while it is Disarmed',
+    'set accesscontrol to Armed to enforce them, or to Disarmed to only keep them for later',
+  );
 }

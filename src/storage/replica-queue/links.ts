@@ -151,3 +151,11 @@ export function linkedVolumes(cluster: Volumes): Volume[] {
   const rows = cluster.catalog.db.all<{ id: number }>('SELECT id FROM linked_volumes JOIN volumes USING (id)');
   return rows.filter(({ id }) => cluster.catalog.byId(id)).map(({ id }) => cluster.get(id));
 }
+
+export const USUAL_OPTIONS: LinkOptions = {
+  paused: false,
+  synchronous: false,
+  throttle: false,
+  networkencryption: false,
+  networkcompression: 'lz4',
+};

@@ -48,3 +48,5 @@ export function pathsOf({ fields, included }: IndexDefinition): FieldPath[] {
 export function formatIndexedField({ path, cast }: IndexedField): string {
   return cast ? `$CAST(${formatFieldPath(path)}@${cast.toUpperCase()})` : formatFieldPath(path);
 }
+
+export const DEFAULT_PARTITIONS = 10;

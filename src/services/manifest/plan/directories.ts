@@ -1,31 +1,25 @@
+// Plans directories, with their owners, modes and ACEs.
 import { posix } from 'node:path';
-import { within } from '../../../src/base/errors.ts';
-import { directoryState } from '../../../src/services/manifest/states.ts';
-import { UNMADE } from '../../../src/storage/files/lookup.ts';
-import { type Node, realPath } from '../../../src/storage/files/node.ts';
-import { fsChangeMode } from '../../fs/chmod.ts';
-import { fsChangeOwner } from '../../fs/chown.ts';
-import { fsMakeDirectory } from '../../fs/mkdir.ts';
-import { mfsDeleteAce } from '../../mfs/delace.ts';
-import { mfsSetAce } from '../../mfs/setace.ts';
-import { mfsSetAudit } from '../../mfs/setaudit.ts';
-import { mfsSetCompression } from '../../mfs/setcompression.ts';
-import { type Entry, faultAt, holds, type Setting, settingOf } from '../entry.ts';
+import { within } from '../../../base/errors.ts';
+import { UNMADE } from '../../../storage/files/lookup.ts';
+import { type Node, realPath } from '../../../storage/files/node.ts';
+import { type Entry, errorAt, matchesState, type Setting, settingOf } from '../manifest.ts';
+import { directoryState } from '../states.ts';
 import { change, creation, type Step, type Steps } from '../step.ts';
-import type { Pass, Situation } from './situation.ts';
+import type { Pass, PlanContext } from './context.ts';
 
-export function requireParent({ cluster }: Situation, at: { readonly place: string }, path: string): void {
+export function requireParent({ cluster }: PlanContext, at: { readonly place: string }, path: string): void {
   const parent = posix.dirname(path);
   if (within(at.place, () => cluster.namespace.find(parent))) return;
-  throw faultAt(at, `there is no directory ${parent}`, 'declare it under "directories:", or as the path of a volume');
+  throw errorAt(at, `there is no directory ${parent}`, 'declare it under "directories:", or as the path of a volume');
 }
 
 /** What is at the entry's path, which has to be of its kind. */
-export function nodeOf({ cluster }: Situation, entry: Entry): Node | undefined {
+export function nodeOf({ cluster }: PlanContext, entry: Entry): Node | undefined {
   const node = within(entry.place, () => cluster.namespace.find(entry.id));
   if (!node || node.inode.ino === UNMADE) return undefined;
   if (node.inode.kind === entry.noun) return node;
-  throw faultAt(
+  throw errorAt(
     entry,
     `${entry.id} is a ${node.inode.kind}, not a ${entry.noun}`,
     'choose another path, or delete it first',
@@ -33,13 +27,13 @@ export function nodeOf({ cluster }: Situation, entry: Entry): Node | undefined {
 }
 
 /** Two entries that reach one thing through a symbolic link would undo each other in every run. */
-export function refuseAliases({ cluster, manifest }: Situation): void {
+export function refuseAliases({ cluster, manifest }: PlanContext): void {
   const seen = new Map<string, Entry>();
   for (const entry of [...manifest.directories, ...manifest.tables, ...manifest.streams]) {
     const path = realPath(cluster.namespace.require(entry.id));
     const first = seen.get(path);
     if (first)
-      throw faultAt(
+      throw errorAt(
         entry,
         `${entry.id} is the same ${entry.noun} as ${first.id}`,
         `keep this one or that at ${first.place}`,
@@ -49,12 +43,12 @@ export function refuseAliases({ cluster, manifest }: Situation): void {
 }
 
 export function makingDirectory(entry: Entry, path: string): Step {
-  return creation(fsMakeDirectory, entry, { p: 'true', path });
+  return creation('fs -mkdir', entry, { p: 'true', path });
 }
 
 function isMet(setting: Setting, { inode }: Node): boolean {
   if (setting.key === 'mode') return Number.parseInt(setting.text, 8) === inode.mode;
-  return holds(
+  return matchesState(
     setting.value === 'on' && setting.key === 'compression' ? { ...setting, value: 'lz4' } : setting,
     directoryState(inode),
   );
@@ -71,19 +65,24 @@ export function* directorySteps(pass: Pass, entry: Entry): Steps {
       yield makingDirectory(entry, path);
       const inherited = pass.cluster.namespace.require(path).inode.aces;
       if (inherited !== null && settingOf(entry, 'allowinherit')?.value === false)
-        yield { action: 'change', command: mfsDeleteAce, flags: { path }, origin: entry };
+        yield { action: 'change', command: 'mfs -delace', flags: { path }, origin: entry };
     }
     // What is made inside takes these from it. The ACEs of files bar no later step, since no step makes a file.
-    yield* change(mfsSetAce, entry, { path }, unmet('readfile', 'writefile', 'executefile', 'setinherit'));
-    yield* change(mfsSetCompression, entry, { path }, unmet('compression'));
+    yield* change('mfs -setace', entry, { path }, unmet('readfile', 'writefile', 'executefile', 'setinherit'));
+    yield* change('mfs -setcompression', entry, { path }, unmet('compression'));
     const audit = unmet('audit').map((each) => ({ ...each, key: 'state', text: each.value ? 'on' : 'off' }));
-    return yield* change(mfsSetAudit, entry, { path }, audit);
+    return yield* change('mfs -setaudit', entry, { path }, audit);
   }
   const [owner, group] = [unmet('owner')[0], unmet('group')[0]];
   const either = owner ?? group;
   const text = `${owner?.text ?? ''}${group ? `:${group.text}` : ''}`;
-  yield* change(fsChangeOwner, entry, { path }, either ? [{ ...either, key: 'owner', text }] : []);
+  yield* change('fs -chown', entry, { path }, either ? [{ ...either, key: 'owner', text }] : []);
   const keepsMode = settingOf(entry, 'mode') && { preservemodebits: 'true' };
-  yield* change(mfsSetAce, entry, { path, ...keepsMode }, unmet(...Object.keys(mfsSetAce.params)));
-  yield* change(fsChangeMode, entry, { path }, unmet('mode'));
+  yield* change(
+    'mfs -setace',
+    entry,
+    { path, ...keepsMode },
+    unmet(...Object.keys(pass.schema.commands['mfs -setace'].params)),
+  );
+  yield* change('fs -chmod', entry, { path }, unmet('mode'));
 }

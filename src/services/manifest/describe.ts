@@ -1,31 +1,25 @@
+// Describes a cluster as a manifest, for "maprlite describe".
 import { isDeepStrictEqual } from 'node:util';
-import { compareText } from '../../src/base/text.ts';
-import type { Cluster } from '../../src/cluster/cluster.ts';
-import { FIRST_DIRECTORIES } from '../../src/cluster/home.ts';
-import type { Row } from '../../src/core/output.ts';
-import { omissionsOf } from '../../src/services/manifest/omissions.ts';
-import { directoryState, policyState, volumeState } from '../../src/services/manifest/states.ts';
-import {
-  entriesOf,
-  isInSystemTree,
-  isServiceVolume,
-  localSourceOf,
-  membersOf,
-} from '../../src/services/manifest/survey.ts';
-import { guardsOf } from '../../src/services/mirrors/guards.ts';
-import { type AclEntry, allRights, namesIdentity } from '../../src/storage/access/acl.ts';
-import { acesOf, blankInode, ROOT_INODE } from '../../src/storage/files/inodes.ts';
-import type { Node } from '../../src/storage/files/node.ts';
-import { Schedules } from '../../src/storage/schedules/schedules.ts';
-import { BUILT_IN } from '../../src/storage/schedules/schema.ts';
-import { ROOT_VOLUME_ID, type VolumeRecord } from '../../src/storage/volumes/catalog.ts';
-import { DEFAULT_SETTINGS } from '../../src/storage/volumes/settings.ts';
-import { describeStream, describeTable, unusual, withLists } from './dataset-description.ts';
-import { DIRECTORY, POLICY, VOLUME } from './kinds.ts';
+import { compareText } from '../../base/text.ts';
+import type { Cluster } from '../../cluster/cluster.ts';
+import { FIRST_DIRECTORIES } from '../../cluster/home.ts';
+import { type AclEntry, allRights, namesIdentity } from '../../storage/access/acl.ts';
+import { acesOf, blankInode, ROOT_INODE } from '../../storage/files/inodes.ts';
+import type { Node } from '../../storage/files/node.ts';
+import { Schedules } from '../../storage/schedules/schedules.ts';
+import { BUILT_IN } from '../../storage/schedules/schema.ts';
+import { ROOT_VOLUME_ID, type VolumeRecord } from '../../storage/volumes/catalog.ts';
+import { DEFAULT_SETTINGS } from '../../storage/volumes/settings.ts';
+import { guardsOf } from '../mirrors/guards.ts';
+import { type Description, describeStream, describeTable, nonDefault, withLists } from './describe-datasets.ts';
+import { omissionsOf } from './omissions.ts';
+import type { Kind, Schema } from './schema.ts';
+import { directoryState, policyState, volumeState } from './states.ts';
+import { entriesOf, isInSystemTree, isServiceVolume, localSourceOf, membersOf } from './survey.ts';
 
 const ONE_COPY = { replication: 1, nsreplication: 1 };
 
-function describeSchedules({ volumes }: Cluster): Row[] {
+function describeSchedules({ volumes }: Cluster): Description[] {
   return new Schedules(volumes)
     .list()
     .filter(({ name, rules }) => rules.length > 0 && !isDeepStrictEqual(rules, BUILT_IN[name]))
@@ -40,14 +34,14 @@ function aclEdits({ caller }: Cluster, type: 'volume' | 'securitypolicy', acl: r
   return [...acl, ...(hasOwn ? [] : [{ ...own, actions: [] }])].filter((each) => !isDeepStrictEqual(each, own));
 }
 
-function describeRoles(cluster: Cluster): Row[] {
+function describeRoles(cluster: Cluster): Description[] {
   const { volumes, caller } = cluster;
   const names = volumes.roles.names();
   if (names.length > 0) volumes.requireClusterAction(caller, 'login');
   return names.map((name) => withLists({ name }, membersOf(cluster, name)));
 }
 
-function describePolicies(cluster: Cluster): Row[] {
+function describePolicies(cluster: Cluster, kind: Kind): Description[] {
   const { policies } = cluster.volumes;
   const blank = { description: '', accesscontrol: 'Disarmed', wiresecurityenabled: false, aces: {}, acl: [] } as const;
   const usual = policyState({ ...blank, allowtagging: false });
@@ -60,11 +54,11 @@ function describePolicies(cluster: Cluster): Row[] {
     const state = policyState({ ...policy, acl: aclEdits(cluster, 'securitypolicy', policy.acl) });
     // Only a policy that names allowtagging is open to the file's own tags.
     const guard = Object.values(policy.aces).some(Boolean) && { accesscontrol: policy.accesscontrol };
-    return { name, allowtagging, ...guard, ...unusual(POLICY, state, { ...usual, name }) };
+    return { name, allowtagging, ...guard, ...nonDefault(kind, state, { ...usual, name }) };
   });
 }
 
-function describeVolume(cluster: Cluster, record: VolumeRecord): Row[] {
+function describeVolume(cluster: Cluster, kind: Kind, record: VolumeRecord): Description[] {
   const { caller, volumes, mounts } = cluster;
   const { id, name, settings, parentId } = record;
   const source = localSourceOf(cluster, record);
@@ -86,7 +80,7 @@ function describeVolume(cluster: Cluster, record: VolumeRecord): Row[] {
     schedule: nameOf(settings.schedule),
     mirrorschedule: nameOf(settings.mirrorschedule),
   };
-  const state = unusual(VOLUME, present, volumeState(usual));
+  const state = nonDefault(kind, present, volumeState(usual));
   if (id === ROOT_VOLUME_ID) return Object.keys(state).length > 0 ? [{ name, ...state }] : [];
   const [path, isMounted] = [mounts.pathOf(record), mounts.isMounted(record)];
   const isUnderGrant = isMounted && parentId !== null && volumes.catalog.byId(parentId)?.settings.allowgrant;
@@ -98,7 +92,7 @@ function describeVolume(cluster: Cluster, record: VolumeRecord): Row[] {
   return [{ name, ...mount, ...((isUnderGrant || (path && !isMounted)) && { allowinherit: false }), ...state }];
 }
 
-function describeDirectory({ namespace }: Cluster, { path, inode, parent }: Node): Row[] {
+function describeDirectory({ namespace }: Cluster, kind: Kind, { path, inode, parent }: Node): Description[] {
   const exists = inode.ino === ROOT_INODE || path in FIRST_DIRECTORIES;
   const ownership = namespace.usualOwnership();
   const inherited = !exists && parent && { compression: parent.inode.compression, audited: parent.inode.audited };
@@ -107,7 +101,7 @@ function describeDirectory({ namespace }: Cluster, { path, inode, parent }: Node
     blankInode(0, { kind: 'directory', modified: 0, ...ownership, mode, ...inherited }),
   );
   // To set ACEs changes the mode, unless that is named too.
-  const state = unusual(DIRECTORY, directoryState(inode), inode.aces === null ? { ...usual, mode: usualMode } : usual);
+  const state = nonDefault(kind, directoryState(inode), inode.aces === null ? { ...usual, mode: usualMode } : usual);
   const handedDown = !exists && parent?.inode.inherits ? acesOf(parent.inode) : {};
   const lacksSome = Object.keys(handedDown).some((right) => !(right in acesOf(inode)));
   return exists && Object.keys(state).length === 0
@@ -116,7 +110,8 @@ function describeDirectory({ namespace }: Cluster, { path, inode, parent }: Node
 }
 
 /** What `apply` needs to make the same on a new home, for the same user. */
-export function describeCluster(cluster: Cluster): Row {
+export function describeCluster(cluster: Cluster, schema: Schema): Description {
+  const { sections } = schema;
   const nodes = [...entriesOf(cluster)];
   for (const omitted of omissionsOf(cluster, nodes)) cluster.caller.warn(`left out: ${omitted}`);
   const ofKind = (kind: string): Node[] => nodes.filter(({ inode }) => inode.kind === kind);
@@ -126,12 +121,12 @@ export function describeCluster(cluster: Cluster): Row {
     {
       clusters: cluster.clusters.names().slice(1),
       roles: describeRoles(cluster),
-      policies: describePolicies(cluster),
+      policies: describePolicies(cluster, sections.policies),
       schedules: describeSchedules(cluster),
-      volumes: records.flatMap((record) => describeVolume(cluster, record)),
-      directories: ofKind('directory').flatMap((node) => describeDirectory(cluster, node)),
-      tables: ofKind('table').map((node) => describeTable(cluster, node)),
-      streams: ofKind('stream').map((node) => describeStream(cluster, node)),
+      volumes: records.flatMap((record) => describeVolume(cluster, sections.volumes, record)),
+      directories: ofKind('directory').flatMap((node) => describeDirectory(cluster, sections.directories, node)),
+      tables: ofKind('table').map((node) => describeTable(cluster, schema, node)),
+      streams: ofKind('stream').map((node) => describeStream(cluster, schema, node)),
     },
   );
 }

@@ -1,8 +1,7 @@
-import { DEFAULT_FAMILY } from '../../src/datasets/table/definition.ts';
-import { READ_BUNDLE, WRITE_BUNDLE } from '../security.ts';
-import { bareEntry, type Entry, faultAt, listOf, type Manifest, settingOf, tableTypeOf } from './entry.ts';
-
-// What a file says without spelling it out.
+// Adds to a manifest the entries and settings that its keys imply.
+import { DEFAULT_FAMILY } from '../../datasets/table/definition.ts';
+import { READ_BUNDLE, WRITE_BUNDLE } from '../../storage/access/policy.ts';
+import { bareEntry, type Entry, errorAt, listOf, type Manifest, settingOf, tableTypeOf } from './manifest.ts';
 
 const TOP_DIRECTORY_KEYS: Readonly<Record<string, string>> = {
   rootdirperms: 'mode',
@@ -28,7 +27,7 @@ function withTopDirectory(directories: readonly Entry[], volume: Entry): readonl
   const declared = directories.find(({ id }) => id === path);
   const top = declared ?? bareEntry('directory', path, volume.place);
   const twice = top.settings.find(({ key }) => settings.some((setting) => setting.key === key));
-  if (twice) throw faultAt(twice, `volume ${volume.id} also sets the ${twice.key} of ${path}`, 'set it in one place');
+  if (twice) throw errorAt(twice, `volume ${volume.id} also sets the ${twice.key} of ${path}`, 'set it in one place');
   return [...directories.filter((each) => each !== declared), { ...top, settings: [...top.settings, ...settings] }];
 }
 

@@ -1,16 +1,16 @@
-import { invalid, MaprError } from '../../src/base/errors.ts';
-import type { Cluster } from '../../src/cluster/cluster.ts';
-import { boolean } from '../../src/core/param-types.ts';
-import { placeOf } from '../../src/services/replication/dataset.ts';
-import { ask } from '../../src/services/replication/destination.ts';
-import { findRemoteVolume } from '../../src/services/replication/remote-mirror.ts';
-import { topicPath } from '../shared/stream/params.ts';
-import { FROM_ROOT } from './entry.ts';
+// Checks, for a dry run, the steps that reach into another home.
+import { invalid, MaprError } from '../../base/errors.ts';
+import type { Cluster } from '../../cluster/cluster.ts';
+import { placeOf } from '../replication/dataset.ts';
+import { ask } from '../replication/destination.ts';
+import { findRemoteVolume } from '../replication/remote-mirror.ts';
+import { splitTopicPath } from './manifest.ts';
 import type { Flags, Step } from './step.ts';
+import { isTrue } from './step.ts';
 
 async function lookAt(cluster: Cluster, flags: Flags): Promise<void> {
   const { replica, changelog, source = '', useexistingreplica = 'false' } = flags;
-  const path = changelog === undefined ? replica : topicPath.parse(changelog, FROM_ROOT).stream;
+  const path = changelog === undefined ? replica : splitTopicPath(changelog).stream;
   if (path === undefined) {
     const [name = '', where = ''] = source.split('@');
     await findRemoteVolume(cluster, name, where);
@@ -20,12 +20,12 @@ async function lookAt(cluster: Cluster, flags: Flags): Promise<void> {
   const found = await ask(cluster, place.cluster, 'describe', { path: place.path });
   if (changelog && found?.type !== 'changelog stream')
     throw invalid(`${path} is no changelog stream`, 'make it there with "stream create -ischangelog true"');
-  if (replica && found && !boolean.parse(useexistingreplica, FROM_ROOT))
+  if (replica && found && !isTrue(useexistingreplica))
     throw invalid(`${path} already exists`, 'choose another path, or add "useexistingreplica: true" to copy into it');
 }
 
 /** A step that reaches into another home cannot be tried out, so a gateway is asked what is at its other end. */
-export async function probe({ action, flags, origin }: Step, cluster: Cluster): Promise<void> {
+export async function checkRemoteStep({ action, flags, origin }: Step, cluster: Cluster): Promise<void> {
   try {
     if (action === 'create') await lookAt(cluster, flags);
   } catch (error) {

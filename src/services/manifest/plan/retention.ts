@@ -1,8 +1,10 @@
-import type { Command } from '../../../src/core/command.ts';
-import type { State } from '../../../src/services/manifest/states.ts';
-import { type Entry, faultAt, type Setting } from '../entry.ts';
+// Refuses a change of retention that could delete data, unless --prune is given.
+
+import { type Entry, errorAt, type Setting } from '../manifest.ts';
+import type { CommandName } from '../schema.ts';
+import type { State } from '../states.ts';
 import { type Flags, flagsOf, lineOf } from '../step.ts';
-import type { Situation } from './situation.ts';
+import type { PlanContext } from './context.ts';
 
 function keepsLess({ key, value }: Setting, state: State): boolean {
   const isLower = Number(value) < Number(state[key]);
@@ -25,16 +27,16 @@ function keepsLess({ key, value }: Setting, state: State): boolean {
 
 /** For a family or a stream that holds data: to keep less of it is a removal. */
 export function refuseToKeepLess(
-  { prunes }: Situation,
+  { prunes, schema }: PlanContext,
   entry: Entry,
   state: State,
-  command: Command,
+  command: CommandName,
   names: Flags,
 ): void {
   const setting = prunes ? undefined : entry.settings.find((each) => keepsLess(each, state));
   if (!setting) return;
   const { key, text } = setting;
-  const line = lineOf({ action: 'change', command, flags: { ...names, ...flagsOf([setting]) } });
+  const line = lineOf(schema, { action: 'change', command, flags: { ...names, ...flagsOf([setting]) } });
   const cause = `${key} ${text} in place of ${state[key]} can delete data that ${names.path} holds`;
-  throw faultAt(setting, cause, `add --prune, or first run: ${line}`);
+  throw errorAt(setting, cause, `add --prune, or first run: ${line}`);
 }

@@ -1,14 +1,12 @@
+// Plans the loading of starting data into new tables and topics.
 import { resolve } from 'node:path';
-import { within } from '../../../src/base/errors.ts';
-import { readPartitions } from '../../../src/datasets/streams/records.ts';
-import { statHostPath } from '../../../src/services/transfer/sources.ts';
-import { readXattrs } from '../../../src/storage/files/inodes.ts';
-import { fsSetAttribute } from '../../fs/setfattr.ts';
-import { importFiles } from '../../import.ts';
-import { streamProduce } from '../../stream/produce.ts';
-import { type Entry, faultAt, listOf, type StartingData } from '../entry.ts';
+import { within } from '../../../base/errors.ts';
+import { readPartitions } from '../../../datasets/streams/records.ts';
+import { readXattrs } from '../../../storage/files/inodes.ts';
+import { statHostPath } from '../../transfer/sources.ts';
+import { type Entry, errorAt, listOf, type StartingData } from '../manifest.ts';
 import { flagsOf, type Step, type Steps } from '../step.ts';
-import type { Situation } from './situation.ts';
+import type { PlanContext } from './context.ts';
 
 /** On a table that has had its starting data. Without it, one that users had emptied would be filled again. */
 const STARTED = 'user.maprlite.started';
@@ -19,31 +17,31 @@ function sourceOf(data: StartingData): string {
   if (typeof source !== 'string') return '-';
   const stats = within(data.place, () => statHostPath(source));
   if (stats.isFile() || stats.isDirectory()) return resolve(source);
-  throw faultAt(data, `${source} can be read only once`, 'name a file or a folder');
+  throw errorAt(data, `${source} can be read only once`, 'name a file or a folder');
 }
 
 function loading({ place, flags, source }: StartingData): Pick<Step, 'action' | 'origin' | 'input'> {
   return { action: 'load', origin: { place, settings: flags }, input: typeof source === 'string' ? undefined : source };
 }
 
-export function* tableDataSteps({ cluster }: Situation, { id: path, data }: Entry): Steps {
+export function* tableDataSteps({ cluster }: PlanContext, { id: path, data }: Entry): Steps {
   if (!data || data.source.length === 0) return;
   const table = cluster.tables.require(path);
   const isMarked = readXattrs(table.volume.db, table.node.inode.ino).some(({ name }) => name === STARTED);
   if (isMarked) return;
   const origin = { place: data.place, settings: [] };
-  const mark: Step = { action: 'change', command: fsSetAttribute, flags: { n: STARTED, v: 'true', path }, origin };
+  const mark: Step = { action: 'change', command: 'fs -setfattr', flags: { n: STARTED, v: 'true', path }, origin };
   const isEmpty = (): boolean => table.current().rowCount === 0;
   if (isEmpty()) {
     const flags = { source: sourceOf(data), table: path, ...flagsOf(data.flags) };
-    return yield { ...loading(data), command: importFiles, flags, guard: { mark, stillHolds: isEmpty } };
+    return yield { ...loading(data), command: 'import', flags, guard: { mark, stillHolds: isEmpty } };
   }
   cluster.caller.warn(`${data.place}: ${path} already holds rows, so its starting data is never loaded`);
   yield mark;
 }
 
 /** Offsets never go back, so they tell whether a topic has ever had a message. */
-export function* topicDataSteps({ cluster }: Situation, entry: Entry): Steps {
+export function* topicDataSteps({ cluster }: PlanContext, entry: Entry): Steps {
   const stream = cluster.streams.require(entry.id);
   for (const { id, data } of listOf(entry, 'topics')) {
     const isUnused = (): boolean =>
@@ -52,6 +50,6 @@ export function* topicDataSteps({ cluster }: Situation, entry: Entry): Steps {
     const file = sourceOf(data);
     if (file !== '-' && statHostPath(file).size === 0) continue;
     const flags = { topic: `${entry.id}:${id}`, ...(file !== '-' && { file }), ...flagsOf(data.flags) };
-    yield { ...loading(data), command: streamProduce, flags, guard: { stillHolds: isUnused } };
+    yield { ...loading(data), command: 'stream produce', flags, guard: { stillHolds: isUnused } };
   }
 }

@@ -1,27 +1,22 @@
+// Plans tables, with their families, columns and indexes.
 import { isDeepStrictEqual } from 'node:util';
-import { within } from '../../../src/base/errors.ts';
-import { quote } from '../../../src/base/text.ts';
-import type { IndexDefinition } from '../../../src/datasets/documents/indexes/definition.ts';
-import { readIndexes } from '../../../src/datasets/documents/indexes/records.ts';
-import { pathOfColumn } from '../../../src/datasets/table/columns.ts';
-import type { Column, Family, TableDefinition } from '../../../src/datasets/table/definition.ts';
-import { requireFamily } from '../../../src/datasets/table/families.ts';
-import type { Table } from '../../../src/datasets/table/table.ts';
-import { hasField } from '../../../src/ojai/condition.ts';
-import { type FieldPath, formatFieldPath, isSamePath } from '../../../src/ojai/field-path.ts';
-import { familyState, stateOf, tableState } from '../../../src/services/manifest/states.ts';
-import { DEFAULT_PARTITIONS } from '../../shared/dbshell/index-line.ts';
-import { colpermSet } from '../../table/cf/colperm.ts';
-import { familyCreate } from '../../table/cf/create.ts';
-import { familyEdit } from '../../table/cf/edit.ts';
-import { tableCreate } from '../../table/create.ts';
-import { tableEdit } from '../../table/edit.ts';
-import { indexAdd, indexRemove } from '../../table/index.ts';
-import { type Entry, faultAt, listOf, requireUnchanged, type Setting, settingOf, tableTypeOf } from '../entry.ts';
+import { within } from '../../../base/errors.ts';
+import { quote } from '../../../base/text.ts';
+import type { IndexDefinition } from '../../../datasets/documents/indexes/definition.ts';
+import { DEFAULT_PARTITIONS } from '../../../datasets/documents/indexes/definition.ts';
+import { readIndexes } from '../../../datasets/documents/indexes/records.ts';
+import { pathOfColumn } from '../../../datasets/table/columns.ts';
+import type { Column, Family, TableDefinition } from '../../../datasets/table/definition.ts';
+import { requireFamily } from '../../../datasets/table/families.ts';
+import type { Table } from '../../../datasets/table/table.ts';
+import { hasField } from '../../../ojai/condition.ts';
+import { type FieldPath, formatFieldPath, isSamePath } from '../../../ojai/field-path.ts';
+import { type Entry, errorAt, listOf, requireUnchanged, type Setting, settingOf, tableTypeOf } from '../manifest.ts';
+import { familyState, stateOf, tableState } from '../states.ts';
 import { change, creation, removal, type Steps } from '../step.ts';
+import { originalOf, type Pass, settingsForPass, unmetSettings } from './context.ts';
 import { nodeOf, requireParent } from './directories.ts';
 import { refuseToKeepLess } from './retention.ts';
-import { dueSettings, originalOf, type Pass, unmetSettings } from './situation.ts';
 
 /** The stored rules of a column that a file names. */
 export function columnOf(definition: TableDefinition, family: Family, entry: Entry): Column | undefined {
@@ -31,11 +26,16 @@ export function columnOf(definition: TableDefinition, family: Family, entry: Ent
 
 function* columnSteps(pass: Pass, table: Table, family: Entry): Steps {
   for (const entry of listOf(family, 'columns')) {
-    if (entry.settings.length === 0) throw faultAt(entry, 'the column has no permission', 'add readperm or writeperm');
+    if (entry.settings.length === 0) throw errorAt(entry, 'the column has no permission', 'add readperm or writeperm');
     const { definition } = table.current();
     const present = columnOf(definition, requireFamily(table, definition, family.id), entry);
     const names = { path: table.path, cfname: family.id, name: entry.id };
-    yield* change(colpermSet, entry, names, unmetSettings(pass, entry, colpermSet, stateOf(present ?? {})));
+    yield* change(
+      'table cf colperm set',
+      entry,
+      names,
+      unmetSettings(pass, entry, 'table cf colperm set', stateOf(present ?? {})),
+    );
   }
 }
 
@@ -50,7 +50,7 @@ function refuseTakeover(pass: Pass, table: Table, entry: Entry): void {
   const [holder] = within(entry.place, () => original.documents(path).find({ where: hasField(field), limit: 1 }));
   if (holder === undefined) return;
   const hint = `add "force: true": that data then falls under the family's permissions, and is deleted with it`;
-  throw faultAt(entry, `documents already hold ${formatFieldPath(field)}`, hint);
+  throw errorAt(entry, `documents already hold ${formatFieldPath(field)}`, hint);
 }
 
 function* familySteps(pass: Pass, table: Table, entry: Entry, allExist: boolean): Steps {
@@ -61,31 +61,41 @@ function* familySteps(pass: Pass, table: Table, entry: Entry, allExist: boolean)
   const isDue = ({ key, value }: Setting): boolean => allExist || type === 'binary' || key !== 'ttl' || value === 0;
   if (!present) {
     refuseTakeover(pass, table, entry);
-    return yield creation(familyCreate, entry, names, dueSettings(pass, entry, familyCreate).filter(isDue));
+    return yield creation(
+      'table cf create',
+      entry,
+      names,
+      settingsForPass(pass, entry, 'table cf create').filter(isDue),
+    );
   }
   requireUnchanged(entry, familyState(present), ['jsonpath']);
-  yield* change(familyEdit, entry, names, unmetSettings(pass, entry, familyEdit, familyState(present)).filter(isDue));
+  yield* change(
+    'table cf edit',
+    entry,
+    names,
+    unmetSettings(pass, entry, 'table cf edit', familyState(present)).filter(isDue),
+  );
 }
 
 export function* tableSteps(pass: Pass, entry: Entry): Steps {
   const names = { path: entry.id };
   if (!nodeOf(pass, entry)) {
     requireParent(pass, entry, entry.id);
-    yield creation(tableCreate, entry, names, dueSettings(pass, entry, tableCreate));
+    yield creation('table create', entry, names, settingsForPass(pass, entry, 'table create'));
   }
   const table = pass.cluster.tables.require(entry.id);
   const { definition, rowCount } = table.current();
   const state = tableState(definition, table.node.inode);
   requireUnchanged(entry, state, ['tabletype']);
   if (definition.type !== tableTypeOf(entry))
-    throw faultAt(entry, `${entry.id} is a JSON table, and a table is binary by default`, 'add "tabletype: json"');
+    throw errorAt(entry, `${entry.id} is a JSON table, and a table is binary by default`, 'add "tabletype: json"');
   // The table's own ACEs guard its families, so they open first and close last.
-  const edit = change(tableEdit, entry, names, unmetSettings(pass, entry, tableEdit, state));
+  const edit = change('table edit', entry, names, unmetSettings(pass, entry, 'table edit', state));
   if (!pass.isLast) yield* edit;
   const families = listOf(entry, 'families');
   for (const family of families) {
     const present = rowCount > 0 && definition.families.find(({ cfname }) => cfname === family.id);
-    if (present) refuseToKeepLess(pass, family, familyState(present), familyEdit, { ...names, cfname: family.id });
+    if (present) refuseToKeepLess(pass, family, familyState(present), 'table cf edit', { ...names, cfname: family.id });
   }
   // What lifts a TTL comes before a new family.
   const isNew = ({ id }: Entry): number => Number(!definition.families.some(({ cfname }) => cfname === id));
@@ -119,9 +129,9 @@ export function* indexSteps(pass: Pass, declared: Entry): Steps {
     if (index && isAsDeclared(index, entry)) continue;
     if (index && !pass.prunes) {
       const hint = 'add --prune to drop it and build it again, or give the new one another name';
-      throw faultAt(entry, `index ${quote(entry.id)} exists with another definition`, hint);
+      throw errorAt(entry, `index ${quote(entry.id)} exists with another definition`, hint);
     }
-    if (index) yield { ...removal(indexRemove, names), origin: entry };
-    yield creation(indexAdd, entry, names, entry.settings);
+    if (index) yield { ...removal('table index remove', names), origin: entry };
+    yield creation('table index add', entry, names, entry.settings);
   }
 }

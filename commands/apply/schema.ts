@@ -1,5 +1,8 @@
+// The keys of a manifest for "apply" and "describe". They are the flags of the commands that create each thing.
 import { type Command, type Params, type ParamType, param } from '../../src/core/command.ts';
 import { boolean, commaList, principal, text } from '../../src/core/param-types.ts';
+import type { Kind, Schema } from '../../src/services/manifest/schema.ts';
+import { importFiles } from '../import.ts';
 import { mfsSetAce } from '../mfs/setace.ts';
 import { roleSet } from '../role.ts';
 import { policyCreate } from '../security.ts';
@@ -9,6 +12,7 @@ import { topicPath } from '../shared/stream/params.ts';
 import { mountPath } from '../shared/volume/params.ts';
 import { tierParams } from '../shared/volume/tier-params.ts';
 import { streamCreate } from '../stream/create.ts';
+import { streamProduce } from '../stream/produce.ts';
 import { streamReplicaAutosetup } from '../stream/replica.ts';
 import { topicCreate } from '../stream/topic.ts';
 import { colpermSet } from '../table/cf/colperm.ts';
@@ -18,36 +22,14 @@ import { tableCreate } from '../table/create.ts';
 import { indexAdd } from '../table/index.ts';
 import { tableReplicaAutosetup } from '../table/replica.ts';
 import { octalMode, volumeCreate } from '../volume/create.ts';
+import { COMMANDS } from './commands.ts';
 
-// What a file can declare. The keys are the flags of the commands that make each thing.
-
-export type ListName =
-  | 'changelogs'
-  | 'schedules'
-  | 'volumes'
-  | 'directories'
-  | 'tables'
-  | 'families'
-  | 'columns'
-  | 'indexes'
-  | 'streams'
-  | 'topics'
-  | 'replicas';
-
-export interface Kind {
-  readonly noun: string;
-  /** The key that tells one from another. */
-  readonly key: string;
-  readonly params: Params;
-  readonly lists?: Readonly<Partial<Record<ListName, Kind>>>;
-  /** A key that no flag stands for. */
-  readonly extra?: 'data' | 'rules';
-  /** The flags of its command that a file cannot hold, with what to do instead. */
-  readonly refused?: Readonly<Record<string, string>>;
-}
-
-export function paramsOf({ params }: Command, ...without: string[]): Params {
-  return Object.fromEntries(Object.entries(params).filter(([name]) => !without.includes(name)));
+/** A command's parameters as keys of a manifest, where a flag that takes no value is set to true or false. */
+function paramsOf({ params }: Command, ...without: string[]): Params {
+  const kept = Object.entries(params).filter(([name]) => !without.includes(name));
+  return Object.fromEntries(
+    kept.map(([name, each]) => [name, each.type.placeholder ? each : { ...each, type: boolean }]),
+  );
 }
 
 const ownPath = param(mountPath, 'Its path in this cluster');
@@ -72,25 +54,25 @@ const members: ParamType<string[]> = {
 const ROLE: Kind = {
   noun: 'role',
   key: 'name',
-  params: { ...roleSet.params, users: param(members, 'Its users'), groups: param(members, 'Its groups') },
+  params: { ...paramsOf(roleSet), users: param(members, 'Its users'), groups: param(members, 'Its groups') },
 };
-export const POLICY: Kind = { noun: 'policy', key: 'name', params: policyCreate.params };
+const POLICY: Kind = { noun: 'policy', key: 'name', params: paramsOf(policyCreate) };
 
-export const SCHEDULE: Kind = {
+const SCHEDULE: Kind = {
   noun: 'schedule',
   key: 'name',
   params: { name: param(text('name'), 'Its name') },
   extra: 'rules',
 };
 
-export const VOLUME: Kind = {
+const VOLUME: Kind = {
   noun: 'volume',
   key: 'name',
   params: { ...paramsOf(volumeCreate, ...TIER_FLAGS), schedule: scheduleName, mirrorschedule: scheduleName },
   refused: Object.fromEntries(TIER_FLAGS.map((name) => [name, 'set up tiers with maprcli'])),
 };
 
-export const DIRECTORY: Kind = {
+const DIRECTORY: Kind = {
   noun: 'directory',
   key: 'path',
   params: {
@@ -105,11 +87,11 @@ export const DIRECTORY: Kind = {
   },
 };
 
-export const COLUMN: Kind = { noun: 'column', key: 'name', params: paramsOf(colpermSet, 'path', 'cfname') };
-export const INDEX: Kind = { noun: 'index', key: 'index', params: paramsOf(indexAdd, 'path') };
-export const TOPIC: Kind = { noun: 'topic', key: 'topic', params: paramsOf(topicCreate, 'path'), extra: 'data' };
+const COLUMN: Kind = { noun: 'column', key: 'name', params: paramsOf(colpermSet, 'path', 'cfname') };
+const INDEX: Kind = { noun: 'index', key: 'index', params: paramsOf(indexAdd, 'path') };
+const TOPIC: Kind = { noun: 'topic', key: 'topic', params: paramsOf(topicCreate, 'path'), extra: 'data' };
 
-export const FAMILY: Kind = {
+const FAMILY: Kind = {
   noun: 'family',
   key: 'cfname',
   params: paramsOf(familyCreate, 'path'),
@@ -120,15 +102,15 @@ function replicaKind(autosetup: Command): Kind {
   return { noun: 'replica', key: 'replica', params: { ...paramsOf(autosetup, 'path'), paused: pausedParam } };
 }
 
-export const REPLICA = replicaKind(tableReplicaAutosetup);
+const REPLICA = replicaKind(tableReplicaAutosetup);
 
-export const CHANGELOG: Kind = {
+const CHANGELOG: Kind = {
   noun: 'changelog',
   key: 'changelog',
   params: { ...paramsOf(changelogAdd, 'path'), changelog: param(topicName, 'Its stream and topic') },
 };
 
-export const TABLE: Kind = {
+const TABLE: Kind = {
   noun: 'table',
   key: 'path',
   params: { ...paramsOf(tableCreate, 'copymetafrom', 'copymetatype'), path: ownPath },
@@ -137,7 +119,7 @@ export const TABLE: Kind = {
   refused: { copymetafrom: USE_ANCHOR, copymetatype: USE_ANCHOR },
 };
 
-export const STREAM: Kind = {
+const STREAM: Kind = {
   noun: 'stream',
   key: 'path',
   params: { ...paramsOf(streamCreate, 'copymetafrom'), path: ownPath },
@@ -145,12 +127,20 @@ export const STREAM: Kind = {
   refused: { copymetafrom: USE_ANCHOR },
 };
 
-export const SECTIONS = {
-  roles: ROLE,
-  policies: POLICY,
-  schedules: SCHEDULE,
-  volumes: VOLUME,
-  directories: DIRECTORY,
-  tables: TABLE,
-  streams: STREAM,
+export const SCHEMA: Schema = {
+  sections: {
+    roles: ROLE,
+    policies: POLICY,
+    schedules: SCHEDULE,
+    volumes: VOLUME,
+    directories: DIRECTORY,
+    tables: TABLE,
+    streams: STREAM,
+  },
+  nested: { family: FAMILY, column: COLUMN, index: INDEX, topic: TOPIC, replica: REPLICA, changelog: CHANGELOG },
+  dataParams: {
+    table: paramsOf(importFiles, 'source', 'table', 'dry-run', 'skip-bad', 'force', 'insertionorder'),
+    topic: paramsOf(streamProduce, 'topic', 'file', 'value', 'header'),
+  },
+  commands: COMMANDS,
 };

@@ -1,18 +1,15 @@
+// Parses the starting data of a table or a topic in a manifest.
 import { isAbsolute, join } from 'node:path';
-import { quote } from '../../src/base/text.ts';
-import { writeJson } from '../../src/ojai/json-writer.ts';
-import type { Part } from '../../src/services/manifest/part.ts';
-import { expandTilde } from '../../src/services/transfer/sources.ts';
-import { importFiles } from '../import.ts';
-import { streamProduce } from '../stream/produce.ts';
-import { faultAt, type InlineRecord, type StartingData } from './entry.ts';
-import { paramsOf } from './kinds.ts';
+import { quote } from '../../base/text.ts';
+import { writeJson } from '../../ojai/json-writer.ts';
+import { expandTilde } from '../transfer/sources.ts';
+import { errorAt, type InlineRecord, type StartingData } from './manifest.ts';
+import type { Part } from './part.ts';
 import { readSettings, refuseUnknown } from './read-settings.ts';
+import type { Schema } from './schema.ts';
 
 type Holder = 'json' | 'binary' | 'topic';
 
-const IMPORT_PARAMS = paramsOf(importFiles, 'source', 'table', 'dry-run', 'skip-bad', 'force', 'insertionorder');
-const PRODUCE_PARAMS = paramsOf(streamProduce, 'topic', 'file', 'value', 'header');
 const ROW_HINT = 'write a row as "- {row: r1, family:qualifier: value}"';
 
 function cellsOf(item: Part): InlineRecord[] {
@@ -22,7 +19,7 @@ function cellsOf(item: Part): InlineRecord[] {
   fields.delete('row');
   return [...fields].map(([column, { keyPlace: place, value }]) => {
     const [, family, qualifier] = /^([^:]+):(.*)$/s.exec(column) ?? [];
-    if (!family) throw faultAt({ place }, `${quote(column)} is not family:qualifier`, ROW_HINT);
+    if (!family) throw errorAt({ place }, `${quote(column)} is not family:qualifier`, ROW_HINT);
     return { line: JSON.stringify({ row, family, qualifier, value: value.text() }), place };
   });
 }
@@ -38,8 +35,8 @@ function recordsOf(item: Part, holder: Holder): InlineRecord[] {
 }
 
 /** `data` is the name of a file, a list of records, or a map with one of those and the flags to read it by. */
-export function readData(part: Part, holder: Holder, folder: string): StartingData {
-  const params = holder === 'topic' ? PRODUCE_PARAMS : IMPORT_PARAMS;
+export function readData(part: Part, holder: Holder, folder: string, { dataParams }: Schema): StartingData {
+  const params = dataParams[holder === 'topic' ? holder : 'table'];
   const hint = 'name a file, or list the records';
   const fields = part.shape === 'map' ? part.fields(hint) : undefined;
   if (fields) refuseUnknown(fields, ['file', 'inline', ...Object.keys(params)], 'data');

@@ -1,10 +1,10 @@
-import { within } from '../../src/base/errors.ts';
-import { didYouMean } from '../../src/base/suggest.ts';
-import { quote } from '../../src/base/text.ts';
-import type { Param, Params } from '../../src/core/command.ts';
-import { boolean } from '../../src/core/param-types.ts';
-import type { Field, Part } from '../../src/services/manifest/part.ts';
-import { FROM_ROOT, faultAt, type Setting } from './entry.ts';
+// Parses the keys of a manifest's entry, each by the type of its flag.
+import { within } from '../../base/errors.ts';
+import { didYouMean } from '../../base/suggest.ts';
+import { quote } from '../../base/text.ts';
+import { errorAt, FROM_ROOT, type Setting } from './manifest.ts';
+import type { Field, Part } from './part.ts';
+import type { Param, Params } from './schema.ts';
 
 const MOST_KEYS_LISTED = 16;
 const YAML_BOOLEANS = new Map(Object.entries({ yes: 'true', on: 'true', no: 'false', off: 'false' }));
@@ -14,7 +14,7 @@ export function refuseUnknown(fields: ReadonlyMap<string, Field>, known: readonl
     if (known.includes(name)) continue;
     const fallback = known.length > MOST_KEYS_LISTED ? 'docs/cluster-as-code.md says which keys there are' : undefined;
     const alike = name === 'type' ? known.find((key) => key === 'tabletype') : undefined;
-    throw faultAt({ place }, `unknown key ${quote(name)} in ${owner}`, didYouMean(alike ?? name, known, fallback));
+    throw errorAt({ place }, `unknown key ${quote(name)} in ${owner}`, didYouMean(alike ?? name, known, fallback));
   }
 }
 
@@ -36,7 +36,7 @@ export function readSettings(fields: ReadonlyMap<string, Field>, params: Params)
     const { place } = part;
     const rival = declared.conflicts?.find((other) => fields.has(other));
     if (rival) throw part.fault(`${key} cannot be used with ${rival}`, 'keep one of them');
-    const type = declared.type.placeholder ? declared.type : boolean;
+    const { type } = declared;
     const written = textOf(part, declared);
     const typed = (type.isBoolean && YAML_BOOLEANS.get(written.toLowerCase())) || written;
     const value = within(`${place}: ${key}`, () => type.parse(typed, FROM_ROOT));

@@ -1,17 +1,14 @@
-import { volumeState } from '../../../src/services/manifest/states.ts';
-import { localSourceOf } from '../../../src/services/manifest/survey.ts';
-import type { VolumeRecord } from '../../../src/storage/volumes/catalog.ts';
-import { volumeCreate } from '../../volume/create.ts';
-import { volumeModify } from '../../volume/modify.ts';
-import { volumeMount } from '../../volume/mount.ts';
-import { volumeMove } from '../../volume/move.ts';
-import { volumeUnmount } from '../../volume/unmount.ts';
-import { type Entry, faultAt, requireUnchanged, settingOf } from '../entry.ts';
+// Plans volumes and their mounts.
+
+import type { VolumeRecord } from '../../../storage/volumes/catalog.ts';
 import { mountOf } from '../implied.ts';
+import { type Entry, errorAt, requireUnchanged, settingOf } from '../manifest.ts';
+import { volumeState } from '../states.ts';
 import { change, creation, flagsOf, type Step, type Steps } from '../step.ts';
+import { localSourceOf } from '../survey.ts';
+import { isMetAfterEdits, type Pass, settingsForPass, unmetSettings } from './context.ts';
 import { requireParent } from './directories.ts';
 import { scheduleNamedBy } from './schedules.ts';
-import { dueSettings, holdsAfterEdits, type Pass, unmetSettings } from './situation.ts';
 
 /** To make a volume a mirror, or to give it another source, would have the next run replace its content. */
 const FIXED = ['localvolumehost', 'localvolumeport', 'tenantuser', 'type', 'source'];
@@ -43,11 +40,11 @@ function* unmountSteps(pass: Pass, record: VolumeRecord, origin: NonNullable<Ste
     const declared = pass.manifest.volumes.find(({ id }) => id === inner.name);
     if (!declared || !(settingOf(declared, 'path') || settingOf(declared, 'mount')?.value === false)) {
       const cause = `volume ${inner.name} is mounted inside ${record.name}, at ${mounts.pathOf(inner)}`;
-      throw faultAt(origin, cause, 'declare it with its new path, or with "mount: false"');
+      throw errorAt(origin, cause, 'declare it with its new path, or with "mount: false"');
     }
     yield* unmountSteps(pass, inner, origin);
   }
-  yield { action: 'change', command: volumeUnmount, flags: { name: record.name }, origin };
+  yield { action: 'change', command: 'volume unmount', flags: { name: record.name }, origin };
 }
 
 function* mountSteps(pass: Pass, entry: Entry, record: VolumeRecord): Steps {
@@ -57,7 +54,7 @@ function* mountSteps(pass: Pass, entry: Entry, record: VolumeRecord): Steps {
   const path = (declared?.value as string | undefined) ?? present;
   const isWanted = (wanted?.value as boolean | undefined) ?? (isMounted || declared !== undefined);
   if (declared && !isWanted && path !== present)
-    throw faultAt(
+    throw errorAt(
       declared,
       `volume ${entry.id} gets a new path only as it is mounted`,
       'leave out "mount: false" or the path',
@@ -67,7 +64,7 @@ function* mountSteps(pass: Pass, entry: Entry, record: VolumeRecord): Steps {
   if (isMounted) yield* unmountSteps(pass, record, step.origin);
   if (!isWanted || (path === '' && !declared)) return;
   const more = flagsOf(entry.settings.filter(({ key }) => key === 'createparent'));
-  yield { ...step, command: volumeMount, flags: { name: entry.id, path, ...more } };
+  yield { ...step, command: 'volume mount', flags: { name: entry.id, path, ...more } };
 }
 
 export function* volumeSteps(pass: Pass, declared: Entry): Steps {
@@ -86,7 +83,7 @@ export function* volumeSteps(pass: Pass, declared: Entry): Steps {
     const [, where] = settingOf(entry, 'source')?.text.split('@') ?? [];
     const isRemote = where !== undefined && !pass.cluster.clusters.has(where);
     return yield {
-      ...creation(volumeCreate, entry, names, dueSettings(pass, entry, volumeCreate)),
+      ...creation('volume create', entry, names, settingsForPass(pass, entry, 'volume create')),
       scheduleNames,
       isRemote,
     };
@@ -94,14 +91,14 @@ export function* volumeSteps(pass: Pass, declared: Entry): Steps {
   const state = { ...volumeState(record.settings), ...sourceState(pass, entry, record) };
   requireUnchanged(entry, state, FIXED);
   yield* mountSteps(pass, entry, record);
-  yield* change(volumeMove, entry, names, unmetSettings(pass, entry, volumeMove, state));
-  const unmet = dueSettings(pass, entry, volumeModify).filter(
-    (setting) => !holdsAfterEdits(pass, setting, record.settings, state),
+  yield* change('volume move', entry, names, unmetSettings(pass, entry, 'volume move', state));
+  const unmet = settingsForPass(pass, entry, 'volume modify').filter(
+    (setting) => !isMetAfterEdits(pass, setting, record.settings, state),
   );
   // A lower number of copies would take its minimum down with it, even one that the file names.
   const minimums = entry.settings.filter(
     (each) =>
       !unmet.includes(each) && unmet.some(({ key }) => each.key === key.replace(/replication$/, 'minreplication')),
   );
-  for (const step of change(volumeModify, entry, names, [...unmet, ...minimums])) yield { ...step, scheduleNames };
+  for (const step of change('volume modify', entry, names, [...unmet, ...minimums])) yield { ...step, scheduleNames };
 }

@@ -1,15 +1,15 @@
-import { namesOf } from '../../../src/storage/files/paths.ts';
-import { clusterCreate } from '../../cluster/create.ts';
-import type { Entry } from '../entry.ts';
+// The planner of "apply". It puts the steps for each kind of entry in order.
+import { namesOf } from '../../../storage/files/paths.ts';
 import { mountOf } from '../implied.ts';
+import type { Entry } from '../manifest.ts';
 import { creation, type Steps } from '../step.ts';
 import { policySteps, roleSteps } from './access.ts';
 import { changelogSteps } from './changelogs.ts';
+import type { Pass, PlanContext } from './context.ts';
 import { directorySteps, refuseAliases } from './directories.ts';
 import { pruneSteps } from './prune.ts';
 import { followersOf, replicaSteps } from './replicas.ts';
 import { scheduleSteps } from './schedules.ts';
-import type { Pass, Situation } from './situation.ts';
 import { tableDataSteps, topicDataSteps } from './starting-data.ts';
 import { streamSteps } from './streams.ts';
 import { indexSteps, tableSteps } from './tables.ts';
@@ -31,11 +31,11 @@ function datasetSteps(pass: Pass, entry: Entry): Steps {
  * The steps that bring a cluster to the state of a file. Each has to be carried out before the next is asked for,
  * since that is chosen by looking at the cluster. So a run that was cut short needs no record to be finished.
  */
-export function* allSteps(situation: Situation): Steps {
-  const { manifest, cluster } = situation;
+export function* planSteps(context: PlanContext): Steps {
+  const { manifest, cluster } = context;
   const [first, last] = [
-    { ...situation, isLast: false },
-    { ...situation, isLast: true },
+    { ...context, isLast: false },
+    { ...context, isLast: true },
   ];
   const mirrors = mirrorsAmong(manifest.volumes);
   const places = [...manifest.volumes.filter((each) => !mirrors.includes(each)), ...manifest.directories].sort(
@@ -44,13 +44,13 @@ export function* allSteps(situation: Situation): Steps {
   const datasets = [...manifest.tables, ...manifest.streams];
 
   for (const entry of manifest.clusters)
-    if (!cluster.clusters.has(entry.id)) yield creation(clusterCreate, entry, { name: entry.id });
+    if (!cluster.clusters.has(entry.id)) yield creation('cluster create', entry, { name: entry.id });
   for (const entry of manifest.roles) yield* roleSteps(first, entry);
   for (const entry of manifest.policies) yield* policySteps(first, entry);
   for (const entry of manifest.schedules) yield* scheduleSteps(first, entry);
   for (const entry of places) yield* placeSteps(first, entry);
   for (const entry of datasets) yield* datasetSteps(first, entry);
-  refuseAliases(situation);
+  refuseAliases(context);
   for (const entry of manifest.tables) {
     yield* tableDataSteps(first, entry);
     yield* indexSteps(first, entry);
@@ -58,10 +58,10 @@ export function* allSteps(situation: Situation): Steps {
   for (const entry of manifest.streams) yield* topicDataSteps(first, entry);
   for (const entry of datasets) yield* replicaSteps(first, entry);
   for (const entry of manifest.tables) yield* changelogSteps(first, entry);
-  const followers = followersOf(situation, datasets);
+  const followers = followersOf(context, datasets);
   for (const entry of followers) yield* datasetSteps(first, entry);
 
-  if (situation.prunes) yield* pruneSteps(situation);
+  if (context.prunes) yield* pruneSteps(context);
 
   for (const entry of [...followers, ...datasets]) yield* datasetSteps(last, entry);
   for (const entry of places.toReversed()) yield* placeSteps(last, entry);
