@@ -26,6 +26,7 @@ export type LinkCommands = 'table replica' | 'stream replica' | 'table changelog
 export interface ValueType {
   readonly placeholder?: string;
   readonly isBoolean?: boolean;
+  readonly refersTo?: string;
   readonly completes?: string | readonly string[];
   parse(text: string, context: { readonly workingDirectory: string; warn(text: string): void }): unknown;
 }
