@@ -1,10 +1,13 @@
-import { defineCommand, param } from '../../src/core/command.ts';
-import type { DashedType } from '../../src/core/param-types.ts';
+import { defineCommand, type ParamType, param } from '../../src/core/command.ts';
 import { type ModeChange, parseModeChange } from '../../src/storage/access/mode-change.ts';
 import { changeMode } from '../../src/storage/files/attributes.ts';
 import { changeTargets, oneOperand, pathsParam, recursive } from '../shared/fs/operands.ts';
 
-const mode: DashedType<ModeChange> = { placeholder: 'mode', dashed: /^-[rwxXt]+(,|$)/, parse: parseModeChange };
+const mode: ParamType<ModeChange> = {
+  placeholder: 'mode',
+  dashed: (word, isFirst) => isFirst && /^-[rwxXt]+(,|$)/.test(word),
+  parse: parseModeChange,
+};
 
 export const fsChangeMode = defineCommand({
   dialect: 'hadoop',

@@ -33,6 +33,8 @@ export interface ParamType<T> {
   readonly placeholder?: string;
   /** A flag that stands alone means true. */
   readonly isBoolean?: boolean;
+  /** Whether a word that looks like a flag, but is none, is a value of this operand, as chmod's -w is. */
+  dashed?(word: string, isFirstOperand: boolean): boolean;
   readonly completes?: Completes;
   /**
    * What a value names. A `path` is sent to a remote cluster in full, and a `host-file` is never sent. The server

@@ -1,4 +1,5 @@
-// Matches typed words, or the path of a request, to the words of the declared commands.
+// The tree of commands. The command line, help, completion and /rest all find a command by its words here.
+import { Command as Parser } from 'commander';
 import { invalid, type MaprError, notSupported } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -6,6 +7,8 @@ import { ABSENT_COMMANDS } from './absent.ts';
 import type { Command } from './command.ts';
 import { blame, type Word } from './words.ts';
 
+/** No command's name has more words than this. */
+export const MAX_WORDS = 5;
 const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
 
 /** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
@@ -43,23 +46,36 @@ export interface Match {
   readonly wordsUsed: number;
 }
 
-/** Follows words as far as they lead, whatever their case. */
+/** A commander program that neither prints nor exits. Messages and help have to look like the vendor's. */
+export function createParser(): Parser {
+  return new Parser()
+    .helpOption(false)
+    .showSuggestionAfterError(false)
+    .configureOutput({ outputError() {} })
+    .exitOverride();
+}
+
+/** Follows words down the tree as far as they lead, in any case. A level is built only when commander enters it. */
 export function matchWords(commands: readonly Command[], words: readonly string[]): Match {
-  let group = commands;
-  let wordsUsed = 0;
-  let command: Command | undefined;
-  for (const word of words) {
-    const narrowed = group.filter((command) =>
-      namesAt(command, wordsUsed).some((name) => name.toLowerCase() === word.toLowerCase()),
-    );
-    if (narrowed.length === 0) break;
-    group = narrowed;
-    wordsUsed++;
-    const whole = group.filter((candidate) => candidate.words.length === wordsUsed);
-    // Only their case tells mfs -Lsr from mfs -lsr.
-    command = whole.find((candidate) => candidate.words.at(-1) === word) ?? whole[0];
+  let [group, wordsUsed] = [commands, 0];
+  function build(level: Parser): Parser {
+    const below = new Map<string, Command[]>();
+    for (const command of group)
+      for (const name of namesAt(command, wordsUsed).map((each) => each.toLowerCase()))
+        below.set(name, [...(below.get(name) ?? []), command]);
+    for (const name of below.keys()) level.command(name);
+    level.hook('preSubcommand', (_, entered) => {
+      [group, wordsUsed] = [below.get(entered.name()) ?? [], wordsUsed + 1];
+      build(entered);
+    });
+    return level.allowUnknownOption().action(() => {});
   }
-  return { command, group, wordsUsed };
+  // commander would skip a `--` and go on to the next word.
+  const argv = words.slice(0, MAX_WORDS).map((word) => (word === '--' ? '' : word.toLowerCase()));
+  build(createParser().enablePositionalOptions().allowExcessArguments()).parse(argv, { from: 'user' });
+  const whole = group.filter((command) => command.words.length === wordsUsed);
+  // Only their case tells mfs -Lsr from mfs -lsr.
+  return { command: whole.find((each) => each.words.at(-1) === words[wordsUsed - 1]) ?? whole[0], group, wordsUsed };
 }
 
 /** Whether the words name a command of the vendor's that maprlite lacks. */

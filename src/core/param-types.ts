@@ -7,11 +7,6 @@ import { PRINCIPAL_NAME } from '../storage/access/caller.ts';
 import { resolvePath } from '../storage/files/paths.ts';
 import { type Param, type ParamType, type ParseContext, param } from './command.ts';
 
-/** An operand that can look like a flag, as chmod's -w does. */
-export interface DashedType<T> extends ParamType<T> {
-  readonly dashed: RegExp;
-}
-
 export function text(placeholder: string, completes?: ParamType<string>['completes']): ParamType<string> {
   return { placeholder, parse: (typed) => typed, ...(completes && { completes }) };
 }

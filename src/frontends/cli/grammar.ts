@@ -1,66 +1,35 @@
-import { invalid } from '../../base/errors.ts';
+// Parses the flags and operands of a command line. commander does the parsing, after `normalize` has rewritten the
+// vendor's spellings: one dash, any case, aliases, booleans that stand alone, and values that start with a dash.
+import { CommanderError } from 'commander';
+import { invalid, type MaprError } from '../../base/errors.ts';
 import { mayHoldSecret } from '../../base/secrets.ts';
 import { quote } from '../../base/text.ts';
 import type { Command, Param } from '../../core/command.ts';
 import { findFlag, flagsOf, operandsOf, spellFlag, unknownFlag } from '../../core/flags.ts';
-import type { DashedType } from '../../core/param-types.ts';
+import { createParser } from '../../core/lookup.ts';
 import { blame, type Word } from '../../core/words.ts';
-
-// The vendor's grammars, which commander lacks: long flags behind one dash and in any case, values that start
-// with a dash, booleans that may stand alone, and lists of bare words.
 
 /** The words given for each parameter. */
 export type Assignment = Map<string, Word[]>;
 
-function looksLikeFlag({ text, isQuoted }: Word): boolean {
-  return !isQuoted && /^--?[a-z]/i.test(text);
+const looksLikeFlag = ({ text, isQuoted }: Word): boolean => !isQuoted && /^--?[a-z]/i.test(text);
+const endsFlags = ({ text, isQuoted }: Word): boolean => text === '--' && !isQuoted;
+
+/** maprcli also takes flags such as -json before the command's words. They move to the end, or to just before `--`. */
+export function withLeadingFlagsLast(words: readonly Word[]): readonly Word[] {
+  const leading = /^--?(?:(cluster|profile)|(json|yaml|noheader|long|profile=.*))$/i;
+  const [, withValue, alone] = leading.exec(words[0]?.text ?? '') ?? [];
+  if (!withValue && !alone) return words;
+  const count = withValue ? 2 : 1;
+  const rest = withLeadingFlagsLast(words.slice(count));
+  const end = rest.findIndex(endsFlags);
+  return rest.toSpliced(end < 0 ? rest.length : end, 0, ...words.slice(0, count));
 }
 
-function isDashedOperand(command: Command, { text }: Word): boolean {
-  return operandsOf(command).some(([, { type }]) => (type as Partial<DashedType<unknown>>).dashed?.test(text));
-}
-
-/** Takes a flag's values off the front of `rest`. */
-function takeValues(command: Command, word: Word, [name, { type, many }]: [string, Param], rest: Word[]): Word[] {
-  const equals = word.text.indexOf('=');
-  const label = spellFlag(command, name);
-  if (equals >= 0) {
-    if (!type.placeholder) throw blame(invalid(`${label} takes no value`, 'give it alone'), word);
-    const attached = {
-      ...word,
-      text: word.text.slice(equals + 1),
-      start: word.start === undefined ? undefined : word.start + equals + 1,
-    };
-    return [attached];
-  }
-  if (!type.placeholder) return [{ text: 'true' }];
-  const [next] = rest;
-  if (type.isBoolean) {
-    // Where no bare word can follow, whatever does follow was meant as the value.
-    const isValue =
-      next && (/^(true|false|1|0)$/i.test(next.text) || (operandsOf(command).length === 0 && !looksLikeFlag(next)));
-    return isValue ? rest.splice(0, 1) : [{ text: 'true' }];
-  }
-  if (!next || (looksLikeFlag(next) && findFlag(command, next.text))) {
-    throw blame(invalid(`${label} needs a value`, `write ${label} <${type.placeholder}>`), word);
-  }
-  const end = many ? rest.findIndex((later, at) => at > 0 && looksLikeFlag(later)) : 1;
-  return rest.splice(0, end < 0 ? rest.length : end);
-}
-
-function assignOperands(command: Command, bare: Word[], assignment: Assignment): void {
-  for (const [name, { many }] of operandsOf(command)) {
-    if (!assignment.has(name) && bare.length > 0) assignment.set(name, bare.splice(0, many ? bare.length : 1));
-  }
-  const [extra] = bare;
-  if (!extra) return;
-  const [lacking] = flagsOf(command).find(([name, { required }]) => required && !assignment.has(name)) ?? [];
-  const hint = lacking
-    ? `${spellFlag(command, lacking)} is required; put each flag before its value`
-    : 'put a value that holds spaces in single quotes, and its flag before it';
-  // It may be the rest of a secret that the system's shell has split.
-  const isSecret = mayHoldSecret(extra.text) || [...assignment.keys()].some((name) => command.params[name]?.secret);
-  throw blame(invalid(isSecret ? 'unexpected word' : `unexpected word ${quote(extra.text)}`, hint), extra);
+/** The output format is read before the line is parsed, so that a usage error is reported in that format too. */
+export function formatIn(words: readonly Word[]): string | undefined {
+  const first = words.find((word) => endsFlags(word) || (!word.isQuoted && /^--?(json|yaml)$/i.test(word.text)));
+  return first?.text.replace(/^--?/, '').toLowerCase() || undefined;
 }
 
 /** Hadoop's jobs take `-D name=value` for `-Dname=value`. */
@@ -71,27 +40,98 @@ function withPropertiesJoined(words: readonly Word[]): Word[] {
   });
 }
 
-export function assignWords(command: Command, words: readonly Word[]): Assignment {
-  const assignment: Assignment = new Map();
-  const bare: Word[] = [];
-  const rest = command.dialect === 'hbase' ? withPropertiesJoined(words) : [...words];
-  // The words of a command can start with a dash, as in `help fs -ls`.
-  const namesCommands = operandsOf(command).some(([, { type }]) => type.completes === 'command');
-  for (let word = rest.shift(); word; word = rest.shift()) {
-    if (word.text === '--' && !word.isQuoted) bare.push(...rest.splice(0));
-    else if (!looksLikeFlag(word) || (namesCommands && !findFlag(command, word.text))) bare.push(word);
-    else if (bare.length === 0 && isDashedOperand(command, word)) bare.push(word);
-    else {
-      const flag = findFlag(command, word.text);
-      if (!flag) throw unknownFlag(command, word);
+/**
+ * Rewrites each word as commander expects it: `-Name -x` becomes `--name 1:-x`. The index before a value hides its
+ * dash, and leads back to its word. The result ends at the first misused flag, so that commander reports that one.
+ */
+function normalize(command: Command, words: readonly Word[]): { argv: string[]; flags: Map<string, Param> } {
+  const operandTypes = operandsOf(command).map(([, { type }]) => type);
+  const argv: string[] = [];
+  const flags = new Map<string, Param>();
+  let [needsValue, hasOperand, isPastFlags] = [false, false, false];
+  for (const [at, word] of words.entries()) {
+    const isFlag = !isPastFlags && looksLikeFlag(word);
+    const flag = isFlag ? findFlag(command, word.text) : undefined;
+    if (needsValue && flag) break;
+    if (!needsValue && !isPastFlags && endsFlags(word)) {
+      argv.push('--');
+      isPastFlags = true;
+    } else if (needsValue || !isFlag || (!flag && operandTypes.some((type) => type.dashed?.(word.text, !hasOperand)))) {
+      argv.push(`${at}:${word.text}`);
+      hasOperand ||= !needsValue;
+      needsValue = false;
+    } else {
+      const attached = /=(.*)/s.exec(word.text)?.[1];
+      if (flag?.[0] === 'help') return { argv, flags: new Map([flag]) };
+      if (!flag || (attached !== undefined && !flag[1].type.placeholder)) return { argv: [...argv, word.text], flags };
       const [name, { type, many }] = flag;
-      if (name === 'help') return new Map([[name, [word]]]);
-      if (assignment.has(name) && type.placeholder && !many) {
+      if (flags.has(name) && type.placeholder && !many)
         throw blame(invalid(`${spellFlag(command, name)} is given twice`, 'give it once'), word);
-      }
-      assignment.set(name, [...(assignment.get(name) ?? []), ...takeValues(command, word, flag, rest)]);
+      flags.set(...flag);
+      const next = words[at + 1];
+      // In a command without operands, any word after a boolean was meant as its value.
+      const hasValue = next && (/^(true|false|1|0)$/i.test(next.text) || !(operandTypes[0] || looksLikeFlag(next)));
+      const standsAlone = type.isBoolean && !hasValue;
+      argv.push(attached !== undefined ? `--${name}=${at}:${attached}` : `--${name}${standsAlone ? '=true' : ''}`);
+      needsValue = attached === undefined && !standsAlone && type.placeholder !== undefined;
     }
   }
-  assignOperands(command, bare, assignment);
-  return assignment;
+  return { argv, flags };
+}
+
+/** Turns a value from `normalize` back into a word that knows its place in the line. */
+function wordOf(value: string, words: readonly Word[]): Word {
+  const word = words[Number.parseInt(value, 10)];
+  const text = value.slice(value.indexOf(':') + 1);
+  return word?.start === undefined
+    ? { ...word, text }
+    : { ...word, text, start: word.start + word.text.length - text.length };
+}
+
+function misusedFlag(command: Command, word: Word): MaprError {
+  const [name, declared] = findFlag(command, word.text) ?? [];
+  if (!name) return unknownFlag(command, word);
+  const [label, placeholder] = [spellFlag(command, name), declared?.type.placeholder];
+  if (!placeholder) return blame(invalid(`${label} takes no value`, 'give it alone'), word);
+  return blame(invalid(`${label} needs a value`, `write ${label} <${placeholder}>`), word);
+}
+
+function unexpectedWord(command: Command, word: Word, given: readonly string[]): MaprError {
+  const [lacking] = flagsOf(command).find(([name, { required }]) => required && !given.includes(name)) ?? [];
+  const hint = lacking
+    ? `${spellFlag(command, lacking)} is required; put each flag before its value`
+    : 'put a value that holds spaces in single quotes, and its flag before it';
+  // The word may be the rest of a secret that the system's shell has split.
+  const isSecret = mayHoldSecret(word.text) || given.some((name) => command.params[name]?.secret);
+  return blame(invalid(isSecret ? 'unexpected word' : `unexpected word ${quote(word.text)}`, hint), word);
+}
+
+/** Parses the words after a command's name. `invoke` then converts the values, and checks what is required. */
+export function assignWords(command: Command, typed: readonly Word[]): Assignment {
+  const words = command.dialect === 'hbase' ? withPropertiesJoined(typed) : typed;
+  const { argv, flags } = normalize(command, words);
+  if (flags.has('help')) return new Map([['help', []]]);
+  const assignment: Assignment = new Map();
+  const assignTo =
+    (name: string) =>
+    (value = 'true'): void => {
+      const given = assignment.get(name) ?? [];
+      given.push(wordOf(value, words));
+      assignment.set(name, given);
+    };
+  // Only the flags in the line become options, since a command can have a hundred and start-up time counts.
+  const parser = createParser();
+  for (const [name, { type, many }] of flags)
+    parser.option(`--${name}${type.placeholder ? ` <value${many ? '...' : ''}>` : ''}`, '', assignTo(name));
+  const operands = operandsOf(command).filter(([name]) => !flags.has(name));
+  for (const [name, { many }] of operands) parser.argument(`[${name}${many ? '...' : ''}]`, '', assignTo(name));
+  try {
+    parser.parse(argv, { from: 'user' });
+    return assignment;
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.code !== 'commander.excessArguments') throw misusedFlag(command, words[argv.length - 1] as Word);
+    const given = [...flags, ...operands].map(([name]) => name);
+    throw unexpectedWord(command, wordOf(parser.args[operands.length] as string, words), given);
+  }
 }

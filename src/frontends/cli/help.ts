@@ -1,8 +1,10 @@
+// Lays out the help of a command, and of a group of commands, from their declarations.
 import { Help } from 'commander';
 import { COMMANDS } from '../../../commands/index.ts';
 import type { Command, Param } from '../../core/command.ts';
 import { commonFlagsOf, operandsOf, spellFlag } from '../../core/flags.ts';
-import { matchWords, type Persona, withoutProgramName } from '../../core/lookup.ts';
+import { type Match, matchWords, type Persona, withoutProgramName } from '../../core/lookup.ts';
+import type { Word } from '../../core/words.ts';
 import { commandsOf, unknownCommandIn } from './commands.ts';
 import { SPELLINGS } from './spellings.ts';
 
@@ -142,6 +144,19 @@ export function groupHelp(persona: Persona, commands: readonly Command[], width:
     '',
     `"${persona} <command> --help" ${isLong ? 'lists a group, or ' : ''}explains a command, with examples.`,
   ];
+}
+
+/** The help that a line asks for, if any, when its words name no command. */
+export function helpAskedFor(
+  persona: Persona,
+  { group, wordsUsed }: Match,
+  words: readonly Word[],
+  width: number,
+): string[] | undefined {
+  if (words.length > 0 && !/^(--?h|--?help|help)$/i.test(words[wordsUsed]?.text ?? '')) return undefined;
+  // Hadoop takes a topic after the flag, as in `hadoop mfs -help ls`.
+  const topic = group.find((each) => each.words[wordsUsed] === words[wordsUsed + 1]?.text.replace(/^-?/, '-'));
+  return topic?.dialect === 'hadoop' ? commandHelp(persona, topic, width) : groupHelp(persona, group, width);
 }
 
 /** Help on whatever the words name. */

@@ -6,7 +6,7 @@ import type { Outcome } from '../../core/session.ts';
 import { LOCAL } from '../../remote/profile.ts';
 import type { ByteSource } from '../../services/transfer/sources.ts';
 import { findCommand } from '../cli/commands.ts';
-import { withLeadingFlagsLast } from '../cli/first-look.ts';
+import { withLeadingFlagsLast } from '../cli/grammar.ts';
 import type { Runner, RunOptions } from '../cli/runner.ts';
 import { runLanguageScript } from './language-script.ts';
 import { placeIn, statementsOf } from './script-reader.ts';
