@@ -1,3 +1,4 @@
+// The library's public error class, the wrappers that convert internal errors to it, and checks of arguments.
 import { MaprError as Failure, invalid } from '../../base/errors.ts';
 import { mistyped } from '../../base/mistyped.ts';
 import { didYouMean } from '../../base/suggest.ts';
@@ -72,7 +73,7 @@ export function results<T>(read: () => AsyncIterable<T>): Results<T> {
   };
 }
 
-/** For callers whose types nobody has checked. */
+/** Checks an argument at run time, since JavaScript callers have no type checker. */
 export function textArgument(name: string, value: unknown): string {
   if (typeof value === 'string') return value;
   throw mistyped(name, 'a string', value);

@@ -9,8 +9,8 @@ import { isMap, MAX_NESTING, type Tagged as StoredTagged, type Value } from '../
 import type * as Api from './api/values.ts';
 import { failureOf, returning } from './errors.ts';
 
-// JavaScript's values and OJAI's, each as the other. Kinds are told without instanceof, since a test runner may make
-// its Dates and Maps in another realm.
+// Converts between JavaScript values and OJAI values. Types are detected without instanceof, since a test runner may
+// create its Dates and Maps in another realm.
 
 const HELD_AS = {
   byte: Number,

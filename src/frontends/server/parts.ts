@@ -1,3 +1,4 @@
+// The interface between the server and its listeners.
 import type { ServerSettings } from '../../core/serving.ts';
 import type { Logins } from './auth/logins.ts';
 import type { Counters } from './counters.ts';
@@ -16,7 +17,7 @@ export interface ServerParts {
 
 export interface Listener {
   readonly port: number;
-  /** Takes no new call, and ends its connections: idle ones at once, and all of them after `GRACE_MS`. */
+  /** Stops accepting calls, and closes the connections: idle ones at once, and the rest after `GRACE_MS`. */
   close(): Promise<void>;
 }
 
@@ -24,5 +25,5 @@ export type Listen = (parts: ServerParts, port: number) => Promise<Listener>;
 
 /** How long a stopping server waits for the calls under way. */
 export const GRACE_MS = 5000;
-/** A client that takes nothing of its answer for this long is dropped, since its query holds a thread. */
+/** A client that reads none of its response for this long is dropped, since its query holds a thread. */
 export const STALLED_MS = 60_000;

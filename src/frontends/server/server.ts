@@ -1,3 +1,5 @@
+// Starts and stops `maprlite serve`. The main thread runs the listeners (REST, GraphQL, gRPC and Kafka), and a pool of
+// worker threads (`jobs/`) does the work on the database.
 import { codeOf, Errno, invalid, MaprError } from '../../base/errors.ts';
 import { once } from '../../base/lazy.ts';
 import { Accounts } from '../../cluster/users/accounts.ts';

@@ -1,3 +1,4 @@
+// Splits dbshell input into statements and words.
 import { invalidAt, type MaprError } from '../../base/errors.ts';
 import type { Word } from '../../core/words.ts';
 

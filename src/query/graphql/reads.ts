@@ -1,3 +1,4 @@
+// Batches and caches the table reads of one GraphQL request, which avoids a query for each parent object.
 import type DataLoader from 'dataloader';
 import { Errno, MaprError } from '../../base/errors.ts';
 import { lazyModule } from '../../base/lazy.ts';
@@ -37,7 +38,7 @@ export class Reads {
     return this.cluster.documents(type.table.path);
   }
 
-  /** After a write. */
+  /** Clears the cache. This must be called after a write. */
   forget(): void {
     this.byIdLoaders.clear();
     this.referrerLoaders.clear();

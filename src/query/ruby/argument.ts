@@ -1,3 +1,4 @@
+// Reads the parsed arguments of an HBase shell command as the types that the command needs.
 import { invalidAt, MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
@@ -7,7 +8,7 @@ import { offsetOfByte } from './strings.ts';
 
 export type Options<Key extends string> = Readonly<Partial<Record<Key, Argument>>>;
 
-/** A value in a statement, to be read as what the command needs. Each fault points at it. */
+/** One argument of a statement. Its errors point at its place in the statement. */
 export class Argument {
   constructor(
     private readonly statement: string,
@@ -23,7 +24,7 @@ export class Argument {
     return invalidAt(this.statement, this.value.at, cause, hint);
   }
 
-  /** A number is its digits. */
+  /** Reads the argument as bytes. A number gives its digits. */
   bytes(): Bytes {
     const { value } = this;
     if ('bytes' in value) return value.bytes;
@@ -35,7 +36,7 @@ export class Argument {
     return textOf(this.bytes());
   }
 
-  /** It may be quoted. */
+  /** Reads a 64-bit integer, which may be quoted. */
   long(lowest = -(2n ** 63n)): bigint {
     const digits = 'bytes' in this.value ? this.value.bytes : '';
     if (!/^-?\d{1,19}$/.test(digits) || !isLong(BigInt(digits))) throw this.fault('expected a whole number');
@@ -53,7 +54,7 @@ export class Argument {
     return this.choice(['TRUE', 'FALSE']) === 'TRUE';
   }
 
-  /** In any case. */
+  /** Reads one of `choices`, ignoring case. */
   choice<Choice extends string>(choices: readonly Choice[]): Choice {
     const typed = this.text().toUpperCase();
     const chosen = choices.find((known) => known === typed);
@@ -61,7 +62,7 @@ export class Argument {
     throw this.fault(`expected one of ${choices.join(', ').toLowerCase()}`);
   }
 
-  /** A single value is a list of one. */
+  /** Reads a list. A single value counts as a list of one. */
   list(): Argument[] {
     return this.value.kind === 'list' ? this.value.items.map((item) => this.inner(item)) : [this];
   }
@@ -125,7 +126,7 @@ export class Arguments {
     );
   }
 
-  /** Options stay, and nil counts as left out. */
+  /** Takes the next argument, if any. A hash of options is not taken, and nil counts as omitted. */
   optional(): Argument | undefined {
     const argument = this.rest[0]?.kind === 'hash' ? undefined : this.rest.shift();
     return argument?.kind === 'nil' ? undefined : argument;

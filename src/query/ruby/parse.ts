@@ -3,7 +3,7 @@ import { quote } from '../../base/text.ts';
 import { type Bytes, isLong } from '../../datasets/cells/bytes.ts';
 import { readString } from './strings.ts';
 
-// The part of Ruby that HBase scripts are written in: calls with literal arguments, and variables.
+// Parses the subset of Ruby that HBase scripts use: calls with literal arguments, and variables.
 
 export type Literal =
   | { readonly kind: 'string'; readonly bytes: Bytes }
@@ -31,7 +31,7 @@ export interface Statement<Command> {
   readonly source: Call<Command> | Value;
 }
 
-/** Throws if there is no such command. It is asked before the arguments are read. */
+/** Looks up a command before its arguments are parsed, and throws if there is none. */
 export type FindCommand<Command> = (name: string, at: number, hasReceiver: boolean) => Command;
 
 const MAX_DEPTH = 32;

@@ -1,7 +1,8 @@
+// The errors of SQL statements, worded and classified as Apache Drill's are.
 import { Errno, type ErrorId, MaprError } from '../../base/errors.ts';
 import { positionOf } from '../../base/text.ts';
 
-/** A stretch of a statement, or of a view's definition. */
+/** A range of text in a statement, or in a view's definition. */
 export interface Span {
   readonly text: string;
   readonly start: number;

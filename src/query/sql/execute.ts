@@ -1,3 +1,5 @@
+// Runs one statement of Drill's SQL. A query is parsed (`syntax/`), its sources are read with the caller's rights into
+// temporary files (`sources/`, `staging/`), and it is translated (`translate/`) and run by DuckDB (`engine/`).
 import { MaprError } from '../../base/errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { QueryEngine } from './engine/engine.ts';
@@ -23,7 +25,7 @@ import { findWorkspace, placeOf, requireWorkspace, type Workspace, writablePlace
 export interface SqlSession {
   workspace: Workspace | undefined;
   readonly options: Map<string, string>;
-  /** The name given on connecting. It changes what USER gives, and no right. */
+  /** The name given on connecting. It changes the value of USER, but grants no rights. */
   userName?: string | undefined;
 }
 
@@ -31,7 +33,7 @@ export function newSqlSession(): SqlSession {
   return { workspace: undefined, options: new Map() };
 }
 
-/** Where only types are wanted, so many rows of each source are read. */
+/** The number of rows read from each source when only the types are needed. */
 const SAMPLE_SIZE = 1000;
 
 function chosenWorkspace(name: TableName | undefined, { workspace }: SqlSession): Workspace {
@@ -40,7 +42,7 @@ function chosenWorkspace(name: TableName | undefined, { workspace }: SqlSession)
   throw notValid("No default schema selected. Select a schema using 'USE schema' command", 'as in USE dfs.tmp');
 }
 
-/** The statements that read no rows. */
+/** Runs the statements that read no rows. */
 function administer(statement: Statement, cluster: Cluster, session: SqlSession): ResultPage | undefined {
   const { namespace } = cluster;
   const { workspace } = session;
@@ -137,7 +139,7 @@ async function answerAbout(
   return definitions.createView(environment.cluster.namespace, place, relation, creation, workspace);
 }
 
-/** Whoever opens it closes its engine. */
+/** The caller must close the engine of the environment. */
 async function openEnvironment(cluster: Cluster, session: SqlSession): Promise<Environment> {
   const { volumes, caller } = cluster;
   const options = new Options(cluster, session.options);
@@ -169,7 +171,7 @@ export async function sampledColumns(
   }
 }
 
-/** Runs one statement with the rights of the cluster's caller. A query has run to its end before its first row comes. */
+/** Runs one statement with the caller's rights. A query runs to completion before its first row is returned. */
 export async function* execute(text: string, cluster: Cluster, session: SqlSession): AsyncGenerator<ResultPage> {
   let engine: QueryEngine | undefined;
   try {

@@ -1,3 +1,4 @@
+// Drill's workspaces, such as `dfs.tmp`, and the resolution of table names to paths in the cluster.
 import { posix } from 'node:path';
 import { resolvePath } from '../../storage/files/paths.ts';
 import { notValid, type Span } from './errors.ts';
@@ -17,7 +18,7 @@ export const WORKSPACES: readonly Workspace[] = [
   { name: 'dfs.tmp', directory: '/tmp', isWritable: true },
 ];
 
-/** `tmp` is enough inside dfs. */
+/** Finds a workspace by name. Inside dfs, `tmp` is short for `dfs.tmp`. */
 export function findWorkspace(typed: string, current: Workspace | undefined): Workspace | undefined {
   const name = typed.toLowerCase();
   if (name === 'dfs') return ROOT;
@@ -37,7 +38,7 @@ export function requireWorkspace(typed: string, current: Workspace | undefined, 
 /** Where a table's name leads. */
 export interface Place {
   readonly workspace: Workspace;
-  /** As it was typed, without its workspace. */
+  /** The name as it was typed, without its workspace. */
   readonly name: string;
   readonly path: string;
   readonly span: Span;

@@ -1,3 +1,4 @@
+// Writes the audit logs of administrative commands: the CLDB's log and maprcli's own.
 import { closeSync, fdatasyncSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { writeAll } from '../../base/descriptors.ts';
@@ -7,7 +8,7 @@ import { LOCAL_ADDRESS, recordLine } from '../../storage/audit-outbox/entries.ts
 import { uidOf } from '../../storage/audit-outbox/switches.ts';
 import type { Volumes } from '../../storage/volumes/volumes.ts';
 
-/** Below the cluster's folder, as they are below /opt/mapr. */
+/** The logs' paths below the cluster's folder, which match their paths below /opt/mapr. */
 const PLACES = { cldb: 'logs/cldbaudit.log.json', maprcli: 'mapr-cli-audit-log/audit.log.json' } as const;
 
 export type CommandLog = keyof typeof PLACES;
@@ -19,7 +20,7 @@ const FILE_SERVER_GROUPS = ['table', 'stream', 'file'];
 /** A maprcli command that has run. */
 export interface Call {
   readonly words: readonly string[];
-  /** As they were typed, without secrets. */
+  /** The arguments as they were typed, without secrets. */
   readonly arguments: Readonly<Record<string, string>>;
   /** The volumes that it names. */
   readonly volumeIds: readonly number[];
@@ -30,7 +31,7 @@ export function commandLogPath({ catalog }: Volumes, log: CommandLog): string {
   return join(dirname(catalog.db.path), PLACES[log]);
 }
 
-/** One write to a file that is open for appending, which the system never mixes with that of another process. */
+/** Appends with a single write, which the operating system never interleaves with another process's. */
 function appendLines(path: string, lines: readonly string[]): void {
   onHostPath(path, () => {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });

@@ -1,3 +1,4 @@
+// Finds the data audit logs in the cluster's file system, and checks that the caller may read them.
 import { hostname } from 'node:os';
 import { Errno, isFailureOfOne, MaprError } from '../../base/errors.ts';
 import { compareText } from '../../base/text.ts';
@@ -23,7 +24,10 @@ export function requireAuditor({ volumes, caller }: Cluster): void {
   });
 }
 
-/** Logs what killed processes left behind, in any volume. Returns the failures: one bad volume stops no other. */
+/**
+ * Flushes the audit records that killed processes left in any volume. It returns the failures, so that one bad volume
+ * does not stop the others.
+ */
 export function catchUpEverywhere({ volumes, caller }: Cluster): MaprError[] {
   return volumes.catalog.list().flatMap((record) => {
     try {
@@ -36,14 +40,14 @@ export function catchUpEverywhere({ volumes, caller }: Cluster): MaprError[] {
   });
 }
 
-/** Admits only an auditor, and completes the logs as far as it can. */
+/** Requires the right to read audit logs, and then flushes the pending records where it can. */
 export function prepareToRead(cluster: Cluster): void {
   requireAuditor(cluster);
   for (const { description } of catchUpEverywhere(cluster))
     cluster.caller.warn(`records may be missing: ${description}`);
 }
 
-/** The name above `audit`, as on a cluster, or else the first one below the top. */
+/** Returns the node that wrote a log: the folder above `audit`, as on a cluster, or else the first below `top`. */
 function hostOf(top: Node, file: Node): string {
   const folders = namesOf(file.path).slice(0, -1);
   const aboveAudit = folders.lastIndexOf('audit') - 1;

@@ -1,3 +1,4 @@
+// Moves data audit records from memory and from the volumes' outboxes into the log files.
 import { latestReached } from '../../base/clock.ts';
 import { DAY_MS } from '../../base/dates.ts';
 import { mapEach } from '../../base/iterate.ts';
@@ -9,7 +10,10 @@ import type { LogVolume } from '../log-volume/log-volume.ts';
 
 const PAGE_ENTRIES = 5000;
 
-/** Decided under the lock of the logs, so that of two processes that read a file at once, one is logged. */
+/**
+ * Whether a record is coalesced with an earlier one. This runs under the logs' lock, so that only one of two
+ * simultaneous reads is logged.
+ */
 function isRepeat({ db }: VolumeWrite, { repeatKey, time, quietMs }: Entry): boolean {
   if (repeatKey === null) return false;
   const params = { repeatKey, time, quietMs };
@@ -36,8 +40,8 @@ function append(logs: LogVolume, write: VolumeWrite, entries: Entry[]): void {
 }
 
 /**
- * Logs the notes, and what is new in the outboxes of some volumes. How far each outbox has been copied commits with the
- * lines, so that no kill repeats or loses one. Returns that for each volume.
+ * Logs the in-memory records and the new ones in the volumes' outboxes, and returns the position reached in each
+ * outbox. The positions commit with the log lines, so a crash neither repeats nor loses a record.
  */
 export function writeAuditRecords(
   logs: LogVolume,

@@ -1,3 +1,4 @@
+// Creates the system volume that holds the audit and metrics logs, and appends to, rotates and expires its files.
 import { hostname } from 'node:os';
 import { notAhead } from '../../base/clock.ts';
 import { DAY_MS } from '../../base/dates.ts';
@@ -27,11 +28,11 @@ import { compareLogNames, dayOf, formatLogName, type LogKind, type LogName, pars
 
 /** A node's local volumes are mounted below its name here. The directories are made with the first of them. */
 export const LOCAL_VOLUMES = '/var/mapr/local';
-/** A log of this size is followed by the next of its day. */
+/** When a log reaches this size, the next file of the same day is started. */
 const FULL_BYTES = 256 * 2 ** 20;
 const FOLDER_NAME = String(PORTS.fileserver);
 
-/** They change in the same transactions as the logs. Only this volume has them. */
+/** Bookkeeping tables that change in the same transactions as the logs. Only this volume has them. */
 const BOOKS_SCHEMA = `
   CREATE TABLE IF NOT EXISTS copied_outboxes (volumeId INTEGER PRIMARY KEY, lastId INTEGER NOT NULL) STRICT;
   CREATE TABLE IF NOT EXISTS last_logged (repeatKey TEXT PRIMARY KEY, time INTEGER NOT NULL, quietMs INTEGER NOT NULL)
@@ -45,7 +46,7 @@ export interface LogFile extends LogName {
 /** The system volume at /var/mapr/local/<node>/audit, which holds the logs of data and the metrics. */
 export class LogVolume {
   readonly volume: Volume;
-  /** The cluster itself, at the time of whoever it works for. */
+  /** The cluster's own identity, with the caller's clock. */
   private readonly self: Caller;
 
   private constructor(
@@ -63,12 +64,12 @@ export class LogVolume {
     return record && new LogVolume(volumes, record, caller);
   }
 
-  /** Makes it at its first use, and again if it was removed. */
+  /** Returns the log volume, and creates it on first use or if it was removed. */
   static ensure(volumes: Volumes, caller: Caller): LogVolume {
     return LogVolume.find(volumes, caller) ?? new LogVolume(volumes, create(volumes, caller), caller);
   }
 
-  /** Oldest first. */
+  /** Lists the log files, oldest first. */
   files(kind?: LogKind): LogFile[] {
     const folder = this.childOf(this.top(), FOLDER_NAME);
     if (!folder) return [];
@@ -81,7 +82,7 @@ export class LogVolume {
       .sort(compareLogNames);
   }
 
-  /** Also while a user's transaction is open elsewhere, and whatever the volume's ACEs. */
+  /** Writes to the volume regardless of its ACEs, even while a user's transaction is open elsewhere. */
   write<T>(work: (write: VolumeWrite) => T): T {
     return this.volume.writeAsSystem(this.self, this.record.mountPath, (write) => {
       write.db.exec(BOOKS_SCHEMA);
@@ -89,7 +90,7 @@ export class LogVolume {
     });
   }
 
-  /** The file that a record of this time goes to. Starting one clears out those past their retention. */
+  /** Returns the file that a record of this time goes to. Starting a new file deletes those past their retention. */
   current(write: VolumeWrite, kind: LogKind, time: number): LogFile {
     const day = dayOf(time);
     const last = this.files(kind).findLast((file) => file.day === day);

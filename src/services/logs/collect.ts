@@ -1,3 +1,4 @@
+// Reads the new events from log files for one destination, and remembers how far each file has been delivered.
 import { join } from 'node:path';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { requireLock } from '../../storage/sqlite/lock-file.ts';
@@ -6,7 +7,7 @@ import type { LogInput } from './inputs.ts';
 import { Bookmarks, hashOf, stampOf } from './offsets.ts';
 import { planReading, type Task } from './rotation.ts';
 
-/** An event with an id that is the same each time it is read, so that delivering it twice leaves one. */
+/** An event with a stable id, so that delivering it twice stores it once. */
 export interface Collected {
   readonly id: string;
   readonly event: LogEvent;
@@ -14,7 +15,7 @@ export interface Collected {
   readonly place: string;
 }
 
-/** Some events, and how to note that they have arrived. */
+/** A batch of events, with a way to record that they have been delivered. */
 export interface Parcel {
   readonly events: readonly Collected[];
   markDelivered(): void;
@@ -26,7 +27,7 @@ export interface CollectOptions extends Reading {
 }
 
 const PARCEL_BYTES = 4 * 2 ** 20;
-/** A last line without its end is taken as whole once the file has not changed for this long. */
+/** An unterminated last line counts as complete once the file has been unchanged for this long. */
 const QUIET_MS = 5000;
 
 /** One run of collecting for one destination. No other can start until it is closed. */
@@ -80,7 +81,7 @@ export class Collection {
     const mayGrow = input.file && Date.now() - input.file.modified < QUIET_MS;
     for await (const batch of this.reader.batches(input, offset, mayGrow ? leaveLastLine : undefined)) {
       for (const { event, start, end } of batch) {
-        // The order of the ids is that of the file. The hash keeps apart two files that have had the same name and inode.
+        // Ids sort in file order. The hash tells apart two files that have had the same name and inode.
         events.push({
           id: `${id}-${String(start).padStart(13, '0')}-${hashOf(`${event.event_time} ${event.message}`).slice(0, 8)}`,
           event,

@@ -1,3 +1,4 @@
+// Parses service logs into structured events, joining continuation lines such as stack traces to their event.
 import type { Cluster } from '../../cluster/cluster.ts';
 import { ClusterNode } from '../../storage/node/node.ts';
 import type { Captures, Grok } from './grok.ts';
@@ -6,7 +7,7 @@ import { fieldsOf } from './layouts.ts';
 import { LONGEST_BYTES, lineBatches } from './lines.ts';
 import { timeIn } from './timestamps.ts';
 
-/** Any of them may be empty. A grok pattern may add others. */
+/** One log event. Any field may be empty, and a grok pattern may add more. */
 export type LogEvent = {
   readonly level: string;
   readonly class: string;
@@ -31,7 +32,7 @@ export interface Reading {
   readonly groks: readonly Grok[];
   /** Whether a line that starts no event belongs to the one before. */
   readonly joinsLines: boolean;
-  /** In place of the one that each file's name gives. */
+  /** Overrides the service name that is derived from each file's name. */
   readonly service?: string | undefined;
 }
 

@@ -1,3 +1,4 @@
+// Renders volume metrics in Prometheus's text format.
 import { notAhead } from '../../base/clock.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { DIRECTIONS, type Flow, meanLatency, NO_TRAFFIC, startOfSpan } from '../../storage/audit-outbox/traffic.ts';
@@ -42,7 +43,7 @@ const FAMILIES: readonly Family[] = [
   },
 ];
 
-/** Prometheus's text format, for the volumes that have metrics on. Their names hold nothing that needs an escape. */
+/** Covers the volumes that have metrics turned on. Volume names never need escaping. */
 export function prometheusLines(cluster: Cluster): string[] {
   const { volumes, caller } = cluster;
   const end = startOfSpan(notAhead(caller.now()), MINUTE_MS);

@@ -1,3 +1,4 @@
+// Reads volume metrics from the log volume, and sums them into time series.
 import type { Cluster } from '../../cluster/cluster.ts';
 import { isShown } from '../../cluster/shown-volumes.ts';
 import {
@@ -42,7 +43,7 @@ export function* recordsFrom(
   }
 }
 
-/** The start of a line before which all records are older than `since`. A live view then reads only the end of a day. */
+/** Finds a line before which all records are older than `since`, so that a live view reads only the end of a file. */
 function offsetBefore(file: Node, since: number): number {
   for (let back = 64 * PROBE_BYTES; back < file.inode.size; back *= 4) {
     const from = file.inode.size - back;
@@ -76,7 +77,7 @@ export class Series {
     this.byVolume.set(record.vid, spans.set(start, addTraffic(record, spans.get(start))));
   }
 
-  /** Of the spans that start at `since` or later. */
+  /** Sums the spans that start at `since` or later. */
   total(volumeId: number, since = 0): Traffic {
     const spans = [...(this.byVolume.get(volumeId) ?? [])].filter(([start]) => start >= since);
     return spans.reduce((sum, [, traffic]) => addTraffic(sum, traffic), NO_TRAFFIC);

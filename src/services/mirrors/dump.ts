@@ -1,3 +1,4 @@
+// Creates full and incremental dumps of a volume, for `volume dump create` and for remote mirrors.
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { notAhead } from '../../base/clock.ts';
 import { DAY_MS } from '../../base/dates.ts';
@@ -25,9 +26,9 @@ export interface DumpRequest {
   readonly base?: string | undefined;
   /** For how long the volume keeps the dumped state, for a later dump to start from. */
   readonly keepsStateMs?: number | undefined;
-  /** The UUID of the mirror that it is for. */
+  /** The UUID of the mirror that the dump is for. */
   readonly peer?: string;
-  /** Told the state once the last byte has been taken. */
+  /** Is called with the dumped state once the last byte has been consumed. */
   onWhole?(state: string): void;
 }
 
@@ -37,7 +38,7 @@ function stateIsGone({ name }: VolumeRecord): MaprError {
   });
 }
 
-/** Copies the rows to a file that has no name once this returns, so that a kill leaves nothing of it. */
+/** Copies the rows to a temporary file that is unlinked before this returns, so that a kill leaves nothing behind. */
 function saveBody({ volumes }: Cluster, record: VolumeRecord, base: string | undefined, end: NamedState): number {
   return withScratchFile(volumes.folder, (path) => {
     const { options } = volumes.catalog.db;
@@ -60,7 +61,7 @@ function saveBody({ volumes }: Cluster, record: VolumeRecord, base: string | und
   });
 }
 
-/** The bytes of a dump of one moment. The volume stays writable meanwhile. */
+/** Streams a point-in-time dump. The volume stays writable meanwhile. */
 export function* dumpVolume(cluster: Cluster, record: VolumeRecord, request: DumpRequest): Generator<Buffer> {
   const { base, keepsStateMs = 0 } = request;
   // A hold that a killed process leaves is released once it expires, and no dump takes as long as this.

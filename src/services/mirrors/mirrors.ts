@@ -1,3 +1,4 @@
+// Starts and stops mirror runs, and reports their status. A run copies the changes of a source volume to its mirror.
 import { Errno, MaprError } from '../../base/errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { bytesOfChanges, changesBetween } from '../../storage/sqlite/changes.ts';
@@ -14,7 +15,7 @@ import { findSource, type Located, requireAlikeInTiering, requireSource } from '
 
 export interface MirrorStatus {
   readonly job: JobRecord | undefined;
-  /** The state that it shows, if it has ever been given one. */
+  /** The last state that the mirror received, if it has ever been synchronised. */
   readonly received: Hold | undefined;
 }
 
@@ -59,7 +60,7 @@ export class Mirrors {
     });
   }
 
-  /** The mirror stays as it was before the run. */
+  /** Stops a run. The mirror stays as it was before the run. */
   stop(mirror: VolumeRecord): void {
     const { volumes, caller } = this.cluster;
     volumes.requireAction(caller, mirror, 'restore');
@@ -101,7 +102,7 @@ export class Mirrors {
     });
   }
 
-  /** Holds that stay behind cost only space, and the next run releases them. */
+  /** Releases holds if it can. Any that remain cost only space, and the next run releases them. */
   private release({ cluster, record }: Located, isDone: (hold: Hold) => boolean): void {
     try {
       new Snapshots(cluster, record).removeWhere(isDone);

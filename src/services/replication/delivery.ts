@@ -1,3 +1,4 @@
+// Sends the queued changes of replication links to their replicas, changelogs and search indexes.
 import { basename } from 'node:path';
 import { Errno, type ErrorId, isFailureOfOne, type MaprError } from '../../base/errors.ts';
 import { sumOf } from '../../base/iterate.ts';
@@ -22,7 +23,7 @@ import { pause } from './gateway/pause.ts';
 import { feedIndex, lockIndexLink } from './search-index.ts';
 import { showTarget } from './targets.ts';
 
-/** How one attempt to empty a queue went. */
+/** The result of one attempt to drain a queue. */
 export interface Outcome {
   readonly link: Link;
   readonly delivered: number;
@@ -30,7 +31,7 @@ export interface Outcome {
 }
 
 const BATCH_BYTES = 16 * 2 ** 20;
-/** A queue that was this long gives its space back to the disk. */
+/** Draining a queue of at least this size shrinks the volume's file. */
 const SHRINKS_FROM_BYTES = 64 * 2 ** 20;
 
 const FAULT_CODES: Partial<Record<ErrorId, string>> = {
@@ -61,9 +62,9 @@ function noteFault({ caller, volumes }: Cluster, volume: Volume, link: Link, err
 }
 
 /**
- * Sends what a link has queued by now, in order. A bucket leaves the queue only once the replica has committed it, and
- * the replica knows one that comes twice, so any number of processes may do this, and die at it. `insists` also tries
- * the gateways that are being left alone after a failure.
+ * Sends what a link has queued so far, in order. A bucket leaves the queue only after the replica has committed it, and
+ * the replica ignores duplicates, so several processes may drain at once and any may die midway. `insists` also tries
+ * the gateways that are in back-off after a failure.
  */
 export async function drain(home: Cluster, volume: Volume, start: Link, insists: boolean): Promise<Outcome> {
   const cluster = home.other(volume.cluster.clusterName);
@@ -107,7 +108,7 @@ export function waitingLinks({ db }: Volume): Link[] {
   return allLinks(db).filter((link) => !link.paused && endOfQueue(db, link) > 0);
 }
 
-/** Works off every queue of a cluster. */
+/** Drains every queue of a cluster. */
 export async function drainAll(cluster: Cluster, insists: boolean): Promise<Outcome[]> {
   const outcomes: Outcome[] = [];
   for (const volume of linkedVolumes(cluster.volumes))
@@ -129,8 +130,8 @@ function* queuedLinks(home: Cluster): Generator<[Volume, Link]> {
 }
 
 /**
- * Sends what this process has queued, and what the replicas of this home queue in turn. It fails if a synchronous
- * replica is left behind, and warns when another first is.
+ * Sends what this process has queued, and what the replicas in this home queue in turn. It fails if a synchronous
+ * replica is left behind, and warns the first time that an asynchronous one is.
  */
 export async function deliverQueued(home: Cluster): Promise<void> {
   if (!hasQueued() || home.volumes.transaction.isOpen) return;

@@ -1,3 +1,5 @@
+// Creates, lists, preserves, restores and removes a volume's snapshots. A snapshot is a named hold on an epoch (see
+// src/storage/volumes/holds.ts), so taking one copies no data.
 import { notAhead } from '../../base/clock.ts';
 import { formatFileTime } from '../../base/dates.ts';
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
@@ -26,12 +28,12 @@ import { releaseHolds } from './release.ts';
 import { markDivergedLinks } from './restored-links.ts';
 import { rightsChangedByRestore } from './rights-changes.ts';
 
-/** As on a cluster. */
+/** The same limit as on a cluster. */
 const MAX_SNAPSHOTS = 4092;
 const MAX_NAME_BYTES = 255;
 const RESTORE_JOB = 'restore';
 
-/** It becomes the name of a directory. */
+/** A snapshot's name must be valid as the name of a directory. */
 function checkName(name: string): void {
   if (/^(?!\.\.?$)[^/\p{Cc}]+$/u.test(name) && Buffer.byteLength(name) <= MAX_NAME_BYTES) return;
   throw invalid(`${quote(name)} is not a snapshot name`, `use up to ${MAX_NAME_BYTES} bytes, without a /`);
@@ -71,7 +73,7 @@ export class Snapshots {
     this.volume = cluster.volumes.get(record.id);
   }
 
-  /** Oldest first. */
+  /** Lists the holds, oldest first. */
   holds(): Hold[] {
     return this.cluster.volumes.inspect(this.record.id, ({ db }) => readHolds(db));
   }
@@ -101,13 +103,15 @@ export class Snapshots {
     });
   }
 
-  /** Named by the time at which the schedule fired. A tick that was killed may have taken it already. */
+  /**
+   * Takes a scheduled snapshot, named for the time when it was due. A tick that was killed may have taken it already.
+   */
   createScheduled(firedAt: number, retainMs: number | undefined): Hold {
     const { cluster, record, volume } = this;
     const name = formatFileTime(firedAt);
     return cluster.volumes.jobs.run(record, 'tick', SNAPSHOT_JOB, cluster.caller.now, () => {
       const taken = holdNamed(volume.db, name);
-      // A local time comes twice when the clocks go back.
+      // The name may be in use, since a local time occurs twice when the clocks go back.
       return taken && taken.created >= firedAt ? taken : this.create(freeHoldName(volume.db, name), retainMs);
     });
   }
@@ -131,7 +135,7 @@ export class Snapshots {
     });
   }
 
-  /** Cancels their expiry. The next run of a mirror would replace a mirrorsnap, so that becomes a snapshot. */
+  /** Cancels the snapshots' expiry. A mirrorsnap becomes a snapshot, since the mirror's next run would replace it. */
   preserve(names: readonly string[]): void {
     this.change('m', (write) => {
       for (const hold of names.map((name) => this.require(name, write.db))) {
@@ -140,7 +144,10 @@ export class Snapshots {
     });
   }
 
-  /** Every snapshot stays, the later ones too. Rights go back with the data, and each that changes gets a warning. */
+  /**
+   * Restores the volume to a snapshot, and keeps all snapshots, later ones included. Permissions are restored with the
+   * data, and each that changes gets a warning.
+   */
   restore(name: string): void {
     const { cluster, record, volume } = this;
     cluster.volumes.requireAction(cluster.caller, record, 'restore');

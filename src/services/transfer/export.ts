@@ -1,3 +1,4 @@
+// Formats documents as the lines and bytes of a JSON export.
 import { mapEach } from '../../base/iterate.ts';
 import { joinLines } from '../../base/text.ts';
 import { parseStored } from '../../ojai/json-reader.ts';

@@ -1,3 +1,4 @@
+// Imports files into a JSON table. `intake/` reads and validates the records, and a bulk load writes them.
 import { within } from '../../base/errors.ts';
 import { sumOf } from '../../base/iterate.ts';
 import { releaseMemoryIfLarge } from '../../base/memory.ts';
@@ -47,9 +48,9 @@ async function* batchesOf(intake: Intake): AsyncGenerator<Batch> {
     await rest.return(undefined);
   }
   releaseMemoryIfLarge(longest);
-  // With no good record at all, the fault lies in the file or the flags.
+  // If no record at all is good, the cause is the file or the flags, so the import fails.
   if (refused?.firstFault && intake.documents === 0) throw refused.firstFault.within('every record is refused');
-  // Before the table is written, so that no record is ever in neither place.
+  // Refused records are saved before the table is written, so that a crash cannot lose any.
   refused?.save();
 }
 
@@ -70,7 +71,7 @@ export function dryRunImport(tables: Tables, options: ImportOptions): Promise<Om
   return withStaged(volume.db, options, keepsKeyOrder, async () => {});
 }
 
-/** Reads and checks every record, and lends them to `use`. */
+/** Reads, validates and stages every record, and passes the staged documents to `use`. */
 export async function withStaged(
   db: Database,
   options: ImportOptions,

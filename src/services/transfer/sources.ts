@@ -1,3 +1,5 @@
+// Turns the file names that users give into streams of bytes, whether they name host files, files in the cluster, glob
+// patterns or standard input.
 import { closeSync, existsSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, posix } from 'node:path';
@@ -12,9 +14,9 @@ import { isDirectory, type Namespace, type Node } from '../../storage/files/name
 /** Bytes to read once: a file of this machine or of the cluster, or standard input. */
 export interface ByteSource {
   readonly name: string;
-  /** Unknown for a pipe. */
+  /** The size in bytes, which is unknown for a pipe. */
   readonly size: number | undefined;
-  /** Of a script or a manifest, if the user named one. */
+  /** The encoding of a script or a manifest, if the user named one. */
   readonly encoding?: string | undefined;
   read(): Iterable<Buffer>;
 }
@@ -71,7 +73,7 @@ export function hostFileSource(path: string, stats = statHostPath(path)): ByteSo
   };
 }
 
-/** The paths of this machine that a pattern names; or the pattern itself, if it exists as typed or names none. */
+/** Expands a glob on the host. A pattern that exists as a literal path, or matches nothing, is returned as it is. */
 export function expandHostGlob(pattern: string): string[] {
   if (!isGlob(pattern) || existsSync(pattern)) return [pattern];
   const matches = nameMatcher(basename(pattern));

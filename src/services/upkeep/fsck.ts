@@ -1,3 +1,4 @@
+// Checks the integrity of a cluster's catalog and volumes, from SQLite's pages up to the tables and indexes.
 import { codeOf, isFailureOfOne } from '../../base/errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { pathIfAny } from '../../storage/files/check.ts';
@@ -16,11 +17,11 @@ export interface Report {
   readonly isHarmless: boolean;
   readonly volume?: string;
   readonly snapshot?: string;
-  /** From the top of the volume; a fid where no path is left. */
+  /** The path from the top of the volume, or a fid if no path leads to the inode. */
   readonly path?: string;
 }
 
-/** Damage can stop a check in any way that SQLite or a parser knows. That is a finding too. */
+/** Runs a check, and reports its failure as a finding, since damage can make SQLite or a parser throw. */
 function* attempted(find: () => Iterable<Finding>): Generator<Finding> {
   try {
     yield* find();
@@ -54,14 +55,14 @@ function* checkContent(cluster: Cluster, volume: Volume, withSnapshots: boolean)
   }
 }
 
-/** It reads one state of the file and takes no lock, so writers carry on. */
+/** Checks one consistent state of a volume. It takes no lock, so writers can carry on. */
 export function checkVolume(cluster: Cluster, { id, name }: VolumeRecord, withSnapshots: boolean): Report[] {
   const reports = cluster.volumes.inspect(id, (volume) => {
     const torn = [...attempted(() => checkPages(volume.db))].map((finding) => reportOf('sqlite', finding));
-    // Rows that come from damaged pages would only mislead.
+    // Content is not checked if pages are damaged, since their rows would only mislead.
     return torn.length > 0 ? torn : [...volume.db.consistently(() => checkContent(cluster, volume, withSnapshots))];
   });
-  // Whatever went wrong with a volume that was removed meanwhile is no damage.
+  // A volume that was removed during the check is not damaged, so its findings are dropped.
   return cluster.volumes.catalog.byId(id) ? reports.map((report) => ({ ...report, volume: name })) : [];
 }
 

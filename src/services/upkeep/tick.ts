@@ -1,3 +1,5 @@
+// Runs the background work that is due, such as schedules and TTL purges. `maprlite tick` runs it once, and `maprlite
+// serve` runs it periodically. duties.ts lists the work.
 import { join } from 'node:path';
 import { isFailureOfOne, type MaprError, within } from '../../base/errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
@@ -20,7 +22,7 @@ function lockOut({ volumes }: Cluster): { close(): void } {
   return within(volumes.clusterName, () => requireLock(path, volumes.catalog.db.options, 'another tick'));
 }
 
-/** A failure keeps nothing else from being done. What failed is still due at the next tick. */
+/** Runs one task. Its failure does not stop the others, and it is still due at the next tick. */
 function attempt(task: Task, work: () => Iterable<string>): Deed[] {
   const deeds: Deed[] = [];
   try {
@@ -59,7 +61,7 @@ function* runDuties(clusters: readonly Cluster[]): Generator<Deed> {
   for (const [duty, run] of Object.entries(VOLUME_DUTIES)) {
     for (const { cluster, record: listed } of located) {
       const { volumes } = cluster;
-      // An earlier duty may have taken long.
+      // The record is read again, since an earlier task may have taken a long time.
       const record = volumes.catalog.byId(listed.id);
       if (!record) continue;
       const task = { cluster: volumes.clusterName, volume: record.name, duty };

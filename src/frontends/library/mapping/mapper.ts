@@ -1,3 +1,4 @@
+// The base class of the library's codecs, which map a program's own classes to stored documents and back.
 import { type MaprError as Failure, invalid } from '../../../base/errors.ts';
 import { kindOf } from '../../../base/mistyped.ts';
 import { type FieldPath, formatFieldPath, type Step } from '../../../ojai/field-path.ts';
@@ -36,9 +37,9 @@ export const ROOT: Place = { path: [], overrides: [] };
 
 /** What a codec is. It turns a program's value into one that `toStored` takes, and what `fromStored` gives back. */
 export abstract class Mapper {
-  /** The class whose instances it maps, by which a union tells its variants. */
+  /** The class whose instances it maps. A union uses this to choose a variant. */
   readonly type: Class<unknown> | undefined;
-  /** Whether it has anything to say of a field that is absent, as a schema has. */
+  /** Whether the mapper also runs for an absent field, as a schema does. */
   readonly seesAbsence: boolean = false;
 
   abstract encode(value: unknown, place: Place): unknown;

@@ -1,3 +1,4 @@
+// The admin REST API, which runs maprcli commands over HTTP.
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { invalid, type MaprError } from '../../../base/errors.ts';
 import { envelope } from '../../../core/answer.ts';
@@ -13,7 +14,7 @@ export function adminFailure(error: MaprError): string {
   );
 }
 
-/** Those of the query string, then those of a form in the body. */
+/** Collects the parameters of the query string, and then those of a form in the body. */
 function parametersOf(request: FastifyRequest): URLSearchParams {
   const [{ query }, body] = [targetOf(request), bodyText(request)];
   if (body === '') return query;

@@ -1,3 +1,4 @@
+// The HTTP routes of the GraphQL API.
 import type { FastifyInstance } from 'fastify';
 import { failureBody } from '../../../query/graphql/failures.ts';
 import { DEFAULT_TABLES } from '../../../query/graphql/inference/sample.ts';

@@ -1,3 +1,4 @@
+// The gRPC listener, which the official OJAI clients connect to.
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';

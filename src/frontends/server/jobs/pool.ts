@@ -1,3 +1,4 @@
+// The server's pool of worker threads. SQLite calls block, so listeners hand all database work to it as jobs.
 import type { ServerSettings } from '../../../core/serving.ts';
 import type { Login } from '../auth/logins.ts';
 import type * as JOBS from './all.ts';
@@ -49,7 +50,7 @@ export class Pool {
     return this.threads.load;
   }
 
-  /** Without a login, it runs as the user who started the server. */
+  /** Runs one job. Without a login, the job runs as the user who started the server. */
   async call<Name extends JobName>(
     name: Name,
     login: Login | undefined,
@@ -66,8 +67,8 @@ export class Pool {
   }
 
   /**
-   * For a short job that makes one write to the table or stream at `path`. Such jobs run in order, and those that
-   * have queued up share one commit, and so one sync of the disk. One that fails leaves the others alone.
+   * Runs a short job that makes one write to the table or stream at `path`. Such jobs run in order, and those that have
+   * queued up share one commit and one disk sync. A job that fails does not affect the others.
    */
   write<Name extends JobName>(name: Name, login: Login, input: Input<Name>, path: string): Promise<Output<Name>> {
     return this.enqueue(`write ${path}`, { name, login, input }, runWrites) as Promise<Output<Name>>;
@@ -87,7 +88,7 @@ export class Pool {
     return this.enqueue(queue, { name, login, input }, runGathered) as Promise<ItemOf<Output<Name>>>;
   }
 
-  /** For a generator. It runs only while an item is asked for, and has a thread to itself, so it sees one state. */
+  /** Runs a generator job. It advances only on demand, and has a thread to itself, so it sees one consistent state. */
   async *stream<Name extends JobName>(
     name: Name,
     login: Login,
@@ -125,7 +126,7 @@ export class Pool {
       queue.push({ order, resolve, reject });
       if (this.queues.has(key)) return;
       this.queues.set(key, queue);
-      // After the requests that arrived with this one.
+      // The queue is run after the requests that arrived with this one have joined it.
       setImmediate(() => void this.workOff(key, queue, run));
     });
   }

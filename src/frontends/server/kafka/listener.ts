@@ -1,3 +1,4 @@
+// The listener for Kafka's wire protocol. It accepts sockets, and connection.ts handles the requests on each.
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
@@ -26,7 +27,7 @@ export async function listenKafka(parts: ServerParts, port: number): Promise<Lis
       )
     : createServer(accept);
   server.maxConnections = LIMITS.connections;
-  // Also those that are still in their TLS handshake.
+  // Sockets are tracked from the start, so that closing also ends those still in their TLS handshake.
   server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
   const folder = await parts.pool.call('kafkaBrokerFolder', undefined, undefined);
   await once(server.listen(port, host), 'listening');

@@ -1,3 +1,4 @@
+// Tab completion of commands, flags and their values, for the interactive shell and for the system's shell.
 import { MaprError } from '../../../base/errors.ts';
 import { once } from '../../../base/lazy.ts';
 import { quoteForShell } from '../../../base/text.ts';
@@ -24,7 +25,7 @@ const NOTHING: Completions = { start: 0, candidates: [] };
 
 /** Where a word is typed. */
 export interface Setting {
-  /** Throws a MaprError if there is none to look into. */
+  /** Returns the cluster to look in, or throws a MaprError if there is none. */
   cluster(name: string | undefined): Cluster;
   readonly destinations: Destinations;
   readonly workingDirectory: string;
@@ -57,7 +58,7 @@ function completeValue(setting: Setting, { type }: Param, word: Word, given: Rea
   const { workingDirectory, isSystemShell } = setting;
   const cluster = once(() => setting.cluster(given.get('cluster')));
   const table = given.get('table') ?? given.get('src') ?? given.get('path');
-  // The names on this machine say nothing of a profile's cluster.
+  // Local names are no use for completing against a remote profile.
   const isRemote = (given.get('profile') ?? setting.destinations.active) !== LOCAL;
   if (isRemote && (completes === 'path' || completes === 'volume' || completes === 'index')) return NOTHING;
   const fields = once(() =>

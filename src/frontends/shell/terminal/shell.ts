@@ -1,3 +1,4 @@
+// The main-thread half of the interactive shell. Commands run in a worker (see ../protocol.ts).
 import { Chalk } from 'chalk';
 import { escapeControls, plural } from '../../../base/text.ts';
 import { highlight } from '../../cli/output/highlight.ts';

@@ -1,3 +1,4 @@
+// Samples the documents of JSON tables, so that a GraphQL schema can be inferred from them.
 import { Errno, hasId } from '../../../base/errors.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { Documents } from '../../../datasets/documents/documents.ts';
@@ -17,7 +18,7 @@ export interface Sample {
   readonly seen: Seen;
 }
 
-/** What is closed to the caller, or is being loaded or deleted, is left out without a word. */
+/** Silently skips a table that the caller may not read, or that is being loaded or deleted. */
 function ifOpen<T>(read: () => T[]): T[] {
   try {
     return read();

@@ -1,3 +1,4 @@
+// The model that a GraphQL schema is built from: object types, and the tables and fields behind them.
 import type { TypeNode } from 'graphql';
 import type { FieldPath } from '../../../ojai/field-path.ts';
 import type { TypeName } from '../../../ojai/value.ts';
@@ -14,7 +15,7 @@ export interface Described {
   readonly deprecationReason?: string | undefined;
 }
 
-/** Without a table, it is a map inside the documents of other types. */
+/** An object type. One with no table is a map nested in the documents of other types. */
 export interface ObjectType extends Described {
   readonly table: { readonly path: string; readonly plural: string } | undefined;
   readonly fields: Field[];

@@ -1,3 +1,4 @@
+// Builds the executable GraphQL schema, with its queries and mutations, from a model.
 import type {
   GraphQLFieldConfig,
   GraphQLObjectType,
@@ -119,7 +120,7 @@ function mutationsOf(type: TableType, types: Types): Fields {
   };
 }
 
-/** A schema that runs with a `Reads` as its context. It holds nothing of any caller's. */
+/** The schema expects a `Reads` as its context. It holds no caller's state, so it can be shared. */
 export function buildSchema(model: Model): GraphQLSchema {
   const { GraphQLObjectType, GraphQLSchema, GraphQLString } = graphql();
   const types = new Types();

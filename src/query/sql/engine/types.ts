@@ -1,3 +1,4 @@
+// SQL types as DuckDB has them, and their names in Drill.
 import type { DuckDBType } from '@duckdb/node-api';
 import { duckdb } from '../../../formats/duckdb.ts';
 import { KEY_MARK, sqlName } from '../../../formats/duckdb-quoting.ts';
@@ -16,7 +17,7 @@ export interface Member {
 export interface SqlType {
   readonly name: string;
   readonly sql: string;
-  /** Of a LIST, or of the values of a MAP. */
+  /** The type of a LIST's elements, or of a MAP's values. */
   readonly element?: SqlType;
   readonly members?: readonly Member[];
   readonly scale?: number;

@@ -1,3 +1,5 @@
+// The interface between a SQL query and its sources (files, tables and streams). A query states the columns, filters
+// and limit that can be pushed down, and the source stages the rows for the engine.
 import type { Cluster } from '../../../cluster/cluster.ts';
 import type { RangeOperator } from '../../../ojai/condition.ts';
 import type { Node } from '../../../storage/files/node.ts';
@@ -42,7 +44,7 @@ export interface Demand {
   readonly filters: readonly Filter[];
   /** The values that the other side of a join has for a field. */
   readonly keys?: readonly FieldFilter[];
-  /** Of the rows that pass every filter, only so many of the first are needed. */
+  /** Only the first `count` rows that pass every filter, in this order, are needed. */
   readonly top?: { readonly count: number; readonly order: readonly SortKey[] } | undefined;
 }
 
@@ -57,7 +59,7 @@ export interface SourceColumn {
   /** An expression over `from`. */
   readonly sql: string;
   readonly shape?: Shape | undefined;
-  /** `*` leaves it out. */
+  /** Whether `SELECT *` leaves the column out. */
   readonly isImplicit?: boolean;
   readonly isRequired?: boolean;
 }
@@ -66,7 +68,7 @@ export interface SourceColumn {
 export interface Staged {
   readonly from: string;
   readonly columns: readonly SourceColumn[];
-  /** What a column is that it does not have. */
+  /** What a reference to a missing column gives. */
   readonly absent: 'null' | 'blank' | 'refused';
   readonly isStored: boolean;
   /** For a plan: the kind of scan, and its attributes. */
@@ -74,7 +76,7 @@ export interface Staged {
 }
 
 export interface Source {
-  /** Only where it can look rows up: how many it has, and by which fields. */
+  /** Set if the source supports lookups: its row count, and the fields that it can look up by. */
   readonly lookups?: { readonly rowCount: number; finds(field: Field): boolean } | undefined;
   stage(demand: Demand): Promise<Staged>;
 }
@@ -91,12 +93,12 @@ export interface Environment {
   readonly userName: string;
   /** Set where only types and plans are wanted: each source then gives this many rows at most. */
   readonly sampleSize?: number | undefined;
-  /** Set where the columns are only listed. One whose type changes then has no type, and fails nothing. */
+  /** Set if the columns are only being listed. A column of mixed types then has no type, and is not an error. */
   readonly listsColumns?: true;
 }
 
 /** How many rows a source has to give, if it applies no filter and keeps no order. */
 export function plainLimit({ top, filters }: Demand, { sampleSize }: Environment): number | undefined {
-  // One row at least, for the names and types of the columns.
+  // At least one row is read, to learn the names and types of the columns.
   return sampleSize ?? (top && filters.length + top.order.length === 0 ? Math.max(top.count, 1) : undefined);
 }

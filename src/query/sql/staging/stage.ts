@@ -1,3 +1,4 @@
+// Stages the records of a source for DuckDB, which has no access to the cluster's files.
 import { appendFileSync } from 'node:fs';
 import { onHostPath } from '../../../base/path-errors.ts';
 import { sqlName, sqlString } from '../../../formats/duckdb-quoting.ts';
@@ -19,7 +20,7 @@ const LONGEST_MATCH = 1 << 20;
 /** The column that says which file or table of several a record came from. */
 export const PART_COLUMN = sqlName(KEY_MARK);
 
-/** Takes the shape of a value in, and writes it as the engine will read it. */
+/** Adds a value's type to the inferred shape, and returns the value as JSON for the engine. */
 function staged(value: Value, shape: Shape): string {
   shape.note(value);
   if (typeof value === 'string') return JSON.stringify(value.toWellFormed());
@@ -85,7 +86,7 @@ export class Stage {
     return JSON.stringify(key);
   }
 
-  /** Takes the types of a record, but not the record. */
+  /** Infers types from a record without staging it. */
   learn(record: ValueMap): void {
     staged(record, this.shape);
   }
@@ -95,7 +96,7 @@ export class Stage {
     if (!this.isFull) this.addDeclared(staged(record, this.shape));
   }
 
-  /** For one line of JSON that holds only what has been declared. */
+  /** Stages a line of JSON that holds only declared columns. */
   addDeclared(json: string): void {
     if (this.isFull) return;
     const line = this.partMark ? `${this.partMark}${/^\{\s*\}/.test(json) ? '' : ','}${json.slice(1)}` : json;
@@ -137,7 +138,7 @@ export class Stage {
     };
   }
 
-  /** The offset as far as which the text has the known shape. The pattern is renewed ever more rarely. */
+  /** Returns the offset up to which the text has the known shape. The pattern is rebuilt at growing intervals. */
   private match(text: string, offset: number, notation: Notation, around: (record: string) => string): number {
     if (this.parsed >= this.nextPatternAfter) {
       this.nextPatternAfter = Math.ceil(this.parsed * 1.5);

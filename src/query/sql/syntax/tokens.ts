@@ -1,10 +1,11 @@
+// The SQL tokenizer, and the token reader that the parsers share.
 import { didYouMean } from '../../../base/suggest.ts';
 import { quote } from '../../../base/text.ts';
 import { type Span, sqlError } from '../errors.ts';
 
 export interface Token {
   readonly kind: 'word' | 'backticked' | 'double-quoted' | 'string' | 'number' | 'symbol' | 'unclosed' | 'end';
-  /** Without its quotes. */
+  /** The token's text, without its quotes. */
   readonly text: string;
   readonly start: number;
   readonly end: number;
@@ -56,7 +57,7 @@ export function backticked(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-/** Words that name nothing unless they are in backticks. Drill reserves more. */
+/** These words are identifiers only inside backticks. Drill reserves more. */
 export const RESERVED: ReadonlySet<string> = new Set(
   `ALL AND AS BETWEEN BY CASE CAST CROSS DISTINCT ELSE END ESCAPE EXCEPT EXISTS FALSE FETCH FOR FROM FULL GROUP HAVING
   IN INNER INTERSECT IS JOIN LATERAL LEFT LIKE LIMIT MINUS NATURAL NOT NULL OFFSET ON OR ORDER OUTER OVER QUALIFY RIGHT
@@ -91,7 +92,7 @@ export class TokenReader {
     return kind === 'word' || kind === 'symbol' ? text.toUpperCase() : '';
   }
 
-  /** A phrase is keywords and symbols with spaces between them. */
+  /** Whether the next tokens match `phrase`, which is keywords and symbols separated by spaces. */
   sees(phrase: string): boolean {
     return phrase.split(' ').every((word, ahead) => this.keyword(ahead) === word);
   }

@@ -1,3 +1,4 @@
+// The syntax tree of a SQL query, and helpers that walk it.
 import type { Span } from '../errors.ts';
 
 /** Names of columns and members, and places in arrays. */
@@ -10,7 +11,7 @@ export interface Literal {
   readonly text: string;
 }
 
-/** A scalar type under its one usual name, such as INTEGER for INT. */
+/** A scalar type under its canonical name, such as INTEGER for INT. */
 export interface TypeSpec {
   readonly name: string;
   readonly precision?: number | undefined;
@@ -40,7 +41,7 @@ export interface FrameBound {
 export interface Call {
   readonly kind: 'call';
   readonly span: Span;
-  /** In upper case. */
+  /** The name of the function or operator, in upper case. */
   readonly name: string;
   readonly args: readonly Term[];
   readonly isDistinct?: boolean;

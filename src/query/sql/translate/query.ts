@@ -1,3 +1,4 @@
+// Translates a parsed Drill query into DuckDB's SQL.
 import { notValid, type Span } from '../errors.ts';
 import { oneType } from '../functions/operators.ts';
 import { type Demand, type Environment, EVERYTHING } from '../sources/source.ts';

@@ -1,3 +1,4 @@
+// Resolves the column names in a query's expressions against its tables and those of the enclosing queries.
 import { sqlString } from '../../../formats/duckdb-quoting.ts';
 import { notValid, type Span, sqlError } from '../errors.ts';
 import type { Staged } from '../sources/source.ts';
@@ -20,7 +21,7 @@ export interface Column {
 export interface Relation {
   readonly sql: string;
   readonly columns: readonly Column[];
-  /** Only where there is no schema, so that any name may be a column. */
+  /** Set only for a source with no schema, where any name may be a column. */
   readonly absent?: Staged['absent'] | undefined;
   readonly plan: PlanNode;
 }
@@ -87,7 +88,7 @@ export class Scope {
   constructor(
     readonly relations: readonly Aliased[],
     readonly outer: Scope | undefined,
-    /** The columns that USING has made of two. */
+    /** The columns that a join's USING clause has merged. */
     readonly merged: readonly Column[] = [],
   ) {}
 

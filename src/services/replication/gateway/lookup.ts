@@ -1,3 +1,4 @@
+// Finds the gateways of a destination cluster: from `cluster gateway set`, from DNS, or from mapr-clusters.conf.
 import type { Resolver } from 'node:dns/promises';
 import { codeOf, Errno, invalid, MaprError, within } from '../../../base/errors.ts';
 import { lazyModule } from '../../../base/lazy.ts';
@@ -11,7 +12,7 @@ const dns = lazyModule<typeof import('node:dns/promises')>('node:dns/promises');
 
 export interface GatewayList {
   readonly cluster: string;
-  /** Joined by spaces. */
+  /** The gateways' addresses, separated by spaces. */
   readonly gateways: string;
 }
 
@@ -54,7 +55,7 @@ export class GatewayLookup {
     });
   }
 
-  /** The first of the three ways that names any gateway wins, whether or not those answer. */
+  /** The first of the three sources that names any gateway wins, whether or not those gateways answer. */
   async find(destination: string): Promise<Found> {
     const list = this.lists().find(({ cluster }) => cluster === destination);
     if (list) return { source: 'cluster gateway set', addresses: splitAddresses(list.gateways) };
@@ -67,7 +68,7 @@ export class GatewayLookup {
     });
   }
 
-  /** Asks the servers of gateway.conf, if it names any. Otherwise the name is left to the system. */
+  /** Resolves a host name with the DNS servers of gateway.conf. If it names none, resolving is left to the system. */
   async hostFor(name: string): Promise<string> {
     const resolver = /^[\d.]+$|:|^localhost$/i.test(name) ? undefined : this.ownResolver();
     return (await resolver?.resolve4(name))?.[0] ?? name;

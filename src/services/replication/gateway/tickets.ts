@@ -1,3 +1,4 @@
+// Issues and stores the tickets with which one cluster authenticates to the gateways of another.
 import { Errno, invalid, MaprError } from '../../../base/errors.ts';
 import { didYouMean } from '../../../base/suggest.ts';
 import { quote } from '../../../base/text.ts';
@@ -7,10 +8,10 @@ import type { Volumes } from '../../../storage/volumes/volumes.ts';
 
 /** The secret that lets one cluster use the gateways of another. */
 export interface Ticket {
-  /** Both as the destination names them. */
+  /** Both clusters are named as the destination knows them. */
   readonly source: string;
   readonly destination: string;
-  /** In hex. */
+  /** The shared key, in hexadecimal. */
   readonly key: string;
 }
 
@@ -27,7 +28,7 @@ export function formatTicket({ source, destination, key }: Ticket): string {
   return `maprlite ticket ${source} ${destination} ${key}`;
 }
 
-/** The text is never quoted back, since it may hold a key. */
+/** Parses a ticket. An error never quotes the text, since it may hold a key. */
 export function parseTicket(text: string): Ticket {
   const [, source, destination, key] =
     /^maprlite ticket ([\w.-]+) ([\w.-]+) ([\da-f]{64})$/.exec(text.trim().replace(/\s+/g, ' ')) ?? [];
@@ -51,7 +52,7 @@ export class Tickets {
     return this.issued().get(source);
   }
 
-  /** It takes the place of an earlier one for that source. */
+  /** Issues a ticket, which replaces any earlier one for the same source. */
   issue(identity: Identity, source: string, user: Identity): Ticket {
     this.cluster.requireClusterAction(identity, 'a');
     const key = Buffer.from(crypto.getRandomValues(new Uint8Array(KEY_BYTES))).toString('hex');
@@ -60,7 +61,7 @@ export class Tickets {
     return ticket;
   }
 
-  /** `name` is what this home calls the destination. */
+  /** Stores a ticket from another cluster. `name` is what this home calls that destination. */
   hold(identity: Identity, name: string, ticket: Ticket): void {
     this.cluster.requireClusterAction(identity, 'a');
     this.save('held_tickets', name, ticket);
@@ -83,7 +84,7 @@ export class Tickets {
     });
   }
 
-  /** A ticket carries the rights of a user elsewhere, so not everyone may start something with it. */
+  /** Checks that a user may use a ticket, since it carries someone's rights on the other cluster. */
   requireUsable(identity: Identity, destination: string, localNames?: readonly string[]): void {
     this.requireHeld(destination, localNames);
     this.cluster.requireClusterAction(identity, 'fc');

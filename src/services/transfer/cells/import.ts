@@ -1,3 +1,4 @@
+// Recognises an export of a binary table, and imports its cells.
 import { invalid } from '../../../base/errors.ts';
 import { createBinaryTable, type FamilySpec } from '../../../datasets/cells/admin.ts';
 import { fromBuffer } from '../../../datasets/cells/bytes.ts';
@@ -8,7 +9,7 @@ import type { ByteSource } from '../sources.ts';
 import { HEADING_MARK, type Heading, readCell, readHeading } from './format.ts';
 import { forEachLine, type LineInput } from './lines.ts';
 
-/** Enough to reach the mark, even after a tool has sorted the families before it. */
+/** This is enough to reach the heading's mark, even if a tool has sorted the families before it. */
 const PEEKED_BYTES = 1 << 14;
 
 /** What to do with rows or documents that were aimed at a binary table. */
@@ -17,7 +18,7 @@ export const NOT_CELLS_HINT = 'load CSV or TSV with "hbase ImportTsv", and docum
 /** The start of a cell's line, whichever of its keys comes first. */
 const STARTS_AS_CELL = /^\s*\{\s*"(row|family|qualifier|timestamp|value|ttl)"|^\s*\{.*"qualifier"/;
 
-/** Whether a source starts with the heading of a binary table. It is then to be read through the `source` returned. */
+/** Tests whether a source is an export of a binary table. The caller must then read the `source` that is returned. */
 export function peekAt(original: ByteSource): { isBinaryTable: boolean; source: ByteSource } {
   const rest = withWholeStart(original.read(), PEEKED_BYTES);
   const first: Buffer = rest.next().value ?? Buffer.alloc(0);
@@ -48,7 +49,7 @@ export function peekAt(original: ByteSource): { isBinaryTable: boolean; source: 
   return { isBinaryTable, source };
 }
 
-/** The families of a table that exists are not changed, even if they keep less than those that the cells come from. */
+/** Warns if an existing table's families keep fewer versions, or keep them for less time, than the source's did. */
 export function warnOfShorterMemory(tables: Tables, path: string, families: readonly FamilySpec[]): void {
   for (const { cfname, maxversions, ttl } of tables.find(path)?.current().definition.families ?? []) {
     const original = families.find((family) => family.cfname === cfname)?.settings;

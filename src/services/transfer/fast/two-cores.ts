@@ -1,3 +1,4 @@
+// Speeds up large JSON imports by converting blocks of input to JSONB on two threads.
 import type { Worker } from 'node:worker_threads';
 import { lazyModule } from '../../../base/lazy.ts';
 import { type Transcoded, type TranscodeOptions, transcode } from './transcode.ts';
@@ -5,7 +6,7 @@ import { type Transcoded, type TranscodeOptions, transcode } from './transcode.t
 const modules = lazyModule<typeof import('node:module')>('node:module');
 const threads = lazyModule<typeof import('node:worker_threads')>('node:worker_threads');
 
-/** A thread takes longer to start than this much takes to transcode. */
+/** Input below this size is transcoded in less time than a thread takes to start. */
 const BYTES_BEFORE_THREAD = 4 << 20;
 const BLOCKS_IN_THREAD = 3;
 const BLOCKS_IN_ALL = 16;
@@ -47,9 +48,9 @@ export class TwoCores {
 
   private async start(block: Buffer): Promise<Job> {
     this.bytes += block.length;
-    // New ids have to be made in order.
+    // Generated ids must be in order, so they rule out a second thread.
     if (!this.worker && this.bytes > BYTES_BEFORE_THREAD && !this.options.generatesIds) this.startWorker();
-    // Answers arrive only while this thread is idle.
+    // The worker's replies arrive only while this thread is idle.
     if (this.worker) await new Promise(setImmediate);
     if (!this.hasWorker || this.inThread.length >= BLOCKS_IN_THREAD)
       return { block, transcoded: transcode(block, this.options) };

@@ -1,3 +1,4 @@
+// The last step of an import for each record: choosing its `_id`, adding partition fields and encoding it.
 import { invalid } from '../../../base/errors.ts';
 import { type Document, encodeDocument, keyBytes } from '../../../ojai/document.ts';
 import { formatFieldPath, isIdPath, valueAt } from '../../../ojai/field-path.ts';
@@ -18,7 +19,7 @@ export function idOf(document: Document, { idField, generatesIds, idHint, keepsL
   if (found === undefined) throw invalid(`the document has no ${name()}`, idHint);
   if (typeof found === 'string' || keyBytes(found)) return found;
   if (idField && Number.isInteger(found) && !Number.isSafeInteger(found) && !keepsLongNumbers) {
-    // Once rounded, different ids could come to be the same.
+    // Rounding could make different ids equal.
     throw invalid(
       `${name()} is too long a number to be read exactly`,
       'put it in double quotes, or use "maprlite import"',
@@ -36,9 +37,9 @@ export function addPartition(document: Document, partition: ImportSource['partit
 /** Gives documents their ids and their stored form, and counts what an import has to report. */
 export class Intake {
   documents = 0;
-  /** Whole numbers that a DOUBLE cannot hold. */
+  /** Counts the whole numbers that a DOUBLE cannot hold. */
   longNumbers = 0;
-  /** Documents whose own `_id` gave way to the id field. */
+  /** Counts the documents whose own `_id` was replaced by the id field. */
   overriddenIds = 0;
 
   constructor(
@@ -59,7 +60,7 @@ export class Intake {
     return json;
   }
 
-  /** For a record from outside OJAI, where a number is a usual id. */
+  /** Encodes a record from a format other than OJAI, where numeric ids are common. */
   encodeForeign(document: Document, longNumbers: number): string {
     const id = document.get('_id');
     return this.encode(isNumeric(id) ? document.set('_id', writeBare(id)) : document, longNumbers);

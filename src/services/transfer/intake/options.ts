@@ -1,3 +1,4 @@
+// The options that every reader of an import shares.
 import type { Load } from '../../../datasets/documents/load.ts';
 import type { Format } from '../../../formats/detect.ts';
 import type { RecordOptions } from '../../../formats/records.ts';
@@ -21,7 +22,7 @@ export interface ImportOptions
   extends Pick<Load, 'path' | 'ifMissing' | 'isBulk'>,
     Omit<RecordOptions, 'inexact' | 'checkColumns'> {
   readonly sources: readonly ImportSource[];
-  /** Without it, the first source shows the format of all. */
+  /** If this is not given, the format detected in the first source applies to all. */
   readonly format?: Format | undefined;
   /** May refuse the format before anything is loaded. */
   checkFormat?(format: Format): void;
@@ -34,9 +35,9 @@ export interface ImportOptions
   readonly idHint: string;
   /** Whether a whole number that a DOUBLE would change becomes a LONG or a DECIMAL, or is rounded. */
   readonly keepsLongNumbers: boolean;
-  /** Takes the bad records, of which the first would otherwise end the import. */
+  /** Collects the bad records. Without it, the first bad record ends the import. */
   readonly refused?: RefusedRecords | undefined;
-  /** Sees each document that is good. */
+  /** Is shown each valid document. */
   readonly shape?: Shape | undefined;
   onProgress(progress: Progress): void;
 }
