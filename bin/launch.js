@@ -1,84 +1,100 @@
-// Starts the built program. A module is evaluated when one of its exports is first used, and a chunk of modules is read
-// when one of them is first needed, so that a command pays only for the code that it runs.
-const { existsSync, readFileSync, statSync } = require('node:fs');
+// Starts the built program. It chooses a bundle by the first words, and keeps V8's compiled code beside that bundle.
+const { isAscii } = require('node:buffer');
+const fs = require('node:fs');
 const { Script } = require('node:vm');
 
+/** This is node:module, which takes a millisecond to load by that name. */
+const Module = module.constructor;
 const packageFolder = __dirname.slice(0, -'/bin'.length);
-const programFolder = `${packageFolder}/dist/program`;
-const installation = { packageFolder, importModule: (specifier) => import(specifier) };
-/** It holds the entry module, and says in which chunk each of the others is. */
-const FIRST_CHUNK = 'start';
-const ENTRY = 'm0';
 
-// Node 20 accepts the compiled code of another release, and crashes on it (nodejs/node#62781).
-const { size, mtimeMs } = statSync(process.execPath);
-const cacheEnding = `.${process.version}-${size}-${mtimeMs}.cache`;
+/**
+ * Start-up time follows a bundle's size, so the commands that scripts call most have small bundles of their own. Each
+ * key is a file of commands/, and its value lists how a line for it starts.
+ */
+const SMALL_BUNDLES = {
+  'volume/list': ['maprlite volume list', 'maprcli volume list'],
+  'volume/info': ['maprlite volume info', 'maprcli volume info'],
+  find: ['maprlite find'],
+  findbyid: ['maprlite findbyid'],
+  insert: ['maprlite insert'],
+  'fs/ls': ['maprlite fs -ls', 'hadoop fs -ls'],
+  'fs/test': ['maprlite fs -test', 'hadoop fs -test'],
+};
 
-/** The build leaves each chunk's compiled code beside it, for the very executable that made it. Any other compiles. */
-function compileChunk(name) {
-  const file = `${programFolder}/${name}`;
-  return new Script(readFileSync(`${file}.cjs`).toString('latin1'), {
-    filename: `${file}.cjs`,
-    cachedData: existsSync(file + cacheEnding) ? readFileSync(file + cacheEnding) : undefined,
-  });
+function bundleFor(words) {
+  // Help refers to other commands.
+  if (words.some((word) => /^(--?h|-*help)(=|$)/i.test(word))) return 'main';
+  const startsLine = (start) => start.split(' ').every((word, at) => word === words[at]);
+  const file = Object.keys(SMALL_BUNDLES).find((each) => SMALL_BUNDLES[each].some(startsLine));
+  return file ? `commands/${file}` : 'main';
 }
 
-/** As `require`, but it opens an addon that lies in the usual place directly, which saves milliseconds of searching. */
-function requireQuickly(name) {
-  const file = `${packageFolder}/node_modules/${name}`;
-  if (!name.endsWith('.node') || !existsSync(file)) return require(name);
-  const addon = { exports: {} };
-  process.dlopen(addon, file);
-  return addon.exports;
+/** V8 checks too little by itself: Node 20 crashes on the cache of another release (nodejs/node#62781). */
+function cacheFileOf(file) {
+  const { size, mtimeMs } = fs.statSync(process.execPath);
+  return `${file}.${fs.statSync(file).mtimeMs}-${process.version}-${size}-${mtimeMs}.cache`;
 }
 
-/** Returns a function that gives the exports of a module. `definitionOf` gives the function that evaluates one. */
-function linker(definitionOf) {
-  const evaluated = new Map();
-  // Behind each module's imports. It is asked once for each, which from then on is a plain property.
-  const missing = new Proxy(
-    {},
-    { get: (_, id, imports) => Object.defineProperty(imports, id, { value: load(id) })[id] },
-  );
-  function load(id) {
-    if (!evaluated.has(id)) {
-      evaluated.set(
-        id,
-        definitionOf(id)(Object.create(missing), requireQuickly, `${programFolder}/${FIRST_CHUNK}.cjs`),
-      );
-    }
-    return evaluated.get(id);
+function readCache(cacheFile) {
+  try {
+    return fs.readFileSync(cacheFile);
+  } catch {
+    return undefined;
   }
-  return load;
 }
 
-function linkChunks(scriptOf = compileChunk) {
-  const chunks = new Map([[FIRST_CHUNK, scriptOf(FIRST_CHUNK).runInThisContext()]]);
-  const { chunkNames, chunkOfModule } = chunks.get(FIRST_CHUNK);
-  return linker((id) => {
-    const name = chunkNames[chunkOfModule[id.slice(1)]];
-    if (!chunks.has(name)) chunks.set(name, scriptOf(name).runInThisContext());
-    return chunks.get(name)[id];
-  });
+function writeCache(cacheFile, script) {
+  const draft = `${cacheFile}.${process.pid}.cache`;
+  try {
+    const descriptor = fs.openSync(draft, 'wx');
+    try {
+      fs.writeFileSync(descriptor, script.createCachedData());
+      fs.fsyncSync(descriptor);
+      fs.renameSync(draft, cacheFile);
+    } finally {
+      fs.rmSync(draft, { force: true });
+    }
+  } catch {
+    // In a folder that cannot be written, each start compiles the bundle.
+  }
+}
+
+/** Runs a bundle of dist/, which is one function, and returns its exports. Node 20's `require` cannot use a code cache. */
+function load(name, { savesCache = false } = {}) {
+  const file = `${packageFolder}/dist/${name}.cjs`;
+  const cacheFile = cacheFileOf(file);
+  const cachedData = readCache(cacheFile);
+  const bytes = fs.readFileSync(file);
+  const script = new Script(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8'), { filename: file, cachedData });
+  // At the exit, the cache includes the functions that have run.
+  if (savesCache && (!cachedData || script.cachedDataRejected)) process.on('exit', () => writeCache(cacheFile, script));
+  if (process.env.MAPRLITE_DEBUG) useSourceMap(file);
+  const bundle = { exports: {} };
+  script.runInThisContext()(bundle, Module.createRequire(file));
+  return bundle.exports;
+}
+
+/** Makes stack traces name the TypeScript source. Node's own support would read the whole map at every start. */
+function useSourceMap(file) {
+  let map;
+  const describe = (site) => {
+    if (site.getFileName() !== file) return site;
+    map ??= new Module.SourceMap(JSON.parse(fs.readFileSync(`${file}.map`, 'utf8')));
+    const { fileName, lineNumber, columnNumber } = map.findOrigin(site.getLineNumber(), site.getColumnNumber());
+    if (!fileName) return site;
+    const place = `${require('node:path').join(file, '..', fileName)}:${lineNumber}:${columnNumber}`;
+    return `${site.getFunctionName() ?? '<anonymous>'} (${place})`;
+  };
+  Error.prepareStackTrace = (error, sites) => [error, ...sites.map(describe)].join('\n    at ');
 }
 
 /** Runs the command line under one of the program's names. */
-function launch(name, load) {
-  if (!load && !existsSync(programFolder)) {
+function launch(name) {
+  if (!fs.existsSync(`${packageFolder}/dist/main.cjs`)) {
     console.error(`error: maprlite is not built\nhint: run "npm install" in ${packageFolder}`);
     process.exit(1);
   }
-  return (load ?? linkChunks())(ENTRY).main(name, installation);
+  return load(bundleFor([name, ...process.argv.slice(2)]), { savesCache: true }).main(name);
 }
 
-module.exports = {
-  FIRST_CHUNK,
-  cacheEnding,
-  compileChunk,
-  installation,
-  launch,
-  linkChunks,
-  linker,
-  packageFolder,
-  programFolder,
-};
+module.exports = { SMALL_BUNDLES, launch, load, packageFolder };

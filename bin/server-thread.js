@@ -1,4 +1,2 @@
-// One of the server's threads. It loads the built program as lazily as a command does.
-const { linkChunks } = require('./launch.js');
-
-linkChunks()('m0').workForServer();
+// Starts one of the server's threads, from the same compiled code as the command line.
+require('./launch.js').load('main').workForServer();

@@ -2,7 +2,6 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { delimiter, dirname, resolve as resolvePath } from 'node:path';
 import { codeOf, Errno, invalid, MaprError } from '../src/base/errors.ts';
-import { lazyModule } from '../src/base/lazy.ts';
 import { onHostPath } from '../src/base/path-errors.ts';
 import { defineCommand, param } from '../src/core/command.ts';
 import type { Context } from '../src/core/context.ts';
@@ -15,7 +14,7 @@ import { readManifestFile, targetOf } from './apply/target.ts';
 import { gatewayStop } from './gateway.ts';
 import { encodingParam } from './shared/encoding.ts';
 
-const childProcess = lazyModule<typeof import('node:child_process')>('node:child_process');
+const childProcess = (): typeof import('node:child_process') => require('node:child_process');
 
 function removeFolder(folder: string): void {
   onHostPath(folder, () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));

@@ -1,32 +1,57 @@
-// Builds the program into dist/. Libraries that only some commands need stay outside, and load on first use.
+// Builds the program and the library into dist/.
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { build } from 'esbuild';
+import { packageFolder, SMALL_BUNDLES } from '../launch.js';
 import { buildLibrary } from './build/library.mjs';
-import { COMMON_JS, SHARED, standIn } from './build/options.mjs';
-import { buildProgram } from './build/program.mjs';
+import { COMMON_JS, REQUIRE_BANNER, SHARED, standIn } from './build/options.mjs';
 
+const DIST = join(packageFolder, 'dist');
+const COMPACT = { ...COMMON_JS, minify: true, lineLimit: 200 };
+/** bin/launch.js compiles these bundles itself, and calls each as a function. */
+const LAUNCHED = { ...COMPACT, banner: { js: '(function (module, require) {' }, footer: { js: '})' } };
+
+/** Ink has a top-level await, so what draws with it is an ES module. */
+const INK_BUNDLES = {
+  terminal: 'src/frontends/shell/terminal/start.ts',
+  'live-view': 'src/frontends/cli/output/live-view.tsx',
+};
+
+/** Builds a command line whose list of commands holds one file. */
+function buildSmallBundle(file) {
+  const contents = `
+    import { commandsIn } from '../src/core/command.ts';
+    import * as file from './${file}.ts';
+    export const COMMANDS = commandsIn(file);`;
+  const setup = (bundler) => bundler.onLoad({ filter: /\/commands\/index\.ts$/ }, () => ({ contents }));
+  return build({
+    ...LAUNCHED,
+    entryPoints: { [`commands/${file}`]: 'src/frontends/cli/small-main.ts' },
+    plugins: [...COMPACT.plugins, { name: 'one-command', setup }],
+  });
+}
+
+rmSync(DIST, { recursive: true, force: true });
 await Promise.all([
-  buildProgram('src/main.ts'),
-  buildLibrary('src/index.ts'),
   build({
-    ...COMMON_JS,
+    ...COMPACT,
     entryPoints: {
+      encodings: '@exodus/bytes/encoding.js',
       'shell-worker': 'src/frontends/shell/worker.ts',
       'import-worker': 'src/services/transfer/fast/worker.ts',
       'http-worker': 'src/storage/tiers/stores/http-worker.ts',
     },
   }),
+  build({ ...LAUNCHED, entryPoints: { main: 'src/main.ts' } }),
+  ...Object.keys(SMALL_BUNDLES).map(buildSmallBundle),
+  buildLibrary('src/index.ts'),
   build({
     ...SHARED,
-    entryPoints: {
-      terminal: 'src/frontends/shell/terminal/start.ts',
-      'live-view': 'src/frontends/cli/output/live-view.tsx',
-    },
+    entryPoints: INK_BUNDLES,
     format: 'esm',
     outExtension: { '.js': '.mjs' },
     define: { 'process.env.NODE_ENV': '"production"', 'process.env.DEV': '"false"' },
-    banner: {
-      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
-    },
+    banner: REQUIRE_BANNER,
     plugins: [
       // Where CI is set, Ink stops drawing. The shell starts only on a real terminal, so it always should.
       standIn('is-in-ci', 'export default false;', 'ink'),
@@ -34,3 +59,10 @@ await Promise.all([
     ],
   }),
 ]);
+
+// The bundles reach an ES module through `require`. Because this file exports `then`, awaiting it gives that module.
+for (const name of Object.keys(INK_BUNDLES))
+  writeFileSync(
+    join(DIST, `${name}.cjs`),
+    `exports.then = (...handlers) => import('./${name}.mjs').then(...handlers);\n`,
+  );

@@ -6,6 +6,7 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { packageFolder } from '../launch.js';
+import { REQUIRE_BANNER } from './build/options.mjs';
 
 const MEMORY_FOLDER = '/dev/shm';
 const NEEDED_BYTES = 2 ** 31;
@@ -35,6 +36,8 @@ async function compile(entryPoints) {
     outbase: join(packageFolder, 'test'),
     bundle: true,
     packages: 'external',
+    external: ['#*'],
+    banner: REQUIRE_BANNER,
     platform: 'node',
     format: 'esm',
     target: 'node20',

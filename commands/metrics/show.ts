@@ -1,7 +1,6 @@
 import { notAhead } from '../../src/base/clock.ts';
 import { formatSecond } from '../../src/base/dates.ts';
 import { invalid } from '../../src/base/errors.ts';
-import { lazyModule } from '../../src/base/lazy.ts';
 import { plural } from '../../src/base/text.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import type { Output } from '../../src/core/output.ts';
@@ -12,7 +11,7 @@ import type { VolumeRecord } from '../../src/storage/volumes/catalog.ts';
 import { figuresOf, howToEnable, METERED_SHOP, showBytes, showCount, showMicros } from '../shared/metrics/figures.ts';
 import { moment } from '../shared/times.ts';
 
-const asciichart = lazyModule<typeof import('asciichart')>('asciichart');
+const asciichart = (): typeof import('asciichart') => require('asciichart');
 
 const CHARTS = {
   throughput: { figure: ({ bytes }: Flow) => bytes, show: showBytes },

@@ -1,13 +1,12 @@
 import type { ClientRequest, IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { RequestOptions } from 'node:https';
 import { urlToHttpOptions } from 'node:url';
-import { lazyModule } from './lazy.ts';
 
 // The one HTTP client. It sends a request once and follows no redirect; retry.ts has the rule for sending it again.
 // It is built on node:http because fetch takes no CA file or pre-shared key, and cannot say whether it had connected.
 
-export const http = lazyModule<typeof import('node:http')>('node:http');
-export const https = lazyModule<typeof import('node:https')>('node:https');
+export const http = (): typeof import('node:http') => require('node:http');
+export const https = (): typeof import('node:https') => require('node:https');
 
 const POLL_MS = 100;
 const UPLOAD_CHUNK_BYTES = 64 << 10;

@@ -2,10 +2,10 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { dirname, resolve } from 'node:path';
-import { lazyModule, once } from './lazy.ts';
+import { once } from './lazy.ts';
 import { fromSystemError, onHostPath } from './path-errors.ts';
 
-const childProcess = lazyModule<typeof import('node:child_process')>('node:child_process');
+const childProcess = (): typeof import('node:child_process') => require('node:child_process');
 
 /** This script reads "+path" and "-path" lines into a list, and deletes the listed paths when its input ends. */
 const CLEANER = `trap '' HUP INT QUIT TERM

@@ -1,7 +1,5 @@
-import { lazyModule } from './lazy.ts';
-
-const v8 = lazyModule<typeof import('node:v8')>('node:v8');
-const vm = lazyModule<typeof import('node:vm')>('node:vm');
+const v8 = (): typeof import('node:v8') => require('node:v8');
+const vm = (): typeof import('node:vm') => require('node:vm');
 
 const LARGE_TEXT = 4 << 20;
 

@@ -1,7 +1,6 @@
 // "Did you mean" hints for misspelt commands, flags and names.
-import { lazyModule } from './lazy.ts';
 
-const levenshtein = lazyModule<typeof import('fastest-levenshtein')>('fastest-levenshtein');
+const levenshtein = (): typeof import('fastest-levenshtein') => require('fastest-levenshtein');
 
 /** The known word that `word` is most likely a typo for. */
 export function nearest(word: string, known: readonly string[]): string | undefined {

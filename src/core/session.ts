@@ -1,8 +1,9 @@
 // A session is one caller. The command line, the shell, the server and the library each make one, and do all their
 // work through it.
-import { join } from 'node:path';
+
 import { version } from '../../package.json';
 import { Errno, hasId, MaprError } from '../base/errors.ts';
+import { packagePath } from '../base/package.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Home } from '../cluster/home.ts';
 import { LOCAL } from '../remote/profile.ts';
@@ -83,9 +84,9 @@ export class Session {
   }
 
   get properties(): Properties {
-    const { home, packageFolder } = this.options;
+    const { home } = this.options;
     const { timeZone: timezone } = Intl.DateTimeFormat().resolvedOptions();
-    const [compat, platform] = [join(packageFolder, 'bin', 'compat'), `${process.platform} ${process.arch}`];
+    const [compat, platform] = [packagePath('bin/compat'), `${process.platform} ${process.arch}`];
     return { version, home, compat, node: process.version, platform, timezone };
   }
 
@@ -97,7 +98,7 @@ export class Session {
         hint: 'run the command on that machine',
       });
     const env = environmentOf({ ...options, profile: this.destinations.active });
-    return { node: process.execPath, script: join(options.packageFolder, 'bin', 'maprlite'), env };
+    return { node: process.execPath, script: packagePath('bin/maprlite'), env };
   }
 
   /** A cluster of the home, whichever profile is active. The default is the first. */

@@ -12,8 +12,6 @@ export type Env = Readonly<Record<string, string | undefined>>;
 /** These are plain data, so that they can be passed to another thread. */
 export interface Settings {
   readonly home: string;
-  /** The folder that holds package.json. */
-  readonly packageFolder: string;
   /** The default is the user of this process. */
   readonly user: string | undefined;
   /** The default is the groups that this machine gives the user. */
@@ -71,10 +69,9 @@ function lockTimeoutIn({ MAPRLITE_LOCK_TIMEOUT: seconds }: Env): number {
 type Choices = { readonly [Name in keyof Settings]?: Settings[Name] | undefined };
 
 /** Reads the settings from the environment. A variable is not read where `chosen` has its setting. */
-export function settingsOf(env: Env, packageFolder: string, chosen: Choices = {}): Settings {
+export function settingsOf(env: Env, chosen: Choices = {}): Settings {
   return {
     home: chosen.home ?? homeFolder(env),
-    packageFolder,
     now: chosen.now ?? nowIn(env),
     user: chosen.user ?? userIn(env),
     groups: chosen.groups ?? (chosen.user === undefined ? groupsIn(env) : undefined),

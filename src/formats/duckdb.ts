@@ -1,9 +1,8 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { lazyModule } from '../base/lazy.ts';
 
-export const duckdb = lazyModule<typeof import('@duckdb/node-api')>('@duckdb/node-api');
+export const duckdb = (): typeof import('@duckdb/node-api') => require('@duckdb/node-api');
 
-const accessors = lazyModule<{ textDecoder: unknown }>('@duckdb/node-api/lib/vectors/dataAccessors.js');
+const accessors = (): { textDecoder: unknown } => require('@duckdb/node-api/lib/vectors/dataAccessors.js');
 
 export interface Engine {
   readonly connection: DuckDBConnection;

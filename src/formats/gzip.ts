@@ -1,9 +1,8 @@
 import { codeOf, invalid } from '../base/errors.ts';
 import { mapEach } from '../base/iterate.ts';
-import { lazyModule } from '../base/lazy.ts';
 
-const zlib = lazyModule<typeof import('node:zlib')>('node:zlib');
-const streams = lazyModule<typeof import('node:stream')>('node:stream');
+const zlib = (): typeof import('node:zlib') => require('node:zlib');
+const streams = (): typeof import('node:stream') => require('node:stream');
 
 const GZIP_HEADER = '1f8b08000000000000ff';
 

@@ -1,11 +1,14 @@
 // Decodes users' files into text. The encoding comes from the byte-order mark, else from the one that was named, and is
 // otherwise UTF-8. Node's own decoder is not used, since some of its releases misread Windows-1252.
-import { getBOMEncoding, TextDecoder } from '@exodus/bytes/encoding.js';
+import type * as Encodings from '@exodus/bytes/encoding.js';
 import { invalid, type MaprError } from '../base/errors.ts';
 import { countCharacters, type Position, positionOf, quote } from '../base/text.ts';
 import type { Bytes } from './rows.ts';
 
-type Decoder = InstanceType<typeof TextDecoder>;
+/** The library's tables are large, so it is a bundle of its own. */
+const encodings = (): typeof Encodings => require('#encodings');
+
+type Decoder = InstanceType<typeof Encodings.TextDecoder>;
 
 const NO_BYTES = Buffer.alloc(0);
 const ENCODING_HINT = 'name its encoding, as in --encoding windows-1252 or --encoding utf-16le, or save it as UTF-8';
@@ -26,7 +29,7 @@ export interface TextOptions {
 /** The standard name of an encoding, such as `windows-1252`. */
 export function parseEncoding(label: string): string {
   try {
-    return new TextDecoder(label).encoding;
+    return new (encodings().TextDecoder)(label).encoding;
   } catch {
     throw invalid(`unknown encoding ${quote(label)}`, 'use a name such as utf-8, utf-16le, windows-1252 or shift_jis');
   }
@@ -60,7 +63,9 @@ export class TextDecoding {
       const mayBeInMark = chunk && bytes.length < 3 && (bytes[0] ?? 0xff) >= 0xef;
       this.tail = mayBeInMark ? bytes : NO_BYTES;
       if (mayBeInMark) return { text: '' };
-      this.decoder = new TextDecoder(getBOMEncoding(bytes) ?? this.unmarkedEncoding, { fatal: true });
+      this.decoder = new (encodings().TextDecoder)(encodings().getBOMEncoding(bytes) ?? this.unmarkedEncoding, {
+        fatal: true,
+      });
     }
     const decoded = this.decodeWith(this.decoder, bytes, chunk === undefined);
     // UTF-16 without a mark can be valid UTF-8, but no text starts with NULs.
@@ -82,7 +87,7 @@ export class TextDecoding {
   /** Finds the longest valid prefix by binary search, since the decoder does not say where it failed. */
   private textBeforeFault(bytes: Buffer, encoding: string): string {
     const decodeStart = (length: number): string | undefined => {
-      const decoder = new TextDecoder(encoding, { fatal: true });
+      const decoder = new (encodings().TextDecoder)(encoding, { fatal: true });
       try {
         if (encoding === 'utf-8')
           decoder.decode(this.tail.subarray(this.tail.findLastIndex((byte) => byte >= 0xc0) >>> 0), { stream: true });

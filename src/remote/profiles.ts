@@ -1,7 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Errno, invalid, MaprError, within } from '../base/errors.ts';
-import { lazyModule } from '../base/lazy.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -9,7 +8,7 @@ import { writeHostFile } from '../formats/host-output.ts';
 import { tryLock } from '../storage/sqlite/lock-file.ts';
 import { checkProfile, LOCAL, type Profile, profileFrom, settingsOf, textIn } from './profile.ts';
 
-const yaml = lazyModule<typeof import('yaml')>('yaml');
+const yaml = (): typeof import('yaml') => require('yaml');
 
 const LOCK_WAIT_MS = 10_000;
 

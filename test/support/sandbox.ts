@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { linkChunks } from '../../bin/launch.js';
+import { load } from '../../bin/launch.js';
 import { splitStatements } from '../../src/frontends/shell/statement.ts';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).replace(/\/$/, '');
@@ -13,7 +13,7 @@ export const SAMPLE = join(ROOT, 'docs/examples/customers.jsonl');
 process.env.TZ = 'UTC';
 
 // The built program, which is what users run, and which loads seconds sooner than its source.
-const built = linkChunks()('m0');
+const built = load('main');
 
 export function linesOf(text) {
   return text.split('\n').filter((line) => line !== '');
@@ -38,8 +38,6 @@ export function sandbox(t, extraEnv = {}) {
       stdout: sink(out),
       stderr: sink(err),
       stdin: { name: 'stdin', isTerminal: false, read: () => [stdin].flat().map((piece) => Buffer.from(piece)) },
-      packageFolder: ROOT,
-      importModule: (specifier) => import(specifier),
       showStatus() {},
       runProgram: () => assert.fail('run programs from a real process'),
     });

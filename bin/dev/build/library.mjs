@@ -12,10 +12,10 @@ const API = join(packageFolder, 'src/frontends/library/api');
 const DIST = join(packageFolder, 'dist');
 
 async function exportsOf(entry) {
-  const { outputFiles } = await build({ ...COMMON_JS, entryPoints: [entry], write: false });
+  const { outputFiles } = await build({ ...COMMON_JS, entryPoints: [entry], write: false, sourcemap: false });
   const module = {};
   const file = join(DIST, 'index.cjs');
-  compileFunction(outputFiles[0].text, ['module', 'require', '__filename'])(module, createRequire(file), file);
+  compileFunction(outputFiles[0].text, ['module', 'require'])(module, createRequire(file));
   return module.exports;
 }
 

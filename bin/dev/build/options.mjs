@@ -1,4 +1,13 @@
+// The esbuild options that the bundles share.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { packageFolder } from '../../launch.js';
+
+const { dependencies, optionalDependencies } = JSON.parse(readFileSync(join(packageFolder, 'package.json'), 'utf8'));
+
+/** These are needed at every start, or are ES modules, which `require` cannot load. All others load on first use. */
+const BUNDLED = ['better-sqlite3', 'big.js', 'chalk', 'commander', 'ink', 'react', 'string-width'];
+const UNBUNDLED = Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !BUNDLED.includes(name));
 
 export const SHARED = {
   absWorkingDir: packageFolder,
@@ -6,7 +15,15 @@ export const SHARED = {
   bundle: true,
   platform: 'node',
   target: 'node20',
+  external: [...UNBUNDLED, 'maprlite', '#encodings', '#live-view', '#terminal', '*.node', 'bindings'],
+  sourcemap: true,
+  sourcesContent: false,
   logLevel: 'warning',
+};
+
+/** Gives an ES module the `require` with which the source loads a library on first use. */
+export const REQUIRE_BANNER = {
+  js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
 };
 
 /** Replaces what one folder imports with a few lines. */
@@ -22,13 +39,13 @@ export function standIn(name, contents, importedBy) {
   };
 }
 
-/** Node starts it faster than an ES module. */
+/** Node starts CommonJS faster than an ES module. */
 export const COMMON_JS = {
   ...SHARED,
   format: 'cjs',
   outExtension: { '.js': '.cjs' },
-  external: ['bindings'],
-  // commander loads it for subcommands that are programs, of which there are none.
+  // Code that comes from V8's cache cannot call `import()`, so esbuild turns it into `require`.
+  supported: { 'dynamic-import': false },
+  // commander loads it, in 3 ms, for subcommands that are programs, of which there are none.
   plugins: [standIn('node:child_process', 'module.exports = {};', 'commander')],
-  define: { 'import.meta.url': '__filename' },
 };

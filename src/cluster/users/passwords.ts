@@ -1,6 +1,4 @@
-import { lazyModule } from '../../base/lazy.ts';
-
-const crypto = lazyModule<typeof import('node:crypto')>('node:crypto');
+const crypto = (): typeof import('node:crypto') => require('node:crypto');
 
 /** 32 MB and about a tenth of a second. A stored hash names its own cost, so this may rise. */
 const COST = { N: 2 ** 15, r: 8, p: 1 };

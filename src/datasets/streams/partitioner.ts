@@ -1,6 +1,4 @@
-import { lazyModule } from '../../base/lazy.ts';
-
-const murmur = lazyModule<{ v2(bytes: Uint8Array, seed: number): number }>('murmurhash');
+const murmur = (): { v2(bytes: Uint8Array, seed: number): number } => require('murmurhash');
 const KAFKA_SEED = 0x9747b28c;
 
 export function hashOfKey(key: Buffer): number {

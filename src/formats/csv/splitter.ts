@@ -1,12 +1,11 @@
 import type { ParseConfig, ParseError } from 'papaparse';
 import { Errno, MaprError } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import { escapeRegExp } from '../../base/text.ts';
 import { MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import { MAX_DOCUMENT_BYTES } from '../../ojai/value.ts';
 import type { Row } from '../rows.ts';
 
-const papa = lazyModule<typeof import('papaparse')>('papaparse');
+const papa = (): typeof import('papaparse') => require('papaparse');
 
 export interface Dialect {
   readonly delimiter: string;

@@ -1,14 +1,13 @@
 import type { Entry, ZipFile } from 'yauzl';
 import { invalid, MaprError } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import { MAX_DOCUMENT_BYTES } from '../../ojai/value.ts';
 import type { Scratch } from '../scratch.ts';
 import { TextDecoding } from '../text-decoding.ts';
 
-const yauzl = lazyModule<typeof import('yauzl')>('yauzl');
-const saxes = lazyModule<typeof import('saxes')>('saxes');
-const streams = lazyModule<typeof import('node:stream')>('node:stream');
-const zlib = lazyModule<typeof import('node:zlib')>('node:zlib');
+const yauzl = (): typeof import('yauzl') => require('yauzl');
+const saxes = (): typeof import('saxes') => require('saxes');
+const streams = (): typeof import('node:stream') => require('node:stream');
+const zlib = (): typeof import('node:zlib') => require('node:zlib');
 
 const CHUNK_BYTES = 1 << 16;
 

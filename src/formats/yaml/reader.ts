@@ -1,7 +1,6 @@
 // Reads YAML files into records for an import.
 import type { Node } from 'yaml';
 import { invalid, invalidAt, MaprError, within } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import { positionOf } from '../../base/text.ts';
 import type { Document } from '../../ojai/document.ts';
 import type { FieldPath } from '../../ojai/field-path.ts';
@@ -12,7 +11,7 @@ import { decodeText, type TextOptions } from '../text-decoding.ts';
 import { type Part, PartCutter } from './parts.ts';
 import { YamlValues } from './values.ts';
 
-const yaml = lazyModule<typeof import('yaml')>('yaml');
+const yaml = (): typeof import('yaml') => require('yaml');
 
 export interface YamlOptions extends TextOptions {
   /** The list that holds the records of each document. */

@@ -1,7 +1,6 @@
 import { Errno, MaprError } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 
-const yaml = lazyModule<typeof import('yaml')>('yaml');
+const yaml = (): typeof import('yaml') => require('yaml');
 
 /** The parser takes up to 50 bytes of memory for each character of a part. */
 export const MAX_PART_CHARACTERS = 8 << 20;

@@ -1,6 +1,5 @@
 import type { Node, Scalar, YAMLMap } from 'yaml';
 import { invalid, invalidAt, MaprError } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import { quote } from '../../base/text.ts';
 import { documentTooLarge } from '../../ojai/document.ts';
 import { type FieldPath, isIdPath, isSamePath } from '../../ojai/field-path.ts';
@@ -9,7 +8,7 @@ import { checkFieldName, decodeTagged, typeOfTag } from '../../ojai/tags.ts';
 import { canonicalTimestamp } from '../../ojai/temporal.ts';
 import { isMap, MAX_DOCUMENT_BYTES, type Value, type ValueMap } from '../../ojai/value.ts';
 
-const yaml = lazyModule<typeof import('yaml')>('yaml');
+const yaml = (): typeof import('yaml') => require('yaml');
 
 /** YAML calls these numbers, but they would not come back as typed: 007, +4930123, and a hash such as 12e4567. */
 const CODE = /^(-?0\d+|\+\d+|\d+e\d+|0x[\da-f]{14,})$/i;

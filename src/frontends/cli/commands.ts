@@ -1,5 +1,4 @@
 // Finds the command that a line names.
-import { candidatesFor } from '../../../commands/candidates.ts';
 import { COMMANDS } from '../../../commands/index.ts';
 import type { Command } from '../../core/command.ts';
 import { commandsUnder, type Match, matchWords, type Persona, unknownCommand } from '../../core/lookup.ts';
@@ -9,16 +8,12 @@ export function commandsOf(persona: Persona): Command[] {
   return commandsUnder(persona, COMMANDS);
 }
 
-/** Loads all commands only if the words name none. */
 export function findCommand(persona: Persona, typed: readonly Word[], isInShell: boolean): Match {
   const words = typed.map(({ text }) => text);
-  const matchAmong = (commands: readonly Command[]): Match =>
-    matchWords(
-      commandsUnder(persona, commands).filter(({ only }) => !isInShell || only !== 'outside-shell'),
-      words,
-    );
-  const match = matchAmong(candidatesFor(words));
-  return match.command ? match : matchAmong(COMMANDS);
+  return matchWords(
+    commandsOf(persona).filter(({ only }) => !isInShell || only !== 'outside-shell'),
+    words,
+  );
 }
 
 export function unknownCommandIn(persona: Persona, match: Match, words: readonly Word[]): Error {

@@ -1,10 +1,9 @@
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import { LineDecoding, withEncodingHint } from '../../formats/text-decoding.ts';
 import type { ByteSource } from '../../services/transfer/sources.ts';
 import type { World } from './world.ts';
 
-const readline = lazyModule<typeof import('node:readline')>('node:readline');
+const readline = (): typeof import('node:readline') => require('node:readline');
 
 /** Far more than a password may have, so that a wrong file is refused and not read to its end. */
 const MOST_CHARACTERS = 1 << 16;

@@ -2,14 +2,14 @@ import { fstatSync, statSync } from 'node:fs';
 import { constants } from 'node:os';
 import { writeAll } from '../../base/descriptors.ts';
 import { codeOf } from '../../base/errors.ts';
-import { lazyModule, once } from '../../base/lazy.ts';
+import { once } from '../../base/lazy.ts';
 import { fromSystemError } from '../../base/path-errors.ts';
 import { descriptorSource } from '../../services/transfer/sources.ts';
 import { DRIVER_ENVIRONMENT } from '../../storage/sqlite/read-only.ts';
-import { type Installation, ReaderGone, type Sink, type World } from './world.ts';
+import { ReaderGone, type Sink, type World } from './world.ts';
 
-const tty = lazyModule<typeof import('node:tty')>('node:tty');
-const childProcess = lazyModule<typeof import('node:child_process')>('node:child_process');
+const tty = (): typeof import('node:tty') => require('node:tty');
+const childProcess = (): typeof import('node:child_process') => require('node:child_process');
 
 /** Loading node:tty takes longer than most commands do, so files, pipes and /dev/null are told apart without it. */
 function isTerminal(descriptor: number): boolean {
@@ -50,7 +50,7 @@ export function runProgram(line: string): number {
   return signal ? 128 + constants.signals[signal] : (status ?? 1);
 }
 
-export function processWorld(installation: Installation): World {
+export function processWorld(): World {
   Object.assign(process.env, DRIVER_ENVIRONMENT);
   let showsStatus = false;
   const showStatus = (text?: string): void => {
@@ -67,7 +67,6 @@ export function processWorld(installation: Installation): World {
         return isTerminal(0);
       },
     },
-    ...installation,
     showStatus,
     runProgram,
   };

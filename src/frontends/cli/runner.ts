@@ -47,7 +47,7 @@ export class Runner {
   constructor(
     readonly world: World,
     shells: Shells,
-    settings: Settings = settingsOf(world.env, world.packageFolder),
+    settings: Settings = settingsOf(world.env),
   ) {
     this.session = new Session({ ...settings, checkCancelled: world.checkCancelled, trace: (sql) => this.trace(sql) });
     this.hosts = new Hosts(this, shells);

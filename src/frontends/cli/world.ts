@@ -11,15 +11,8 @@ export interface Sink {
   write(data: string | Buffer): void;
 }
 
-export interface Installation {
-  /** The folder that holds package.json. */
-  readonly packageFolder: string;
-  /** `import()`, which code that was compiled from a cache cannot call by itself. */
-  importModule<T>(specifier: string): Promise<T>;
-}
-
 /** Everything outside the program. */
-export interface World extends Installation {
+export interface World {
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly stdout: Sink;
   readonly stderr: Sink;

@@ -1,7 +1,6 @@
 import { mkdirSync, mkdtempSync, realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { types } from 'node:util';
 import { invalid } from '../../base/errors.ts';
 import { mistyped } from '../../base/mistyped.ts';
@@ -28,14 +27,16 @@ function millisOf(time: unknown): number {
 /** Where an option is absent, the environment says what it says to a command. */
 function settingsFrom({ user, groups, now, lockTimeoutMs }: OpenOptions, profile: string): Settings {
   if (groups !== undefined && !Array.isArray(groups)) throw mistyped('groups', 'a list of names', groups);
-  const packageFolder = dirname(createRequire(import.meta.url).resolve('maprlite/package.json'));
-  return settingsOf({ ...process.env }, packageFolder, {
-    user: user === undefined ? undefined : accountArgument('user', user),
-    groups: groups?.map((group) => accountArgument('a group', group)),
-    now: now === undefined || typeof now === 'function' ? undefined : millisOf(now),
-    lockTimeoutMs: countArgument('lockTimeoutMs', lockTimeoutMs),
-    profile,
-  });
+  return settingsOf(
+    { ...process.env },
+    {
+      user: user === undefined ? undefined : accountArgument('user', user),
+      groups: groups?.map((group) => accountArgument('a group', group)),
+      now: now === undefined || typeof now === 'function' ? undefined : millisOf(now),
+      lockTimeoutMs: countArgument('lockTimeoutMs', lockTimeoutMs),
+      profile,
+    },
+  );
 }
 
 function nameArgument(name: string, value: unknown): string {

@@ -23,7 +23,6 @@ export function createSignals(): Int32Array {
 }
 
 export interface ShellSetup {
-  readonly packageFolder: string;
   /** The name of a language; by default the shell is dbshell. */
   readonly language: string | undefined;
   /** What flags and earlier scripts have set. */

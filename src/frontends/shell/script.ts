@@ -57,17 +57,6 @@ export function typedStatements(runner: Runner): (text: string) => Promise<boole
   };
 }
 
-/** Rolls back a transaction that its session never ended, and returns whether there was none. */
-export async function endSession(runner: Runner): Promise<boolean> {
-  const { transaction } = runner.session;
-  if (!transaction.isOpen) return true;
-  transaction.rollback();
-  await runner.report(
-    invalid('the transaction was still open, and is rolled back', 'end it with commit to keep its changes'),
-  );
-  return false;
-}
-
 /** Runs every command, also after one fails. A failure inside a transaction undoes it, and skips the rest of it. */
 async function runAll(runner: Runner, source: ByteSource): Promise<boolean> {
   const { session } = runner;

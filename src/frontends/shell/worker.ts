@@ -1,16 +1,17 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { Errno, MaprError } from '../../base/errors.ts';
+import { endSession } from '../cli/program.ts';
 import { Runner } from '../cli/runner.ts';
 import { ReaderGone, type Sink, type World } from '../cli/world.ts';
 import { dbshellDialect, dialectOf } from './dialect.ts';
 import { LANGUAGES } from './languages/all.ts';
 import { type Reply, type Request, RUNNING, Signal, type WorkerSetup } from './protocol.ts';
-import { endSession, runScript } from './script.ts';
+import { runScript } from './script.ts';
 
 /** How far a command may run ahead of the pager. */
 const MAX_BACKLOG = 1 << 16;
 
-const { signals, packageFolder, language: languageName, settings } = workerData as WorkerSetup;
+const { signals, language: languageName, settings } = workerData as WorkerSetup;
 
 function send(reply: Reply): void {
   parentPort?.postMessage(reply);
@@ -47,8 +48,6 @@ const world: World = {
   env: process.env,
   stdout: sinkOf(false),
   stderr: sinkOf(true),
-  packageFolder,
-  importModule: (specifier) => import(specifier),
   checkCancelled,
   checkWatched() {
     if (Atomics.load(signals, Signal.readerGone))

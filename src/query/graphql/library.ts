@@ -1,3 +1,1 @@
-import { lazyModule } from '../../base/lazy.ts';
-
-export const graphql = lazyModule<typeof import('graphql')>('graphql');
+export const graphql = (): typeof import('graphql') => require('graphql');

@@ -1,7 +1,6 @@
 // Batches and caches the table reads of one GraphQL request, which avoids a query for each parent object.
 import type DataLoader from 'dataloader';
 import { Errno, MaprError } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import { quote } from '../../base/text.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import type { Documents } from '../../datasets/documents/documents.ts';
@@ -14,7 +13,7 @@ import { Budget } from './budget.ts';
 import { idForms, idText, idValue } from './ids.ts';
 import type { TableType } from './model/model.ts';
 
-const dataloader = lazyModule<typeof DataLoader>('dataloader');
+const dataloader = (): typeof DataLoader => require('dataloader');
 
 export function noSuchDocument({ name, table }: TableType, id: string): MaprError {
   return new MaprError(Errno.notFound, `there is no ${name} with the id ${quote(id)}`, {

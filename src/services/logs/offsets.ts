@@ -1,4 +1,3 @@
-import { lazyModule } from '../../base/lazy.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { bytesAt, type LogInput } from './inputs.ts';
 
@@ -15,7 +14,7 @@ export interface Bookmark {
   readonly tail: string;
 }
 
-const hashes = lazyModule<typeof import('node:crypto')>('node:crypto');
+const hashes = (): typeof import('node:crypto') => require('node:crypto');
 
 const SAMPLE_BYTES = 1024;
 

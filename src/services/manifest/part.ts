@@ -1,7 +1,6 @@
 // Reads a YAML file as nodes that know their line and column.
 import type { Document, LineCounter, Node } from 'yaml';
 import { invalid, MaprError } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import { quote } from '../../base/text.ts';
 import { decodeText } from '../../formats/text-decoding.ts';
 import { hintFor } from '../../formats/yaml/reader.ts';
@@ -10,7 +9,7 @@ import { exactNumber } from '../../ojai/numbers.ts';
 import type { Value } from '../../ojai/value.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 
-const yaml = lazyModule<typeof import('yaml')>('yaml');
+const yaml = (): typeof import('yaml') => require('yaml');
 
 const MAX_CHARACTERS = 16 * 2 ** 20;
 /** Aliases can make a short text stand for a huge one. */

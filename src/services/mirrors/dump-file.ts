@@ -1,14 +1,13 @@
 import { closeSync, openSync } from 'node:fs';
 import { writeAll } from '../../base/descriptors.ts';
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import type { Followed, MirrorSource } from '../../storage/volumes/settings.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 
 // A dump is a line that names the format, a line of JSON, a SQLite file in the format of a volume, and the SHA-256 of
 // all that.
 
-const hashing = lazyModule<typeof import('node:crypto')>('node:crypto');
+const hashing = (): typeof import('node:crypto') => require('node:crypto');
 
 export const DUMP_MARK = 'maprlite dump ';
 const VERSION = 1;

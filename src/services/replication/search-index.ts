@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
 import { plural, quote } from '../../base/text.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
@@ -14,6 +13,8 @@ import { type BulkAction, BulkClient, type Rejection, writeIndexedJson } from '.
 import { BackOffs } from './gateway/back-off.ts';
 import { logGateway } from './gateway/log.ts';
 import { pause } from './gateway/pause.ts';
+
+const crypto = (): typeof import('node:crypto') => require('node:crypto');
 
 /** A link is read for every write, so it names only so many rejected documents. The log names all. */
 const MAX_LISTED_REJECTIONS = 100;
@@ -60,7 +61,7 @@ function rejectionsAfter(
   const listed = new Map(Object.entries(link.rejections ?? {}));
   const byAction = new Map(rejections.map((rejection) => [rejection.action, rejection]));
   for (const action of actions) {
-    const key = createHash('sha256').update(action.id).digest('base64');
+    const key = crypto().createHash('sha256').update(action.id).digest('base64');
     const rejection = byAction.get(action);
     listed.delete(key);
     if (rejection) listed.set(key, describe(rejection).slice(0, MAX_REASON_LENGTH));

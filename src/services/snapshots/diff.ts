@@ -1,5 +1,4 @@
 import { formatSecond } from '../../base/dates.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import type { Caller } from '../../storage/access/caller.ts';
 import { readChunks } from '../../storage/files/chunks.ts';
@@ -15,7 +14,7 @@ import { Snapshots } from './snapshots.ts';
 import { streamFacts } from './stream-diff.ts';
 import { contentDifferences, tableFacts } from './table-diff.ts';
 
-const hashing = lazyModule<typeof import('node:crypto')>('node:crypto');
+const hashing = (): typeof import('node:crypto') => require('node:crypto');
 
 type Facts = Readonly<Record<string, string | undefined>>;
 

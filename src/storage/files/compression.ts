@@ -1,10 +1,9 @@
 import { asBuffer } from '../../base/bytes.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import { compressLzf, expandLzf } from './lzf.ts';
 
-const zlib = lazyModule<typeof import('node:zlib')>('node:zlib');
+const zlib = (): typeof import('node:zlib') => require('node:zlib');
 // Not a native binding: Node frees the buffers of those only between turns of the event loop, and a copy takes none.
-const lz4 = lazyModule<typeof import('lz4-wasm-nodejs')>('lz4-wasm-nodejs');
+const lz4 = (): typeof import('lz4-wasm-nodejs') => require('lz4-wasm-nodejs');
 
 export const COMPRESSIONS = ['off', 'lzf', 'lz4', 'zlib'] as const;
 export type Compression = (typeof COMPRESSIONS)[number];

@@ -1,10 +1,9 @@
 import { posix } from 'node:path';
-import { lazyModule } from '../../base/lazy.ts';
 import { isStandIn } from './lookup.ts';
 import { isDirectory, type Namespace, type Node } from './namespace.ts';
 import { namesOf } from './paths.ts';
 
-const picomatch = lazyModule<typeof import('picomatch')>('picomatch');
+const picomatch = (): typeof import('picomatch') => require('picomatch');
 
 export function isGlob(text: string): boolean {
   return /[*?[{\\]/.test(text);

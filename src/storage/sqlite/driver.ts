@@ -1,16 +1,15 @@
 import { versions } from 'node:process';
 import Sqlite from 'better-sqlite3';
 import { codeOf, Errno, MaprError } from '../../base/errors.ts';
-import { lazyModule } from '../../base/lazy.ts';
 
 // Chooses the SQLite driver. better-sqlite3 12 aborts during garbage collection once it is compiled for Node 24.19 or
 // later (nodejs/node#65446). Version 13 uses Node-API and is free of that fault, but does not run on Node 20.
 const USES_NODE_API = Number.parseInt(versions.node, 10) >= 24;
-const nodeApiDriver = lazyModule<typeof Sqlite>('better-sqlite3-napi');
+const nodeApiDriver = (): typeof Sqlite => require('better-sqlite3-napi');
 
 // The JavaScript of version 12 is bundled, so it cannot find its addon by its own location. It takes the addon itself
 // as well as a path, which its type declarations do not say.
-const addon = lazyModule<string>('better-sqlite3/build/Release/better_sqlite3.node');
+const addon = (): string => require('better-sqlite3/build/Release/better_sqlite3.node');
 
 const LOAD_FAILURES = ['ERR_DLOPEN_FAILED', 'MODULE_NOT_FOUND'];
 

@@ -1,9 +1,8 @@
-import { lazyModule } from '../../base/lazy.ts';
 import type { Tenant } from './tiers.ts';
 
 // An encrypted piece is a random nonce, the AES-256-GCM cipher text, and its tag.
 
-const ciphers = lazyModule<typeof import('node:crypto')>('node:crypto');
+const ciphers = (): typeof import('node:crypto') => require('node:crypto');
 
 const ALGORITHM = 'aes-256-gcm';
 const [KEY_BYTES, NONCE_BYTES, TAG_BYTES] = [32, 12, 16];

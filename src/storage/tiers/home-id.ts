@@ -1,11 +1,10 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isAhead } from '../../base/clock.ts';
-import { lazyModule } from '../../base/lazy.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import type { Volumes } from '../volumes/volumes.ts';
 
-const hashes = lazyModule<typeof import('node:crypto')>('node:crypto');
+const hashes = (): typeof import('node:crypto') => require('node:crypto');
 
 /** Tells a home from its copies, and keeps notes that count only in the home that wrote them. */
 export class HomeId {

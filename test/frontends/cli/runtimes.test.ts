@@ -22,6 +22,7 @@ test('compiled code is given only to the executable that made it', (t) => {
   const words = ['--require', box.file('watch.cjs', WATCH_CACHES), join(ROOT, 'bin/maprlite'), 'volume', 'list'];
   const env = { ...box.processEnv, LD_LIBRARY_PATH: join(process.execPath, '../../lib') };
   const runOn = (node) => spawnSync(node, words, { env, encoding: 'utf8' });
+  runOn(process.execPath);
   assert.match(runOn(process.execPath).stderr, /cached/);
   const { status, stdout, stderr } = runOn(other);
   assert.deepEqual([status, stderr], [0, '']);

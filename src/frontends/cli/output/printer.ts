@@ -1,6 +1,4 @@
-import { join } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
-import { pathToFileURL } from 'node:url';
 import { invalid, type MaprError } from '../../../base/errors.ts';
 import { mapEach } from '../../../base/iterate.ts';
 import { escapeControls, joinLines } from '../../../base/text.ts';
@@ -133,10 +131,9 @@ export class Printer implements Receiver {
   }
 
   private async printLive(table: OutputOf<'live'>): Promise<void> {
-    const { stdin, stdout, env, packageFolder, importModule } = this.world;
+    const { stdin, stdout, env } = this.world;
     if (table.intervalMs && stdin?.isTerminal && stdout.isTerminal && env.TERM !== 'dumb') {
-      const bundle = pathToFileURL(join(packageFolder, 'dist/live-view.mjs')).href;
-      return (await importModule<typeof import('./live-view.tsx')>(bundle)).watch(table);
+      return (await import('#live-view')).watch(table);
     }
     const frame = table.read();
     await this.printRows({ kind: 'rows', rows: inLiveOrder(frame, table.sortedBy).map(({ row }) => row) });

@@ -1,5 +1,4 @@
 import { inBatches } from '../../../base/iterate.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import { escapeControls, plural } from '../../../base/text.ts';
 import type { Row } from '../../../core/output.ts';
 import { parseDocument } from '../../../ojai/document.ts';
@@ -9,7 +8,7 @@ import { isMap, isTagged, type Value, type ValueMap } from '../../../ojai/value.
 import type { Theme } from './theme.ts';
 import { columnsOf, longForm, plainCell } from './vendor-format.ts';
 
-const cliTable = lazyModule<typeof import('cli-table3')>('cli-table3');
+const cliTable = (): typeof import('cli-table3') => require('cli-table3');
 
 /** A border and two spaces. */
 const CELL_FRAME = 3;

@@ -9,11 +9,8 @@ export interface Theme {
   highlight(json: string): string;
 }
 
-export async function loadTheme(sink: Sink, { env, importModule }: World): Promise<Theme> {
-  const [{ Chalk }, { default: widthOf }] = await Promise.all([
-    importModule<typeof import('chalk')>('chalk'),
-    importModule<typeof import('string-width')>('string-width'),
-  ]);
+export async function loadTheme(sink: Sink, { env }: World): Promise<Theme> {
+  const [{ Chalk }, { default: widthOf }] = await Promise.all([import('chalk'), import('string-width')]);
   const chalk = new Chalk({ level: sink.isTerminal && !env.NO_COLOR && env.TERM !== 'dumb' ? 1 : 0 });
   return { chalk, widthOf, highlight: (json) => highlight(json, chalk) };
 }

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { lazyModule, once } from '../../../base/lazy.ts';
+import { once } from '../../../base/lazy.ts';
 import { LoginRefusal } from './refusal.ts';
 
-const jwt = lazyModule<typeof import('fast-jwt')>('fast-jwt');
+const jwt = (): typeof import('fast-jwt') => require('fast-jwt');
 
 const MOST_REMEMBERED = 10_000;
 const NEW_TOKEN = 'get a new one from POST /auth/v2/token';

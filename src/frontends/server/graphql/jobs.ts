@@ -1,7 +1,6 @@
 import type { ExecutionArgs, GraphQLError, GraphQLSchema } from 'graphql';
 import type { RequestParams } from 'graphql-http';
 import { Errno, invalid, MaprError } from '../../../base/errors.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import type { SchemaSource } from '../../../core/serving.ts';
 import { parseJson } from '../../../ojai/json-reader.ts';
@@ -14,7 +13,7 @@ import { Reads } from '../../../query/graphql/reads.ts';
 import type { JobContext } from '../jobs/job.ts';
 import { presentSchema, recentSchema } from './schemas.ts';
 
-const graphqlHttp = lazyModule<typeof import('graphql-http')>('graphql-http');
+const graphqlHttp = (): typeof import('graphql-http') => require('graphql-http');
 
 const MOST_ERRORS = 100;
 

@@ -1,3 +1,1 @@
-import { lazyModule } from '../../../base/lazy.ts';
-
-export const grpc = lazyModule<typeof import('@grpc/grpc-js')>('@grpc/grpc-js');
+export const grpc = (): typeof import('@grpc/grpc-js') => require('@grpc/grpc-js');

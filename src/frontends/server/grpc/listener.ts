@@ -1,9 +1,8 @@
 // The gRPC listener, which the official OJAI clients connect to.
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
-import { join } from 'node:path';
 import type { handleUnaryCall, Server, ServerCredentials, ServiceDefinition } from '@grpc/grpc-js';
-import { lazyModule } from '../../../base/lazy.ts';
+import { packagePath } from '../../../base/package.ts';
 import { GRACE_MS, type Listener, type ServerParts } from '../parts.ts';
 import { authenticating, loginOfCall, preferLastAuthorization } from './authentication.ts';
 import { type FindCall, find } from './find.ts';
@@ -11,7 +10,7 @@ import { grpc } from './library.ts';
 import { outcomeOf, type Request, rpcErrorOf, SUCCESS } from './messages.ts';
 import { METHODS, type Method } from './methods.ts';
 
-const protoLoader = lazyModule<typeof import('@grpc/proto-loader')>('@grpc/proto-loader');
+const protoLoader = (): typeof import('@grpc/proto-loader') => require('@grpc/proto-loader');
 
 const MOST_CALLS_ON_CONNECTION = 1000;
 
@@ -29,8 +28,8 @@ function unary(method: Method, parts: ServerParts): handleUnaryCall<Request, obj
 }
 
 function createService(parts: ServerParts): Server {
-  const { session, maxBodyBytes } = parts.settings;
-  const file = join(session.packageFolder, 'docs/maprdb-server.proto');
+  const { maxBodyBytes } = parts.settings;
+  const file = packagePath('docs/maprdb-server.proto');
   const service = protoLoader().loadSync(file, { enums: String })['com.mapr.data.db.MapRDbServer'];
   const server = new (grpc().Server)({
     interceptors: [authenticating(parts)],

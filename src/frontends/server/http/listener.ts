@@ -1,7 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance, FastifyServerOptions } from 'fastify';
 import { Errno, MaprError } from '../../../base/errors.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import { quote } from '../../../base/text.ts';
 import { isLoopback } from '../addresses.ts';
 import { addAdminRoutes, adminFailure } from '../admin/routes.ts';
@@ -16,7 +15,7 @@ import { addMonitoringRoutes } from './monitoring.ts';
 import { requireOwnOrigin } from './origin.ts';
 import { logIn, outcomeOf, targetOf } from './request.ts';
 
-const fastify = lazyModule<typeof import('fastify')>('fastify');
+const fastify = (): typeof import('fastify') => require('fastify');
 
 const MOST_CONNECTIONS = 4096;
 const REQUEST_MS = 120_000;

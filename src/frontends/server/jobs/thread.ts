@@ -1,6 +1,6 @@
-import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { codeOf, Errno, MaprError } from '../../../base/errors.ts';
+import { packagePath } from '../../../base/package.ts';
 import type { ServerSettings } from '../../../core/serving.ts';
 import {
   describeBug,
@@ -38,7 +38,7 @@ export class Thread {
       givenUsers: users.map(({ name }) => name),
       cancelled: this.cancelled,
     };
-    this.worker = new Worker(join(session.packageFolder, 'bin/server-thread.js'), { workerData, execArgv: [] });
+    this.worker = new Worker(packagePath('bin/server-thread.js'), { workerData, execArgv: [] });
     this.worker.on('message', ({ outcomes, notes }: Reply) => {
       for (const note of notes) log(note);
       this.asking?.resolve(outcomes);

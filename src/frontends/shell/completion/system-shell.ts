@@ -25,7 +25,7 @@ function commandLineOf([program = '', ...rest]: readonly string[]): [Persona, re
 
 /** Each candidate's text is the whole word. */
 function candidatesFor({ words }: SystemLine, world: World): Candidate[] {
-  const session = new Session(settingsOf(world.env, world.packageFolder, { lockTimeoutMs: LOCK_TIMEOUT_MS }));
+  const session = new Session(settingsOf(world.env, { lockTimeoutMs: LOCK_TIMEOUT_MS }));
   const setting: Setting = {
     cluster(name) {
       if (!isHome(session.options.home)) throw new MaprError(Errno.notFound, 'there is no home yet');

@@ -1,5 +1,5 @@
-import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { packagePath } from '../../../base/package.ts';
 import { createSignals, type Reply, type Request, type ShellSetup, Signal, type WorkerSetup } from '../protocol.ts';
 
 /** The main thread's handle on the worker that runs commands. */
@@ -9,7 +9,7 @@ export class Engine {
 
   constructor(setup: ShellSetup, onReply: (reply: Reply) => void, onCrash: (error: Error) => void) {
     const workerData: WorkerSetup = { ...setup, signals: this.signals };
-    this.worker = new Worker(join(setup.packageFolder, 'dist/shell-worker.cjs'), { workerData });
+    this.worker = new Worker(packagePath('dist/shell-worker.cjs'), { workerData });
     this.worker.on('message', onReply).on('error', onCrash);
   }
 

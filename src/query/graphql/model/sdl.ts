@@ -1,11 +1,10 @@
 import type { ASTNode, DefinitionNode, DirectiveNode, DocumentNode, GraphQLSchema } from 'graphql';
 import { invalidAt, type MaprError } from '../../../base/errors.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import { positionOf } from '../../../base/text.ts';
 import { graphql } from '../library.ts';
 import { SCALARS, type Scalar } from '../scalars.ts';
 
-const validation = lazyModule<typeof import('graphql/validation/validate.js')>('graphql/validation/validate.js');
+const validation = (): typeof import('graphql/validation/validate.js') => require('graphql/validation/validate.js');
 
 export interface SdlText {
   /** The file, for messages. */

@@ -1,4 +1,3 @@
-import { lazyModule } from '../../../base/lazy.ts';
 import { plural, quote } from '../../../base/text.ts';
 import type { TypeName, ValueMap } from '../../../ojai/value.ts';
 import { notValid, unreadable } from '../errors.ts';
@@ -6,7 +5,7 @@ import { settingsOf } from '../sources/parameters.ts';
 import { type FileFormat, type FileReader, feedLines, type ReadRequest } from './format.ts';
 
 // RE2 runs in time linear in the text, so no pattern can hang a query.
-const re2 = lazyModule<typeof import('re2js')>('re2js');
+const re2 = (): typeof import('re2js') => require('re2js');
 
 export interface LogFormat {
   /** What a line has to be, for a message. */

@@ -1,12 +1,11 @@
 import { MaprError } from '../../../base/errors.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import { isMap, MAX_NESTING, type Value, type ValueMap } from '../../../ojai/value.ts';
 import { notValid, unreadable } from '../errors.ts';
 import { settingsOf } from '../sources/parameters.ts';
 import type { Stage } from '../staging/stage.ts';
 import { type FileFormat, type FileInput, textIn } from './format.ts';
 
-const saxes = lazyModule<typeof import('saxes')>('saxes');
+const saxes = (): typeof import('saxes') => require('saxes');
 
 interface OpenElement {
   readonly name: string;

@@ -2,7 +2,6 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Server as TcpServer } from 'node:net';
 import { codeOf, Errno, MaprError, notSupported } from '../../../base/errors.ts';
 import { https } from '../../../base/http.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { errorForClient, tierFolders, withoutHostPaths } from '../../../cluster/host-paths.ts';
 import { Listeners } from '../../../storage/node/listeners.ts';
@@ -17,7 +16,7 @@ import { pause } from './pause.ts';
 import { type IssuedTicket, Tickets } from './tickets.ts';
 import { PROTOCOL, packBody, REFUSED, readBody, refusalOf, TLS } from './wire.ts';
 
-const streams = lazyModule<typeof import('node:stream/promises')>('node:stream/promises');
+const streams = (): typeof import('node:stream/promises') => require('node:stream/promises');
 
 export const WATCH_MS = 100;
 const PUMP_MS = 500;

@@ -1,14 +1,13 @@
 // Finds the gateways of a destination cluster: from `cluster gateway set`, from DNS, or from mapr-clusters.conf.
 import type { Resolver } from 'node:dns/promises';
 import { codeOf, Errno, invalid, MaprError, within } from '../../../base/errors.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import { quote } from '../../../base/text.ts';
 import type { Identity } from '../../../storage/access/caller.ts';
 import type { Volumes } from '../../../storage/volumes/volumes.ts';
 import { formatAddress, parseAddress, splitAddresses } from './addresses.ts';
 import { confLines, confValue } from './conf.ts';
 
-const dns = lazyModule<typeof import('node:dns/promises')>('node:dns/promises');
+const dns = (): typeof import('node:dns/promises') => require('node:dns/promises');
 
 export interface GatewayList {
   readonly cluster: string;

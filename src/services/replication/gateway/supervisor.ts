@@ -1,6 +1,5 @@
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { Errno, MaprError } from '../../../base/errors.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { Listeners } from '../../../storage/node/listeners.ts';
 import { homeOf } from '../../../storage/replica-queue/folders.ts';
@@ -11,8 +10,8 @@ import { listenOn, WATCH_MS } from './listener.ts';
 import { logGateway, logPath } from './log.ts';
 import { pause } from './pause.ts';
 
-const childProcess = lazyModule<typeof import('node:child_process')>('node:child_process');
-const net = lazyModule<typeof import('node:net')>('node:net');
+const childProcess = (): typeof import('node:child_process') => require('node:child_process');
+const net = (): typeof import('node:net') => require('node:net');
 
 export interface OwnProgram {
   readonly node: string;

@@ -1,10 +1,9 @@
 // Speeds up large JSON imports by converting blocks of input to JSONB on two threads.
 import type { Worker } from 'node:worker_threads';
-import { lazyModule } from '../../../base/lazy.ts';
+import { packagePath } from '../../../base/package.ts';
 import { type Transcoded, type TranscodeOptions, transcode } from './transcode.ts';
 
-const modules = lazyModule<typeof import('node:module')>('node:module');
-const threads = lazyModule<typeof import('node:worker_threads')>('node:worker_threads');
+const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
 
 /** Input below this size is transcoded in less time than a thread takes to start. */
 const BYTES_BEFORE_THREAD = 4 << 20;
@@ -62,9 +61,7 @@ export class TwoCores {
   }
 
   private startWorker(): void {
-    const file = modules()
-      .createRequire(import.meta.url)
-      .resolve('#import-worker');
+    const file = packagePath('dist/import-worker.cjs');
     this.worker = new (threads().Worker)(file, { workerData: this.options, execArgv: [] })
       .on('online', () => {
         this.hasWorker = true;

@@ -1,13 +1,12 @@
 import type { MessagePort, Worker } from 'node:worker_threads';
 import { asBuffer } from '../../../base/bytes.ts';
 import type { HttpResponse } from '../../../base/http.ts';
-import { lazyModule } from '../../../base/lazy.ts';
+import { packagePath } from '../../../base/package.ts';
 
 // File content is read synchronously, and Node's sockets are not. A second thread makes each request while this one
 // sleeps on shared memory.
 
-const modules = lazyModule<typeof import('node:module')>('node:module');
-const threads = lazyModule<typeof import('node:worker_threads')>('node:worker_threads');
+const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
 
 /** A server that is silent for this long has failed. */
 export const TIMEOUT_MS = 20_000;
@@ -38,9 +37,7 @@ let thread: (HttpLink & { readonly worker: Worker }) | undefined;
 function startThread(): NonNullable<typeof thread> {
   const { port1: port, port2 } = new (threads().MessageChannel)();
   const pulse = new Int32Array(new SharedArrayBuffer(4));
-  const file = modules()
-    .createRequire(import.meta.url)
-    .resolve('#http-worker');
+  const file = packagePath('dist/http-worker.cjs');
   const workerData: HttpLink = { port: port2, pulse };
   const worker = new (threads().Worker)(file, { workerData, transferList: [port2], execArgv: [] });
   // Its death shows as a pulse that stops.

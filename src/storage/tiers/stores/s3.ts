@@ -1,14 +1,13 @@
 import { sleep } from '../../../base/descriptors.ts';
 import { Errno, MaprError } from '../../../base/errors.ts';
 import type { HttpResponse } from '../../../base/http.ts';
-import { lazyModule } from '../../../base/lazy.ts';
 import { Retries, type RetryPolicy } from '../../../base/retry.ts';
 import { exchangeSync, type HttpOutcome, SLICE_MS } from './blocking-http.ts';
 import { OBJECT_BYTES, type ObjectStore } from './object-store.ts';
 import { type Entry, type Query, readListing } from './s3-listing.ts';
 
-const querystring = lazyModule<typeof import('node:querystring')>('node:querystring');
-const aws4 = lazyModule<typeof import('aws4')>('aws4');
+const querystring = (): typeof import('node:querystring') => require('node:querystring');
+const aws4 = (): typeof import('aws4') => require('aws4');
 
 export const FIRST_REGION = 'us-east-1';
 const AFTER_FAILURE: RetryPolicy = { retries: 2, firstWaitMs: 50, factor: 10 };

@@ -1,5 +1,4 @@
 import { isUtf8 } from 'node:buffer';
-import { lazyModule } from '../../../../base/lazy.ts';
 import type { Header, Message, NewMessage } from '../../../../datasets/streams/messages.ts';
 import { Code, KafkaError, noTransactions } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
@@ -8,7 +7,7 @@ import { expand, tooLarge } from './compression.ts';
 
 // Record batches: the form, called magic 2, in which every client since Kafka 0.11 sends and receives messages.
 
-const crc32c = lazyModule<{ buf(data: Uint8Array): number }>('crc-32/crc32c');
+const crc32c = (): { buf(data: Uint8Array): number } => require('crc-32/crc32c');
 
 const MAGIC = 2;
 /** Where fields lie in a batch. The length and the checksum cover what follows them. */

@@ -1,6 +1,6 @@
 import { asBuffer } from '../../../../base/bytes.ts';
 import { codeOf } from '../../../../base/errors.ts';
-import { lazyModule, once } from '../../../../base/lazy.ts';
+import { once } from '../../../../base/lazy.ts';
 import { unpack } from '../../../../storage/files/compression.ts';
 import { Code, KafkaError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
@@ -8,9 +8,9 @@ import { Malformed, Reader } from './bytes.ts';
 
 // Each decoder is told how much it may write, or is asked only once that is known.
 
-const zlib = lazyModule<typeof import('node:zlib')>('node:zlib');
-const snappy = lazyModule<{ uncompress(block: Buffer): Buffer }>('snappyjs');
-const zstd = lazyModule<typeof import('@bokuweb/zstd-wasm')>('@bokuweb/zstd-wasm');
+const zlib = (): typeof import('node:zlib') => require('node:zlib');
+const snappy = (): { uncompress(block: Buffer): Buffer } => require('snappyjs');
+const zstd = (): typeof import('@bokuweb/zstd-wasm') => require('@bokuweb/zstd-wasm');
 
 export function tooLarge(): KafkaError {
   const { expandedBytes, producedRecords, producedHeaders } = LIMITS;
