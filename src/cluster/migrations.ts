@@ -1,3 +1,4 @@
+// The storage formats of a cluster's catalog and of its volumes, each as a list of migrations.
 import { streamsSchema, streamsSchema3 } from '../datasets/streams/schema.ts';
 import { migrateTablesTo2, TABLES_SCHEMA_1 } from '../datasets/table/schema.ts';
 import { OUTBOX_SCHEMA, RECORDING_CATALOG_SCHEMA } from '../storage/audit-outbox/schema.ts';

@@ -1,3 +1,4 @@
+// Buffers documents on disk while their columns are inferred, for CSV and other formats with a header.
 import { Errno, MaprError } from '../base/errors.ts';
 import { joinLines } from '../base/text.ts';
 import { type Document, parseDocument } from '../ojai/document.ts';

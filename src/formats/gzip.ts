@@ -1,3 +1,4 @@
+// Detects, reads and writes gzip streams.
 import { codeOf, invalid } from '../base/errors.ts';
 import { mapEach } from '../base/iterate.ts';
 
@@ -78,7 +79,9 @@ export function unzippedStart(start: Buffer): Buffer {
   }
 }
 
-/** One gzip member, so that a file cut short anywhere is known to be. zlib's own stream would make this asynchronous. */
+/**
+ * Compresses to one gzip member, so that any truncation is detected. zlib's stream API would make this asynchronous.
+ */
 export function* zipped(chunks: Iterable<Buffer>): Generator<Buffer> {
   const { constants, crc32, deflateRawSync } = zlib();
   let checksum = 0;

@@ -1,3 +1,5 @@
+// Looks ahead in an asynchronous stream without consuming it.
+
 export interface Peeked<T> {
   readonly start: readonly T[];
   /** Every item, those of `start` too. Reading it to its end, or breaking off, closes the source. */

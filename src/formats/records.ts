@@ -1,3 +1,4 @@
+// The entry point for reading records from CSV, Excel, Parquet and YAML files. It picks the reader for the format.
 import { MaprError } from '../base/errors.ts';
 import { readDelimited } from './csv/reader.ts';
 import type { Dialect } from './csv/splitter.ts';

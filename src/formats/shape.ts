@@ -1,3 +1,4 @@
+// Infers the fields and types of a set of documents, for output formats that need columns.
 import { isNumeric, nearestDouble } from '../ojai/numbers.ts';
 import { isMap, isTagged, type TypeName, typeOf, type Value } from '../ojai/value.ts';
 
@@ -7,7 +8,7 @@ export const MAX_FIELDS = 16_384;
 const MAX_NESTED_FIELDS = 1000;
 const MAX_DEPTH = 32;
 
-/** What the values at one place in many documents have been. Its size is bounded, however they vary. */
+/** Summarises the values seen at one path in many documents. Its size is bounded, however much they vary. */
 export class Shape {
   /** How many values were of each type. */
   readonly types = new Map<TypeName, number>();
@@ -35,7 +36,7 @@ export class Shape {
     return [...this.types.keys()].filter((type) => type !== 'null');
   }
 
-  /** Whether its fields can stand for it. */
+  /** Whether it is always a map whose fields are all known, so that they can replace it as columns. */
   get isRecord(): boolean {
     return this.valueTypes.join() === 'map' && this.fields.size > 0 && !this.isPartial;
   }

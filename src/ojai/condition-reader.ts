@@ -1,3 +1,4 @@
+// Parses a condition from its JSON form, such as `{"$gt":{"age":30}}`.
 import { invalid } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { countCharacters, quote } from '../base/text.ts';

@@ -3,13 +3,13 @@ import { quote } from '../base/text.ts';
 import { parseJson, type ReadOptions } from './json-reader.ts';
 import { describeType, isMap, MAX_NESTING, type Value, type ValueMap } from './value.ts';
 
-// Conditions, mutations and queries are JSON first. This remembers where each key stood, so that a fault
-// found later can still point at its character.
+// Parses the JSON of conditions, mutations and queries. It remembers the position of each key, so that an error found
+// later can still point at its character.
 
 /** An operand may nest as deeply as a document, inside a few levels of operators. */
 const OPERATOR_LEVELS = 8;
 
-/** Nobody types more than this, and the places of all its keys would double the memory that it takes. */
+/** Positions are not kept for longer text, which nobody types, since they would double its memory. */
 const LONGEST_TYPED = 1 << 20;
 
 const origins = new WeakMap<ValueMap, { readonly text: string; readonly offsets: Map<string, number> }>();

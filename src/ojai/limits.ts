@@ -1,3 +1,4 @@
+// Limits the number of values in a document, which bounds the memory that parsing it can take.
 import { Errno, MaprError } from '../base/errors.ts';
 import { isMap, type Value } from './value.ts';
 

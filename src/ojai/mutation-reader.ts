@@ -1,3 +1,4 @@
+// Parses a mutation from its JSON form.
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -47,7 +48,7 @@ function readChange(operator: Exclude<Change['operator'], '$delete'>, path: Fiel
   }
 }
 
-/** Every index means the element that had it before any was removed, so the last ones go first, each once. */
+/** Array indexes refer to the positions before any removal, so they are deleted from last to first, each once. */
 function readDeletes(operands: Value, count: StepCount): Change[] {
   const paths = oneOrMany(operands).map((entry) => parseTarget(expectString(entry, '{"$delete":["a","b"]}'), count));
   const distinct = [...new Map(paths.map((path) => [formatFieldPath(path), path])).values()];

@@ -1,3 +1,4 @@
+// OJAI mutations (`$set`, `$increment`, `$delete` and the others), and how they are applied to a document in memory.
 import { invalid, within } from '../base/errors.ts';
 import type { Document } from './document.ts';
 import { childOf, type FieldPath, formatFieldPath, valueAt } from './field-path.ts';
@@ -40,7 +41,7 @@ class Copies {
   }
 }
 
-/** Returns the changed document. The given one is left alone, so a failure changes nothing. */
+/** Returns the changed document. The original is not modified, so a failure changes nothing. */
 export function applyMutation(document: Document, mutation: Mutation): Document {
   const copies = new Copies();
   const changed = copies.map(document);

@@ -1,3 +1,4 @@
+// Equality and ordering of OJAI values, as conditions, sorts and indexes use them.
 import { compareText } from '../base/text.ts';
 import { compareNumbers, exactOf, isNumeric, type Numeric, nearestDouble } from './numbers.ts';
 import { isMap, isTagged, typeOf, type Value } from './value.ts';
@@ -58,7 +59,7 @@ export function compareValues(a: Value | undefined, b: Value | undefined): numbe
   return a.length - b.length;
 }
 
-/** Bytes that sort as `compareValues` does. No key is the start of another, so keys can be joined. */
+/** Returns bytes that sort as `compareValues` does. No key is a prefix of another, so keys can be concatenated. */
 export function sortKey(value: Value | undefined): Buffer {
   return Buffer.from(keyOf(value), 'latin1');
 }

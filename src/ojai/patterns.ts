@@ -1,3 +1,4 @@
+// Compiles the patterns of `$matches` (regular expressions) and `$like`.
 import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 
@@ -13,7 +14,7 @@ const MAX_STEPS = 500_000_000;
 export interface Pattern {
   /** How a plan shows it, such as `like "A%"`. */
   readonly text: string;
-  /** What every string that fits must start with. */
+  /** The prefix that every matching string has. */
   readonly prefix: string;
   /** Whether starting with the prefix is also enough. */
   readonly isPrefixOnly: boolean;
@@ -99,7 +100,9 @@ function regexOf(stretch: Stretch): string {
   return stretch.map((char) => (char === undefined ? '[^]' : `\\u{${char.codePointAt(0)?.toString(16)}}`)).join('');
 }
 
-/** SQL's LIKE. Each stretch takes its first fit, which is always right, so nothing is tried twice. */
+/**
+ * Compiles a LIKE pattern. Taking the first match of each part between `%`s is always right, so it never backtracks.
+ */
 export function likePattern(source: string, escapeCharacter?: string): Pattern {
   checkLength(source);
   const stretches = splitLike(source, escapeCharacter);

@@ -1,3 +1,4 @@
+// Applies a query's `$select` to a document.
 import type { Document } from './document.ts';
 import { EACH, type FieldPath, standsForOneRow } from './field-path.ts';
 import { isMap, type Value, type ValueMap } from './value.ts';
@@ -36,7 +37,7 @@ function cutMap(map: ValueMap, paths: readonly FieldPath[]): ValueMap {
   return kept;
 }
 
-/** Elements keep their index: nulls stand in before a kept one, and nothing after the last. */
+/** Elements keep their indexes: dropped ones become nulls, except after the last kept element. */
 function cutArray(array: readonly Value[], paths: readonly FieldPath[]): Value[] {
   const kept: Value[] = [];
   array.forEach((element, index) => {

@@ -1,7 +1,8 @@
 import { invalid } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 
-// Each function checks a spelling and returns the canonical one. Years have four digits, so that text order is time order.
+// Validates dates, times and timestamps, and returns their canonical text. Years have four digits, so that text order
+// is time order.
 
 const DAY = /^\d{4}-\d\d-\d\d$/;
 const TIME = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)?$/;

@@ -1,3 +1,4 @@
+// The read operations of a binary table. This module applies the caller's rights, audit and metrics around scan.ts.
 import { mapEach, sumOf } from '../../base/iterate.ts';
 import { type AuditedColumn, auditedRead } from '../../storage/files/auditing.ts';
 import { changedSinceSql } from '../../storage/sqlite/history.ts';
@@ -19,12 +20,12 @@ export class CellReader {
     protected readonly isBulkLoader = false,
   ) {}
 
-  /** Refuses at once, and reads when asked. Columns that the caller may not read are left out. */
+  /** Checks access at once, and reads lazily. Columns that the caller may not read are left out. */
   scan(query: CellQuery = {}): Iterable<FoundRow> {
     return this.stream('DB_SCAN', query, false);
   }
 
-  /** For a copy or a backup, which must not lack the columns that the caller may not read. */
+  /** Scans for a copy or a backup. It fails rather than leave out columns that the caller may not read. */
   scanUnmasked(query: CellQuery = {}): Iterable<FoundRow> {
     return this.stream('DB_SCAN', query, true);
   }

@@ -1,3 +1,4 @@
+// The SQLite schema of a binary table, with one row for each version of a cell, and SQL conditions over it.
 import { allOfSql, type Bindings } from '../../storage/sqlite/bindings.ts';
 import { EpochTable, epochTableSchema } from '../../storage/sqlite/epochs.ts';
 import { type ByteRange, END, toBuffer } from './bytes.ts';
@@ -30,7 +31,7 @@ export const KEY_COLUMNS = [
   'qualifier BLOB NOT NULL',
   'age INTEGER NOT NULL',
 ];
-/** As `sizeOfCell`. */
+/** The SQL equivalent of `sizeOfCell`. */
 export const CELL_BYTES_SQL = 'length(id) + length(family) + length(qualifier) + length(value) + 8';
 
 export function cellRows({ ino, firstEpoch }: Owner): EpochTable<CellRow> {

@@ -1,3 +1,4 @@
+// The one write path for the cells of a binary table, used by users' writes, bulk loads, replication and TTL expiry.
 import { isAhead, latestReached, notAhead } from '../../base/clock.ts';
 import { sumOf } from '../../base/iterate.ts';
 import type { BucketHeader } from '../../storage/replica-queue/queue.ts';
@@ -72,7 +73,7 @@ export class CellWriter {
     return result;
   }
 
-  /** The time, or a little more after a burst of writes to one column. */
+  /** The current time, or a little later after a burst of writes to one column. */
   get clock(): bigint {
     const { now } = this.write;
     const [since, ahead] = this.state?.clockLead ?? [now, now];
@@ -100,7 +101,7 @@ export class CellWriter {
     return timestamp;
   }
 
-  /** A write here has to come after one that has arrived from a table whose clock is a little ahead. */
+  /** Advances the clock, so that later writes follow one that came from a table whose clock is a little ahead. */
   keepUpWith(timestamp: bigint): void {
     const { now } = this.write;
     if (timestamp > now && timestamp <= now + MAX_LEAD_MS && timestamp > this.clock)
@@ -194,7 +195,7 @@ export class CellWriter {
       .result;
   }
 
-  /** For a family that now keeps fewer versions. */
+  /** Drops the oldest versions after a family's limit on versions has been lowered. */
   dropSurplus(): void {
     this.changeTogether(EVERYTHING, inRange, (scope) => this.removeEach(this.lifetime.surplus(this.rows.name, scope)));
   }

@@ -8,8 +8,8 @@ import type { Family, TableDefinition } from '../table/definition.ts';
 import type { DocumentRow } from '../table/records.ts';
 import { keepZones, zonesAt } from '../table/zones.ts';
 
-// A family's data in a document lives for the family's TTL after the last write to that data. Reads leave out what has
-// expired; its space is freed when the document is next written, or its region packed.
+// Time to live (TTL) for JSON tables. A column family's data in a document expires one TTL after its last write. Reads
+// leave out expired data, and its space is freed when the document is next written or its region is packed.
 
 export type WriteTimes = Pick<DocumentRow, 'written' | 'familyTimes'>;
 
@@ -43,7 +43,10 @@ export class Expiry {
     return this.applies && this.families.length > 1;
   }
 
-  /** What is left of a document. It is gone once its default family has expired and no other holds data. */
+  /**
+   * Returns the unexpired part of a document. The whole document is gone once its default family has expired and no
+   * other family holds data.
+   */
   remainder(document: Document, times: WriteTimes): Document | undefined {
     const alive = this.families.filter((family) => !this.hasExpired(family, times));
     if (alive.length === this.families.length) return document;
@@ -51,7 +54,7 @@ export class Expiry {
     return rest.size > 1 || alive.some(({ path }) => path.length === 0) ? rest : undefined;
   }
 
-  /** The times of a document after a write to some paths. The families that it leaves alone go on ageing. */
+  /** Returns a document's write times after a write to some paths. Untouched families keep their old times. */
   timesAfter(before: WriteTimes | undefined, paths: readonly FieldPath[], time: number): WriteTimes {
     const { families } = this;
     if (!before) return { written: time, familyTimes: null };
@@ -83,7 +86,7 @@ export class Expiry {
     if (!this.applies) return table;
     const hasExpired = this.anyExpiredSql(bindings);
     if (!this.isPartial) return `(SELECT id, doc FROM ${table} WHERE NOT ${hasExpired})`;
-    // SQLite asks again wherever the query uses the document.
+    // The last result is cached, since SQLite calls back each time that the query uses the document.
     let last: { row: SqlValue; rest: string | null } | undefined;
     const remainderOf = (row: SqlValue): string | null => {
       if (last?.row === row) return last.rest;

@@ -1,3 +1,4 @@
+// Turns the writes to a JSON table into queued changes for its replicas, changelogs and search indexes.
 import { type Document, idOfKey, parseDocument } from '../../ojai/document.ts';
 import type { FieldPath } from '../../ojai/field-path.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
@@ -25,7 +26,7 @@ export interface PutDocument {
 const DELETES: BucketShape = { kind: 'delete' };
 const ID_JSON = `(doc -> '$._id')`;
 
-/** What a link is told of a whole document. */
+/** Formats a whole document as a line of a link's queue. */
 export function wholeLine({ kind, columns }: Link, id: string, json: string, time: number): string {
   const chosen = columns ? writeJson(project(parseDocument(json), [['_id'], ...columns])) : json;
   return kind === 'changelog' ? insertRecord(id, time, chosen) : chosen;
@@ -42,14 +43,14 @@ export class DocumentFeed {
     private readonly links = outbox.links,
   ) {}
 
-  /** Undefined for a table that nobody follows. */
+  /** Returns undefined if the table takes no part in replication. */
   static of(write: VolumeWrite, record: TableRecord, arrival?: BucketHeader): DocumentFeed | undefined {
     const outbox = new Outbox(write, record.uuid, arrival);
     const versions = canConflict(write.db, record.uuid) ? new Versions(write, record.uuid) : undefined;
     return versions || outbox.links.length > 0 ? new DocumentFeed(write, record, outbox, versions, arrival) : undefined;
   }
 
-  /** The feed for what expires. A replica expires its documents itself, but a search index has no TTL. */
+  /** Returns the feed for expired data. Only search indexes need it, since a replica applies the TTL itself. */
   ofExpiry(): DocumentFeed | undefined {
     const indexes = this.links.filter(({ kind }) => kind === 'elasticsearch');
     return indexes.length > 0
@@ -80,7 +81,7 @@ export class DocumentFeed {
     this.announceRemoval(writeJson(idOfKey(key)), existed);
   }
 
-  /** Called once the rows that `where` picks have been written. */
+  /** This must be called after the rows that `where` selects have been written. */
   putAll(where: string): void {
     const { outbox, arrival } = this;
     const { now } = this.write;
@@ -97,7 +98,7 @@ export class DocumentFeed {
     }
   }
 
-  /** Called before the rows that `where` picks are removed. */
+  /** This must be called before the rows that `where` selects are removed. */
   removeAll(where: string): void {
     this.versions?.recordAll(this.keys(where), this.outbox.provenance(), this.forgotten);
     for (const id of this.texts(ID_JSON, where)) this.announceRemoval(id, true);

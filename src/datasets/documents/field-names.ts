@@ -1,9 +1,10 @@
+// Learns the field names of a table, which has no schema, from a sample of its documents.
 import { parseDocument } from '../../ojai/document.ts';
 import { EACH, type FieldPath, formatFieldPath } from '../../ojai/field-path.ts';
 import type { Query } from '../../ojai/query.ts';
 import { isMap, type Value } from '../../ojai/value.ts';
 
-// A table has no schema, so its fields are learned from a sample, within bounds that keep Tab quick.
+// The sample is bounded so that Tab completion stays quick.
 const DOCUMENTS_FROM_EACH_END = 200;
 const MAX_SAMPLE_LENGTH = 2_000_000;
 const MAX_ELEMENTS = 20;

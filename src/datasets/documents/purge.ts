@@ -1,3 +1,4 @@
+// The background task that deletes expired documents.
 import { notAhead } from '../../base/clock.ts';
 import type { Caller } from '../../storage/access/caller.ts';
 import { statement } from '../../storage/sqlite/bindings.ts';
@@ -19,7 +20,7 @@ function holdsExpired(db: Database, table: TableRecord, now: number): boolean {
 /** Frees the space of what has outlived its TTL in a volume's JSON tables, and returns how many bytes that was. */
 export function purgeDocuments(volume: Volume, caller: Caller): number {
   let freed = 0;
-  // Looked for without the lock, which most ticks then never take.
+  // Expired data is looked for without the lock, so most ticks never take it.
   for (const { ino } of readRecords(volume.db).filter((table) => holdsExpired(volume.db, table, caller.now()))) {
     freed += volume.writeAsSystem(caller, volume.record().name, (write) => {
       const table = readRecord(write.db, ino);

@@ -1,3 +1,4 @@
+// Runs one query over all the JSON tables that a glob pattern matches.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { flatMapEach, inBatches, sliceOf } from '../../base/iterate.ts';
 import type { SortField } from '../../ojai/query.ts';
@@ -33,7 +34,7 @@ export function readersAt(tables: Tables, pattern: string): DocumentReader[] {
   });
 }
 
-/** What each table has to give: enough documents to fill the window alone, with the fields that they are sorted by. */
+/** Derives the query for one table: enough documents to fill the offset and limit alone, with their sort fields. */
 function queryForEach(query: DocumentQuery): DocumentQuery {
   const { select, orderBy, offset = 0, limit } = query;
   return {
@@ -46,7 +47,7 @@ function queryForEach(query: DocumentQuery): DocumentQuery {
   };
 }
 
-/** SQLite sorts them in temporary files, so that neither the number of tables nor their size takes memory. */
+/** Sorts in SQLite's temporary files, so that memory does not grow with the number or the size of the tables. */
 function* sorted(db: Database, documents: Iterable<string>, orderBy: readonly SortField[]): Generator<string> {
   const staging = new Staging(db);
   try {
@@ -61,7 +62,7 @@ function* sorted(db: Database, documents: Iterable<string>, orderBy: readonly So
   }
 }
 
-/** Table after table, unless the query has an order. Documents that share an `_id` all appear. */
+/** Streams one table after another, unless the query has an order. Documents that share an `_id` all appear. */
 export function findInAll(readers: readonly DocumentReader[], query: DocumentQuery): Iterable<string> {
   const [first, second] = readers;
   if (!first || !second) return first?.find(query) ?? [];

@@ -4,7 +4,8 @@ import { type Condition, type FieldTest, fieldTests } from '../../ojai/condition
 import { formatFieldPath, isIdPath, startsWithPath } from '../../ojai/field-path.ts';
 import type { Mutation } from '../../ojai/mutation.ts';
 
-// A negated test of a mistyped field holds for every document, so a delete or an update by it would change them all.
+// Guards bulk updates and deletes against typos. A negated test of a misspelt field holds for every document, so it
+// would change them all.
 
 function namesOneId(condition: Condition): boolean {
   if (condition.kind === 'and') return condition.parts.some(namesOneId);
@@ -12,7 +13,7 @@ function namesOneId(condition: Condition): boolean {
   return condition.part.kind === 'in' && condition.part.values.length === 1;
 }
 
-/** The tests whose field some document must have. Filling in a field where it is missing needs no such document. */
+/** Returns the tests whose field must exist in some document. An update that fills in a missing field is exempt. */
 export function testsToVerify(condition: Condition, mutation: Mutation = []): FieldTest[] {
   if (namesOneId(condition)) return [];
   const isFilledIn = ({ path, test }: FieldTest): boolean =>

@@ -1,3 +1,4 @@
+// Consumes a topic in batches, alone or as a member of a consumer group.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { lockPath } from '../../storage/replica-queue/folders.ts';
 import { tryLock } from '../../storage/sqlite/lock-file.ts';
@@ -10,13 +11,13 @@ import type { Topic } from './topic.ts';
 export type Start = 'earliest' | 'latest' | { readonly offset: number } | { readonly timestamp: number };
 
 export interface ConsumerOptions {
-  /** Its members share the messages, and carry on from its cursors. */
+  /** The consumer group. Its members share the messages, and resume from its cursors. */
   readonly group?: string | undefined;
   /** Where to begin in a partition that has no cursor. */
   readonly start: Start;
   readonly partition?: number | undefined;
   readonly limit?: number | undefined;
-  /** Waits for more at the end. */
+  /** Whether to wait for new messages at the end. */
   readonly follows: boolean;
 }
 
@@ -26,7 +27,7 @@ export interface Batch {
   /** Where reading began, at or before the first message. */
   readonly from: number;
   readonly messages: readonly Message[];
-  /** Moves on past all of the messages, or up to an offset. Without it they come again. */
+  /** Commits all of the messages, or those up to an offset. Uncommitted messages are delivered again. */
   commit(offset?: number): void;
 }
 
@@ -36,7 +37,7 @@ const BATCH_MESSAGES = 5000;
 /** Reads a topic from the start or from a group's cursors. */
 export class Consumer {
   private readonly record: TopicRecord;
-  /** Where each partition goes on, for want of a cursor. */
+  /** The next offset of each partition, for a consumer that has no cursor. */
   private readonly positions = new Map<number, number>();
   private left: number;
 
@@ -95,7 +96,10 @@ export class Consumer {
     });
   }
 
-  /** A group stops at a message that only a set clock hides, since its cursor would pass that message for good. */
+  /**
+   * A group stops at a message that is hidden only because the clock is set ahead, since its cursor would otherwise
+   * skip that message for good.
+   */
   private readable(): PartitionRecord[] {
     const { group } = this.options;
     if (group === undefined) return this.partitions();
@@ -124,7 +128,9 @@ export class Consumer {
     else this.topic.commit(group, part, offset);
   }
 
-  /** The system frees the lock when its process dies, so a group needs no coordinator and no timeout. */
+  /**
+   * Locks a partition. The system releases the lock if the process dies, so a group needs no coordinator or timeout.
+   */
   private claim(part: number): { close(): void } | undefined {
     const { group } = this.options;
     if (group === undefined) return { close() {} };

@@ -1,3 +1,4 @@
+// How the messages of a stream are encoded in SQLite and read back.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { sumOf } from '../../base/iterate.ts';
 import { type Compression, packer, unpack } from '../../storage/files/compression.ts';
@@ -12,9 +13,9 @@ export interface NewMessage {
   /** Null is a tombstone, which lets compaction forget the key. */
   readonly value: Buffer | null;
   readonly headers?: readonly Header[] | undefined;
-  /** Milliseconds; by default the time of appending. */
+  /** The time in milliseconds. It defaults to the time of appending. */
   readonly timestamp?: number | undefined;
-  /** By default a key chooses it, and messages without one take turns. */
+  /** By default the key chooses the partition, and messages without a key are spread round-robin. */
   readonly partition?: number | undefined;
 }
 

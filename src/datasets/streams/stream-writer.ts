@@ -1,3 +1,4 @@
+// The one write path of a stream, used by producers, consumers' commits and replication.
 import { latestReached } from '../../base/clock.ts';
 import { invalid } from '../../base/errors.ts';
 import { inBatches, sumOf } from '../../base/iterate.ts';
@@ -54,7 +55,7 @@ export class StreamWriter {
     const writer = new StreamWriter(write, record, arrival);
     const result = work(writer);
     for (const partition of writer.changed.values()) partitionRows.put(write, partition);
-    // A bucket is known by its stamp wherever it goes, so one that is passed on stays whole.
+    // A bucket is identified by its stamp, so one that is forwarded must not be split.
     const limit = arrival ? Number.POSITIVE_INFINITY : BUCKET_CHARACTERS;
     for (const lines of inBatches(writer.events, limit, ({ length }) => length)) {
       const outbox = new Outbox(write, record.uuid, arrival);
@@ -110,7 +111,7 @@ export class StreamWriter {
     return message;
   }
 
-  /** Null deletes the cursor. */
+  /** Stores a consumer group's offset. A null offset deletes the cursor. */
   moveCursor(
     topic: TopicRecord,
     part: number,

@@ -1,3 +1,4 @@
+// Creates, edits and deletes the column families of a table.
 import { Errno, invalid, MaprError, within } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
@@ -188,7 +189,7 @@ export function editFamily(table: Table, cfname: string, settings: Partial<Famil
       refuseDefault(definition, family, 'renamed');
       checkNewName(definition, newName);
     }
-    // A longer life must not bring back what has expired.
+    // Expired data is purged first, so that a longer TTL cannot bring it back.
     if (definition.type === 'json' && edited.ttl !== family.ttl)
       DocumentWriter.run(write, record, (writer) => writer.purgeExpired());
     if (definition.type === 'json') saveFamily(write, table.current(), family, edited);

@@ -1,3 +1,4 @@
+// Decides who may see a table's row keys, row counts and sizes.
 import { aceAllows } from '../../storage/access/ace.ts';
 import { allAllow, enforce, type Ruling } from '../../storage/access/ruling.ts';
 import { auditedLook } from '../../storage/files/auditing.ts';

@@ -1,3 +1,4 @@
+// Keeps the row counts and sizes of a table and its regions up to date.
 import { sumOf } from '../../base/iterate.ts';
 import type { VolumeWrite } from '../../storage/volumes/volume.ts';
 import { type Size, saveRecord, type TableRecord } from './records.ts';
@@ -8,7 +9,7 @@ export function totalOf(sizes: readonly Size[]): Size {
   return { rowCount: sumOf(sizes.map(({ rowCount }) => rowCount)), bytes: sumOf(sizes.map(({ bytes }) => bytes)) };
 }
 
-/** Books the growth of a table's regions during one write, and charges it to the volume. */
+/** Accumulates the growth of a table's regions during one write, and charges it to the volume. */
 export class SizeLedger {
   private readonly growth = new Map<number, Size & { readonly region: Region }>();
   private last: Region | undefined;
@@ -40,7 +41,7 @@ export class SizeLedger {
     this.growth.set(region.number, { region, rowCount: earlier.rowCount + rowCount, bytes: earlier.bytes + bytes });
   }
 
-  /** Books what `change` does to the rows that `measure` weighs in each region, and adds those up before and after. */
+  /** Records what `change` does to the size of each region, and returns the totals before and after. */
   measuring<T>(measure: (region: Region) => Size, change: () => T): { result: T; before: Size; after: Size } {
     const before = this.regions().map((region) => ({ region, ...measure(region) }));
     const result = change();
@@ -48,7 +49,7 @@ export class SizeLedger {
       const after = measure(region);
       return { region, rowCount: after.rowCount - rowCount, bytes: after.bytes - bytes };
     });
-    // What shrinks comes first, so that only the net growth meets the quota.
+    // Regions that shrink are charged first, so that only the net growth counts against the quota.
     for (const { region, rowCount, bytes } of growth.sort((a, b) => a.bytes - b.bytes))
       this.add(region, rowCount, bytes);
     return { result, before: totalOf(before), after: totalOf([...before, ...growth]) };

@@ -1,8 +1,9 @@
+// Splits documents into zones, the parts that have their own permissions or TTL.
 import type { Document } from '../../ojai/document.ts';
 import { type FieldPath, startsWithPath } from '../../ojai/field-path.ts';
 import { isMap, type Value, type ValueMap } from '../../ojai/value.ts';
 
-/** A part of every document: a column family, or a field with rules of its own. A value belongs to the innermost. */
+/** A zone is a column family, or a field with rules of its own. A value belongs to the innermost zone around it. */
 export interface Zone {
   readonly path: readonly string[];
   /** Its path also leads through the elements of arrays, which a family's does not. */
@@ -34,7 +35,7 @@ export function zonesAt<Z extends Zone>(zones: readonly Z[], path: FieldPath): Z
   );
 }
 
-/** The `_id`, and what belongs to the `kept` zones. */
+/** Returns a document with only its `_id` and the values in the `kept` zones. */
 export function keepZones<Z extends Zone>(document: Document, zones: readonly Z[], kept: readonly Z[]): Document {
   const cutMap = (map: ValueMap, depth: number, isKept: boolean, inner: readonly Z[]): ValueMap => {
     const rest: ValueMap = new Map();

@@ -1,3 +1,4 @@
+// The ACEs of files and directories, and the mode bits that correspond to them.
 import { aceSurelyHolds, type TermTest } from './ace.ts';
 import { type Identity, isInGroup, isNamed } from './caller.ts';
 import { MODE_BITS, type ModeRight, type Ownership } from './mode.ts';

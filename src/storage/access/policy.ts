@@ -1,3 +1,4 @@
+// Security policies: named sets of ACEs that apply to whatever is tagged with them.
 import { invalid, type MaprError } from '../../base/errors.ts';
 import { aceRuling } from './ace.ts';
 import type { AclEntry } from './acl.ts';
@@ -38,7 +39,7 @@ export interface Policy extends PolicySettings {
 }
 
 export interface PolicyVerdict {
-  /** One for each policy. The access is allowed only if all of them allow it. */
+  /** There is one ruling for each policy, and access is allowed only if all of them allow it. */
   readonly rulings: readonly Ruling[];
   /** Whether the object's own ACEs and mode bits must allow it too. */
   readonly dataAcesCount: boolean;

@@ -1,8 +1,9 @@
+// Formats audit records, and stores them in a volume's outbox table until they are copied to the logs.
 import { escapeControls } from '../../base/text.ts';
 import type { Database } from '../sqlite/database.ts';
 import { COALESCED, type Operation } from './operations.ts';
 
-/** That of every caller but a client of the server. */
+/** The address that is logged for every caller except a client of the server. */
 export const LOCAL_ADDRESS = '127.0.0.1';
 
 export const AUDIT_LOGS = ['FSAudit', 'DBAudit'] as const;

@@ -1,10 +1,11 @@
+// The cluster-wide audit settings, and the user ids that audit records use.
 import type { Principal } from '../access/caller.ts';
 import type { Database } from '../sqlite/database.ts';
 
 export interface Switches {
   /** 1 if administration is audited. */
   readonly cluster: number;
-  /** 1 if data may be. */
+  /** 1 if data auditing is allowed. Each volume must still turn it on. */
   readonly data: number;
   readonly retentionDays: number;
   readonly maxSizeGB: number;
@@ -12,7 +13,7 @@ export interface Switches {
   readonly logVolume: number | null;
 }
 
-/** Above what any system hands out, and below what a Java int holds. */
+/** Invented uids start above any that a system assigns, and below the largest Java int. */
 const FIRST_MADE_UID = 2_000_000_000;
 
 export function readSwitches(catalog: Database): Switches {

@@ -1,3 +1,5 @@
+// The read and write counts behind volume metrics, and their format in the metrics log.
+
 export const DIRECTIONS = ['read', 'write'] as const;
 export type Direction = (typeof DIRECTIONS)[number];
 
@@ -30,7 +32,7 @@ export function addTraffic(a: Traffic, b: Traffic = NO_TRAFFIC): Traffic {
   return { read: addFlows(a.read, b.read), write: addFlows(a.write, b.write) };
 }
 
-/** In microseconds. */
+/** Returns the mean latency in microseconds. */
 export function meanLatency({ ops, micros }: Flow): number {
   return ops === 0 ? 0 : Math.round((micros / ops) * 10) / 10;
 }

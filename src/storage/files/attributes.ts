@@ -1,3 +1,4 @@
+// Changes the attributes of files and directories: mode, owner, times, storage settings, ACEs and policy tags.
 import { Errno, hasId } from '../../base/errors.ts';
 import { pathError } from '../../base/path-errors.ts';
 import { isInGroup, isNamed } from '../access/caller.ts';
@@ -48,7 +49,7 @@ function listIfAllowed(namespace: Namespace, directory: Node): Node[] | undefine
 export function changeTree(namespace: Namespace, top: Node, change: (node: Node) => void): void {
   ifRefused(auditOf(namespace.caller, 'SETATTR', [top]), () =>
     top.volume.write(namespace.caller, top.path, () => {
-      // A stack of its own, since a tree can be deeper than the call stack.
+      // The walk keeps its own stack, since a tree can be deeper than the call stack.
       const pending = [top];
       for (let node = pending.pop(); node; node = pending.pop()) {
         if (node.volume.id !== top.volume.id) changeTree(namespace, node, change);
@@ -63,7 +64,7 @@ export function changeTree(namespace: Namespace, top: Node, change: (node: Node)
   );
 }
 
-/** ACEs stay as they are. */
+/** Changes the mode bits, and leaves the ACEs as they are. */
 export function changeMode(namespace: Namespace, node: Node, change: ModeChange): void {
   updateAsOwner(namespace, node, 'CHPERM', ({ mode }) => ({ mode: change(mode, isDirectory(node)) }));
 }
@@ -87,7 +88,7 @@ export function changeOwners(
   });
 }
 
-/** Open to the owner, and to whoever may write the file. */
+/** Sets a file's times. The owner may do so, and so may anyone who can write the file. */
 export function changeTimes(
   namespace: Namespace,
   node: Node,
@@ -110,7 +111,7 @@ export function changeSettings(namespace: Namespace, node: Node, settings: Stora
   updateAsOwner(namespace, node, 'SETATTR', () => settings);
 }
 
-/** An owner could otherwise hide what they do, so the audit bit is the administrators'. */
+/** Only administrators may set the audit bit, since an owner could otherwise hide what they do. */
 export function setAuditBit(namespace: Namespace, node: Node, isOn: boolean): Node {
   const { caller } = namespace;
   const audit = auditOf(caller, isOn ? 'ENABLEAUDIT' : 'DISABLEAUDIT', [isOn ? asIfAudited(node) : node]);

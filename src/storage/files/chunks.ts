@@ -1,3 +1,4 @@
+// Stores the content of files as rows of compressed, checksummed chunks.
 import { Errno, MaprError } from '../../base/errors.ts';
 import type { Finding } from '../sqlite/check.ts';
 import type { Database } from '../sqlite/database.ts';
@@ -32,7 +33,10 @@ interface Chunk extends Packed {
 /** A file's length, and the bytes that its chunks take. */
 export type Extent = Pick<Inode, 'size' | 'stored'>;
 
-/** What a row holds, whatever chunk size the file reports: a cluster's 256 MB would not stream. */
+/**
+ * The size of a stored chunk. It is independent of the chunk size that the file reports, since a cluster's 256 MB could
+ * not be streamed.
+ */
 const BLOCK_BYTES = 1 << 18;
 const FROM_OFFSET = `ino = @ino AND start >= coalesce(
   (SELECT max(start) FROM chunks WHERE ino = @ino AND start <= @offset), 0)`;
@@ -89,7 +93,9 @@ function readChunk(volume: Volume, ino: number, start: number, path: string): Bu
   });
 }
 
-/** The bytes from `offset` up to `end`. The open list of offsets holds every chunk to one state of the volume. */
+/**
+ * Streams the bytes from `offset` up to `end`. The open query of offsets pins all chunks to one state of the volume.
+ */
 export function* readChunks(volume: Volume, ino: number, offset: number, end: number, path: string): Generator<Buffer> {
   const { db } = volume;
   const starts = `SELECT start FROM chunks WHERE ${FROM_OFFSET} AND start < @end ORDER BY start`;

@@ -1,8 +1,10 @@
+// Compresses and checksums the chunks of files and the values of messages.
 import { asBuffer } from '../../base/bytes.ts';
 import { compressLzf, expandLzf } from './lzf.ts';
 
 const zlib = (): typeof import('node:zlib') => require('node:zlib');
-// Not a native binding: Node frees the buffers of those only between turns of the event loop, and a copy takes none.
+// LZ4 runs as WebAssembly, because Node frees a native binding's buffers only between turns of the event loop, and a
+// synchronous copy never ends its turn.
 const lz4 = (): typeof import('lz4-wasm-nodejs') => require('lz4-wasm-nodejs');
 
 export const COMPRESSIONS = ['off', 'lzf', 'lz4', 'zlib'] as const;

@@ -1,3 +1,4 @@
+// File ids (fids), by which MapR's tools and audit logs name files. They are computed from inode numbers, not stored.
 import type { Inode } from './inodes.ts';
 
 const FIRST_CONTAINER = 2048;

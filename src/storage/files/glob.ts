@@ -1,3 +1,4 @@
+// Expands Hadoop's glob patterns in the cluster's file system.
 import { posix } from 'node:path';
 import { isStandIn } from './lookup.ts';
 import { isDirectory, type Namespace, type Node } from './namespace.ts';
@@ -40,7 +41,7 @@ export function matchEntries(namespace: Namespace, pattern: string): Node[] {
   return found;
 }
 
-/** The same, with each symbolic link replaced by what it leads to, if anything. */
+/** Works like `matchEntries`, but replaces each symbolic link by its target, and drops dangling ones. */
 export function expandGlob(namespace: Namespace, pattern: string): Node[] {
   return matchEntries(namespace, pattern).flatMap((entry) => namespace.resolve(entry) ?? []);
 }

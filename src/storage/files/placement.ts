@@ -14,7 +14,7 @@ export interface Placement {
   readonly ino: number;
   readonly start: number;
   readonly epoch: number;
-  /** After compression. */
+  /** The chunk's size after compression. */
   readonly bytes: number;
   /** 1 or 0. */
   readonly isLocal: number;
@@ -89,19 +89,19 @@ export function markOffloaded({ db }: EpochWrite, chunk: Placement, data: Buffer
   return dropData(db, `${THE_CHUNK} AND remote IS NULL AND data = @data`, { ino, start, epoch, data, remote });
 }
 
-/** Returns the bytes freed. */
+/** Drops the recalled local copies of an offloaded chunk, and returns the bytes freed. */
 export function dropLocalCopies({ db }: EpochWrite, remote: number): number {
   return dropData(db, 'remote = @remote AND length(data) > 0', { remote });
 }
 
-/** Returns the bytes added. */
+/** Stores recalled data in every chunk that refers to it, and returns the bytes added. */
 export function addLocalCopies({ db }: EpochWrite, remote: number, data: Buffer): number {
   const fill = (table: ChunkTable): number =>
     db.run(`UPDATE ${table} SET data = @data WHERE remote = @remote AND length(data) = 0`, { remote, data });
   return data.length * (fill('chunks') + fill('chunks_past'));
 }
 
-/** For a copy in the tier that is lost. The chunks that have a local one become as if they had never been offloaded. */
+/** Handles the loss of a copy in the tier. Chunks that have local data become as if they were never offloaded. */
 export function forgetRemote({ db }: EpochWrite, remote: number): void {
   for (const table of TABLES) {
     db.run(`UPDATE ${table} SET remote = NULL, remoteBytes = NULL WHERE remote = @remote AND length(data) > 0`, {

@@ -1,3 +1,4 @@
+// Adds the changes of a write to the queues of its replication links, and remembers which queues await delivery.
 import { once } from '../../base/lazy.ts';
 import type { Database } from '../sqlite/database.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
@@ -11,7 +12,7 @@ function noteQueued({ path }: Database, { id }: Link): void {
   undelivered.set(path, (undelivered.get(path) ?? new Set<number>()).add(id));
 }
 
-/** Hands over, once, what was queued in the files below a folder. */
+/** Returns and forgets the links that have queued changes in the volume files below a folder. */
 export function takeQueued(folder: string): [file: string, links: number[]][] {
   const taken = [...undelivered].filter(([file]) => file.startsWith(`${folder}/`));
   for (const [file] of taken) undelivered.delete(file);
@@ -30,7 +31,7 @@ interface OpenBucket {
 
 /** Queues what one write changes in one table or stream, in the transaction of that write. */
 export class Outbox {
-  /** Without those that lead back to where the changes have been, so that they never go round in a loop. */
+  /** The links to queue for. Those that lead back to where the changes have been are left out, to prevent loops. */
   readonly links: readonly Link[];
   readonly provenance: () => Provenance;
   private readonly open = new Map<Link, OpenBucket>();

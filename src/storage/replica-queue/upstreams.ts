@@ -1,3 +1,4 @@
+// The receiving side of replication. An upstream record authorises one source to write to a replica.
 import type { Identity, Principal } from '../access/caller.ts';
 import type { Database } from '../sqlite/database.ts';
 import type { VolumeWrite } from '../volumes/volume.ts';
@@ -24,14 +25,14 @@ export interface UpstreamDefinition {
   readonly uuid?: string | undefined;
   /** The topic, if the source is a table that feeds a changelog. */
   readonly topic?: string | undefined;
-  /** Who let the source in. Its changes are written in their name. */
+  /** The user who authorised the source. Its changes are written in that user's name. */
   readonly actor: Actor;
 }
 
-/** A replica's leave for one source to write to it. */
+/** A replica's permission for one source to write to it. */
 export interface Upstream extends UpstreamDefinition {
   readonly id: number;
-  /** The last bucket that was applied. It commits with the bucket, so one that is sent again is known. */
+  /** The last bucket that was applied. It commits with the bucket, so a duplicate is recognised. */
   readonly applied: number;
 }
 

@@ -1,3 +1,4 @@
+// Last-writer-wins conflict resolution for multi-master replication.
 import { notAhead } from '../../base/clock.ts';
 import type { Statement } from '../sqlite/bindings.ts';
 import type { Database } from '../sqlite/database.ts';
@@ -5,10 +6,10 @@ import type { VolumeWrite } from '../volumes/volume.ts';
 import { linksOf } from './links.ts';
 import type { Provenance } from './queue.ts';
 
-/** Older than any write, so that it overrules none. */
+/** This stamp is older than any write, so it never wins a conflict. */
 export const FIRST_STAMP = 1;
 
-/** Changes can cross, or come twice, only at what has several sources, or a source and a replica. */
+/** Whether changes can cross or repeat, which happens only with several sources, or with a source and a replica. */
 export function canConflict(db: Database, uuid: string): boolean {
   const { count } = db.one<{ count: number }>('SELECT count(*) AS count FROM upstreams WHERE target = @uuid', { uuid });
   return count > 1 || (count === 1 && linksOf(db, uuid).some(({ kind }) => kind === 'replica'));

@@ -1,3 +1,4 @@
+// Parses the rules of a schedule and their retention periods, and computes when a rule fires.
 import { DAY_MS } from '../../base/dates.ts';
 import { invalid, within } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
@@ -36,7 +37,7 @@ function isByMinutes(frequency: string): frequency is keyof typeof MINUTES_APART
 function checkDate(frequency: keyof typeof DATES, date: string): void {
   const { form, pattern } = DATES[frequency];
   const match = pattern.exec(date);
-  // Checked against a leap year, and a long month.
+  // Missing parts default to a leap year and a 31-day month, so that every possible date is accepted.
   const { year = '2000', month = '1', day = '1' } = match?.groups ?? {};
   const real = new Date(Date.UTC(Number(year), Number(month) - 1, Number(day)));
   if (match && real.getUTCMonth() + 1 === Number(month) && real.getUTCDate() === Number(day)) return;

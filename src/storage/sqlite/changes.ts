@@ -1,3 +1,4 @@
+// Computes, saves and applies the row-level difference between two states of a volume, for mirrors and dumps.
 import { sumOf } from '../../base/iterate.ts';
 import { type Bindings, statement } from './bindings.ts';
 import type { Database } from './database.ts';
@@ -13,7 +14,7 @@ import {
 
 /** The rows that turn one state of a volume into another. They are read from the schema `other`. */
 export interface Changes {
-  /** They start from nothing. */
+  /** Whether the changes start from an empty volume, as a full copy does. */
   readonly isWhole: boolean;
   /** Selects the keys of the rows that are deleted or replaced. */
   gone(table: StoredTable): string;
@@ -21,7 +22,7 @@ export interface Changes {
   added(table: StoredTable): string;
 }
 
-/** From one held epoch of the other file, or from 0, to a later one. */
+/** Returns the changes between two held epochs of the attached file. A `from` of 0 means from the beginning. */
 export function changesBetween(from: number, to: number): Changes {
   return {
     isWhole: from === 0,
@@ -35,7 +36,7 @@ export function changesBetween(from: number, to: number): Changes {
   };
 }
 
-/** Those that `saveChanges` left in the other file. */
+/** Returns the changes that `saveChanges` stored in the attached file. */
 export function savedChanges(isWhole: boolean): Changes {
   return {
     isWhole,
@@ -47,7 +48,7 @@ export function savedChanges(isWhole: boolean): Changes {
 export interface CopyOptions {
   /** SQL for those columns of a table that are not to be copied as they are. */
   convert?(table: StoredTable, bindings: Bindings): Readonly<Record<string, string>>;
-  /** Told, now and then, about how many more bytes have been copied. It may throw, or wait. */
+  /** Is called from time to time with the number of bytes newly copied. It may throw or wait. */
   onBytes(bytes: number): void;
 }
 
@@ -87,7 +88,7 @@ function pairedTables({ db, epoch }: EpochWrite): [own: StoredTable, other: Stor
   });
 }
 
-/** The present has to be the state that the changes start from, unless they are whole. */
+/** Applies changes. Unless they are whole, the volume must be in the state that they start from. */
 export function applyChanges(write: EpochWrite, changes: Changes, options: CopyOptions): void {
   write.db.favour('scans');
   if (changes.isWhole) for (const { rows } of storedTables(write.db)) rows.remove(write, 'true');

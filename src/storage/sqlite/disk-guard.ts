@@ -1,3 +1,4 @@
+// Protects a database from a full disk, and from writes to a file that has been deleted.
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type Sqlite from 'better-sqlite3';
@@ -14,7 +15,7 @@ interface Write {
   shrinks?: true;
 }
 
-/** Sees each transaction of a stored file in and out, so that the disk always has room to read it and to delete from it. */
+/** Runs checks before and after each transaction, so that the disk always has room for reads and deletes. */
 export class DiskGuard {
   private readonly reserve: Reserve;
   private readonly inode: number | undefined;
@@ -51,7 +52,7 @@ export class DiskGuard {
     return this.reserve.take(SLICE_BYTES);
   }
 
-  /** A log that cannot be copied into the file would keep the disk full for good, so such a commit is refused. */
+  /** Refuses a commit whose WAL could not be checkpointed, since that would keep the disk full for good. */
   beforeCommit(): void {
     const { write } = this;
     const [pages, pageBytes] = [this.pragma('page_count'), this.pageBytes()];
@@ -106,7 +107,7 @@ export class DiskGuard {
     this.ifPossible(() => this.sqlite.exec('PRAGMA main.wal_checkpoint(TRUNCATE)'));
   }
 
-  /** The outcome of the transaction stands, whether or not another connection or the disk lets this be done. */
+  /** Runs optional work. The transaction's outcome stands even if another connection or the disk prevents it. */
   private ifPossible(work: () => void): void {
     try {
       work();

@@ -1,3 +1,4 @@
+// Temporary folders for files that can be as large as a volume, such as dumps and recovered copies.
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -47,7 +48,7 @@ export function openScratchFolder(parent: string): ScratchFolder {
   });
 }
 
-/** Lends the path of one such file. */
+/** Calls `use` with the path of a scratch file, which is deleted afterwards. */
 export function withScratchFile<T>(parent: string, use: (path: string) => T): T {
   const folder = openScratchFolder(parent);
   try {

@@ -1,3 +1,4 @@
+// Measures free disk space, and keeps a reserve so that data can still be read and deleted on a full disk.
 import { appendFileSync, existsSync, statfsSync, statSync, truncateSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Errno, hasId } from '../../base/errors.ts';
@@ -8,7 +9,7 @@ export const RESERVE_SUFFIX = '-reserve';
 /** Enough to open a database, or for a commit of a few pages. */
 export const SLICE_BYTES = 128 * 2 ** 10;
 const LEAST_RESERVE_BYTES = 6 * SLICE_BYTES;
-/** To drop a table rewrites SQLite's lists of pages, which grow with the file. */
+/** The reserve grows with the file, since dropping a table rewrites SQLite's lists of pages. */
 const RESERVED_SHARE = 1 / 256;
 
 /** The free bytes of the disk that holds a folder. A file system that reports no size counts as having room. */
@@ -24,7 +25,10 @@ export function sizeOfFile(path: string): number {
   return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 }
 
-/** A file system that compresses would set nothing aside for zeros. Loading node:crypto for this would slow a first use. */
+/**
+ * Filler for the reserve, since a compressing file system would allocate nothing for zeros. It avoids node:crypto,
+ * which is slow to load.
+ */
 const noise = once(() => {
   const words = new Uint32Array(SLICE_BYTES / 4);
   for (let at = 0; at < words.length; at++) words[at] = Math.random() * 2 ** 32;
@@ -47,7 +51,7 @@ export function inStepsThatFit(firstSize: number, step: (size: number) => boolea
 /** SQLite needs free space even to read or to delete. This file beside a database holds some for when the disk is full. */
 export class Reserve {
   private readonly file: string;
-  /** What this process has taken, and puts back even if that fills the disk again. */
+  /** The bytes that this process has taken from the reserve. It puts them back even if that fills the disk again. */
   private taken = 0;
 
   constructor(private readonly databasePath: string) {
@@ -73,7 +77,7 @@ export class Reserve {
     return availableBytes(dirname(this.file)) >= this.fullBytes;
   }
 
-  /** Gives space to the disk, and returns whether there was any. */
+  /** Releases reserved space to the disk, and returns whether there was any. */
   take(bytes = Number.POSITIVE_INFINITY): boolean {
     const held = sizeOfFile(this.file);
     if (held === 0) return false;
@@ -82,7 +86,7 @@ export class Reserve {
     return true;
   }
 
-  /** A failure is not reported, since the caller's work is done. */
+  /** Refills the reserve. A failure is not reported, since the caller's work is done. */
   refill(): void {
     try {
       const { missingBytes, fullBytes, taken } = this;

@@ -1,3 +1,5 @@
+// The shared steps of offload, recall and compaction jobs: uploading objects, committing, auditing and reporting
+// progress.
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
 import { inBatches, sumOf } from '../../base/iterate.ts';
 import type { Caller } from '../access/caller.ts';
@@ -80,7 +82,7 @@ export class TierRun {
     this.job.report(fraction, { bytes: this.bytes, millis: performance.now() - this.started });
   }
 
-  /** Works on a mirror and on a read-only volume too. The lock is never held while the tier is waited for. */
+  /** Commits one step, even on a mirror or a read-only volume. The lock is never held while waiting for the tier. */
   commit<T>(work: (write: VolumeWrite) => T): T {
     this.job.checkStop();
     return this.volume.writeAsSystem(this.caller, this.volume.record().name, work);
@@ -99,7 +101,7 @@ export class TierRun {
     }
   }
 
-  /** Damage in one place keeps nothing else from being done. The job fails at its end. */
+  /** Remembers a failure and lets the job go on. The job fails when it ends. */
   noteFault(error: MaprError): void {
     this.fault ??= error;
   }
@@ -113,7 +115,7 @@ export class TierRun {
     const [key, whole] = [this.archive.keyOf(name), Buffer.concat(pieces)];
     // An object on a bare mount point would be hidden once the disk is back.
     if (hasPieces(this.db)) store.requirePresent?.();
-    // On record first, so that whatever a kill leaves in the tier is found and deleted later.
+    // The object is recorded before the upload, so that whatever a crash leaves in the tier can be found and deleted.
     if (!requireTenant(this.volume).hasObjects) new Tiers(cluster).noteObjects(tenant);
     this.commit((write) => addObject(write, { name, bytes: whole.length }));
     store.put(key, whole);
@@ -133,7 +135,7 @@ export class TierRun {
     });
   }
 
-  /** Returns their bytes. One that has to stay is tried again by the next job. */
+  /** Deletes the empty objects and returns their bytes. One that cannot be deleted is retried by the next job. */
   removeEmptyObjects(): number {
     let bytes = 0;
     const untried = emptyObjects(this.db).filter(({ name }) => !this.kept.has(name));

@@ -1,3 +1,5 @@
+// Records the long-running jobs of a volume, such as mirror runs and offloads, and lets other processes watch or stop
+// them.
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
 import { isLocked, tryLock } from '../sqlite/lock-file.ts';
 import type { VolumeRecord } from './catalog.ts';
@@ -18,7 +20,7 @@ export const JOBS_SCHEMA = `
     PRIMARY KEY (volumeId, kind)
   ) STRICT, WITHOUT ROWID;`;
 
-/** A volume runs one job of each lane at a time. */
+/** A lane is a group of jobs that exclude each other: a volume runs one job of each lane at a time. */
 export const LANES = ['copy', 'tier', 'tick'] as const;
 export type Lane = (typeof LANES)[number];
 
@@ -46,7 +48,7 @@ export interface JobRecord {
 
 export interface Job {
   readonly number: number;
-  /** Cheap enough to call often. It throws once the job has been told to stop. */
+  /** Reports progress, and is cheap enough to call often. It throws once the job has been told to stop. */
   report(progress: number, facts?: JobFacts): void;
   /** Looks at once whether the job has been told to stop. */
   checkStop(): void;
@@ -55,7 +57,7 @@ export interface Job {
 type JobRow = Omit<JobRecord, 'facts'> & { lane: Lane; stopAs: StoppedState | null; facts: string };
 
 const REPORT_EVERY_MS = 200;
-/** Someone who only looks at the lock holds it for a moment. */
+/** Starting a job waits this long for the lock, since a process that only checks it holds it for a moment. */
 const PROBE_MS = 200;
 const THE_JOB = 'volumeId = @id AND kind = @kind';
 
@@ -66,7 +68,7 @@ export class Jobs {
   latest(id: number, kind: string): JobRecord | undefined {
     const before = this.rowOf(id, kind);
     const hasDied = before?.state === 'Running' && !isLocked(this.cluster.lockFileOf(id, before.lane));
-    // It may have ended well just before the lock was tried.
+    // The row is read again, since the job may have succeeded just before the lock was tried.
     const row = hasDied ? this.rowOf(id, kind) : before;
     const isInterrupted = hasDied && row?.state === 'Running' && row.number === before.number;
     return (

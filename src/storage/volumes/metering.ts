@@ -1,17 +1,21 @@
+// Counts the operations, bytes and latency of reads and writes, for the volumes that have metrics turned on.
 import { isFailureOfOne } from '../../base/errors.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Recorder } from '../audit-outbox/recorder.ts';
 import type { Direction } from '../audit-outbox/traffic.ts';
 import type { Volume } from './volume.ts';
 
-/** A longer read hands in its figures as it goes. */
+/** A read that lasts longer than this flushes its metrics as it goes. */
 const REPORT_MS = 1000;
 
 function isMetered(volume: Volume, caller: Caller): boolean {
   return volume.settings().metricsenabled === true && !caller.isUnrecorded;
 }
 
-/** For work that goes on for long. A failure must not end it: the backlog stays, and the end of the command reports it. */
+/**
+ * Flushes the logs during long work. A failure is ignored here: the backlog stays, and the command reports it at its
+ * end.
+ */
 export function handIn(recorder: Recorder): void {
   try {
     recorder.writeLogsUnlessWriting();

@@ -1,3 +1,4 @@
+// The settings of a volume, with their defaults, their inheritance and the rules for changing them.
 import { notAhead } from '../../base/clock.ts';
 import { DAY_MS } from '../../base/dates.ts';
 import { invalid } from '../../base/errors.ts';
@@ -47,7 +48,7 @@ export interface VolumeSettings
   extends AuditSettings,
     TierSettings,
     Readonly<Partial<Record<ScheduleSetting, number>>> {
-  /** In bytes; 0 is no limit. */
+  /** The quota in bytes, or 0 for no limit. */
   readonly quota: number;
   readonly advisoryquota: number;
   readonly readonly: boolean;
@@ -65,12 +66,12 @@ export interface VolumeSettings
   readonly topology: string;
   readonly securitypolicy?: readonly string[];
   readonly enforcementmode?: EnforcementMode;
-  /** In days; 0 is never. */
+  /** The interval in days, or 0 if access times are never updated. */
   readonly atimeUpdateInterval?: number;
   readonly atimeTrackingStartTime?: number | undefined;
   /** When each schedule was set. */
   readonly scheduledSince?: Readonly<Partial<Record<ScheduleSetting, number>>>;
-  /** Only a mirror has one. */
+  /** The source volume, which only a mirror has. */
   readonly source?: MirrorSource | undefined;
   /** What a mirror last took from its source. */
   readonly followed?: Followed | undefined;
@@ -136,7 +137,7 @@ function trackingStart(current: VolumeSettings, interval: number, now: number): 
   return before === 0 || interval < before || outgrowsTracking ? now : start;
 }
 
-/** Applies changes. A minimum that was not named gives way to a lower number of copies. */
+/** Applies changes. If the number of replicas falls below its minimum, a minimum that was not given is lowered too. */
 export function changeSettings(current: VolumeSettings, changes: Partial<VolumeSettings>, now: number): VolumeSettings {
   const changed = { ...current, ...changes };
   changed.atimeTrackingStartTime = trackingStart(current, changed.atimeUpdateInterval ?? 0, notAhead(now));

@@ -1,3 +1,4 @@
+// Tracks the bytes that a volume uses, and enforces quotas as it is written.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { once } from '../../base/lazy.ts';
 import type { Database } from '../sqlite/database.ts';
@@ -15,7 +16,7 @@ export function usedBytes(db: Database): number {
 }
 
 interface Limit extends Quotas {
-  /** What its other volumes hold. */
+  /** The bytes in the other volumes that count against the same quota. */
   readonly elsewhere: number;
 }
 
@@ -30,7 +31,7 @@ function limitsOf({ entities }: Volumes, volume: VolumeRecord): Limit[] {
 export class UsageMeter {
   private readonly before: number;
   private used: number;
-  /** Only a write that grows the volume needs them. */
+  /** The limits are read lazily, since only a write that grows the volume needs them. */
   private readonly limits: () => Limit[];
 
   constructor(

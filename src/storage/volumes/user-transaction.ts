@@ -1,3 +1,4 @@
+// The explicit transaction that a user opens with `begin`. It can span many writes, but only one volume.
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import type { Database } from '../sqlite/database.ts';
 
@@ -33,7 +34,7 @@ export class UserTransaction {
     }
   }
 
-  /** For work on the catalog, which a rollback could not undo. */
+  /** Throws if a transaction is open. Work on the catalog calls this, since a rollback could not undo it. */
   requireNone(): void {
     if (this.open)
       throw invalid('volumes and settings cannot be changed inside a transaction', 'commit it or roll it back first');

@@ -1,3 +1,4 @@
+// Generates the SQL that derives an index's rows from documents. Building and updating an index both use it.
 import { type CastType, castValue } from '../../../ojai/cast.ts';
 import { parseDocument } from '../../../ojai/document.ts';
 import { EACH, type FieldPath, someValueAt } from '../../../ojai/field-path.ts';
@@ -108,7 +109,7 @@ function passedOn({ n, shown }: FieldSql, { descending }: IndexedField): FieldSq
   };
 }
 
-/** In an error row they are blank. */
+/** Selects the key columns, which are blank in an error row. */
 function keyColumnsSql({ fields }: IndexDefinition, parts: readonly FieldSql[]): string[] {
   return parts.flatMap(({ n, key, shown }) => [
     ...(fields[n]?.descending ? [`iif(error, 0, ${key.rank}) AS r${n}`] : []),
@@ -122,7 +123,7 @@ function lengthOf(parts: readonly FieldSql[]): string {
   return parts.map(({ keyValue }) => keyLength(keyValue)).join(' + ') || '0';
 }
 
-/** The OFFSET keeps SQLite from merging it into the outer query, which would repeat each lookup wherever it is used. */
+/** Wraps a subquery. The OFFSET keeps SQLite from flattening it, which would repeat each lookup wherever it is used. */
 function inner(columns: readonly string[], from: string): string {
   return `(SELECT ${columns.join(', ')} FROM ${from} LIMIT -1 OFFSET 0)`;
 }

@@ -1,3 +1,4 @@
+// Index maintenance: removes and adds the index rows of the documents that a write changes.
 import { type FieldPath, startsWithPath } from '../../../ojai/field-path.ts';
 import { type Statement, statement } from '../../../storage/sqlite/bindings.ts';
 import type { Params } from '../../../storage/sqlite/database.ts';
@@ -7,7 +8,7 @@ import { pathsOf } from './definition.ts';
 import { entriesSql, keyLength } from './entries-sql.ts';
 import { type IndexRecord, indexRows, keyColumns, saveIndex } from './records.ts';
 
-/** Which documents are meant: a condition on the column `id`. */
+/** Selects some documents by a condition on the column `id`. */
 export interface Chosen {
   readonly where: string;
   readonly params?: Params;
@@ -34,12 +35,15 @@ export class IndexUpkeep {
     this.rows = indexRows(index);
   }
 
-  /** Whether a change at these paths can change a row. Any can replace the field at its top, so that decides. */
+  /**
+   * Whether a change at these paths can affect the index. Only top-level fields are compared, since a change at any
+   * depth can replace its top-level field.
+   */
   dependsOn(paths: readonly FieldPath[]): boolean {
     return pathsOf(this.index).some((own) => paths.some((path) => startsWithPath(own, path.slice(0, 1))));
   }
 
-  /** Call it before the documents change or go. */
+  /** Removes the documents' index rows. This must be called before the documents are changed or deleted. */
   remove(chosen: Chosen): void {
     if (this.size.rowCount === 0) return;
     const { sql, params } = this.entriesOf(chosen);
@@ -48,7 +52,7 @@ export class IndexUpkeep {
     this.rows.remove(this.write, where, params);
   }
 
-  /** Call it once the documents are written. */
+  /** Adds the documents' index rows. This must be called after the documents are written. */
   add(chosen: Chosen): void {
     const { sql, params } = this.entriesOf(chosen);
     const { fields, partitions } = this.index;

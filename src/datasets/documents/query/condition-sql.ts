@@ -1,3 +1,4 @@
+// Compiles an OJAI condition to SQL. Parts that SQL cannot express call back into the evaluator in src/ojai.
 import { type Condition, holds } from '../../../ojai/condition.ts';
 import { keyBytes, parseDocument } from '../../../ojai/document.ts';
 import { EACH, type FieldPath, isIdPath, mixedBracketRun } from '../../../ojai/field-path.ts';
@@ -18,7 +19,7 @@ function sizeOf(condition: Condition): number {
   return partsOf(condition).reduce((size, part) => size + sizeOf(part), 1);
 }
 
-/** SQL walks names, indexes and `[]` after a name. Several dimensions are left to the evaluator. */
+/** Whether SQL can follow the condition's paths. Arrays of several dimensions are left to the evaluator. */
 function canWalk(condition: Condition, containersAbove = 0): boolean {
   const path = condition.kind === 'at' ? condition.path : [];
   const containers = containersAbove + path.filter((step) => step === EACH).length;

@@ -1,9 +1,10 @@
+// Row-count estimates for the query planner.
 import { allOfSql, statement } from '../../../storage/sqlite/bindings.ts';
 import { compileCondition } from './condition-sql.ts';
 import { isNarrow, relationOf, type Seek, seekSql } from './seek.ts';
 import { keyRangeSql, type Scan, type Source, visibleRows } from './source.ts';
 
-/** Counts of a seek's rows. Unless it is complete, there are more. */
+/** The row counts of a seek. If `isComplete` is false, counting stopped at its limit. */
 export interface Extent {
   readonly read: number;
   /** How many of them pass its filters. */
@@ -15,7 +16,7 @@ export interface Extent {
 const SMALLEST_TABLE = 1000;
 const SAMPLE_ROWS = 2000;
 
-/** Nothing is stored about the spread of keys, where it could go stale: the planner counts, up to a limit. */
+/** Estimates by counting rows, up to a limit. No statistics are stored, so none can go stale. */
 export class Estimates {
   private readonly extents = new Map<Seek, Extent>();
   private sampledMatches: number | undefined;

@@ -1,3 +1,4 @@
+// Builds the SQL expressions that read one field (a site) out of a JSONB document.
 import type { FieldPath, Step } from '../../../ojai/field-path.ts';
 import { typeOfTag } from '../../../ojai/tags.ts';
 import type { Bindings } from '../../../storage/sqlite/bindings.ts';

@@ -1,3 +1,4 @@
+// Converts the tests on one field to the index keys that can match, as a list of points or a range.
 import { holds } from '../../../ojai/condition.ts';
 import { isNumeric } from '../../../ojai/numbers.ts';
 import { compareValues, EXACT_DOUBLE, kindByte } from '../../../ojai/order.ts';
@@ -94,9 +95,9 @@ function valueFromJson(json: string): string {
 }
 
 export interface KeySetSql {
-  /** What SQLite can seek by. */
+  /** The conditions that SQLite can seek by. */
   readonly seek: string[];
-  /** What it then has to test. */
+  /** The conditions that SQLite must then test on each row. */
   readonly filter: string[];
 }
 

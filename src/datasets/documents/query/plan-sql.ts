@@ -1,3 +1,4 @@
+// Generates the SELECT statement that carries out a query plan.
 import { isIdPath } from '../../../ojai/field-path.ts';
 import type { SortField } from '../../../ojai/query.ts';
 import { allOfSql, type Bindings } from '../../../storage/sqlite/bindings.ts';
@@ -44,7 +45,7 @@ export class PlanSql {
     const { bindings, scan } = this;
     const { from, conditions, order } = this.rowsOf(plan);
     const test = plan.residual && compileCondition(bindings, plan.residual);
-    // As one term, so that SQLite cannot count a row before it has tested it.
+    // The test and the count form one term, so that SQLite cannot count a row before it has tested it.
     const counted = this.tally ? `iif(${test ?? 'true'}, ${this.noticing('match', 'typeof(id)')}, 0)` : test;
     const where = allOfSql([...conditions, ...(plan.kind === 'table' ? [] : keyRangeSql(bindings, scan)), counted]);
     // SQLite merges the two halves of a snapshot's table in order only by columns that are selected. Else it sorts all.
@@ -72,7 +73,7 @@ export class PlanSql {
     const { orderBy = [] } = scan;
     const terms = orderBy.flatMap((field, at) => this.orderBy(plan, field, sortKeys[at] ?? -1));
     const order = orderBy.length > 0 ? [...terms, 'id'] : [];
-    // Where the keys say it all, sort before looking documents up, so that a limit saves the lookups.
+    // If the index keys determine the order, sorting comes before the lookups, so that a limit saves most of them.
     const sortsFirst = !isCovering && plan.isOrdered && plan.sortsByKeys;
     const columns = [
       ...(mayRepeat(seek) ? ['DISTINCT id'] : keyColumns(seek.index)),

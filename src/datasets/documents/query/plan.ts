@@ -1,3 +1,4 @@
+// The types of a query plan. planner.ts chooses a plan, plan-sql.ts writes it as SQL, and run.ts runs it.
 import { allOf, type Condition } from '../../../ojai/condition.ts';
 import { EACH, type FieldPath, isIdPath, isSamePath, startsWithPath } from '../../../ojai/field-path.ts';
 import type { SortField } from '../../../ojai/query.ts';
@@ -8,7 +9,7 @@ import { type IndexSeek, mayRepeat, type Seek, type TableSeek } from './seek.ts'
 import type { Scan, Source } from './source.ts';
 
 interface Common {
-  /** What is still to be tested on each document. */
+  /** The part of the condition that must still be tested on each document. */
   readonly residual: Condition | undefined;
   /** Whether rows come in the order asked for, or need sorting only among ties. */
   readonly isOrdered: boolean;

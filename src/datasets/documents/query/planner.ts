@@ -1,3 +1,4 @@
+// The query planner: chooses between a table scan and the secondary indexes by their estimated cost.
 import { sumOf } from '../../../base/iterate.ts';
 import { type IndexRecord, indexRows } from '../indexes/records.ts';
 import { alternativesOf, type Clause, clausesOf } from './clauses.ts';

@@ -6,12 +6,13 @@ import type { Plan } from './plan.ts';
 import { PlanSql } from './plan-sql.ts';
 import type { Scan, Source } from './source.ts';
 
-// Reading for an engine that takes JSON Lines: JavaScript parses no document, and in a scan sees none by itself.
+// A fast read path for consumers that take JSON Lines. SQLite does the projection and joins many documents into one
+// string, so JavaScript parses none of them.
 
 const MAX_STEPS = 50;
 const DOCUMENTS_A_RUN = 1000;
 const LONGEST_IN_RUN = 1 << 14;
-/** Compact JSON has no tab. */
+/** Marks a document that is too long for a batch. Compact JSON never contains a tab. */
 const TOO_LONG = '\t';
 
 /** The text of a map with the fields at these paths, which agree down to `depth`. A path stands for its value. */
@@ -38,14 +39,14 @@ export function roughJson(bindings: Bindings, select: Scan['select']): string {
   return `concat(${[...parts, bindings.bind(text)].join(', ')})`;
 }
 
-/** Scans a whole table, many documents at a time. A run with a long one is read again, a document at a time. */
+/** Scans a whole table in batches. A batch with a long document is read again, one document at a time. */
 export function* scanInRuns(source: Source, scan: Scan, plan: Plan & { kind: 'table' }): Generator<string> {
   for (let fromKey = Buffer.alloc(0); ; ) {
     const rest = { ...plan, seek: { ...plan.seek, fromKey } };
     const { sql, params } = statement((bindings) =>
       new PlanSql(bindings, source, scan).select(`${roughJson(bindings, scan.select)} AS line, id`, rest),
     );
-    // With an OFFSET, SQLite works each line out once.
+    // The OFFSET makes SQLite compute each line only once.
     const rows = `${sql} LIMIT ${DOCUMENTS_A_RUN} OFFSET 0`;
     const { lines, lastKey } = source.db.one<{ lines: string | null; lastKey: Buffer }>(
       `SELECT group_concat(iif(octet_length(line) > ${LONGEST_IN_RUN}, '${TOO_LONG}', line), '\n') AS lines,

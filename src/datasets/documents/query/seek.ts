@@ -1,3 +1,4 @@
+// A seek is the part of a table or an index that a plan reads, as narrowed by the query's condition.
 import { isIdPath, isSamePath } from '../../../ojai/field-path.ts';
 import type { Bindings } from '../../../storage/sqlite/bindings.ts';
 import { documentRows, type TableRecord } from '../../table/records.ts';
@@ -25,7 +26,7 @@ export interface TableSeek extends KeyRange {
   readonly clauses: readonly Clause[];
 }
 
-/** A stretch of one B-tree. An index's error rows stand for documents that any query could want. */
+/** A range of one B-tree. An index's error rows are documents without a key, which any query could match. */
 export type Seek = IndexSeek | TableSeek | { readonly kind: 'errors'; readonly index: IndexRecord };
 
 export function tableSeek(record: TableRecord, clauses: readonly Clause[], range: KeyRange): TableSeek {

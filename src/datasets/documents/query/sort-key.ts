@@ -1,3 +1,4 @@
+// The keys by which queries sort and indexes are ordered, both as JavaScript values and as SQL.
 import { parseStored } from '../../../ojai/json-reader.ts';
 import { isNumeric, nearestDouble } from '../../../ojai/numbers.ts';
 import { EXACT_DOUBLE, kindByte, roundingTieBreak, sortKey } from '../../../ojai/order.ts';
