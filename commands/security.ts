@@ -5,6 +5,7 @@ import type { Host } from '../src/core/context.ts';
 import { Listing } from '../src/core/listing.ts';
 import { ace, boolean, choice, path, policyNames, text, volumeName } from '../src/core/param-types.ts';
 import { callAdmin } from '../src/core/remote-admin.ts';
+import { modifyVolume } from '../src/services/volumes/modify.ts';
 import {
   guardsNothing,
   POLICY_RIGHTS,
@@ -173,14 +174,15 @@ const attachParams = {
 };
 
 function retag(cluster: Cluster, { volume, path }: Args<typeof attachParams>, change: TagChange): void {
-  const { volumes, caller, namespace } = cluster;
+  const { volumes, namespace } = cluster;
   if (path !== undefined) {
     tagEntry(cluster, namespace.require(path), change);
     return;
   }
   if (volume === undefined) throw invalid('give -volume or -path', 'as in -path /apps');
   volumes.changeCatalog((catalog) => {
-    volumes.modify(caller, volume, { securitypolicy: change(catalog.require(volume).settings.securitypolicy ?? []) });
+    const securitypolicy = change(catalog.require(volume).settings.securitypolicy ?? []);
+    modifyVolume(cluster, volume, { settings: { securitypolicy } });
   });
 }
 

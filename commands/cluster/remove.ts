@@ -2,9 +2,7 @@ import { Errno, MaprError } from '../../src/base/errors.ts';
 import { FIRST_CLUSTER, holdsData } from '../../src/cluster/home.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { boolean } from '../../src/core/param-types.ts';
-import { Mirrors } from '../../src/services/mirrors/mirrors.ts';
-import { releaseRemoteSource } from '../../src/services/replication/remote-mirror.ts';
-import { TierLifecycle } from '../../src/storage/tiers/lifecycle.ts';
+import { removeCluster } from '../../src/services/volumes/remove.ts';
 import { nameParam, requireControl } from './shared/clusters.ts';
 
 const CREATE = 'cluster create dr.example.com';
@@ -22,18 +20,13 @@ export const clusterRemove = defineCommand({
         hint: 'to start afresh, delete the home',
       });
     }
-    const doomed = cluster.other(name);
-    requireControl(doomed);
-    if (!force && holdsData(doomed)) {
+    const removed = cluster.other(name);
+    requireControl(removed);
+    if (!force && holdsData(removed)) {
       throw new MaprError(Errno.notEmpty, `cluster ${name} holds volumes or files`, {
         hint: 'add --force to delete them too',
       });
     }
-    const records = doomed.volumes.catalog.list();
-    new TierLifecycle(doomed).emptyAll();
-    // The tickets that reach other homes go with the cluster.
-    for (const record of records) await releaseRemoteSource(doomed, record);
-    cluster.clusters.remove(name);
-    for (const record of records) new Mirrors(cluster).forget(record);
+    await removeCluster(cluster, name);
   },
 });

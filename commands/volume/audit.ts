@@ -1,8 +1,9 @@
 import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { volumeName } from '../../src/core/param-types.ts';
+import { modifyVolume } from '../../src/services/volumes/modify.ts';
 import { AUDIT_SHOP } from '../shared/audit/switches.ts';
-import { auditParams, auditSettingsFrom } from '../shared/volume/audit-params.ts';
+import { auditParams } from '../shared/volume/audit-params.ts';
 
 export const volumeAudit = defineCommand({
   dialect: 'maprcli',
@@ -17,17 +18,14 @@ export const volumeAudit = defineCommand({
     dataauditops: auditParams.dataauditops,
   },
   examples: [[...AUDIT_SHOP, 'volume audit -name shop -coalesce 5 -dataauditops --lookup,-getattr']],
-  run({ name, enabled, forceenable, ...others }, { cluster }) {
-    const { volumes, caller } = cluster;
-    const args = {
+  run({ name, enabled, forceenable, dataauditops, ...others }, { cluster }) {
+    const settings = {
       ...others,
       ...(enabled !== undefined && { auditenabled: enabled }),
       ...(forceenable !== undefined && { forceauditenable: forceenable }),
     };
-    if (Object.keys(args).length === 0)
+    if (Object.keys(settings).length === 0 && !dataauditops)
       throw invalid('no setting is given', `as in "volume audit -name ${name} -enabled true"`);
-    volumes.changeCatalog((catalog) =>
-      volumes.modify(caller, name, auditSettingsFrom(args, cluster, catalog.require(name))),
-    );
+    cluster.volumes.changeCatalog(() => modifyVolume(cluster, name, { settings, auditedOperations: dataauditops }));
   },
 });

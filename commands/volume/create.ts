@@ -1,4 +1,3 @@
-import { posix } from 'node:path';
 import { invalid, MaprError } from '../../src/base/errors.ts';
 import { argsOf, defineCommand, param } from '../../src/core/command.ts';
 import { say } from '../../src/core/output.ts';
@@ -14,15 +13,15 @@ import {
   volumeName,
 } from '../../src/core/param-types.ts';
 import { LOCAL_VOLUMES } from '../../src/services/log-volume/log-volume.ts';
-import { storedTags } from '../../src/storage/files/inodes.ts';
-import type { Namespace } from '../../src/storage/files/namespace.ts';
-import { Config } from '../../src/storage/node/config.ts';
-import type { VolumeRecord } from '../../src/storage/volumes/catalog.ts';
+import { createVolume } from '../../src/services/volumes/create.ts';
 import { INHERITED_SETTINGS } from '../../src/storage/volumes/settings.ts';
-import type { SettingsChange } from '../../src/storage/volumes/volumes.ts';
-import { withRemoteSource } from '../shared/volume/mirror-params.ts';
-import { mountPath, settingParams, settingsFrom, topologyPath, UNSUPPORTED_SETTINGS } from '../shared/volume/params.ts';
-import { savingWithTier } from '../shared/volume/tier-params.ts';
+import {
+  mountPath,
+  settingParams,
+  settingsRequest,
+  topologyPath,
+  UNSUPPORTED_SETTINGS,
+} from '../shared/volume/params.ts';
 
 export const octalMode = matching('mode', /^0?1?[0-7]{3}$/, 'an octal mode, such as 775');
 
@@ -35,18 +34,6 @@ const placementParams = {
   localvolumeport: param(integer(1, 65535), "The port of that node's file server", { recorded: true }),
   tenantuser: param(principal, 'The tenant that it belongs to', { recorded: true }),
 };
-
-/** The volume that a mount path lies in, if that volume passes its settings on. */
-function grantingParent(namespace: Namespace, path: string): VolumeRecord | undefined {
-  const parent = namespace.nearest(posix.dirname(path)).volume.record();
-  return parent.settings.allowgrant ? parent : undefined;
-}
-
-function inheritedFrom({ settings }: VolumeRecord, skipped: readonly string[]): SettingsChange {
-  return Object.fromEntries(
-    INHERITED_SETTINGS.filter((key) => !skipped.includes(key)).map((key) => [key, settings[key]]),
-  );
-}
 
 export const volumeCreate = defineCommand({
   dialect: 'maprcli',
@@ -73,35 +60,27 @@ export const volumeCreate = defineCommand({
     ['volume create -name shop -path /shop'],
     ['volume create -name logs -path /data/2024/logs -createparent true -quota 2G'],
   ],
-  async run(typed, { cluster }) {
-    const args = await withRemoteSource(typed, cluster);
+  async run(args, { cluster }) {
     const { name, path, rootdirperms, rootdiruser, rootdirgroup } = args;
+    const request = await settingsRequest(args, cluster);
     if (args.createparent && !(path && args.mount))
       throw invalid('-createparent needs a mount', 'give -path, and no -mount false');
+    createVolume(cluster, {
+      ...request,
+      name,
+      path,
+      settings: { ...request.settings, ...argsOf(placementParams, args) },
+      inherit: args.inherit,
+      inheritsFromParent: args.allowinherit,
+      skipInherit: args.skipinherit ?? [],
+      top: {
+        ...(rootdirperms && { mode: Number.parseInt(rootdirperms, 8) }),
+        ...(rootdiruser && { owner: rootdiruser }),
+        ...(rootdirgroup && { ownerGroup: rootdirgroup }),
+        policies: args.rootdirsecuritypolicy ?? [],
+      },
+    });
     const isInLocalTree = path?.startsWith(`${LOCAL_VOLUMES}/${args.localvolumehost}/`) === true;
-    const parent = path && args.allowinherit ? grantingParent(cluster.namespace, path) : undefined;
-    const model = args.inherit === undefined ? parent : cluster.volumes.catalog.require(args.inherit);
-    const save = (): VolumeRecord =>
-      cluster.mounts.createVolume(
-        {
-          name,
-          mountPath: path,
-          configured: new Config(cluster.volumes).volumeDefaults(),
-          inherited: model ? inheritedFrom(model, args.skipinherit ?? []) : {},
-          settings: {
-            ...(args.localvolumehost && { replication: 1, nsreplication: 1 }),
-            ...settingsFrom(args, cluster),
-            ...argsOf(placementParams, args),
-          },
-        },
-        {
-          ...(rootdirperms && { mode: Number.parseInt(rootdirperms, 8) }),
-          ...(rootdiruser && { owner: rootdiruser }),
-          ...(rootdirgroup && { ownerGroup: rootdirgroup }),
-          tags: storedTags(cluster.volumes.policies.checkTags(args.rootdirsecuritypolicy ?? [])),
-        },
-      );
-    savingWithTier(args, cluster, undefined, save);
     try {
       if (path && args.mount) cluster.mounts.mount(name, path, args.createparent || isInLocalTree);
     } catch (error) {

@@ -1,5 +1,6 @@
 import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
+import { modifyVolume } from '../../src/services/volumes/modify.ts';
 import { nameParam, topologyPath } from '../shared/volume/params.ts';
 
 const CREATE_SHOP = 'volume create -name shop -path /shop';
@@ -18,6 +19,6 @@ export const volumeMove = defineCommand({
     if (Object.keys(racks).length === 0) {
       throw invalid('give -topology or -ectopology', 'to change the mount path, unmount the volume and mount it again');
     }
-    cluster.volumes.modify(cluster.caller, name, racks);
+    modifyVolume(cluster, name, { settings: racks });
   },
 });

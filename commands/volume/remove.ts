@@ -2,10 +2,7 @@ import { invalid } from '../../src/base/errors.ts';
 import { shownVolumes } from '../../src/cluster/shown-volumes.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { boolean, commaList, volumeName } from '../../src/core/param-types.ts';
-import { Mirrors } from '../../src/services/mirrors/mirrors.ts';
-import { releaseRemoteSource } from '../../src/services/replication/remote-mirror.ts';
-import { TierLifecycle } from '../../src/storage/tiers/lifecycle.ts';
-import { catchUpBeforeRemoval } from '../shared/volume/audit-params.ts';
+import { releaseRemoteSources, removeVolumes } from '../../src/services/volumes/remove.ts';
 import { volumeItem, volumeListing } from '../shared/volume/fields.ts';
 
 const CREATE_SHOP = 'volume create -name shop -path /shop';
@@ -28,13 +25,6 @@ export const volumeRemove = defineCommand({
     const matching = filter && shownVolumes(cluster).filter((record) => filter(volumeItem(cluster, record)));
     const names = name ?? matching?.map((record) => record.name);
     if (!names) throw invalid('give -name or -filter', 'as in "volume remove -name shop"');
-    const records = names.map((each) => cluster.volumes.catalog.require(each));
-    catchUpBeforeRemoval(cluster, records);
-    const tiering = new TierLifecycle(cluster);
-    tiering.prepareRemoval(records);
-    cluster.mounts.remove(names, force);
-    for (const record of records) new Mirrors(cluster).forget(record);
-    if (records.some(({ settings }) => settings.tierid)) tiering.finishRemoval();
-    for (const record of records) await releaseRemoteSource(cluster, record);
+    await releaseRemoteSources(cluster, removeVolumes(cluster, names, force));
   },
 });

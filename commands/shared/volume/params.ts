@@ -1,4 +1,6 @@
+// The flags that the volume commands share.
 import { invalid } from '../../../src/base/errors.ts';
+import { quote } from '../../../src/base/text.ts';
 import type { Cluster } from '../../../src/cluster/cluster.ts';
 import { type Args, argsOf, type ParamType, param } from '../../../src/core/command.ts';
 import {
@@ -13,16 +15,38 @@ import {
   size,
   volumeName,
 } from '../../../src/core/param-types.ts';
+import { type SourceName, withRemoteSource } from '../../../src/services/volumes/mirror-settings.ts';
+import type { SettingsRequest } from '../../../src/services/volumes/settings.ts';
 import { ENFORCEMENT_MODES } from '../../../src/storage/access/policy.ts';
 import { resolvePath } from '../../../src/storage/files/paths.ts';
-import { Schedules } from '../../../src/storage/schedules/schedules.ts';
-import type { VolumeRecord } from '../../../src/storage/volumes/catalog.ts';
 import { TOPOLOGY_PATH } from '../../../src/storage/volumes/names.ts';
-import type { SettingsChange } from '../../../src/storage/volumes/volumes.ts';
 import { aclChange, aclParams } from '../access/acl-parts.ts';
-import { auditParams, auditSettingsFrom } from './audit-params.ts';
-import { mirrorParams, withMirrorSettings } from './mirror-params.ts';
-import { tierParams, tierSettingsFrom } from './tier-params.ts';
+import { auditParams, auditSettingParams } from './audit-params.ts';
+import { tierParams } from './tier-params.ts';
+
+/** 1 is the old spelling of a mirror, and such a one can never be promoted. */
+const volumeType: ParamType<'rw' | 'mirror' | 'fixed mirror'> = {
+  ...choice('rw', 'mirror'),
+  parse: (typed, context) =>
+    typed === '1' ? 'fixed mirror' : choice('rw', 'mirror').parse(typed === '0' ? 'rw' : typed, context),
+};
+
+const sourceType: ParamType<SourceName> = {
+  placeholder: 'volume@cluster',
+  completes: 'volume',
+  parse(typed) {
+    const [, name, cluster] = /^([^@]+)(?:@([^@]+))?$/.exec(typed) ?? [];
+    if (name) return { name, cluster };
+    throw invalid(`${quote(typed)} does not name a volume`, 'write it as shop@my.cluster.com');
+  },
+};
+
+/** The flags of `volume create` and `volume modify` that are about mirrors. */
+const mirrorParams = {
+  type: param(volumeType, 'rw, the default, is a standard volume. Changing it promotes a mirror or demotes a volume'),
+  source: param(sourceType, 'The volume that a mirror copies'),
+  mirrorthrottle: param(boolean, 'Hold runs to the rate of maprlite.mirror.throttle.kbps; true by default'),
+};
 
 const recorded = { recorded: true } as const;
 const copies = integer(1, 6);
@@ -101,29 +125,19 @@ export const settingParams = {
   ...mirrorParams,
 };
 
-/** `current` is undefined for a new volume. */
-export function settingsFrom(
-  args: Args<typeof settingParams>,
-  cluster: Cluster,
-  current?: VolumeRecord,
-): SettingsChange {
-  const schedules = argsOf(scheduleParams, args);
-  for (const id of Object.values(schedules)) if (id) new Schedules(cluster.volumes).require(id);
-  const tiering = tierSettingsFrom(args, cluster, current);
-  if (
-    (schedules.offloadschedule || schedules.compactionschedule) &&
-    !{ ...current?.settings, ...tiering }.tieringenable
-  ) {
-    throw invalid('only a tiered volume is offloaded or compacted', 'create it with -tieringenable true');
-  }
-  const others = {
-    ...argsOf(storedParams, args),
-    ...aclChange(args),
-    ...tiering,
-    ...schedules,
-    ...auditSettingsFrom(args, cluster, current),
-  };
-  return withMirrorSettings(args, others, cluster, current);
-}
-
 export const UNSUPPORTED_SETTINGS = ['filefilter'];
+
+/** Sorts the flags into a request for `createVolume` or `modifyVolume`. It looks up a mirror's source in another home. */
+export async function settingsRequest(args: Args<typeof settingParams>, cluster: Cluster): Promise<SettingsRequest> {
+  return {
+    settings: {
+      ...argsOf(storedParams, args),
+      ...argsOf(scheduleParams, args),
+      ...argsOf(auditSettingParams, args),
+      ...aclChange(args),
+    },
+    auditedOperations: args.dataauditops ?? args.disableddataauditops,
+    tiering: argsOf(tierParams, args),
+    mirror: await withRemoteSource(argsOf(mirrorParams, args), cluster),
+  };
+}

@@ -6,7 +6,7 @@ import { checkTopicName } from '../../datasets/streams/stream-writer.ts';
 import { Topic } from '../../datasets/streams/topic.ts';
 import { ROOT_INODE } from '../../storage/files/inodes.ts';
 import type { Node } from '../../storage/files/node.ts';
-import { handIn } from '../../storage/volumes/metering.ts';
+import { removeVolumes } from '../volumes/remove.ts';
 
 const KAFKA_ROOT = '/var/mapr/mapr.kwps.root';
 const TOPICS = `${KAFKA_ROOT}/topics`;
@@ -105,7 +105,7 @@ export class KafkaTopics {
 
   /** A directory or a volume in which someone has put more than the stream stays. */
   remove(name: string): void {
-    const { namespace, streams, mounts, volumes, caller } = this.cluster;
+    const { namespace, streams, volumes, caller } = this.cluster;
     const topic = this.require(name);
     const { volume, path } = topic.stream;
     const folder = namespace.require(`${TOPICS}/${name}`);
@@ -116,21 +116,12 @@ export class KafkaTopics {
       streams.remove(path);
       if (isAlone && folder.inode.ino !== ROOT_INODE) namespace.removeEmptyDirectory(folder);
     });
-    if (!removesVolume) return;
-    // The audit record of the removal waits in that volume.
-    handIn(volumes.recorder);
-    mounts.remove([volumeOf(name)], false);
+    if (removesVolume) removeVolumes(this.cluster, [volumeOf(name)], false);
   }
 
   private mountVolume(topic: string, mountPath: string): void {
     const { mounts } = this.cluster;
-    const { name } = mounts.createVolume({ name: volumeOf(topic), mountPath, settings: {} });
-    try {
-      mounts.mount(name, mountPath, false);
-    } catch (error) {
-      mounts.remove([name], false);
-      throw error;
-    }
+    mounts.withNewVolume({ name: volumeOf(topic), mountPath }, ({ name }) => mounts.mount(name, mountPath, false));
   }
 }
 

@@ -9,15 +9,13 @@ import type { Node } from '../../storage/files/node.ts';
 import { Schedules } from '../../storage/schedules/schedules.ts';
 import { BUILT_IN } from '../../storage/schedules/schema.ts';
 import { ROOT_VOLUME_ID, type VolumeRecord } from '../../storage/volumes/catalog.ts';
-import { DEFAULT_SETTINGS } from '../../storage/volumes/settings.ts';
+import { DEFAULT_SETTINGS, ONE_COPY } from '../../storage/volumes/settings.ts';
 import { guardsOf } from '../mirrors/guards.ts';
 import { type Description, describeStream, describeTable, nonDefault, withLists } from './describe-datasets.ts';
 import { omissionsOf } from './omissions.ts';
 import type { Kind, Schema } from './schema.ts';
 import { directoryState, policyState, volumeState } from './states.ts';
 import { entriesOf, isInSystemTree, isServiceVolume, localSourceOf, membersOf } from './survey.ts';
-
-const ONE_COPY = { replication: 1, nsreplication: 1 };
 
 function describeSchedules({ volumes }: Cluster): Description[] {
   return new Schedules(volumes)

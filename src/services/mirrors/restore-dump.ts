@@ -1,3 +1,4 @@
+// Restores a dump into a mirror volume, which it can create.
 import { invalid } from '../../base/errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { bytesOfChanges, savedChanges } from '../../storage/sqlite/changes.ts';
@@ -5,6 +6,7 @@ import { openDatabase } from '../../storage/sqlite/migrate.ts';
 import { withScratchFile } from '../../storage/sqlite/scratch.ts';
 import type { VolumeRecord } from '../../storage/volumes/catalog.ts';
 import { MIRROR_JOB } from '../../storage/volumes/jobs.ts';
+import type { SettingsChange } from '../../storage/volumes/volumes.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 import { type DumpHeader, unpackDump } from './dump-file.ts';
 import { guardsOf, requirePolicies } from './guards.ts';
@@ -46,19 +48,15 @@ function apply(cluster: Cluster, mirror: VolumeRecord, file: string, header: Dum
   );
 }
 
-function createMirror(
-  { volumes, mounts }: Cluster,
-  name: string,
-  { volume, guards, isTiered }: DumpHeader,
-): VolumeRecord {
+/** The settings of a new mirror of the dumped volume. */
+function mirrorSettings({ volumes }: Cluster, { volume, guards, isTiered }: DumpHeader): SettingsChange {
   requirePolicies(volumes, volume.name, guards);
-  const settings = { ...guardsOf(guards), writeAce: guards.writeAce, ...(isTiered && { tieringenable: true }) };
-  return mounts.createVolume({ name, settings: { ...settings, source: volume } });
+  return { ...guardsOf(guards), writeAce: guards.writeAce, ...(isTiered && { tieringenable: true }), source: volume };
 }
 
 /** The dump is read and checked to its end before anything changes. */
 export function restoreDump(cluster: Cluster, source: ByteSource, { name, creates, isFull }: RestoreRequest): void {
-  const { volumes, caller, mounts } = cluster;
+  const { volumes, caller } = cluster;
   const present = creates && !volumes.catalog.byName(name) ? undefined : new Mirrors(cluster).require(name);
   if (present) volumes.requireAction(caller, present, 'restore');
   else volumes.requireClusterAction(caller, 'cv');
@@ -78,12 +76,8 @@ export function restoreDump(cluster: Cluster, source: ByteSource, { name, create
     }
     // Brings the rows of an older maprlite up to date, and refuses those of a newer one.
     openDatabase(file, volumes.format, volumes.catalog.db.options).close();
-    const mirror = present ?? createMirror(cluster, name, header);
-    try {
-      apply(cluster, mirror, file, header);
-    } catch (error) {
-      if (!present) mounts.remove([name], false);
-      throw error;
-    }
+    const fill = (mirror: VolumeRecord): void => apply(cluster, mirror, file, header);
+    if (present) fill(present);
+    else cluster.mounts.withNewVolume({ name, settings: mirrorSettings(cluster, header) }, fill);
   });
 }

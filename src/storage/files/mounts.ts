@@ -30,6 +30,17 @@ export class Mounts {
     });
   }
 
+  /** Creates a volume, and removes it again if `setUp` fails. */
+  withNewVolume(volume: Omit<NewVolume, 'fill'>, setUp: (record: VolumeRecord) => void): void {
+    const record = this.createVolume(volume);
+    try {
+      setUp(record);
+    } catch (error) {
+      this.remove([record.name], false);
+      throw error;
+    }
+  }
+
   isMounted({ id, parentId, linkInode }: VolumeRecord): boolean {
     if (parentId === null || linkInode === null) return id === ROOT_VOLUME_ID;
     if (!this.volumes.catalog.byId(parentId)) return false;

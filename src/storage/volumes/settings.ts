@@ -169,3 +169,6 @@ export interface AuditSettings {
   readonly disableddataauditops?: readonly string[];
   readonly metricsenabled?: boolean;
 }
+
+/** A local volume has one copy, unless it asks for more. */
+export const ONE_COPY = { replication: 1, nsreplication: 1 };
