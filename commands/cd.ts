@@ -1,6 +1,6 @@
 import { defineCommand, param } from '../src/core/command.ts';
 import { path } from '../src/core/param-types.ts';
-import { homeDirectory, NO_DIRECTORY } from '../src/storage/files/paths.ts';
+import { NO_DIRECTORY } from '../src/storage/files/paths.ts';
 
 export const cd = defineCommand({
   dialect: 'dbshell',
@@ -10,14 +10,9 @@ export const cd = defineCommand({
   only: 'in-shell',
   params: { path: param(path, 'The directory; by default your own under /user', { operand: 'only' }) },
   examples: [['cd /apps']],
-  run(args, { cluster: { namespace, caller }, session }) {
-    const directory = namespace.requireDirectory(args.path ?? homeDirectory(caller.user.name));
-    namespace.requireRight(directory, 'lookupdir');
-    session.state.workingDirectory = directory.path;
-  },
-  // No REST endpoint tells of directories, so the path is taken on trust.
-  runRemote(args, { remote, session }) {
-    session.state.workingDirectory = args.path ?? homeDirectory(remote.profile.user);
+  usesStore: true,
+  run({ path }, { store, session }) {
+    session.state.workingDirectory = store.requireDirectory(path);
   },
   afterFailure(session) {
     session.state.workingDirectory = NO_DIRECTORY;

@@ -1,28 +1,46 @@
-import { defineCommand, param } from '../src/core/command.ts';
+import { invalid } from '../src/base/errors.ts';
+import { quote } from '../src/base/text.ts';
+import { defineCommand, type ParamType, param } from '../src/core/command.ts';
 import { boolean, integer } from '../src/core/param-types.ts';
+import { copyBetween } from '../src/core/transfer/copy.ts';
 import { END } from '../src/datasets/cells/bytes.ts';
-import { rowKey } from '../src/ojai/document.ts';
-import { copyCells } from '../src/services/transfer/cells/copy.ts';
-import { copyTable, withId } from '../src/services/transfer/copy.ts';
+import { PROFILE_NAME } from '../src/remote/profile.ts';
+import { withId } from '../src/services/transfer/copy.ts';
+import { resolvePath } from '../src/storage/files/paths.ts';
 import { IMPORT_SAMPLE } from './shared/dbshell/params.ts';
 import { id } from './shared/ojai-types.ts';
 import {
   cellQueryOf,
   eitherWay,
-  isBinary,
   refuseFlags,
   reportCells,
   typedBytes,
   versionParams,
 } from './shared/transfer/cell-parts.ts';
-import { copyAcross, type End, type TableAddress, tableAddress } from './shared/transfer/remote-copy.ts';
 import { reportLoad } from './shared/transfer/report.ts';
-import {
-  BULK_HELP,
-  fieldsOrColumnsParam,
-  mapreduceParam,
-  requireSameFamilies,
-} from './shared/transfer/utility-parts.ts';
+import { BULK_HELP, fieldsOrColumnsParam, mapreduceParam } from './shared/transfer/utility-parts.ts';
+
+/** A table, on the cluster of the named profile or else of the active one. */
+interface TableAddress {
+  readonly profile?: string;
+  readonly path: string;
+}
+
+/** `/apps/t`, `prod:/apps/t` or `local:/apps/t`. */
+const tableAddress: ParamType<TableAddress> = {
+  placeholder: '[profile:]path',
+  completes: 'path',
+  parse(typed, { workingDirectory }) {
+    const [, profile = '', path = ''] = /^([^/:]+):(.*)$/s.exec(typed) ?? [];
+    if (!PROFILE_NAME.test(profile) || /^(maprfs|file)$/.test(profile) || path.startsWith('//'))
+      return { path: resolvePath(typed, workingDirectory) };
+    if (path.startsWith('/')) return { profile, path: resolvePath(path, '/') };
+    throw invalid(
+      `${quote(typed)} could be a table here or on the profile ${profile}`,
+      `write ${profile}:/ and a full path, or put ./ before a name that holds a colon`,
+    );
+  },
+};
 
 export const copyTableCommand = defineCommand({
   dialect: 'mapr',
@@ -47,30 +65,27 @@ export const copyTableCommand = defineCommand({
     mapreduce: mapreduceParam,
   },
   examples: [[IMPORT_SAMPLE, 'copytable -src /apps/customers -dst /apps/names -columns name -toID c020']],
-  async run(args, context) {
-    const { fromID, toID, columns, cmpmeta, bulkload, numthreads, mapreduce } = args;
-    const { tables } = context.cluster;
-    const endAt = ({ profile, path }: TableAddress): End => ({
-      remote: context.session.destinations.remote(profile),
-      path,
-    });
-    const [from, to] = [endAt(args.src), endAt(args.dst)];
-    const [src, dst] = [from.path, to.path];
-    const source = from.remote || to.remote ? undefined : tables.require(src);
-    if (source && cmpmeta && tables.find(dst))
-      requireSameFamilies(src, dst, (at) => tables.require(at).read().definition);
-    if (source && isBinary(source)) {
-      const range = { start: typedBytes(fromID?.typed ?? ''), stop: toID ? typedBytes(toID.typed) : END };
-      const counts = await copyCells(tables, source, dst, { ...cellQueryOf(args), range }, bulkload);
-      return reportCells('Copied', dst, counts, { numthreads, mapreduce });
-    }
-    refuseFlags(versionParams, args, 'json', '-');
-    const [fromKey, toKey] = [fromID, toID].map((bound) => bound && rowKey(bound.forJson()));
-    const query = { select: withId(columns?.forJson()), fromKey, toKey };
-    const counts = source
-      ? await copyTable(tables, src, dst, query, bulkload)
-      : await copyAcross({ from, to, query, comparesFamilies: cmpmeta, isBulk: bulkload }, context);
-    const shown = args.dst.profile ? `${args.dst.profile}:${dst}` : dst;
+  async run(args, { session, host }) {
+    const { src, dst, fromID, toID, columns, numthreads, mapreduce } = args;
+    const counts = await copyBetween(
+      {
+        from: { store: session.store(host.warn, src.profile), path: src.path },
+        to: { store: session.store(host.warn, dst.profile), path: dst.path },
+        comparesFamilies: args.cmpmeta,
+        isBulk: args.bulkload,
+        cellQuery() {
+          const range = { start: typedBytes(fromID?.typed ?? ''), stop: toID ? typedBytes(toID.typed) : END };
+          return { ...cellQueryOf(args), range };
+        },
+        documentQuery() {
+          refuseFlags(versionParams, args, 'json', '-');
+          return { fromId: fromID?.forJson(), toId: toID?.forJson(), select: withId(columns?.forJson()) };
+        },
+      },
+      host,
+    );
+    if ('cells' in counts) return reportCells('Copied', dst.path, counts, { numthreads, mapreduce });
+    const shown = dst.profile ? `${dst.profile}:${dst.path}` : dst.path;
     return reportLoad('Copied', shown, counts, { numthreads, mapreduce }, columns ? 'merging into' : 'replacing');
   },
 });

@@ -1,7 +1,6 @@
 import { defineCommand } from '../src/core/command.ts';
 import { IMPORT_SAMPLE, tableParam } from './shared/dbshell/params.ts';
 import { needsIdOrCondition, oneOrMany, reportMany, reportOne } from './shared/dbshell/write.ts';
-import { expressionOf } from './shared/remote/documents.ts';
 
 export const deleteDocuments = defineCommand({
   dialect: 'dbshell',
@@ -12,18 +11,10 @@ export const deleteDocuments = defineCommand({
     [IMPORT_SAMPLE, 'delete /apps/customers --id c001'],
     [IMPORT_SAMPLE, `delete /apps/customers --where '{"$eq":{"active":false}}'`],
   ],
-  run({ table, id: documentId, where }, { cluster }) {
-    const documents = cluster.documents(table);
-    if (documentId !== undefined) return reportOne(documents.delete(documentId, where), documentId, 'deleted');
-    if (!where) throw needsIdOrCondition();
-    return reportMany(documents.deleteWhere(where), 'deleted');
-  },
-  async runRemote({ table, id: documentId }, context) {
-    const { gateway } = context.remote;
-    const where = expressionOf(context, 'where');
-    if (documentId !== undefined)
-      return reportOne(await gateway.delete(table, documentId, where), documentId, 'deleted');
-    if (!where) throw needsIdOrCondition();
-    return reportMany(await gateway.deleteWhere(table, where), 'deleted');
+  usesStore: true,
+  async run({ table, id, where }, { store }) {
+    if (id !== undefined) return reportOne(await store.delete(table, id, where), id, 'deleted');
+    if (where === undefined) throw needsIdOrCondition();
+    return reportMany(await store.deleteWhere(table, where), 'deleted');
   },
 });

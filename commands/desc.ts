@@ -1,17 +1,12 @@
 import { defineCommand } from '../src/core/command.ts';
 import type { Output } from '../src/core/output.ts';
-import type { Size } from '../src/datasets/table/records.ts';
-import { inspectTable } from '../src/datasets/table/row-rights.ts';
 import { formatFieldPath } from '../src/ojai/field-path.ts';
+import type { TableFacts } from '../src/remote/tables.ts';
 import { tableParam } from './shared/dbshell/params.ts';
-import { describeTable, type TableFacts } from './shared/remote/tables.ts';
 
 const CREATE_STAFF = 'create /apps/staff';
 
-/** The size is missing for a user who may not read the table. */
-type ShownFacts = Omit<TableFacts, keyof Size> & Partial<Size>;
-
-function showTable(table: string, { type, rowCount, bytes, attributes, families }: ShownFacts): Output {
+function showTable(table: string, { type, rowCount, bytes, attributes, families }: TableFacts): Output {
   const facts = {
     path: table,
     tabletype: type,
@@ -34,11 +29,6 @@ export const describe = defineCommand({
   summary: 'Describe a table and its column families',
   params: { table: tableParam },
   examples: [[CREATE_STAFF, 'desc /apps/staff']],
-  run({ table }, { cluster }) {
-    const { record, showsRows } = inspectTable(cluster.tables.require(table));
-    const { definition, rowCount, bytes } = record;
-    const size = showsRows && { rowCount, bytes };
-    return showTable(table, { ...definition, attributes: { ...definition.attributes }, ...size });
-  },
-  runRemote: async ({ table }, { remote }) => showTable(table, await describeTable(remote, table)),
+  usesStore: true,
+  run: async ({ table }, { store }) => showTable(table, await store.describeTable(table)),
 });

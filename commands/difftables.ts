@@ -8,19 +8,14 @@ import { writeJson } from '../src/ojai/json-writer.ts';
 import { comparable } from '../src/services/replication/remote-table.ts';
 import { cellOperations, type RowDifference, rowDifferences } from '../src/services/transfer/cells/diff.ts';
 import { withId } from '../src/services/transfer/copy.ts';
-import { type Difference, differences } from '../src/services/transfer/diff.ts';
+import { type Difference, differences, requireSameFamilies } from '../src/services/transfer/diff.ts';
 import { linesAsBytes } from '../src/services/transfer/export.ts';
+import { writeNewDirectory } from '../src/services/transfer/new-directory.ts';
 import { attributesOfCopy, type Guard } from '../src/storage/files/guards.ts';
 import type { Namespace } from '../src/storage/files/namespace.ts';
 import { IMPORT_SAMPLE } from './shared/dbshell/params.ts';
 import { cellQueryOf, refuseFlags, versionParams } from './shared/transfer/cell-parts.ts';
-import {
-  fieldsOrColumnsParam,
-  mapreduceParam,
-  requireSameFamilies,
-  sourceTable,
-  writeNewDirectory,
-} from './shared/transfer/utility-parts.ts';
+import { fieldsOrColumnsParam, mapreduceParam, sourceTable } from './shared/transfer/utility-parts.ts';
 
 /** Each file holds the changes that would make one table equal to the other. */
 const OUTPUTS = { opsForDst: 'source', opsForSrc: 'destination' } as const;

@@ -1,9 +1,6 @@
 import { defineCommand } from '../src/core/command.ts';
-import { type Output, say } from '../src/core/output.ts';
+import { say } from '../src/core/output.ts';
 import { tableParam } from './shared/dbshell/params.ts';
-import { tableExists } from './shared/remote/documents.ts';
-
-const existence = (exists: boolean): Output => say(String(exists), { exists });
 
 export const exists = defineCommand({
   dialect: 'dbshell',
@@ -11,6 +8,9 @@ export const exists = defineCommand({
   summary: 'Print true if a table exists, and false if not',
   params: { table: tableParam },
   examples: [['exists /apps/staff']],
-  run: ({ table }, { cluster }) => existence(cluster.tables.find(table) !== undefined),
-  runRemote: ({ table }, { remote }) => tableExists(remote, table).then(existence),
+  usesStore: true,
+  async run({ table }, { store }) {
+    const isThere = await store.tableExists(table);
+    return say(String(isThere), { exists: isThere });
+  },
 });

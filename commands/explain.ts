@@ -1,6 +1,6 @@
 import { defineCommand } from '../src/core/command.ts';
 import { IMPORT_SAMPLE, printParams } from './shared/dbshell/params.ts';
-import { queryParams, showPlan, showRemotePlan, tablesParam } from './shared/dbshell/read.ts';
+import { queryParams, showPlan, tablesParam } from './shared/dbshell/read.ts';
 
 export const explain = defineCommand({
   dialect: 'dbshell',
@@ -16,6 +16,6 @@ export const explain = defineCommand({
       `explain /apps/customers --where '{"$gt":{"age":60}}' --limit 5`,
     ],
   ],
+  usesStore: true,
   run: showPlan,
-  runRemote: showRemotePlan,
 });

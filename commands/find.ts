@@ -1,14 +1,7 @@
 import { defineCommand, param } from '../src/core/command.ts';
 import { flag } from '../src/core/param-types.ts';
 import { IMPORT_SAMPLE, printParams } from './shared/dbshell/params.ts';
-import {
-  queryParams,
-  showMatches,
-  showPlan,
-  showRemoteMatches,
-  showRemotePlan,
-  tablesParam,
-} from './shared/dbshell/read.ts';
+import { queryParams, showMatches, showPlan, tablesParam } from './shared/dbshell/read.ts';
 
 export const find = defineCommand({
   dialect: 'dbshell',
@@ -30,6 +23,6 @@ export const find = defineCommand({
     [IMPORT_SAMPLE, `find /apps/customers --query '{"$select":["name","age"],"$where":{"$gt":{"age":60}}}' --pretty`],
     [IMPORT_SAMPLE, "find '/app*/cust*' --orderby name --limit 3"],
   ],
+  usesStore: true,
   run: (args, context) => (args.explain ? showPlan : showMatches)(args, context),
-  runRemote: (args, context) => (args.explain ? showRemotePlan : showRemoteMatches)(args, context),
 });

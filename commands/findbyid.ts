@@ -1,6 +1,6 @@
 import { defineCommand, param } from '../src/core/command.ts';
 import { fieldsParam, IMPORT_SAMPLE, printParams, whereParam } from './shared/dbshell/params.ts';
-import { showMatches, showRemoteMatches, tablesParam } from './shared/dbshell/read.ts';
+import { showMatches, tablesParam } from './shared/dbshell/read.ts';
 import { id } from './shared/ojai-types.ts';
 
 export const findById = defineCommand({
@@ -15,6 +15,6 @@ export const findById = defineCommand({
     ...printParams,
   },
   examples: [[IMPORT_SAMPLE, 'findbyid /apps/customers --id c001 --pretty']],
+  usesStore: true,
   run: showMatches,
-  runRemote: showRemoteMatches,
 });

@@ -1,11 +1,8 @@
 import { defineCommand } from '../src/core/command.ts';
 import type { IndexDefinition, IndexedField } from '../src/datasets/documents/indexes/definition.ts';
-import { listIndexes } from '../src/datasets/documents/indexes/manage.ts';
 import { type FieldPath, formatFieldPath } from '../src/ojai/field-path.ts';
-import { fidOf } from '../src/storage/files/fid.ts';
 import { ADD_INDEX } from './shared/dbshell/index-line.ts';
 import { IMPORT_SAMPLE, printParams, showDocuments, tableParam } from './shared/dbshell/params.ts';
-import { indexesOf } from './shared/remote/tables.ts';
 
 function describeIndex(table: string, fid: string, { name, fields, included, partitions }: IndexDefinition): string {
   const describe = (path: FieldPath, at: number, field?: IndexedField): object => ({
@@ -41,19 +38,11 @@ export const indexList = defineCommand({
   summary: 'List the secondary indexes of a table',
   params: { table: tableParam, ...printParams },
   examples: [[IMPORT_SAMPLE, ADD_INDEX, 'indexlist /apps/customers --pretty']],
-  run(args, { cluster, session }) {
-    const table = cluster.tables.require(args.table);
-    const indexes = table.describe().definition.type === 'json' ? listIndexes(table) : [];
+  usesStore: true,
+  async run(args, { store, session }) {
+    const indexes = await store.listIndexes(args.table);
     return showDocuments(
-      indexes.map((index) => describeIndex(table.path, fidOf(table.volume.id, index.number), index)),
-      args,
-      session,
-    );
-  },
-  async runRemote(args, { remote, session }) {
-    const indexes = await indexesOf(remote, args.table);
-    return showDocuments(
-      indexes.map((index) => describeIndex(args.table, index.fid, index)),
+      indexes.map((index) => describeIndex(index.table, index.fid, index)),
       args,
       session,
     );

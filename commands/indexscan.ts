@@ -5,6 +5,7 @@ import { pathsOf } from '../src/datasets/documents/indexes/definition.ts';
 import { listIndexes } from '../src/datasets/documents/indexes/manage.ts';
 import { pathsTested } from '../src/datasets/documents/query/clauses.ts';
 import { holds } from '../src/ojai/condition.ts';
+import { readCondition } from '../src/ojai/condition-reader.ts';
 import { formatFieldPath } from '../src/ojai/field-path.ts';
 import { writeStoredJson } from '../src/ojai/json-writer.ts';
 import { project } from '../src/ojai/projection.ts';
@@ -38,7 +39,8 @@ export const indexScan = defineCommand({
   },
   examples: [[IMPORT_SAMPLE, ADD_INDEX, 'indexscan /apps/customers --indexname by_city --limit 5']],
   run(args, { cluster, session }) {
-    const { where, fields, limit = Number.POSITIVE_INFINITY } = args;
+    const { fields, limit = Number.POSITIVE_INFINITY } = args;
+    const where = args.where === undefined ? undefined : readCondition(args.where);
     const shows = args.mode ? 'errors' : args.decodeindexedfields ? 'decoded rows' : 'rows';
     const reader = cluster.documents(args.table);
     const rows = reader.scanIndex(args.indexname, shows);

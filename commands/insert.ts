@@ -1,9 +1,7 @@
 import { defineCommand, param } from '../src/core/command.ts';
-import { encodeDocument } from '../src/ojai/document.ts';
 import { tableParam } from './shared/dbshell/params.ts';
 import { onlyIf, reportOne, valueParam, withId } from './shared/dbshell/write.ts';
 import { id } from './shared/ojai-types.ts';
-import { expressionOf } from './shared/remote/documents.ts';
 
 const UNMET_DETAILS = 'If the condition is not met, nothing changes and the command fails.';
 
@@ -16,14 +14,9 @@ export const insert = defineCommand({
   examples: [
     ['create /apps/staff', `insert /apps/staff --value '{"_id":"u1","name":"Ada","hired":{"$dateDay":"2021-03-09"}}'`],
   ],
-  run(args, { cluster }) {
+  usesStore: true,
+  async run(args, { store }) {
     const value = withId(args.value, args.id);
-    return reportOne(cluster.documents(args.table).insert(value, args.where), value.get('_id'), 'inserted');
-  },
-  async runRemote(args, context) {
-    const value = withId(args.value, args.id);
-    const { json } = encodeDocument(value, true);
-    const wasMet = await context.remote.gateway.insert(args.table, json, expressionOf(context, 'where'));
-    return reportOne(wasMet, value.get('_id'), 'inserted');
+    return reportOne(await store.insertOrReplace(args.table, value, args.where), value.get('_id'), 'inserted');
   },
 });

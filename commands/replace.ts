@@ -1,9 +1,7 @@
 import { defineCommand, param } from '../src/core/command.ts';
-import { encodeDocument } from '../src/ojai/document.ts';
 import { IMPORT_SAMPLE, tableParam } from './shared/dbshell/params.ts';
 import { onlyIf, reportOne, valueParam, withId } from './shared/dbshell/write.ts';
 import { id } from './shared/ojai-types.ts';
-import { expressionOf } from './shared/remote/documents.ts';
 
 const UNMET_DETAILS = 'If the condition is not met, nothing changes and the command fails.';
 
@@ -19,16 +17,8 @@ export const replace = defineCommand({
     where: onlyIf,
   },
   examples: [[IMPORT_SAMPLE, `replace /apps/customers --id c001 --value '{"name":"Closed account"}'`]],
-  run(args, { cluster }) {
-    return reportOne(
-      cluster.documents(args.table).replace(withId(args.value, args.id), args.where),
-      args.id,
-      'replaced',
-    );
-  },
-  async runRemote(args, context) {
-    const { json } = encodeDocument(withId(args.value, args.id), true);
-    const condition = expressionOf(context, 'where');
-    return reportOne(await context.remote.gateway.put(args.table, json, { condition }), args.id, 'replaced');
+  usesStore: true,
+  async run(args, { store }) {
+    return reportOne(await store.replace(args.table, withId(args.value, args.id), args.where), args.id, 'replaced');
   },
 });

@@ -4,7 +4,6 @@ import { type Args, argsOf, type Command, defineCommand, type Param, type Params
 import type { Host } from '../src/core/context.ts';
 import { Listing } from '../src/core/listing.ts';
 import { ace, boolean, choice, path, policyNames, text, volumeName } from '../src/core/param-types.ts';
-import { callAdmin } from '../src/core/remote-admin.ts';
 import { modifyVolume } from '../src/services/volumes/modify.ts';
 import {
   guardsNothing,
@@ -109,9 +108,8 @@ export const policyCreate: Command = defineCommand({
     if (leavesAcesIdle(args, host)) throw guardsNothing();
     cluster.volumes.policies.create(cluster.caller, args.name, settingsFrom(args));
   },
-  runRemote(args, context) {
+  checkBeforeSending(args, context) {
     if (leavesAcesIdle(args, context.host)) throw guardsNothing();
-    return callAdmin(policyCreate, args, context);
   },
 });
 
@@ -126,14 +124,13 @@ export const policyModify: Command = defineCommand({
     if (policy.accesscontrol === 'Disarmed' && leavesAcesIdle(args, host)) throw guardsNothing();
     volumes.policies.modify(caller, args.name, settingsFrom(args, policy));
   },
-  async runRemote(args, context) {
+  async checkBeforeSending(args, context) {
     if (leavesAcesIdle(args, context.host)) {
       const asked = new Map([['name', args.name]]);
       for (const cluster of context.typed.get('cluster') ?? []) asked.set('cluster', cluster);
       const { rows } = await context.remote.admin.call('GET', policyInfo.words, asked);
       if (rows[0]?.accessControl === 'Disarmed') throw guardsNothing();
     }
-    return callAdmin(policyModify, args, context);
   },
 });
 

@@ -2,7 +2,6 @@ import { defineCommand, param } from '../src/core/command.ts';
 import { IMPORT_SAMPLE, tableParam } from './shared/dbshell/params.ts';
 import { needsIdOrCondition, oneOrMany, reportMany, reportOne } from './shared/dbshell/write.ts';
 import { mutation } from './shared/ojai-types.ts';
-import { expressionOf } from './shared/remote/documents.ts';
 
 export const update = defineCommand({
   dialect: 'dbshell',
@@ -24,18 +23,10 @@ export const update = defineCommand({
     ],
     [IMPORT_SAMPLE, `update /apps/customers --where '{"$gt":{"age":65}}' --mutation '{"$set":{"senior":true}}'`],
   ],
-  run({ table, id: documentId, where, mutation: changes }, { cluster }) {
-    const documents = cluster.documents(table);
-    if (documentId !== undefined) return reportOne(documents.update(documentId, changes, where), documentId, 'updated');
-    if (!where) throw needsIdOrCondition();
-    return reportMany(documents.updateWhere(where, changes), 'updated');
-  },
-  async runRemote({ table, id: documentId }, context) {
-    const { gateway } = context.remote;
-    const [where, changes = ''] = [expressionOf(context, 'where'), expressionOf(context, 'mutation')];
-    if (documentId !== undefined)
-      return reportOne(await gateway.update(table, documentId, changes, where), documentId, 'updated');
-    if (!where) throw needsIdOrCondition();
-    return reportMany(await gateway.updateWhere(table, where, changes), 'updated');
+  usesStore: true,
+  async run({ table, id, where, mutation: changes }, { store }) {
+    if (id !== undefined) return reportOne(await store.update(table, id, changes, where), id, 'updated');
+    if (where === undefined) throw needsIdOrCondition();
+    return reportMany(await store.updateWhere(table, where, changes), 'updated');
   },
 });

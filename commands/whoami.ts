@@ -7,7 +7,9 @@ export const whoami = defineCommand({
   summary: 'Print the user that commands run as',
   params: {},
   examples: [['whoami']],
-  run: (_, { cluster: { caller } }) =>
-    say(caller.user.name, { user: caller.user.name, groups: caller.groups().map(({ name }) => name) }),
-  runRemote: (_, { remote: { profile } }) => say(profile.user, { user: profile.user, profile: profile.name }),
+  usesStore: true,
+  run(_, { store }) {
+    const facts = store.whoami();
+    return say(facts.user, facts);
+  },
 });

@@ -14,10 +14,10 @@ import { cellLine } from '../../src/services/transfer/cells/format.ts';
 import { forEachLine, readLines } from '../../src/services/transfer/cells/lines.ts';
 import { cellsOfLine, parseTsvLayout, type TsvLayout } from '../../src/services/transfer/cells/tsv.ts';
 import { linesAsBytes } from '../../src/services/transfer/export.ts';
+import { writeNewDirectory } from '../../src/services/transfer/new-directory.ts';
 import { PRIVATE } from '../../src/storage/files/guards.ts';
 import { encodingParam } from '../shared/encoding.ts';
 import { cellTimestamp } from '../shared/transfer/cell-parts.ts';
-import { writeNewDirectory } from '../shared/transfer/utility-parts.ts';
 import { EXAMPLE_IMPORT, EXAMPLE_INPUT, inputAt, tableOperand } from './shared/import-tsv.ts';
 import { tableNames } from './shell/verb.ts';
 

@@ -1,5 +1,6 @@
 import { invalidAt } from '../../src/base/errors.ts';
 import type { ParamType, ParseContext } from '../../src/core/command.ts';
+import { readStoreQuery } from '../../src/core/store/document-store.ts';
 import { readCondition } from '../../src/ojai/condition-reader.ts';
 import { asDocument, type Document, parseId, rowKey } from '../../src/ojai/document.ts';
 import { parseExpression } from '../../src/ojai/expression.ts';
@@ -7,7 +8,7 @@ import { type FieldPath, parseFieldList, parseFieldPath } from '../../src/ojai/f
 import { parseJson, type ReadOptions } from '../../src/ojai/json-reader.ts';
 import { readMutation } from '../../src/ojai/mutation-reader.ts';
 import { formatDouble } from '../../src/ojai/numbers.ts';
-import { parseSortList, readQuery, type SortField, selection } from '../../src/ojai/query.ts';
+import { parseSortList, type SortField, selection } from '../../src/ojai/query.ts';
 import type { Value } from '../../src/ojai/value.ts';
 
 /** An untagged number is a DOUBLE, as on a cluster, but it is never rounded in silence. */
@@ -42,9 +43,17 @@ function expression<T>(name: keyof typeof SAMPLES, read: (value: Value) => T): P
   };
 }
 
-export const condition = expression('condition', readCondition);
-export const mutation = expression('mutation', readMutation);
-export const query = expression('query', readQuery);
+/** Checks an expression, and keeps it in the JSON form that a DocumentStore takes. */
+function checkedBy(read: (json: Value) => unknown): (json: Value) => Value {
+  return (json) => {
+    read(json);
+    return json;
+  };
+}
+
+export const condition = expression('condition', checkedBy(readCondition));
+export const mutation = expression('mutation', checkedBy(readMutation));
+export const query = expression('query', readStoreQuery);
 
 export const document: ParamType<Document> = {
   placeholder: 'document',

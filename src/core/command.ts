@@ -1,6 +1,6 @@
 import type { Context } from './context.ts';
 import type { Output, Row } from './output.ts';
-import type { RemoteContext } from './remote-context.ts';
+import type { AdminCall } from './remote-admin.ts';
 import type { Session } from './session.ts';
 
 /** The tool that a command comes from. It decides the command's compat name and how help spells its flags. */
@@ -114,8 +114,13 @@ export interface Command<P extends Params = Params> {
    */
   readonly scope?: 'machine' | 'home' | 'session';
   run(args: Args<P>, context: Context): Result | Promise<Result>;
-  /** Takes the place of `run` while a profile is active. Without it, maprcli's go to /rest and others are refused. */
-  runRemote?(args: Args<P>, context: RemoteContext): Result | Promise<Result>;
+  /**
+   * The command reaches tables only through `context.store`, so it runs under a profile too. Without this, maprcli's
+   * commands go to /rest and others are refused.
+   */
+  readonly usesStore?: true;
+  /** Makes those checks of `run` that a cluster's /rest would not make. */
+  checkBeforeSending?(args: Args<P>, call: AdminCall): void | Promise<void>;
   /**
    * For a command that later lines rely on. A shell calls it when the line has failed, even in its syntax, or was
    * skipped, so that those lines do not act on what was set before.

@@ -1,4 +1,5 @@
 // What a command's handler is given beside its arguments.
+
 import { invalid } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import type { Progress } from '../services/transfer/intake/options.ts';
@@ -6,6 +7,7 @@ import type { ByteSource } from '../services/transfer/sources.ts';
 import type { Language } from './language.ts';
 import type { RunningServer, ServeOptions } from './serving.ts';
 import type { Session, Warn } from './session.ts';
+import type { DocumentStore } from './store/document-store.ts';
 import type { Word } from './words.ts';
 
 /** What a command may ask of the front end that runs it. */
@@ -40,7 +42,9 @@ export interface Host {
 }
 
 export interface Context {
+  /** While a profile is active, a command that declares `usesStore` is refused this. */
   readonly cluster: Cluster;
+  readonly store: DocumentStore;
   readonly session: Session;
   readonly host: Host;
 }

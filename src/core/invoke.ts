@@ -1,14 +1,17 @@
 // The one way to run a declared command, here or on the cluster of a profile.
+
 import { aceNameCheck } from './ace-names.ts';
 import { type Answer, GatheredAnswer } from './answer.ts';
 import { type Arguments, parseTexts, textsOf } from './arguments.ts';
 import { loggingCall } from './call-log.ts';
 import { type Command, type Outputs, outputsOf } from './command.ts';
-import { type Host, NO_TERMINAL } from './context.ts';
+import { type Context, type Host, NO_TERMINAL } from './context.ts';
+import { staysHere } from './destinations.ts';
 import { paramsOf } from './flags.ts';
 import type { AceContext } from './param-types.ts';
-import { remoteRunOf } from './remote-route.ts';
+import { callAdmin } from './remote-admin.ts';
 import type { Session, Warn } from './session.ts';
+import { LocalStore } from './store/local-store.ts';
 
 /** Passes each warning on only once. */
 export function withoutRepeats(warn: Warn): Warn {
@@ -16,6 +19,18 @@ export function withoutRepeats(warn: Warn): Warn {
   return (text) => {
     if (!warned.has(text)) warn(text);
     warned.add(text);
+  };
+}
+
+/** The session refuses `cluster` while a profile is active, so a command cannot touch the home by mistake. */
+function remoteContext(session: Session, host: Host): Context {
+  return {
+    get cluster() {
+      return session.cluster(host.warn);
+    },
+    store: session.store(host.warn),
+    session,
+    host,
   };
 }
 
@@ -39,10 +54,14 @@ export function invoke(command: Command, given: Arguments, session: Session, hos
   const args = Object.fromEntries(parsed.filter(([name]) => name in command.params));
   const remote = isRemote ? session.destinations.remote() : undefined;
   async function run(): Promise<Outputs> {
-    if (remote)
-      return outputsOf(await remoteRunOf(command, remote.profile.name)(args, { remote, typed, warn, session, host }));
-    const cluster = local();
-    return loggingCall(command, typed, cluster, () => command.run(args, { cluster, session, host }));
+    if (!remote) {
+      const cluster = local();
+      const store = new LocalStore(cluster);
+      return loggingCall(command, typed, cluster, () => command.run(args, { cluster, store, session, host }));
+    }
+    if (command.usesStore) return outputsOf(await command.run(args, remoteContext(session, host)));
+    if (command.dialect === 'maprcli') return callAdmin(command, args, { remote, typed, host });
+    throw staysHere(command.words.join(' '), remote.profile.name);
   }
   return run();
 }

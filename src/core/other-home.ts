@@ -22,7 +22,7 @@ export async function inOtherHome<T>(
     knowsTerm: (term) => standIn !== undefined || loginTerms(options.home).includes(term),
   });
   try {
-    return await work({ cluster: session.localCluster(), session, host: NO_TERMINAL });
+    return await work({ cluster: session.localCluster(), store: session.store(), session, host: NO_TERMINAL });
   } finally {
     session.close();
   }

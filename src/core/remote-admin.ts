@@ -1,17 +1,28 @@
+// Runs a maprcli command on the cluster of a profile, through its Admin REST API.
+
 import { Errno, MaprError } from '../base/errors.ts';
 import type { AdminAnswer } from '../remote/admin.ts';
 import { LOCAL } from '../remote/profile.ts';
+import type { Remote } from '../remote/remote.ts';
+import type { ArgumentTexts } from './arguments.ts';
 import type { Command } from './command.ts';
+import type { Host } from './context.ts';
 import type { GlanceType } from './listing.ts';
 import type { Output } from './output.ts';
-import type { RemoteContext } from './remote-context.ts';
 
 type Arguments = Readonly<Record<string, unknown>>;
+
+export interface AdminCall {
+  readonly remote: Remote;
+  /** The words that were given for each parameter. */
+  readonly typed: ArgumentTexts;
+  readonly host: Host;
+}
 
 /** Of the flags that every maprcli command takes, those that say what to do and not how to print it. */
 const FORWARDED_FLAGS = ['cluster', 'zkconnect'];
 
-function refuseHostFiles({ words, params, needsHostFile }: Command, { typed, remote }: RemoteContext): void {
+function refuseHostFiles({ words, params, needsHostFile }: Command, { typed, remote }: AdminCall): void {
   const named = [...typed.keys()].find((name) => params[name]?.type.refersTo === 'host-file');
   if (!named && !needsHostFile) return;
   const what = named ? `-${named} names a file` : `${words.join(' ')} needs a file`;
@@ -24,7 +35,7 @@ function refuseHostFiles({ words, params, needsHostFile }: Command, { typed, rem
 }
 
 /** Values go as they were typed, but a path in full, since the cluster does not know the working directory. */
-function parametersOf({ params }: Command, args: Arguments, { typed }: RemoteContext): Map<string, string> {
+function parametersOf({ params }: Command, args: Arguments, { typed }: AdminCall): Map<string, string> {
   const parameters = new Map<string, string>();
   for (const [name, words] of typed) {
     const type = params[name]?.type;
@@ -36,7 +47,7 @@ function parametersOf({ params }: Command, args: Arguments, { typed }: RemoteCon
   return parameters;
 }
 
-function ask(command: Command, args: Arguments, context: RemoteContext): Promise<AdminAnswer> {
+function ask(command: Command, args: Arguments, context: AdminCall): Promise<AdminAnswer> {
   const { admin } = context.remote;
   const { words, params } = command;
   const parameters = parametersOf(command, args, context);
@@ -54,11 +65,12 @@ function showRows({ layout, params }: Command, args: Arguments, { rows }: AdminA
 }
 
 /** Sends a maprcli command to `/rest/...`, and returns what the same command gives on this machine. */
-export async function callAdmin(command: Command, args: Arguments, context: RemoteContext): Promise<Output[]> {
+export async function callAdmin(command: Command, args: Arguments, context: AdminCall): Promise<Output[]> {
+  await command.checkBeforeSending?.(args, context);
   refuseHostFiles(command, context);
   const answer = await ask(command, args, context);
   const { messages, warnings, errors, hasFailed } = answer;
-  for (const warning of warnings) context.warn(warning);
+  for (const warning of warnings) context.host.warn(warning);
   return [
     ...showRows(command, args, answer),
     { kind: command.hasMessageColumn ? 'messages' : 'text', lines: messages },

@@ -21,6 +21,9 @@ import { type Output, say } from './output.ts';
 import { deliver } from './record-delivery.ts';
 import { environmentOf, type Settings } from './settings.ts';
 import { newShellState, type ShellState } from './shell-state.ts';
+import type { DocumentStore } from './store/document-store.ts';
+import { LocalStore } from './store/local-store.ts';
+import { RemoteStore } from './store/remote-store.ts';
 
 export interface SessionOptions extends Settings {
   /** This clock takes the place of `now` and of the system's. */
@@ -111,6 +114,12 @@ export class Session {
     const { active } = this.destinations;
     if (active !== LOCAL) throw staysHere('this', active);
     return this.localCluster(warn, name);
+  }
+
+  /** The JSON tables of a profile, by default the active one. */
+  store(warn: Warn = ignore, profile?: string): DocumentStore {
+    const remote = this.destinations.remote(profile);
+    return remote ? new RemoteStore(remote, warn) : new LocalStore(this.localCluster(warn));
   }
 
   /**

@@ -3,6 +3,10 @@ import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { COMMANDS } from '../../commands/index.ts';
+import { defineCommand } from '../../src/core/command.ts';
+import { call } from '../../src/core/invoke.ts';
+import { Session } from '../../src/core/session.ts';
+import { settingsOf } from '../../src/core/settings.ts';
 import { addProfile, clientOf, fakeCluster } from '../support/remote.ts';
 import { sandbox } from '../support/sandbox.ts';
 import { certificate, PASSWORD, serving } from '../support/server.ts';
@@ -96,6 +100,22 @@ test('a command that cannot go through a profile is refused, and never acts on t
   assert.equal(box.bash('maprlite run -- hadoop fs -test -d /apps').status, 0);
   await box.ok('hadoop fs -mkdir /x --profile local');
   assert.match(await box.ok('maprlite sql "select 1 as n" --profile local'), /n/);
+});
+
+test('under a profile, a command that uses the store is refused the local cluster', async (t) => {
+  const box = await clientOf(t, await fakeCluster(t, () => NO_ROWS));
+  const session = new Session(settingsOf({}, { home: box.home, profile: 'prod' }));
+  t.after(() => session.close());
+  const stray = defineCommand({
+    dialect: 'dbshell',
+    words: ['stray'],
+    params: {},
+    usesStore: true,
+    run: (_, { cluster }) => void cluster.tables.create('/t', { type: 'json' }),
+  });
+  const { errors } = await call(stray, {}, session);
+  assert.match(errors[0].message, /cannot go through a profile, and prod is active/);
+  assert.ok(!existsSync(join(box.home, 'clusters')));
 });
 
 test('in a script, --profile lasts for its line, and each profile keeps a working directory', async (t) => {

@@ -1,12 +1,6 @@
 import { plural } from '../../../src/base/text.ts';
 import type { Explanation, Stage } from '../../../src/datasets/documents/query/explain.ts';
 
-export function planDocument(plans: readonly Explanation[]): string {
-  return JSON.stringify({
-    QueryPlan: plans.map(({ stages }) => stages.map(({ streamName, parameters }) => ({ streamName, parameters }))),
-  });
-}
-
 function subjectOf({ streamName, parameters }: Stage): string {
   const { indexName, errorRows, primaryTable, primaryTables, ...others } = parameters;
   if (indexName) return `${errorRows ? 'error rows of ' : ''}index ${indexName}`;

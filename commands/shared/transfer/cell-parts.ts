@@ -8,7 +8,6 @@ import { columnOf, MAX_TIMESTAMP } from '../../../src/datasets/cells/cell.ts';
 import type { CellCounts } from '../../../src/datasets/cells/load.ts';
 import type { CellQuery } from '../../../src/datasets/cells/scan.ts';
 import type { TableType } from '../../../src/datasets/table/definition.ts';
-import type { Table } from '../../../src/datasets/table/table.ts';
 import { timestampOf } from '../../../src/services/transfer/cells/tsv.ts';
 
 // What the transfer commands share for binary tables.
@@ -54,10 +53,6 @@ export function cellQueryOf(args: Args<typeof versionParams> & { columns?: Eithe
     versions: maxversions,
     timeRange: [starttime, endtime],
   };
-}
-
-export function isBinary(table: Table | undefined): boolean {
-  return table?.current().definition.type === 'binary';
 }
 
 /** `params` holds the flags that mean nothing for this type of table. */

@@ -1,13 +1,7 @@
 import { plural } from '../../../src/base/text.ts';
 import { type Output, type Row, say } from '../../../src/core/output.ts';
-import type { ImportCounts } from '../../../src/services/transfer/import-files.ts';
+import type { Imported, Written } from '../../../src/core/store/document-store.ts';
 import type { Caller } from '../../../src/storage/access/caller.ts';
-
-/** A gateway does not say how many documents it replaced. */
-export interface Written {
-  readonly written: number;
-  readonly replaced?: number;
-}
 
 export function reportLoad(
   verb: string,
@@ -26,11 +20,7 @@ export function reportLoad(
 }
 
 /** Whatever an import did not keep exactly as given is said aloud. */
-export function warnOfChanges(
-  { warn }: Pick<Caller, 'warn'>,
-  counts: Omit<ImportCounts, 'replaced'>,
-  fateOfLongNumbers: string,
-): void {
+export function warnOfChanges({ warn }: Pick<Caller, 'warn'>, counts: Imported, fateOfLongNumbers: string): void {
   const { superseded, overriddenIds, longNumbers } = counts;
   if (counts.written === 0) warn('the input holds no document');
   if (superseded > 0) warn(`${plural(superseded, 'document')} gave way to a later one with the same _id`);

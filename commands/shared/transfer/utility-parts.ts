@@ -1,11 +1,5 @@
-import { posix } from 'node:path';
-import { invalid } from '../../../src/base/errors.ts';
 import { param } from '../../../src/core/command.ts';
 import { boolean, path } from '../../../src/core/param-types.ts';
-import type { TableDefinition } from '../../../src/datasets/table/definition.ts';
-import { haveSameFamilies } from '../../../src/services/transfer/diff.ts';
-import { writeFile } from '../../../src/storage/files/files.ts';
-import type { Attributes, Namespace } from '../../../src/storage/files/namespace.ts';
 import { fieldList } from '../ojai-types.ts';
 import { eitherWay } from './cell-parts.ts';
 
@@ -25,35 +19,3 @@ export const mapreduceParam = param(
     default: 'true',
   },
 );
-
-/** The directory appears only with all of its files, which are given by name. All get the same attributes. */
-export function writeNewDirectory(
-  namespace: Namespace,
-  directory: string,
-  files: Readonly<Record<string, Iterable<Buffer>>>,
-  attributes: Attributes,
-): void {
-  const parent = posix.dirname(directory);
-  namespace.nearest(parent).volume.write(namespace.caller, directory, () => {
-    namespace.ensureDirectory(parent);
-    namespace.create(directory, { kind: 'directory', ...attributes }, () => {
-      for (const [name, chunks] of Object.entries(files))
-        writeFile(namespace, posix.join(directory, name), chunks, { attributes });
-    });
-  });
-}
-
-export function requireSameFamilies(
-  source: string,
-  destination: string,
-  definitionOf: (path: string) => TableDefinition,
-): void {
-  if (!haveSameFamilies(definitionOf(source), definitionOf(destination))) throw familiesDiffer(source, destination);
-}
-
-export function familiesDiffer(source: string, destination: string): Error {
-  return invalid(
-    `the column families of ${source} and ${destination} differ`,
-    'add -cmpmeta false to look at the data only',
-  );
-}

@@ -33,7 +33,7 @@ const BLIND_OPERATORS: readonly Change['operator'][] = ['$set', '$put', '$delete
 /** Reads and writes a table's documents with the caller's rights. A write whose condition is unmet returns false. */
 export class Documents extends DocumentReader {
   /** Inserts or replaces a document. If the id is new, the condition is tested against an empty document. */
-  insert(document: Document, condition?: Condition): boolean {
+  insertOrReplace(document: Document, condition?: Condition): boolean {
     const key = rowKey(document.get('_id'));
     return this.putting('insertOrReplace', condition, (put) => put(key, document));
   }
@@ -56,9 +56,9 @@ export class Documents extends DocumentReader {
     });
   }
 
-  /** Works like `insert`, except that a condition also requires the document to exist. */
+  /** Works like `insertOrReplace`, except that a condition also requires the document to exist. */
   replace(document: Document, condition?: Condition): boolean {
-    return this.insert(document, condition && allOf([hasField(['_id']), condition]));
+    return this.insertOrReplace(document, condition && allOf([hasField(['_id']), condition]));
   }
 
   /** Applies a mutation. If there is no condition and the id is unknown, the document is created. */

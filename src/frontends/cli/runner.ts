@@ -105,7 +105,12 @@ export class Runner {
 
   private contextFor(printer: Printer, warn: (text: string) => void): Context {
     const { session } = this;
-    return { cluster: session.localCluster(warn), session, host: this.hosts.hostFor('shell', printer, warn) };
+    return {
+      cluster: session.localCluster(warn),
+      store: session.store(warn, LOCAL),
+      session,
+      host: this.hosts.hostFor('shell', printer, warn),
+    };
   }
 
   private printerFor(persona: Persona): Printer {

@@ -1,11 +1,15 @@
 import { Errno, MaprError } from '../../base/errors.ts';
+import type { Answer } from '../../core/answer.ts';
 import type { Arguments } from '../../core/arguments.ts';
+import type { Command } from '../../core/command.ts';
 import { type AdminCommand, adminCommands } from './admin-commands.ts';
 import type { Admin, AdminRows } from './api/admin.ts';
-import type { CallCommand } from './backend.ts';
 import { checkOptions, resolving } from './errors.ts';
 
-export function adminOf(call: CallCommand, warn: (text: string) => void): Admin {
+export function adminOf(
+  call: (command: Command, given: Arguments) => Promise<Answer>,
+  warn: (text: string) => void,
+): Admin {
   async function run({ command, params }: AdminCommand, args: Arguments): Promise<AdminRows> {
     const { rows, messages, errors, warnings, hasFailed } = await call(
       command,

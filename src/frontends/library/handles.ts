@@ -1,11 +1,10 @@
 import { type TopicPath, topicPath } from '../../../commands/shared/stream/params.ts';
 import { resolvePath } from '../../storage/files/paths.ts';
 import type { Tables } from './api/cluster.ts';
-import type { StoreBackend } from './backend.ts';
 import { returning, textArgument } from './errors.ts';
 import { mapperOf } from './mapping/codec.ts';
 import { PLAIN } from './mapping/plain.ts';
-import { Store } from './store.ts';
+import { Store, type StoreAccess } from './store.ts';
 
 /** Relative paths start in the user's directory, as they do for a command. */
 export class Paths {
@@ -21,12 +20,12 @@ export class Paths {
   }
 }
 
-export function storesOf(paths: Paths, backendOf: (path: string) => StoreBackend): Tables['store'] {
+export function storesOf(paths: Paths, access: StoreAccess): Tables['store'] {
   const store = (typed: string, codec: unknown = PLAIN): Store => {
     const path = paths.table(typed);
     return new Store(
       path,
-      backendOf(path),
+      access,
       returning(() => mapperOf(codec)),
     );
   };

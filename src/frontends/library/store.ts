@@ -1,12 +1,14 @@
 import { invalid, MaprError } from '../../base/errors.ts';
 import { mistyped } from '../../base/mistyped.ts';
 import { plural } from '../../base/text.ts';
+import { type Awaitable, type DocumentStore, type Found, readStoreQuery } from '../../core/store/document-store.ts';
 import type { PutMode } from '../../datasets/documents/documents.ts';
 import { asDocument, type Document, describeId, parseDocument, rowKey } from '../../ojai/document.ts';
+import { parseFieldPath } from '../../ojai/field-path.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
+import { selection } from '../../ojai/query.ts';
 import type { Value } from '../../ojai/value.ts';
 import type * as Api from './api/index.ts';
-import type { StoreBackend } from './backend.ts';
 import { ConditionBuilder, mapOf } from './conditions.ts';
 import { checkOptions, countArgument, resolving, results, textArgument } from './errors.ts';
 import { Field } from './mapping/field.ts';
@@ -18,6 +20,13 @@ import { fromStored, toStored } from './values.ts';
 const MODES: readonly PutMode[] = ['insert', 'insertOrReplace', 'replace'];
 const BATCH_DOCUMENTS = 1000;
 const BATCH_CHARACTERS = 4 * 2 ** 20;
+
+/** Lends the DocumentStore to one call, once that call may go ahead. `path` is the table that `work` uses. */
+export interface StoreAccess {
+  read<T>(path: string, work: (store: DocumentStore) => Awaitable<T>): Promise<Awaitable<T>>;
+  write<T>(path: string, work: (store: DocumentStore) => Awaitable<T>): Promise<Awaitable<T>>;
+  scan(path: string, work: (store: DocumentStore) => Found): AsyncIterable<string>;
+}
 
 interface Selection {
   readonly select?: readonly string[] | undefined;
@@ -43,18 +52,18 @@ async function naming<T>(place: () => string, work: () => T): Promise<Awaited<T>
   }
 }
 
-/** Maps values to documents and back, and leaves the rest to its backend. */
+/** Maps values to documents and back, and leaves the rest to a DocumentStore. */
 export class Store implements Record<keyof Api.Store, unknown> {
-  readonly #backend: StoreBackend;
+  readonly #access: StoreAccess;
   readonly #mapper: Mapper;
   readonly #root: Field;
 
   constructor(
     readonly path: string,
-    backend: StoreBackend,
+    access: StoreAccess,
     mapper: Mapper,
   ) {
-    this.#backend = backend;
+    this.#access = access;
     this.#mapper = mapper;
     this.#root = new Field(mapper, ROOT);
   }
@@ -81,7 +90,7 @@ export class Store implements Record<keyof Api.Store, unknown> {
       const place = (): string => `after ${plural(written, 'document')}`;
       await naming(place, async () => {
         for await (const batch of this.#batchesOf(values)) {
-          await this.#backend.write(batch, mode);
+          await this.#putAll(batch, mode);
           written += batch.length;
         }
       });
@@ -92,7 +101,10 @@ export class Store implements Record<keyof Api.Store, unknown> {
   findById(id: unknown, options: Selection = {}): Promise<unknown> {
     return resolving(async () => {
       const select = this.#selected(checkOptions(options, ['select']));
-      const json = await this.#backend.findById(idOf(id), select);
+      const key = idOf(id);
+      const json = await this.#access.read(this.path, (store) =>
+        store.findById(this.path, key, select && selection(select.map(parseFieldPath))),
+      );
       return json === undefined ? undefined : this.#decode(json, select !== undefined);
     });
   }
@@ -102,41 +114,72 @@ export class Store implements Record<keyof Api.Store, unknown> {
   }
 
   count(where?: unknown): Promise<number> {
-    return resolving(async () => this.#backend.count(where === undefined ? undefined : await this.#where(where)));
+    return resolving(async () => {
+      const condition = where === undefined ? undefined : await this.#where(where);
+      return this.#access.read(this.path, (store) => store.count(this.path, condition));
+    });
   }
 
   update(id: unknown, changes: unknown): Promise<void> {
-    return resolving(async () => void (await this.#backend.update(idOf(id), await this.#changes(changes))));
+    return resolving(async () => {
+      const [key, mutation] = [idOf(id), await this.#changes(changes)];
+      await this.#write((store) => store.update(this.path, key, mutation));
+    });
   }
 
   delete(id: unknown): Promise<void> {
-    return resolving(async () => void (await this.#backend.delete(idOf(id))));
+    return resolving(async () => {
+      const key = idOf(id);
+      await this.#write((store) => store.delete(this.path, key));
+    });
   }
 
   checkAndUpdate(id: unknown, where: unknown, changes: unknown): Promise<boolean> {
-    return resolving(async () =>
-      this.#backend.update(idOf(id), await this.#changes(changes), await this.#where(where)),
-    );
+    return resolving(async () => {
+      const [key, mutation, condition] = [idOf(id), await this.#changes(changes), await this.#where(where)];
+      return this.#write((store) => store.update(this.path, key, mutation, condition));
+    });
   }
 
   checkAndReplace(value: unknown, where: unknown): Promise<boolean> {
-    return resolving(async () => this.#backend.replace(await this.#encode(value), await this.#where(where)));
+    return resolving(async () => {
+      const [document, condition] = [await this.#encode(value), await this.#where(where)];
+      return this.#write((store) => store.replace(this.path, document, condition));
+    });
   }
 
   checkAndDelete(id: unknown, where: unknown): Promise<boolean> {
-    return resolving(async () => this.#backend.delete(idOf(id), await this.#where(where)));
+    return resolving(async () => {
+      const [key, condition] = [idOf(id), await this.#where(where)];
+      // The store's `delete` would succeed where there is no document.
+      return (await this.#write((store) => store.deleteWhere(this.path, condition, key))) > 0;
+    });
   }
 
   updateWhere(where: unknown, changes: unknown): Promise<number> {
-    return resolving(async () => this.#backend.updateWhere(await this.#where(where), await this.#changes(changes)));
+    return resolving(async () => {
+      const [condition, mutation] = [await this.#where(where), await this.#changes(changes)];
+      return this.#write((store) => store.updateWhere(this.path, condition, mutation));
+    });
   }
 
   deleteWhere(where: unknown): Promise<number> {
-    return resolving(async () => this.#backend.deleteWhere(await this.#where(where)));
+    return resolving(async () => {
+      const condition = await this.#where(where);
+      return this.#write((store) => store.deleteWhere(this.path, condition));
+    });
+  }
+
+  async #write<T>(work: (store: DocumentStore) => Awaitable<T>): Promise<T> {
+    return this.#access.write(this.path, work);
+  }
+
+  #putAll(documents: readonly Document[], mode: PutMode): Promise<void> {
+    return this.#write((store) => store.putAll(this.path, documents, mode));
   }
 
   #writeOne(value: unknown, mode: PutMode): Promise<void> {
-    return resolving(async () => this.#backend.write([await this.#encode(value)], mode));
+    return resolving(async () => this.#putAll([await this.#encode(value)], mode));
   }
 
   async *#batchesOf(values: Iterable<unknown> | AsyncIterable<unknown>): AsyncGenerator<Document[]> {
@@ -181,7 +224,8 @@ export class Store implements Record<keyof Api.Store, unknown> {
         index === undefined ? undefined : mapOf('ojai.mapr.query.hint-using-index', textArgument('index', index)),
     };
     const given = Object.entries(clauses).filter((entry): entry is [string, Value] => entry[1] !== undefined);
-    for await (const json of this.#backend.find(new Map(given))) yield this.#decode(json, select !== undefined);
+    const found = this.#access.scan(this.path, (store) => store.find(this.path, readStoreQuery(new Map(given))));
+    for await (const json of found) yield this.#decode(json, select !== undefined);
   }
 
   #selected({ select }: Selection): string[] | undefined {

@@ -22,7 +22,7 @@ function idIn({ fields }: TableType, input: Input): string | undefined {
 export async function create(type: TableType, input: Input, reads: Reads): Promise<Document | undefined> {
   const id = idIn(type, input) ?? crypto.randomUUID();
   const document = applyMutation(new Map([['_id', parseId(id)]]), changesOf(type, input, {}, true));
-  if (!reads.documents(type).insert(document, { kind: 'not', part: hasField(['_id']) })) {
+  if (!reads.documents(type).insertOrReplace(document, { kind: 'not', part: hasField(['_id']) })) {
     throw new MaprError(Errno.exists, `the id ${quote(id)} is taken by another ${type.name}`, {
       hint: 'leave _id out to get a new one, or update that document',
     });

@@ -37,7 +37,7 @@ export function copyOf(tables: Tables, source: Table, to: string): NewTable {
   return guardedTable(tables.namespace, to, like, guardsBesideDefinition(source.caller, source.node));
 }
 
-export function warnOfArrayParts({ select }: DocumentQuery, warn: (text: string) => void): void {
+export function warnOfArrayParts({ select }: Pick<DocumentQuery, 'select'>, warn: (text: string) => void): void {
   const inArray = select?.find((path) => path.some((step) => typeof step !== 'string'));
   if (inArray) warn(`${formatFieldPath(inArray)} is part of an array, which replaces the whole of a stored one`);
 }

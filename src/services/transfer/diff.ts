@@ -1,3 +1,4 @@
+import { invalid } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import type { Family } from '../../datasets/table/definition.ts';
 import { parseDocument, rowKey } from '../../ojai/document.ts';
@@ -67,4 +68,19 @@ export function haveSameFamilies(a: Families, b: Families): boolean {
       .sort()
       .join();
   return layout(a) === layout(b);
+}
+
+export function requireSameFamilies(
+  source: string,
+  destination: string,
+  definitionOf: (path: string) => Families,
+): void {
+  if (!haveSameFamilies(definitionOf(source), definitionOf(destination))) throw familiesDiffer(source, destination);
+}
+
+export function familiesDiffer(source: string, destination: string): Error {
+  return invalid(
+    `the column families of ${source} and ${destination} differ`,
+    'add -cmpmeta false to look at the data only',
+  );
 }

@@ -99,3 +99,10 @@ export function explainQuery(path: string, source: Source, scan: Scan, runs: boo
   const stages = [...readingStages(path, scan, plan, counts), ...shapingStages(scan, plan.isOrdered, counts?.returned)];
   return { stages, planningMs, runningMs };
 }
+
+/** The plans as the JSON document that dbshell and the gateway show. */
+export function planDocument(plans: readonly Explanation[]): string {
+  return JSON.stringify({
+    QueryPlan: plans.map(({ stages }) => stages.map(({ streamName, parameters }) => ({ streamName, parameters }))),
+  });
+}

@@ -5,6 +5,7 @@ import { mistyped } from '../../../base/mistyped.ts';
 import { identityOf } from '../../../core/identity.ts';
 import type { StartServer } from '../../../core/serving.ts';
 import type { SessionOptions } from '../../../core/session.ts';
+import { LocalStore } from '../../../core/store/local-store.ts';
 import { homeDirectory } from '../../../storage/files/paths.ts';
 import { adminOf } from '../admin.ts';
 import type { Cluster, Tables } from '../api/cluster.ts';
@@ -14,7 +15,6 @@ import { Paths, storesOf } from '../handles.ts';
 import type { Access } from './access.ts';
 import { binaryTableOf } from './binary-table.ts';
 import { consumerOf } from './consumer.ts';
-import { LocalDocuments } from './documents.ts';
 import { producerOf } from './producer.ts';
 import { serve } from './serve.ts';
 import { Sessions } from './sessions.ts';
@@ -53,7 +53,11 @@ export async function openLocal({ folder, isThrowaway, options, startServer, war
   await sessions.read('/', ({ volumes }) => volumes);
 
   const tablesOf = (access: Access): Tables => ({
-    store: storesOf(paths, (path) => new LocalDocuments(access, path)),
+    store: storesOf(paths, {
+      read: (path, work) => access.read(path, (cluster) => work(new LocalStore(cluster))),
+      write: (path, work) => access.write(path, (cluster) => work(new LocalStore(cluster))),
+      scan: (path, work) => access.scan(path, (cluster) => work(new LocalStore(cluster)).documents),
+    }),
     binaryTable: (path) => binaryTableOf(access, paths.table(path)),
   });
   const admin = once(() => adminOf((command, given) => sessions.call(command, given), warn));

@@ -5,18 +5,17 @@ import { call } from '../../../core/invoke.ts';
 import { Session } from '../../../core/session.ts';
 import type { Settings } from '../../../core/settings.ts';
 import type { Profile } from '../../../remote/profile.ts';
-import { Remote } from '../../../remote/remote.ts';
 import { homeDirectory } from '../../../storage/files/paths.ts';
 import { adminOf } from '../admin.ts';
 import type { Cluster } from '../api/cluster.ts';
 import { closedError, resolving, returning } from '../errors.ts';
 import { Paths, storesOf } from '../handles.ts';
-import { RemoteDocuments } from './documents.ts';
+import type { StoreAccess } from '../store.ts';
 
-/** The settings name the profile too, which sends the session's commands to the same cluster. */
+/** The settings name the profile too, which sends the session's commands and its store to that cluster. */
 export function openRemote(profile: Profile, settings: Settings, warn: (text: string) => void): Cluster {
-  const remote = new Remote({ profile, env: settings.env });
   const session = new Session(settings);
+  const store = session.store(warn);
   const pending = new Set<Promise<unknown>>();
   let isClosed = false;
 
@@ -26,6 +25,22 @@ export function openRemote(profile: Profile, settings: Settings, warn: (text: st
     pending.add(running);
     return running.finally(() => pending.delete(running));
   }
+
+  const lend: StoreAccess['read'] = (_path, work) => tracked(async () => work(store));
+
+  /** Each page is a call of its own, so that `close` waits for one page and not for the whole scan. */
+  const scan: StoreAccess['scan'] = async function* (path, work) {
+    const { documents, pages } = await lend(path, work);
+    yield* documents;
+    const rest = pages?.[Symbol.asyncIterator]();
+    if (!rest) return;
+    const nextPage = (): Promise<IteratorResult<readonly string[]>> => tracked(() => rest.next());
+    try {
+      for (let next = await nextPage(); !next.done; next = await nextPage()) yield* next.value;
+    } finally {
+      await rest.return?.();
+    }
+  };
 
   function refuse(what: string): never {
     throw new MaprError(
@@ -43,7 +58,6 @@ export function openRemote(profile: Profile, settings: Settings, warn: (text: st
     await setImmediate();
     isClosed = true;
     await Promise.allSettled(pending);
-    remote.close();
     session.close();
   });
   const paths = new Paths(homeDirectory(profile.user));
@@ -52,7 +66,7 @@ export function openRemote(profile: Profile, settings: Settings, warn: (text: st
     get admin() {
       return admin();
     },
-    store: storesOf(paths, (path) => new RemoteDocuments((work) => tracked(() => work(remote.gateway)), path)),
+    store: storesOf(paths, { read: lend, write: lend, scan }),
     binaryTable: () => returning(() => refuse('binary tables')),
     topic: () => returning(() => refuse('streams')),
     sql: () => returning(() => refuse('SQL')),

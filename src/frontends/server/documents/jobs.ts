@@ -1,7 +1,7 @@
-import { planDocument } from '../../../../commands/shared/dbshell/plan-view.ts';
 import { Errno, hasId, invalid, MaprError } from '../../../base/errors.ts';
 import { inBatches, mapEach } from '../../../base/iterate.ts';
 import type { PutMode } from '../../../datasets/documents/documents.ts';
+import { planDocument } from '../../../datasets/documents/query/explain.ts';
 import { type DocumentQuery, type DocumentReader, projected } from '../../../datasets/documents/reader.ts';
 import { asDocument, type Document, describeId, parseId, rowKey } from '../../../ojai/document.ts';
 import { formatFieldPath, parseFieldList, parseFieldPath, valueAt } from '../../../ojai/field-path.ts';

@@ -1,14 +1,14 @@
-import { Errno, hasId } from '../../../src/base/errors.ts';
-import { keepZones, type Zone, zonesAt } from '../../../src/datasets/table/zones.ts';
-import { parseDocument } from '../../../src/ojai/document.ts';
-import { type FieldPath, formatFieldPath, parseFieldPath, startsWithPath } from '../../../src/ojai/field-path.ts';
-import type { AdminRow } from '../../../src/remote/admin.ts';
-import { detailsOf, isSuccess } from '../../../src/remote/gateway-link.ts';
-import type { Remote } from '../../../src/remote/remote.ts';
-import { readableRoute } from '../../../src/remote/remote-query.ts';
-import { aceSurelyHolds } from '../../../src/storage/access/ace.ts';
-
 // A gateway silently leaves out the fields that its user may not read. A copy or a backup must not lack them.
+
+import { Errno, hasId } from '../base/errors.ts';
+import { keepZones, type Zone, zonesAt } from '../datasets/table/zones.ts';
+import { parseDocument } from '../ojai/document.ts';
+import { type FieldPath, formatFieldPath, parseFieldPath, startsWithPath } from '../ojai/field-path.ts';
+import { aceSurelyHolds } from '../storage/access/ace.ts';
+import type { AdminRow } from './admin.ts';
+import { detailsOf, isSuccess } from './gateway-link.ts';
+import type { Remote } from './remote.ts';
+import { type RemoteQuery, readableRoute } from './remote-query.ts';
 
 interface RemoteZone extends Zone {
   readonly label: string;
@@ -75,7 +75,7 @@ async function unseenZones(
 }
 
 /** Refuses if the profile's user may not read all of the selected fields, by default the whole document. */
-export async function requireNoneHidden(
+async function requireNoneHidden(
   remote: Remote,
   table: string,
   select: readonly FieldPath[] | undefined,
@@ -100,4 +100,31 @@ export async function requireNoneHidden(
     `${table}: ${user} may lack the right to read ${unseen.map(({ label }) => label).join(', ')}, of which nothing comes`,
     'get that right, or name the fields to copy with --fields or -columns',
   );
+}
+
+/** For a copy or a backup, which must not lack the fields that the user may not read. */
+export async function* unmaskedPagesOf(
+  remote: Remote,
+  table: string,
+  query: RemoteQuery,
+  warn: (text: string) => void,
+): AsyncGenerator<string[]> {
+  await requireNoneHidden(remote, table, query.select, warn);
+  yield* remote.gateway.findPages(table, query);
+}
+
+/** What the user may read. Documents with nothing but ids are the one sign that a gateway has left something out. */
+export async function* maskedPagesOf(
+  { gateway, profile }: Remote,
+  table: string,
+  query: RemoteQuery,
+  warn: (text: string) => void,
+): AsyncGenerator<string[]> {
+  let isChecked = query.select !== undefined;
+  for await (const page of gateway.findPages(table, query)) {
+    if (!isChecked && page.length > 1 && page.every((json) => parseDocument(json).size === 1))
+      warn(`the documents of ${table} come with only their _id; ${profile.user} may lack the right to read the rest`);
+    isChecked = true;
+    yield page;
+  }
 }
