@@ -13,10 +13,10 @@ export const tickCommand = defineCommand({
   params: { cluster: clusterParam },
   examples: [['volume create -name shop -path /shop -schedule 1', 'tick']],
   *run(args, { cluster }): Generator<Output> {
-    for (const deed of tick(chosenClusters(cluster, args.cluster))) {
-      const subject = deed.volume === undefined ? deed.cluster : `${deed.volume}@${deed.cluster}`;
-      if ('error' in deed) yield { kind: 'failure', error: deed.error.within(`${subject}: ${deed.duty}`) };
-      else yield say(`${subject}: ${deed.done}`, { ...deed });
+    for (const result of tick(chosenClusters(cluster, args.cluster))) {
+      const subject = result.volume === undefined ? result.cluster : `${result.volume}@${result.cluster}`;
+      if ('error' in result) yield { kind: 'failure', error: result.error.within(`${subject}: ${result.duty}`) };
+      else yield say(`${subject}: ${result.done}`, { ...result });
     }
   },
 });

@@ -7,7 +7,7 @@ import { type Output, say } from '../../src/core/output.ts';
 import { flag, hostPath, path, text } from '../../src/core/param-types.ts';
 import { spoolAll } from '../../src/formats/host-output.ts';
 import { BulkClient, checkIndexName } from '../../src/services/elasticsearch/client.ts';
-import { Collection, type Parcel } from '../../src/services/logs/collect.ts';
+import { Collection, type EventBatch } from '../../src/services/logs/collect.ts';
 import {
   type Destination,
   elasticsearchDestination,
@@ -47,14 +47,14 @@ function destinationOf(
   return table === undefined ? undefined : tableDestination(cluster, table);
 }
 
-async function deliverAll(parcels: AsyncIterable<Parcel>, destination: Destination): Promise<Output[]> {
+async function deliverAll(batches: AsyncIterable<EventBatch>, destination: Destination): Promise<Output[]> {
   const { report, failures } = faultList();
   let [events, refused] = [0, 0];
-  for await (const parcel of parcels) {
-    const errors = parcel.events.length > 0 ? await destination.deliver(parcel.events) : [];
-    parcel.markDelivered();
+  for await (const batch of batches) {
+    const errors = batch.events.length > 0 ? await destination.deliver(batch.events) : [];
+    batch.markDelivered();
     for (const error of errors) report(error);
-    events += parcel.events.length - errors.length;
+    events += batch.events.length - errors.length;
     refused += errors.length;
   }
   const line = `Collected ${plural(events, 'event')} into ${destination.name}${refused > 0 ? `; ${refused} refused` : ''}`;
@@ -62,11 +62,11 @@ async function deliverAll(parcels: AsyncIterable<Parcel>, destination: Destinati
 }
 
 /** Files are read asynchronously and output is written synchronously, so the lines wait in a temporary file. */
-async function printAll(parcels: AsyncIterable<Parcel>, close: () => void): Promise<Iterable<Output>> {
+async function printAll(batches: AsyncIterable<EventBatch>, close: () => void): Promise<Iterable<Output>> {
   const marks: (() => void)[] = [];
   const chunks = await spoolAll(
     (async function* () {
-      for await (const { events, markDelivered } of parcels) {
+      for await (const { events, markDelivered } of batches) {
         marks.push(markDelivered);
         yield Buffer.from(events.map(({ event }) => `${eventJson(event)}\n`).join(''));
       }
@@ -119,9 +119,9 @@ export const logsCollect = defineCommand({
     const collection = new Collection(cluster, destination?.name ?? 'standard output', options);
     let printing: Iterable<Output> | undefined;
     try {
-      const parcels = collection.parcels(inputsFrom(file, encoding, context));
-      if (destination) return await deliverAll(parcels, destination);
-      printing = await printAll(parcels, () => collection.close());
+      const batches = collection.batches(inputsFrom(file, encoding, context));
+      if (destination) return await deliverAll(batches, destination);
+      printing = await printAll(batches, () => collection.close());
       return printing;
     } finally {
       if (!printing) collection.close();

@@ -1,8 +1,8 @@
 import { type FieldPath, isIdPath, startsWithPath, valueAt } from '../../ojai/field-path.ts';
 import { writeBare, writeJson } from '../../ojai/json-writer.ts';
 import { isMap, isTagged, type Value } from '../../ojai/value.ts';
-import { Gathered } from '../gathered.ts';
 import type { Shape } from '../shape.ts';
+import { SpooledDocuments } from '../spooled-documents.ts';
 import { NUMBER_TYPES } from '../table/convert.ts';
 import { headingOf } from '../table/names.ts';
 import { SAFE_DIGITS } from '../table/numbers.ts';
@@ -72,19 +72,19 @@ function headerOf(columns: readonly string[][], shape: Shape, delimiter: string)
 
 /** A header and a line for each document. A nested field is a column such as `address.city`; an array is JSON. */
 export function* csvLines(documents: Iterable<string>, { delimiter, fields = [] }: CsvOptions): Generator<string> {
-  const gathered = new Gathered(documents);
+  const spooled = new SpooledDocuments(documents);
   try {
-    const columns = inOrder(columnsOf(gathered.shape, []), fields);
+    const columns = inOrder(columnsOf(spooled.shape, []), fields);
     if (columns.length === 0) columns.push(['_id']);
-    yield csvLine(headerOf(columns, gathered.shape, delimiter), delimiter);
+    yield csvLine(headerOf(columns, spooled.shape, delimiter), delimiter);
     const idAt = columns.findIndex(isIdPath);
-    for (const document of gathered.documents()) {
+    for (const document of spooled.documents()) {
       yield csvLine(
         columns.map((path, at) => cellOf(valueAt(document, path), at === idAt)),
         delimiter,
       );
     }
   } finally {
-    gathered.close();
+    spooled.close();
   }
 }

@@ -3,8 +3,8 @@ import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import { joinLines, quote } from '../../base/text.ts';
 import { sqlName, sqlString } from '../duckdb-quoting.ts';
-import { Gathered } from '../gathered.ts';
 import { Scratch } from '../scratch.ts';
+import { SpooledDocuments } from '../spooled-documents.ts';
 import { stagedSql, structOf, unusableName } from './columns.ts';
 import { engineCause, openParquetEngine } from './engine.ts';
 
@@ -19,18 +19,18 @@ interface Staged {
 }
 
 function stage(documents: Iterable<string>, staging: Scratch): Staged {
-  const gathered = new Gathered(documents);
+  const spooled = new SpooledDocuments(documents);
   try {
-    const clash = unusableName(gathered.shape.fields.keys());
+    const clash = unusableName(spooled.shape.fields.keys());
     if (clash !== undefined) {
       throw invalid(
         `the field ${quote(clash)} cannot be a column: its name is empty or reserved, or differs from another only in case`,
         'choose others with --fields, or write JSON, YAML or CSV',
       );
     }
-    const row = structOf(gathered.shape);
+    const row = structOf(spooled.shape);
     let [rows, longestRow] = [0, 0];
-    const lines = mapEach(gathered.documents(), (document) => {
+    const lines = mapEach(spooled.documents(), (document) => {
       const line = row.write(document);
       [rows, longestRow] = [rows + 1, Math.max(longestRow, Buffer.byteLength(line))];
       return line;
@@ -39,7 +39,7 @@ function stage(documents: Iterable<string>, staging: Scratch): Staged {
     const columns = Array.from(row.members, ([name, type]) => [name, type.sql, stagedSql(type)] as const);
     return { columns: columns.length > 0 ? columns : [['_id', 'VARCHAR', 'VARCHAR']], rows, longestRow };
   } finally {
-    gathered.close();
+    spooled.close();
   }
 }
 

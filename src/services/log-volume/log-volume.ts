@@ -33,7 +33,7 @@ const FULL_BYTES = 256 * 2 ** 20;
 const FOLDER_NAME = String(PORTS.fileserver);
 
 /** Bookkeeping tables that change in the same transactions as the logs. Only this volume has them. */
-const BOOKS_SCHEMA = `
+const BOOKKEEPING_SCHEMA = `
   CREATE TABLE IF NOT EXISTS copied_outboxes (volumeId INTEGER PRIMARY KEY, lastId INTEGER NOT NULL) STRICT;
   CREATE TABLE IF NOT EXISTS last_logged (repeatKey TEXT PRIMARY KEY, time INTEGER NOT NULL, quietMs INTEGER NOT NULL)
     STRICT, WITHOUT ROWID;
@@ -85,7 +85,7 @@ export class LogVolume {
   /** Writes to the volume regardless of its ACEs, even while a user's transaction is open elsewhere. */
   write<T>(work: (write: VolumeWrite) => T): T {
     return this.volume.writeAsSystem(this.self, this.record.mountPath, (write) => {
-      write.db.exec(BOOKS_SCHEMA);
+      write.db.exec(BOOKKEEPING_SCHEMA);
       return work(write);
     });
   }

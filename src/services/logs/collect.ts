@@ -16,7 +16,7 @@ export interface Collected {
 }
 
 /** A batch of events, with a way to record that they have been delivered. */
-export interface Parcel {
+export interface EventBatch {
   readonly events: readonly Collected[];
   markDelivered(): void;
 }
@@ -52,7 +52,7 @@ export class Collection {
     this.bookmarks = new Bookmarks(catalog.db, destination);
   }
 
-  async *parcels(inputs: readonly LogInput[]): AsyncGenerator<Parcel> {
+  async *batches(inputs: readonly LogInput[]): AsyncGenerator<EventBatch> {
     const { bookmarks } = this;
     const { tasks, newest } = await planReading(inputs, bookmarks, this.options.encoding, this.cluster.caller.warn);
     for (const task of tasks) yield* this.parcelsOf(task);
@@ -64,13 +64,13 @@ export class Collection {
     this.lock.close();
   }
 
-  private async *parcelsOf({ input, bookmark }: Task): AsyncGenerator<Parcel> {
+  private async *parcelsOf({ input, bookmark }: Task): AsyncGenerator<EventBatch> {
     const { bookmarks, options } = this;
     if (bookmark?.stamp === stampOf(input) && !options.fromStart) return;
     const id = bookmark?.id ?? bookmarks.newId(input);
     let offset = options.fromStart ? 0 : (bookmark?.offset ?? 0);
     let [events, parcelStart, isWhole] = [[] as Collected[], offset, true];
-    const parcel = async (isAtEnd: boolean): Promise<Parcel> => {
+    const takeBatch = async (isAtEnd: boolean): Promise<EventBatch> => {
       const next = input.file && offset > 0 ? await bookmarks.at(input, id, offset, isAtEnd) : undefined;
       return { events, markDelivered: () => next && bookmarks.save(next) };
     };
@@ -90,9 +90,9 @@ export class Collection {
         offset = end;
       }
       if (offset - parcelStart < PARCEL_BYTES) continue;
-      yield await parcel(false);
+      yield await takeBatch(false);
       [events, parcelStart] = [[], offset];
     }
-    yield await parcel(isWhole);
+    yield await takeBatch(isWhole);
   }
 }

@@ -11,7 +11,7 @@ import type { VolumeRecord } from '../../storage/volumes/catalog.ts';
 import { addHold, freeHoldName, type Hold, readHolds, saveHold } from '../../storage/volumes/holds.ts';
 import type { Followed } from '../../storage/volumes/settings.ts';
 import { releaseHolds } from '../snapshots/release.ts';
-import { holdFacts, replacingContent, Snapshots } from '../snapshots/snapshots.ts';
+import { holdAttributes, replacingContent, Snapshots } from '../snapshots/snapshots.ts';
 import { following, requirePolicies } from './guards.ts';
 import { presentState } from './send.ts';
 
@@ -49,7 +49,7 @@ function renewed({ db }: EpochWrite): EpochWrite {
 export function receive(cluster: Cluster, record: VolumeRecord, delivery: Delivery): void {
   const snapshots = new Snapshots(cluster, record);
   const { volume } = snapshots;
-  const facts = holdFacts(cluster, record);
+  const facts = holdAttributes(cluster, record);
   const followed = (): VolumeRecord => {
     const present = volume.record();
     const settings = following(present.settings, delivery.settings);

@@ -3,7 +3,7 @@ import type { Database } from '../../storage/sqlite/database.ts';
 import { hasChangedSince } from '../../storage/sqlite/history.ts';
 import type { VolumeRecord } from '../../storage/volumes/catalog.ts';
 import { addHold, type Hold, type NewHold, readHolds } from '../../storage/volumes/holds.ts';
-import { holdFacts, Snapshots } from '../snapshots/snapshots.ts';
+import { holdAttributes, Snapshots } from '../snapshots/snapshots.ts';
 
 /** A hold that can be sent, since its content has a name that other volumes can know it by. */
 export interface NamedState extends Hold {
@@ -26,7 +26,12 @@ export function holdPresent(
   return new Snapshots(cluster, record).writeAsSystem((write) => {
     const state = presentState(write.db)?.state ?? crypto.randomUUID();
     // No snapshot has a / in its name.
-    const hold = addHold(write, { ...holdFacts(cluster, record), ...purpose, name: `${name}/${write.epoch}`, state });
+    const hold = addHold(write, {
+      ...holdAttributes(cluster, record),
+      ...purpose,
+      name: `${name}/${write.epoch}`,
+      state,
+    });
     return { ...hold, state };
   });
 }

@@ -40,7 +40,7 @@ function checkName(name: string): void {
 }
 
 /** What every hold notes about the moment at which it is made. */
-export function holdFacts(cluster: Cluster, { settings }: VolumeRecord): Omit<NewHold, 'kind' | 'name'> {
+export function holdAttributes(cluster: Cluster, { settings }: VolumeRecord): Omit<NewHold, 'kind' | 'name'> {
   const { caller } = cluster;
   return {
     owner: caller.user.name,
@@ -99,7 +99,7 @@ export class Snapshots {
         throw new MaprError(Errno.tooBig, `a volume has at most ${MAX_SNAPSHOTS} snapshots`, { hint: 'remove some' });
       }
       const expires = retainMs === undefined ? null : notAhead(write.now) + retainMs;
-      return addHold(write, { ...holdFacts(this.cluster, this.volume.record()), kind: 'snapshot', name, expires });
+      return addHold(write, { ...holdAttributes(this.cluster, this.volume.record()), kind: 'snapshot', name, expires });
     });
   }
 

@@ -14,7 +14,7 @@ interface Task {
 }
 
 /** One thing that a tick did, or failed to do. */
-export type Deed = Task & ({ readonly done: string } | { readonly error: MaprError });
+export type TaskResult = Task & ({ readonly done: string } | { readonly error: MaprError });
 
 /** A second tick waits for the first, and then finds nothing due. */
 function lockOut({ volumes }: Cluster): { close(): void } {
@@ -23,15 +23,15 @@ function lockOut({ volumes }: Cluster): { close(): void } {
 }
 
 /** Runs one task. Its failure does not stop the others, and it is still due at the next tick. */
-function attempt(task: Task, work: () => Iterable<string>): Deed[] {
-  const deeds: Deed[] = [];
+function attempt(task: Task, work: () => Iterable<string>): TaskResult[] {
+  const results: TaskResult[] = [];
   try {
-    for (const done of work()) deeds.push({ ...task, done });
+    for (const done of work()) results.push({ ...task, done });
   } catch (error) {
     if (!isFailureOfOne(error)) throw error;
-    deeds.push({ ...task, error });
+    results.push({ ...task, error });
   }
-  return deeds;
+  return results;
 }
 
 /** A source comes before its mirrors, so that a whole chain is brought up to date in one tick. */
@@ -41,13 +41,13 @@ function volumesOf(clusters: readonly Cluster[]): Located[] {
   return all.sort((a, b) => (depths.get(a) ?? 0) - (depths.get(b) ?? 0));
 }
 
-function* runDuties(clusters: readonly Cluster[]): Generator<Deed> {
+function* runDuties(clusters: readonly Cluster[]): Generator<TaskResult> {
   const located: Located[] = [];
   for (const each of volumesOf(clusters)) {
     const { volumes } = each.cluster;
     const task = { cluster: volumes.clusterName, volume: each.record.name, duty: 'open' };
     // An unavailable volume is reported once, not for each duty.
-    const failures: Deed[] = [];
+    const failures: TaskResult[] = [];
     const { id } = each.record;
     if (!volumes.catalog.byId(id)) continue;
     volumes.ifAvailable(
@@ -74,7 +74,7 @@ function* runDuties(clusters: readonly Cluster[]): Generator<Deed> {
 }
 
 /** Does, once, whatever has come due in some clusters. */
-export function* tick(clusters: readonly Cluster[]): Generator<Deed> {
+export function* tick(clusters: readonly Cluster[]): Generator<TaskResult> {
   const locks: { close(): void }[] = [];
   try {
     for (const cluster of clusters) {

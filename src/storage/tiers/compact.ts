@@ -19,7 +19,7 @@ function movable(run: TierRun, piece: Piece): { id: number; data: Buffer }[] {
   const data = run.archive.tryRead(piece);
   if (data) return [{ id, data }];
   run.commit((write) => forgetRemote(write, id));
-  if (dependantsWhere(run.db, 'remote = @id', { id }).length > 0) run.noteFault(run.archive.lost(piece));
+  if (dependantsWhere(run.db, 'remote = @id', { id }).length > 0) run.recordFailure(run.archive.lost(piece));
   return [];
 }
 

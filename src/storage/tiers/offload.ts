@@ -42,7 +42,7 @@ function soundChunks(
     const sum = checksumOf(local.data);
     if (sum === (local.checksum ?? sum)) return { chunk, data: local.data, sum };
     const message = `the file with fid ${fidOf(run.volume.id, chunk.ino)} fails its checksum, and is not wholly offloaded`;
-    run.noteFault(new MaprError(Errno.io, message, { hint: '"maprlite fsck" gives its path' }));
+    run.recordFailure(new MaprError(Errno.io, message, { hint: '"maprlite fsck" gives its path' }));
     return [];
   });
 }

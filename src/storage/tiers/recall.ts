@@ -9,7 +9,7 @@ function fetched(run: TierRun, { ino, remote, isLocal }: Placement): { id: numbe
   if (piece && isLocal) return [{ id: piece.id, ino }];
   const data = piece && run.archive.tryRead(piece);
   if (data) return [{ id: piece.id, ino, data }];
-  run.noteFault(run.archive.lost(piece));
+  run.recordFailure(run.archive.lost(piece));
   return [];
 }
 

@@ -102,7 +102,7 @@ export class TierRun {
   }
 
   /** Remembers a failure and lets the job go on. The job fails when it ends. */
-  noteFault(error: MaprError): void {
+  recordFailure(error: MaprError): void {
     this.fault ??= error;
   }
 

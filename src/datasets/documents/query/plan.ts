@@ -1,4 +1,4 @@
-// The types of a query plan. planner.ts chooses a plan, plan-sql.ts writes it as SQL, and run.ts runs it.
+// Query plans, and how each kind is built. planner.ts chooses one, plan-sql.ts writes it as SQL, and run.ts runs it.
 import { allOf, type Condition } from '../../../ojai/condition.ts';
 import { EACH, type FieldPath, isIdPath, isSamePath, startsWithPath } from '../../../ojai/field-path.ts';
 import type { SortField } from '../../../ojai/query.ts';

@@ -6,7 +6,7 @@ import { Spool } from './scratch.ts';
 import { MAX_FIELDS, Shape } from './shape.ts';
 
 /** Documents that wait on disk, because a format names its columns before its first row. Close it when done. */
-export class Gathered {
+export class SpooledDocuments {
   readonly shape = new Shape();
   private readonly spool = new Spool();
 
