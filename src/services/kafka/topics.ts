@@ -1,3 +1,4 @@
+// Maps Kafka's plain topic names onto streams, for the `kafkatopic` commands and the Kafka server.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
@@ -10,14 +11,14 @@ import { removeVolumes } from '../volumes/remove.ts';
 
 const KAFKA_ROOT = '/var/mapr/mapr.kwps.root';
 const TOPICS = `${KAFKA_ROOT}/topics`;
-/** Anyone may make a topic, and only its owner or an administrator may take it away. */
+/** The sticky bit lets anyone create a topic, but only its owner or an administrator remove it. */
 const SHARED_MODE = 0o1777;
 
 export function streamOfKafkaTopic(name: string): string {
   return `${TOPICS}/${checkTopicName(name)}/stream`;
 }
 
-/** The cluster as it acts for itself, in the directories that belong to no user. */
+/** Returns the cluster acting under its own identity, for the directories that belong to no user. */
 export function asAdministrator(cluster: Cluster): Cluster {
   return cluster.seenBy(cluster.volumes.ownIdentity());
 }
@@ -51,7 +52,7 @@ export class KafkaTopics {
     return folder ? namespace.list(folder).map(({ name }) => name) : [];
   }
 
-  /** Those that the caller can reach. */
+  /** Lists the topics that the caller can reach. */
   list(): Topic[] {
     return this.names().flatMap((name) => {
       try {
@@ -103,7 +104,7 @@ export class KafkaTopics {
     return stream.node.parent?.inode.ino === ROOT_INODE && stream.volume.record().name === volumeOf(name);
   }
 
-  /** A directory or a volume in which someone has put more than the stream stays. */
+  /** Removes a topic. Its directory or volume is kept if someone has put anything else in it. */
   remove(name: string): void {
     const { namespace, streams, volumes, caller } = this.cluster;
     const topic = this.require(name);

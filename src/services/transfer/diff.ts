@@ -1,3 +1,4 @@
+// Compares two JSON tables document by document, in one pass over both in key order.
 import { invalid } from '../../base/errors.ts';
 import { mapEach } from '../../base/iterate.ts';
 import type { Family } from '../../datasets/table/definition.ts';
@@ -16,7 +17,7 @@ interface Row {
   readonly id: Value;
   readonly key: Buffer;
   readonly json: string;
-  /** Equal only for equal values of equal types, whatever the key order. */
+  /** This text is the same only for equal values of equal types, whatever their key order. */
   readonly canonical: string;
 }
 
@@ -26,7 +27,7 @@ function rowOf(json: string): Row {
   return { id, key: rowKey(id), json, canonical: writeStoredJson(document, true) };
 }
 
-/** Walks two sorted lists side by side, and pairs the items that have the same place. */
+/** Merge-joins two sorted lists, pairing the items that compare as equal. */
 export function* sideBySide<T>(
   source: Iterable<T>,
   destination: Iterable<T>,

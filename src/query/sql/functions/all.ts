@@ -1,3 +1,4 @@
+// The allow-list of SQL functions.
 import { AGGREGATES, WINDOW_FUNCTIONS } from './aggregates.ts';
 import { BYTE_FUNCTIONS } from './bytes.ts';
 import type { Functions } from './define.ts';
@@ -16,5 +17,5 @@ export const SCALAR_FUNCTIONS: Functions = {
   ...NESTED_FUNCTIONS,
 };
 
-/** Of every function and operator. */
+/** The names of all functions and operators. */
 export const FUNCTION_NAMES = Object.keys({ ...SCALAR_FUNCTIONS, ...AGGREGATES, ...WINDOW_FUNCTIONS, FLATTEN: true });

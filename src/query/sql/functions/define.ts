@@ -1,3 +1,4 @@
+// Helpers that define a Drill function as a template for DuckDB's SQL.
 import { isNumber } from '../engine/types.ts';
 import { notValid } from '../errors.ts';
 import type { Expression } from '../translate/expression.ts';

@@ -1,3 +1,4 @@
+// Formats and parses numbers by the patterns of Java's DecimalFormat, which Drill's number functions take.
 import { quote } from '../../../base/text.ts';
 import { notValid } from '../errors.ts';
 

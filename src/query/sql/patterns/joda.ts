@@ -1,3 +1,4 @@
+// Translates Joda-Time patterns, which Drill's date functions take, into DuckDB's format specifiers.
 import { quote } from '../../../base/text.ts';
 import { sqlString } from '../../../formats/duckdb-quoting.ts';
 import { notValid } from '../errors.ts';

@@ -1,3 +1,4 @@
+// The interface that each file format implements for SQL queries, and helpers that the readers share.
 import type { Bytes, Warn } from '../../../formats/rows.ts';
 import { decodeText } from '../../../formats/text-decoding.ts';
 import { MAX_DOCUMENT_BYTES } from '../../../ojai/value.ts';
@@ -23,9 +24,9 @@ export interface ReadRequest {
   readonly now: number;
   /** The columns that the query names, as it spells them. */
   readonly named: readonly string[];
-  /** Whether it names a column. */
+  /** Whether the query names a column. */
   names(column: string): boolean;
-  /** Whether it names it, or has a `*`. */
+  /** Whether the query needs a column, by name or through `*`. */
   wants(column: string): boolean;
 }
 
@@ -89,7 +90,7 @@ export function feedLines(file: FileInput, stage: Stage, take: (line: string, nu
   });
 }
 
-/** Gives each name that is taken, whatever its case, another one. */
+/** Renames the columns whose names are already taken, ignoring case. */
 export function distinctNames(names: readonly string[], rename: (name: string, attempt: number) => string): string[] {
   const taken = new Set<string>();
   return names.map((name) => {

@@ -1,3 +1,4 @@
+// Reads CSV, TSV and other delimited files for SQL queries, following Drill's text format.
 import { plural, quote } from '../../../base/text.ts';
 import { declaredDelimiter, fittingDelimiters, sampleRows } from '../../../formats/csv/dialect.ts';
 import { readRows } from '../../../formats/csv/reader.ts';
@@ -85,7 +86,7 @@ class CommentCheck {
   }
 }
 
-/** Drill's repair, after which every header is a name that needs no backticks. */
+/** Rewrites a header as Drill does, into a name that needs no backticks. */
 function repaired(header: string, at: number): string {
   const name = header.trim().replace(/[^\p{L}\p{M}\p{N}_]/gu, '_');
   if (!/[\p{L}\p{N}]/u.test(name)) return `column_${at + 1}`;

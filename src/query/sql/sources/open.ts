@@ -1,3 +1,4 @@
+// Resolves a name in a FROM clause to its source, and chooses the reader for it.
 import { Table } from '../../../datasets/table/table.ts';
 import { notValid, sqlError, unsupported } from '../errors.ts';
 import { excel } from '../readers/excel.ts';

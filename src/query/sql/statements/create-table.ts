@@ -1,3 +1,4 @@
+// Runs CREATE TABLE AS, which writes a query's result as a directory of files or as a JSON table.
 import { appendFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { Errno, MaprError, within } from '../../../base/errors.ts';
@@ -80,7 +81,7 @@ async function partitions({ engine }: Environment, kept: Kept, names: readonly s
   return Array.from({ length: count }, (_, at) => `FROM ${numbered} WHERE part = ${at + 1}`);
 }
 
-/** The directory arrives whole or not at all. */
+/** Writes the directory atomically. */
 async function writeDirectory(
   environment: Environment,
   kept: Kept,

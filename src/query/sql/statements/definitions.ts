@@ -16,9 +16,9 @@ import type { Relation } from '../translate/scope.ts';
 import { ANY_COLUMNS, findViewFile, type ViewFile } from '../views.ts';
 import type { Place, Workspace } from '../workspaces.ts';
 
-// Statements that make and remove what lies in a workspace.
+// Runs the statements that create and drop views and schemas, and that drop tables.
 
-/** Undefined if the creation may go on. */
+/** Returns the result to report if the object cannot be created, or undefined if it can. */
 export function refusalToCreate(
   namespace: Namespace,
   { path, name, workspace }: Place,

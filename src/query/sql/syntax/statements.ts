@@ -1,3 +1,4 @@
+// The entry point of the SQL parser. It parses a whole statement, and leaves queries to queries.ts.
 import { unsupported } from '../errors.ts';
 import { QueryParser } from './queries.ts';
 import { type Properties, readColumns, readProperties, type Schema } from './schema.ts';

@@ -1,3 +1,4 @@
+// The table of Kafka APIs that the server supports, with the types of their requests and responses.
 import { ADMIN_APIS } from './admin-apis.ts';
 import { GROUP_APIS } from './group-apis.ts';
 import { MESSAGE_APIS } from './message-apis.ts';
@@ -16,7 +17,7 @@ import {
   string,
 } from './schema.ts';
 
-/** The only ones that are answered before a login. */
+/** Only these APIs are answered before a login. */
 export const LOGIN_APIS = {
   apiVersions: api(
     { key: 18, versions: [0, 3], flexibleFrom: 3 },

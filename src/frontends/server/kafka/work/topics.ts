@@ -1,3 +1,4 @@
+// The worker-thread jobs behind Kafka's metadata and topic administration requests.
 import { Errno, hasId } from '../../../../base/errors.ts';
 import type { Cluster } from '../../../../cluster/cluster.ts';
 import { MAX_PARTITIONS, STREAM_ACES } from '../../../../datasets/streams/definition.ts';
