@@ -39,7 +39,7 @@ export const ABSENT_COMMANDS = {
   },
 } satisfies Record<string, Record<string, readonly string[]>>;
 
-/** Those of `hbase shell`, in the groups of its own help. */
+/** The absent commands of `hbase shell`, in the groups of its own help. */
 export const ABSENT_VERBS = {
   general: words('processlist status table_help'),
   tables: words('alter_async alter_status disable_all drop_all enable_all list_regions locate_region'),
@@ -65,7 +65,7 @@ export const ABSENT_VERBS = {
     move_servers_rsgroup move_servers_tables_rsgroup move_tables_rsgroup remove_rsgroup`),
 };
 
-/** Those of sqlline, without their `!`. */
+/** The absent commands of sqlline, without their `!`. */
 export const ABSENT_BANG_COMMANDS =
   words(`# / ? all appconfig autocommit batch call closeall columns commandhandler commit
   dbinfo describe done dropall exportedkeys go importedkeys indexes isolation manual metadata nativesql nickname open

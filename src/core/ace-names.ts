@@ -1,3 +1,4 @@
+// Checks the users and groups that an access control expression (ACE) names.
 import { invalid } from '../base/errors.ts';
 import { once } from '../base/lazy.ts';
 import { didYouMean } from '../base/suggest.ts';

@@ -1,8 +1,7 @@
 // The whole answer of a command as data, which --json, the REST API and the library all give.
 import { formatTimeOfDay } from '../base/dates.ts';
 import { invalid, type MaprError } from '../base/errors.ts';
-import { inLiveOrder } from './live-order.ts';
-import type { Output, Row } from './output.ts';
+import { inLiveOrder, type Output, type Row } from './output.ts';
 
 export interface Answer {
   readonly rows: readonly Row[];

@@ -18,7 +18,7 @@ function withoutLogins(text: string): string {
   return text.replace(URL_LOGIN, `${HIDDEN}@`);
 }
 
-/** The arguments as they were typed, but for secrets. */
+/** The arguments as they were typed, except for secrets. */
 function argumentsOf(command: Command, typed: ArgumentTexts): Record<string, string> {
   const given: Record<string, string> = {};
   for (const [name, values] of typed) {
@@ -28,7 +28,7 @@ function argumentsOf(command: Command, typed: ArgumentTexts): Record<string, str
   return given;
 }
 
-/** What it returns logs the outcome if auditing is on before or after, so that turning it on and off are both on record. */
+/** Returns a function that logs the outcome if auditing is on before or after, so that switching it is logged too. */
 function watch(command: Command, typed: ArgumentTexts, { volumes, caller, clusters }: Cluster): Log {
   const isOn = (): boolean => readSwitches(volumes.catalog.db).cluster === 1;
   const namedVolumes = ({ name = '' }: Record<string, string>): number[] =>
@@ -83,7 +83,7 @@ export async function loggingCall(
   }
   const outputs = outputsOf(result);
   if (!Array.isArray(outputs)) return loggedAtEnd(outputs, log);
-  // What is already worked out is logged before it is printed.
+  // A result that is already complete is logged before it is printed.
   log(outputs.flatMap((output: Output) => (output.kind === 'failure' ? [output.error] : [])));
   return outputs;
 }

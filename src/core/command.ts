@@ -1,3 +1,4 @@
+// The declaration of a command and its parameters. Parsing, help, completion, /rest and the library all follow from it.
 import type { Context } from './context.ts';
 import type { Output, Row } from './output.ts';
 import type { AdminCall } from './remote-admin.ts';

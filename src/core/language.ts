@@ -1,11 +1,10 @@
+// A shell with a grammar of its own. A command hands its Language to `host.openShell` or `host.runScript`; scripts,
+// history, paging and Ctrl-C come with that. The terminal finds it by name, in the two lists of src/frontends/shell/languages.
 import type { MaprError } from '../base/errors.ts';
 import type { Position } from '../base/text.ts';
 import type { Result } from './command.ts';
 import type { Context } from './context.ts';
 import type { Session } from './session.ts';
-
-// A shell with a grammar of its own. A command hands its Language to `host.openShell` or `host.runScript`; scripts,
-// history, paging and Ctrl-C come with that. The terminal finds it by name, in the two lists of src/frontends/shell/languages.
 
 export type Colour = 'cyan' | 'green' | 'yellow' | 'magenta' | 'blue';
 

@@ -1,3 +1,4 @@
+// Parses and evaluates the -filter expressions of maprcli's listings.
 import { invalidAt } from '../base/errors.ts';
 import { compareText, quote } from '../base/text.ts';
 import { meets, type RangeOperator } from '../ojai/condition.ts';

@@ -1,3 +1,4 @@
+// The fields of maprcli's listings, and the flags that select, filter, sort and page their rows.
 import { invalid, invalidAt } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';

@@ -55,24 +55,24 @@ export function createParser(): Parser {
     .exitOverride();
 }
 
-/** Follows words down the tree as far as they lead, in any case. A level is built only when commander enters it. */
+/** Follows words down the tree as far as they lead, in any case. Only the branch that they name is built. */
 export function matchWords(commands: readonly Command[], words: readonly string[]): Match {
+  const argv = words.slice(0, MAX_WORDS).map((word) => word.toLowerCase());
   let [group, wordsUsed] = [commands, 0];
   function build(level: Parser): Parser {
-    const below = new Map<string, Command[]>();
-    for (const command of group)
-      for (const name of namesAt(command, wordsUsed).map((each) => each.toLowerCase()))
-        below.set(name, [...(below.get(name) ?? []), command]);
-    for (const name of below.keys()) level.command(name);
-    level.hook('preSubcommand', (_, entered) => {
-      [group, wordsUsed] = [below.get(entered.name()) ?? [], wordsUsed + 1];
-      build(entered);
-    });
-    return level.allowUnknownOption().action(() => {});
+    const word = argv[wordsUsed] ?? '';
+    const below = group.filter((command) => namesAt(command, wordsUsed).some((name) => name.toLowerCase() === word));
+    if (below.length > 0) level.command(word);
+    return level
+      .hook('preSubcommand', (_, entered) => {
+        [group, wordsUsed] = [below, wordsUsed + 1];
+        build(entered);
+      })
+      .allowUnknownOption()
+      .action(() => {});
   }
-  // commander would skip a `--` and go on to the next word.
-  const argv = words.slice(0, MAX_WORDS).map((word) => (word === '--' ? '' : word.toLowerCase()));
-  build(createParser().enablePositionalOptions().allowExcessArguments()).parse(argv, { from: 'user' });
+  const program = build(createParser().enablePositionalOptions().allowExcessArguments());
+  program.parse(argv, { from: 'user' });
   const whole = group.filter((command) => command.words.length === wordsUsed);
   // Only their case tells mfs -Lsr from mfs -lsr.
   return { command: whole.find((each) => each.words.at(-1) === words[wordsUsed - 1]) ?? whole[0], group, wordsUsed };

@@ -1,4 +1,6 @@
+// The kinds of output that a command returns as data, for a front end to print.
 import type { MaprError } from '../base/errors.ts';
+import { compareText } from '../base/text.ts';
 import type { JsonStyle } from '../ojai/json-writer.ts';
 import type { View } from './shell-state.ts';
 
@@ -9,7 +11,7 @@ export interface LiveColumn {
   /** The field of each row that it shows. */
   readonly name: string;
   readonly title: string;
-  /** Only a column of figures has it. */
+  /** Only a numeric column has this. */
   show?(figure: number): string;
 }
 
@@ -29,6 +31,16 @@ export interface LiveTable {
   read(): LiveFrame;
 }
 
+/** Sorts the rows of a live table by a column: numbers from the largest down, and text in ascending order. */
+export function inLiveOrder({ lines }: LiveFrame, column: string): LiveFrame['lines'] {
+  return lines.toSorted(({ row: a }, { row: b }) => {
+    const [left, right] = [a[column], b[column]];
+    return typeof left === 'number' && typeof right === 'number'
+      ? right - left
+      : compareText(String(left), String(right));
+  });
+}
+
 /** What a command returns. How it looks is up to the front end. */
 export type Output =
   | {
@@ -40,11 +52,11 @@ export type Output =
   | {
       readonly kind: 'documents';
       readonly documents: Iterable<string>;
-      /** Those that follow, as they arrive from a server. */
+      /** More documents, as they arrive from a server. */
       readonly pages?: AsyncIterable<readonly string[]>;
       readonly style: JsonStyle;
       readonly view: View;
-      /** No line with their number follows. */
+      /** No count of the documents follows. */
       readonly isUncounted?: boolean;
     }
   /** Some rows of a query's result: as text for a table or a pipe, and as documents for --json and --yaml. */
@@ -65,7 +77,7 @@ export type Output =
   | { readonly kind: 'bytes'; readonly chunks: Iterable<Buffer>; readonly asJson?: Iterable<Buffer> }
   | LiveTable
   | { readonly kind: 'clear-screen' }
-  /** More for someone who is watching. It is not worked out for a pipe, --json or --yaml. */
+  /** Extra output for a terminal. It is not computed for a pipe, --json or --yaml. */
   | { readonly kind: 'aside'; lines(): readonly string[] }
   /** A line for standard error, such as the vendor's count of rows. */
   | { readonly kind: 'remark'; readonly line: string }

@@ -1,3 +1,4 @@
+// The common types of parameters. Each parses a typed value, and describes itself to help and completion.
 import { invalid, notSupported } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';

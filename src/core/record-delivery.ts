@@ -1,3 +1,4 @@
+// Writes a session's pending audit records and metrics to the log volume.
 import { writeAuditRecords } from '../services/audit/writer.ts';
 import { LogVolume } from '../services/log-volume/log-volume.ts';
 import { writeMetrics } from '../services/metrics/writer.ts';
@@ -9,7 +10,7 @@ import type { Volumes } from '../storage/volumes/volumes.ts';
 /** Emptying an outbox takes a commit of its own, so it waits for this many entries. */
 const TRIMMED_ENTRIES = 256;
 
-/** Writes a backlog to the logs in one transaction. What an open transaction holds up stays in the backlog. */
+/** Writes a backlog to the logs in one transaction. Entries of an open transaction stay in the backlog. */
 export function deliver(volumes: Volumes, { notes, outboxes, traffic }: Backlog, caller: Caller): void {
   for (const id of outboxes) if (!volumes.catalog.byId(id)) outboxes.delete(id);
   const committed = [...outboxes].filter((id) => !volumes.isWriting(id));

@@ -1,3 +1,4 @@
+// The options and the interface of the server, shared by `serve`, the library and the server itself.
 import { invalid } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import type { SdlText } from '../query/graphql/model/sdl.ts';
@@ -15,11 +16,11 @@ export interface ServeOptions {
   readonly host: string;
   /** 0 takes a free port. A listener without a port is not started. */
   readonly ports: Readonly<Partial<Record<ListenerName, number | undefined>>>;
-  /** What Kafka's clients are told to come back to. By default it is the address that each has reached. */
+  /** The address that is advertised to Kafka's clients. By default it is the address that each has reached. */
   readonly kafkaAdvertise?: HostPort | undefined;
   /** Logins that last as long as the server, beside those of `user add`. */
   readonly users: readonly { readonly name: string; readonly password: string }[];
-  /** In PEM. */
+  /** The certificate and its key, in PEM. */
   readonly tls?: { readonly cert: string; readonly key: string } | undefined;
   readonly allowsPlainText: boolean;
   readonly tokenSeconds: number;
@@ -44,7 +45,7 @@ export const SERVE_DEFAULTS = {
 
 export const HIGHEST_PORT = 65_535;
 
-/** The lowest and the highest of each. A body becomes one string, which V8 ends at 512 MB. */
+/** The range of each numeric option. A body becomes one string, which V8 limits to 512 MB. */
 export const SERVE_RANGES = {
   tokenSeconds: [1, 2 ** 31],
   maxBodyBytes: [1024, 256 * 2 ** 20],

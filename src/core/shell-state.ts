@@ -1,3 +1,4 @@
+// The settings that a shell or a script keeps between commands.
 export type View = 'json' | 'table';
 
 /** What lasts from one command of a shell or a script to the next. It is plain data, so it can move to another thread. */

@@ -1,3 +1,4 @@
+// The words of a command line, and how an error points at one of them.
 import type { MaprError } from '../base/errors.ts';
 import { positionOf } from '../base/text.ts';
 

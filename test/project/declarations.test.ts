@@ -3,14 +3,14 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { COMMANDS } from '../../commands/index.ts';
-import { exampleUnder } from '../../src/frontends/cli/help.ts';
+import { exampleUnder } from '../../src/core/help.ts';
 import { referencePage } from '../../src/frontends/cli/reference.ts';
 import { ROOT, SAMPLE, sandbox } from '../support/sandbox.ts';
 
 /** Only an example that starts programs, or that is meant for the system's shell, needs a process of its own. */
 async function runExample(box, { only }, lines) {
   if (only === 'outside-shell')
-    return box.bash(['set -e', ...lines.map((line) => exampleUnder('maprlite', line))].join('\n'));
+    return box.bash(['set -e', ...lines.map((line) => exampleUnder('maprlite', line, COMMANDS))].join('\n'));
   if (lines.some((line) => line.startsWith('!'))) return box.bash('maprlite shell', lines.join('\n'));
   process.chdir(box.folder);
   try {

@@ -1,3 +1,4 @@
+// Generates the part of docs/compatibility.md that follows from the declarations.
 import { namesOf, VERBS } from '../../../commands/hbase/shell/verbs.ts';
 import { COMMANDS } from '../../../commands/index.ts';
 import { BANG_COMMANDS } from '../../../commands/sqlline/bang-commands.ts';
@@ -5,8 +6,6 @@ import { ABSENT_BANG_COMMANDS, ABSENT_COMMANDS, ABSENT_VERBS } from '../../core/
 import type { Command, Dialect } from '../../core/command.ts';
 import { spellFlag } from '../../core/flags.ts';
 import { commandsOf } from './commands.ts';
-
-// The part of docs/compatibility.md that follows from the declarations.
 
 const GENERATED = /(?<=<!-- generated: npm run reference -->\n).*(?=<!-- end of generated -->)/s;
 

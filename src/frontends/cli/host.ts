@@ -1,10 +1,11 @@
 // Gives commands the terminal, the standard input and the shells of the command line.
+import { COMMANDS } from '../../../commands/index.ts';
 import { type Host, NO_TERMINAL, noStandardInput } from '../../core/context.ts';
+import { helpOn } from '../../core/help.ts';
 import type { Language } from '../../core/language.ts';
 import type { Persona } from '../../core/lookup.ts';
 import type { RunningServer, ServeOptions } from '../../core/serving.ts';
 import type { ByteSource } from '../../services/transfer/sources.ts';
-import { helpOn } from './help.ts';
 import type { Printer } from './output/printer.ts';
 import { progressBar } from './output/progress.ts';
 import { askNewPassword } from './password-prompt.ts';
@@ -46,7 +47,7 @@ export class Hosts {
       },
       standardInput: () => this.standardInput(),
       showProgress: progressBar(world),
-      help: (words) => helpOn(persona, words, world.stdout.columns),
+      help: (words) => helpOn(persona, words, world.stdout.columns, COMMANDS),
       trapSignals,
       untilStopped,
       askNewPassword: () => askNewPassword(this.standardInput('give --password'), world),

@@ -1,3 +1,4 @@
+// Reads a new password from a terminal or a pipe.
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { LineDecoding, withEncodingHint } from '../../formats/text-decoding.ts';
 import type { ByteSource } from '../../services/transfer/sources.ts';
@@ -18,7 +19,7 @@ function firstLine(source: ByteSource): string {
   }
 }
 
-/** On a terminal it is typed twice, unseen. */
+/** On a terminal the password is typed twice, without echo. */
 export async function askNewPassword(source: ByteSource, { stdin, stderr }: World): Promise<string> {
   if (!stdin?.isTerminal) return firstLine(source);
   // With no output, nothing is echoed.

@@ -1,7 +1,8 @@
+// Generates docs/commands.md from the declarations of the commands.
 import { COMMANDS } from '../../../commands/index.ts';
 import type { Command, Params } from '../../core/command.ts';
 import { GENERAL_FLAGS, MAPRCLI_FLAGS, spellFlag } from '../../core/flags.ts';
-import { exampleUnder, GROUP_TITLES, notesOf, RECORDED_NOTE, termOf, usageOf } from './help.ts';
+import { exampleUnder, GROUP_TITLES, notesOf, RECORDED_NOTE, termOf, usageOf } from '../../core/help.ts';
 
 function table(command: Pick<Command, 'dialect'>, params: Params): string[] {
   const rows = Object.entries(params).map(([name, declared]) =>
@@ -35,7 +36,7 @@ function section(command: Command): string[] {
     ...(unsupported
       ? [`Refused as not supported: ${unsupported.map((name) => `\`${spellFlag(command, name)}\``).join(', ')}.`, '']
       : []),
-    ...examples.flatMap((lines) => ['```sh', ...lines.map((line) => exampleUnder(persona, line)), '```', '']),
+    ...examples.flatMap((lines) => ['```sh', ...lines.map((line) => exampleUnder(persona, line, COMMANDS)), '```', '']),
   ];
 }
 

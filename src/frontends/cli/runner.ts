@@ -1,4 +1,5 @@
 // Runs typed lines in one session, and prints what they return.
+import { COMMANDS } from '../../../commands/index.ts';
 import type { MaprError } from '../../base/errors.ts';
 import { escapeControls } from '../../base/text.ts';
 import { parseTexts, textsOf } from '../../core/arguments.ts';
@@ -6,15 +7,15 @@ import { type Command, type Outputs, outputsOf, type Result } from '../../core/c
 import type { Context } from '../../core/context.ts';
 import { staysHere } from '../../core/destinations.ts';
 import { type FrontEndArgs, frontEndFlagsOf } from '../../core/flags.ts';
+import { commandHelp, helpAskedFor } from '../../core/help.ts';
 import { invoke, withoutRepeats } from '../../core/invoke.ts';
-import type { Persona } from '../../core/lookup.ts';
+import { type Persona, unknownCommand } from '../../core/lookup.ts';
 import { type Outcome, Session } from '../../core/session.ts';
 import { type Settings, settingsOf } from '../../core/settings.ts';
 import type { Word } from '../../core/words.ts';
 import { LOCAL } from '../../remote/profile.ts';
-import { findCommand, unknownCommandIn } from './commands.ts';
+import { findCommand } from './commands.ts';
 import { assignWords, formatIn, withLeadingFlagsLast } from './grammar.ts';
-import { commandHelp, helpAskedFor } from './help.ts';
 import { Hosts, type Shells } from './host.ts';
 import { Printer } from './output/printer.ts';
 import type { World } from './world.ts';
@@ -67,9 +68,9 @@ export class Runner {
     return this.printing(printer, () => {
       const match = findCommand(persona, words, isInShell);
       if (match.command) return this.start(persona, match.command, words.slice(match.wordsUsed), printer);
-      const help = helpAskedFor(persona, match, words, this.world.stdout.columns);
+      const help = helpAskedFor(persona, match, words, this.world.stdout.columns, COMMANDS);
       if (help) return showing(help);
-      throw unknownCommandIn(isInShell ? 'shell' : persona, match, words);
+      throw unknownCommand(isInShell ? 'shell' : persona, match, words, COMMANDS);
     });
   }
 
@@ -138,7 +139,7 @@ export class Runner {
     const { session } = this;
     printer.commandName = command.words.at(-1)?.replace(/^-/, '') ?? '';
     const assigned = assignWords(command, words);
-    if (assigned.has('help')) return showing(commandHelp(persona, command, this.world.stdout.columns));
+    if (assigned.has('help')) return showing(commandHelp(persona, command, this.world.stdout.columns, COMMANDS));
     const warn = withoutRepeats((text) => printer.warn(text));
     const host = this.hosts.hostFor(persona, printer, warn, (name) => assigned.get(name));
     const ownFlags = frontEndFlagsOf(command);

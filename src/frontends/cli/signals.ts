@@ -1,10 +1,11 @@
+// Lets a long-running command handle the signals that would end the process.
 const ENDING_SIGNALS = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM'] as const;
 
-/** Hears the signals that would end this process, until the function that it returns is called. */
-export function trapSignals(hear: (signal: NodeJS.Signals) => void): () => void {
-  for (const signal of ENDING_SIGNALS) process.on(signal, hear);
+/** Listens for the signals that would end this process. The returned function stops listening. */
+export function trapSignals(listener: (signal: NodeJS.Signals) => void): () => void {
+  for (const signal of ENDING_SIGNALS) process.on(signal, listener);
   return () => {
-    for (const signal of ENDING_SIGNALS) process.off(signal, hear);
+    for (const signal of ENDING_SIGNALS) process.off(signal, listener);
   };
 }
 

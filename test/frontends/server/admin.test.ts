@@ -47,6 +47,12 @@ test('the admin REST API', async (t) => {
     assert.match(await refusal('volume/create?name=mine', 'alice'), /^1 .*alice/);
   });
 
+  await t.test('a request may ask for help, which runs nothing, and for JSON', async () => {
+    assert.match((await call('volume/remove?name=shop&help')).messages[0], /^Command: maprlite volume remove/);
+    assert.equal((await call('volume/info?name=shop&json=true&help=false')).total, 1);
+    assert.match(await refusal('volume/list?json=x'), /json takes only true or false/);
+  });
+
   await t.test('no request reaches a file, a program or a profile of the machine', async () => {
     const file = join(box.folder, 'out');
     for (const path of [

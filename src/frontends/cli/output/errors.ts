@@ -1,3 +1,4 @@
+// Formats errors, in maprlite's own layout and in those of maprcli and Hadoop.
 import type { Excerpt, MaprError } from '../../../base/errors.ts';
 import { mayHoldSecret } from '../../../base/secrets.ts';
 import { escapeControls } from '../../../base/text.ts';
@@ -40,7 +41,7 @@ export function errorLines(error: MaprError, width: number, theme?: Theme): stri
   ];
 }
 
-/** What follows a vendor's own report. A script's reader is shown the pointer too. */
+/** The place and the hint that follow a vendor's report. An error in a script gets the pointer too. */
 export function whereAndHint(error: MaprError, place: string | undefined, width: number, theme?: Theme): string[] {
   const { excerpt } = error.details;
   return [

@@ -1,3 +1,4 @@
+// Syntax highlighting for JSON and for command lines.
 import type { ChalkInstance } from 'chalk';
 import type { Colour, Span } from '../../../core/language.ts';
 

@@ -2,8 +2,7 @@
 import { Box, render, Text, useApp, useInput, useStdout } from 'ink';
 import { type ReactElement, useEffect, useState } from 'react';
 import { escapeControls } from '../../../base/text.ts';
-import { inLiveOrder } from '../../../core/live-order.ts';
-import type { LiveColumn, LiveFrame, LiveTable } from '../../../core/output.ts';
+import { inLiveOrder, type LiveColumn, type LiveFrame, type LiveTable } from '../../../core/output.ts';
 
 const ENTER_SCREEN = '\x1b[?1049h\x1b[H';
 const LEAVE_SCREEN = '\x1b[?1049l\x1b[?25h';

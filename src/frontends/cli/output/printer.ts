@@ -1,14 +1,14 @@
+// Prints the outputs of a command as plain text, tables, JSON or YAML.
 import { StringDecoder } from 'node:string_decoder';
 import { invalid, type MaprError } from '../../../base/errors.ts';
 import { mapEach } from '../../../base/iterate.ts';
 import { escapeControls, joinLines } from '../../../base/text.ts';
 import { envelope, GatheredAnswer } from '../../../core/answer.ts';
 import type { FrontEndArgs } from '../../../core/flags.ts';
-import { inLiveOrder } from '../../../core/live-order.ts';
 import type { Persona } from '../../../core/lookup.ts';
-import type { Output } from '../../../core/output.ts';
+import { inLiveOrder, type Output } from '../../../core/output.ts';
 import type { Receiver } from '../../../core/session.ts';
-import { documentAsYaml } from '../../../formats/yaml/writer.ts';
+import { asYaml, documentAsYaml } from '../../../formats/yaml/writer.ts';
 import { asDocument } from '../../../ojai/document.ts';
 import { parseStored } from '../../../ojai/json-reader.ts';
 import { exactNumber } from '../../../ojai/numbers.ts';
@@ -18,7 +18,6 @@ import { errorLines, hadoopError, hintLines, maprcliError, whereAndHint } from '
 import { cellsForTerminal, documentsAsTables, rowsForTerminal } from './tables.ts';
 import { loadTheme, type Theme } from './theme.ts';
 import { longForm, plainTable, vendorJson } from './vendor-format.ts';
-import { rowAsYaml } from './yaml.ts';
 
 type OutputOf<Kind> = Extract<Output, { kind: Kind }>;
 
@@ -29,7 +28,7 @@ export class Printer implements Receiver {
   commandName = 'hadoop';
   /** Set when the answer went out some other way, so that success needs no envelope. */
   hasStreamed = false;
-  /** Words a failure as the vendor's shell does, and says where in a script it lies. */
+  /** Formats a failure as the vendor's shell does, with its place in a script. */
   vendorFailure?: (error: MaprError) => {
     lines: string[];
     place: string | undefined;
@@ -119,7 +118,7 @@ export class Printer implements Receiver {
     if (!this.isStructured || (this.hasStreamed && answer.errors.length === 0)) return;
     const whole = envelope(answer, now, this.isOwnName);
     const sink = answer.errors.length > 0 && this.persona !== 'maprcli' ? world.stderr : world.stdout;
-    this.writeLines(sink, this.safeFor(sink, [this.flags.yaml ? rowAsYaml(whole) : vendorJson(whole)], '\n\t'));
+    this.writeLines(sink, this.safeFor(sink, [this.flags.yaml ? asYaml(whole).trimEnd() : vendorJson(whole)], '\n\t'));
   }
 
   private async printRows({ rows, glance }: OutputOf<'rows'>): Promise<void> {
@@ -161,7 +160,7 @@ export class Printer implements Receiver {
     if (this.persona !== 'maprlite' || stdout.isTerminal) this.writeLines(stdout, [`${count} document(s) found.`]);
   }
 
-  /** Returns how many it has read. */
+  /** Returns the number of documents that were read. */
   private async printPage(documents: Iterable<string>, { style, view }: OutputOf<'documents'>): Promise<number> {
     const { stdout } = this.world;
     let count = 0;
@@ -207,7 +206,7 @@ export class Printer implements Receiver {
     return loadTheme(this.world.stdout, this.world);
   }
 
-  /** Stored text reaches a pipe as it is, and a terminal with its controls spelled out. */
+  /** Stored text reaches a pipe as it is, and a terminal with its control characters escaped. */
   private safeFor(sink: Sink, lines: Iterable<string>, keep = ''): Iterable<string> {
     return sink.isTerminal ? mapEach(lines, (line) => escapeControls(line, keep)) : lines;
   }

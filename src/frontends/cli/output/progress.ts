@@ -1,3 +1,4 @@
+// The progress bar of a long-running command.
 import type { Progress } from '../../../services/transfer/intake/options.ts';
 import type { World } from '../world.ts';
 

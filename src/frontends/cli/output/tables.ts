@@ -1,3 +1,4 @@
+// Lays out rows and documents as tables that fit the terminal.
 import { inBatches } from '../../../base/iterate.ts';
 import { escapeControls, plural } from '../../../base/text.ts';
 import type { Row } from '../../../core/output.ts';

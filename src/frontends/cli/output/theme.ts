@@ -1,3 +1,4 @@
+// Loads the colours and the text measurement that output to a terminal needs.
 import type { ChalkInstance } from 'chalk';
 import type { Sink, World } from '../world.ts';
 import { highlight } from './highlight.ts';

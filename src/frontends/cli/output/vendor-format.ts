@@ -1,6 +1,5 @@
-import type { Cell, Row } from '../../../core/output.ts';
-
 // maprcli's output, byte for byte: scripts read it with grep and cut.
+import type { Cell, Row } from '../../../core/output.ts';
 
 export function columnsOf(rows: readonly Row[]): string[] {
   return [...new Set(rows.flatMap((row) => Object.keys(row)))];

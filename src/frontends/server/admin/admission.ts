@@ -3,9 +3,9 @@ import { Errno, invalid, MaprError } from '../../../base/errors.ts';
 import { quote } from '../../../base/text.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { requireShown } from '../../../cluster/shown-volumes.ts';
-import type { Arguments } from '../../../core/arguments.ts';
-import type { Command, Param } from '../../../core/command.ts';
-import { findFlag, paramsOf, unknownFlag } from '../../../core/flags.ts';
+import { type Arguments, textsOf } from '../../../core/arguments.ts';
+import type { Command, Param, Params } from '../../../core/command.ts';
+import { findFlag, GENERAL_FLAGS, paramsOf, unknownFlag } from '../../../core/flags.ts';
 import { commandsUnder, matchWords, unknownCommand } from '../../../core/lookup.ts';
 
 // Which commands and parameters a client of the server may use. Their declarations say what each reaches.
@@ -63,9 +63,17 @@ export function hidingVolumes(command: Command): Command {
   };
 }
 
+interface Admitted {
+  readonly args: Arguments;
+  readonly asksForHelp: boolean;
+}
+
+/** Of the command line's own flags, a request may have these. Every answer is JSON, so `json` is only checked. */
+const GENERAL_PARAMS = { json: GENERAL_FLAGS.json, help: GENERAL_FLAGS.help };
+
 /** The arguments of a request by their declared names. A list may come as one value with spaces, as on the command line. */
-export function admit(command: Command, given: AdminRequest['given'], home: Cluster): Arguments {
-  const params = paramsOf(command);
+export function admit(command: Command, given: AdminRequest['given'], home: Cluster): Admitted {
+  const params: Params = { ...paramsOf(command), ...GENERAL_PARAMS };
   const flags = given.map(([name, value]) => ({ name, value, known: findFlag(command, `-${name}`)?.[0] }));
   const clusterName = flags.find(({ known }) => known === 'cluster')?.value;
   const cluster = clusterName === undefined ? home : home.other(clusterName);
@@ -73,8 +81,6 @@ export function admit(command: Command, given: AdminRequest['given'], home: Clus
   for (const { name, value, known } of flags) {
     if (!/^[a-z][\w.-]*$/i.test(name)) throw invalid(`unknown parameter ${quote(name)}`, 'check its spelling');
     if (known === undefined) throw unknownFlag(command, { text: `-${name}` });
-    // Every answer is JSON already.
-    if (known === 'json') continue;
     const declared = params[known];
     if (!declared) throw invalid(`${known} belongs to the command line`, 'leave it out');
     requireWithinReach(known, declared, value, cluster);
@@ -82,5 +88,6 @@ export function admit(command: Command, given: AdminRequest['given'], home: Clus
     else if (known in args && declared.type.placeholder) throw invalid(`-${known} is given twice`, 'give it once');
     else args[known] = value;
   }
-  return args;
+  const { json, help, ...others } = args;
+  return { args: others, asksForHelp: textsOf(GENERAL_PARAMS, { json, help }).has('help') };
 }

@@ -1,3 +1,4 @@
+import { COMMANDS } from '../../../../commands/index.ts';
 import { tickCommand } from '../../../../commands/tick.ts';
 import { MaprError } from '../../../base/errors.ts';
 import { once } from '../../../base/lazy.ts';
@@ -5,11 +6,14 @@ import type { Cluster } from '../../../cluster/cluster.ts';
 import { errorForClient, textForClient, tierFolders } from '../../../cluster/host-paths.ts';
 import type { Answer } from '../../../core/answer.ts';
 import { envelope } from '../../../core/answer.ts';
+import { commandHelp } from '../../../core/help.ts';
 import { call } from '../../../core/invoke.ts';
 import type { Cell, Row } from '../../../core/output.ts';
 import { prometheusLines } from '../../../services/metrics/prometheus.ts';
 import type { JobContext } from '../jobs/job.ts';
 import { type AdminRequest, admit, commandAt, hidingVolumes } from './admission.ts';
+
+const NO_ANSWER: Answer = { rows: [], messages: [], warnings: [], errors: [], hasFailed: false };
 
 /** Fails unless the home opens. */
 export function checkHome(_: undefined, { cluster }: JobContext): void {
@@ -45,12 +49,13 @@ export async function runAdminCommand(
   const command = commandAt(request);
   let answer: Answer;
   try {
-    answer = await call(hidingVolumes(command), admit(command, request.given, cluster), session, {
-      keepsVendorDefaults: true,
-    });
+    const { args, asksForHelp } = admit(command, request.given, cluster);
+    answer = asksForHelp
+      ? { ...NO_ANSWER, messages: commandHelp('maprlite', command, Number.POSITIVE_INFINITY, COMMANDS) }
+      : await call(hidingVolumes(command), args, session, { keepsVendorDefaults: true });
   } catch (error) {
     if (!(error instanceof MaprError)) throw error;
-    answer = { rows: [], messages: [], warnings: [], errors: [error], hasFailed: true };
+    answer = { ...NO_ANSWER, errors: [error], hasFailed: true };
   }
   answer = answerForClient(answer, cluster);
   const { warnings, hasFailed } = answer;

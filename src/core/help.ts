@@ -1,12 +1,18 @@
-// Lays out the help of a command, and of a group of commands, from their declarations.
+// Lays out the help of a command, and of a group of commands, from their declarations. The parameter `all` is the
+// list of every command, which lies in a layer above this one.
 import { Help } from 'commander';
-import { COMMANDS } from '../../../commands/index.ts';
-import type { Command, Param } from '../../core/command.ts';
-import { commonFlagsOf, operandsOf, spellFlag } from '../../core/flags.ts';
-import { type Match, matchWords, type Persona, withoutProgramName } from '../../core/lookup.ts';
-import type { Word } from '../../core/words.ts';
-import { commandsOf, unknownCommandIn } from './commands.ts';
-import { SPELLINGS } from './spellings.ts';
+import type { Command, Param } from './command.ts';
+import { commonFlagsOf, operandsOf, spellFlag } from './flags.ts';
+import {
+  commandsUnder,
+  type Match,
+  matchWords,
+  type Persona,
+  spellingsOf,
+  unknownCommand,
+  withoutProgramName,
+} from './lookup.ts';
+import type { Word } from './words.ts';
 
 const TERM_WIDTH = 34;
 const MAX_WIDTH = 110;
@@ -57,10 +63,10 @@ export function usageOf(command: Command): string {
 }
 
 /** An example's line as it is typed under a persona. */
-export function exampleUnder(persona: Persona, line: string): string {
+export function exampleUnder(persona: Persona, line: string, all: readonly Command[]): string {
   if (persona === 'shell') return line;
   if (line.startsWith('! ')) return line.slice(2);
-  const dialect = matchWords(COMMANDS, line.split(' ')).command?.dialect;
+  const dialect = matchWords(all, line.split(' ')).command?.dialect;
   if ((dialect === 'hbase' || dialect === 'sqlline') && persona !== 'maprlite') return line;
   return `${persona !== 'maprlite' && dialect !== 'dbshell' ? dialect : 'maprlite'} ${line}`;
 }
@@ -77,7 +83,7 @@ function item(help: Help, term: string, text: string, termWidth: number): string
   return [...(fits ? [] : [`  ${term}`]), ...help.formatItem(fits ? term : '', termWidth, text, help).split('\n')];
 }
 
-export function commandHelp(persona: Persona, command: Command, width: number): string[] {
+export function commandHelp(persona: Persona, command: Command, width: number, all: readonly Command[]): string[] {
   const help = layout(width);
   const paragraph = (text: string): string[] =>
     help
@@ -104,7 +110,7 @@ export function commandHelp(persona: Persona, command: Command, width: number): 
     ...(command.examples.length > 0 ? ['Examples:'] : []),
     ...command.examples.flatMap((lines, at) => [
       ...(at > 0 ? [''] : []),
-      ...lines.map((line) => `  ${exampleUnder(under, line)}`),
+      ...lines.map((line) => `  ${exampleUnder(under, line, all)}`),
     ]),
   ];
 }
@@ -152,22 +158,24 @@ export function helpAskedFor(
   { group, wordsUsed }: Match,
   words: readonly Word[],
   width: number,
+  all: readonly Command[],
 ): string[] | undefined {
   if (words.length > 0 && !/^(--?h|--?help|help)$/i.test(words[wordsUsed]?.text ?? '')) return undefined;
   // Hadoop takes a topic after the flag, as in `hadoop mfs -help ls`.
   const topic = group.find((each) => each.words[wordsUsed] === words[wordsUsed + 1]?.text.replace(/^-?/, '-'));
-  return topic?.dialect === 'hadoop' ? commandHelp(persona, topic, width) : groupHelp(persona, group, width);
+  return topic?.dialect === 'hadoop' ? commandHelp(persona, topic, width, all) : groupHelp(persona, group, width);
 }
 
 /** Help on whatever the words name. */
-export function helpOn(persona: Persona, typed: readonly string[], width: number): string[] {
+export function helpOn(persona: Persona, typed: readonly string[], width: number, all: readonly Command[]): string[] {
   const { rest: words } = withoutProgramName(typed, (word) => word);
-  const match = matchWords(words.length > 0 ? SPELLINGS : commandsOf(persona), words);
-  if (match.command) return commandHelp(persona, match.command, width);
+  const match = matchWords(words.length > 0 ? spellingsOf(all) : commandsUnder(persona, all), words);
+  if (match.command) return commandHelp(persona, match.command, width, all);
   if (match.wordsUsed === words.length) return groupHelp(persona, match.group, width);
-  throw unknownCommandIn(
+  throw unknownCommand(
     persona,
     match,
     words.map((text) => ({ text })),
+    all,
   );
 }
