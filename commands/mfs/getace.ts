@@ -1,7 +1,7 @@
 import { defineCommand } from '../../src/core/command.ts';
 import { rightsCarriedBy } from '../../src/storage/access/file-aces.ts';
 import { formatMode } from '../../src/storage/access/mode.ts';
-import { noteAttributesRead } from '../../src/storage/files/auditing.ts';
+import { readAttributes } from '../../src/storage/files/auditing.ts';
 import { acesOf } from '../../src/storage/files/inodes.ts';
 import { isDirectory } from '../../src/storage/files/namespace.ts';
 import { pathsParam, recursive, showTargets } from '../shared/fs/operands.ts';
@@ -19,7 +19,7 @@ export const mfsGetAce = defineCommand({
   run: (args, { cluster: { namespace } }) =>
     showTargets(namespace, args, (node, path) => {
       if (!takesAces(node, args.R)) return undefined;
-      noteAttributesRead(namespace.caller, node, 'GETPERM');
+      readAttributes(namespace.caller, node, 'GETPERM');
       const { inode } = node;
       const aces = acesOf(inode);
       return factSheet(path, {

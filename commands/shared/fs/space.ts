@@ -2,6 +2,7 @@ import type { Cluster } from '../../../src/cluster/cluster.ts';
 import { param } from '../../../src/core/command.ts';
 import { flag } from '../../../src/core/param-types.ts';
 import { sizeOfStream } from '../../../src/datasets/streams/records.ts';
+import { Stream } from '../../../src/datasets/streams/stream.ts';
 import { maySeeRows } from '../../../src/datasets/table/row-rights.ts';
 import { Table } from '../../../src/datasets/table/table.ts';
 import { requireAttributes } from '../../../src/storage/files/auditing.ts';
@@ -15,10 +16,15 @@ export const heading = param(flag, 'Print a line of column names first');
 export function summaryOf({ namespace, caller }: Cluster, node: Node): Summary {
   requireAttributes(caller, node);
   return summarize(namespace, node, (each) => {
-    if (each.inode.kind === 'stream') return sizeOfStream(each.volume.db, each.inode.ino).bytes;
-    const table = new Table(each, caller);
-    if (maySeeRows(table)) return table.current().bytes;
-    caller.warn(`the size of ${each.path} is left out, since ${caller.user.name} may read nothing of that table`);
+    const { kind, ino } = each.inode;
+    if (kind === 'stream') {
+      const stream = new Stream(each, caller);
+      if (stream.ruling(stream.read(), 'consumeperm').allows) return sizeOfStream(each.volume.db, ino).bytes;
+    } else {
+      const table = new Table(each, caller);
+      if (maySeeRows(table)) return table.current().bytes;
+    }
+    caller.warn(`the size of ${each.path} is left out, since ${caller.user.name} may read nothing of that ${kind}`);
     return 0;
   });
 }

@@ -11,7 +11,7 @@ import type { ColumnChoice, ColumnName } from './cell.ts';
 export type CellRight = 'read' | 'write' | 'append';
 
 /** The qualifier that a column's ACEs are for. */
-function qualifierOf({ path }: Column): Bytes {
+export function qualifierOf({ path }: Column): Bytes {
   return unescapeBytes(utf8Of(path.join()));
 }
 
@@ -34,8 +34,9 @@ export class CellAccess {
     const hiddenQualifiers = new Map<Bytes, Set<Bytes>>();
     for (const family of this.families.keys()) {
       if (!allAllow(this.rulings({ family }, 'read', false))) continue;
-      const columns = [this, this.today].flatMap((access) => access?.families.get(family)?.columns ?? []);
-      const hidden = columns.map(qualifierOf).filter((qualifier) => !this.allows({ family, qualifier }, 'read'));
+      const hidden = this.guardedColumns(family)
+        .map(qualifierOf)
+        .filter((qualifier) => !this.allows({ family, qualifier }, 'read'));
       hiddenQualifiers.set(family, new Set(hidden));
     }
     return ({ family, qualifier }) => hiddenQualifiers.get(family)?.has(qualifier) === false;
@@ -92,6 +93,10 @@ export class CellAccess {
   rulingsOnIds(): Ruling[] {
     const byFamily = this.allFamilies.map((family) => this.rulings(family, 'read', false));
     return byFamily.some(allAllow) ? [] : byFamily.flat();
+  }
+
+  private guardedColumns(family: Bytes): Column[] {
+    return [...(this.families.get(family)?.columns ?? []), ...(this.today?.guardedColumns(family) ?? [])];
   }
 
   private rulings(choice: ColumnChoice, right: CellRight, countsColumns = true): Ruling[] {

@@ -46,7 +46,7 @@ export function addTopic(
 export class Stream extends HeldDataset<StreamRecord> {
   current(): StreamRecord {
     const record = readStream(this.volume.db, this.node.inode.ino);
-    if (record) return record;
+    if (record) return this.withLastDefinition(record);
     throw noSuchStream(this.path, 'another process has just deleted it');
   }
 

@@ -51,7 +51,7 @@ export class Streams {
   }
 
   /** Called by the namespace as it removes a stream's entry, by whatever command. */
-  dropContent(write: VolumeWrite, node: Node): void {
+  dropContent(write: VolumeWrite, node: Node): StreamDefinition {
     const stream = new Stream(node, this.namespace.caller);
     const record = stream.current();
     enforce(stream.rulingsOn('delete'));
@@ -60,5 +60,6 @@ export class Streams {
     });
     streamRows.remove(write, 'ino = @ino', { ino: record.ino });
     dropLinks(write, record.uuid);
+    return record.definition;
   }
 }

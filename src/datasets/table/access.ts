@@ -37,7 +37,7 @@ export class TableAccess {
   private readonly hidden = once(() => this.zones.filter((zone) => !allAllow(this.rulings(zone, 'read'))));
   private readonly tableTags = once(() => {
     const { volume, node } = this.table;
-    return tagsOf(readInode(volume.db, node.inode.ino) ?? node.inode);
+    return tagsOf((!node.deleted && readInode(volume.db, node.inode.ino)) || node.inode);
   });
 
   /** For a table in a snapshot, the rights of today, which count as well. */

@@ -16,7 +16,7 @@ export function noSuchTable(path: string, hint: string): MaprError {
 export class Table extends HeldDataset<TableRecord> {
   current(): TableRecord {
     const record = readRecord(this.volume.db, this.node.inode.ino);
-    if (record) return record;
+    if (record) return this.withLastDefinition(record);
     throw noSuchTable(this.path, 'another process has just deleted it');
   }
 

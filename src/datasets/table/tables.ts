@@ -124,7 +124,7 @@ export class Tables {
   }
 
   /** Called by the namespace as it removes a table's entry, by whatever command. */
-  dropContent(write: VolumeWrite, node: Node): void {
+  dropContent(write: VolumeWrite, node: Node): TableDefinition {
     const table = new Table(node, this.namespace.caller);
     const record = table.current();
     // Whoever may remove the whole volume may remove a table in it.
@@ -134,6 +134,7 @@ export class Tables {
     removeRecord(write, record);
     dropLinks(write, record.uuid);
     write.charge(-record.bytes);
+    return record.definition;
   }
 
   /** For a path at which there is no table. */

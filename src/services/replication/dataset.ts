@@ -19,6 +19,7 @@ import type { Node } from '../../storage/files/node.ts';
 import type { Address, LinkColumn } from '../../storage/replica-queue/links.ts';
 import type { Volume, VolumeWrite } from '../../storage/volumes/volume.ts';
 import { guardsBesideDefinition } from '../transfer/copy-rights.ts';
+import { type GuardedPart, guardedParts, partsOfColumns, partsOfFields } from '../transfer/existing-target.ts';
 
 export type DatasetType = 'JSON table' | 'binary table' | 'stream' | 'changelog stream';
 
@@ -111,6 +112,13 @@ export class Dataset {
       tags: type === 'json' ? tagsOf(node.inode) : [],
       guards,
     };
+  }
+
+  /** Says who may read what a link with these columns sends. */
+  guardedParts(columns?: readonly LinkColumn[]): GuardedPart[] {
+    const chosen =
+      this.type === 'binary table' ? partsOfColumns(columns && choicesOf(columns)) : partsOfFields(columns);
+    return guardedParts(this.caller, this.node, chosen);
   }
 
   /** The right to change its links and its upstreams. */

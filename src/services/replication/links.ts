@@ -16,7 +16,7 @@ import {
 import { endOfQueue, pendingOf } from '../../storage/replica-queue/queue.ts';
 import { guardsOf } from '../transfer/copy-rights.ts';
 import { queueExisting } from './copy.ts';
-import { type Dataset, noSuchDataset, type Place, requireType } from './dataset.ts';
+import { type Dataset, type DatasetName, noSuchDataset, type Place, requireType } from './dataset.ts';
 import { drain, stillQueued } from './delivery.ts';
 import { ask } from './destination.ts';
 import { Tickets } from './gateway/tickets.ts';
@@ -58,6 +58,7 @@ export class Links {
     const replica = await ask(cluster, place.cluster, 'prepareReplica', {
       path: place.path,
       source: source.name,
+      parts: source.guardedParts(options.columns),
       model: source.model,
       usesExisting: useexistingreplica,
       back: multimaster ? options : undefined,
@@ -70,9 +71,9 @@ export class Links {
 
   /** One of the steps by hand: it sends later changes to a replica that exists. */
   async add(place: Place, options: LinkOptions): Promise<void> {
-    const { cluster, source } = this;
+    const { source } = this;
     this.requireMayAdd(place, options);
-    const replica = await ask(cluster, place.cluster, 'describe', { path: place.path });
+    const replica = await this.checkReplica(place, options.columns);
     const { kind } = source.node.inode;
     if (!replica)
       throw noSuchDataset(place, source.type, `create it with -copymetafrom, or use "${kind} replica autosetup"`);
@@ -103,6 +104,10 @@ export class Links {
   /** Changes that are queued keep the columns that they were cut down to. */
   async edit(target: LinkTarget, change: Partial<LinkOptions>): Promise<void> {
     const { source } = this;
+    if (this.kind === 'replica' && 'columns' in change) {
+      ifRefused(source.content.audit('DB_REPLICAEDIT'), () => source.requireSender(change.columns));
+      await this.checkReplica(presentTarget(this.cluster, this.require(target)), change.columns);
+    }
     const link = source.change('DB_REPLICAEDIT', ({ db }) => {
       const found = this.require(target);
       if ('columns' in change) source.requireSender(change.columns);
@@ -135,6 +140,12 @@ export class Links {
     const error = outcome.error && stillQueued(outcome, outcome.error);
     if (error && mayFail) throw error;
     if (error) this.source.caller.warn(error.description);
+  }
+
+  /** Finds a replica that exists, and refuses one that more users may read than these columns of the source. */
+  private checkReplica({ cluster, path }: Place, columns: LinkOptions['columns']): Promise<DatasetName | null> {
+    const { source } = this;
+    return ask(this.cluster, cluster, 'describe', { path, source: source.name, parts: source.guardedParts(columns) });
   }
 
   private all(): Link[] {

@@ -5,7 +5,8 @@ import type { Guard } from '../../storage/files/guards.ts';
 import { type Address, addLink, type LinkOptions, linksOf, markLinked } from '../../storage/replica-queue/links.ts';
 import { type Bucket, observeStamp } from '../../storage/replica-queue/queue.ts';
 import { identityOfActor, saveUpstream } from '../../storage/replica-queue/upstreams.ts';
-import { guardedStream, guardedTable, requireGuardedStream } from '../transfer/copy-rights.ts';
+import { guardedStream, guardedTable } from '../transfer/copy-rights.ts';
+import { type GuardedPart, requireNoMoreOpen } from '../transfer/existing-target.ts';
 import { CellArrivals } from './apply-cells.ts';
 import { DocumentArrivals } from './apply-documents.ts';
 import { applyToChangelog, applyToStream } from './apply-messages.ts';
@@ -13,9 +14,14 @@ import { Dataset, type DatasetName, type Model, noSuchDataset, requireType, show
 import { Tickets } from './gateway/tickets.ts';
 import { admit, findUpstream, type SourceName } from './upstream.ts';
 
-export interface ReplicaRequest {
+export interface TargetRequest {
   readonly path: string;
   readonly source: DatasetName;
+  /** Who may read what the source is going to send. */
+  readonly parts: readonly GuardedPart[];
+}
+
+export interface ReplicaRequest extends TargetRequest {
   readonly model: Model;
   readonly usesExisting: boolean;
   /** The options of the link that leads back, if there is to be one. */
@@ -46,12 +52,16 @@ export class Reception {
     private readonly peer: string,
   ) {}
 
-  describe({ path }: { readonly path: string }): DatasetName | null {
-    return Dataset.find(this.cluster, path)?.name ?? null;
+  /** Names what exists at a path. Given a source, it refuses a replica that is more open than that. */
+  describe({ path, source, parts = [] }: Pick<TargetRequest, 'path'> & Partial<TargetRequest>): DatasetName | null {
+    const found = Dataset.find(this.cluster, path);
+    if (found && found.type === source?.type)
+      requireNoMoreOpen(found.caller, showPlace(found.name), found.guardedParts(), parts, 'source');
+    return found?.name ?? null;
   }
 
   /** Makes the replica, and lets the source write to it, in one transaction. */
-  prepareReplica({ path, source, model, usesExisting, back }: ReplicaRequest): DatasetName {
+  prepareReplica({ path, source, parts = [], model, usesExisting, back }: ReplicaRequest): DatasetName {
     const { cluster, peer } = this;
     const existing = Dataset.find(cluster, path);
     if (existing && !usesExisting) {
@@ -67,6 +77,9 @@ export class Reception {
       const replica = existing ?? this.create(path, model);
       requireType(replica.name, source.type);
       admit(replica, this.nameOf(source));
+      if (existing) this.describe({ path, source, parts });
+      if (existing && back)
+        requireNoMoreOpen(cluster.caller, showPlace(source), parts, existing.guardedParts(back.columns), 'replica');
       if (back && !linksOf(write.db, replica.uuid).some(({ target }) => target.address?.uuid === source.address.uuid)) {
         replica.requireSender(back.columns);
         const target = { cluster: peer, path: source.path, address: source.address };
@@ -85,7 +98,7 @@ export class Reception {
       throw noSuchDataset(place, 'stream', `make it with "stream create -path ${path} -ischangelog true"`);
     }
     stream.write('produceperm', () => {
-      requireGuardedStream(this.cluster.namespace, stream, guards);
+      requireNoMoreOpen(found.caller, stream.path, found.guardedParts(), [{ path: [], label: '', guards }], 'table');
       if (!stream.findTopic(topic)) stream.createTopic(topic);
       else if (!usesExisting) {
         throw new MaprError(Errno.exists, 'Topic already exists', {

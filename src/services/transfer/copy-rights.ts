@@ -1,4 +1,3 @@
-import { Errno, MaprError } from '../../base/errors.ts';
 import type { StreamDefinition } from '../../datasets/streams/definition.ts';
 import { Stream } from '../../datasets/streams/stream.ts';
 import type { DataRules } from '../../datasets/table/definition.ts';
@@ -14,7 +13,7 @@ import {
   policyGuards,
   statesOf,
 } from '../../storage/files/guards.ts';
-import { isDataset, tagsOf } from '../../storage/files/inodes.ts';
+import { isDataset } from '../../storage/files/inodes.ts';
 import type { Lookup } from '../../storage/files/lookup.ts';
 import type { Node } from '../../storage/files/node.ts';
 
@@ -41,11 +40,10 @@ export function guardsOf(caller: Caller, node: Node): Guard[] {
 
 /** Those that a table or a stream made from the same definition does not get with it. */
 export function guardsBesideDefinition(caller: Caller, node: Node): Guard[] {
-  const [, present] = statesOf(node);
   const rulesOf = (state: Node): string =>
     JSON.stringify(readRules(caller, state), ['path', 'readperm', 'traverseperm', 'tags']);
-  const hasChanged = present && rulesOf(present) !== rulesOf(node);
-  return [...outerGuards(node), ...(hasChanged ? ruleGuards(caller, present) : [])];
+  const changed = statesOf(node).filter((state) => rulesOf(state) !== rulesOf(node));
+  return [...outerGuards(node), ...changed.flatMap((state) => ruleGuards(caller, state))];
 }
 
 /** The ACE for a new table or stream at `path`, if it would lack one of the guards. */
@@ -83,19 +81,4 @@ export function guardedStream(
 ): StreamDefinition {
   const own = privateAce(lookup, path, guards);
   return own ? { ...stream, consumeperm: own, copyperm: own, adminperm: own } : stream;
-}
-
-/** Refuses to send data from behind some guards to a stream that exists and that more users may read. */
-export function requireGuardedStream(lookup: Lookup, stream: Stream, guards: readonly Guard[]): void {
-  const own = `u:${lookup.caller.user.name}`;
-  const lacks = lacksGuardsAt(lookup, stream.path, 'readdb', tagsOf(stream.node.inode));
-  const { definition } = stream.current();
-  for (const right of ['consumeperm', 'copyperm'] as const) {
-    const ace = definition[right];
-    if (ace === '' || ace === own || !lacks(guards.filter((guard) => guard !== ace))) continue;
-    throw new MaprError(Errno.accessDenied, `its ${right} may admit users who cannot read the table`, {
-      place: stream.path,
-      hint: `name a stream whose ${right} is ${own}; to share the changes, open it afterwards with "stream edit"`,
-    });
-  }
 }

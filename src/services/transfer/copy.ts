@@ -11,6 +11,7 @@ import { encodeDocument, parseDocument } from '../../ojai/document.ts';
 import { type FieldPath, formatFieldPath } from '../../ojai/field-path.ts';
 import { tagsOf } from '../../storage/files/inodes.ts';
 import { guardedTable, guardsBesideDefinition } from './copy-rights.ts';
+import { guardedParts, type PartPath, partsOfFields, requireNoMoreOpen } from './existing-target.ts';
 
 const BATCH_BYTES = 1 << 18;
 
@@ -19,8 +20,8 @@ export function withId(columns: readonly FieldPath[] | undefined): readonly Fiel
   return columns && [['_id'], ...columns];
 }
 
-/** A table like the source, for a copy of it at `to`. */
-export function copyOf(tables: Tables, source: Table, to: string): NewTable {
+/** Returns a table like the source, for a copy of its `chosen` parts at `to`. A more open table there is refused. */
+export function copyOf(tables: Tables, source: Table, to: string, chosen: readonly PartPath[] | undefined): NewTable {
   const { uuid, definition } = source.read();
   const destination = tables.find(to);
   // A snapshot of a table has its uuid, and may be copied back into it.
@@ -33,8 +34,13 @@ export function copyOf(tables: Tables, source: Table, to: string): NewTable {
   }
   const tags = definition.type === 'json' ? tagsOf(source.node.inode) : [];
   const like = { ...definition, splits: splitsOf(source), tags };
+  const { caller, node } = source;
+  if (destination?.current().definition.type === definition.type) {
+    const [target, copied] = [guardedParts(caller, destination.node), guardedParts(caller, node, chosen)];
+    requireNoMoreOpen(caller, to, target, copied, 'source');
+  }
   if (destination) return like;
-  return guardedTable(tables.namespace, to, like, guardsBesideDefinition(source.caller, source.node));
+  return guardedTable(tables.namespace, to, like, guardsBesideDefinition(caller, node));
 }
 
 export function warnOfArrayParts({ select }: Pick<DocumentQuery, 'select'>, warn: (text: string) => void): void {
@@ -53,7 +59,7 @@ export function copyTable(
   const source = tables.require(from);
   const { definition } = source.read();
   const found = new DocumentReader(source).findUnmasked(query);
-  const ifMissing = copyOf(tables, source, to);
+  const ifMissing = copyOf(tables, source, to, partsOfFields(query.select));
   if (tables.find(to)) warnOfArrayParts(query, source.caller.warn);
   return loadDocuments(tables, {
     path: to,

@@ -8,7 +8,7 @@ import { acesOf, tagsOf } from './inodes.ts';
 import type { Lookup } from './lookup.ts';
 import type { Attributes } from './namespace.ts';
 import { isDirectory, type Node } from './node.ts';
-import { asDeleted, presentOf } from './snapshot-nodes.ts';
+import { laterStatesOf } from './snapshot-nodes.ts';
 
 // A copy is never more open than its source. Unless every guard of the source also stands before the copy, only the
 // user who makes the copy may read it.
@@ -38,8 +38,7 @@ function volumeGuards(volume: Volume, tags: readonly string[], right: PolicyRigh
 
 /** An entry of a snapshot is guarded as it was then and as it is today. */
 export function statesOf(node: Node): Node[] {
-  const present = presentOf(node);
-  return [node, ...(present ? [present] : []), ...asDeleted(node)];
+  return [node, ...laterStatesOf(node)];
 }
 
 function modeGuards({ inode }: Node, right: FileRight): Guard[] {

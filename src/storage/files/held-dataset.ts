@@ -6,14 +6,17 @@ import type { Volume } from '../volumes/volume.ts';
 import { type Audit, type AuditedColumn, auditedLook, auditOfDataset } from './auditing.ts';
 import type { Node } from './node.ts';
 import { rulingsOnNewPlace } from './permissions.ts';
-import { presentOf } from './snapshot-nodes.ts';
+import { laterStatesOf, presentOf } from './snapshot-nodes.ts';
 
 /** A table or a stream, as one caller holds it. `Stored` is its record in the volume. */
 export abstract class HeldDataset<Stored> {
   readonly path: string;
   readonly volume: Volume;
-  /** For one in a snapshot, what it is today. A reader needs the rights of both. */
-  readonly presentNode = once(() => presentOf(this.node));
+  /** For one in a snapshot, its next state: as it was dropped, or as it is today. A reader needs the rights of each. */
+  readonly presentNode = once(() => {
+    const { node } = this;
+    return node.deleted ? presentOf(node.deleted.original) : laterStatesOf(node)[0];
+  });
 
   constructor(
     readonly node: Node,
@@ -26,11 +29,16 @@ export abstract class HeldDataset<Stored> {
   /** For work that is about to write, and so needs no right to read. */
   abstract current(): Stored;
 
+  /** The last state of a dropped one is its record in the snapshot, with the definition that it had in the end. */
+  protected withLastDefinition(record: Stored): Stored {
+    const definition = this.node.deleted?.definition;
+    return definition ? { ...record, definition } : record;
+  }
+
   /** Its record as it is now. */
   read(): Stored {
     this.volume.requireRead(this.caller, this.path);
-    const present = this.presentNode();
-    if (present) enforce(rulingsOnNewPlace(this.caller, present));
+    for (const state of laterStatesOf(this.node)) enforce(rulingsOnNewPlace(this.caller, state));
     return this.current();
   }
 

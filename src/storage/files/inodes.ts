@@ -193,8 +193,11 @@ export function removeEntry(write: EpochWrite, parent: number, name: string): vo
   entries.remove(write, 'parent = @parent AND name = @name', { parent, name });
 }
 
-/** Removes an entry. If that was the inode's last name, the inode goes too, and is returned. */
-export function unlink(write: EpochWrite, parent: number, entry: NamedInode): Inode | undefined {
+/**
+ * Removes an entry. If that was the inode's last name, the inode goes too, and is returned.
+ * `definition` is that of a table or a stream, whose ACEs go on guarding it in snapshots.
+ */
+export function unlink(write: EpochWrite, parent: number, entry: NamedInode, definition?: unknown): Inode | undefined {
   const { ino } = entry;
   // Another of its names may have gone since this one was listed.
   const inode = (entry.links > 1 && readInode(write.db, ino)) || entry;
@@ -205,23 +208,47 @@ export function unlink(write: EpochWrite, parent: number, entry: NamedInode): In
   }
   xattrRows.remove(write, 'ino = @ino', { ino });
   inodes.remove(write, 'ino = @ino', { ino });
-  keepLastRights(write, inode);
+  keepLastRights(write, inode, parent, definition);
   return inode;
 }
 
-/** The attribute of a deleted inode that holds its last rights, if a snapshot has others. Users cannot set it. */
+/** The attribute of a deleted inode that holds its last rights, if a snapshot may have others. Users cannot set it. */
 export const LAST_RIGHTS = 'system.last-rights';
 const RIGHTS = ['mode', 'owner', 'ownerGroup', 'aces', 'tags'] as const;
 
-function keepLastRights(write: EpochWrite, inode: Inode): void {
-  if (write.held === 0) return;
-  const { ino } = inode;
-  const seen = write.db.all<Inode>('SELECT * FROM inodes_past WHERE ino = @ino', { ino });
-  if (seen.every((past) => RIGHTS.every((field) => past[field] === inode[field]))) return;
-  xattrRows.put(write, { ino, name: LAST_RIGHTS, value: Buffer.from(JSON.stringify(inode, [...RIGHTS])) });
+type Rights = Pick<Inode, (typeof RIGHTS)[number]>;
+
+interface LastRights extends Rights {
+  readonly definition?: unknown;
+  /** The directories that held an entry which had moved, from its own up to the top of the volume. */
+  readonly way?: readonly (Rights & Pick<Inode, 'ino'>)[];
 }
 
-export function readLastRights(db: Database, ino: number): Pick<Inode, (typeof RIGHTS)[number]> | undefined {
+function rightsOf({ mode, owner, ownerGroup, aces, tags }: Inode): Rights {
+  return { mode, owner, ownerGroup, aces, tags };
+}
+
+/** Returns a directory and those above it, up to the top of the volume. */
+export function readWay(db: Database, ino: number | undefined): Inode[] {
+  const directory = ino !== undefined && readInode(db, ino);
+  return directory ? [directory, ...readWay(db, readNames(db, ino)[0]?.parent)] : [];
+}
+
+function keepLastRights(write: EpochWrite, inode: Inode, parent: number, definition: unknown): void {
+  if (write.held === 0) return;
+  const { db } = write;
+  const { ino } = inode;
+  const seen = db.all<Inode>('SELECT * FROM inodes_past WHERE ino = @ino', { ino });
+  if (seen.length === 0) return;
+  const hasMoved = db.get('SELECT 1 FROM entries_past WHERE ino = @ino AND parent <> @parent', { ino, parent });
+  const hasChanged = seen.some((past) => RIGHTS.some((field) => past[field] !== inode[field]));
+  if (!hasMoved && !hasChanged && !definition) return;
+  const way = hasMoved ? readWay(db, parent).map((each) => ({ ...rightsOf(each), ino: each.ino })) : [];
+  const last: LastRights = { ...rightsOf(inode), definition, way };
+  xattrRows.put(write, { ino, name: LAST_RIGHTS, value: Buffer.from(JSON.stringify(last)) });
+}
+
+export function readLastRights(db: Database, ino: number): LastRights | undefined {
   const sql = 'SELECT value FROM xattrs WHERE ino = @ino AND name = @name';
   const kept = db.get<Xattr>(sql, { ino, name: LAST_RIGHTS });
   return kept && JSON.parse(kept.value.toString());

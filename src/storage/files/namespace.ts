@@ -48,8 +48,8 @@ export interface NamespaceParts {
   readonly caller: Caller;
   /** The volumes of the named cluster, or of the current one. */
   clusterOf(name?: string): Volumes;
-  /** Deletes what the inode of a table or a stream stands for, which this folder knows nothing about. */
-  dropDataset(write: VolumeWrite, node: Node): void;
+  /** Deletes what the inode of a table or a stream stands for, which this folder knows nothing about. Returns its definition. */
+  dropDataset(write: VolumeWrite, node: Node): unknown;
   /** Deletes the messages of a stream in small commits. */
   drainStream?(node: Node): void;
 }
@@ -280,14 +280,14 @@ export class Namespace extends AuditedLookup {
     const node = this.nodeOf(parent, entry);
     let heldAudited = false;
     if (node && entry.kind === 'volume-link') throw mountedThere(node);
-    if (node && isDataset(entry.kind)) this.parts.dropDataset(write, node);
+    const definition = node && isDataset(entry.kind) ? this.parts.dropDataset(write, node) : undefined;
     if (node && entry.kind === 'directory') {
       for (const child of this.removableChildren(node)) if (this.removeTree(write, node, child)) heldAudited = true;
     }
     const audit = node && auditOfRemoval(this.caller, heldAudited ? asIfAudited(node) : node);
     audit?.changed();
     write.db.markFreeing();
-    const removed = unlink(write, parent.inode.ino, entry);
+    const removed = unlink(write, parent.inode.ino, entry, definition);
     if (removed?.kind === 'file') removeChunks(write, removed);
     return audit !== undefined;
   }

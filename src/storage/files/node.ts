@@ -11,6 +11,8 @@ export interface Node {
   /** The directory that really holds it, and its name there. The root has no parent, and its path as its name. */
   readonly parent?: Node;
   readonly name: string;
+  /** The last state of a deleted entry has this: the entry of the snapshot, and the last definition of a table or a stream. */
+  readonly deleted?: { readonly original: Node; readonly definition: unknown };
 }
 
 export function isDirectory(node: Node | undefined): boolean {

@@ -6,7 +6,7 @@ import { formatMode, modeAllows, stickyBitAllows } from '../access/mode.ts';
 import { asOfToday, type Ruling } from '../access/ruling.ts';
 import { acesOf, type Inode, tagsOf } from './inodes.ts';
 import type { Node } from './node.ts';
-import { asDeleted, presentOf } from './snapshot-nodes.ts';
+import { laterStatesOf } from './snapshot-nodes.ts';
 
 /** The mode bits or the ACE: either is enough. */
 function ownRuling(caller: Caller, { path: place, volume, inode }: Node, right: FileRight): Ruling {
@@ -32,16 +32,14 @@ function rulingsOnInode(caller: Caller, node: Node, right: FileRight): Ruling[] 
 
 /** In a snapshot, the right is needed both as it was then and as it is today. */
 export function rulingsOn(caller: Caller, node: Node, right: FileRight): Ruling[] {
-  const own = [
-    ...rulingsOnInode(caller, node, right),
-    ...asDeleted(node).flatMap((last) => asOfToday(rulingsOnInode(caller, last, right))),
-  ];
-  const present = presentOf(node);
-  if (!present) return own;
-  return [...own, ...rulingsOnNewPlace(caller, present), ...asOfToday(rulingsOnInode(caller, present, right))];
+  const later = laterStatesOf(node).flatMap((state) => [
+    ...rulingsOnNewPlace(caller, state),
+    ...asOfToday(rulingsOnInode(caller, state, right)),
+  ]);
+  return [...rulingsOnInode(caller, node, right), ...later];
 }
 
-/** What the directories say into which an entry has moved since a snapshot. `present` comes from `presentOf`. */
+/** What the directories say into which an entry has moved since a snapshot. The node comes from `laterStatesOf`. */
 export function rulingsOnNewPlace(caller: Caller, { parent }: Node): Ruling[] {
   if (!parent) return [];
   const own = rulingsOnInode(caller, parent, 'lookupdir').map((ruling) => ({

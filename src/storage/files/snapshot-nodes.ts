@@ -3,7 +3,16 @@ import { compareText } from '../../base/text.ts';
 import { type Hold, holdNamed, isSnapshot, lastHoldBefore, readHolds } from '../volumes/holds.ts';
 import { SnapshotShelf, SnapshotVolume } from '../volumes/snapshot-volume.ts';
 import type { Volume } from '../volumes/volume.ts';
-import { endOfInode, ROOT_INODE, readChild, readInode, readLastRights, readNames } from './inodes.ts';
+import {
+  endOfInode,
+  type Inode,
+  ROOT_INODE,
+  readChild,
+  readInode,
+  readLastRights,
+  readNames,
+  readWay,
+} from './inodes.ts';
 import type { Node } from './node.ts';
 
 // The top directory of each volume has an entry .snapshot, which is not stored and not listed.
@@ -62,20 +71,35 @@ export function presentOf(node: Node): Node | undefined {
   return last && { path, name, volume: later, inode: last };
 }
 
-/** An entry of a snapshot with the rights that it had when it was deleted, if those were others. */
-export function asDeleted(node: Node): Node[] {
-  const { volume, inode } = node;
-  const rights = volume.heldEpoch && volume instanceof SnapshotVolume && readLastRights(volume.live.db, inode.ino);
-  return rights ? [{ ...node, inode: { ...inode, ...rights } }] : [];
+/**
+ * An entry of a snapshot with the rights that it had when it was deleted, if those may have been others.
+ * As with `presentOf`, it has a parent only if it had moved.
+ */
+function asDeleted(node: Node): Node[] {
+  const { volume, inode, path, name, parent } = node;
+  if (!volume.heldEpoch || !(volume instanceof SnapshotVolume)) return [];
+  const last = readLastRights(volume.live.db, inode.ino);
+  if (!last) return [];
+  const { definition, way = [], ...rights } = last;
+  const hasMoved = parent && way[0]?.ino !== parent.inode.ino;
+  const directories = hasMoved ? way.map((each) => ({ ...parent.inode, ...each })) : [];
+  const place = placeBelow(directories, path, volume.live);
+  return [{ path, name, volume, inode: { ...inode, ...rights }, ...place, deleted: { original: node, definition } }];
+}
+
+/** What has become of an entry of a snapshot. A reader needs the rights of each of these states too. */
+export function laterStatesOf(node: Node): Node[] {
+  const present = presentOf(node);
+  return [...asDeleted(node), ...(present ? [present] : [])];
+}
+
+function placeBelow([inode, ...above]: readonly Inode[], path: string, volume: Volume): Pick<Node, 'parent'> {
+  return inode ? { parent: { path, name: '', volume, inode, ...placeBelow(above, path, volume) } } : {};
 }
 
 /** The directories that hold an entry today, if it has moved since the snapshot. */
 function newPlaceOf({ path, inode, parent }: Node, live: Volume): Pick<Node, 'parent'> {
-  const holderOf = (ino: number): Pick<Node, 'parent'> => {
-    const [entry] = readNames(live.db, ino);
-    const holder = entry && readInode(live.db, entry.parent);
-    return holder ? { parent: { path, name: '', volume: live, inode: holder, ...holderOf(holder.ino) } } : {};
-  };
-  const hasMoved = parent && readNames(live.db, inode.ino).every((entry) => entry.parent !== parent.inode.ino);
-  return hasMoved ? holderOf(inode.ino) : {};
+  const names = readNames(live.db, inode.ino);
+  const hasMoved = parent && names.every((entry) => entry.parent !== parent.inode.ino);
+  return hasMoved ? placeBelow(readWay(live.db, names[0]?.parent), path, live) : {};
 }

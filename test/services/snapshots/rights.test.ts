@@ -56,6 +56,31 @@ const REVOCATIONS = {
   "a stream's consumeperm": [STREAM, 'maprcli stream edit -path /hr/m -consumeperm u:admin'],
 };
 
+const DELETIONS = {
+  'a move into a closed directory': '/hr/shut',
+  "a family's readperm": '/hr/t',
+  "a field's readperm": '/hr/t',
+  "a table's policy": '/hr/t',
+  "a table's move": '/hr/shut/t',
+  "a column's readperm": '/hr/b',
+  "a stream's consumeperm": '/hr/m',
+};
+for (const [name, path] of Object.entries(DELETIONS))
+  REVOCATIONS[`${name} after a delete`] = [...REVOCATIONS[name], `hadoop fs -rm -r ${path}`];
+REVOCATIONS["a dropped table's readperm, though an open table takes its name"] = [
+  ...REVOCATIONS["a family's readperm after a delete"],
+  'maprcli table create -path /hr/t -tabletype json -defaultreadperm p',
+];
+
+test('what was open when it was moved and deleted stays readable in a snapshot', async (t) => {
+  const box = await openVolume(t);
+  await box.ok('hadoop fs -mv /hr/t /hr/b /hr/m /hr/d');
+  await box.ok('hadoop fs -rm -r /hr/d');
+  for (const [read, options] of [FILE, TABLE, CELLS, STREAM])
+    assert.match(await box.ok(read, { ...options, ...EVE }), /secret/);
+  await box.ok('maprlite fsck');
+});
+
 for (const [name, [[read, options], ...lines]] of Object.entries(REVOCATIONS)) {
   test(`a snapshot follows ${name}`, async (t) => {
     const box = await openVolume(t);

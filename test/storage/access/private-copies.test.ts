@@ -152,7 +152,7 @@ for (const [name, lines] of Object.entries(GUARDS)) {
 test("sizes and attributes need the volume's readAce, and a table's size a right to read it", async (t) => {
   const box = await openData(t);
   const looks = ['-ls', '-stat', '-du', '-count', '-test -s'].map((verb) => `hadoop fs ${verb}`);
-  looks.push('hadoop mfs -ls', 'hadoop mfs -tierstatus', 'maprcli file tierstatus -name');
+  looks.push('hadoop mfs -ls', 'hadoop mfs -tierstatus', 'maprcli file tierstatus -name', 'hadoop mfs -getace');
   for (const look of looks) await box.ok(`${look} /hr/d/sub/f`, EVE);
   assert.match(await box.ok('hadoop fs -du /hr/d/t', EVE), /^[1-9]/);
   await box.ok(GUARDS['their own rights'][0]);
@@ -162,4 +162,67 @@ test("sizes and attributes need the volume's readAce, and a table's size a right
   await box.ok('maprcli volume modify -name hr -readAce u:admin');
   for (const look of looks) await box.fails(`${look} /hr/d/sub/f`, /readAce/, EVE);
   await box.ok('hadoop fs -ls -d /hr', EVE);
+});
+
+test("a stream's size needs its consumeperm", async (t) => {
+  const box = await openData(t);
+  await box.ok('maprcli stream create -path /hr/m -consumeperm p');
+  await box.ok('maprlite stream produce /hr/m:t', { stdin: 'secret' });
+  assert.match(await box.ok('hadoop fs -du /hr/m', EVE), /^[1-9]/);
+  await box.ok('maprcli stream edit -path /hr/m -consumeperm u:admin');
+  const { stdout, stderr } = await box.attempt('hadoop fs -du /hr/m', EVE);
+  assert.match(stdout, /^0 +0 /);
+  assert.match(stderr, /size of \/hr\/m is left out/);
+});
+
+const MORE_OPEN = /may admit users who cannot read the source/;
+const fillings = (from, to) => [
+  `mapr copytable -src ${from} -dst ${to}`,
+  `maprcli table replica add -path ${from} -replica ${to}`,
+  `maprcli table replica autosetup -path ${from} -replica ${to} -useexistingreplica true`,
+];
+
+for (const [name, lines] of Object.entries(GUARDS)) {
+  test(`a copy or a replica is refused a table that is more open than one behind ${name}`, async (t) => {
+    const box = await openData(t);
+    await box.ok('maprcli table create -path /out/open -tabletype json -defaultreadperm p');
+    await box.ok('maprcli table create -path /out/own -tabletype json');
+    for (const line of lines) await box.ok(line);
+    for (const line of fillings('/hr/d/t', '/out/open')) await box.fails(line, MORE_OPEN);
+    assert.equal(await box.ok('maprlite export /out/open'), '');
+    assert.doesNotMatch(await box.ok('maprcli table upstream list -path /out/open -json'), /hr/);
+    for (const line of fillings('/hr/d/t', '/out/own').slice(0, 2)) await box.ok(line);
+  });
+}
+
+test('an existing target is compared with its source field by field', async (t) => {
+  const box = await openData(t);
+  await box.ok('maprcli table cf colperm set -path /hr/d/t -cfname default -name pay -readperm u:admin|u:ann|u:bob');
+  await box.ok('maprcli table create -path /out/open -tabletype json -defaultreadperm p');
+  await box.ok('maprcli table create -path /out/twin -copymetafrom /hr/d/t');
+  await box.ok('maprcli table create -path /out/fewer -tabletype json -defaultreadperm u:bob');
+  for (const name of ['twin', 'fewer']) await box.ok(`mapr copytable -src /hr/d/t -dst /out/${name}`);
+  const [copy, add] = fillings('/hr/d/t', '/out/open');
+  for (const line of [copy, add]) {
+    await box.fails(`${line} -columns pay.sum`, MORE_OPEN);
+    await box.ok(`${line} -columns name`);
+  }
+  await box.fails(`${add.replace('add', 'edit')} -columns name,pay`, MORE_OPEN);
+  const both = `${fillings('/hr/empty', '/out/twin')[2]} -multimaster true`;
+  await box.fails(both, /may admit users who cannot read the replica/);
+});
+
+test('an existing binary table or stream may not be more open than its source either', async (t) => {
+  const box = sandbox(t);
+  for (const name of ['a', 'b']) {
+    await box.ok(`maprcli table create -path /${name} -defaultreadperm p`);
+    await box.ok(`maprcli table cf create -path /${name} -cfname f`);
+  }
+  await box.ok('maprcli table cf colperm set -path /a -cfname f -name pay -readperm u:admin');
+  for (const line of fillings('/a', '/b')) await box.fails(line, MORE_OPEN);
+  await box.ok('mapr copytable -src /a -dst /b -columns f:name');
+  await box.ok('maprcli stream create -path /own');
+  await box.ok('maprcli stream create -path /open -consumeperm p');
+  for (const line of fillings('/own', '/open').slice(1)) await box.fails(line.replace('table', 'stream'), MORE_OPEN);
+  await box.ok('maprcli stream replica add -path /open -replica /own');
 });

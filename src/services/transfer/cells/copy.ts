@@ -4,6 +4,7 @@ import { ALL_VERSIONS, type CellQuery } from '../../../datasets/cells/scan.ts';
 import type { Table } from '../../../datasets/table/table.ts';
 import type { Tables } from '../../../datasets/table/tables.ts';
 import { copyOf } from '../copy.ts';
+import { partsOfColumns } from '../existing-target.ts';
 import { warnOfShorterMemory } from './import.ts';
 
 /** As `copyTable`. Cells keep their timestamps, and join those that the destination has. */
@@ -15,7 +16,7 @@ export function copyCells(
   isBulk: boolean,
 ): Promise<CellCounts> {
   const rows = new CellReader(source).scanUnmasked({ ...query, versions: query.versions ?? ALL_VERSIONS.versions });
-  const like = copyOf(tables, source, to);
+  const like = copyOf(tables, source, to, partsOfColumns(query.columns));
   warnOfShorterMemory(tables, to, like.families?.map((settings) => ({ cfname: settings.cfname, settings })) ?? []);
   return loadCells(tables, {
     path: to,
