@@ -116,6 +116,15 @@ test("Parquet's types become OJAI's", async (t) => {
   assert.match(warnings, /1 time cut to milliseconds/);
 });
 
+test('nested text and the keys of a map keep a leading U+FEFF', async (t) => {
+  const box = importer(t);
+  const query = `SELECT 'a' _id, [{'x': '\ufeffb'}, NULL] l, MAP {'\ufeffk': ['\ufeff\ufeff'], 'k': NULL} m,
+    NULL::MAP(TEXT, TEXT) n, NULL::STRUCT(x TEXT) o`;
+  assert.deepEqual((await box.load('in.parquet', await parquetOf(box, query))).lines, [
+    '{"_id":"a","l":[{"x":"\ufeffb"},null],"m":{"k":null,"\ufeffk":["\ufeff\ufeff"]}}',
+  ]);
+});
+
 test('a Parquet file is loaded whole or not at all', async (t) => {
   const box = importer(t);
   const odd = await parquetOf(box, `FROM (VALUES ('a', 1::DOUBLE), ('b', 'NaN')) t(_id, v)`);

@@ -2,6 +2,7 @@ import type * as Duck from '@duckdb/node-api';
 import { MAP_WEIGHT, MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import { duckdb } from '../duckdb.ts';
 import { sqlName, sqlString } from '../duckdb-quoting.ts';
+import { chunkReader } from '../duckdb-rows.ts';
 import { damaged } from './failures.ts';
 
 /** Builds the values of one row. It fails for a row with more of them than a document may have. */
@@ -54,9 +55,10 @@ export async function readRows(
     for await (const chunk of await connection.stream(`SELECT ${selected} ${from}`)) {
       count += chunk.rowCount;
       const sizes = chunk.getColumnValues(columns.length);
+      const read = chunkReader(chunk);
       yield sizes.map((size, at) => () => {
         if (Number(size) > MAX_VALUES) throw tooManyValues();
-        return chunk.getRowValues(at);
+        return read(at);
       });
     }
     if (count === rowCount) return;

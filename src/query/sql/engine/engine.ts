@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { DuckDBValue } from '@duckdb/node-api';
 import { duckdb, type Engine, openEngine } from '../../../formats/duckdb.ts';
 import { sqlString } from '../../../formats/duckdb-quoting.ts';
+import { rowsOf } from '../../../formats/duckdb-rows.ts';
 import { openScratchFolder, type ScratchFolder } from '../../../storage/sqlite/scratch.ts';
 import { explainEngineFailure } from './failures.ts';
 import { SCRIPTED_FUNCTIONS } from './scripted-functions.ts';
@@ -74,7 +75,8 @@ export class QueryEngine {
 
   /** For a statement with few rows or none. */
   async run(sql: string): Promise<Row[]> {
-    return (await this.attempt(sql, () => this.engine.connection.runAndReadAll(sql))).getRows();
+    const chunks = await this.attempt(sql, async () => (await this.engine.connection.run(sql)).fetchAllChunks());
+    return chunks.flatMap(rowsOf);
   }
 
   /** Runs a query into a table, which can spill to disk, and gives the table's name. */
@@ -87,9 +89,9 @@ export class QueryEngine {
   /** Only for a query that cannot fail half-way, as one on a kept table: a stream has no way to report that. */
   async *stream(sql: string): AsyncGenerator<Row[]> {
     const result = await this.attempt(sql, () => this.engine.connection.stream(sql));
-    for await (const rows of result.yieldRows()) {
+    for await (const chunk of result) {
       this.checkCancelled?.();
-      yield rows;
+      yield rowsOf(chunk);
     }
   }
 
@@ -124,7 +126,7 @@ export class QueryEngine {
       returnType: api[scripted.returns],
       parameterTypes: scripted.takes.map((type) => api[type]),
       mainFunction(_, input, output) {
-        for (const [at, args] of input.getRows().entries())
+        for (const [at, args] of rowsOf(input).entries())
           output.setItem(at, args.includes(null) ? null : scripted.call(...args.map(String)));
         output.flush();
       },
