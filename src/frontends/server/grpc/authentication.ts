@@ -62,11 +62,12 @@ export function authenticating(parts: ServerParts): ServerInterceptor {
 
 /**
  * The Go client retries with its stale token first and its password second, and Node keeps only the first of two such
- * headers. grpc-js has no public way to the raw ones.
+ * headers. grpc-js has no public way to the raw ones, so this reads a private member, and package.json pins
+ * its version.
  */
 export function preferLastAuthorization(server: Server): void {
-  const { http2Servers } = server as unknown as { http2Servers?: Map<EventEmitter, unknown> };
-  for (const http2Server of http2Servers?.keys() ?? []) {
+  const { http2Servers } = server as unknown as { http2Servers: Map<EventEmitter, unknown> };
+  for (const http2Server of http2Servers.keys()) {
     http2Server.prependListener('stream', (_: unknown, headers: IncomingHttpHeaders, __: number, raw: string[]) => {
       const last = raw.findLast((_value, at) => at % 2 === 1 && raw[at - 1] === 'authorization');
       if (last !== undefined) headers.authorization = last;

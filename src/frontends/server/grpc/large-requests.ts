@@ -11,10 +11,12 @@ function roomFor(start: Buffer, maxBodyBytes: number): number {
   return length > SMALL_REQUEST_BYTES ? Math.min(length, maxBodyBytes) : maxBodyBytes;
 }
 
-/** Stops reading a request that turns out large until its user has room. grpc-js has no public way to its bytes. */
+/**
+ * Stops reading a request that turns out large until its user has room. grpc-js has no public way to a request's bytes,
+ * so this reads a private member, and package.json pins its version.
+ */
 export function pauseOnceLarge(call: ServerInterceptingCallInterface, user: string, parts: ServerParts): void {
-  const { stream } = call as unknown as { stream?: Readable };
-  if (!stream) return;
+  const { stream } = call as unknown as { stream: Readable };
   let room: number | undefined;
   let bytes = -PREFIX_BYTES;
   const count = (chunk: Buffer): void => {

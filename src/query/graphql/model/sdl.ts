@@ -4,6 +4,8 @@ import { positionOf } from '../../../base/text.ts';
 import { graphql } from '../library.ts';
 import { SCALARS, type Scalar } from '../scalars.ts';
 
+// The public buildASTSchema reports a fault without its position. Only the internal validateSDL gives that, so
+// package.json pins the version of graphql.
 const validation = (): typeof import('graphql/validation/validate.js') => require('graphql/validation/validate.js');
 
 export interface SdlText {
