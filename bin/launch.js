@@ -3,30 +3,26 @@ const { isAscii } = require('node:buffer');
 const fs = require('node:fs');
 const { Script } = require('node:vm');
 
-/** This is node:module, which takes a millisecond to load by that name. */
-const Module = module.constructor;
 const packageFolder = __dirname.slice(0, -'/bin'.length);
 
 /**
  * Start-up time follows a bundle's size, so the commands that scripts call most have small bundles of their own. Each
- * key is a file of commands/, and its value lists how a line for it starts.
+ * holds the commands that start with certain words, and the first that matches is chosen. None may open a shell.
  */
 const SMALL_BUNDLES = {
-  'volume/list': ['maprlite volume list', 'maprcli volume list'],
-  'volume/info': ['maprlite volume info', 'maprcli volume info'],
-  find: ['maprlite find'],
-  findbyid: ['maprlite findbyid'],
-  insert: ['maprlite insert'],
-  'fs/ls': ['maprlite fs -ls', 'hadoop fs -ls'],
-  'fs/test': ['maprlite fs -test', 'hadoop fs -test'],
+  'volume-list': { programs: ['maprlite', 'maprcli'], starts: ['volume list'] },
+  find: { programs: ['maprlite'], starts: ['find', 'findbyid'] },
+  documents: { programs: ['maprlite'], starts: ['count', 'create', 'delete', 'exists', 'insert', 'replace', 'update'] },
+  fs: { programs: ['maprlite', 'hadoop'], starts: ['fs'] },
+  admin: { programs: ['maprlite', 'maprcli'], starts: ['stream', 'table', 'volume'] },
 };
 
-function bundleFor(words) {
+function bundleFor(program, words) {
   // Help refers to other commands.
   if (words.some((word) => /^(--?h|-*help)(=|$)/i.test(word))) return 'main';
   const startsLine = (start) => start.split(' ').every((word, at) => word === words[at]);
-  const file = Object.keys(SMALL_BUNDLES).find((each) => SMALL_BUNDLES[each].some(startsLine));
-  return file ? `commands/${file}` : 'main';
+  const matches = ([, { programs, starts }]) => programs.includes(program) && starts.some(startsLine);
+  return Object.entries(SMALL_BUNDLES).find(matches)?.[0] ?? 'main';
 }
 
 /** V8 checks too little by itself: Node 20 crashes on the cache of another release (nodejs/node#62781). */
@@ -59,6 +55,23 @@ function writeCache(cacheFile, script) {
   }
 }
 
+/** The `require` of a bundle. It opens an addon in the usual place directly, which saves a search of milliseconds. */
+function requireFor(file) {
+  // The constructor is node:module, which is slow to load by that name.
+  const requireModule = module.constructor.createRequire(file);
+  const addons = {};
+  const requireAny = (name) => {
+    const path = `${packageFolder}/node_modules/${name}`;
+    if (name in addons) return addons[name];
+    if (!name.endsWith('.node') || !fs.existsSync(path)) return requireModule(name);
+    const addon = { exports: {} };
+    process.dlopen(addon, path);
+    addons[name] = addon.exports;
+    return addon.exports;
+  };
+  return Object.assign(requireAny, requireModule);
+}
+
 /** Runs a bundle of dist/, which is one function, and returns its exports. Node 20's `require` cannot use a code cache. */
 function load(name, { savesCache = false } = {}) {
   const file = `${packageFolder}/dist/${name}.cjs`;
@@ -66,11 +79,12 @@ function load(name, { savesCache = false } = {}) {
   const cachedData = readCache(cacheFile);
   const bytes = fs.readFileSync(file);
   const script = new Script(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8'), { filename: file, cachedData });
-  // At the exit, the cache includes the functions that have run.
-  if (savesCache && (!cachedData || script.cachedDataRejected)) process.on('exit', () => writeCache(cacheFile, script));
+  // A cache holds only the functions that have run, so it is made at the end of a run that succeeded.
+  if (savesCache && (!cachedData || script.cachedDataRejected))
+    process.on('exit', (status) => status === 0 && writeCache(cacheFile, script));
   if (process.env.MAPRLITE_DEBUG) useSourceMap(file);
   const bundle = { exports: {} };
-  script.runInThisContext()(bundle, Module.createRequire(file));
+  script.runInThisContext()(bundle, requireFor(file));
   return bundle.exports;
 }
 
@@ -79,7 +93,7 @@ function useSourceMap(file) {
   let map;
   const describe = (site) => {
     if (site.getFileName() !== file) return site;
-    map ??= new Module.SourceMap(JSON.parse(fs.readFileSync(`${file}.map`, 'utf8')));
+    map ??= new (require('node:module').SourceMap)(JSON.parse(fs.readFileSync(`${file}.map`, 'utf8')));
     const { fileName, lineNumber, columnNumber } = map.findOrigin(site.getLineNumber(), site.getColumnNumber());
     if (!fileName) return site;
     const place = `${require('node:path').join(file, '..', fileName)}:${lineNumber}:${columnNumber}`;
@@ -94,7 +108,7 @@ function launch(name) {
     console.error(`error: maprlite is not built\nhint: run "npm install" in ${packageFolder}`);
     process.exit(1);
   }
-  return load(bundleFor([name, ...process.argv.slice(2)]), { savesCache: true }).main(name);
+  return load(bundleFor(name, process.argv.slice(2)), { savesCache: true }).main(name);
 }
 
 module.exports = { SMALL_BUNDLES, launch, load, packageFolder };

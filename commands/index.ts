@@ -1,3 +1,4 @@
+// `npm run reference` generates this list of all commands from the files of this folder.
 import { commandsIn } from '../src/core/command.ts';
 import * as accessExplainFile from './access/explain.ts';
 import * as aclFile from './acl.ts';
@@ -166,8 +167,8 @@ import * as tableEditFile from './table/edit.ts';
 import * as tableIndexFile from './table/index.ts';
 import * as tableInfoFile from './table/info.ts';
 import * as tableRegionFile from './table/region.ts';
-import * as tableReplicaElasticsearchFile from './table/replica/elasticsearch.ts';
 import * as tableReplicaFile from './table/replica.ts';
+import * as tableReplicaElasticsearchFile from './table/replica/elasticsearch.ts';
 import * as tableSecuritypolicyFile from './table/securitypolicy.ts';
 import * as tableUpstreamFile from './table/upstream.ts';
 import * as tableoptionsFile from './tableoptions.ts';
@@ -213,7 +214,6 @@ import * as volumeTierstatsFile from './volume/tierstats.ts';
 import * as volumeUnmountFile from './volume/unmount.ts';
 import * as whoamiFile from './whoami.ts';
 
-/** Every command. */
 export const COMMANDS = commandsIn(
   accessExplainFile,
   aclFile,

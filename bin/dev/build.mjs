@@ -1,10 +1,11 @@
 // Builds the program and the library into dist/.
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { packageFolder, SMALL_BUNDLES } from '../launch.js';
 import { buildLibrary } from './build/library.mjs';
 import { COMMON_JS, REQUIRE_BANNER, SHARED, standIn } from './build/options.mjs';
+import { indexOf } from './command-index.mjs';
 
 const DIST = join(packageFolder, 'dist');
 const COMPACT = { ...COMMON_JS, minify: true, lineLimit: 200 };
@@ -17,17 +18,17 @@ const INK_BUNDLES = {
   'live-view': 'src/frontends/cli/output/live-view.tsx',
 };
 
-/** Builds a command line whose list of commands holds one file. */
-function buildSmallBundle(file) {
-  const contents = `
-    import { commandsIn } from '../src/core/command.ts';
-    import * as file from './${file}.ts';
-    export const COMMANDS = commandsIn(file);`;
+const COMMAND_FILES = readFileSync(join(packageFolder, 'commands/index.ts'), 'utf8').match(/(?<='\.\/)[^']+/g);
+
+/** Builds a command line whose commands/index.ts lists only some files. A command's file follows from its words. */
+function buildSmallBundle([name, { starts }]) {
+  const wanted = new RegExp(`^(${starts.join('|').replaceAll(' ', '/')})[./]`);
+  const contents = indexOf(COMMAND_FILES.filter((file) => wanted.test(file)));
   const setup = (bundler) => bundler.onLoad({ filter: /\/commands\/index\.ts$/ }, () => ({ contents }));
   return build({
     ...LAUNCHED,
-    entryPoints: { [`commands/${file}`]: 'src/frontends/cli/small-main.ts' },
-    plugins: [...COMPACT.plugins, { name: 'one-command', setup }],
+    entryPoints: { [name]: 'src/frontends/cli/small-main.ts' },
+    plugins: [...COMPACT.plugins, { name: 'some-commands', setup }],
   });
 }
 
@@ -43,7 +44,7 @@ await Promise.all([
     },
   }),
   build({ ...LAUNCHED, entryPoints: { main: 'src/main.ts' } }),
-  ...Object.keys(SMALL_BUNDLES).map(buildSmallBundle),
+  ...Object.entries(SMALL_BUNDLES).map(buildSmallBundle),
   buildLibrary('src/index.ts'),
   build({
     ...SHARED,

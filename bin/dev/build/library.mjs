@@ -1,23 +1,13 @@
 // Writes the library: one bundle for `require`, a file that hands it to `import`, and the type declarations.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { compileFunction } from 'node:vm';
 import { build } from 'esbuild';
 import { packageFolder } from '../../launch.js';
 import { adminTypes } from './admin-types.mjs';
-import { COMMON_JS } from './options.mjs';
+import { COMMON_JS, exportsOf } from './options.mjs';
 
 const API = join(packageFolder, 'src/frontends/library/api');
 const DIST = join(packageFolder, 'dist');
-
-async function exportsOf(entry) {
-  const { outputFiles } = await build({ ...COMMON_JS, entryPoints: [entry], write: false, sourcemap: false });
-  const module = {};
-  const file = join(DIST, 'index.cjs');
-  compileFunction(outputFiles[0].text, ['module', 'require'])(module, createRequire(file));
-  return module.exports;
-}
 
 function writeTypes(adminCommands) {
   const folder = join(DIST, 'types');
@@ -34,7 +24,7 @@ function writeTypes(adminCommands) {
 
 export async function buildLibrary(entry) {
   const [{ adminCommands }] = await Promise.all([
-    exportsOf('src/frontends/library/admin-commands.ts'),
+    exportsOf({ entryPoints: ['src/frontends/library/admin-commands.ts'] }),
     build({ ...COMMON_JS, entryPoints: { index: entry } }),
   ]);
   // Both forms share one copy, so that a program which mixes them has one MaprError and one queue of writes.

@@ -1,6 +1,9 @@
 // The esbuild options that the bundles share.
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { compileFunction } from 'node:vm';
+import { build } from 'esbuild';
 import { packageFolder } from '../../launch.js';
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync(join(packageFolder, 'package.json'), 'utf8'));
@@ -49,3 +52,14 @@ export const COMMON_JS = {
   // commander loads it, in 3 ms, for subcommands that are programs, of which there are none.
   plugins: [standIn('node:child_process', 'module.exports = {};', 'commander')],
 };
+
+/** Bundles an entry point in memory, runs it, and returns its exports. */
+export async function exportsOf(input) {
+  const { outputFiles } = await build({ ...COMMON_JS, ...input, write: false, sourcemap: false });
+  const module = {};
+  compileFunction(outputFiles[0].text, ['module', 'require'])(
+    module,
+    createRequire(join(packageFolder, 'package.json')),
+  );
+  return module.exports;
+}

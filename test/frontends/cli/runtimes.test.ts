@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { commandFiles, indexOf } from '../../../bin/dev/command-index.mjs';
+import { SMALL_BUNDLES } from '../../../bin/launch.js';
 import { ROOT, sandbox } from '../../support/sandbox.ts';
 
 /** Prints whether V8 was handed any compiled code. */
@@ -27,6 +29,30 @@ test('compiled code is given only to the executable that made it', (t) => {
   const { status, stdout, stderr } = runOn(other);
   assert.deepEqual([status, stderr], [0, '']);
   assert.match(stdout, /mapr\.cluster\.root/);
+});
+
+test('a small bundle knows the same commands under its words as the whole program', async (t) => {
+  const box = sandbox(t);
+  for (const { programs, starts } of Object.values(SMALL_BUNDLES)) {
+    for (const start of starts) {
+      // For a group, the error lists its commands.
+      const line = `${programs.at(-1)} ${start}`;
+      const [small, whole] = [box.bash(line), await box.attempt(line)];
+      assert.deepEqual([small.status, small.stdout, small.stderr], [whole.status, whole.stdout, whole.stderr], line);
+    }
+  }
+});
+
+test('under MAPRLITE_DEBUG, a stack trace names the TypeScript source', (t) => {
+  const box = sandbox(t);
+  const bug = box.file('bug.cjs', "require('node:os').homedir = () => { throw new TypeError('a bug'); };");
+  const { stderr } = box.bash(`MAPRLITE_HOME= XDG_DATA_HOME= node --require ${bug} ${ROOT}/bin/maprlite volume list`);
+  assert.match(stderr, /TypeError: a bug\n.*\n.*src\/core\/settings\.ts:\d+:\d+/);
+});
+
+test('commands/index.ts lists each file that exports a command', async () => {
+  const listed = readFileSync(join(ROOT, 'commands/index.ts'), 'utf8');
+  assert.ok(listed === indexOf(await commandFiles()), 'run "npm run reference"');
 });
 
 for (const [state, addon] of [
