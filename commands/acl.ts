@@ -5,7 +5,7 @@ import { type Args, defineCommand, param } from '../src/core/command.ts';
 import { choice, flag, principal, text } from '../src/core/param-types.ts';
 import { ACL_ACTIONS, type AclEntry, type AclType, type Action } from '../src/storage/access/acl.ts';
 import { type AclHolder, aclHolder, replacing } from '../src/storage/node/acls.ts';
-import { aclRow, parseAclEntries } from './shared/access/acl-parts.ts';
+import { aclRow, parseAclEntries } from './shared/acl.ts';
 
 const MEANINGS: Readonly<Record<Action, string>> = {
   login: "read the cluster's state",

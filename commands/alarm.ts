@@ -8,7 +8,7 @@ import { boolean, choice, text } from '../src/core/param-types.ts';
 import { ALARM_NAMES, ALARM_TYPES, alarmType, reviewAlarms } from '../src/storage/node/alarm-review.ts';
 import { ClusterNode } from '../src/storage/node/node.ts';
 import type { Alarm } from '../src/storage/volumes/alarms.ts';
-import { loggedIn } from './shared/cluster/parts.ts';
+import { loggedIn } from './shared/cluster.ts';
 
 const RAISE = 'alarm raise -alarm NODE_ALARM_DEBUG_LOGGING';
 const alarmName = choice(...ALARM_NAMES);

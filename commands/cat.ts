@@ -1,6 +1,6 @@
 import { defineCommand, param } from '../src/core/command.ts';
+import { catPaths } from './shared/fs/cat.ts';
 import { typedPath } from './shared/fs/operands.ts';
-import { catPaths } from './shared/fs/read.ts';
 
 export const cat = defineCommand({
   dialect: 'dbshell',

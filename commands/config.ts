@@ -3,9 +3,9 @@ import { didYouMean } from '../src/base/suggest.ts';
 import { quote } from '../src/base/text.ts';
 import { defineCommand, param } from '../src/core/command.ts';
 import { commaList, text } from '../src/core/param-types.ts';
+import { parseLooseJson } from '../src/formats/loose-json.ts';
 import { Config } from '../src/storage/node/config.ts';
-import { loggedIn } from './shared/cluster/parts.ts';
-import { parseLooseJson } from './shared/loose-json.ts';
+import { loggedIn } from './shared/cluster.ts';
 
 function parseValues(typed: string): Map<string, string> {
   return new Map(Object.entries(parseLooseJson(typed, '{', 1, '{"mapr.smtp.port":"465"}') as Record<string, string>));

@@ -1,7 +1,7 @@
 import { defineCommand } from '../src/core/command.ts';
 import { say } from '../src/core/output.ts';
 import { tableParam } from './shared/dbshell/params.ts';
-import { insertionOrderOf } from './shared/shell/options.ts';
+import { insertionOrderOf } from './shared/insertion-order.ts';
 
 const CREATE_STAFF = 'create /apps/staff';
 

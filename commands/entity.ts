@@ -13,7 +13,7 @@ import { alarmType, reviewAlarms } from '../src/storage/node/alarm-review.ts';
 import type { Alarm } from '../src/storage/volumes/alarms.ts';
 import { describeEntity, type Entity, type EntityKey } from '../src/storage/volumes/entities.ts';
 import { asWarning } from '../src/storage/volumes/volumes.ts';
-import { loggedIn } from './shared/cluster/parts.ts';
+import { loggedIn } from './shared/cluster.ts';
 import { inMegabytes, quotaInMegabytes } from './shared/sizes.ts';
 
 interface EntityItem extends Entity {

@@ -6,11 +6,10 @@ import { accountName } from '../src/core/identity.ts';
 import { say } from '../src/core/output.ts';
 import { flag, integer, path, text, volumeName } from '../src/core/param-types.ts';
 import { expandLogs } from '../src/services/audit/expand.ts';
-import { requireAuditor } from '../src/services/audit/log-files.ts';
+import { presentLogs, requireAuditor } from '../src/services/audit/log-files.ts';
 import { userNamer, VolumeNames } from '../src/services/audit/names.ts';
-import { inputParam, presentLogs } from './shared/audit/reading.ts';
-import { AUDIT_SHOP } from './shared/audit/switches.ts';
-import { faultList } from './shared/fault-list.ts';
+import { AUDIT_SHOP, inputParam } from './shared/audit.ts';
+import { errorList } from './shared/error-list.ts';
 
 const params = {
   volumename: param(volumeName, 'The volume whose records are wanted; with -d, the name to write for it'),
@@ -62,7 +61,7 @@ export const expandAudit = defineCommand({
     const written = `${output.path.replace(/\/$/, '')}/${id}/`;
     const files = presentLogs(cluster, args.i).filter((file) => !file.path.startsWith(written));
     const volume = new VolumeNames(cluster, id, files, { volumeName: args.volumename });
-    const { report, failures } = faultList();
+    const { report, failures } = errorList();
     const userOf = userNamer(cluster, accountName);
     let isEmpty = true;
     try {

@@ -9,9 +9,9 @@ import type { Operation } from '../src/storage/audit-outbox/operations.ts';
 import { auditedLook, auditOf, requireAttributes } from '../src/storage/files/auditing.ts';
 import type { Node } from '../src/storage/files/node.ts';
 import { type FileJob, type FileJobKind, latestFileJob, runFileJob } from '../src/storage/tiers/file-jobs.ts';
+import { tierStatusOf } from '../src/storage/tiers/file-status.ts';
 import type { JobState } from '../src/storage/volumes/jobs.ts';
-import { tierStatusOf } from './shared/tier/file-status.ts';
-import { ARCHIVED_FILE, FILL_ARCHIVE, gateway, watching } from './shared/tier/parts.ts';
+import { ARCHIVED_FILE, FILL_ARCHIVE, gateway, watching } from './shared/tiering.ts';
 
 const OFFLOAD = [...FILL_ARCHIVE, `file offload -name ${ARCHIVED_FILE}`] as const;
 const name = param(path, 'The path of the file', { required: true });

@@ -6,7 +6,7 @@ import { type Output, say } from '../src/core/output.ts';
 import { commaList, flag, volumeName } from '../src/core/param-types.ts';
 import { checkCatalog, checkVolume, type Report } from '../src/services/upkeep/fsck.ts';
 import type { VolumeRecord } from '../src/storage/volumes/catalog.ts';
-import { chosenClusters, clusterParam } from './shared/upkeep/clusters.ts';
+import { chosenClusters, clusterParam } from './shared/cluster.ts';
 
 function shown({ isHarmless, ...report }: Report, cluster: string): Output {
   const { volume, snapshot, path, problem } = report;

@@ -10,7 +10,7 @@ import { setGatewayService } from '../src/services/replication/gateway/service.t
 import { Supervisor } from '../src/services/replication/gateway/supervisor.ts';
 import { Listeners } from '../src/storage/node/listeners.ts';
 import { ClusterNode } from '../src/storage/node/node.ts';
-import { loggedIn } from './shared/cluster/parts.ts';
+import { loggedIn } from './shared/cluster.ts';
 
 const START_AND_STOP = ['gateway start --listen 127.0.0.1:0', 'gateway status', 'gateway stop'];
 

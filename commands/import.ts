@@ -10,8 +10,8 @@ import { importCells, NOT_CELLS_HINT } from '../src/services/transfer/cells/impo
 import type { ImportSource } from '../src/services/transfer/intake/options.ts';
 import { IMPORT_SAMPLE, tableParam } from './shared/dbshell/params.ts';
 import { encodingParam } from './shared/encoding.ts';
+import { insertionOrderOf } from './shared/insertion-order.ts';
 import { fieldPath } from './shared/ojai-types.ts';
-import { insertionOrderOf } from './shared/shell/options.ts';
 import { refuseFlags, reportCells } from './shared/transfer/cell-parts.ts';
 import { reportDryRun } from './shared/transfer/dry-run.ts';
 import { formatOptions, formatParams } from './shared/transfer/format-params.ts';

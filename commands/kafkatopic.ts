@@ -10,7 +10,7 @@ import { KafkaTopics } from '../src/services/kafka/topics.ts';
 import { formatAddress } from '../src/services/replication/gateway/addresses.ts';
 import { allAllow } from '../src/storage/access/ruling.ts';
 import { COMPRESSIONS } from '../src/storage/files/compression.ts';
-import { partitionCount, topicName } from './shared/stream/params.ts';
+import { partitionCount, topicName } from './shared/stream-params.ts';
 
 const CREATE_ORDERS = 'kafkatopic create -topic orders';
 

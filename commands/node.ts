@@ -7,7 +7,7 @@ import { setGatewayService } from '../src/services/replication/gateway/service.t
 import { alarmType, reviewAlarms } from '../src/storage/node/alarm-review.ts';
 import { addresses, diskSpace, PORTS } from '../src/storage/node/machine.ts';
 import { ClusterNode, SERVICES } from '../src/storage/node/node.ts';
-import { loggedIn, nodeNames } from './shared/cluster/parts.ts';
+import { loggedIn, nodeNames } from './shared/cluster.ts';
 import { inGigabytes, inMegabytes } from './shared/sizes.ts';
 import { topologyPath } from './shared/volume/params.ts';
 

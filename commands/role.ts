@@ -1,8 +1,8 @@
 import { invalid } from '../src/base/errors.ts';
 import { defineCommand, param } from '../src/core/command.ts';
 import { commaList, principal } from '../src/core/param-types.ts';
+import { requireUnusedRole } from '../src/services/access/role-uses.ts';
 import type { Member } from '../src/storage/volumes/roles.ts';
-import { requireUnusedRole } from './shared/access/role-uses.ts';
 
 const SET_ROLE = 'role set auditors --users ana,bo --groups finance';
 const nameParam = param(principal, 'The role, as r:<name> spells it in an ACE', { operand: 'only', required: true });

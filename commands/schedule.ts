@@ -3,9 +3,9 @@ import { quote } from '../src/base/text.ts';
 import { defineCommand, type ParamType, param } from '../src/core/command.ts';
 import { Listing } from '../src/core/listing.ts';
 import { integer, text } from '../src/core/param-types.ts';
+import { type LooseValue, parseLooseJson } from '../src/formats/loose-json.ts';
 import { type Rule, readRules } from '../src/storage/schedules/rules.ts';
 import { type Schedule, Schedules } from '../src/storage/schedules/schedules.ts';
-import { type LooseValue, parseLooseJson } from './shared/loose-json.ts';
 
 const RULES = '[{"frequency":"daily","time":2,"retain":"7d"}]';
 const SCHEDULE = `{"name":"Nightly","rules":${RULES}}`;

@@ -15,10 +15,10 @@ import {
   WRITE_BUNDLE,
 } from '../src/storage/access/policy.ts';
 import type { TagChange } from '../src/storage/files/attributes.ts';
-import { aclCell, aclChange, aclParams } from './shared/access/acl-parts.ts';
-import { adding, CREATE_POLICY, removing, tagEntry } from './shared/access/tagging.ts';
-import { exclusionsFrom, operationFields, operationParams } from './shared/audit/operation-parts.ts';
-import { RIGHT_HELP } from './shared/mfs/aces.ts';
+import { aclCell, aclChange, aclParams } from './shared/acl.ts';
+import { exclusionsFrom, operationFields, operationParams } from './shared/audit.ts';
+import { RIGHT_HELP } from './shared/mfs.ts';
+import { adding, CREATE_POLICY, removing, tagEntry } from './shared/policy-tags.ts';
 
 const HELP: Readonly<Record<PolicyRight, string>> = {
   ...RIGHT_HELP,

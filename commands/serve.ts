@@ -15,7 +15,7 @@ import {
   SERVE_RANGES,
   type ServeOptions,
 } from '../src/core/serving.ts';
-import { graphqlParams, schemaSourceOf } from './shared/graphql/source.ts';
+import { graphqlParams, schemaSourceOf } from './shared/graphql-params.ts';
 
 const USER_VARIABLE = 'MAPRLITE_SERVE_USER';
 

@@ -1,5 +1,5 @@
 import { defineCommand } from '../src/core/command.ts';
-import { shellCommand } from './shared/shell/shell.ts';
+import { shellCommand } from './shared/shell-command.ts';
 
 export const shell = defineCommand({
   ...shellCommand,

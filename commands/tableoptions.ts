@@ -1,7 +1,7 @@
 import { defineCommand, param } from '../src/core/command.ts';
 import { say } from '../src/core/output.ts';
 import { boolean } from '../src/core/param-types.ts';
-import { insertionOrderOf } from './shared/shell/options.ts';
+import { insertionOrderOf } from './shared/insertion-order.ts';
 
 export const tableOptions = defineCommand({
   dialect: 'dbshell',

@@ -1,7 +1,7 @@
 import { defineCommand } from '../src/core/command.ts';
 import { type Output, say } from '../src/core/output.ts';
 import { tick } from '../src/services/upkeep/tick.ts';
-import { chosenClusters, clusterParam } from './shared/upkeep/clusters.ts';
+import { chosenClusters, clusterParam } from './shared/cluster.ts';
 
 export const tickCommand = defineCommand({
   dialect: 'maprlite',

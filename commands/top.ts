@@ -7,7 +7,7 @@ import { choice, flag, integer } from '../src/core/param-types.ts';
 import { MINUTE_MS, meteredVolumes, readSeries } from '../src/services/metrics/records.ts';
 import { startOfSpan, type Traffic, WINDOW_MS } from '../src/storage/audit-outbox/traffic.ts';
 import { asWarning } from '../src/storage/volumes/volumes.ts';
-import { figuresOf, howToEnable, showBytes, showCount, showMicros } from './shared/metrics/figures.ts';
+import { figuresOf, howToEnable, showBytes, showCount, showMicros } from './shared/metrics.ts';
 
 const TREND_MS = 2 * MINUTE_MS;
 const BARS = '▁▂▃▄▅▆▇█';

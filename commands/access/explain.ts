@@ -3,8 +3,8 @@ import { defineCommand, param } from '../../src/core/command.ts';
 import { identityOf } from '../../src/core/identity.ts';
 import { failsUnless } from '../../src/core/output.ts';
 import { choice, commaList, path, principal } from '../../src/core/param-types.ts';
+import { datasetRulings } from '../../src/services/access/dataset-rulings.ts';
 import { explainAccess, OPERATIONS } from '../../src/storage/files/explain.ts';
-import { datasetRulings } from '../shared/access/table-rulings.ts';
 import { aligned } from '../shared/fs/layout.ts';
 import { fieldPath } from '../shared/ojai-types.ts';
 

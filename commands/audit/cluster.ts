@@ -1,6 +1,6 @@
 import { defineCommand, param } from '../../src/core/command.ts';
 import { boolean } from '../../src/core/param-types.ts';
-import { setSwitches } from '../shared/audit/switches.ts';
+import { setSwitches } from '../../src/services/audit/switches.ts';
 
 export const auditCluster = defineCommand({
   dialect: 'maprcli',

@@ -1,7 +1,7 @@
 import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { boolean, integer } from '../../src/core/param-types.ts';
-import { setSwitches } from '../shared/audit/switches.ts';
+import { setSwitches } from '../../src/services/audit/switches.ts';
 
 export const auditData = defineCommand({
   dialect: 'maprcli',

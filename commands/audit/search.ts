@@ -6,14 +6,14 @@ import { defineCommand, type ParamType, param } from '../../src/core/command.ts'
 import { accountName } from '../../src/core/identity.ts';
 import type { Row } from '../../src/core/output.ts';
 import { commaList, flag, integer, path, principal, volumeName } from '../../src/core/param-types.ts';
+import { presentLogs } from '../../src/services/audit/log-files.ts';
 import { userNamer } from '../../src/services/audit/names.ts';
 import { type Finding, searchAudit, statusName } from '../../src/services/audit/search.ts';
 import { OPERATIONS } from '../../src/storage/audit-outbox/operations.ts';
 import { isGlob, nameMatcher } from '../../src/storage/files/glob.ts';
 import { namesOf } from '../../src/storage/files/paths.ts';
-import { inputParam, presentLogs } from '../shared/audit/reading.ts';
-import { AUDIT_SHOP } from '../shared/audit/switches.ts';
-import { faultList } from '../shared/fault-list.ts';
+import { AUDIT_SHOP, inputParam } from '../shared/audit.ts';
+import { errorList } from '../shared/error-list.ts';
 import { moment } from '../shared/times.ts';
 
 const OPERATION_NAMES = Object.keys(OPERATIONS).map((name) => name.toLowerCase());
@@ -91,7 +91,7 @@ export const auditSearch = defineCommand({
   run(args, { cluster }) {
     const { volumes, caller } = cluster;
     const files = presentLogs(cluster, args.input);
-    const { report, failures } = faultList();
+    const { report, failures } = errorList();
     const { volume, user, limit } = args;
     const isId = volume !== undefined && /^\d+$/.test(volume) && !volumes.catalog.byName(volume);
     const query = {

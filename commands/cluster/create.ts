@@ -1,5 +1,5 @@
 import { defineCommand } from '../../src/core/command.ts';
-import { nameParam, requireControl } from './shared/clusters.ts';
+import { clusterNameParam, requireControl } from '../shared/cluster.ts';
 
 const CREATE = 'cluster create dr.example.com';
 
@@ -9,7 +9,7 @@ export const clusterCreate = defineCommand({
   summary: 'Add a cluster to this home',
   details: 'maprcli commands reach it with -cluster <name>, and paths with /mapr/<name>/.',
   inLibrary: true,
-  params: { name: nameParam },
+  params: { name: clusterNameParam },
   examples: [[CREATE, 'volume list -cluster dr.example.com', 'ls /mapr/dr.example.com']],
   run({ name }, { cluster }) {
     requireControl(cluster);

@@ -2,7 +2,7 @@ import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { boolean, flag, text } from '../../src/core/param-types.ts';
 import { ATIME_FEATURE, FEATURE_NAMES } from '../../src/storage/volumes/features.ts';
-import { loggedIn } from '../shared/cluster/parts.ts';
+import { loggedIn } from '../shared/cluster.ts';
 
 const featureName = text('name', FEATURE_NAMES);
 

@@ -3,7 +3,7 @@ import { FIRST_CLUSTER, holdsData } from '../../src/cluster/home.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { boolean } from '../../src/core/param-types.ts';
 import { removeCluster } from '../../src/services/volumes/remove.ts';
-import { nameParam, requireControl } from './shared/clusters.ts';
+import { clusterNameParam, requireControl } from '../shared/cluster.ts';
 
 const CREATE = 'cluster create dr.example.com';
 
@@ -12,7 +12,7 @@ export const clusterRemove = defineCommand({
   words: ['cluster', 'remove'],
   summary: 'Remove a cluster, with all its volumes',
   inLibrary: true,
-  params: { name: nameParam, force: param(boolean, 'Also when it holds data', { default: 'false' }) },
+  params: { name: clusterNameParam, force: param(boolean, 'Also when it holds data', { default: 'false' }) },
   examples: [[CREATE, 'cluster remove dr.example.com']],
   async run({ name, force }, { cluster }) {
     if (name === FIRST_CLUSTER) {

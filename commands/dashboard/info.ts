@@ -8,7 +8,7 @@ import { RELEASE } from '../../src/storage/node/config.ts';
 import { addresses, diskSpace } from '../../src/storage/node/machine.ts';
 import { SERVICES } from '../../src/storage/node/node.ts';
 import { cpuPercent } from '../node.ts';
-import { loggedIn } from '../shared/cluster/parts.ts';
+import { loggedIn } from '../shared/cluster.ts';
 import { inGigabytes, inMegabytes } from '../shared/sizes.ts';
 import { type VolumeItem, volumeItem } from '../shared/volume/fields.ts';
 

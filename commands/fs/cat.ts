@@ -1,6 +1,6 @@
 import { defineCommand } from '../../src/core/command.ts';
+import { catPaths, params } from '../shared/fs/cat.ts';
 import { PUT_SAMPLE } from '../shared/fs/operands.ts';
-import { catPaths, params } from '../shared/fs/read.ts';
 
 export const fsCat = defineCommand({
   dialect: 'hadoop',

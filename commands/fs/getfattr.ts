@@ -3,7 +3,7 @@ import { defineCommand, param } from '../../src/core/command.ts';
 import { choice, flag } from '../../src/core/param-types.ts';
 import { getXattrs } from '../../src/storage/files/xattrs.ts';
 import { pathsParam, recursive, showTargets } from '../shared/fs/operands.ts';
-import { attributeName } from './shared/xattrs.ts';
+import { attributeName } from './setfattr.ts';
 
 const SET_COLOUR = 'fs -setfattr -n user.colour -v blue /apps';
 

@@ -1,7 +1,7 @@
 import { defineCommand, param } from '../../src/core/command.ts';
 import { flag } from '../../src/core/param-types.ts';
 import { pathsParam } from '../shared/fs/operands.ts';
-import { removePaths, skipTrash } from './shared/basic.ts';
+import { removePaths, skipTrash } from './shared/remove.ts';
 
 export const fsRemove = defineCommand({
   dialect: 'hadoop',

@@ -1,6 +1,6 @@
 import { defineCommand } from '../../src/core/command.ts';
 import { pathsParam } from '../shared/fs/operands.ts';
-import { removePaths, skipTrash } from './shared/basic.ts';
+import { removePaths, skipTrash } from './shared/remove.ts';
 
 export const fsRemoveRecursively = defineCommand({
   dialect: 'hadoop',

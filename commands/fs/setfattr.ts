@@ -1,9 +1,10 @@
 import { invalid } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import { defineCommand, type ParamType, param } from '../../src/core/command.ts';
-import { setXattr } from '../../src/storage/files/xattrs.ts';
+import { checkXattrName, setXattr } from '../../src/storage/files/xattrs.ts';
 import { changeTargets, pathsParam } from '../shared/fs/operands.ts';
-import { attributeName } from './shared/xattrs.ts';
+
+export const attributeName: ParamType<string> = { placeholder: 'name', parse: checkXattrName };
 
 const SET_COLOUR = 'fs -setfattr -n user.colour -v blue /apps';
 

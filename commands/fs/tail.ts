@@ -2,8 +2,8 @@ import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { flag, integer } from '../../src/core/param-types.ts';
 import { followFile } from '../../src/storage/files/follow.ts';
+import { catPaths, KILOBYTE, params } from '../shared/fs/cat.ts';
 import { eachEntry, matchesOf, PUT_SAMPLE } from '../shared/fs/operands.ts';
-import { catPaths, KILOBYTE, params } from '../shared/fs/read.ts';
 
 const USUAL_PAUSE_MS = 250;
 

@@ -2,11 +2,11 @@ import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { failsUnless } from '../../src/core/output.ts';
 import { flag } from '../../src/core/param-types.ts';
+import { datasetRulings } from '../../src/services/access/dataset-rulings.ts';
 import { noteAttributesRead, readAttributes } from '../../src/storage/files/auditing.ts';
 import { explainAccess } from '../../src/storage/files/explain.ts';
 import { expandGlob } from '../../src/storage/files/glob.ts';
 import type { Node } from '../../src/storage/files/node.ts';
-import { datasetRulings } from '../shared/access/table-rulings.ts';
 import { typedPath } from '../shared/fs/operands.ts';
 
 export const fsTest = defineCommand({

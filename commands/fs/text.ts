@@ -5,8 +5,8 @@ import { unzipped } from '../../src/formats/gzip.ts';
 import { spoolAll } from '../../src/formats/host-output.ts';
 import { readFile } from '../../src/storage/files/files.ts';
 import type { Namespace, Node } from '../../src/storage/files/namespace.ts';
+import { params } from '../shared/fs/cat.ts';
 import { failureOf, matchesOf, PUT_SAMPLE } from '../shared/fs/operands.ts';
-import { params } from '../shared/fs/read.ts';
 
 async function* textOf(namespace: Namespace, node: Node): AsyncGenerator<Buffer> {
   const isZipped = Buffer.concat([...readFile(namespace, node, 0, 2)]).toString('hex') === '1f8b';

@@ -14,7 +14,7 @@ import {
   eventJson,
   tableDestination,
 } from '../../src/services/logs/destinations.ts';
-import { faultList } from '../shared/fault-list.ts';
+import { errorList } from '../shared/error-list.ts';
 import { endpoint, retriesParam, retryPolicyOf } from '../shared/outbound-params.ts';
 import { FILES_HELP, inputsFrom, readingFrom, readingParams } from './shared/sources.ts';
 
@@ -48,7 +48,7 @@ function destinationOf(
 }
 
 async function deliverAll(batches: AsyncIterable<EventBatch>, destination: Destination): Promise<Output[]> {
-  const { report, failures } = faultList();
+  const { report, failures } = errorList();
   let [events, refused] = [0, 0];
   for await (const batch of batches) {
     const errors = batch.events.length > 0 ? await destination.deliver(batch.events) : [];

@@ -7,7 +7,7 @@ import { type Output, say } from '../../src/core/output.ts';
 import { choice, flag } from '../../src/core/param-types.ts';
 import { type Point, putLine, sendPoints, shipments } from '../../src/services/metrics/opentsdb.ts';
 import { prometheusLines } from '../../src/services/metrics/prometheus.ts';
-import { METERED_SHOP } from '../shared/metrics/figures.ts';
+import { METERED_SHOP } from '../shared/metrics.ts';
 import { endpoint, retriesParam, retryPolicyOf } from '../shared/outbound-params.ts';
 
 const NOTHING_NEW = 'No minute has ended since the last export. --all gives every minute, the present one too.';

@@ -8,7 +8,7 @@ import { choice, commaList, volumeName } from '../../src/core/param-types.ts';
 import { meteredVolumes, readSeries, type Series } from '../../src/services/metrics/records.ts';
 import { DIRECTIONS, type Flow, meanLatency, startOfSpan, WINDOW_MS } from '../../src/storage/audit-outbox/traffic.ts';
 import type { VolumeRecord } from '../../src/storage/volumes/catalog.ts';
-import { figuresOf, howToEnable, METERED_SHOP, showBytes, showCount, showMicros } from '../shared/metrics/figures.ts';
+import { figuresOf, howToEnable, METERED_SHOP, showBytes, showCount, showMicros } from '../shared/metrics.ts';
 import { moment } from '../shared/times.ts';
 
 const asciichart = (): typeof import('asciichart') => require('asciichart');

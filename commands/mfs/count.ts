@@ -1,7 +1,7 @@
 import { defineCommand } from '../../src/core/command.ts';
+import { factSheet } from '../shared/fs/layout.ts';
 import { eachTarget, pathsParam } from '../shared/fs/operands.ts';
 import { summaryOf } from '../shared/fs/space.ts';
-import { factSheet } from './shared/facts.ts';
 
 export const mfsCount = defineCommand({
   dialect: 'hadoop',

@@ -1,7 +1,7 @@
 import { defineCommand } from '../../src/core/command.ts';
 import { deleteAces } from '../../src/storage/files/attributes.ts';
 import { changeTargets, pathsParam, recursive } from '../shared/fs/operands.ts';
-import { takesAces } from '../shared/mfs/aces.ts';
+import { takesAces } from '../shared/mfs.ts';
 
 const SET_ACES = "mfs -setace -readdir 'g:sales' -lookupdir p -readfile 'g:sales & !u:root' /apps";
 

@@ -4,9 +4,9 @@ import { formatMode } from '../../src/storage/access/mode.ts';
 import { readAttributes } from '../../src/storage/files/auditing.ts';
 import { acesOf } from '../../src/storage/files/inodes.ts';
 import { isDirectory } from '../../src/storage/files/namespace.ts';
+import { factSheet } from '../shared/fs/layout.ts';
 import { pathsParam, recursive, showTargets } from '../shared/fs/operands.ts';
-import { takesAces } from '../shared/mfs/aces.ts';
-import { factSheet } from './shared/facts.ts';
+import { takesAces } from '../shared/mfs.ts';
 
 const SET_ACES = "mfs -setace -readdir 'g:sales' -lookupdir p -readfile 'g:sales & !u:root' /apps";
 

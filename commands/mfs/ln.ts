@@ -1,7 +1,8 @@
 import { defineCommand, type ParamType, param } from '../../src/core/command.ts';
 import { resolvePath } from '../../src/storage/files/paths.ts';
-import { attempt, oneOperand } from '../shared/fs/operands.ts';
-import { link } from './shared/entries.ts';
+import { attempt, oneOperand, typedPath } from '../shared/fs/operands.ts';
+
+export const link = param(typedPath, 'The path of the new link', oneOperand);
 
 /** A relative target stays relative, to the link's directory. */
 const linkTarget: ParamType<string> = {

@@ -1,7 +1,7 @@
 import { defineCommand, param } from '../../src/core/command.ts';
 import { say } from '../../src/core/output.ts';
 import { attempt, oneOperand, PUT_SAMPLE, typedPath } from '../shared/fs/operands.ts';
-import { link } from './shared/entries.ts';
+import { link } from './ln.ts';
 
 export const mfsHardLink = defineCommand({
   dialect: 'hadoop',

@@ -1,6 +1,6 @@
 import { defineCommand } from '../../src/core/command.ts';
-import { tagEntry } from '../shared/access/tagging.ts';
 import { changeTargets, pathsParam, recursive } from '../shared/fs/operands.ts';
+import { tagEntry } from '../shared/policy-tags.ts';
 import { TAGGED } from './shared/tags.ts';
 
 export const mfsRemoveAllTags = defineCommand({

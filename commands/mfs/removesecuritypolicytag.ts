@@ -1,4 +1,4 @@
-import { removing } from '../shared/access/tagging.ts';
+import { removing } from '../shared/policy-tags.ts';
 import { tagCommand } from './shared/tags.ts';
 
 export const mfsRemoveTags = tagCommand('-removesecuritypolicytag', 'Remove policy tags from paths', (tags, cluster) =>

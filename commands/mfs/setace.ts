@@ -11,7 +11,7 @@ import {
 } from '../../src/storage/access/file-aces.ts';
 import { setAces } from '../../src/storage/files/attributes.ts';
 import { changeTargets, pathsParam, recursive } from '../shared/fs/operands.ts';
-import { RIGHT_HELP, takesAces } from '../shared/mfs/aces.ts';
+import { RIGHT_HELP, takesAces } from '../shared/mfs.ts';
 
 const MAX_LIST_BYTES = 60 * 1024;
 const SET_ACES = "mfs -setace -readdir 'g:sales' -lookupdir p -readfile 'g:sales & !u:root' /apps";

@@ -1,7 +1,7 @@
 import { defineCommand, param } from '../../src/core/command.ts';
 import { setAuditBit } from '../../src/storage/files/attributes.ts';
 import { changeTargets, oneOperand, pathsParam } from '../shared/fs/operands.ts';
-import { onOrOff } from '../shared/mfs/settings.ts';
+import { onOrOff } from '../shared/mfs.ts';
 
 export const mfsSetAudit = defineCommand({
   dialect: 'hadoop',

@@ -5,7 +5,7 @@ import { Table } from '../../src/datasets/table/table.ts';
 import { changeSettings } from '../../src/storage/files/attributes.ts';
 import { isDirectory } from '../../src/storage/files/namespace.ts';
 import { changeTargets, oneOperand, pathsParam } from '../shared/fs/operands.ts';
-import { directoryCompression } from '../shared/mfs/settings.ts';
+import { directoryCompression } from '../shared/mfs.ts';
 
 export const mfsSetCompression = defineCommand({
   dialect: 'hadoop',

@@ -3,8 +3,8 @@ import { defineCommand } from '../../src/core/command.ts';
 import { fidOf } from '../../src/storage/files/fid.ts';
 import { isDataset } from '../../src/storage/files/inodes.ts';
 import { requireAdministrator } from '../../src/storage/files/permissions.ts';
+import { factSheet } from '../shared/fs/layout.ts';
 import { eachEntry, pathsParam } from '../shared/fs/operands.ts';
-import { factSheet } from './shared/facts.ts';
 
 const TYPES = {
   file: 'FTRegular',

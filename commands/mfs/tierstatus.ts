@@ -1,9 +1,9 @@
 import { defineCommand, param } from '../../src/core/command.ts';
 import { flag } from '../../src/core/param-types.ts';
 import { readAttributes } from '../../src/storage/files/auditing.ts';
+import { tierStatusOf } from '../../src/storage/tiers/file-status.ts';
 import { eachTarget, pathsParam } from '../shared/fs/operands.ts';
-import { tierStatusOf } from '../shared/tier/file-status.ts';
-import { ARCHIVED_FILE, FILL_ARCHIVE } from '../shared/tier/parts.ts';
+import { ARCHIVED_FILE, FILL_ARCHIVE } from '../shared/tiering.ts';
 
 const FID_WIDTH = 24;
 

@@ -2,7 +2,7 @@ import { defineCommand, param } from '../../src/core/command.ts';
 import { text } from '../../src/core/param-types.ts';
 import { logPath } from '../../src/services/replication/gateway/log.ts';
 import { SERVICES } from '../../src/storage/node/node.ts';
-import { loggedIn } from '../shared/cluster/parts.ts';
+import { loggedIn } from '../shared/cluster.ts';
 
 const [RUNNING, STOPPED, FAILED] = [2, 3, 4];
 

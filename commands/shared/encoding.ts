@@ -1,3 +1,4 @@
+// The --encoding flag, and the text input that it applies to.
 import { param } from '../../src/core/command.ts';
 import type { Host } from '../../src/core/context.ts';
 import { parseEncoding } from '../../src/formats/text-decoding.ts';

@@ -1,3 +1,4 @@
+// The flags of commands that send data to an HTTP endpoint.
 import { type Endpoint, parseEndpoint } from '../../src/base/endpoint.ts';
 import type { RetryPolicy } from '../../src/base/retry.ts';
 import type { Cluster } from '../../src/cluster/cluster.ts';

@@ -1,3 +1,4 @@
+// The type of a flag that takes a point in time.
 import { invalid } from '../../src/base/errors.ts';
 import { quote } from '../../src/base/text.ts';
 import type { ParamType } from '../../src/core/command.ts';

@@ -1,5 +1,5 @@
 import { defineCommand } from '../../src/core/command.ts';
-import { CREATE_EVENTS, streamPath } from '../shared/stream/params.ts';
+import { CREATE_EVENTS, streamPath } from '../shared/stream-params.ts';
 
 export const streamCompact = defineCommand({
   dialect: 'maprcli',

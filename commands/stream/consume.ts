@@ -7,8 +7,8 @@ import { Consumer, POLL_MS, type Start } from '../../src/datasets/streams/consum
 import type { Message } from '../../src/datasets/streams/messages.ts';
 import type { Topic } from '../../src/datasets/streams/topic.ts';
 import { timestampToMillis } from '../../src/ojai/temporal.ts';
-import { recordOf } from '../shared/stream/message-text.ts';
-import { CREATE_EVENTS, groupName, PRODUCE_CLICK, topicAt, topicOperand } from '../shared/stream/params.ts';
+import { recordOf } from '../../src/services/transfer/message-text.ts';
+import { CREATE_EVENTS, groupName, PRODUCE_CLICK, topicAt, topicOperand } from '../shared/stream-params.ts';
 
 const start: ParamType<Start> = {
   placeholder: 'start',

@@ -1,7 +1,7 @@
 import { defineCommand, param } from '../../src/core/command.ts';
 import { boolean, path } from '../../src/core/param-types.ts';
-import { CREATE_EVENTS, streamPath } from '../shared/stream/params.ts';
-import { settingParams } from './shared/stream.ts';
+import { CREATE_EVENTS, streamPath } from '../shared/stream-params.ts';
+import { settingParams } from './shared/settings.ts';
 
 export const streamCreate = defineCommand({
   dialect: 'maprcli',

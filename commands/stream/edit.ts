@@ -1,6 +1,6 @@
 import { argsOf, defineCommand } from '../../src/core/command.ts';
-import { CREATE_EVENTS, streamPath } from '../shared/stream/params.ts';
-import { settingParams } from './shared/stream.ts';
+import { CREATE_EVENTS, streamPath } from '../shared/stream-params.ts';
+import { settingParams } from './shared/settings.ts';
 
 export const streamEdit = defineCommand({
   dialect: 'maprcli',

@@ -2,8 +2,8 @@ import { defineCommand } from '../../src/core/command.ts';
 import { Listing } from '../../src/core/listing.ts';
 import { STREAM_ACES } from '../../src/datasets/streams/definition.ts';
 import { sizeOfStream } from '../../src/datasets/streams/records.ts';
-import { CREATE_EVENTS, streamPath } from '../shared/stream/params.ts';
-import { type StreamItem, settings } from './shared/stream.ts';
+import { CREATE_EVENTS, streamPath } from '../shared/stream-params.ts';
+import { type StreamItem, settings } from './shared/settings.ts';
 
 const listing = new Listing<StreamItem>([
   { name: 'path', get: ({ stream }) => stream.path },

@@ -12,11 +12,11 @@ import {
 } from '../../src/datasets/streams/messages.ts';
 import { formatFieldPath, valueAt } from '../../src/ojai/field-path.ts';
 import { deliverQueued } from '../../src/services/replication/delivery.ts';
+import { bytesFrom, lineGroups, parseExactly, parseRecord } from '../../src/services/transfer/message-text.ts';
 import { hostFileSource } from '../../src/services/transfer/sources.ts';
 import { encodingParam } from '../shared/encoding.ts';
 import { fieldPath } from '../shared/ojai-types.ts';
-import { bytesFrom, lineGroups, parseExactly, parseRecord } from '../shared/stream/message-text.ts';
-import { CREATE_EVENTS, PRODUCE_CLICK, topicAt, topicOperand } from '../shared/stream/params.ts';
+import { CREATE_EVENTS, PRODUCE_CLICK, topicAt, topicOperand } from '../shared/stream-params.ts';
 
 const header: ParamType<Header> = {
   placeholder: 'name=value',

@@ -11,9 +11,9 @@ import { Topic } from '../../src/datasets/streams/topic.ts';
 import type { Table } from '../../src/datasets/table/table.ts';
 import { deliverQueued } from '../../src/services/replication/delivery.ts';
 import { idOf } from '../../src/services/transfer/intake/intake.ts';
+import { parseExactly } from '../../src/services/transfer/message-text.ts';
 import { fieldPath } from '../shared/ojai-types.ts';
-import { parseExactly } from '../shared/stream/message-text.ts';
-import { CREATE_EVENTS, groupName, PRODUCE_CLICK, topicAt, topicName, topicOperand } from '../shared/stream/params.ts';
+import { CREATE_EVENTS, groupName, PRODUCE_CLICK, topicAt, topicName, topicOperand } from '../shared/stream-params.ts';
 import { consumerOf, readParams } from './consume.ts';
 
 function ensureTable({ tables }: Cluster, at: string): Table {

@@ -10,7 +10,7 @@ import type { TopicRecord } from '../../src/datasets/streams/records.ts';
 import type { Stream } from '../../src/datasets/streams/stream.ts';
 import { fidOf } from '../../src/storage/files/fid.ts';
 import { PORTS } from '../../src/storage/node/machine.ts';
-import { CREATE_CLICKS, CREATE_EVENTS, partitionCount, streamPath, topicName } from '../shared/stream/params.ts';
+import { CREATE_CLICKS, CREATE_EVENTS, partitionCount, streamPath, topicName } from '../shared/stream-params.ts';
 
 const WITH_CLICKS = [CREATE_EVENTS, CREATE_CLICKS];
 const theTopic = { path: streamPath, topic: param(topicName, 'The name of the topic', { required: true }) };

@@ -13,7 +13,7 @@ import {
   refreshParam,
   sourcePath,
 } from '../shared/replica/params.ts';
-import { topicPath } from '../shared/stream/params.ts';
+import { topicPath } from '../shared/stream-params.ts';
 
 const changelogParams = { changelog: param(topicPath, 'The topic, as /apps/changes:orders', { required: true }) };
 const editParams = { columns: columnsParam, ...linkParams };

@@ -1,7 +1,7 @@
 import { defineCommand } from '../../src/core/command.ts';
 import { withAuditBit } from '../../src/datasets/table/tables.ts';
 import { ifRefused } from '../../src/storage/files/auditing.ts';
-import { tagEntry } from '../shared/access/tagging.ts';
+import { tagEntry } from '../shared/policy-tags.ts';
 import { CREATE_ORDERS, changeFrom, tableParams, tablePath } from './shared/params.ts';
 
 export const tableEdit = defineCommand({

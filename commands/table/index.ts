@@ -21,8 +21,7 @@ import { formatFieldPath } from '../../src/ojai/field-path.ts';
 import { fidOf } from '../../src/storage/files/fid.ts';
 import { ADD_INDEX } from '../shared/dbshell/index-line.ts';
 import { IMPORT_SAMPLE } from '../shared/dbshell/params.ts';
-import { tablePath } from './shared/params.ts';
-import { aboutRows, type Inspected } from './shared/row-facts.ts';
+import { aboutRows, type Inspected, tablePath } from './shared/params.ts';
 
 /** A partition's number takes two bytes. */
 const MAX_PARTITIONS = 65_535;

@@ -5,8 +5,7 @@ import { contentRows, physicalBytes, type TableRecord } from '../../src/datasets
 import { countRegions } from '../../src/datasets/table/regions/records.ts';
 import { inspectTable } from '../../src/datasets/table/row-rights.ts';
 import type { Table } from '../../src/datasets/table/table.ts';
-import { CREATE_ORDERS, tablePath } from './shared/params.ts';
-import { aboutRows, type Inspected } from './shared/row-facts.ts';
+import { aboutRows, CREATE_ORDERS, type Inspected, tablePath } from './shared/params.ts';
 
 interface TableItem extends TableRecord, Inspected {
   readonly table: Table;

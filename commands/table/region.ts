@@ -14,8 +14,7 @@ import type { Table } from '../../src/datasets/table/table.ts';
 import { fidOf } from '../../src/storage/files/fid.ts';
 import { PORTS } from '../../src/storage/node/machine.ts';
 import { IMPORT_SAMPLE } from '../shared/dbshell/params.ts';
-import { tablePath } from './shared/params.ts';
-import { aboutRows, type Inspected } from './shared/row-facts.ts';
+import { aboutRows, type Inspected, tablePath } from './shared/params.ts';
 
 const CREATE_SPLIT = 'table create -path /apps/orders -tabletype json -splits g,n,t';
 

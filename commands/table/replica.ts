@@ -1,5 +1,5 @@
+import { addOf, autosetupOf, listOf, sortOf } from '../shared/replica/commands.ts';
 import { controlsOf } from '../shared/replica/controls.ts';
-import { addOf, autosetupOf, listOf, sortOf } from '../shared/replica/replica.ts';
 
 export const tableReplicaAutosetup = autosetupOf('table');
 export const tableReplicaAdd = addOf('table');

@@ -1,4 +1,4 @@
-import { tagEntry } from '../shared/access/tagging.ts';
+import { tagEntry } from '../shared/policy-tags.ts';
 import { tablePath } from './shared/params.ts';
 import { tagCommands } from './shared/policy-tags.ts';
 

@@ -3,10 +3,10 @@ import { argsOf, defineCommand, param } from '../../src/core/command.ts';
 import { say } from '../../src/core/output.ts';
 import { choice } from '../../src/core/param-types.ts';
 import { TierLifecycle } from '../../src/storage/tiers/lifecycle.ts';
-import { CREATE_WARM } from '../shared/tier/parts.ts';
+import { CREATE_WARM } from '../shared/tiering.ts';
 import { topologyPath } from '../shared/volume/params.ts';
+import { nameParam } from './shared/listing.ts';
 import { accessFrom, targetParams } from './shared/target.ts';
-import { nameParam } from './shared/tier.ts';
 
 const CREATE_COLD = 'tier create -name cold -type cold -url file:///mnt/archive';
 

@@ -1,6 +1,6 @@
 import { defineCommand } from '../../src/core/command.ts';
 import { Tiers } from '../../src/storage/tiers/tiers.ts';
-import { itemOf, nameParam, tierListing } from './shared/tier.ts';
+import { itemOf, nameParam, tierListing } from './shared/listing.ts';
 
 const CREATE_COLD = 'tier create -name cold -type cold -url file:///mnt/archive';
 

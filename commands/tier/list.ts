@@ -1,7 +1,7 @@
 import { defineCommand } from '../../src/core/command.ts';
 import { Tiers } from '../../src/storage/tiers/tiers.ts';
-import { CREATE_WARM } from '../shared/tier/parts.ts';
-import { itemOf, tierListing } from './shared/tier.ts';
+import { CREATE_WARM } from '../shared/tiering.ts';
+import { itemOf, tierListing } from './shared/listing.ts';
 
 export const tierList = defineCommand({
   dialect: 'maprcli',

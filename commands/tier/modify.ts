@@ -3,8 +3,8 @@ import { argsOf, defineCommand, param } from '../../src/core/command.ts';
 import { say } from '../../src/core/output.ts';
 import { boolean } from '../../src/core/param-types.ts';
 import { type Target, Tiers } from '../../src/storage/tiers/tiers.ts';
+import { nameParam } from './shared/listing.ts';
 import { accessFrom, targetParams } from './shared/target.ts';
-import { nameParam } from './shared/tier.ts';
 
 const CREATE_COLD = 'tier create -name cold -type cold -url file:///mnt/archive';
 

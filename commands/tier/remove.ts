@@ -2,8 +2,8 @@ import { defineCommand, param } from '../../src/core/command.ts';
 import { say } from '../../src/core/output.ts';
 import { boolean } from '../../src/core/param-types.ts';
 import { TierLifecycle } from '../../src/storage/tiers/lifecycle.ts';
-import { CREATE_WARM } from '../shared/tier/parts.ts';
-import { nameParam } from './shared/tier.ts';
+import { CREATE_WARM } from '../shared/tiering.ts';
+import { nameParam } from './shared/listing.ts';
 
 export const tierRemove = defineCommand({
   dialect: 'maprcli',

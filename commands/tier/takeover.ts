@@ -2,7 +2,7 @@ import { defineCommand, param } from '../../src/core/command.ts';
 import { say } from '../../src/core/output.ts';
 import { text } from '../../src/core/param-types.ts';
 import { TierLifecycle } from '../../src/storage/tiers/lifecycle.ts';
-import { CREATE_WARM } from '../shared/tier/parts.ts';
+import { CREATE_WARM } from '../shared/tiering.ts';
 
 export const tierTakeover = defineCommand({
   dialect: 'maprcli',

@@ -2,7 +2,7 @@ import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { volumeName } from '../../src/core/param-types.ts';
 import { modifyVolume } from '../../src/services/volumes/modify.ts';
-import { AUDIT_SHOP } from '../shared/audit/switches.ts';
+import { AUDIT_SHOP } from '../shared/audit.ts';
 import { auditParams } from '../shared/volume/audit-params.ts';
 
 export const volumeAudit = defineCommand({

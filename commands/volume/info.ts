@@ -1,8 +1,8 @@
 import { invalid } from '../../src/base/errors.ts';
+import { mountedAt } from '../../src/cluster/shown-volumes.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { path, volumeName } from '../../src/core/param-types.ts';
 import { volumeItem, volumeListing } from '../shared/volume/fields.ts';
-import { mountedAt } from './shared/mounted-at.ts';
 
 export const volumeInfo = defineCommand({
   dialect: 'maprcli',

@@ -6,7 +6,7 @@ import { alarmType, reviewAlarms } from '../../src/storage/node/alarm-review.ts'
 import { isThisMachine } from '../../src/storage/node/machine.ts';
 import { ClusterNode } from '../../src/storage/node/node.ts';
 import type { VolumeRecord } from '../../src/storage/volumes/catalog.ts';
-import { nodeNames } from '../shared/cluster/parts.ts';
+import { nodeNames } from '../shared/cluster.ts';
 import { volumeItem, volumeListing } from '../shared/volume/fields.ts';
 
 /** A local volume counts as being on the node that it names, and any other as being on this machine. */

@@ -6,7 +6,7 @@ import { say } from '../../src/core/output.ts';
 import { boolean, commaList, integer, volumeName } from '../../src/core/param-types.ts';
 import { Mirrors } from '../../src/services/mirrors/mirrors.ts';
 import { pullMirror, remoteSourceOf } from '../../src/services/replication/remote-mirror.ts';
-import { jobRow } from '../shared/volume/job-row.ts';
+import { jobRow } from '../shared/volume/job-fields.ts';
 import { shownSourcesOf } from '../shared/volume/mirror-fields.ts';
 
 const SHOP_AND_COPY = [

@@ -1,8 +1,7 @@
 import { invalid } from '../../src/base/errors.ts';
 import { defineCommand, param } from '../../src/core/command.ts';
 import { boolean, commaList } from '../../src/core/param-types.ts';
-import { mountPath } from '../shared/volume/params.ts';
-import { namesParam } from './shared/mount.ts';
+import { mountPath, namesParam } from '../shared/volume/params.ts';
 
 export const volumeMount = defineCommand({
   dialect: 'maprcli',

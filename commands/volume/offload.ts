@@ -2,9 +2,8 @@ import { defineCommand, param } from '../../src/core/command.ts';
 import { say } from '../../src/core/output.ts';
 import { boolean } from '../../src/core/param-types.ts';
 import { offloadVolume } from '../../src/storage/tiers/volume-jobs.ts';
-import { watching } from '../shared/tier/parts.ts';
+import { OFFLOAD, tieredVolume, watching } from '../shared/tiering.ts';
 import { nameParam } from '../shared/volume/params.ts';
-import { OFFLOAD, tieredVolume } from './shared/tier-volume-jobs.ts';
 
 export const volumeOffload = defineCommand({
   dialect: 'maprcli',

@@ -1,9 +1,8 @@
 import { defineCommand } from '../../src/core/command.ts';
 import { say } from '../../src/core/output.ts';
 import { recallVolume } from '../../src/storage/tiers/volume-jobs.ts';
-import { watching } from '../shared/tier/parts.ts';
+import { OFFLOAD, tieredVolume, watching } from '../shared/tiering.ts';
 import { nameParam } from '../shared/volume/params.ts';
-import { OFFLOAD, tieredVolume } from './shared/tier-volume-jobs.ts';
 
 export const volumeRecall = defineCommand({
   dialect: 'maprcli',

@@ -1,7 +1,7 @@
 import { defineCommand } from '../../src/core/command.ts';
 import { say } from '../../src/core/output.ts';
+import { OFFLOAD, tieredVolume } from '../shared/tiering.ts';
 import { nameParam } from '../shared/volume/params.ts';
-import { OFFLOAD, tieredVolume } from './shared/tier-volume-jobs.ts';
 
 export const volumeTierJobAbort = defineCommand({
   dialect: 'maprcli',

@@ -3,10 +3,9 @@ import { defineCommand, param } from '../../src/core/command.ts';
 import type { Output, Row } from '../../src/core/output.ts';
 import { boolean } from '../../src/core/param-types.ts';
 import type { JobRecord, JobState } from '../../src/storage/volumes/jobs.ts';
-import { gateway, megabytes } from '../shared/tier/parts.ts';
-import { percentOf } from '../shared/volume/job-row.ts';
+import { gateway, jobsOf, megabytes, OFFLOAD, tieredVolume } from '../shared/tiering.ts';
+import { percentOf } from '../shared/volume/job-fields.ts';
 import { nameParam } from '../shared/volume/params.ts';
-import { jobsOf, OFFLOAD, tieredVolume } from './shared/tier-volume-jobs.ts';
 
 const VENDOR_STATES: Partial<Record<JobState, string>> = { Failed: 'FailureFatal', Interrupted: 'FailureRetriable' };
 const SIZE_FIELDS = { offload: 'offloadedDataSize', recall: 'recalledDataSize', compaction: 'reclaimedDataSize' };

@@ -1,9 +1,8 @@
 import { defineCommand } from '../../src/core/command.ts';
 import { tierBytes } from '../../src/storage/tiers/ledger.ts';
 import type { Volume } from '../../src/storage/volumes/volume.ts';
-import { megabytes } from '../shared/tier/parts.ts';
+import { jobsOf, megabytes, OFFLOAD, tieredVolume } from '../shared/tiering.ts';
 import { nameParam } from '../shared/volume/params.ts';
-import { jobsOf, OFFLOAD, tieredVolume } from './shared/tier-volume-jobs.ts';
 
 function throughputOf(volume: Volume, kind: string): string {
   const { bytes = 0, millis } = jobsOf(volume, [kind, `file ${kind}`]).find(({ facts }) => facts.bytes)?.facts ?? {};

@@ -1,6 +1,6 @@
 import { defineCommand, param } from '../../src/core/command.ts';
 import { boolean } from '../../src/core/param-types.ts';
-import { namesParam } from './shared/mount.ts';
+import { namesParam } from '../shared/volume/params.ts';
 
 export const volumeUnmount = defineCommand({
   dialect: 'maprcli',

@@ -1,7 +1,9 @@
 // Decides which volumes a caller may see in listings and error messages.
-import { isFailureOfOne } from '../base/errors.ts';
+import { invalid, isFailureOfOne } from '../base/errors.ts';
+import { pathError } from '../base/path-errors.ts';
 import { namesIdentity } from '../storage/access/acl.ts';
 import { allAllow } from '../storage/access/ruling.ts';
+import { ROOT_INODE } from '../storage/files/inodes.ts';
 import { rulingsOn } from '../storage/files/permissions.ts';
 import { noSuchVolume, type VolumeRecord } from '../storage/volumes/catalog.ts';
 import type { Cluster } from './cluster.ts';
@@ -46,4 +48,14 @@ export function requireShown(cluster: Cluster, name: string): VolumeRecord {
   const record = cluster.volumes.catalog.byName(name);
   if (record && isShown(cluster, record)) return record;
   throw noSuchVolume(name, shownVolumes(cluster));
+}
+
+export function mountedAt(cluster: Cluster, mountPath: string): VolumeRecord {
+  const { inode, volume } = cluster.namespace.require(mountPath);
+  const record = volume.record();
+  if (!isShown(cluster, record)) throw pathError('EACCES', mountPath, 'you may neither use nor administer its volume');
+  if (inode.ino === ROOT_INODE) return record;
+  throw invalid('no volume is mounted there', `it lies inside volume ${record.name}, at ${record.mountPath}`).within(
+    mountPath,
+  );
 }

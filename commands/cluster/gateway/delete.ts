@@ -1,6 +1,6 @@
 import { defineCommand } from '../../../src/core/command.ts';
 import { GatewayLookup } from '../../../src/services/replication/gateway/lookup.ts';
-import { dstcluster, named } from '../shared/gateway-lists.ts';
+import { dstcluster, named } from '../shared/gateway.ts';
 
 const SET = 'cluster gateway set -dstcluster east -gateways "gw1 gw2:7661"';
 

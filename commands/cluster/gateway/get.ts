@@ -1,7 +1,7 @@
 import { defineCommand } from '../../../src/core/command.ts';
 import { GatewayLookup } from '../../../src/services/replication/gateway/lookup.ts';
-import { loggedIn } from '../../shared/cluster/parts.ts';
-import { dstcluster, listRows, named } from '../shared/gateway-lists.ts';
+import { loggedIn } from '../../shared/cluster.ts';
+import { dstcluster, listRows, named } from '../shared/gateway.ts';
 
 const SET = 'cluster gateway set -dstcluster east -gateways "gw1 gw2:7661"';
 

@@ -4,8 +4,8 @@ import { defineCommand, param } from '../../../src/core/command.ts';
 import { asLines, say } from '../../../src/core/output.ts';
 import { choice } from '../../../src/core/param-types.ts';
 import { Listeners } from '../../../src/storage/node/listeners.ts';
-import { loggedIn } from '../../shared/cluster/parts.ts';
-import { named } from '../shared/gateway-lists.ts';
+import { loggedIn } from '../../shared/cluster.ts';
+import { named } from '../shared/gateway.ts';
 
 /** The node itself, where there is no process. */
 function ownGateways({ volumes }: Cluster): string[] {

@@ -5,8 +5,8 @@ import { requireGatewayService } from '../../../src/services/replication/destina
 import { BackOffs } from '../../../src/services/replication/gateway/back-off.ts';
 import { GatewayClient } from '../../../src/services/replication/gateway/client.ts';
 import { GatewayLookup } from '../../../src/services/replication/gateway/lookup.ts';
-import { loggedIn } from '../../shared/cluster/parts.ts';
-import { dstcluster, named } from '../shared/gateway-lists.ts';
+import { loggedIn } from '../../shared/cluster.ts';
+import { dstcluster, named } from '../shared/gateway.ts';
 
 export const gatewayResolve = defineCommand({
   ...named('resolve'),

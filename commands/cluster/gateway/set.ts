@@ -1,7 +1,7 @@
 import { defineCommand, param } from '../../../src/core/command.ts';
 import { splitAddresses } from '../../../src/services/replication/gateway/addresses.ts';
 import { GatewayLookup } from '../../../src/services/replication/gateway/lookup.ts';
-import { dstcluster, named } from '../shared/gateway-lists.ts';
+import { dstcluster, named } from '../shared/gateway.ts';
 
 const SET = 'cluster gateway set -dstcluster east -gateways "gw1 gw2:7661"';
 

@@ -5,11 +5,11 @@ import { asLines, say } from '../../../src/core/output.ts';
 import { hostPath, principal } from '../../../src/core/param-types.ts';
 import { writeChunks } from '../../../src/formats/host-output.ts';
 import { formatTicket, parseTicket, Tickets } from '../../../src/services/replication/gateway/tickets.ts';
+import { lineGroups } from '../../../src/services/transfer/message-text.ts';
 import { hostFileSource } from '../../../src/services/transfer/sources.ts';
-import { loggedIn } from '../../shared/cluster/parts.ts';
+import { loggedIn } from '../../shared/cluster.ts';
 import { encodingParam } from '../../shared/encoding.ts';
-import { lineGroups } from '../../shared/stream/message-text.ts';
-import { clusterName } from '../shared/gateway-params.ts';
+import { clusterName } from '../shared/gateway.ts';
 
 const CREATE = 'gateway ticket create -srccluster east -out east.ticket';
 

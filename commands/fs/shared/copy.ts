@@ -1,3 +1,4 @@
+// The operands of -cp and -mv.
 import { posix } from 'node:path';
 import { param } from '../../../src/core/command.ts';
 import type { Output } from '../../../src/core/output.ts';

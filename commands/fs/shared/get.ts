@@ -1,3 +1,4 @@
+// The operands of -get and -getmerge.
 import { param } from '../../../src/core/command.ts';
 import { matching } from '../../../src/core/param-types.ts';
 import { expandTilde, pathOfFileAddress } from '../../../src/services/transfer/sources.ts';

@@ -1,3 +1,4 @@
+// The operands and examples that ImportTsv and completebulkload share.
 import type { Context } from '../../../src/core/context.ts';
 import { text } from '../../../src/core/param-types.ts';
 import type { LineInput } from '../../../src/services/transfer/cells/lines.ts';

@@ -1,3 +1,4 @@
+// The flags that say which log files to read, and how.
 import { invalid, within } from '../../../src/base/errors.ts';
 import { type Args, param } from '../../../src/core/command.ts';
 import type { Context } from '../../../src/core/context.ts';

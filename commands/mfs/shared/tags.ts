@@ -1,9 +1,10 @@
+// Declares the mfs commands that change the security policies of a path.
 import type { Cluster } from '../../../src/cluster/cluster.ts';
 import { type Command, defineCommand, param } from '../../../src/core/command.ts';
 import { policyNames } from '../../../src/core/param-types.ts';
 import type { TagChange } from '../../../src/storage/files/attributes.ts';
-import { CREATE_POLICY, tagEntry } from '../../shared/access/tagging.ts';
 import { changeTargets, pathsParam, recursive } from '../../shared/fs/operands.ts';
+import { CREATE_POLICY, tagEntry } from '../../shared/policy-tags.ts';
 
 export const TAGGED = [CREATE_POLICY, 'mfs -setsecuritypolicytag pii /apps'];
 

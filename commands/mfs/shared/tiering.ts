@@ -1,9 +1,10 @@
+// Declares mfs -offload and -recall.
 import { type Command, defineCommand, param } from '../../../src/core/command.ts';
 import { say } from '../../../src/core/output.ts';
 import { flag } from '../../../src/core/param-types.ts';
 import { runFileJob } from '../../../src/storage/tiers/file-jobs.ts';
 import { eachTarget, pathsParam } from '../../shared/fs/operands.ts';
-import { ARCHIVED_FILE, FILL_ARCHIVE, megabytes, watching } from '../../shared/tier/parts.ts';
+import { ARCHIVED_FILE, FILL_ARCHIVE, megabytes, watching } from '../../shared/tiering.ts';
 
 export function transferCommand(verb: 'offload' | 'recall', summary: string): Command {
   return defineCommand({

@@ -1,4 +1,11 @@
-// How Hadoop lays out sizes and columns.
+// How Hadoop lays out sizes, columns and the facts of a path.
+import type { Output, Row } from '../../../src/core/output.ts';
+
+/** `Path: <path>`, and then each fact on an indented line. */
+export function factSheet(path: string, facts: Row): Output {
+  const lines = Object.entries(facts).map(([name, value]) => `  ${name}: ${value}`);
+  return { kind: 'text', lines: [`Path: ${path}`, ...lines], rows: [{ path, ...facts }] };
+}
 
 export function readableSize(bytes: number): string {
   const power = Math.floor(Math.log2(bytes || 1) / 10);

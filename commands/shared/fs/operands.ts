@@ -1,3 +1,4 @@
+// The path operands of the fs and mfs commands: patterns, destinations, and one failure for each path.
 import { posix } from 'node:path';
 import { Errno, hasId, invalid, MaprError } from '../../../src/base/errors.ts';
 import { inBatches } from '../../../src/base/iterate.ts';

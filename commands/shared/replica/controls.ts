@@ -1,3 +1,4 @@
+// Declares the pause, resume, edit and remove commands of replicas and changelogs.
 import type { Cluster } from '../../../src/cluster/cluster.ts';
 import { type Args, type Command, defineCommand, type Params } from '../../../src/core/command.ts';
 import { Links } from '../../../src/services/replication/links.ts';

@@ -1,3 +1,4 @@
+// How replicas and changelogs are listed.
 import type { Output, Row } from '../../../src/core/output.ts';
 import { formatColumns } from '../../../src/services/replication/columns.ts';
 import type { Dataset } from '../../../src/services/replication/dataset.ts';

@@ -1,3 +1,4 @@
+// The flags that replicas and changelogs share.
 import { within } from '../../../src/base/errors.ts';
 import type { Cluster } from '../../../src/cluster/cluster.ts';
 import { type Args, argsOf, type ParamType, param } from '../../../src/core/command.ts';

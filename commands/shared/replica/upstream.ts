@@ -1,3 +1,4 @@
+// Declares the upstream commands, for tables and for streams.
 import { type Command, defineCommand, param } from '../../../src/core/command.ts';
 import { path } from '../../../src/core/param-types.ts';
 import { placeOf } from '../../../src/services/replication/dataset.ts';

@@ -3,7 +3,7 @@ import type { Field } from '../../../src/core/listing.ts';
 import { boolean, integer } from '../../../src/core/param-types.ts';
 import type { VolumeRecord } from '../../../src/storage/volumes/catalog.ts';
 import { USUAL_COALESCE_MINUTES } from '../../../src/storage/volumes/settings.ts';
-import { operationFields, operationParams } from '../audit/operation-parts.ts';
+import { operationFields, operationParams } from '../audit.ts';
 
 export const auditSettingParams = {
   auditenabled: param(boolean, 'Audit the entries that have the audit bit, while audit data is on'),

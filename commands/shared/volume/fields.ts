@@ -1,3 +1,4 @@
+// The fields of "volume list" and "volume info".
 import { formatLongDay, formatSecond, formatZone } from '../../../src/base/dates.ts';
 import { once } from '../../../src/base/lazy.ts';
 import type { Cluster } from '../../../src/cluster/cluster.ts';
@@ -11,7 +12,7 @@ import { isSnapshot, readHolds } from '../../../src/storage/volumes/holds.ts';
 import type { VolumeSettings } from '../../../src/storage/volumes/settings.ts';
 import type { Volume } from '../../../src/storage/volumes/volume.ts';
 import { asWarning } from '../../../src/storage/volumes/volumes.ts';
-import { aclCell } from '../access/acl-parts.ts';
+import { aclCell } from '../acl.ts';
 import { inMegabytes, quotaInMegabytes } from '../sizes.ts';
 import { auditFields } from './audit-params.ts';
 import { mirrorFields } from './mirror-fields.ts';

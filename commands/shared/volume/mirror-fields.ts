@@ -1,3 +1,4 @@
+// The listed fields of a mirror volume.
 import type { Cluster } from '../../../src/cluster/cluster.ts';
 import { isShown } from '../../../src/cluster/shown-volumes.ts';
 import type { Field } from '../../../src/core/listing.ts';
@@ -6,7 +7,7 @@ import { type MirrorStatus, Mirrors } from '../../../src/services/mirrors/mirror
 import { chainFrom } from '../../../src/services/mirrors/sources.ts';
 import type { VolumeRecord } from '../../../src/storage/volumes/catalog.ts';
 import type { MirrorSource } from '../../../src/storage/volumes/settings.ts';
-import { percentOf } from './job-row.ts';
+import { percentOf } from './job-fields.ts';
 
 type Item = VolumeRecord & { readonly cluster: Cluster };
 type Names = Omit<Field<Item>, 'get'>;

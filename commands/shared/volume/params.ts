@@ -7,6 +7,7 @@ import {
   ace,
   boolean,
   choice,
+  commaList,
   integer,
   matching,
   offOnly,
@@ -20,9 +21,11 @@ import type { SettingsRequest } from '../../../src/services/volumes/settings.ts'
 import { ENFORCEMENT_MODES } from '../../../src/storage/access/policy.ts';
 import { resolvePath } from '../../../src/storage/files/paths.ts';
 import { TOPOLOGY_PATH } from '../../../src/storage/volumes/names.ts';
-import { aclChange, aclParams } from '../access/acl-parts.ts';
+import { aclChange, aclParams } from '../acl.ts';
 import { auditParams, auditSettingParams } from './audit-params.ts';
 import { tierParams } from './tier-params.ts';
+
+export const namesParam = param(commaList(volumeName), 'The volumes', { required: true });
 
 /** 1 is the old spelling of a mirror, and such a one can never be promoted. */
 const volumeType: ParamType<'rw' | 'mirror' | 'fixed mirror'> = {

@@ -1,3 +1,4 @@
+// The listed fields of a tiered volume.
 import type { Cluster } from '../../../src/cluster/cluster.ts';
 import type { Field } from '../../../src/core/listing.ts';
 import { bytesByPlace } from '../../../src/storage/files/placement.ts';

@@ -1,10 +1,11 @@
+// The flags that select the cursors of a stream.
 import { invalid } from '../../../src/base/errors.ts';
 import { type Args, param } from '../../../src/core/command.ts';
 import { integer } from '../../../src/core/param-types.ts';
 import { progressOf } from '../../../src/datasets/streams/progress.ts';
 import type { Stream } from '../../../src/datasets/streams/stream.ts';
 import { Topic } from '../../../src/datasets/streams/topic.ts';
-import { CREATE_EVENTS, groupName, PRODUCE_CLICK, streamPath, topicName } from '../../shared/stream/params.ts';
+import { CREATE_EVENTS, groupName, PRODUCE_CLICK, streamPath, topicName } from '../../shared/stream-params.ts';
 
 export const WITH_CURSOR = [CREATE_EVENTS, PRODUCE_CLICK, 'stream consume /apps/events:clicks --group billing'];
 

@@ -1,3 +1,4 @@
+// The flags of a column family's settings.
 import { type Args, argsOf, type ParamType, param } from '../../../src/core/command.ts';
 import { ace, boolean, choice, integer, policyNames } from '../../../src/core/param-types.ts';
 import { type FamilySettings, FOREVER } from '../../../src/datasets/table/definition.ts';

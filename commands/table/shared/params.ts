@@ -1,6 +1,18 @@
+// The flags and listed fields that the table commands share.
 import { type Args, argsOf, param } from '../../../src/core/command.ts';
+import type { Field } from '../../../src/core/listing.ts';
 import { ace, boolean, integer, path, policyNames, text } from '../../../src/core/param-types.ts';
 import type { TableChange } from '../../../src/datasets/table/tables.ts';
+
+export interface Inspected {
+  /** Whether the caller may see the keys of the table's rows, their number and their size. */
+  readonly showsRows: boolean;
+}
+
+/** Leaves these fields out for a caller who may not read the table. Filters and sorts then lack them too. */
+export function aboutRows<Item extends Inspected>(...fields: Field<Item>[]): Field<Item>[] {
+  return fields.map((field) => ({ ...field, get: (item) => (item.showsRows ? field.get(item) : undefined) }));
+}
 
 export const CREATE_ORDERS = 'table create -path /apps/orders -tabletype json';
 

@@ -1,8 +1,9 @@
+// Declares the commands that change the security policies of a table, a family or a column.
 import type { Cluster } from '../../../src/cluster/cluster.ts';
 import { type Args, type Command, defineCommand, type Params, param } from '../../../src/core/command.ts';
 import { policyNames } from '../../../src/core/param-types.ts';
 import type { TagChange } from '../../../src/storage/files/attributes.ts';
-import { adding, CREATE_POLICY, removing } from '../../shared/access/tagging.ts';
+import { adding, CREATE_POLICY, removing } from '../../shared/policy-tags.ts';
 import { CREATE_ORDERS, cfnameParam, tablePath } from './params.ts';
 
 interface Target<P extends Params> {

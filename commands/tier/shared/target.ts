@@ -1,10 +1,11 @@
+// The flags that say where a cold tier is, and how to log in to it.
 import { Errno, invalid, MaprError } from '../../../src/base/errors.ts';
 import { type Args, type ParamType, param } from '../../../src/core/command.ts';
 import { choice, hostPath } from '../../../src/core/param-types.ts';
+import { parseCredentials, readCredentials } from '../../../src/services/transfer/s3-credentials.ts';
 import { pathOfFileAddress } from '../../../src/services/transfer/sources.ts';
 import { FIRST_REGION } from '../../../src/storage/tiers/stores/s3.ts';
 import type { Access } from '../../../src/storage/tiers/tiers.ts';
-import { parseCredentials, readCredentials } from './credentials.ts';
 
 const URL_HINT = 'write it as https://s3.example.com, or as file:///mnt/archive for a folder';
 

@@ -1,3 +1,4 @@
+// How snapshots are named and listed.
 import { formatJavaDate } from '../../../src/base/dates.ts';
 import { once } from '../../../src/base/lazy.ts';
 import type { Cluster } from '../../../src/cluster/cluster.ts';

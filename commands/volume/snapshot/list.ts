@@ -2,7 +2,7 @@ import { defineCommand, param } from '../../../src/core/command.ts';
 import { flag } from '../../../src/core/param-types.ts';
 import { isSnapshot } from '../../../src/storage/volumes/holds.ts';
 import { MONDAY, snapshotListing } from '../shared/snapshot-fields.ts';
-import { holdsOf, volumeParams } from '../shared/snapshot-manage.ts';
+import { holdsOf, volumeParams } from '../shared/snapshot-selection.ts';
 
 export const snapshotList = defineCommand({
   dialect: 'maprcli',

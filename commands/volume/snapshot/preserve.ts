@@ -2,7 +2,7 @@ import { invalid } from '../../../src/base/errors.ts';
 import { defineCommand, param } from '../../../src/core/command.ts';
 import { isSnapshot } from '../../../src/storage/volumes/holds.ts';
 import { MONDAY, snapshotListing } from '../shared/snapshot-fields.ts';
-import { changeAll, holdsOf, idList, volumeParams, withIds } from '../shared/snapshot-manage.ts';
+import { changeAll, holdsOf, idList, volumeParams, withIds } from '../shared/snapshot-selection.ts';
 
 export const snapshotPreserve = defineCommand({
   dialect: 'maprcli',

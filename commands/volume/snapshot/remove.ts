@@ -3,7 +3,7 @@ import { defineCommand, param } from '../../../src/core/command.ts';
 import { text, volumeName } from '../../../src/core/param-types.ts';
 import { Snapshots } from '../../../src/services/snapshots/snapshots.ts';
 import { MONDAY } from '../shared/snapshot-fields.ts';
-import { changeAll, idList, withIds } from '../shared/snapshot-manage.ts';
+import { changeAll, idList, withIds } from '../shared/snapshot-selection.ts';
 
 export const snapshotRemove = defineCommand({
   dialect: 'maprcli',

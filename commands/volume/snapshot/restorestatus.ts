@@ -1,6 +1,6 @@
 import { defineCommand } from '../../../src/core/command.ts';
 import { Snapshots } from '../../../src/services/snapshots/snapshots.ts';
-import { jobRow } from '../../shared/volume/job-row.ts';
+import { jobRow } from '../../shared/volume/job-fields.ts';
 import { MONDAY, volumeParam } from '../shared/snapshot-fields.ts';
 
 const RESTORE = 'volume snapshot restore -volume shop -snapshotname monday';

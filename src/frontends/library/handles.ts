@@ -1,4 +1,4 @@
-import { type TopicPath, topicPath } from '../../../commands/shared/stream/params.ts';
+import { type TopicPath, topicPath } from '../../../commands/shared/stream-params.ts';
 import { resolvePath } from '../../storage/files/paths.ts';
 import type { Tables } from './api/cluster.ts';
 import { returning, textArgument } from './errors.ts';

@@ -8,6 +8,7 @@ import type { Namespace, Node } from '../../storage/files/namespace.ts';
 import { namesOf } from '../../storage/files/paths.ts';
 import { namesBelow, withContent } from '../../storage/files/trees.ts';
 import { compareLogNames, type LogName, parseLogName } from '../log-volume/log-names.ts';
+import { LOCAL_VOLUMES } from '../log-volume/log-volume.ts';
 import { catchUp } from './catch-up.ts';
 import type { LogSource } from './log-lines.ts';
 
@@ -70,4 +71,17 @@ export function auditFilesIn(namespace: Namespace, top: Node): AuditFile[] {
     });
   }
   return files.sort((a, b) => compareLogNames(a, b) || compareText(a.path, b.path));
+}
+
+/** The logs as they stand, with what killed processes had left unwritten. */
+export function presentLogs(cluster: Cluster, input: string | undefined): AuditFile[] {
+  const { namespace, caller } = cluster;
+  prepareToRead(cluster);
+  const top = input === undefined ? namespace.find(namespace.writablePath(LOCAL_VOLUMES)) : namespace.require(input);
+  const files = top ? auditFilesIn(namespace, top) : [];
+  if (files.length === 0)
+    caller.warn(
+      `there is no FSAudit or DBAudit log in ${input ?? LOCAL_VOLUMES}; "audit info" shows whether auditing is on`,
+    );
+  return files;
 }

@@ -5,7 +5,7 @@ import { availableParallelism, hostname, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { parseLooseJson } from '../../../commands/shared/loose-json.ts';
+import { parseLooseJson } from '../../../src/formats/loose-json.ts';
 import { seeded } from '../../support/arbitraries.ts';
 import { sandbox } from '../../support/sandbox.ts';
 

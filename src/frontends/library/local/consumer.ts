@@ -1,6 +1,6 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { types } from 'node:util';
-import { type TopicPath, topicAt } from '../../../../commands/shared/stream/params.ts';
+import { type TopicPath, topicAt } from '../../../../commands/shared/stream-params.ts';
 import { invalid } from '../../../base/errors.ts';
 import { mistyped } from '../../../base/mistyped.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';

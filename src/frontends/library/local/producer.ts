@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { type TopicPath, topicAt } from '../../../../commands/shared/stream/params.ts';
+import { type TopicPath, topicAt } from '../../../../commands/shared/stream-params.ts';
 import { mistyped } from '../../../base/mistyped.ts';
 import type { NewMessage } from '../../../datasets/streams/messages.ts';
 import type * as Api from '../api/topic.ts';
