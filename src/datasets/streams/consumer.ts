@@ -2,7 +2,7 @@
 import { Errno, MaprError } from '../../base/errors.ts';
 import { lockPath } from '../../storage/replica-queue/folders.ts';
 import { tryLock } from '../../storage/sqlite/lock-file.ts';
-import { handIn } from '../../storage/volumes/metering.ts';
+import { flushLogs } from '../../storage/volumes/metering.ts';
 import type { Message } from './messages.ts';
 import { hashOfKey } from './partitioner.ts';
 import type { PartitionRecord, TopicRecord } from './records.ts';
@@ -60,7 +60,7 @@ export class Consumer {
     const fixed = this.options.follows ? undefined : this.readable();
     while (this.left > 0) {
       this.topic.stream.volume.db.options.checkCancelled?.();
-      handIn(this.topic.stream.volume.cluster.recorder);
+      flushLogs(this.topic.stream.volume.cluster.recorder);
       const behind = (fixed ?? this.readable()).filter(({ part, nextOffset }) => this.positionOf(part) < nextOffset);
       if (fixed && behind.length === 0) return;
       let hasRead = false;

@@ -1,3 +1,4 @@
+// The handle to one stream, which checks its ACEs and manages its settings and topics.
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { plural } from '../../base/text.ts';
@@ -50,7 +51,7 @@ export class Stream extends HeldDataset<StreamRecord> {
     throw noSuchStream(this.path, 'another process has just deleted it');
   }
 
-  /** The first rule that refuses, if any does. In a snapshot, those of today count too. */
+  /** Returns the first ruling that refuses, if any does. In a snapshot, the live stream's rules apply too. */
   ruling(record: StreamRecord, right: StreamAce): Ruling {
     const own = this.ownRuling(record, right);
     const node = this.presentNode();
@@ -90,14 +91,14 @@ export class Stream extends HeldDataset<StreamRecord> {
     });
   }
 
-  /** A write that a user asked for, and that is audited as `operation`. */
+  /** Runs a user's write, and audits it as `operation`. */
   change<T>(operation: Operation, right: StreamAce, work: (writer: StreamWriter) => T): T {
     return auditedChange(this.audit(operation), this.caller, this.node, () => this.write(right, work));
   }
 
   edit(change: Partial<Omit<StreamDefinition, 'ischangelog'>>): void {
     this.change('DB_TABLEMODIFY', 'adminperm', ({ write, record }) => {
-      // A longer life must not bring back what has expired.
+      // Expired messages are purged first, so that a longer TTL cannot bring them back.
       if (change.ttl !== undefined) expireStream(write, record);
       saveStream(write, { ...record, definition: { ...record.definition, ...change } });
     });

@@ -4,7 +4,7 @@ import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { sumOf } from '../../base/iterate.ts';
 import { plural, quote } from '../../base/text.ts';
 import { ifRefused } from '../../storage/files/auditing.ts';
-import { handIn, metered } from '../../storage/volumes/metering.ts';
+import { flushLogs, metered } from '../../storage/volumes/metering.ts';
 import { expiryCutoff } from './definition.ts';
 import {
   bytesOfMessage,
@@ -80,7 +80,7 @@ export class Topic {
         return this.append(writer, this.stream.findTopic(this.name) ?? addTopic(writer, this.name), messages);
       });
     const produced = metered(volume, caller, 'write', append, bytesOfAll);
-    handIn(volume.cluster.recorder);
+    flushLogs(volume.cluster.recorder);
     return produced;
   }
 

@@ -1,3 +1,5 @@
+// The handle to one JSON or binary table, with the checks and the audited write that both types share. The content is
+// read and written in ../documents and ../cells.
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import { requireAce } from '../../storage/access/ace.ts';
 import type { Operation } from '../../storage/audit-outbox/operations.ts';
@@ -20,7 +22,7 @@ export class Table extends HeldDataset<TableRecord> {
     throw noSuchTable(this.path, 'another process has just deleted it');
   }
 
-  /** For a table in a snapshot, what it is today. */
+  /** For a table in a snapshot, returns the live table. */
   present(): Table | undefined {
     const node = this.presentNode();
     return node && new Table(node, this.caller);
@@ -30,7 +32,7 @@ export class Table extends HeldDataset<TableRecord> {
     return this.volume.write(this.caller, this.path, (write) => work(write, this.current()));
   }
 
-  /** A write that a user asked for, and that is audited as `operation`. */
+  /** Runs a user's write, and audits it as `operation`. */
   change<T>(
     operation: Operation,
     work: (write: VolumeWrite, record: TableRecord) => T,

@@ -1,3 +1,4 @@
+// The life cycle of JSON and binary tables. Commands reach it as `cluster.tables`.
 import { posix } from 'node:path';
 import { Errno, hasId, invalid } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
@@ -36,7 +37,7 @@ export interface NewTable extends TableChange {
   readonly families?: TableDefinition['families'] | undefined;
   /** Security policies, besides those that it takes from its directory. */
   readonly tags?: readonly string[] | undefined;
-  /** Undefined takes the audit bit of its directory. */
+  /** If this is undefined, the table inherits the audit bit of its directory. */
   readonly isAudited?: boolean | undefined;
   /** The keys at which its second and later regions start. */
   readonly splits?: readonly Buffer[] | undefined;
@@ -56,7 +57,7 @@ function applyChange(definition: TableDefinition, { attributes, aces }: TableCha
   };
 }
 
-/** Asking for the bit that an entry has already needs no right. */
+/** Sets an entry's audit bit. If the bit already has that value, no right is needed. */
 export function withAuditBit(namespace: Namespace, node: Node, isOn: boolean | undefined): Node {
   return isOn === undefined || Number(isOn) === node.inode.audited ? node : setAuditBit(namespace, node, isOn);
 }
@@ -137,7 +138,7 @@ export class Tables {
     return record.definition;
   }
 
-  /** For a path at which there is no table. */
+  /** Returns the hint for a path at which there is no table. */
   hintFor(path: string): string {
     if (/[*?]/.test(path)) return 'only find, findbyid, count, explain and list take a pattern';
     const folder = this.namespace.find(posix.dirname(path));

@@ -6,8 +6,7 @@ import { readStreams } from '../../datasets/streams/records.ts';
 import { readRecords } from '../../datasets/table/records.ts';
 import { formatFieldPath } from '../../ojai/field-path.ts';
 import { aceNames } from '../../storage/access/ace.ts';
-import { inodesWithAcesLike } from '../../storage/files/ace-search.ts';
-import { acesOf, pathInVolume } from '../../storage/files/inodes.ts';
+import { acesOf, inodesWithAcesLike, pathInVolume } from '../../storage/files/inodes.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 
 const MOST_SHOWN = 10;

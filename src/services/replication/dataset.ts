@@ -1,3 +1,4 @@
+// Gives tables and streams one interface as the ends of a replication link.
 import { posix } from 'node:path';
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';

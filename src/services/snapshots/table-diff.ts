@@ -12,7 +12,7 @@ import { writeJson } from '../../ojai/json-writer.ts';
 import type { Caller } from '../../storage/access/caller.ts';
 import type { Node } from '../../storage/files/node.ts';
 import { differingCells, type RowDifference, rowDifferences } from '../transfer/cells/diff.ts';
-import { differences, sideBySide } from '../transfer/diff.ts';
+import { differences, mergeJoin } from '../transfer/diff.ts';
 import type { Difference } from './difference.ts';
 import { fieldChanges } from './field-changes.ts';
 
@@ -87,7 +87,7 @@ function* columnChanges({ source, destination }: RowDifference): Generator<Parti
     after: now && showBytes(now.value),
   });
   const byName = ([a]: Cell[], [b]: Cell[]): number => compareColumns(a as Cell, b as Cell);
-  for (const [old = [], now = []] of sideBySide(byColumn(source), byColumn(destination), byName)) {
+  for (const [old = [], now = []] of mergeJoin(byColumn(source), byColumn(destination), byName)) {
     const field = showColumn((old[0] ?? now[0]) as Cell);
     if (old[0]?.value !== now[0]?.value) yield { field, ...valuesOf(old[0], now[0]) };
     else

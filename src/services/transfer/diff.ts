@@ -28,7 +28,7 @@ function rowOf(json: string): Row {
 }
 
 /** Merge-joins two sorted lists, pairing the items that compare as equal. */
-export function* sideBySide<T>(
+export function* mergeJoin<T>(
   source: Iterable<T>,
   destination: Iterable<T>,
   compare: (a: T, b: T) => number,
@@ -50,7 +50,7 @@ export function* sideBySide<T>(
 
 /** Compares two scans in key order. */
 export function* differences(source: Iterable<string>, destination: Iterable<string>): Generator<Difference> {
-  const pairs = sideBySide(mapEach(source, rowOf), mapEach(destination, rowOf), (a, b) => Buffer.compare(a.key, b.key));
+  const pairs = mergeJoin(mapEach(source, rowOf), mapEach(destination, rowOf), (a, b) => Buffer.compare(a.key, b.key));
   for (const [left, right] of pairs) {
     if (left?.canonical !== right?.canonical)
       yield { id: (left ?? right)?.id ?? null, source: left?.json, destination: right?.json };

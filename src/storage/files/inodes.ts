@@ -1,3 +1,5 @@
+// The rows behind a volume's file system: inodes, directory entries and extended attributes. These functions check no
+// rights; namespace.ts does.
 import type { FileAces } from '../access/file-aces.ts';
 import type { Ownership } from '../access/mode.ts';
 import type { Database } from '../sqlite/database.ts';
@@ -47,7 +49,7 @@ export interface Inode extends Ownership {
   readonly audited: number;
   /** Whether a directory hands its ACEs and tags to new entries. */
   readonly inherits: number;
-  /** Null follows the volume. */
+  /** The replication factor, or null to use the volume's. */
   readonly replication: number | null;
   /** Read them with `acesOf` and `tagsOf`. */
   readonly aces: string | null;
@@ -128,7 +130,10 @@ export function readChild(db: Database, parent: number, name: string): NamedInod
   return db.get(`${CHILDREN} AND name = @name`, { parent, name });
 }
 
-/** In byte order of their names. They are read a page at a time, so the caller may change them as it goes. */
+/**
+ * Streams a directory's entries in byte order. They are read a page at a time, so the caller may change them as it
+ * goes.
+ */
 export function* readChildren(db: Database, parent: number): Generator<NamedInode> {
   const sql = `${CHILDREN} AND name > @after ORDER BY name LIMIT ${PAGE_ENTRIES}`;
   for (let after: string | undefined = ''; after !== undefined; ) {
@@ -139,7 +144,7 @@ export function* readChildren(db: Database, parent: number): Generator<NamedInod
   }
 }
 
-/** With the volume links among them, which may be dead. */
+/** Counts a directory's entries, and returns the volume links among them, which may be stale. */
 export function countChildren(db: Database, parent: number): { count: number; links: NamedInode[] } {
   const { count } = db.one<{ count: number }>('SELECT count(*) AS count FROM entries WHERE parent = @parent', {
     parent,
@@ -260,7 +265,7 @@ export function forgetLastRights({ db }: EpochWrite): void {
   db.run(sql, { name: LAST_RIGHTS });
 }
 
-/** For a copy of the volume `other`, which must not hand out the numbers of what it has been given. */
+/** Advances the inode counter to that of the attached volume, so that a copy never reuses a number that it received. */
 export function followInodeNumbers({ db }: EpochWrite): void {
   db.run('UPDATE main.last_inode SET ino = max(ino, (SELECT ino FROM other.last_inode))');
 }
@@ -278,7 +283,7 @@ export interface InodeSet {
   has(ino: number): boolean;
 }
 
-/** The inodes that exist now, in a bit each. */
+/** Returns the existing inodes as a bit set. */
 export function readInodeSet(db: Database): InodeSet {
   return db.reading(() => {
     const bits = new Uint8Array(Math.floor(db.one<{ ino: number }>('SELECT ino FROM last_inode').ino / 8) + 1);
@@ -287,4 +292,9 @@ export function readInodeSet(db: Database): InodeSet {
       bits[Math.floor(ino / 8)] = byteOf(ino) | (1 << (ino % 8));
     return { has: (ino) => (byteOf(ino) & (1 << (ino % 8))) !== 0 };
   });
+}
+
+/** The files and directories whose ACEs may hold this text. */
+export function inodesWithAcesLike(db: Database, text: string): Inode[] {
+  return db.all('SELECT * FROM inodes WHERE instr(aces, @stored)', { stored: JSON.stringify(text).slice(1, -1) });
 }

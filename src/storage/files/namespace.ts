@@ -1,8 +1,11 @@
+// The cluster's file system tree: creating, renaming, removing and changing entries, with access checks and audit. Path
+// lookup is inherited from lookup.ts, and file content is in files.ts.
 import { posix } from 'node:path';
 import { Errno, hasId, invalid, MaprError } from '../../base/errors.ts';
 import { once } from '../../base/lazy.ts';
 import { pathError } from '../../base/path-errors.ts';
-import type { Caller } from '../access/caller.ts';
+import type { Caller, Identity } from '../access/caller.ts';
+import { acesCarriedBy, modeFollowing } from '../access/file-aces.ts';
 import { enforce } from '../access/ruling.ts';
 import type { Operation } from '../audit-outbox/operations.ts';
 import { inStepsThatFit } from '../sqlite/space.ts';
@@ -21,8 +24,8 @@ import {
   ifRefused,
 } from './auditing.ts';
 import { removeChunks, truncateChunks } from './chunks.ts';
-import { withInherited } from './inheritance.ts';
 import {
+  acesOf,
   addEntry,
   addInode,
   type Inode,
@@ -35,6 +38,7 @@ import {
   readInode,
   removeEntry,
   saveInode,
+  storedAces,
   unlink,
 } from './inodes.ts';
 import { UNMADE } from './lookup.ts';
@@ -100,7 +104,7 @@ export class Namespace extends AuditedLookup {
     return this.create(path, { kind: 'directory', ...attributes }, (_, node) => node);
   }
 
-  /** As `mkdir -p`. */
+  /** Creates a directory and its missing parents, as `mkdir -p` does. */
   ensureDirectory(path: string): Node {
     if (this.find(path)) return this.made(this.requireDirectory(path));
     this.ensureDirectory(posix.dirname(path));
@@ -208,7 +212,7 @@ export class Namespace extends AuditedLookup {
     });
   }
 
-  /** Runs `work` once the caller is known to have the right to a free name. */
+  /** Checks that the caller may add the name and that it is free, and then runs `work`. */
   private addName<T>(directory: Node, name: string, work: (write: VolumeWrite, parent: Node, path: string) => T): T {
     const path = posix.join(directory.path, name);
     checkNewName(posix.join(realPath(directory), name));
@@ -221,7 +225,7 @@ export class Namespace extends AuditedLookup {
     });
   }
 
-  /** Runs `work` once the caller is known to have the right to take an entry out of its directory. */
+  /** Checks that the caller may remove the entry from its directory, and then runs `work`. */
   private takeName(node: Node, work: (write: VolumeWrite, parent: Node, entry: NamedInode) => void): void {
     if (node.inode.ino === ROOT_INODE || !node.parent) throw mountedThere(node);
     this.changeDirectory(node.parent, node.path, (write, parent) => {
@@ -275,7 +279,10 @@ export class Namespace extends AuditedLookup {
     }
   }
 
-  /** Returns whether it was logged. The directories above what was are too, or the log could not name its path. */
+  /**
+   * Removes a tree, and returns whether that was audited. The directories above an audited entry are audited too, or
+   * the log could not name its path.
+   */
   private removeTree(write: VolumeWrite, parent: Node, entry: NamedInode): boolean {
     const node = this.nodeOf(parent, entry);
     let heldAudited = false;
@@ -307,7 +314,7 @@ export class Namespace extends AuditedLookup {
   }
 }
 
-/** A node as it is now. It may have been looked up before the lock was taken. */
+/** Reads a node again, since it may have been looked up before the lock was taken. */
 function refreshed(node: Node): Node {
   const inode = readInode(node.volume.db, node.inode.ino);
   if (!inode) throw pathError('ENOENT', node.path);
@@ -325,4 +332,15 @@ export function mountedThere({ path, volume }: Node): MaprError {
     place: path,
     hint: volume.id === ROOT_VOLUME_ID ? 'name what is inside it instead' : `use "volume unmount" or "volume remove"`,
   });
+}
+
+/** Adds what a new entry takes from its directory, unless the entry brings its own. */
+function withInherited(parent: Inode, own: NewInode, caller: Identity): NewInode {
+  const { compression, chunkSize, encrypted, audited } = parent;
+  const entry = { compression, chunkSize, encrypted, audited, ...own };
+  if (!parent.inherits || own.kind === 'symlink' || own.kind === 'volume-link') return entry;
+  const tagged = { tags: parent.tags, ...entry };
+  if (parent.aces === null || own.aces !== undefined) return tagged;
+  const aces = acesCarriedBy(own.kind, acesOf(parent));
+  return { ...tagged, aces: storedAces(aces), mode: modeFollowing(aces, own, caller) };
 }

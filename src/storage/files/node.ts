@@ -1,10 +1,11 @@
+// A `Node` is the result of looking up a path: an inode, with its volume and its parent directory.
 import { posix } from 'node:path';
 import type { Volume } from '../volumes/volume.ts';
 import type { Inode } from './inodes.ts';
 
 /** What an absolute path leads to. A mount point leads to the top directory of its volume. */
 export interface Node {
-  /** The way it was reached, which may pass through symbolic links. */
+  /** The path by which it was reached, which may pass through symbolic links. */
   readonly path: string;
   readonly volume: Volume;
   readonly inode: Inode;
@@ -19,7 +20,7 @@ export function isDirectory(node: Node | undefined): boolean {
   return node?.inode.kind === 'directory';
 }
 
-/** Its path without symbolic links. */
+/** Returns a node's path with symbolic links resolved. */
 export function realPath({ parent, name }: Node): string {
   return parent ? posix.join(realPath(parent), name) : name;
 }

@@ -16,7 +16,7 @@ function isMetered(volume: Volume, caller: Caller): boolean {
  * Flushes the logs during long work. A failure is ignored here: the backlog stays, and the command reports it at its
  * end.
  */
-export function handIn(recorder: Recorder): void {
+export function flushLogs(recorder: Recorder): void {
   try {
     recorder.writeLogsUnlessWriting();
   } catch (error) {
@@ -62,7 +62,7 @@ export function meteredRead<T>(
         if (asked - reported > REPORT_MS) {
           recorder.count(caller, volume.id, 'read', flow);
           flow = { ops: 0, bytes: 0, micros: 0 };
-          handIn(recorder);
+          flushLogs(recorder);
           reported = performance.now();
         }
         asked = performance.now();

@@ -5,7 +5,7 @@ import type { Table } from '../../../datasets/table/table.ts';
 import type { Tables } from '../../../datasets/table/tables.ts';
 import { copyOf } from '../copy.ts';
 import { partsOfColumns } from '../existing-target.ts';
-import { warnOfShorterMemory } from './import.ts';
+import { warnOfShorterRetention } from './import.ts';
 
 /** As `copyTable`. Cells keep their timestamps, and join those that the destination has. */
 export function copyCells(
@@ -17,7 +17,7 @@ export function copyCells(
 ): Promise<CellCounts> {
   const rows = new CellReader(source).scanUnmasked({ ...query, versions: query.versions ?? ALL_VERSIONS.versions });
   const like = copyOf(tables, source, to, partsOfColumns(query.columns));
-  warnOfShorterMemory(tables, to, like.families?.map((settings) => ({ cfname: settings.cfname, settings })) ?? []);
+  warnOfShorterRetention(tables, to, like.families?.map((settings) => ({ cfname: settings.cfname, settings })) ?? []);
   return loadCells(tables, {
     path: to,
     isBulk,

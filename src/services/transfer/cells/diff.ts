@@ -2,7 +2,7 @@ import { filterEach } from '../../../base/iterate.ts';
 import type { Bytes } from '../../../datasets/cells/bytes.ts';
 import { type Cell, compareCells } from '../../../datasets/cells/cell.ts';
 import type { FoundRow } from '../../../datasets/cells/scan.ts';
-import { sideBySide } from '../diff.ts';
+import { mergeJoin } from '../diff.ts';
 import { bytesAsJson, cellLine } from './format.ts';
 
 /** A row that two tables disagree on, with all the cells that each has in it. */
@@ -17,13 +17,13 @@ export function differingCells(
   source: readonly Cell[],
   destination: readonly Cell[],
 ): [Cell | undefined, Cell | undefined][] {
-  const pairs = sideBySide(source, destination, compareCells);
+  const pairs = mergeJoin(source, destination, compareCells);
   return [...filterEach(pairs, ([a, b]) => a?.value !== b?.value || a?.ttl !== b?.ttl)];
 }
 
 /** Compares two scans in key order. */
 export function* rowDifferences(source: Iterable<FoundRow>, destination: Iterable<FoundRow>): Generator<RowDifference> {
-  for (const [left, right] of sideBySide(source, destination, (a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)))) {
+  for (const [left, right] of mergeJoin(source, destination, (a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)))) {
     const row = { key: (left ?? right)?.key ?? '', source: left?.cells ?? [], destination: right?.cells ?? [] };
     if (differingCells(row.source, row.destination).length > 0) yield row;
   }

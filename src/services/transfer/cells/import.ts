@@ -50,7 +50,7 @@ export function peekAt(original: ByteSource): { isBinaryTable: boolean; source: 
 }
 
 /** Warns if an existing table's families keep fewer versions, or keep them for less time, than the source's did. */
-export function warnOfShorterMemory(tables: Tables, path: string, families: readonly FamilySpec[]): void {
+export function warnOfShorterRetention(tables: Tables, path: string, families: readonly FamilySpec[]): void {
   for (const { cfname, maxversions, ttl } of tables.find(path)?.current().definition.families ?? []) {
     const original = families.find((family) => family.cfname === cfname)?.settings;
     const { warn } = tables.namespace.caller;
@@ -77,7 +77,7 @@ export function importCells(tables: Tables, path: string, input: LineInput): Pro
       forEachLine(input, (line) => {
         if (HEADING_MARK.test(line)) {
           const heading = readHeading(line);
-          warnOfShorterMemory(tables, path, heading.families);
+          warnOfShorterRetention(tables, path, heading.families);
           first ??= heading;
         } else if (/\S/.test(line)) {
           if (!first && !hasCells && !STARTS_AS_CELL.test(line))
