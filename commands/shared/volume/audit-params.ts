@@ -2,7 +2,7 @@ import { param } from '../../../src/core/command.ts';
 import type { Field } from '../../../src/core/listing.ts';
 import { boolean, integer } from '../../../src/core/param-types.ts';
 import type { VolumeRecord } from '../../../src/storage/volumes/catalog.ts';
-import { USUAL_COALESCE_MINUTES } from '../../../src/storage/volumes/settings.ts';
+import { DEFAULT_COALESCE_MINUTES } from '../../../src/storage/volumes/settings.ts';
 import { operationFields, operationParams } from '../audit.ts';
 
 export const auditSettingParams = {
@@ -10,7 +10,7 @@ export const auditSettingParams = {
   forceauditenable: param(boolean, 'Audit every entry, with the bit or without'),
   coalesce: param(
     integer(0, 1_000_000),
-    `The minutes within which a user's reads or writes of a file are logged once; ${USUAL_COALESCE_MINUTES} by default`,
+    `The minutes within which a user's reads or writes of a file are logged once; ${DEFAULT_COALESCE_MINUTES} by default`,
   ),
   metricsenabled: param(boolean, 'Count reads and writes'),
 };
@@ -26,7 +26,7 @@ export const auditFields: readonly Field<VolumeRecord>[] = [
   flagField('audited', 'auditenabled'),
   flagField('auditVolume', 'auditenabled'),
   flagField('forceAudit', 'forceauditenable'),
-  { name: 'coalesceInterval', isNumeric: true, get: ({ settings }) => settings.coalesce ?? USUAL_COALESCE_MINUTES },
+  { name: 'coalesceInterval', isNumeric: true, get: ({ settings }) => settings.coalesce ?? DEFAULT_COALESCE_MINUTES },
   ...operationFields(({ settings }: VolumeRecord) => settings),
   flagField('metricsEnabled', 'metricsenabled'),
 ];

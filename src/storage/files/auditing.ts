@@ -4,7 +4,7 @@ import type { Caller } from '../access/caller.ts';
 import { type Entry, entryOf, type Subject } from '../audit-outbox/entries.ts';
 import { isSelected, type Operation } from '../audit-outbox/operations.ts';
 import { readSwitches, uidOf } from '../audit-outbox/switches.ts';
-import { USUAL_COALESCE_MINUTES } from '../volumes/settings.ts';
+import { DEFAULT_COALESCE_MINUTES } from '../volumes/settings.ts';
 import { fidOf } from './fid.ts';
 import { type Inode, isDataset, ROOT_INODE, tagsOf } from './inodes.ts';
 import type { Node } from './node.ts';
@@ -68,7 +68,7 @@ export class Audit {
     const { volume } = this.node;
     const uid = uidOf(volume.cluster.catalog.db, caller.user);
     const event = { time: caller.now(), operation, uid, ipAddress: caller.address, volumeId: volume.id, status };
-    const quietMs = (volume.settings().coalesce ?? USUAL_COALESCE_MINUTES) * 60_000;
+    const quietMs = (volume.settings().coalesce ?? DEFAULT_COALESCE_MINUTES) * 60_000;
     return this.subjects.map((subject) => entryOf({ ...event, subject }, quietMs));
   }
 }

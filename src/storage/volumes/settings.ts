@@ -157,7 +157,7 @@ export function changeSettings(current: VolumeSettings, changes: Partial<VolumeS
   return changed;
 }
 
-export const USUAL_COALESCE_MINUTES = 60;
+export const DEFAULT_COALESCE_MINUTES = 60;
 
 /** A volume's settings for auditing and metrics. The keys are maprcli's flags, and they are stored, so none may be renamed. */
 export interface AuditSettings {

@@ -1,3 +1,4 @@
+// Wraps the DuckDB instance that runs a translated query.
 import { join } from 'node:path';
 import type { DuckDBValue } from '@duckdb/node-api';
 import { duckdb, type Engine, openEngine } from '../../../formats/duckdb.ts';
@@ -14,7 +15,7 @@ export type Row = readonly DuckDBValue[];
 
 /** The engine of one statement. It sees one scratch folder, where the statement's sources are staged, and no other file. */
 export class QueryEngine {
-  /** What users call the columns, by the names that the engine has for them. */
+  /** Maps the engine's column names to the names that users see. */
   private readonly columnNames = new Map<string, string>();
   private readonly knownTypes = new Map<string, SqlType>();
   private readonly registered = new Set<string>();
@@ -48,7 +49,7 @@ export class QueryEngine {
     return join(this.scratch.path, String(++this.lastNumber));
   }
 
-  /** No two columns of a statement share a name, so none needs its table's. */
+  /** Returns a column name that is unique in the statement, so that it needs no table qualifier. */
   newColumn(name: string): string {
     const id = `c_${++this.lastNumber}`;
     this.columnNames.set(id, name);
@@ -73,7 +74,7 @@ export class QueryEngine {
     return type;
   }
 
-  /** For a statement with few rows or none. */
+  /** Runs a statement and returns all its rows, so it suits only small results. */
   async run(sql: string): Promise<Row[]> {
     const chunks = await this.attempt(sql, async () => (await this.engine.connection.run(sql)).fetchAllChunks());
     return chunks.flatMap(rowsOf);
@@ -86,7 +87,7 @@ export class QueryEngine {
     return name;
   }
 
-  /** Only for a query that cannot fail half-way, as one on a kept table: a stream has no way to report that. */
+  /** Streams a query that cannot fail midway, such as a scan of a kept table. A stream cannot report such a failure. */
   async *stream(sql: string): AsyncGenerator<Row[]> {
     const result = await this.attempt(sql, () => this.engine.connection.stream(sql));
     for await (const chunk of result) {
