@@ -4,10 +4,8 @@ import { parseId } from '../../../ojai/document.ts';
 import { writeJson } from '../../../ojai/json-writer.ts';
 import type { Login } from '../auth/logins.ts';
 import { LoginRefusal } from '../auth/refusal.ts';
-import type { DirectRoute } from '../http/direct.ts';
 import { bodyText, bodyToMove, decodePart, JSON_TYPE, loginOf, targetOf, untilGone } from '../http/request.ts';
 import { sendPieces } from '../http/streaming.ts';
-import type { Pool } from '../jobs/pool.ts';
 import { errorOf } from '../jobs/protocol.ts';
 import type { ServerParts } from '../parts.ts';
 import type { Found } from './jobs.ts';
@@ -17,7 +15,6 @@ import { noSuchDocument } from './payloads.ts';
 const TABLES = '/api/v2/table/';
 const READABLE = '/api/maprlite/readable/';
 const DOCUMENT = '/document/';
-const OF_ONE_DOCUMENT = new RegExp(`^${TABLES}[^?]*?${DOCUMENT}`);
 
 type Method = 'GET' | 'PUT' | 'POST' | 'DELETE';
 
@@ -83,28 +80,16 @@ const OF_TABLE: Record<Method, Route> = {
   },
 };
 
-const TAKEN_BY_READ = ['condition', 'fields', 'withTags'] as const;
-
-async function readDocument(
-  pool: Pool,
-  login: Login,
-  { path, id, key }: Place,
-  parameters: Parameters,
-): Promise<string> {
-  const { fields, ...others } = parameters;
-  const found = await pool.gather(
-    'getDocuments',
-    login,
-    { path, key, ...others, ...(fields && { fields: [fields] }) },
-    path,
-  );
-  if (typeof found === 'string') return found;
-  throw found ? errorOf(found) : noSuchDocument(parseId(id));
-}
-
 const OF_DOCUMENT: Record<Method, Route> = {
-  // For what `READ_BY_ID` does not get, such as the second address that Fastify opens for "localhost".
-  GET: { takes: TAKEN_BY_READ, run: (call, parameters) => readDocument(call.pool, call.login, call, parameters) },
+  GET: {
+    takes: ['condition', 'fields', 'withTags'],
+    async run({ pool, login, path, id, key }, { fields, ...others }) {
+      const asked = { path, key, ...others, ...(fields && { fields: [fields] }) };
+      const found = await pool.gather('getDocuments', login, asked, path);
+      if (typeof found === 'string') return found;
+      throw found ? errorOf(found) : noSuchDocument(parseId(id));
+    },
+  },
   PUT: {
     takes: ['mode', 'condition'],
     run: ({ pool, login, path, key, request }, { mode = 'insertOrReplace', condition }) =>
@@ -128,14 +113,6 @@ function placeOf(whole: string): Place {
   const id = at < 0 ? '' : decodePart(whole.slice(at + DOCUMENT.length));
   return { path, id, key: `{"_id":${writeJson(parseId(id))}}` };
 }
-
-export const READ_BY_ID: DirectRoute = {
-  matches: (url) => OF_ONE_DOCUMENT.test(url),
-  answer(request, login, { pool }) {
-    const { path, query } = targetOf(request);
-    return readDocument(pool, login, placeOf(path), readParameters(query, TAKEN_BY_READ));
-  },
-};
 
 async function answer(parts: ServerParts, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
   const { path: whole, query } = targetOf(request);

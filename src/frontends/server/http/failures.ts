@@ -32,7 +32,7 @@ export function gatewayFailure({ id, description, details: { reason, hint } }: M
   return JSON.stringify({ error: { id, reason, message: description, hint } });
 }
 
-export function asMaprError(thrown: unknown, { settings, log }: ServerParts): MaprError {
+function asMaprError(thrown: unknown, { settings, log }: ServerParts): MaprError {
   if (thrown instanceof MaprError) return thrown;
   const code = codeOf(thrown);
   if (code === 'FST_ERR_CTP_BODY_TOO_LARGE') {
@@ -47,7 +47,7 @@ export function asMaprError(thrown: unknown, { settings, log }: ServerParts): Ma
   return internalError();
 }
 
-export function failureHead(
+function failureHead(
   error: MaprError,
   { 'content-length': length = '0', 'transfer-encoding': chunked }: IncomingHttpHeaders,
   { settings }: ServerParts,

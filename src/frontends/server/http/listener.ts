@@ -5,11 +5,10 @@ import { quote } from '../../../base/text.ts';
 import { isLoopback } from '../addresses.ts';
 import { addAdminRoutes, adminFailure } from '../admin/routes.ts';
 import type { Login } from '../auth/logins.ts';
-import { addDocumentRoutes, READ_BY_ID } from '../documents/routes.ts';
+import { addDocumentRoutes } from '../documents/routes.ts';
 import { addGraphqlRoutes } from '../graphql/routes.ts';
 import { GRACE_MS, type Listen, type ServerParts } from '../parts.ts';
 import { handleBodies } from './bodies.ts';
-import { answerDirectly, type DirectRoute } from './direct.ts';
 import { gatewayFailure, MAX_HEADER_BYTES, refuseUnreadable, sendFailure } from './failures.ts';
 import { addMonitoringRoutes } from './monitoring.ts';
 import { requireOwnOrigin } from './origin.ts';
@@ -22,7 +21,6 @@ const REQUEST_MS = 120_000;
 
 interface Site {
   readonly routes: readonly ((app: FastifyInstance, parts: ServerParts) => void)[];
-  readonly busiest?: DirectRoute;
   readonly hint: string;
   wordFailure(error: MaprError): string;
 }
@@ -31,7 +29,7 @@ function unused(): never {
   throw new Error('no route has a schema');
 }
 
-function createApp(parts: ServerParts, { routes, busiest, hint, wordFailure }: Site): FastifyInstance {
+function createApp(parts: ServerParts, { routes, hint, wordFailure }: Site): FastifyInstance {
   const { settings, counters } = parts;
   const sockets = { maxHeaderSize: MAX_HEADER_BYTES };
   const options: FastifyServerOptions = {
@@ -72,7 +70,6 @@ function createApp(parts: ServerParts, { routes, busiest, hint, wordFailure }: S
     });
   });
   for (const add of routes) add(app, parts);
-  if (busiest) answerDirectly(app, parts, busiest, checksHost);
   return app;
 }
 
@@ -102,7 +99,6 @@ export const listenAdmin = listening({
 
 export const listenRest = listening({
   routes: [addDocumentRoutes, addGraphqlRoutes, addMonitoringRoutes],
-  busiest: READ_BY_ID,
   hint: 'this port serves /api/v2/table/<path>, /auth/v2/token, /graphql, /metrics and /healthz',
   wordFailure: gatewayFailure,
 });
