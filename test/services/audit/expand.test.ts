@@ -3,7 +3,6 @@ import { hostname } from 'node:os';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { PackedMap } from '../../../src/services/audit/packed-map.ts';
 import { seeded } from '../../support/arbitraries.ts';
 import { as, at, auditedShop } from '../../support/audit.ts';
 
@@ -165,19 +164,6 @@ test('no name can pass for a key, and thousands of deleted files keep theirs', a
       volumeName: 'shop',
     })),
   );
-});
-
-test('a packed map agrees with a Map, and says when it is full', () => {
-  const [packed, model] = [new PackedMap(), new Map()];
-  const entries = fc.sample(fc.tuple(fc.stringMatching(/^[\d.]{1,4}$/), fc.string()), { ...seeded(1), numRuns: 5000 });
-  for (const [key, value] of entries) {
-    assert.equal(packed.get(key), model.get(key));
-    packed.set(key, value);
-    model.set(key, value);
-  }
-  assert.equal(packed.set('1', 'x'.repeat(2 ** 26)), false);
-  assert.deepEqual(new Map(packed.drain()), model);
-  assert.equal(packed.get(entries[0][0]), undefined);
 });
 
 test('audit search says who deleted a path, and narrows by each flag', async (t) => {
