@@ -1,9 +1,10 @@
 // `Cluster` is the object through which commands reach one local cluster: its volumes, files, tables and streams, all
 // bound to one caller. `Home.cluster` creates it.
-import { once } from '../base/lazy.ts';
 import { Cells } from '../datasets/cells/cells.ts';
 import { Documents } from '../datasets/documents/documents.ts';
 import { Streams } from '../datasets/streams/streams.ts';
+import type { TableHandle, TableHandles } from '../datasets/table/handles.ts';
+import { Table } from '../datasets/table/table.ts';
 import { Tables } from '../datasets/table/tables.ts';
 import type { Caller, Identity } from '../storage/access/caller.ts';
 import { Mounts } from '../storage/files/mounts.ts';
@@ -16,6 +17,7 @@ export type DeferredTask = () => Promise<string[]>;
 /** The clusters of a home. */
 export interface Clusters {
   readonly deferredTasks: DeferredTask[];
+  readonly tableHandles: TableHandles;
   /** Lists the clusters' names, starting with the home's first cluster. */
   names(): string[];
   has(name: string): boolean;
@@ -37,8 +39,8 @@ export class Cluster {
   ) {
     this.caller = {
       ...caller,
-      roles: once(() => this.volumes.roles.heldBy(caller)),
-      definedRoles: once(() => this.volumes.roles.names()),
+      roles: this.fromCatalog(() => this.volumes.roles.heldBy(caller)),
+      definedRoles: this.fromCatalog(() => this.volumes.roles.names()),
     };
     this.namespace = new Namespace({
       caller: this.caller,
@@ -81,10 +83,26 @@ export class Cluster {
   }
 
   cells(path: string): Cells {
-    return new Cells(this.tables.require(path));
+    return new Cells(this.openTable(path).table);
   }
 
   documents(path: string): Documents {
-    return new Documents(this.tables.require(path));
+    const { table, handle } = this.openTable(path);
+    return new Documents(table, false, handle);
+  }
+
+  private openTable(path: string): { table: Table; handle: TableHandle | undefined } {
+    const { node, handle } = this.clusters.tableHandles.find(this.namespace, path);
+    return { table: node?.inode.kind === 'table' ? new Table(node, this.caller) : this.tables.require(path), handle };
+  }
+
+  /** Reads again once the catalog's version has moved, so that no table handle is made from older roles. */
+  private fromCatalog<T>(read: () => T): () => T {
+    let last: { version: number; value: T } | undefined;
+    return () => {
+      const version = this.volumes.catalog.db.version('all');
+      if (last?.version !== version) last = { version, value: read() };
+      return last.value;
+    };
   }
 }

@@ -8,6 +8,7 @@ import { temporaryFolder } from '../base/leftovers.ts';
 import { onHostPath } from '../base/path-errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
+import { TableHandles } from '../datasets/table/handles.ts';
 import type { Caller } from '../storage/access/caller.ts';
 import type { Backlog } from '../storage/audit-outbox/recorder.ts';
 import { hasMoreInodesThan } from '../storage/files/inodes.ts';
@@ -48,6 +49,7 @@ export function isHome(folder: string): boolean {
 export class Home implements Clusters {
   readonly transaction = new UserTransaction();
   readonly deferredTasks: DeferredTask[] = [];
+  readonly tableHandles = new TableHandles();
   private readonly opened = new Map<string, Volumes>();
   /** The inode of each open catalog, for `closeReplaced`. */
   private readonly catalogInodes = new Map<string, number | undefined>();

@@ -138,8 +138,8 @@ export class LocalStore implements DocumentStore {
   }
 
   search(pattern: string, query: StoreQuery): Found & IndexAdvice {
-    const { tables, caller } = this.cluster;
-    const readers = readersAt(tables, pattern);
+    const { caller } = this.cluster;
+    const readers = readersAt(this.cluster, pattern);
     const matches = findInAll(readers, documentQueryOf(query));
     const hidden = new Set(readers.flatMap((reader) => reader.hiddenParts(query.select)));
     if (hidden.size > 0)
@@ -153,14 +153,14 @@ export class LocalStore implements DocumentStore {
   }
 
   countMatches(pattern: string, query: StoreQuery): { count: number } & IndexAdvice {
-    const readers = readersAt(this.cluster.tables, pattern);
+    const readers = readersAt(this.cluster, pattern);
     const asked = documentQueryOf(query);
     const count = sumOf(readers.map((reader) => reader.count(asked)));
     return { count, ...adviceFrom(readers, () => count) };
   }
 
   explain(pattern: string, query: StoreQuery): QueryPlan {
-    const readers = readersAt(this.cluster.tables, pattern);
+    const readers = readersAt(this.cluster, pattern);
     const asked = documentQueryOf(query);
     return { json: planDocument(explainAll(readers, asked, false)), measure: () => explainAll(readers, asked, true) };
   }

@@ -183,6 +183,8 @@ export class Cells extends CellReader {
     columns: readonly ColumnChoice[] | undefined,
     work: (writer: CellWriter, record: TableRecord) => T,
   ): T {
-    return this.table.changeContent(CellWriter, operation, () => auditedColumns(columns), work);
+    return this.table.volume.db.writingContent(() =>
+      this.table.changeContent(CellWriter, operation, () => auditedColumns(columns), work),
+    );
   }
 }

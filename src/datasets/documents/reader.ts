@@ -1,6 +1,7 @@
 // The read operations of a JSON table: find, count, explain and index scans. This module applies the caller's rights,
 // audit and metrics, and leaves planning and SQL to `query/`.
 import { mapEach } from '../../base/iterate.ts';
+import { once } from '../../base/lazy.ts';
 import { quote } from '../../base/text.ts';
 import { type Condition, holds } from '../../ojai/condition.ts';
 import { type Document, parseDocument } from '../../ojai/document.ts';
@@ -16,7 +17,8 @@ import { changedSinceSql } from '../../storage/sqlite/history.ts';
 import { storedTable } from '../../storage/sqlite/stored-tables.ts';
 import { metered, meteredRead } from '../../storage/volumes/metering.ts';
 import { TableAccess } from '../table/access.ts';
-import { documentRows, type TableRecord } from '../table/records.ts';
+import type { ReadAccess, TableHandle } from '../table/handles.ts';
+import { documentRows } from '../table/records.ts';
 import type { Table } from '../table/table.ts';
 import { Expiry } from './expiry.ts';
 import { fieldNamesOf, SAMPLE_QUERIES } from './field-names.ts';
@@ -62,6 +64,7 @@ export class DocumentReader {
   constructor(
     readonly table: Table,
     protected readonly isBulkLoader = false,
+    private readonly handle?: TableHandle,
   ) {}
 
   /** Streams the matches as compact tagged JSON. Without `select`, they are never parsed in JavaScript. */
@@ -156,27 +159,31 @@ export class DocumentReader {
     });
   }
 
-  private open(): { record: TableRecord; access: TableAccess } {
+  private open(): ReadAccess {
+    return this.handle?.readAccess(() => this.checkReadAccess()) ?? this.checkReadAccess();
+  }
+
+  private checkReadAccess(): ReadAccess {
     const { table } = this;
     const record = table.read();
     table.requireDocuments(record, this.isBulkLoader);
     const access = new TableAccess(table, record.definition);
     enforce(access.rulingsOnIds());
-    return { record, access };
+    const isReadable = (index: IndexRecord): boolean => access.hiddenAt(pathsOf(index)).length === 0;
+    return { record, access, indexes: once(() => readIndexes(table.volume.db, record).filter(isReadable)) };
   }
 
   protected source(): Source {
     const { table } = this;
     const { db } = table.volume;
-    const { record, access } = this.open();
-    const isReadable = (index: IndexRecord): boolean => access.hiddenAt(pathsOf(index)).length === 0;
+    const { record, access, indexes } = this.open();
     const expiry = new Expiry(record.definition, table.volume.timeFor(table.caller));
     return {
       db,
       record,
       expiry,
       mask: access.mask,
-      indexes: readIndexes(db, record).filter(isReadable),
+      indexes: indexes(),
     };
   }
 

@@ -3,10 +3,10 @@ import { Errno, MaprError } from '../../base/errors.ts';
 import { flatMapEach, inBatches, sliceOf } from '../../base/iterate.ts';
 import type { SortField } from '../../ojai/query.ts';
 import { expandGlob, isGlob } from '../../storage/files/glob.ts';
+import type { Namespace } from '../../storage/files/namespace.ts';
 import { statement } from '../../storage/sqlite/bindings.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { Table } from '../table/table.ts';
-import type { Tables } from '../table/tables.ts';
 import { type Explanation, shapingStages } from './query/explain.ts';
 import { documentOrder } from './query/plan-sql.ts';
 import { type DocumentQuery, DocumentReader, projected } from './reader.ts';
@@ -15,9 +15,12 @@ import { batchOf, Staging } from './staging.ts';
 const BATCH_BYTES = 1 << 18;
 
 /** The table at a path, or else every JSON table that it matches as a pattern, in path order. */
-export function readersAt(tables: Tables, pattern: string): DocumentReader[] {
-  const { namespace } = tables;
-  if (!isGlob(pattern) || namespace.find(pattern)) return [new DocumentReader(tables.require(pattern))];
+export function readersAt(
+  cluster: { readonly namespace: Namespace; documents(path: string): DocumentReader },
+  pattern: string,
+): DocumentReader[] {
+  const { namespace } = cluster;
+  if (!isGlob(pattern) || namespace.find(pattern)) return [cluster.documents(pattern)];
   const matches = expandGlob(namespace, pattern);
   const found = matches.filter(({ inode }) => inode.kind === 'table').map((node) => new Table(node, namespace.caller));
   const json = found.filter(({ volume }, at) =>

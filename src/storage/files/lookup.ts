@@ -32,6 +32,7 @@ const MAX_LINKS_FOLLOWED = 40;
 interface Trail {
   readonly path: string;
   linksFollowed: number;
+  readonly directories?: Node[] | undefined;
 }
 
 export interface WalkOptions {
@@ -82,10 +83,10 @@ export class Lookup {
     readonly clusterOf: (name?: string) => Volumes,
   ) {}
 
-  /** Follows every symbolic link. */
-  find(path: string): Node | undefined {
-    const entry = this.findEntry(path);
-    return entry && this.resolve(entry);
+  /** Finds an entry, following every symbolic link. Each directory that it searches is added to `directories`. */
+  find(path: string, directories?: Node[]): Node | undefined {
+    const entry = this.descend(undefined, path, { path, linksFollowed: 0, directories });
+    return entry && this.throughLink(entry, { path: entry.path, linksFollowed: 0, directories });
   }
 
   /** If the last name is a symbolic link, this gives the link. */
@@ -229,6 +230,7 @@ export class Lookup {
     for (const name of names) {
       node &&= this.throughLink(node, trail);
       if (!node || !isDirectory(node)) return undefined;
+      trail.directories?.push(node);
       if (name === '..') node = node.parent ?? node;
       else if (name !== '.') node = this.child(node, name) ?? this.unmadeHome(node, name);
     }

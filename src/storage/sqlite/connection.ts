@@ -28,6 +28,8 @@ export class Connection {
   /** How many queries are unfinished. */
   openReads = 0;
   cacheKb: number | undefined;
+  /** What `PRAGMA data_version` last returned. */
+  dataVersion: unknown;
   private readonly statements = new Map<string, Sqlite.Statement>();
 
   constructor(

@@ -8,6 +8,9 @@ import { explainSqliteFailure, lockTimedOut } from './failures.ts';
 export type { SqlCallback, SqlValue };
 export type Params = Readonly<Record<string, SqlValue | SqlCallback>>;
 
+/** A `metadata` change is any change except those that this connection makes inside `Database.writingContent`. */
+export type ChangeKind = 'all' | 'metadata';
+
 export interface StoreOptions {
   /** How long to wait for another process's write to end. */
   readonly lockTimeoutMs: number;
@@ -31,6 +34,8 @@ export interface Renewal {
 interface Shared {
   connection: Connection;
   renewal?: Renewal | undefined;
+  readonly versions: Record<ChangeKind, number>;
+  isWritingContent?: boolean;
 }
 
 function connectionTo(path: string, source: 'existing' | 'new' | ReadOnlySource): Connection {
@@ -52,7 +57,10 @@ export class Database {
     private readonly rewrite?: (sql: string) => string,
   ) {
     try {
-      this.shared = source instanceof Database ? source.shared : { connection: connectionTo(path, source) };
+      this.shared =
+        source instanceof Database
+          ? source.shared
+          : { connection: connectionTo(path, source), versions: { all: 0, metadata: 0 } };
     } catch (error) {
       throw explainSqliteFailure(error, path);
     }
@@ -83,9 +91,36 @@ export class Database {
     this.shared.renewal = renewal;
   }
 
+  /** A number that grows with each write of this connection, and with each that `noticeOtherWriters` finds. */
+  version(kind: ChangeKind): number {
+    return this.shared.versions[kind];
+  }
+
+  /** Asks SQLite whether another connection has committed, as far as an open read or transaction can see. */
+  noticeOtherWriters(): void {
+    this.renewIfDue();
+    const { connection } = this;
+    const dataVersion = this.attempt(() => connection.prepare('PRAGMA data_version').pluck().get());
+    if (dataVersion !== connection.dataVersion) this.countChange(true);
+    connection.dataVersion = dataVersion;
+  }
+
+  /** Runs a write of documents or cells. It must change no directory entry, inode or access rule. */
+  writingContent<T>(work: () => T): T {
+    const { shared } = this;
+    const { isWritingContent = false } = shared;
+    shared.isWritingContent = true;
+    try {
+      return work();
+    } finally {
+      shared.isWritingContent = isWritingContent;
+    }
+  }
+
   exec(sql: string): void {
     this.options.trace?.(sql);
     this.renewIfDue();
+    this.countChange();
     this.attempt(() => this.sqlite.exec(sql));
   }
 
@@ -120,6 +155,7 @@ export class Database {
     try {
       let next = this.attempt(() => {
         const statement = this.sqlite.prepare(this.rewrite?.(sql) ?? sql);
+        if (!statement.readonly) this.countChange();
         rows = statement.pluck().iterate(bound);
         return rows.next();
       });
@@ -136,7 +172,9 @@ export class Database {
 
   /** Sizes the cache of pages for the work that comes next. */
   favour(work: keyof typeof CACHE_KB): void {
-    if (CACHE_KB[work] !== this.connection.cacheKb) this.exec(`PRAGMA cache_size = -${CACHE_KB[work]}`);
+    // `exec` would count this as a change of the file.
+    if (CACHE_KB[work] !== this.connection.cacheKb)
+      this.attempt(() => this.sqlite.pragma(`cache_size = -${CACHE_KB[work]}`));
     this.connection.cacheKb = CACHE_KB[work];
   }
 
@@ -286,6 +324,7 @@ export class Database {
     try {
       return this.attempt(() => {
         const statement = this.connection.prepare(this.rewrite?.(sql) ?? sql);
+        if (!statement.readonly) this.countChange();
         return work(statement, bound);
       });
     } finally {
@@ -331,7 +370,15 @@ export class Database {
     }
   }
 
+  private countChange(isMetadata = !this.shared.isWritingContent): void {
+    const { versions } = this.shared;
+    versions.all++;
+    if (isMetadata) versions.metadata++;
+  }
+
   private explain(error: unknown): unknown {
+    // After some failures SQLite rolls back the whole transaction by itself.
+    this.countChange(true);
     const refusal = codeOf(error)?.startsWith('SQLITE_READONLY') && this.connection.readOnly?.refusal;
     return refusal || explainSqliteFailure(error, this.path);
   }

@@ -111,7 +111,7 @@ test('logins', async (t) => {
     assert.equal(await statusAs('alice'), 200);
   });
 
-  await t.test('a read by id, which takes a way of its own, is guarded and counted like any call', async () => {
+  await t.test('a read by id is guarded and counted like any call', async () => {
     await box.table('/apps/t', [{ _id: 'ä' }]);
     const table = '/api/v2/table/%2Fapps%2Ft';
     const answerTo = async (path, headers) => {
