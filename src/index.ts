@@ -1,5 +1,6 @@
 // The library. Its declared types are in library/api, and each export here is checked against them.
 
+import type { StartServer } from './core/serving.ts';
 import type * as Api from './frontends/library/api/index.ts';
 import { ConditionBuilder } from './frontends/library/conditions.ts';
 import { MaprError as LibraryError } from './frontends/library/errors.ts';
@@ -8,7 +9,9 @@ import { codec as codecs } from './frontends/library/mapping/codec.ts';
 import { MutationBuilder } from './frontends/library/mutations.ts';
 import { open as openCluster } from './frontends/library/open.ts';
 import { Tagged as TaggedValue } from './frontends/library/values.ts';
-import { startServer } from './frontends/server/server.ts';
+
+const startServer: StartServer = async (settings) =>
+  (await import('./frontends/server/server.ts')).startServer(settings);
 
 export const open: typeof Api.open = (...where: [where?: string | Api.OpenOptions]) =>
   openCluster(startServer, ...where);

@@ -1,3 +1,4 @@
+import { plot } from 'asciichart';
 import { notAhead } from '../../src/base/clock.ts';
 import { formatSecond } from '../../src/base/dates.ts';
 import { invalid } from '../../src/base/errors.ts';
@@ -10,8 +11,6 @@ import { DIRECTIONS, type Flow, meanLatency, startOfSpan, WINDOW_MS } from '../.
 import type { VolumeRecord } from '../../src/storage/volumes/catalog.ts';
 import { figuresOf, howToEnable, METERED_SHOP, showBytes, showCount, showMicros } from '../shared/metrics.ts';
 import { moment } from '../shared/times.ts';
-
-const asciichart = (): typeof import('asciichart') => require('asciichart');
 
 const CHARTS = {
   throughput: { figure: ({ bytes }: Flow) => bytes, show: showBytes },
@@ -63,7 +62,7 @@ function* chartsOf(
       const values = spans.map((traffic) => figure(traffic[direction]));
       const height = chart === 'ops' ? Math.min(CHART_ROWS, Math.max(1, ...values)) : CHART_ROWS;
       const format = (value: number): string => show(value).padStart(LABEL_WIDTH);
-      const drawn = asciichart().plot(values, { min: 0, height, format }).split('\n');
+      const drawn = plot(values, { min: 0, height, format }).split('\n');
       yield* [
         '',
         `  ${direction} ${chart}, for each ${showStep(series.spanMs)}`,

@@ -3,7 +3,6 @@ import { codeOf, invalid } from '../base/errors.ts';
 import { mapEach } from '../base/iterate.ts';
 
 const zlib = (): typeof import('node:zlib') => require('node:zlib');
-const streams = (): typeof import('node:stream') => require('node:stream');
 
 const GZIP_HEADER = '1f8b08000000000000ff';
 
@@ -36,7 +35,7 @@ async function* gunzipped(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
     offset += chunk.length;
     return chunk;
   });
-  const { Readable, pipeline } = streams();
+  const { Readable, pipeline } = await import('node:stream');
   const gunzip = zlib().createGunzip({ chunkSize: 1 << 18 });
   try {
     // A failure at either end destroys the gunzip stream, and so is thrown by reading it.

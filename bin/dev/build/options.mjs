@@ -8,8 +8,19 @@ import { packageFolder } from '../../launch.js';
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync(join(packageFolder, 'package.json'), 'utf8'));
 
-/** These are needed at every start, or are ES modules, which `require` cannot load. All others load on first use. */
-const BUNDLED = ['better-sqlite3', 'big.js', 'chalk', 'commander', 'ink', 'react', 'string-width'];
+/** These are tiny, needed at every start, or ES modules, which `require` cannot load. Others load on first use. */
+const BUNDLED = [
+  'asciichart',
+  'better-sqlite3',
+  'big.js',
+  'chalk',
+  'commander',
+  'dataloader',
+  'fastest-levenshtein',
+  'ink',
+  'react',
+  'string-width',
+];
 const UNBUNDLED = Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !BUNDLED.includes(name));
 
 export const SHARED = {

@@ -1,5 +1,3 @@
-const crypto = (): typeof import('node:crypto') => require('node:crypto');
-
 /** 32 MB and about a tenth of a second. A stored hash names its own cost, so this may rise. */
 const COST = { N: 2 ** 15, r: 8, p: 1 };
 const KEY_BYTES = 32;
@@ -14,17 +12,17 @@ export function isStoredHash(text: string): boolean {
   return N >= 1024 && Number.isInteger(Math.log2(N)) && r > 1 && p > 0 && N * r * p <= MAX_COST;
 }
 
-function derive(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
+async function derive(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
+  const { scrypt } = await import('node:crypto');
   const options = { ...cost, maxmem: 256 * cost.N * cost.r };
   return new Promise((resolve, reject) =>
-    crypto().scrypt(password.normalize(), salt, KEY_BYTES, options, (error, key) =>
-      error ? reject(error) : resolve(key),
-    ),
+    scrypt(password.normalize(), salt, KEY_BYTES, options, (error, key) => (error ? reject(error) : resolve(key))),
   );
 }
 
 export async function hashPassword(password: string): Promise<string> {
-  const salt = crypto().randomBytes(16).toString('base64url');
+  const { randomBytes } = await import('node:crypto');
+  const salt = randomBytes(16).toString('base64url');
   const key = await derive(password, salt, COST);
   return ['scrypt', COST.N, COST.r, COST.p, salt, key.toString('base64url')].join('$');
 }
@@ -33,5 +31,6 @@ export async function hashPassword(password: string): Promise<string> {
 export async function matchesHash(password: string, stored: string | undefined): Promise<boolean> {
   const [, N = COST.N, r = COST.r, p = COST.p, salt = '', key] = STORED_HASH.exec(stored ?? '') ?? [];
   const derived = await derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });
-  return key !== undefined && crypto().timingSafeEqual(derived, Buffer.from(key, 'base64url'));
+  const { timingSafeEqual } = await import('node:crypto');
+  return key !== undefined && timingSafeEqual(derived, Buffer.from(key, 'base64url'));
 }

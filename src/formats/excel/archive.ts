@@ -4,11 +4,6 @@ import { MAX_DOCUMENT_BYTES } from '../../ojai/value.ts';
 import type { Scratch } from '../scratch.ts';
 import { TextDecoding } from '../text-decoding.ts';
 
-const yauzl = (): typeof import('yauzl') => require('yauzl');
-const saxes = (): typeof import('saxes') => require('saxes');
-const streams = (): typeof import('node:stream') => require('node:stream');
-const zlib = (): typeof import('node:zlib') => require('node:zlib');
-
 const CHUNK_BYTES = 1 << 16;
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
@@ -30,18 +25,20 @@ export function damaged(cause: unknown): MaprError {
   return invalid(`the workbook is damaged or cut short (${reason})`, 'copy it again, or open it and save it as .xlsx');
 }
 
-function openZip(file: Scratch): Promise<ZipFile> {
+async function openZip(file: Scratch): Promise<ZipFile> {
+  const { RandomAccessReader, fromRandomAccessReader } = await import('yauzl');
+  const { Readable } = await import('node:stream');
   // Its own reader would close the descriptor, which belongs to the caller.
-  class Reader extends yauzl().RandomAccessReader {
+  class Reader extends RandomAccessReader {
     override _readStreamForRange(start: number, end: number): import('node:stream').Readable {
       function* chunks(): Generator<Buffer> {
         for (let at = start; at < end; at += CHUNK_BYTES) yield file.readAt(at, Math.min(CHUNK_BYTES, end - at));
       }
-      return streams().Readable.from(chunks(), { objectMode: false });
+      return Readable.from(chunks(), { objectMode: false });
     }
   }
   return new Promise((resolve, reject) =>
-    yauzl().fromRandomAccessReader(new Reader(), file.size, { autoClose: false, lazyEntries: true }, (error, zip) =>
+    fromRandomAccessReader(new Reader(), file.size, { autoClose: false, lazyEntries: true }, (error, zip) =>
       error ? reject(error) : resolve(zip),
     ),
   );
@@ -79,7 +76,8 @@ export class Archive {
 
   /** Pauses after each chunk of the part, so that the caller can take what the handler has gathered. */
   async *parse(part: string, handler: XmlHandler): AsyncGenerator<void> {
-    const parser = new (saxes().SaxesParser)({ position: false });
+    const { SaxesParser } = await import('saxes');
+    const parser = new SaxesParser({ position: false });
     const local = (name: string): string => name.slice(name.indexOf(':') + 1);
     let sinceElement = 0;
     parser.on('opentag', ({ name, attributes }) => {
@@ -106,6 +104,7 @@ export class Archive {
   }
 
   async *read(part: string): AsyncGenerator<Buffer> {
+    const { crc32 } = await import('node:zlib');
     const entry = this.entries.get(part.toLowerCase());
     if (!entry) throw damaged(`it has no part ${part}`);
     const stream = await new Promise<AsyncIterable<Buffer>>((resolve, reject) =>
@@ -113,7 +112,7 @@ export class Archive {
     );
     let checksum = 0;
     for await (const chunk of stream) {
-      checksum = zlib().crc32(chunk, checksum);
+      checksum = crc32(chunk, checksum);
       yield chunk;
     }
     if (checksum !== entry.crc32) throw damaged(`${part} fails its checksum`);

@@ -4,8 +4,6 @@ import { LineDecoding, withEncodingHint } from '../../formats/text-decoding.ts';
 import type { ByteSource } from '../../services/transfer/sources.ts';
 import type { World } from './world.ts';
 
-const readline = (): typeof import('node:readline') => require('node:readline');
-
 /** Far more than a password may have, so that a wrong file is refused and not read to its end. */
 const MOST_CHARACTERS = 1 << 16;
 
@@ -23,7 +21,8 @@ function firstLine(source: ByteSource): string {
 export async function askNewPassword(source: ByteSource, { stdin, stderr }: World): Promise<string> {
   if (!stdin?.isTerminal) return firstLine(source);
   // With no output, nothing is echoed.
-  const keyboard = readline().createInterface({ input: process.stdin, terminal: true, historySize: 0 });
+  const { createInterface } = await import('node:readline');
+  const keyboard = createInterface({ input: process.stdin, terminal: true, historySize: 0 });
   const lines = keyboard[Symbol.asyncIterator]();
   const ask = async (prompt: string): Promise<string> => {
     stderr.write(prompt);

@@ -11,20 +11,18 @@ import { addressesOf, isLoopback } from './addresses.ts';
 import { Logins } from './auth/logins.ts';
 import { checkCertificate } from './certificate.ts';
 import { Counters } from './counters.ts';
-import { listenGrpc } from './grpc/listener.ts';
-import { listenAdmin, listenRest } from './http/listener.ts';
 import { Intake } from './intake.ts';
 import { Pool } from './jobs/pool.ts';
-import { listenKafka } from './kafka/listener.ts';
 import { withoutRepeats } from './log.ts';
 import type { Listen, Listener, ServerParts } from './parts.ts';
 import { keepUp } from './upkeep.ts';
 
-const LISTEN: Record<ListenerName, Listen> = {
-  admin: listenAdmin,
-  rest: listenRest,
-  grpc: listenGrpc,
-  kafka: listenKafka,
+/** A listener and its libraries load only if its port is on. */
+const LISTEN: Record<ListenerName, () => Promise<Listen>> = {
+  admin: async () => (await import('./http/listener.ts')).listenAdmin,
+  rest: async () => (await import('./http/listener.ts')).listenRest,
+  grpc: async () => (await import('./grpc/listener.ts')).listenGrpc,
+  kafka: async () => (await import('./kafka/listener.ts')).listenKafka,
 };
 
 function checkSettings({ host, ports, tls, allowsPlainText, graphql, kafkaAdvertise, log }: ServerSettings): void {
@@ -74,8 +72,9 @@ export async function startServer(given: ServerSettings): Promise<RunningServer>
   try {
     await pool.call('checkHome', undefined, undefined);
     for (const name of LISTENERS) {
-      const [port, listen] = [settings.ports[name], LISTEN[name]];
+      const port = settings.ports[name];
       if (port === undefined) continue;
+      const listen = await LISTEN[name]();
       listeners.set(
         name,
         await listen(parts, port).catch((error: unknown) =>

@@ -1,5 +1,5 @@
 // Batches and caches the table reads of one GraphQL request, which avoids a query for each parent object.
-import type DataLoader from 'dataloader';
+import DataLoader from 'dataloader';
 import { Errno, MaprError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
@@ -12,8 +12,6 @@ import type { Value } from '../../ojai/value.ts';
 import { Budget } from './budget.ts';
 import { idForms, idText, idValue } from './ids.ts';
 import type { TableType } from './model/model.ts';
-
-const dataloader = (): typeof DataLoader => require('dataloader');
 
 export function noSuchDocument({ name, table }: TableType, id: string): MaprError {
   return new MaprError(Errno.notFound, `there is no ${name} with the id ${quote(id)}`, {
@@ -51,7 +49,7 @@ export class Reads {
   }
 
   byId(type: TableType, id: string): Promise<Document | undefined> {
-    const loader = this.byIdLoaders.get(type) ?? new (dataloader())(async (ids) => this.readByIds(type, ids));
+    const loader = this.byIdLoaders.get(type) ?? new DataLoader(async (ids) => this.readByIds(type, ids));
     this.byIdLoaders.set(type, loader);
     return loader.load(id);
   }
@@ -65,7 +63,7 @@ export class Reads {
   /** The documents that hold `id` at `via`. Those asked for with the same `batch` share one query. */
   referrers(type: TableType, via: FieldPath, id: string, batch: object, query: () => Query): Promise<Document[]> {
     const loader =
-      this.referrerLoaders.get(batch) ?? new (dataloader())(async (ids) => this.readReferrers(type, via, ids, query()));
+      this.referrerLoaders.get(batch) ?? new DataLoader(async (ids) => this.readReferrers(type, via, ids, query()));
     this.referrerLoaders.set(batch, loader);
     return loader.load(id);
   }

@@ -1,12 +1,18 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingHttpHeaders } from 'node:http2';
-import type { Metadata, Server, ServerInterceptor, StatusObject } from '@grpc/grpc-js';
+import {
+  Metadata,
+  type Server,
+  ServerInterceptingCall,
+  type ServerInterceptor,
+  type StatusObject,
+  status,
+} from '@grpc/grpc-js';
 import type { Login } from '../auth/logins.ts';
 import { LoginRefusal } from '../auth/refusal.ts';
 import { internalError } from '../jobs/protocol.ts';
 import type { ServerParts } from '../parts.ts';
 import { pauseOnceLarge } from './large-requests.ts';
-import { grpc } from './library.ts';
 import { rpcErrorOf } from './messages.ts';
 
 const SIGNED_TOKEN = /^bearer +[\w-]+\.[\w-]+\.[\w-]+$/i;
@@ -26,7 +32,6 @@ export function loginOfCall({ metadata }: { readonly metadata: Metadata }): Logi
 }
 
 function statusOf(thrown: unknown, authorization: string, parts: ServerParts): Omit<StatusObject, 'metadata'> {
-  const { status } = grpc();
   const details = rpcErrorOf(thrown, parts).errorMessage ?? '';
   if (!(thrown instanceof LoginRefusal)) return { code: status.INTERNAL, details };
   // Only these words make a client go back to its password, which it also has to do after a restart of the server.
@@ -45,7 +50,7 @@ export function authenticating(parts: ServerParts): ServerInterceptor {
         const login = await logins.byHeader(authorization, call.getPeer().replace(/:\d+$/, ''));
         admitted.set(metadata, login);
         if (/^basic /i.test(authorization) && !CANNOT_RENEW.test(String(metadata.get('user-agent')[0]))) {
-          const initial = new (grpc().Metadata)();
+          const initial = new Metadata();
           initial.set('bearer-token', logins.tokenFor(login));
           call.sendMetadata(initial);
         }
@@ -56,7 +61,7 @@ export function authenticating(parts: ServerParts): ServerInterceptor {
         call.sendStatus(statusOf(thrown, authorization, parts));
       }
     }
-    return new (grpc().ServerInterceptingCall)(call, { start: (next) => next({ onReceiveMetadata: admit }) });
+    return new ServerInterceptingCall(call, { start: (next) => next({ onReceiveMetadata: admit }) });
   };
 }
 

@@ -1,9 +1,8 @@
 import { once } from 'node:events';
-import type { ServerWritableStream } from '@grpc/grpc-js';
+import { Metadata, type ServerWritableStream, status } from '@grpc/grpc-js';
 import { quote } from '../../../base/text.ts';
 import type { Login } from '../auth/logins.ts';
 import { type ServerParts, STALLED_MS } from '../parts.ts';
-import { grpc } from './library.ts';
 import {
   IN_JSON,
   pathOf,
@@ -21,7 +20,7 @@ export type FindCall = ServerWritableStream<Request, object>;
 const NATIVE_NODE = /(^| )grpc-node\//;
 
 function endWithStatus(call: FindCall, name: 'ABORTED' | 'UNKNOWN', details: string): void {
-  call.emit('error', { code: grpc().status[name], details });
+  call.emit('error', { code: status[name], details });
 }
 
 /** Sends documents as fast as the client takes them. It returns whether the server's limit has left some out. */
@@ -53,7 +52,7 @@ export async function find(call: FindCall, login: Login, parts: ServerParts): Pr
   // A deadline that passes cancels the call too.
   call.once('cancelled', () => over.abort());
   try {
-    const trailers = new (grpc().Metadata)();
+    const trailers = new Metadata();
     if (await send(call, login, parts, over)) {
       trailers.set('maprlite-truncated', 'true');
       // The vendor's clients do not show the trailer.

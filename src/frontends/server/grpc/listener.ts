@@ -1,16 +1,15 @@
 // The gRPC listener, which the official OJAI clients connect to.
+
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
-import type { handleUnaryCall, Server, ServerCredentials, ServiceDefinition } from '@grpc/grpc-js';
+import { type handleUnaryCall, Server, ServerCredentials, type ServiceDefinition } from '@grpc/grpc-js';
+import { loadSync } from '@grpc/proto-loader';
 import { packagePath } from '../../../base/package.ts';
 import { GRACE_MS, type Listener, type ServerParts } from '../parts.ts';
 import { authenticating, loginOfCall, preferLastAuthorization } from './authentication.ts';
 import { type FindCall, find } from './find.ts';
-import { grpc } from './library.ts';
 import { outcomeOf, type Request, rpcErrorOf, SUCCESS } from './messages.ts';
 import { METHODS, type Method } from './methods.ts';
-
-const protoLoader = (): typeof import('@grpc/proto-loader') => require('@grpc/proto-loader');
 
 const MOST_CALLS_ON_CONNECTION = 1000;
 
@@ -30,8 +29,8 @@ function unary(method: Method, parts: ServerParts): handleUnaryCall<Request, obj
 function createService(parts: ServerParts): Server {
   const { maxBodyBytes } = parts.settings;
   const file = packagePath('docs/maprdb-server.proto');
-  const service = protoLoader().loadSync(file, { enums: String })['com.mapr.data.db.MapRDbServer'];
-  const server = new (grpc().Server)({
+  const service = loadSync(file, { enums: String })['com.mapr.data.db.MapRDbServer'];
+  const server = new Server({
     interceptors: [authenticating(parts)],
     'grpc.max_receive_message_length': maxBodyBytes,
     'grpc.max_concurrent_streams': MOST_CALLS_ON_CONNECTION,
@@ -48,7 +47,6 @@ function createService(parts: ServerParts): Server {
 }
 
 function credentialsOf({ settings: { tls } }: ServerParts): ServerCredentials {
-  const { ServerCredentials } = grpc();
   if (!tls) return ServerCredentials.createInsecure();
   return ServerCredentials.createSsl(null, [{ cert_chain: Buffer.from(tls.cert), private_key: Buffer.from(tls.key) }]);
 }

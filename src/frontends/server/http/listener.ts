@@ -1,5 +1,5 @@
 import type { AddressInfo } from 'node:net';
-import type { FastifyInstance, FastifyServerOptions } from 'fastify';
+import { type FastifyInstance, type FastifyServerOptions, fastify } from 'fastify';
 import { Errno, MaprError } from '../../../base/errors.ts';
 import { quote } from '../../../base/text.ts';
 import { isLoopback } from '../addresses.ts';
@@ -13,8 +13,6 @@ import { gatewayFailure, MAX_HEADER_BYTES, refuseUnreadable, sendFailure } from 
 import { addMonitoringRoutes } from './monitoring.ts';
 import { requireOwnOrigin } from './origin.ts';
 import { logIn, outcomeOf, targetOf } from './request.ts';
-
-const fastify = (): typeof import('fastify') => require('fastify');
 
 const MOST_CONNECTIONS = 4096;
 const REQUEST_MS = 120_000;
@@ -42,7 +40,7 @@ function createApp(parts: ServerParts, { routes, hint, wordFailure }: Site): Fas
     clientErrorHandler: (error, socket) => refuseUnreadable(error, socket, wordFailure),
     frameworkErrors: (error, _, reply) => sendFailure(error, reply, parts, wordFailure),
   };
-  const app = fastify()(options);
+  const app = fastify(options);
   const checksHost = isLoopback(settings.host) && !settings.tls;
   app.decorateRequest('login', null).decorateRequest('wasRefused', false);
   app.server.maxConnections = MOST_CONNECTIONS;

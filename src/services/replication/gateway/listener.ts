@@ -16,8 +16,6 @@ import { pause } from './pause.ts';
 import { type IssuedTicket, Tickets } from './tickets.ts';
 import { PROTOCOL, packBody, REFUSED, readBody, refusalOf, TLS } from './wire.ts';
 
-const streams = (): typeof import('node:stream/promises') => require('node:stream/promises');
-
 export const WATCH_MS = 100;
 const PUMP_MS = 500;
 const HANDSHAKE_MS = 10_000;
@@ -111,7 +109,7 @@ export class Gateway {
         asked,
       );
       if ('value' in answer) reply(200, answer.value);
-      else await streams().pipeline(answer.chunks, response);
+      else await (await import('node:stream/promises')).pipeline(answer.chunks, response);
       if (operation !== 'ping' && operation !== 'deliver') this.log('INFO', `${operation} for ${ticket.source}`);
     } catch (thrown) {
       const error =

@@ -11,7 +11,6 @@ import { logGateway, logPath } from './log.ts';
 import { pause } from './pause.ts';
 
 const childProcess = (): typeof import('node:child_process') => require('node:child_process');
-const net = (): typeof import('node:net') => require('node:net');
 
 export interface OwnProgram {
   readonly node: string;
@@ -45,7 +44,8 @@ export class Supervisor {
     retryIntervalMs(this.volumes);
     let address = formatAddress(wanted);
     if (!this.listeners.isRunning(address)) {
-      const probe = net().createServer();
+      const { createServer } = await import('node:net');
+      const probe = createServer();
       address = await listenOn(probe, wanted);
       await new Promise((resolve) => probe.close(resolve));
     }

@@ -1,3 +1,4 @@
+import querystring from 'node:querystring';
 import { sleep } from '../../../base/descriptors.ts';
 import { Errno, MaprError } from '../../../base/errors.ts';
 import type { HttpResponse } from '../../../base/http.ts';
@@ -6,7 +7,6 @@ import { exchangeSync, type HttpOutcome, SLICE_MS } from './blocking-http.ts';
 import { OBJECT_BYTES, type ObjectStore } from './object-store.ts';
 import { type Entry, type Query, readListing } from './s3-listing.ts';
 
-const querystring = (): typeof import('node:querystring') => require('node:querystring');
 const aws4 = (): typeof import('aws4') => require('aws4');
 
 export const FIRST_REGION = 'us-east-1';
@@ -144,7 +144,7 @@ export class S3Store implements ObjectStore {
       const url = `${origin}/${parts.slice(0, depth).join('/')}`;
       const inside = parts
         .slice(depth)
-        .map((part) => `${querystring().unescape(part)}/`)
+        .map((part) => `${querystring.unescape(part)}/`)
         .join('');
       for (const withVersions of [true, false]) {
         const found = readListing(inside + prefix, withVersions, (query) =>

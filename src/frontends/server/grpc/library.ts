@@ -1,1 +1,0 @@
-export const grpc = (): typeof import('@grpc/grpc-js') => require('@grpc/grpc-js');
