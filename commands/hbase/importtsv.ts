@@ -5,14 +5,15 @@ import { type Args, defineCommand, type ParamType, param } from '../../src/core/
 import type { Context } from '../../src/core/context.ts';
 import { boolean, choice, path, text } from '../../src/core/param-types.ts';
 import { createBinaryTable } from '../../src/datasets/cells/admin.ts';
-import { type Bytes, showBytes, textOf, unescapeBytes, utf8Of } from '../../src/datasets/cells/bytes.ts';
+import { type Bytes, textOf, unescapeBytes, utf8Of } from '../../src/datasets/cells/bytes.ts';
 import type { Cell } from '../../src/datasets/cells/cell.ts';
 import { Cells } from '../../src/datasets/cells/cells.ts';
 import { loadCells } from '../../src/datasets/cells/load.ts';
 import { spoolAll } from '../../src/formats/host-output.ts';
 import { cellLine } from '../../src/services/transfer/cells/format.ts';
 import { forEachLine, readLines } from '../../src/services/transfer/cells/lines.ts';
-import { cellsOfLine, parseTsvLayout, type TsvLayout } from '../../src/services/transfer/cells/tsv.ts';
+import { parseTsvLayout, type TsvLayout } from '../../src/services/transfer/cells/tsv.ts';
+import { tsvReader } from '../../src/services/transfer/cells/tsv-reader.ts';
 import { linesAsBytes } from '../../src/services/transfer/export.ts';
 import { writeNewDirectory } from '../../src/services/transfer/new-directory.ts';
 import { PRIVATE } from '../../src/storage/files/guards.ts';
@@ -22,7 +23,6 @@ import { EXAMPLE_IMPORT, EXAMPLE_INPUT, inputAt, tableOperand } from './shared/i
 import { tableNames } from './shell/verb.ts';
 
 const PACKAGE = 'org.apache.hadoop.hbase.mapreduce';
-const LONGEST_LOGGED = 1000;
 
 const separator: ParamType<Bytes> = {
   placeholder: 'byte',
@@ -82,49 +82,6 @@ function checkTarget(args: TsvArgs, layout: TsvLayout, target: string, { cluster
   return undefined;
 }
 
-/** Turns lines into cells, and keeps count. */
-function lineReader(args: TsvArgs, layout: TsvLayout, { cluster: { caller } }: Context) {
-  const options = {
-    layout,
-    separator: args['Dimporttsv.separator'],
-    timestamp: args['Dimporttsv.timestamp'] ?? BigInt(caller.now()),
-    skipsEmptyFields: args['Dimporttsv.skip.empty.columns'],
-  };
-  const counts = { cells: 0, lines: 0, badLines: 0 };
-  let firstFault = '';
-  let hasSeenQuote = false;
-  const read = (line: Bytes, placeOf: () => string): Cell[] => {
-    const cells = cellsOfLine(line, options);
-    if (typeof cells !== 'string') {
-      if (!hasSeenQuote && (line.startsWith('"') || line.includes(`${options.separator}"`))) {
-        hasSeenQuote = true;
-        caller.warn(`${placeOf()}: a field starts with a quote, which is stored as part of it`);
-      }
-      counts.lines++;
-      counts.cells += cells.length;
-      return cells;
-    }
-    if (!args['Dimporttsv.skip.bad.lines'])
-      throw invalid(cells, 'mend the line, or check -Dimporttsv.columns and -Dimporttsv.separator');
-    if (args['Dimporttsv.log.bad.lines'])
-      caller.warn(`${placeOf()}: ${cells}: ${showBytes(line.slice(0, LONGEST_LOGGED))}`);
-    if (counts.badLines++ === 0) firstFault = `${placeOf()}: ${cells}`;
-    return [];
-  };
-  const requireGoodLine = (): void => {
-    if (counts.lines > 0 || counts.badLines === 0) return;
-    throw invalid(
-      `the input holds no good line and ${plural(counts.badLines, 'bad line')}, starting with ${firstFault}`,
-      'check -Dimporttsv.columns and -Dimporttsv.separator',
-    );
-  };
-  const warnOfSkipped = (): void => {
-    if (counts.lines === 0) caller.warn('the input holds no good line');
-    if (firstFault) caller.warn(`skipped ${plural(counts.badLines, 'bad line')}, starting with ${firstFault}`);
-  };
-  return { read, counts, requireGoodLine, warnOfSkipped };
-}
-
 async function* asFile(batches: AsyncIterable<Cell[][]>): AsyncGenerator<Buffer> {
   for await (const batch of batches) yield* linesAsBytes(batch.flat().map(cellLine));
 }
@@ -146,7 +103,7 @@ export const importTsv = defineCommand({
     ],
   ],
   async run(args, context) {
-    const { tables, namespace } = context.cluster;
+    const { tables, namespace, caller } = context.cluster;
     const { table, input: inputs = [], 'Dimporttsv.bulk.output': output } = args;
     if (table === undefined || inputs.length !== 1)
       throw invalid(
@@ -157,7 +114,15 @@ export const importTsv = defineCommand({
     const target = tableNames(context).pathOf(table);
     const newFamilies = checkTarget(args, layout, target, context);
     const input = { ...inputAt(inputs[0] ?? '', context), encoding: args.encoding };
-    const { read, counts, requireGoodLine, warnOfSkipped } = lineReader(args, layout, context);
+    const options = {
+      layout,
+      separator: args['Dimporttsv.separator'],
+      timestamp: args['Dimporttsv.timestamp'] ?? BigInt(caller.now()),
+      skipsEmptyFields: args['Dimporttsv.skip.empty.columns'],
+      skipsBadLines: args['Dimporttsv.skip.bad.lines'],
+      logsBadLines: args['Dimporttsv.log.bad.lines'],
+    };
+    const { read, counts, requireGoodLine, warnOfSkipped } = tsvReader(options, caller.warn);
     const isDry = args['Dimporttsv.dry.run'];
     if (isDry) await forEachLine(input, read);
     else if (output !== undefined) {

@@ -1,7 +1,7 @@
 // A shell with a grammar of its own. A command hands its Language to `host.openShell` or `host.runScript`; scripts,
 // history, paging and Ctrl-C come with that. The terminal finds it by name, in the two lists of src/frontends/shell/languages.
 import type { MaprError } from '../base/errors.ts';
-import type { Position } from '../base/text.ts';
+import type { StatementCutter } from '../base/statements.ts';
 import type { Result } from './command.ts';
 import type { Context } from './context.ts';
 import type { Session } from './session.ts';
@@ -32,20 +32,6 @@ export interface Completions {
 }
 
 export type Prompts = readonly [first: string, later: string];
-
-export interface SourceStatement {
-  /** Cutting it again must give this one statement. */
-  readonly text: string;
-  readonly start: Position;
-}
-
-/** Cuts one script into statements, a line at a time. */
-export interface StatementCutter {
-  /** Returns the statements that the line ends. */
-  addLine(line: string, lineNumber: number): SourceStatement[];
-  /** The statement that needs more lines. At the end of a script it is run as it is. */
-  unfinished(): SourceStatement | undefined;
-}
 
 /** What the terminal needs between two keys. It is bundled with Ink, so it must import nothing that opens a file. */
 export interface Syntax {

@@ -1,3 +1,4 @@
+// The operands of -put, -moveFromLocal and -appendToFile.
 import { basename, resolve } from 'node:path';
 import { pathError } from '../../../src/base/path-errors.ts';
 import { type Args, param } from '../../../src/core/command.ts';

@@ -1,10 +1,9 @@
+// A column family's settings under HBase's names.
 import { plural } from '../../../src/base/text.ts';
 import type { FamilySpec } from '../../../src/datasets/cells/admin.ts';
 import { showBytes, utf8Of } from '../../../src/datasets/cells/bytes.ts';
 import { type Family, FOREVER } from '../../../src/datasets/table/definition.ts';
 import type { Argument, Options } from '../../../src/query/ruby/argument.ts';
-
-// A family's settings under HBase's names.
 
 export const FAMILY_OPTIONS = [
   'NAME',

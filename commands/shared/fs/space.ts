@@ -1,3 +1,4 @@
+// The flags and the sizes that -du, -count and -df share.
 import type { Cluster } from '../../../src/cluster/cluster.ts';
 import { param } from '../../../src/core/command.ts';
 import { flag } from '../../../src/core/param-types.ts';

@@ -1,5 +1,6 @@
 import type { MaprError } from '../../base/errors.ts';
-import type { Language, SourceStatement, Syntax } from '../../core/language.ts';
+import type { SourceStatement } from '../../base/statements.ts';
+import type { Language, Syntax } from '../../core/language.ts';
 import type { Outcome } from '../../core/session.ts';
 import type { ByteSource } from '../../services/transfer/sources.ts';
 import type { Runner } from '../cli/runner.ts';

@@ -1,3 +1,5 @@
+// Applies a manifest, which is the YAML file of "maprlite apply": read.ts parses it, plan/ compares it with the cluster
+// and yields steps, and run-step.ts runs each step as an ordinary command.
 import { aceAllows } from '../../storage/access/ace.ts';
 import { openScratchFolder } from '../../storage/sqlite/scratch.ts';
 import { checkRemoteStep } from './check-remote.ts';

@@ -1,3 +1,4 @@
+// Parses a manifest into entries.
 import { within } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { type Rule, readRules } from '../../storage/schedules/rules.ts';

@@ -1,12 +1,11 @@
+// A copy of a home with its structure and its rules, but no content, on which a plan is tried out.
+// Rows are copied only from the tables named here, so it holds no ticket and no gateway's address.
 import { mkdirSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { onHostPath } from '../../base/path-errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { homeOf } from '../../storage/replica-queue/folders.ts';
 import { Database } from '../../storage/sqlite/database.ts';
-
-// A copy of a home with its structure and its rules, but no content, on which a plan is tried out.
-// Rows are copied only from the tables named here, so it holds no ticket and no gateway's address.
 
 const CATALOG_TABLES = `cluster volumes policies role_members entities enabled_features config stopped_services node
   schedules tier_rules audit_switches linked_volumes`.split(/\s+/);

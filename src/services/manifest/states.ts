@@ -1,3 +1,4 @@
+// What is stored, by the flags that would set it. `describe` prints these states, and `apply` compares with them.
 import { compareText } from '../../base/text.ts';
 import { formatIndexedField, type IndexDefinition } from '../../datasets/documents/indexes/definition.ts';
 import type { TopicRecord } from '../../datasets/streams/records.ts';
@@ -11,8 +12,6 @@ import type { Link } from '../../storage/replica-queue/links.ts';
 import type { VolumeSettings } from '../../storage/volumes/settings.ts';
 import { formatColumns } from '../replication/columns.ts';
 import type { DatasetType } from '../replication/dataset.ts';
-
-// What is stored, by the flags that would set it. `describe` prints these states, and `apply` compares with them.
 
 export type State = Readonly<Record<string, string | number | boolean>>;
 

@@ -1,3 +1,4 @@
+// Checks a volume's tiering settings, and gives a volume its tier.
 import { invalid } from '../../base/errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { enrol } from '../../storage/tiers/enrol.ts';
