@@ -1,6 +1,7 @@
 // The storage formats of a cluster's catalog and of its volumes, each as a list of migrations.
+import { MESSAGE_LAYOUT } from '../datasets/streams/messages.ts';
 import { streamsSchema, streamsSchema3 } from '../datasets/streams/schema.ts';
-import { migrateTablesTo2, TABLES_SCHEMA_1 } from '../datasets/table/schema.ts';
+import { migrateTablesTo2, migrateTablesTo4, TABLES_SCHEMA_1 } from '../datasets/table/schema.ts';
 import { OUTBOX_SCHEMA, RECORDING_CATALOG_SCHEMA } from '../storage/audit-outbox/schema.ts';
 import { CHUNK_SCHEMA_1 } from '../storage/files/chunks.ts';
 import { NAMESPACE_SCHEMA_1 } from '../storage/files/inodes.ts';
@@ -8,6 +9,7 @@ import { FILES_SCHEMA_2 } from '../storage/files/schema.ts';
 import { ADMIN_SCHEMA_2 } from '../storage/node/schema.ts';
 import { LINKS_CATALOG_SCHEMA, LINKS_VOLUME_SCHEMA } from '../storage/replica-queue/schema.ts';
 import { schedulesSchema } from '../storage/schedules/schema.ts';
+import { addChecksums } from '../storage/sqlite/add-checksums.ts';
 import { EPOCH_SCHEMA_1 } from '../storage/sqlite/epochs.ts';
 import type { Format } from '../storage/sqlite/migrate.ts';
 import { TIER_CATALOG_SCHEMA, TIER_VOLUME_SCHEMA } from '../storage/tiers/schema.ts';
@@ -41,5 +43,9 @@ export const VOLUME_FORMAT: Format = {
       db.exec(streamsSchema() + LINKS_VOLUME_SCHEMA);
     },
     (db) => db.exec(streamsSchema3()),
+    (db) => {
+      migrateTablesTo4(db);
+      addChecksums(db, MESSAGE_LAYOUT);
+    },
   ],
 };

@@ -3,6 +3,7 @@ import type { Database } from '../../storage/sqlite/database.ts';
 import { type ByteRange, type Bytes, END, fromBuffer, successor, toBuffer } from './bytes.ts';
 import { type Cell, type ColumnChoice, MAX_TIMESTAMP } from './cell.ts';
 import type { Scope } from './rows.ts';
+import { VERIFIED_VALUE } from './rows.ts';
 
 // SQLite joins a page of cells into one value, since handing a value to JavaScript costs more than reading it.
 
@@ -20,7 +21,7 @@ const PAGE_BYTES = 1 << 17;
 const LONGEST_PAGED_VALUE = 4096;
 const KEY = 'id, family, qualifier, age';
 const PACKED_CELL = `concat(length(id), ' ', length(family), ' ', length(qualifier), ' ', length(value), ' ', ttl, ' ',
-  -age, ' ', id, family, qualifier, iif(length(value) > ${LONGEST_PAGED_VALUE}, '', value))`;
+  -age, ' ', id, family, qualifier, iif(length(value) > ${LONGEST_PAGED_VALUE}, '', ${VERIFIED_VALUE}))`;
 
 function startOf(row: Bytes, family = '', qualifier = ''): Position {
   return { row, family, qualifier, timestamp: MAX_TIMESTAMP };
@@ -148,7 +149,7 @@ export class RowCursor {
 
   private withValue(cell: Cell): Cell {
     const { sql, params } = statement(
-      (bindings) => `SELECT value FROM ${this.table} WHERE ${keySql(bindings, '=', cell)}`,
+      (bindings) => `SELECT ${VERIFIED_VALUE} AS value FROM ${this.table} WHERE ${keySql(bindings, '=', cell)}`,
     );
     return { ...cell, value: fromBuffer(this.db.one<{ value: Buffer }>(sql, params).value) };
   }

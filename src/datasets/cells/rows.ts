@@ -1,6 +1,7 @@
 // The SQLite schema of a binary table, with one row for each version of a cell, and SQL conditions over it.
 import { allOfSql, type Bindings } from '../../storage/sqlite/bindings.ts';
-import { EpochTable, epochTableSchema } from '../../storage/sqlite/epochs.ts';
+import { CHECKSUM_COLUMN, type Columns, verifiedSql } from '../../storage/sqlite/checksums.ts';
+import { EpochTable, type EpochTableLayout } from '../../storage/sqlite/epochs.ts';
 import { type ByteRange, END, toBuffer } from './bytes.ts';
 import type { ColumnChoice } from './cell.ts';
 
@@ -34,14 +35,20 @@ export const KEY_COLUMNS = [
 /** The SQL equivalent of `sizeOfCell`. */
 export const CELL_BYTES_SQL = 'length(id) + length(family) + length(qualifier) + length(value) + 8';
 
-export function cellRows({ ino, firstEpoch }: Owner): EpochTable<CellRow> {
-  return new EpochTable(`cells_${ino}`, ['id', 'family', 'qualifier', 'age'], ['ttl', 'value'], firstEpoch);
+export const CELL_COLUMNS: Columns = {
+  key: KEY_COLUMNS,
+  values: ['ttl INTEGER', CHECKSUM_COLUMN, 'value BLOB NOT NULL'],
+};
+
+/** SQL for the column `value` of a stored cell. It fails if the cell is damaged. */
+export const VERIFIED_VALUE = verifiedSql(CELL_COLUMNS, 'value');
+
+export function cellLayout({ ino, firstEpoch }: Owner): EpochTableLayout {
+  return { name: `cells_${ino}`, ...CELL_COLUMNS, firstEpoch };
 }
 
-export function cellSchema(owner: Owner): string {
-  const { name } = cellRows(owner);
-  const values = ['ttl INTEGER', 'value BLOB NOT NULL'];
-  return epochTableSchema({ name, key: KEY_COLUMNS, values, firstEpoch: owner.firstEpoch });
+export function cellRows(owner: Owner): EpochTable<CellRow> {
+  return EpochTable.withChecksums(cellLayout(owner));
 }
 
 export function inRange({ start, stop }: ByteRange): Scope {

@@ -17,7 +17,17 @@ import { RowCursor, stretchInRow } from './cursor.ts';
 import { CellFeed } from './feed.ts';
 import { Lifetime } from './lifetime.ts';
 import { addMarker, oldMarkers, removeMarkers } from './markers.ts';
-import { both, CELL_BYTES_SQL, type CellRow, cellRows, inColumns, inRange, type Scope, WHOLE_TABLE } from './rows.ts';
+import {
+  both,
+  CELL_BYTES_SQL,
+  type CellRow,
+  cellRows,
+  inColumns,
+  inRange,
+  type Scope,
+  VERIFIED_VALUE,
+  WHOLE_TABLE,
+} from './rows.ts';
 import type { CellStaging } from './staging.ts';
 
 const CHOSEN = 'temp.chosen_rows';
@@ -206,7 +216,9 @@ export class CellWriter {
     this.changeTogether(EVERYTHING, inRange, () => {
       if (newName !== undefined) {
         const { sql, params } = statement(
-          (bindings) => `SELECT id, ${bindings.bind(toBuffer(newName))} AS family, qualifier, age, ttl, value
+          (
+            bindings,
+          ) => `SELECT id, ${bindings.bind(toBuffer(newName))} AS family, qualifier, age, ttl, ${VERIFIED_VALUE} AS value
             FROM ${this.rows.name} AS old WHERE old.${own(bindings)}`,
         );
         this.rows.putAll(this.write, sql, 'false', params);

@@ -6,6 +6,7 @@ import type { Bindings } from '../../storage/sqlite/bindings.ts';
 import type { SqlValue } from '../../storage/sqlite/database.ts';
 import type { Family, TableDefinition } from '../table/definition.ts';
 import type { DocumentRow } from '../table/records.ts';
+import { VERIFIED_DOC } from '../table/records.ts';
 import { keepZones, zonesAt } from '../table/zones.ts';
 
 // Time to live (TTL) for JSON tables. A column family's data in a document expires one TTL after its last write. Reads
@@ -85,7 +86,7 @@ export class Expiry {
   liveRows(bindings: Bindings, table: string): string {
     if (!this.applies) return table;
     const hasExpired = this.anyExpiredSql(bindings);
-    if (!this.isPartial) return `(SELECT id, doc FROM ${table} WHERE NOT ${hasExpired})`;
+    if (!this.isPartial) return `(SELECT * FROM ${table} WHERE NOT ${hasExpired})`;
     // The last result is cached, since SQLite calls back each time that the query uses the document.
     let last: { row: SqlValue; rest: string | null } | undefined;
     const remainderOf = (row: SqlValue): string | null => {
@@ -95,8 +96,8 @@ export class Expiry {
       last = { row, rest: rest ? writeJson(rest) : null };
       return last.rest;
     };
-    const rest = bindings.call(remainderOf, "json_array(written, familyTimes, json(doc) || '')");
-    return `(SELECT id, iif(${hasExpired}, jsonb(${rest}), doc) AS doc FROM ${table} WHERE NOT ${hasExpired} OR ${rest} NOT NULL)`;
+    const rest = bindings.call(remainderOf, `json_array(written, familyTimes, json(${VERIFIED_DOC}) || '')`);
+    return `(SELECT id, iif(${hasExpired}, jsonb(${rest}), ${VERIFIED_DOC}) AS doc FROM ${table} WHERE NOT ${hasExpired} OR ${rest} NOT NULL)`;
   }
 
   private cutoffOf({ ttl }: Family): number {

@@ -11,7 +11,7 @@ import type { Statement } from '../../storage/sqlite/bindings.ts';
 import type { VolumeWrite } from '../../storage/volumes/volume.ts';
 import { forgettingTime } from '../cells/markers.ts';
 import { changedFields, changeRecord, insertRecord, RECORDS, updateRecord } from '../table/change-records.ts';
-import { documentRows, type TableRecord } from '../table/records.ts';
+import { documentRows, type TableRecord, VERIFIED_DOC } from '../table/records.ts';
 import type { WriteTimes } from './expiry.ts';
 
 export interface PutDocument {
@@ -87,7 +87,7 @@ export class DocumentFeed {
     const { now } = this.write;
     const shape = this.puts({ written: arrival?.written ?? now, familyTimes: arrival?.familyTimes ?? null });
     this.versions?.recordAll(this.keys(where), outbox.provenance(), null);
-    for (const row of this.texts(`${ID_JSON} || char(9) || json(doc)`, where)) {
+    for (const row of this.texts(`${ID_JSON} || char(9) || json(${VERIFIED_DOC})`, where)) {
       const tab = row.indexOf('\t');
       for (const link of this.links)
         outbox.add(

@@ -1,5 +1,6 @@
 // The read operations of a JSON table: find, count, explain and index scans. This module applies the caller's rights,
 // audit and metrics, and leaves planning and SQL to `query/`.
+
 import { mapEach } from '../../base/iterate.ts';
 import { once } from '../../base/lazy.ts';
 import { quote } from '../../base/text.ts';
@@ -31,7 +32,7 @@ import { type Explanation, explainQuery } from './query/explain.ts';
 import type { Plan } from './query/plan.ts';
 import { choosePlan } from './query/planner.ts';
 import { countMatches, runPlan } from './query/run.ts';
-import { type Scan, type Source, visibleRows, WHOLE_DOCUMENT } from './query/source.ts';
+import { type Scan, type Source, visibleRows, WHOLE_DOCUMENT, wholeDocument } from './query/source.ts';
 
 export interface DocumentQuery extends Scan {
   /** The index to use. A missing one is an error here, while in `hintedIndexes` it is only a warning. */
@@ -53,7 +54,9 @@ function operationOf({ where }: DocumentQuery): Operation {
 }
 
 function jsonByKey(source: Source): Statement {
-  return statement((bindings) => `SELECT json(doc) AS json FROM ${visibleRows(bindings, source)} WHERE id = @key`);
+  return statement(
+    (bindings) => `SELECT json(${wholeDocument(source)}) AS json FROM ${visibleRows(bindings, source)} WHERE id = @key`,
+  );
 }
 
 /** Reads the documents of a JSON table, with the caller's rights. Each answer comes from one state of the table. */

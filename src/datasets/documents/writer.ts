@@ -1,4 +1,5 @@
 // The one write path for the rows of a JSON table, used by users' writes, bulk loads, replication and TTL expiry.
+
 import { notAhead } from '../../base/clock.ts';
 import { within } from '../../base/errors.ts';
 import {
@@ -15,7 +16,7 @@ import type { BucketHeader } from '../../storage/replica-queue/queue.ts';
 import { allOfSql, type Statement, statement } from '../../storage/sqlite/bindings.ts';
 import type { EpochTable } from '../../storage/sqlite/epochs.ts';
 import type { VolumeWrite } from '../../storage/volumes/volume.ts';
-import { type DocumentRow, documentRows, type Size, type TableRecord } from '../table/records.ts';
+import { type DocumentRow, documentRows, type Size, type TableRecord, VERIFIED_DOC } from '../table/records.ts';
 import { inRegionSql } from '../table/regions/records.ts';
 import { measureRows } from '../table/regions/split.ts';
 import { SizeLedger } from '../table/size-ledger.ts';
@@ -89,7 +90,7 @@ export class DocumentWriter {
 
   /** Reads a stored document, leaving out the parts whose TTL has expired. */
   get(key: Buffer): Document | undefined {
-    const sql = `SELECT json(doc) AS json, written, familyTimes FROM ${this.rows.name} WHERE id = @key`;
+    const sql = `SELECT json(${VERIFIED_DOC}) AS json, written, familyTimes FROM ${this.rows.name} WHERE id = @key`;
     const row = this.write.db.get<WriteTimes & { json: string }>(sql, { key });
     return row && this.source.expiry.remainder(parseDocument(row.json), row);
   }

@@ -2,8 +2,9 @@
 import { Errno, MaprError } from '../../base/errors.ts';
 import { sumOf } from '../../base/iterate.ts';
 import { type Compression, packer, unpack } from '../../storage/files/compression.ts';
+import { CHECKSUM_COLUMN, verifiedSql } from '../../storage/sqlite/checksums.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
-import { EpochTable } from '../../storage/sqlite/epochs.ts';
+import { EpochTable, type EpochTableLayout } from '../../storage/sqlite/epochs.ts';
 import { IN_PARTITION, type PartitionKey } from './records.ts';
 
 export type Header = readonly [name: string, value: Buffer | null];
@@ -46,11 +47,21 @@ export const MAX_MESSAGE_BYTES = 32 * 2 ** 20;
 /** Each value is compressed alone, which gains little on a short one. */
 const COMPRESSED_FROM_BYTES = 1024;
 
-export const messageRows = new EpochTable<MessageRow>(
-  'messages',
-  ['topic', 'part', 'position'],
-  ['appended', 'timestamp', 'bytes', 'stored', 'codec', 'messageKey', 'headers', 'value'],
-);
+export const MESSAGE_LAYOUT: EpochTableLayout = {
+  name: 'messages',
+  key: ['topic', 'part', 'position'].map((name) => `${name} INTEGER NOT NULL`),
+  values: [
+    ...['appended', 'timestamp', 'bytes', 'stored'].map((name) => `${name} INTEGER NOT NULL`),
+    CHECKSUM_COLUMN,
+    'codec TEXT',
+    'messageKey BLOB',
+    'headers TEXT',
+    'value BLOB',
+  ],
+  isHeap: true,
+};
+
+export const messageRows = EpochTable.withChecksums<MessageRow>(MESSAGE_LAYOUT);
 
 export function messageTooLarge(): MaprError {
   return new MaprError(Errno.tooBig, 'the message is larger than the limit of 32 MB', {
@@ -136,7 +147,9 @@ export function readMessages(
       if (count > 0 && total > maxBytes) break;
       count++;
     }
-    return db.all<MessageRow>(`SELECT * ${live}`, { ...params, count }).map(messageOf);
+    return db
+      .all<MessageRow>(`SELECT *, ${verifiedSql(MESSAGE_LAYOUT, 'NULL')} AS verified ${live}`, { ...params, count })
+      .map(messageOf);
   });
 }
 

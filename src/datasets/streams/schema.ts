@@ -30,7 +30,7 @@ export const streamsSchema = (): string =>
         'headers TEXT',
         'value BLOB',
       ],
-      hasLargeRows: true,
+      isHeap: true,
     },
     {
       name: 'cursors',

@@ -1,8 +1,9 @@
 // How tables are stored: one row each for the definition and size, and a SQLite table for the documents or cells.
+import { CHECKSUM_COLUMN, type Columns, verifiedSql } from '../../storage/sqlite/checksums.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
-import { EpochTable, type EpochWrite, epochTableSchema } from '../../storage/sqlite/epochs.ts';
+import { EpochTable, type EpochTableLayout, type EpochWrite, epochTableSchema } from '../../storage/sqlite/epochs.ts';
 import { removeMarkers } from '../cells/markers.ts';
-import { cellRows, cellSchema } from '../cells/rows.ts';
+import { cellLayout, cellRows } from '../cells/rows.ts';
 import type { TableDefinition } from './definition.ts';
 
 export interface TableRecord extends Size {
@@ -50,8 +51,20 @@ export function saveRecord(write: EpochWrite, record: TableRecord): void {
   tables.put(write, { ...record, definition: JSON.stringify(record.definition) });
 }
 
-export function documentRows({ ino, firstEpoch }: TableRecord): EpochTable<DocumentRow> {
-  return new EpochTable(`documents_${ino}`, ['id'], ['written', 'doc', 'familyTimes'], firstEpoch);
+export const DOCUMENT_COLUMNS: Columns = {
+  key: ['id BLOB NOT NULL'],
+  values: ['written INTEGER NOT NULL', 'familyTimes TEXT', CHECKSUM_COLUMN, 'doc BLOB NOT NULL'],
+};
+
+/** SQL for the column `doc` of a stored row. It fails if the row is damaged. */
+export const VERIFIED_DOC = verifiedSql(DOCUMENT_COLUMNS, 'doc');
+
+export function documentLayout({ ino, firstEpoch }: Pick<TableRecord, 'ino' | 'firstEpoch'>): EpochTableLayout {
+  return { name: `documents_${ino}`, ...DOCUMENT_COLUMNS, isHeap: true, firstEpoch };
+}
+
+export function documentRows(record: TableRecord): EpochTable<DocumentRow> {
+  return EpochTable.withChecksums(documentLayout(record));
 }
 
 /** Returns the SQLite table that holds a table's documents or cells. */
@@ -62,18 +75,7 @@ export function contentRows(record: TableRecord): Pick<EpochTable<never>, 'name'
 export function addRecord(write: EpochWrite, ino: number, definition: TableDefinition): void {
   const record = { ino, uuid: crypto.randomUUID(), firstEpoch: write.epoch, rowCount: 0, bytes: 0, definition };
   saveRecord(write, record);
-  if (definition.type === 'binary') {
-    write.db.exec(cellSchema(record));
-    return;
-  }
-  write.db.exec(
-    epochTableSchema({
-      name: documentRows(record).name,
-      key: ['id BLOB NOT NULL'],
-      values: ['written INTEGER NOT NULL', 'doc BLOB NOT NULL', 'familyTimes TEXT'],
-      firstEpoch: write.epoch,
-    }),
-  );
+  write.db.exec(epochTableSchema(definition.type === 'binary' ? cellLayout(record) : documentLayout(record)));
 }
 
 export function removeRecord(write: EpochWrite, record: TableRecord): void {
@@ -84,8 +86,9 @@ export function removeRecord(write: EpochWrite, record: TableRecord): void {
 
 /** The bytes of the pages that hold the present rows of a SQLite table. */
 export function physicalBytes(db: Database, { name }: { readonly name: string }): number {
-  return (
-    db.get<{ pgsize: number }>('SELECT pgsize FROM dbstat WHERE name = @name AND aggregate = true', { name })?.pgsize ??
-    0
-  );
+  const bytesOf = (tree: string): number =>
+    db.get<{ pgsize: number }>('SELECT pgsize FROM dbstat WHERE name = @tree AND aggregate = true', { tree })?.pgsize ??
+    0;
+  // A heap has an index on its key as well.
+  return bytesOf(name) + bytesOf(`sqlite_autoindex_${name}_1`);
 }

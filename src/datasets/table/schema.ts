@@ -1,7 +1,10 @@
+import { addChecksums } from '../../storage/sqlite/add-checksums.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { epochTableSchema } from '../../storage/sqlite/epochs.ts';
+import { storedTables } from '../../storage/sqlite/stored-tables.ts';
 import { markerSchema } from '../cells/markers.ts';
-import { cellSchema } from '../cells/rows.ts';
+import { cellLayout, KEY_COLUMNS } from '../cells/rows.ts';
+import { documentLayout } from './records.ts';
 
 export const TABLES_SCHEMA_1 = epochTableSchema({
   name: 'tables',
@@ -37,5 +40,16 @@ export function migrateTablesTo2(db: Database): void {
     db.exec(`ALTER TABLE ${name} ADD COLUMN familyTimes TEXT`);
   }
   const binaryTables = "SELECT ino, firstEpoch FROM tables WHERE definition ->> 'type' = 'binary'";
-  for (const table of db.all<{ ino: number; firstEpoch: number }>(binaryTables)) db.exec(cellSchema(table));
+  for (const table of db.all<{ ino: number; firstEpoch: number }>(binaryTables)) {
+    const values = ['ttl INTEGER', 'value BLOB NOT NULL'];
+    db.exec(epochTableSchema({ name: `cells_${table.ino}`, key: KEY_COLUMNS, values, firstEpoch: table.firstEpoch }));
+  }
+}
+
+/** Gives documents and cells their checksums, and moves documents into heaps. */
+export function migrateTablesTo4(db: Database): void {
+  for (const { name, firstEpoch } of storedTables(db)) {
+    const [, kind, ino] = /^(documents|cells)_(\d+)$/.exec(name) ?? [];
+    if (kind) addChecksums(db, (kind === 'cells' ? cellLayout : documentLayout)({ ino: Number(ino), firstEpoch }));
+  }
 }

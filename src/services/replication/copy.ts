@@ -9,7 +9,7 @@ import { readMessages } from '../../datasets/streams/messages.ts';
 import { readCursors, readPartitions, readTopics, type StreamRecord } from '../../datasets/streams/records.ts';
 import { Stream } from '../../datasets/streams/stream.ts';
 import { RECORDS } from '../../datasets/table/change-records.ts';
-import { documentRows, type TableRecord } from '../../datasets/table/records.ts';
+import { documentRows, type TableRecord, VERIFIED_DOC } from '../../datasets/table/records.ts';
 import { parseDocument } from '../../ojai/document.ts';
 import { writeJson } from '../../ojai/json-writer.ts';
 import type { Link } from '../../storage/replica-queue/links.ts';
@@ -30,7 +30,8 @@ function* documents({ db, now }: VolumeWrite, record: TableRecord, link: Link): 
   const facts = `json_array(${expiry.applies ? 'written, familyTimes' : '@now, NULL'}, stamp, origin)`;
   // Those that can share a bucket come together.
   const rows = db.column<string>(
-    `SELECT ${facts} || char(9) || (doc -> '$._id') || char(9) || json(doc) FROM ${documentRows(record).name} AS d
+    `SELECT ${facts} || char(9) || (doc -> '$._id') || char(9) || json(verified)
+     FROM (SELECT *, ${VERIFIED_DOC} AS verified FROM ${documentRows(record).name}) AS d
      LEFT JOIN row_versions AS v ON ${isVersioned} AND owner = @uuid AND v.id = d.id
      ORDER BY ${expiry.applies || isVersioned ? `${facts}, ` : ''}d.id`,
     { uuid, now },

@@ -4,7 +4,7 @@ import { bytesOfStreams, checkStreams } from '../../datasets/streams/upkeep.ts';
 import { bytesOfTables, checkTables } from '../../datasets/table/check.ts';
 import { bytesOfFiles, checkNamespace } from '../../storage/files/check.ts';
 import { checkChunks } from '../../storage/files/chunks.ts';
-import { checkEpochs, type Finding } from '../../storage/sqlite/check.ts';
+import { checkEpochs, checkRows, type Finding } from '../../storage/sqlite/check.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { checkTier } from '../../storage/tiers/check.ts';
 import { checkHolds } from '../../storage/volumes/holds.ts';
@@ -26,7 +26,7 @@ export const FILE_CHECKS: Readonly<Record<string, Check>> = {
   epochs: ({ db }) => checkEpochs(db),
   snapshots: ({ db }) => checkHolds(db),
   links: checkLinks,
-  checksums: ({ db }) => checkChunks(db),
+  checksums: ({ db }) => [...checkChunks(db), ...checkRows(db)],
   tier: checkTier,
 };
 

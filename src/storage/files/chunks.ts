@@ -13,7 +13,7 @@ export const CHUNK_SCHEMA_1 = epochTableSchema({
   name: 'chunks',
   key: ['ino INTEGER NOT NULL', 'start INTEGER NOT NULL'],
   values: ['data BLOB NOT NULL'],
-  hasLargeRows: true,
+  isHeap: true,
 });
 
 /** `size` and `checksum` are null in the rows of the first format, which are never compressed. */

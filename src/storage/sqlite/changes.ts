@@ -1,6 +1,7 @@
 // Computes, saves and applies the row-level difference between two states of a volume, for mirrors and dumps.
 import { sumOf } from '../../base/iterate.ts';
 import { type Bindings, statement } from './bindings.ts';
+import { CHECKSUM, hasChecksums, verifiedSql } from './checksums.ts';
 import type { Database } from './database.ts';
 import { type EpochWrite, epochTableSchema } from './epochs.ts';
 import {
@@ -61,7 +62,8 @@ function selectAdded(
   { convert, onBytes }: CopyOptions,
 ): ReturnType<typeof statement> {
   return statement((bindings) => {
-    const converted = convert?.(table, bindings) ?? {};
+    const converted = { ...convert?.(table, bindings) };
+    if (hasChecksums(table)) converted[CHECKSUM] = verifiedSql(table, CHECKSUM);
     const columns = table.columnNames.map((column) => `${converted[column] ?? column} AS ${column}`);
     const report = bindings.call((bytes) => {
       onBytes(Math.max(Number(bytes), REPORTED_BYTES));

@@ -1,5 +1,6 @@
 import type Sqlite from 'better-sqlite3';
 import type { MaprError } from '../../base/errors.ts';
+import { defineChecksumFunctions } from './checksums.ts';
 import type { DiskGuard } from './disk-guard.ts';
 import type { ChangeWatch } from './read-only.ts';
 
@@ -39,6 +40,7 @@ export class Connection {
   ) {
     // Lets one table be written while another is being read, which SQLite allows and the driver by default does not.
     sqlite.unsafeMode(true);
+    defineChecksumFunctions(sqlite);
     sqlite.function('callback', { directOnly: true }, (id: unknown, argument: unknown) =>
       this.callbacks.get(id as number)?.(argument as SqlValue),
     );

@@ -1,5 +1,6 @@
 // Row versioning, on which snapshots, mirrors and dumps are built. An epoch is a version number of a volume's file, and
 // a held epoch is one that is kept readable. This module writes versioned rows; history.ts reads old versions.
+import { CHECKSUM, type Columns, checksumSql, nameOfColumn } from './checksums.ts';
 import type { Database, Params, SqlValue } from './database.ts';
 
 // Every row of volume content carries the epoch that wrote it. Holding an epoch starts the next one; from then on,
@@ -31,15 +32,12 @@ export function holdEpoch({ db, epoch }: EpochWrite): number {
   return epoch;
 }
 
-export interface EpochTableLayout {
+export interface EpochTableLayout extends Columns {
   readonly name: string;
-  /** Column definitions. */
-  readonly key: readonly string[];
-  readonly values: readonly string[];
   /** The names of the key's columns that are kept in descending order. */
   readonly descending?: readonly string[];
   /** Stores the rows in a rowid table with an index on the key, since rows that span many pages are slow to compare. */
-  readonly hasLargeRows?: boolean;
+  readonly isHeap?: boolean;
   readonly firstEpoch?: number;
 }
 
@@ -48,13 +46,13 @@ export interface EpochTableLayout {
  * so it costs nothing until an epoch is held.
  */
 export function epochTableSchema(layout: EpochTableLayout): string {
-  const { name, key, values, descending = [], hasLargeRows, firstEpoch = 1 } = layout;
+  const { name, key, values, descending = [], isHeap, firstEpoch = 1 } = layout;
   const keyNames = key
-    .map((definition) => definition.split(' ')[0] ?? '')
+    .map(nameOfColumn)
     .map((column) => (descending.includes(column) ? `${column} DESC` : column))
     .join(', ');
   const columns = (...own: string[]): string => [...key, 'epoch INTEGER NOT NULL', ...own, ...values].join(', ');
-  const storage = hasLargeRows ? 'STRICT' : 'STRICT, WITHOUT ROWID';
+  const storage = isHeap ? 'STRICT' : 'STRICT, WITHOUT ROWID';
   return `
     CREATE TABLE ${name} (${columns()}, PRIMARY KEY (${keyNames})) ${storage};
     CREATE INDEX ${name}_changed ON ${name} (epoch) WHERE epoch > ${firstEpoch};
@@ -64,6 +62,7 @@ export function epochTableSchema(layout: EpochTableLayout): string {
 
 /** Writes to a table made by `epochTableSchema`. All writes must go through it, so that old versions are kept. */
 export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
+  /** All that is written but the epoch. */
   private readonly columns: string;
 
   constructor(
@@ -71,8 +70,17 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
     private readonly key: readonly (keyof Row & string)[],
     private readonly values: readonly (keyof Row & string)[],
     private readonly firstEpoch = 1,
+    /** A table that is made by `withChecksums` has it. */
+    private readonly checked?: EpochTableLayout,
   ) {
-    this.columns = [...key, ...values].join(', ');
+    this.columns = [...key, ...values, ...(checked ? [CHECKSUM] : [])].join(', ');
+  }
+
+  /** The writer of a table whose layout has the checksum column. It works out the checksum of each row that it writes. */
+  static withChecksums<Row extends { [Column in keyof Row]: SqlValue }>(layout: EpochTableLayout): EpochTable<Row> {
+    const namesOf = (definitions: readonly string[]): (keyof Row & string)[] =>
+      definitions.map(nameOfColumn).filter((name) => name !== CHECKSUM) as (keyof Row & string)[];
+    return new EpochTable<Row>(layout.name, namesOf(layout.key), namesOf(layout.values), layout.firstEpoch, layout);
   }
 
   /** Inserts or replaces a row. `convert` gives the SQL for columns that are not stored as they are bound. */
@@ -87,7 +95,7 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
    * of a long transaction as it leaves the cache.
    */
   add(write: EpochWrite, row: Row): void {
-    const bound = [...this.key, ...this.values].map((column) => `@${column}`).join(', ');
+    const bound = this.rowSql((column) => `@${column}`);
     write.db.run(`INSERT INTO main.${this.name} (${this.columns}, epoch) VALUES (${bound}, @epoch)`, {
       ...row,
       epoch: write.epoch,
@@ -97,8 +105,11 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
   /** Inserts or replaces the rows of `select`, and counts them. `replaced` picks the rows that have their keys. */
   putAll(write: EpochWrite, select: string, replaced: string, params: Params = {}): number {
     this.keepOld(write, replaced, params);
+    const into = `INTO main.${this.name} (${this.columns}, epoch) SELECT ${this.rowSql()}, @epoch FROM (${select})`;
     return write.db.run(
-      `INSERT OR REPLACE INTO main.${this.name} (${this.columns}, epoch) SELECT ${this.columns}, @epoch FROM (${select})`,
+      this.checked?.isHeap
+        ? `INSERT ${into} WHERE true ON CONFLICT DO UPDATE SET ${this.updates()}`
+        : `INSERT OR REPLACE ${into}`,
       { ...params, epoch: write.epoch },
     );
   }
@@ -112,6 +123,16 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
   drop(write: EpochWrite): void {
     if (write.held < this.firstEpoch) write.db.exec(`DROP TABLE ${this.name}; DROP TABLE ${this.name}_past`);
     else this.remove(write, 'true');
+  }
+
+  private rowSql(sqlOf = (column: string): string => column): string {
+    const { key, values, checked } = this;
+    return [...[...key, ...values].map(sqlOf), ...(checked ? [checksumSql(checked, sqlOf)] : [])].join(', ');
+  }
+
+  /** A row that is updated keeps its place in a heap. One that was replaced would move to the end, and leave a gap. */
+  private updates(): string {
+    return [...this.values, CHECKSUM, 'epoch'].map((column) => `${column} = excluded.${column}`).join(', ');
   }
 
   private keepOld({ db, epoch, held }: EpochWrite, where: string, params: Params): void {

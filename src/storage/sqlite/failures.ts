@@ -1,5 +1,6 @@
 import { accessSync, constants } from 'node:fs';
 import { codeOf, Errno, type ErrorId, MaprError } from '../../base/errors.ts';
+import { DAMAGE_HINT } from './checksums.ts';
 
 const RESTORE = 'restore it from a backup; maprlite has not changed it';
 const FAILURES: readonly (readonly [string, ErrorId, string, string])[] = [
@@ -42,6 +43,9 @@ export function explainSqliteFailure(error: unknown, path: string): unknown {
       hint: 'check that it exists',
     });
   }
+  // Only valid JSON is ever stored.
+  if (code === 'SQLITE_ERROR' && error instanceof Error && error.message === 'malformed JSON')
+    return new MaprError(Errno.io, 'a stored document is damaged', { place: path, hint: DAMAGE_HINT });
   // The second is the index of the log, for which SQLite does not tell a full disk from other failures.
   if (code === 'SQLITE_FULL' || code === 'SQLITE_IOERR_SHMSIZE') return diskFull(path);
   const [, id, cause, hint] = FAILURES.find(([prefix]) => code?.startsWith(prefix)) ?? [];

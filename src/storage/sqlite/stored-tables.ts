@@ -1,6 +1,8 @@
 // Discovers a volume's versioned tables from SQLite's own schema. Snapshots, mirrors and dumps use this to treat all
 // content alike, whether it is files, tables or streams.
+
 import { Errno, MaprError } from '../../base/errors.ts';
+import { CHECKSUM } from './checksums.ts';
 import type { Database, SqlValue } from './database.ts';
 import { EpochTable, type EpochTableLayout } from './epochs.ts';
 
@@ -58,6 +60,7 @@ export function storedTable(db: Database, name: string, schema: Schema = 'main')
     key: key.map(define),
     values: values.map(define),
     descending: namesOf(db.all('SELECT name FROM pragma_index_xinfo(@name, @schema) WHERE key AND "desc"', where)),
+    isHeap: db.get('SELECT 1 FROM pragma_index_xinfo(@name, @schema)', where) === undefined,
     firstEpoch: first,
     keyNames: namesOf(key),
     columnNames: namesOf([...key, ...values]),
@@ -85,5 +88,8 @@ export function rowsWrittenAfter(table: StoredTable, epoch: number): string {
 
 /** SQL for the bytes of a row. */
 export function rowBytes({ columnNames }: StoredTable): string {
-  return columnNames.map((column) => `coalesce(octet_length(${column}), 0)`).join(' + ');
+  return columnNames
+    .filter((column) => column !== CHECKSUM)
+    .map((column) => `coalesce(octet_length(${column}), 0)`)
+    .join(' + ');
 }

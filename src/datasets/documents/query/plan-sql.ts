@@ -10,7 +10,7 @@ import { sortSegments } from './key-set.ts';
 import type { IndexPlan, Plan } from './plan.ts';
 import { mayRepeat, relationOf, type Seek, seekSql } from './seek.ts';
 import { keyAt, orderTerms, rankSql } from './sort-key.ts';
-import { keyRangeSql, type Scan, type Source, visibleRows } from './source.ts';
+import { keyRangeSql, type Scan, type Source, visibleRows, wholeDocument } from './source.ts';
 
 /** Told of each row that a seek reads, that is looked up in the table, and that meets the whole condition. */
 export type Tally = (stage: Seek | 'lookup' | 'match') => void;
@@ -100,7 +100,7 @@ export class PlanSql {
     const conditions = [this.noticing('lookup', 'length(found.id)')];
     if (!this.source.db.isView) return { from: `(${keys}) AS found CROSS JOIN ${rows} USING (id)`, conditions };
     // In a snapshot the table is a union of two, and SQLite would join each in turn, out of order.
-    const doc = `(SELECT doc FROM ${rows} AS stored WHERE stored.id = keys.id) AS doc`;
+    const doc = `(SELECT ${wholeDocument(this.source)} FROM ${rows} AS stored WHERE stored.id = keys.id) AS doc`;
     return {
       from: `(SELECT *, ${doc} FROM (${keys}) AS keys LIMIT -1 OFFSET 0) AS found`,
       conditions: ['doc NOT NULL', ...conditions],

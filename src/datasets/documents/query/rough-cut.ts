@@ -5,6 +5,7 @@ import { isUnsafeInSql, siteAt } from './json-site.ts';
 import type { Plan } from './plan.ts';
 import { PlanSql } from './plan-sql.ts';
 import type { Scan, Source } from './source.ts';
+import { wholeDocument } from './source.ts';
 
 // A fast read path for consumers that take JSON Lines. SQLite does the projection and joins many documents into one
 // string, so JavaScript parses none of them.
@@ -25,10 +26,10 @@ function piecesOf(paths: readonly FieldPath[], depth = 0): (string | FieldPath)[
   return ['{', ...members, '}'];
 }
 
-export function roughJson(bindings: Bindings, select: Scan['select']): string {
+export function roughJson(bindings: Bindings, select: Scan['select'], whole: string): string {
   const steps = select?.flat() ?? [];
   if (!select || steps.length > MAX_STEPS || steps.some((step) => typeof step !== 'string' || isUnsafeInSql(step)))
-    return 'json(doc)';
+    return whole;
   const parts: string[] = [];
   let text = '';
   for (const piece of piecesOf(select)) {
@@ -44,7 +45,10 @@ export function* scanInRuns(source: Source, scan: Scan, plan: Plan & { kind: 'ta
   for (let fromKey = Buffer.alloc(0); ; ) {
     const rest = { ...plan, seek: { ...plan.seek, fromKey } };
     const { sql, params } = statement((bindings) =>
-      new PlanSql(bindings, source, scan).select(`${roughJson(bindings, scan.select)} AS line, id`, rest),
+      new PlanSql(bindings, source, scan).select(
+        `${roughJson(bindings, scan.select, `json(${wholeDocument(source)})`)} AS line, id`,
+        rest,
+      ),
     );
     // The OFFSET makes SQLite compute each line only once.
     const rows = `${sql} LIMIT ${DOCUMENTS_A_RUN} OFFSET 0`;

@@ -1,4 +1,5 @@
 // Runs a query plan against SQLite, and returns the matching documents, their keys or their count.
+
 import { flatMapEach, sliceOf } from '../../../base/iterate.ts';
 import { compareText } from '../../../base/text.ts';
 import { writeJson } from '../../../ojai/json-writer.ts';
@@ -9,7 +10,7 @@ import { PlanSql, segmentsOf, type Tally } from './plan-sql.ts';
 import { choosePlan } from './planner.ts';
 import { roughJson, scanInRuns } from './rough-cut.ts';
 import { isNarrow } from './seek.ts';
-import { NO_FIELDS, type Scan, type Source } from './source.ts';
+import { NO_FIELDS, type Scan, type Source, wholeDocument } from './source.ts';
 
 /** Given a LIMIT, SQLite sorts in a B-tree, which beats its merge sort only while it fits in memory. */
 const LONGEST_LIMITED_SORT = 20_000;
@@ -17,17 +18,20 @@ const LONGEST_LIMITED_SORT = 20_000;
 const MAX_FIELDS_CUT_OUT = 8;
 
 /** Extracts a few top-level fields in SQL where it can, so that JavaScript need not parse all the others. */
-function jsonOf(bindings: Bindings, { record }: Source, { select, isRoughCut }: Scan, plan: Plan): string {
-  if (isRoughCut) return roughJson(bindings, select);
+function jsonOf(bindings: Bindings, source: Source, { select, isRoughCut }: Scan, plan: Plan): string {
   const isCovered = plan.kind === 'index' && plan.isCovering;
+  // An index has no checksums, and a lookup in a snapshot has verified its document.
+  const isVerifiable = plan.kind === 'table' || !(isCovered || source.db.isView);
+  const whole = `json(${isVerifiable ? wholeDocument(source) : 'doc'})`;
+  if (isRoughCut) return roughJson(bindings, select, whole);
   const names = [...new Set(select?.map((path) => String(path[0])))].filter((name) => !isUnsafeInSql(name));
   if (
     names.length === 0 ||
     names.length > MAX_FIELDS_CUT_OUT ||
-    record.definition.attributes.insertionorder ||
+    source.record.definition.attributes.insertionorder ||
     isCovered
   )
-    return 'json(doc)';
+    return whole;
   const members = names
     .sort((a, b) => Number(b === '_id') - Number(a === '_id') || compareText(a, b))
     .map((name) => `${bindings.bind(`${writeJson(name)}:`)} || ${siteAt(bindings, 'doc', [name]).json}`);

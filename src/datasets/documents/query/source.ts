@@ -1,4 +1,5 @@
 // The two inputs of the query planner: a `Source` is the table as the caller sees it, and a `Scan` is the query.
+
 import { parseDocument } from '../../../ojai/document.ts';
 import type { FieldPath } from '../../../ojai/field-path.ts';
 import { writeJson } from '../../../ojai/json-writer.ts';
@@ -6,7 +7,7 @@ import type { Query } from '../../../ojai/query.ts';
 import type { Bindings } from '../../../storage/sqlite/bindings.ts';
 import type { Database } from '../../../storage/sqlite/database.ts';
 import type { Mask } from '../../table/access.ts';
-import { documentRows, type TableRecord } from '../../table/records.ts';
+import { documentRows, type TableRecord, VERIFIED_DOC } from '../../table/records.ts';
 import type { Expiry } from '../expiry.ts';
 import type { IndexRecord } from '../indexes/records.ts';
 
@@ -44,10 +45,18 @@ export const NO_FIELDS: readonly FieldPath[] = [];
 export function visibleRows(bindings: Bindings, { record, expiry, mask }: Source): string {
   const live = expiry.liveRows(bindings, documentRows(record).name);
   if (!mask) return live;
-  const masked = bindings.call((json) => writeJson(mask(parseDocument(String(json)))), 'json(doc)');
+  const masked = bindings.call(
+    (json) => writeJson(mask(parseDocument(String(json)))),
+    `json(${wholeDocument({ expiry })})`,
+  );
   return `(SELECT id, jsonb(${masked}) AS doc FROM ${live})`;
 }
 
 export function keyRangeSql(bindings: Bindings, { fromKey, toKey }: KeyRange): string[] {
   return [...(fromKey ? [`id >= ${bindings.bind(fromKey)}`] : []), ...(toKey ? [`id < ${bindings.bind(toKey)}`] : [])];
+}
+
+/** SQL for the `doc` of `visibleRows` that fails if it is damaged. One that is cut down has been verified already. */
+export function wholeDocument({ expiry, mask }: Pick<Source, 'expiry' | 'mask'>): string {
+  return mask || (expiry.applies && expiry.isPartial) ? 'doc' : VERIFIED_DOC;
 }

@@ -1,0 +1,61 @@
+// Every document, cell and message is stored with a CRC-32 of its row, since SQLite notices damage to the structure of
+// a page but not to the values on it.
+import { crc32 } from 'node:zlib';
+import type Sqlite from 'better-sqlite3';
+import { Errno, MaprError } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
+
+export const CHECKSUM = 'rowChecksum';
+export const CHECKSUM_COLUMN = `${CHECKSUM} INTEGER NOT NULL`;
+
+export const DAMAGE_HINT = '"maprlite fsck" lists what is damaged, and "maprlite fsck --repair" mends it';
+
+/** The columns of a table, as their definitions. */
+export interface Columns {
+  readonly key: readonly string[];
+  readonly values: readonly string[];
+}
+
+export function nameOfColumn(definition: string): string {
+  return definition.split(' ')[0] ?? '';
+}
+
+export function hasChecksums({ values }: Columns): boolean {
+  return values.includes(CHECKSUM_COLUMN);
+}
+
+/** SQL for the checksum of a row, which covers the key and the values but not the epoch. It is part of the format. */
+export function checksumSql({ key, values }: Columns, sqlOf = (column: string): string => column): string {
+  const parts = [...key, ...values]
+    .filter((definition) => definition !== CHECKSUM_COLUMN)
+    .map((definition) => {
+      const sql = sqlOf(nameOfColumn(definition));
+      // The driver binds every number as a REAL, whose text differs from that of the INTEGER that is stored.
+      return definition.includes(' INTEGER') ? `CAST(${sql} AS INTEGER)` : sql;
+    });
+  return `crc32(CAST(concat(${parts.join(", ',', ")}) AS BLOB))`;
+}
+
+export function isIntactSql(columns: Columns): string {
+  return `${CHECKSUM} IS ${checksumSql(columns)}`;
+}
+
+/** SQL that gives `value` for an intact row, and fails the statement for a damaged one. */
+export function verifiedSql(columns: Columns, value: string): string {
+  return `iif(${isIntactSql(columns)}, ${value}, damaged(${columns.key.map(nameOfColumn).join(', ')}))`;
+}
+
+function damagedRow(path: string, [first, , offset]: readonly unknown[]): MaprError {
+  const row = Buffer.isBuffer(first)
+    ? `the row with the key ${quote(first.toString())}`
+    : `the message at offset ${offset}`;
+  return new MaprError(Errno.io, `${row} is damaged: its checksum does not match`, { place: path, hint: DAMAGE_HINT });
+}
+
+/** Gives a connection the SQL functions that the expressions above call. */
+export function defineChecksumFunctions(sqlite: Sqlite.Database): void {
+  sqlite.function('crc32', { deterministic: true, directOnly: true }, (bytes: unknown) => crc32(bytes as Buffer));
+  sqlite.function('damaged', { varargs: true, directOnly: true }, (...key: unknown[]) => {
+    throw damagedRow(sqlite.name, key);
+  });
+}
