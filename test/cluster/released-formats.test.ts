@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { ROOT, sandbox } from '../support/sandbox.ts';
+import { ROOT, sandbox, until } from '../support/sandbox.ts';
 import { openSqlite } from '../support/sqlite.ts';
 
 const FIXTURES = join(ROOT, 'test/fixtures');
@@ -107,6 +107,15 @@ const HOMES = {
     'maprcli volume mount -name back -path /back',
     'maprlite find /back/t',
   ],
+  'format-4': [
+    'maprlite find /shop/t',
+    'maprlite find /shop/.snapshot/before/t',
+    'maprlite export /shop/cells',
+    'maprlite stream consume /shop/events:clicks',
+    'maprcli volume dump restore -n -name back -dumpfile ~/shop.dump',
+    'maprcli volume mount -name back -path /back',
+    'maprlite find /back/t',
+  ],
 };
 
 test('every stored home is read', () => {
@@ -129,3 +138,32 @@ for (const [name, reads] of Object.entries(HOMES)) {
     for (const file of ['catalog.db', 'volumes/2.db']) assert.deepEqual(schemaOf(stored, file), schemaOf(fresh, file));
   });
 }
+
+test('a migration that is killed leaves the old format whole, and the next command migrates it', async (t) => {
+  const box = sandbox(t);
+  assert.equal(box.bash(`tar -xzf '${join(FIXTURES, 'format-3.tar.gz')}'`).status, 0);
+  const file = join(box.home, 'clusters/my.cluster.com/volumes/2.db');
+  const withFile = (work) => {
+    const db = openSqlite(file);
+    try {
+      return work(db);
+    } finally {
+      db.close();
+    }
+  };
+  // Enough rows that the migration is still writing when its log is first seen to grow.
+  withFile((db) => {
+    const table = db.prepare("SELECT name FROM sqlite_schema WHERE name GLOB 'documents_*[0-9]'").pluck().get();
+    db.exec(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 60000)
+      INSERT INTO ${table} (id, epoch, written, doc)
+      SELECT CAST('k' || i AS BLOB), 1, 0, jsonb_object('_id', 'k' || i, 'text', hex(zeroblob(200))) FROM n`);
+  });
+  const { child, ended } = box.start('find', '/shop/t', '--id', 'b');
+  await until(() => existsSync(`${file}-wal`) && statSync(`${file}-wal`).size > 2 ** 20, undefined, 1);
+  child.kill('SIGKILL');
+  assert.equal((await ended).signal, 'SIGKILL');
+  const version = () => withFile((db) => db.pragma('user_version', { simple: true }));
+  assert.equal(version(), 3);
+  assert.equal((await box.lines('maprlite export /shop/t')).length, 60001);
+  assert.equal(version(), 4);
+});

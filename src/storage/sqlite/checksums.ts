@@ -1,9 +1,11 @@
 // Every document, cell and message is stored with a CRC-32 of its row, since SQLite notices damage to the structure of
 // a page but not to the values on it.
-import { crc32 } from 'node:zlib';
 import type Sqlite from 'better-sqlite3';
 import { Errno, MaprError } from '../../base/errors.ts';
+import { once } from '../../base/lazy.ts';
 import { quote } from '../../base/text.ts';
+
+const zlib = once((): typeof import('node:zlib') => require('node:zlib'));
 
 export const CHECKSUM = 'rowChecksum';
 export const CHECKSUM_COLUMN = `${CHECKSUM} INTEGER NOT NULL`;
@@ -54,7 +56,9 @@ function damagedRow(path: string, [first, , offset]: readonly unknown[]): MaprEr
 
 /** Gives a connection the SQL functions that the expressions above call. */
 export function defineChecksumFunctions(sqlite: Sqlite.Database): void {
-  sqlite.function('crc32', { deterministic: true, directOnly: true }, (bytes: unknown) => crc32(bytes as Buffer));
+  sqlite.function('crc32', { deterministic: true, directOnly: true }, (bytes: unknown) =>
+    zlib().crc32(bytes as Buffer),
+  );
   sqlite.function('damaged', { varargs: true, directOnly: true }, (...key: unknown[]) => {
     throw damagedRow(sqlite.name, key);
   });

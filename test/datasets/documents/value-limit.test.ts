@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { DOCUMENT_COLUMNS } from '../../../src/datasets/table/records.ts';
+import { checksumSql, defineChecksumFunctions } from '../../../src/storage/sqlite/checksums.ts';
 import { clusterWith, refuses } from '../../frontends/library/support.ts';
 import { importer } from '../../support/formats.ts';
 import { graphqlClient } from '../../support/graphql.ts';
@@ -48,7 +50,11 @@ test('a stored document past the limit can be read, exported, shrunk and deleted
   for (const file of box.bash('find home -name "*.db"').stdout.trim().split('\n')) {
     const db = openSqlite(`${box.folder}/${file}`);
     const tables = db.prepare("SELECT name FROM sqlite_schema WHERE sql LIKE '%familyTimes%' AND type = 'table'");
-    for (const { name } of tables.all()) db.prepare(`UPDATE ${name} SET doc = jsonb(?)`).run(json);
+    defineChecksumFunctions(db);
+    for (const { name } of tables.all()) {
+      db.prepare(`UPDATE ${name} SET doc = jsonb(?)`).run(json);
+      db.exec(`UPDATE ${name} SET rowChecksum = ${checksumSql(DOCUMENT_COLUMNS)}`);
+    }
     db.close();
   }
   assert.equal(await box.ok('maprlite export /t'), `${json}\n`);
