@@ -1,3 +1,4 @@
+// Hands src/services/manifest what it cannot import: a way to run a step, and the input of the front end.
 import { dirname } from 'node:path';
 import type { Context, Host } from '../../src/core/context.ts';
 import { call } from '../../src/core/invoke.ts';

@@ -1,3 +1,4 @@
+// The flags and the listed fields of a volume's auditing.
 import { param } from '../../../src/core/command.ts';
 import type { Field } from '../../../src/core/listing.ts';
 import { boolean, integer } from '../../../src/core/param-types.ts';
