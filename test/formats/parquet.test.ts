@@ -105,3 +105,10 @@ test('a row with too many values is refused before it is built', async (t) => {
   await box.refuses(/row 2: .*limit of 1,000,000 values/, 'in.parquet', await parquetOf(box, rows));
   await box.refuses(/a row has more/, 'in.parquet', await parquetOf(box, "SELECT 'a' _id, repeat([1], 1000001) l"));
 });
+
+test('a list that is nested 30 deep is read', async (t) => {
+  const box = importer(t);
+  const nested = `${'['.repeat(30)}"x"${']'.repeat(30)}`;
+  const file = await parquetOf(box, `SELECT 'a' AS _id, ${nested.replaceAll('"', "'")} AS l`);
+  assert.deepEqual((await box.load('in.parquet', file)).lines, [`{"_id":"a","l":${nested}}`]);
+});

@@ -14,6 +14,9 @@ export interface Rows {
   readonly batches: AsyncGenerator<Row[]>;
 }
 
+/** The time that DuckDB takes to plan a query doubles with each lambda inside another. */
+const MAX_NESTED_LAMBDAS = 5;
+
 /** SQL for the number of values at a place, without the nulls that a document leaves out. */
 function countSql(sql: string, type: Duck.DuckDBType, depth = 0): string {
   const { DuckDBTypeId: Id } = duckdb();
@@ -25,6 +28,8 @@ function countSql(sql: string, type: Duck.DuckDBType, depth = 0): string {
     return `list_sum([${[`${own} * ${MAP_WEIGHT}`, ...members].join()}])`;
   }
   if (type.typeId !== Id.LIST && type.typeId !== Id.MAP) return own;
+  // Below that depth, the commas of the value's text stand for its values.
+  if (depth >= MAX_NESTED_LAMBDAS) return `coalesce(len(string_split(${sql}::VARCHAR, ',')), 0)`;
   const [items, item] = [type.typeId === Id.MAP ? `map_values(${sql})` : sql, `item_${depth}`];
   const each = `greatest(1, ${countSql(item, type.valueType, depth + 1)})`;
   const inside = `list_sum(list_transform(${items}, lambda ${item}: ${each}))`;
