@@ -10,7 +10,7 @@ import { parseSortList, selection } from '../../../ojai/query.ts';
 import type { Value } from '../../../ojai/value.ts';
 import { restyle } from '../../../services/transfer/export.ts';
 import type { JobContext } from '../jobs/job.ts';
-import { type Failure, failureOf, textOfBody } from '../jobs/protocol.ts';
+import { type Failure, failureOf, textAt } from '../jobs/protocol.ts';
 import {
   because,
   decodeCondition,
@@ -98,10 +98,9 @@ export function putDocuments(put: Put, { cluster }: JobContext): void {
   const table = documentsAt(cluster, put.path);
   const condition = decodeCondition(put.condition);
   if (condition && put.mode === 'insert') throw invalid('a new document can meet no condition', 'use the mode replace');
-  // The text takes the place of the bytes, so that they can be freed.
-  if (typeof put.json !== 'string') put.json = textOfBody(Buffer.from(put.json));
-  const elements = put.key === undefined ? decodeElements(put.json) : undefined;
-  const value = elements ? null : decodeValue(put.json);
+  const json = textAt(put, 'json');
+  const elements = put.key === undefined ? decodeElements(json) : undefined;
+  const value = elements ? null : decodeValue(json);
   let number = 0;
   const documents = elements
     ? mapEach(elements, (each) => decoding(`document ${++number}`, () => keyed(each, put)))
@@ -114,13 +113,11 @@ export function putDocuments(put: Put, { cluster }: JobContext): void {
 }
 
 /** Without a condition, an unknown id is created. */
-export function updateDocument(
-  { path, key, condition, mutation }: AtDocument & { readonly mutation: string },
-  { cluster }: JobContext,
-): void {
+export function updateDocument(update: AtDocument & { mutation: string | ArrayBuffer }, { cluster }: JobContext): void {
+  const { path, key, condition } = update;
   const table = documentsAt(cluster, path);
   const { id } = decodeKey(key);
-  if (!table.update(id, decodeMutation(mutation), decodeCondition(condition))) throw unmet(id);
+  if (!table.update(id, decodeMutation(textAt(update, 'mutation')), decodeCondition(condition))) throw unmet(id);
 }
 
 /** An unknown id is no failure. */

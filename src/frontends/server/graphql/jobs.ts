@@ -3,7 +3,6 @@ import type { RequestParams } from 'graphql-http';
 import { Errno, invalid, MaprError } from '../../../base/errors.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import type { SchemaSource } from '../../../core/serving.ts';
-import { parseJson } from '../../../ojai/json-reader.ts';
 import { MAX_VALUES } from '../../../ojai/limits.ts';
 import { parseExactJson, writeExactJson } from '../../../query/graphql/exact-json.ts';
 import { explained, failureBody, graphqlError } from '../../../query/graphql/failures.ts';
@@ -11,11 +10,14 @@ import { graphql } from '../../../query/graphql/library.ts';
 import { parseWithinLimits } from '../../../query/graphql/limits.ts';
 import { Reads } from '../../../query/graphql/reads.ts';
 import type { JobContext } from '../jobs/job.ts';
+import { textAt } from '../jobs/protocol.ts';
 import { presentSchema, recentSchema } from './schemas.ts';
 
 const graphqlHttp = (): typeof import('graphql-http') => require('graphql-http');
 
 const MOST_ERRORS = 100;
+/** A body of this length could pass the limit on values, which graphql-http does not know. */
+const LONG_BODY = MAX_VALUES / 2;
 
 /** graphql-http gives these statuses without a word. */
 const REFUSALS: Readonly<Record<number, readonly [string, string]>> = {
@@ -30,7 +32,7 @@ export interface GraphqlRequest {
   /** What follows the `?` of the URL, percent-encoded. */
   readonly search: string;
   readonly headers: { readonly accept: string | undefined; readonly 'content-type': string | undefined };
-  readonly body: string;
+  body: string | ArrayBuffer;
 }
 
 export interface GraphqlAnswer {
@@ -39,8 +41,11 @@ export interface GraphqlAnswer {
   readonly body: string | undefined;
 }
 
-/** graphql-http has read them already, but has rounded their numbers. */
-function exactVariables({ method, search, body }: GraphqlRequest): RequestParams['variables'] {
+/** Reads the variables again where graphql-http has read them, since it rounds their numbers. */
+function exactVariables(request: GraphqlRequest, { variables }: RequestParams): RequestParams['variables'] {
+  const { method, search } = request;
+  const body = textAt(request, 'body');
+  if (method !== 'GET' && body.length > LONG_BODY) return variables;
   const params = method === 'GET' ? `{"variables":${new URLSearchParams(search).get('variables')}}` : body;
   return (parseExactJson(params) as RequestParams).variables;
 }
@@ -61,7 +66,7 @@ function prepare(
   cluster: Cluster,
 ): Operation | readonly GraphQLError[] {
   const { document, introspects } = parseWithinLimits(params.query, params.variables ?? {});
-  const variableValues = params.variables && exactVariables(request);
+  const variableValues = params.variables && exactVariables(request, params);
   const argsFor = (schema: GraphQLSchema): Operation => ({
     schema,
     document,
@@ -84,21 +89,21 @@ async function run(args: ExecutionArgs, cluster: Cluster): Promise<string> {
   return writeExactJson({ errors: errors?.slice(0, MOST_ERRORS).map((error) => explained(error).toJSON()), data });
 }
 
-/** graphql-http reads a body with no limit on its values, so one that is long enough to pass ours is read here first. */
-function refusalOfBody(body: string): GraphqlAnswer | undefined {
-  try {
-    if (body.length > MAX_VALUES / 2) parseJson(body, { ignoresTags: true });
-    return undefined;
-  } catch (error) {
-    if (!(error instanceof MaprError)) throw error;
-    return { status: error.id === Errno.tooBig ? 413 : 400, headers: {}, body: failureBody(error.within('the body')) };
-  }
+/** Returns a body for graphql-http. A long one is parsed here, within the limits and only once. */
+function readBody(text: string): string | Record<string, unknown> {
+  const parsed = text.length > LONG_BODY && parseExactJson(text);
+  return parsed && typeof parsed === 'object' ? (parsed as Record<string, unknown>) : text;
 }
 
 /** Answers one HTTP request, as the cluster's caller. */
 export async function answerGraphql(request: GraphqlRequest, { cluster }: JobContext): Promise<GraphqlAnswer> {
-  const refused = refusalOfBody(request.body);
-  if (refused) return refused;
+  let given: ReturnType<typeof readBody>;
+  try {
+    given = readBody(textAt(request, 'body'));
+  } catch (error) {
+    if (!(error instanceof MaprError)) throw error;
+    return { status: error.id === Errno.tooBig ? 413 : 400, headers: {}, body: failureBody(error.within('the body')) };
+  }
   let result: string | undefined;
   const handle = graphqlHttp().createHandler({
     onSubscribe(_, params) {
@@ -118,7 +123,7 @@ export async function answerGraphql(request: GraphqlRequest, { cluster }: JobCon
   });
   const { method, search, headers } = request;
   const url = `?${search}`;
-  const [body, init] = await handle({ method, url, headers, body: request.body, raw: undefined, context: undefined });
+  const [body, init] = await handle({ method, url, headers, body: given, raw: undefined, context: undefined });
   const refusal = REFUSALS[init.status];
   const text = result ?? body ?? (refusal && failureBody(invalid(...refusal)));
   return { status: init.status, headers: init.headers ?? {}, body: text };

@@ -3,7 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { failureBody } from '../../../query/graphql/failures.ts';
 import { DEFAULT_TABLES } from '../../../query/graphql/inference/sample.ts';
 import { sendFailure } from '../http/failures.ts';
-import { bodyText, JSON_TYPE, loginOf, targetOf, untilGone } from '../http/request.ts';
+import { bodyToMove, JSON_TYPE, loginOf, targetOf, untilGone } from '../http/request.ts';
 import type { ServerParts } from '../parts.ts';
 
 /** The listener only carries a request to a thread, which does the rest. */
@@ -22,7 +22,7 @@ export function addGraphqlRoutes(app: FastifyInstance, parts: ServerParts): void
         method,
         search: targetOf(request).query.toString(),
         headers: { accept: given.accept, 'content-type': given['content-type'] },
-        body: bodyText(request),
+        body: bodyToMove(request),
       };
       const { status, headers, body } = await parts.pool.call(
         'answerGraphql',

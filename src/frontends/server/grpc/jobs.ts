@@ -11,11 +11,12 @@ import {
   unmet,
 } from '../documents/payloads.ts';
 import type { JobContext } from '../jobs/job.ts';
+import { textAt } from '../jobs/protocol.ts';
 
 // Where the gRPC service is stricter than the REST API.
 
-export function putOneDocument(put: Put & { readonly json: string }, context: JobContext): void {
-  if (/^\s*\[/.test(put.json))
+export function putOneDocument(put: Put, context: JobContext): void {
+  if (/^\s*\[/.test(textAt(put, 'json')))
     throw because('DECODING_ERROR', invalid('json_document is an array', 'send one document in each call'));
   if (put.mode !== 'replace' && decodeCondition(put.condition))
     throw invalid('only REPLACE takes a condition', 'change the insert_mode, or leave the condition out');
@@ -25,7 +26,7 @@ export function putOneDocument(put: Put & { readonly json: string }, context: Jo
 interface Update {
   readonly path: string;
   readonly key: string;
-  readonly mutation: string;
+  mutation: string | ArrayBuffer;
   readonly condition: string | undefined;
 }
 
@@ -33,7 +34,7 @@ interface Update {
 export function updateStoredDocument(update: Update, { cluster }: JobContext): void {
   const documents = documentsAt(cluster, update.path);
   const { id } = decodeKey(update.key);
-  const [mutation, condition] = [decodeMutation(update.mutation), decodeCondition(update.condition)];
+  const [mutation, condition] = [decodeMutation(textAt(update, 'mutation')), decodeCondition(update.condition)];
   try {
     if (documents.update(id, mutation, condition ?? hasField(['_id']))) return;
   } catch (error) {

@@ -1,6 +1,8 @@
 import { Errno, type ErrorId, invalid, MaprError } from '../../../base/errors.ts';
+import { releaseMemoryIfLarge } from '../../../base/memory.ts';
 import type { CallOutcome } from '../counters.ts';
 import { because, type Reason } from '../documents/payloads.ts';
+import { SMALL_REQUEST_BYTES } from '../intake.ts';
 import { describeBug, internalError } from '../jobs/protocol.ts';
 import type { ServerParts } from '../parts.ts';
 
@@ -11,9 +13,9 @@ export interface Request {
   readonly insertMode?: string | number;
   readonly projections?: readonly string[];
   readonly includeQueryPlan?: boolean;
-  readonly jsonDocument?: string;
+  jsonDocument?: string;
   readonly jsonCondition?: string;
-  readonly jsonMutation?: string;
+  jsonMutation?: string;
   readonly jsonQuery?: string;
 }
 
@@ -74,6 +76,16 @@ export function requireJson({ payloadEncoding }: Request): void {
 export function required(name: string, json: string | undefined): string {
   if (json !== undefined) return json;
   throw invalid(`the request has no ${name}`, 'give it as JSON text');
+}
+
+/** Takes a large text out of a request as bytes, which move to a job's thread where text would be copied. */
+export function textToMove(request: Request, field: 'jsonDocument' | 'jsonMutation'): string | ArrayBuffer {
+  const text = required(field === 'jsonDocument' ? 'json_document' : 'json_mutation', request[field]);
+  if (text.length <= SMALL_REQUEST_BYTES) return text;
+  request[field] = '';
+  // The text is garbage once the caller has sent the bytes on.
+  setImmediate(releaseMemoryIfLarge, text.length);
+  return new TextEncoder().encode(text).buffer;
 }
 
 /** A document that fits a message. */

@@ -5,7 +5,7 @@ import type { Login } from '../auth/logins.ts';
 import { because } from '../documents/payloads.ts';
 import { errorOf } from '../jobs/protocol.ts';
 import type { ServerParts } from '../parts.ts';
-import { IN_JSON, pathOf, type Request, required, requireJson, sendable } from './messages.ts';
+import { IN_JSON, pathOf, type Request, required, requireJson, sendable, textToMove } from './messages.ts';
 
 /** It returns what the reply has besides `error`. */
 export type Method = (request: Request, login: Login, parts: ServerParts) => Promise<object | undefined>;
@@ -40,7 +40,8 @@ export const METHODS: Readonly<Record<string, Method>> = {
   },
 
   async InsertOrReplace(request, login, { pool }) {
-    const { path, key: json, condition } = atDocument(request);
+    requireJson(request);
+    const [json, path, condition] = [textToMove(request, 'jsonDocument'), pathOf(request), request.jsonCondition];
     const mode = MODES.get(request.insertMode);
     if (!mode) throw invalid('the insert_mode is unknown', `use one of ${[...MODES.keys()].join(', ')}`);
     await pool.write('putOneDocument', login, { path, json, mode, condition }, path);
@@ -56,7 +57,7 @@ export const METHODS: Readonly<Record<string, Method>> = {
   },
 
   async Update(request, login, { pool }) {
-    const update = { ...atDocument(request), mutation: required('json_mutation', request.jsonMutation) };
+    const update = { ...atDocument(request), mutation: textToMove(request, 'jsonMutation') };
     await pool.write('updateStoredDocument', login, update, update.path);
   },
 

@@ -46,6 +46,14 @@ export function textOfBody(utf8: Buffer): string {
   return utf8.toString().replace(/^\ufeff/, '');
 }
 
+/** Returns the text of a field that may have come as bytes. The text takes their place, so that they can be freed. */
+export function textAt<Name extends string>(input: Record<Name, string | ArrayBuffer>, name: Name): string {
+  const given: string | ArrayBuffer = input[name];
+  const text = typeof given === 'string' ? given : textOfBody(Buffer.from(given));
+  input[name] = text;
+  return text;
+}
+
 export function failureOf({ id, message, details }: MaprError): Failure {
   // An excerpt may be a whole body.
   const { excerpt, ...rest } = details;
