@@ -1,4 +1,5 @@
 // Serialises OJAI values as JSON, with or without type tags such as `{"$numberLong":1}`.
+import { releaseMemoryIfLarge } from '../base/memory.ts';
 import { compareText } from '../base/text.ts';
 import { nestedTooDeeply } from './json-reader.ts';
 import { formatDouble } from './numbers.ts';
@@ -70,14 +71,23 @@ export function writeStoredJson(document: ValueMap, sorted: boolean): string {
 class Output {
   private readonly joined: string[] = [];
   private parts: string[] = [];
+  private length = 0;
+  private lengthAtRelease = 0;
 
   add(part: string): void {
+    this.length += part.length;
     if (this.parts.push(part) < PARTS_TO_JOIN) return;
+    // Garbage is collected each time that the text has doubled, so that the rest of it can reuse that memory.
+    if (this.length > 2 * this.lengthAtRelease) {
+      this.lengthAtRelease = this.length;
+      releaseMemoryIfLarge(this.length);
+    }
     this.joined.push(this.parts.join(''));
     this.parts = [];
   }
 
   text(): string {
+    releaseMemoryIfLarge(this.length);
     return this.joined.concat(this.parts).join('');
   }
 }

@@ -66,10 +66,15 @@ export class Documents extends DocumentReader {
     const key = rowKey(id);
     return this.write('DB_UPDATE', pathsOf(mutation), condition, (writer, meets) => {
       const mutate = this.mutator(mutation);
-      const stored = writer.get(key);
-      const isMet = !condition || (stored !== undefined && meets(stored));
-      if (isMet) writer.put(mutate(stored ?? new Map([['_id', id]])), pathsOf(mutation));
-      return isMet;
+      // Only this function holds the stored document, so what the mutation replaces is freed before the write.
+      const change = (): Document | undefined => {
+        const stored = writer.get(key);
+        const isMet = !condition || (stored !== undefined && meets(stored));
+        return isMet ? mutate(stored ?? new Map([['_id', id]])) : undefined;
+      };
+      const changed = change();
+      if (changed) writer.put(changed, pathsOf(mutation));
+      return changed !== undefined;
     });
   }
 

@@ -9,6 +9,16 @@ import { bytesOf, isTagged, type Tagged, type TypeName, typeOf, type Value } fro
 import { ExactJson, writeExactJson } from './exact-json.ts';
 import { idText } from './ids.ts';
 
+const readValues = new WeakMap<object, Value>();
+
+/** Reads a map or a list only once, since GraphQL asks both when it checks a variable and when it uses it. */
+function readJson(given: unknown): Value {
+  if (typeof given !== 'object' || given === null) return parseJson(writeExactJson(given));
+  const value = readValues.get(given) ?? parseJson(writeExactJson(given));
+  readValues.set(given, value);
+  return value;
+}
+
 export interface Scalar {
   /** The types that a field of it may be stored in. A new value takes the first. */
   readonly storedAs: readonly TypeName[];
@@ -97,7 +107,7 @@ export const SCALARS = {
   JSON: {
     storedAs: [],
     show: (value) => new ExactJson(writeJson(value)),
-    custom: { description: "Any value, with OJAI's type tags.", read: (given) => parseJson(writeExactJson(given)) },
+    custom: { description: "Any value, with OJAI's type tags.", read: readJson },
   },
 } as const satisfies Record<string, Scalar>;
 

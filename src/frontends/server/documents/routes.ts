@@ -4,7 +4,7 @@ import { parseId } from '../../../ojai/document.ts';
 import { writeJson } from '../../../ojai/json-writer.ts';
 import type { Login } from '../auth/logins.ts';
 import { LoginRefusal } from '../auth/refusal.ts';
-import { bodyText, bodyToMove, decodePart, JSON_TYPE, loginOf, targetOf, untilGone } from '../http/request.ts';
+import { bodyToMove, decodePart, JSON_TYPE, loginOf, targetOf, untilGone } from '../http/request.ts';
 import { sendPieces } from '../http/streaming.ts';
 import { errorOf } from '../jobs/protocol.ts';
 import type { ServerParts } from '../parts.ts';
@@ -98,7 +98,7 @@ const OF_DOCUMENT: Record<Method, Route> = {
   POST: {
     takes: ['condition'],
     run: ({ pool, login, path, key, request }, { condition }) =>
-      pool.write('updateDocument', login, { path, key, mutation: bodyText(request), condition }, path),
+      pool.write('updateDocument', login, { path, key, mutation: bodyToMove(request), condition }, path),
   },
   DELETE: {
     takes: ['condition'],
