@@ -5,6 +5,7 @@ import { checksumSql, defineChecksumFunctions } from '../../../src/storage/sqlit
 import { clusterWith, refuses } from '../../frontends/library/support.ts';
 import { importer } from '../../support/formats.ts';
 import { graphqlClient } from '../../support/graphql.ts';
+import { grpcClient } from '../../support/grpc.ts';
 import { serving } from '../../support/server.ts';
 import { openSqlite } from '../../support/sqlite.ts';
 
@@ -82,4 +83,26 @@ test('a large body reaches its table whole, with a byte-order mark or beside oth
     [200, 200, 200, 400],
   );
   assert.equal(await box.ok('maprlite export /t'), `${a}\n${b}\n${c}\n{"_id":"x"}\n`);
+});
+
+test('a large document or mutation arrives whole through gRPC, REST and GraphQL', async (t) => {
+  const box = importer(t);
+  await box.table('/apps/t', [{ _id: 'a', s: 'x', n: { $numberLong: 1 } }]);
+  const server = await serving(t, box);
+  const { call } = grpcClient(t, server);
+  const text = (letter) => `ā${letter}`.repeat(300_000);
+  const holds = async (letter) => assert.ok((await box.ok('maprlite export /apps/t')).includes(`"${text(letter)}"`));
+  const query = 'mutation ($s: String, $n: Long) { updateT(t: {_id: "a", s: $s, n: $n}) { id } }';
+  await graphqlClient(server).post(
+    `{"query":${JSON.stringify(query)},"variables":{"s":"${text('g')}","n":9007199254740993}}`,
+  );
+  await holds('g');
+  assert.match(await box.ok('maprlite find /apps/t --fields n'), /9007199254740993/);
+  const at = { table_path: '/apps/t', json_document: '{"_id":"a"}' };
+  await call('InsertOrReplace', { ...at, insert_mode: 1, json_document: `{"_id":"a","s":"${text('i')}"}` });
+  await holds('i');
+  await call('Update', { ...at, json_mutation: `{"$set":{"s":"${text('u')}"}}` });
+  await holds('u');
+  await server.request('POST', '/api/v2/table/%2Fapps%2Ft/document/a', { body: { $set: { s: text('r') } } });
+  await holds('r');
 });
