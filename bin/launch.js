@@ -7,7 +7,8 @@ const packageFolder = __dirname.slice(0, -'/bin'.length);
 
 /**
  * Start-up time follows a bundle's size, so the commands that scripts call most have small bundles of their own. Each
- * holds the commands that start with certain words, and the first that matches is chosen. None may open a shell.
+ * holds the commands that start with certain words, and the first that matches is chosen. None of these commands may
+ * open a shell or import documents from a file.
  */
 const SMALL_BUNDLES = {
   'volume-list': { programs: ['maprlite', 'maprcli'], starts: ['volume list'] },

@@ -24,7 +24,13 @@ const COMMAND_FILES = readFileSync(join(packageFolder, 'commands/index.ts'), 'ut
 function buildSmallBundle([name, { starts }]) {
   const wanted = new RegExp(`^(${starts.join('|').replaceAll(' ', '/')})[./]`);
   const contents = indexOf(COMMAND_FILES.filter((file) => wanted.test(file)));
-  const setup = (bundler) => bundler.onLoad({ filter: /\/commands\/index\.ts$/ }, () => ({ contents }));
+  function setup(bundler) {
+    bundler.onLoad({ filter: /\/commands\/index\.ts$/ }, () => ({ contents }));
+    // The stores load the readers of all file formats for an import, which no command of a small bundle starts.
+    bundler.onResolve({ filter: /\/import(-files)?\.ts$/ }, ({ kind }) =>
+      kind === 'dynamic-import' ? { external: true } : undefined,
+    );
+  }
   return build({
     ...LAUNCHED,
     entryPoints: { [name]: 'src/frontends/cli/small-main.ts' },
