@@ -1,12 +1,4 @@
-// Times whole processes. Usage: npm run bench [-- <part> [size]]
-import { readdirSync } from 'node:fs';
+// The benchmark. docs/performance.md describes its parts and flags.
+import { parts } from './options.mjs';
 
-const PARTS = readdirSync(new URL('parts', import.meta.url)).map((file) => file.replace('.mjs', ''));
-
-if (/^\d*$/.test(process.argv[2] ?? '')) process.argv.splice(2, 0, 'tables');
-const part = process.argv[2];
-if (!PARTS.includes(part)) {
-  console.error(`error: the benchmark has no part "${part}"\nhint: use one of ${PARTS.join(', ')}`);
-  process.exit(1);
-}
-await import(`./parts/${part}.mjs`);
+for (const part of parts) await import(`./parts/${part}.mjs`);

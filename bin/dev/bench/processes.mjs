@@ -1,21 +1,23 @@
 import { spawn, spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
 const PROGRAM = fileURLToPath(new URL('../../maprlite', import.meta.url));
-const REPORTS_MEMORY = `data:text/javascript,import { writeSync } from 'node:fs'; import { isMainThread } from 'node:worker_threads';
-  if (isMainThread) process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
+const REPORT_USAGE = fileURLToPath(new URL('report-usage.cjs', import.meta.url));
 
 /** A folder that goes when the benchmark ends, however it does. */
 export function scratchFolder(beforeRemoval = () => {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'maprlite-bench-'));
+  // MongoDB's tools put the path of a socket into lower case, and mkdtemp would use capitals.
+  const folder = join(tmpdir(), `maprlite-bench-${randomBytes(6).toString('hex')}`);
+  mkdirSync(folder, { mode: 0o700 });
   process.on('exit', () => {
     beforeRemoval();
-    rmSync(folder, { recursive: true, force: true });
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   });
   return folder;
 }
@@ -30,10 +32,13 @@ export const maprlite = (...words) => [process.execPath, PROGRAM, ...words];
 export const BARE_NODE = [process.execPath, '-e', '0'];
 
 export function run([program, ...words], options = {}) {
-  const result = spawnSync(program, words, { stdio: ['ignore', 'ignore', 'inherit'], ...options });
-  if (result.status !== 0) throw new Error(`failed: ${[program, ...words].join(' ')}`, { cause: result.error });
-  return result;
+  const result = spawnSync(program, words, { stdio: ['ignore', 'ignore', 'pipe'], ...options });
+  if (result.status === 0) return result;
+  throw new Error(`failed: ${[program, ...words].join(' ')}\n${result.stderr ?? ''}`, { cause: result.error });
 }
+
+export const outputOf = (command, options) =>
+  String(run(command, { stdio: ['ignore', 'pipe', 'pipe'], ...options }).stdout);
 
 export function secondsOf(command) {
   const started = performance.now();
@@ -41,12 +46,19 @@ export function secondsOf(command) {
   return (performance.now() - started) / 1000;
 }
 
-/** A run of its own, since reporting the figure would slow a timed one. */
-export function peakMegabytes([node, ...words]) {
-  const { output } = run([node, '--import', REPORTS_MEMORY, ...words], {
-    stdio: ['ignore', 'ignore', 'inherit', 'pipe'],
-  });
-  return Math.ceil(Number(output[3]) / 1024);
+/** The seconds of one run, and for a Node program its `cpu` seconds and its peak `megabytes` too. */
+export function usageOf([program, ...words], stdout = 'ignore') {
+  const preload = program === process.execPath ? ['--require', REPORT_USAGE] : [];
+  const started = performance.now();
+  const { output } = run([program, ...preload, ...words], { stdio: ['ignore', stdout, 'pipe', 'pipe'] });
+  return { seconds: (performance.now() - started) / 1000, ...JSON.parse(String(output[3]) || '{}') };
+}
+
+export const peakMegabytes = (command) => usageOf(command).megabytes;
+
+export function median(numbers) {
+  const sorted = numbers.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 /** The median seconds of each side. The sides take turns, so that a change in the machine's load meets them all. */
@@ -57,7 +69,7 @@ export function medians(runs, sides) {
       return secondsOf(command);
     }),
   );
-  return sides.map((_, at) => rounds.map((round) => round[at]).sort((a, b) => a - b)[runs >> 1]);
+  return sides.map((_, at) => median(rounds.map((round) => round[at])));
 }
 
 export async function* linesOf([program, ...words]) {
@@ -68,6 +80,8 @@ export async function* linesOf([program, ...words]) {
 }
 
 export const inSeconds = (seconds) => `${seconds.toPrecision(3)} s`;
+
+export const asRatio = (ratio) => `${ratio.toFixed(2)}x`;
 
 export function printHeading(...names) {
   console.log(`\n| ${names.join(' | ')} |\n|${' --- |'.repeat(names.length)}`);

@@ -1,6 +1,7 @@
 // expandaudit against a bare parse-and-print of the same log, and what auditing and metrics add to each operation.
 import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { size } from '../options.mjs';
 import {
   inSeconds,
   maprlite,
@@ -14,7 +15,7 @@ import {
 
 const RUNS = 3;
 const FILES = 10_000;
-const records = Number(process.argv[3] ?? 1_000_000);
+const records = size ?? 1_000_000;
 const operations = Math.ceil(records / 500);
 const folder = scratchFolder();
 process.env.MAPRLITE_HOME = join(folder, 'home');

@@ -2,6 +2,7 @@
 import { appendFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { size } from '../options.mjs';
 import {
   BARE_NODE,
   inSeconds,
@@ -16,7 +17,7 @@ import {
   secondsOf,
 } from '../processes.mjs';
 
-const rowCount = Number(process.argv[3] ?? 1_000_000);
+const rowCount = size ?? 1_000_000;
 const RUNS = { seek: 61, scan: 3 };
 const CITIES = ['Oslo', 'Lima', 'Pune', 'Kyiv', 'Accra', 'Quito', 'Perth'];
 const COLUMNS = 'HBASE_ROW_KEY,info:name,info:city,info:age,job:role,job:note';

@@ -2,6 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { sizes } from '../options.mjs';
 import {
   inSeconds,
   maprlite,
@@ -13,7 +14,7 @@ import {
   scratchFolder,
 } from '../processes.mjs';
 
-const [megabytes = 1024, fileCount = 100_000] = process.argv.slice(3).map(Number);
+const [megabytes = 1024, fileCount = 100_000] = sizes;
 const RUNS = 3;
 const folder = scratchFolder();
 const [large, copy, tree, home] = ['large', 'copy', 'tree', 'home'].map((name) => join(folder, name));

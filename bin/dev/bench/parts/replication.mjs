@@ -2,10 +2,11 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { idOf, writeCustomers } from '../documents.mjs';
+import { size } from '../options.mjs';
 import { inSeconds, maprlite, medians, printHeading, printRow, run, scratchFolder } from '../processes.mjs';
 
 const RUNS = 3;
-const count = Number(process.argv[3] ?? 100_000);
+const count = size ?? 100_000;
 const folder = scratchFolder(() => inWest('gateway stop'));
 const at = (name) => join(folder, name);
 const line = (text) => maprlite(...text.split(' ').map((word) => word.replace(/^@/, `${folder}/`)));

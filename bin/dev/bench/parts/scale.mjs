@@ -1,4 +1,5 @@
 // How the time for each document, and the memory, change when a table grows tenfold.
+import { size } from '../options.mjs';
 import { medians, peakMegabytes, printHeading, printRow } from '../processes.mjs';
 import { tableWork } from '../table-work.mjs';
 
@@ -10,7 +11,7 @@ const WORK = {
   sort: 'sort everything',
   index: 'build an index',
 };
-const small = Number(process.argv[3] ?? 1_000_000);
+const small = size ?? 1_000_000;
 
 function measure(count) {
   const work = tableWork(count);

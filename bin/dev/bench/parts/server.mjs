@@ -6,13 +6,14 @@ import { Agent, request } from 'node:http';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { idOf, writeCustomers } from '../documents.mjs';
+import { size } from '../options.mjs';
 import { inSeconds, linesOf, maprlite, printHeading, printRow, run, scratchFolder } from '../processes.mjs';
 
 const CONNECTIONS = 64;
 const DOCUMENTS = 100_000;
 const TABLE = '/api/v2/table/%2Fapps%2Fa';
 const LOGIN = `Basic ${btoa('mapr:bench')}`;
-const seconds = Number(process.argv[3] ?? 30);
+const seconds = size ?? 30;
 const children = [];
 const folder = scratchFolder(() => {
   for (const child of children) child.kill('SIGKILL');

@@ -2,11 +2,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { idOf, writeCustomers } from '../documents.mjs';
+import { size } from '../options.mjs';
 import { inSeconds, maprlite, medians, printHeading, printRow, run, scratchFolder, secondsOf } from '../processes.mjs';
 
 const RUNS = 21;
 const CHANGES = 100;
-const count = Number(process.argv[3] ?? 1_000_000);
+const count = size ?? 1_000_000;
 const folder = scratchFolder();
 const [input, changes] = ['customers.jsonl', 'changes.jsonl'].map((name) => join(folder, name));
 process.env.MAPRLITE_HOME = join(folder, 'home');

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { idOf, writeCustomers } from '../documents.mjs';
+import { size } from '../options.mjs';
 import {
   inSeconds,
   maprlite,
@@ -13,7 +14,7 @@ import {
   scratchFolder,
 } from '../processes.mjs';
 
-const count = Number(process.argv[3] ?? 1_000_000);
+const count = size ?? 1_000_000;
 const folder = scratchFolder();
 const file = join(folder, 'customers.jsonl');
 process.env.MAPRLITE_HOME = join(folder, 'home');

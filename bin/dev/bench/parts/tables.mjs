@@ -1,6 +1,7 @@
 // Tables against PostgreSQL, and start-up against a bare Node.
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
+import { size } from '../options.mjs';
 import { startPostgres } from '../postgres.mjs';
 import {
   BARE_NODE,
@@ -15,7 +16,7 @@ import {
 } from '../processes.mjs';
 import { tableWork } from '../table-work.mjs';
 
-const count = Number(process.argv[3] ?? 1_000_000);
+const count = size ?? 1_000_000;
 
 const withSortedKeys = (_, value) =>
   value?.constructor === Object

@@ -2,6 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { size } from '../options.mjs';
 import {
   inSeconds,
   maprlite,
@@ -13,7 +14,7 @@ import {
   secondsOf,
 } from '../processes.mjs';
 
-const megabytes = Number(process.argv[3] ?? 1024);
+const megabytes = size ?? 1024;
 const folder = scratchFolder();
 const source = join(folder, 'large');
 for (let done = 0; done < megabytes; done++) appendFileSync(source, randomBytes(2 ** 20));
@@ -31,11 +32,11 @@ for (const [label, flags] of Object.entries(TIERS)) {
   run(command('volume create -name v -path /v -tieringenable true -tiername t'));
   run(maprlite('fs', '-put', source, '/v/large'));
   const [local, offload] = ['fs -cat /v/large', 'volume offload -name v'].map((line) => secondsOf(command(line)));
-  const { size } = statSync(join(process.env.MAPRLITE_HOME, 'clusters/my.cluster.com/volumes/3.db'));
+  const { size: bytes } = statSync(join(process.env.MAPRLITE_HOME, 'clusters/my.cluster.com/volumes/3.db'));
   const [through, recall] = ['fs -cat /v/large', 'volume recall -name v'].map((line) => secondsOf(command(line)));
   run(maprlite('fs', '-put', '-f', source, '/v/large'));
   const peak = peakMegabytes(command('volume offload -name v'));
   run(command('volume remove -name v'));
-  const left = `${(size / 2 ** 20).toFixed(1)} MB`;
+  const left = `${(bytes / 2 ** 20).toFixed(1)} MB`;
   printRow(label, inSeconds(local), inSeconds(offload), left, inSeconds(through), inSeconds(recall), `${peak} MB`);
 }
