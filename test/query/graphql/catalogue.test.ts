@@ -222,6 +222,7 @@ test('the music catalogue', async (t) => {
     await fails(aliases(11, '__schema { description }'), /aliases in introspection/);
     await fails(`{ albums(where: {id: {in: [${'"a" '.repeat(10_000)}]}}) { id } }`, /10000 tokens/);
     await fails(`{ totalAlbums } #${' '.repeat(1 << 20)}`, /1048576 characters/);
+    await fails('{ totalAlbums }', /limit of 16 MB/, { text: 'a'.repeat(16 << 20) });
     await fails(`${'\n'.repeat(10_000)}{ totalAlbums }`, /10000 lines/);
     await fails(`{ __schema { types { ${'a'.repeat(256)}: name } } }`, /alias is longer/);
     const repeating = (count) => `query ($w: AlbumWhere!) { totalAlbums(where: {_or: [${'$w '.repeat(count)}]}) }`;

@@ -19,6 +19,9 @@ const MOST_ERRORS = 100;
 /** A body of this length could pass the limit on values, which graphql-http does not know. */
 const LONG_BODY = MAX_VALUES / 2;
 
+/** GraphQL holds more copies of a document than the other protocols do, so a longer body could take over 600 MB. */
+const MAX_BODY_BYTES = 16 * 2 ** 20;
+
 /** graphql-http gives these statuses without a word. */
 const REFUSALS: Readonly<Record<number, readonly [string, string]>> = {
   405: ['GraphQL takes only GET and POST', 'use POST'],
@@ -90,7 +93,12 @@ async function run(args: ExecutionArgs, cluster: Cluster): Promise<string> {
 }
 
 /** Returns a body for graphql-http. A long one is parsed here, within the limits and only once. */
-function readBody(text: string): string | Record<string, unknown> {
+function readBody(request: GraphqlRequest): string | Record<string, unknown> {
+  if (Buffer.byteLength(request.body) > MAX_BODY_BYTES)
+    throw new MaprError(Errno.tooBig, 'it is larger than the limit of 16 MB', {
+      hint: 'send a larger document through the REST API or gRPC',
+    });
+  const text = textAt(request, 'body');
   const parsed = text.length > LONG_BODY && parseExactJson(text);
   return parsed && typeof parsed === 'object' ? (parsed as Record<string, unknown>) : text;
 }
@@ -99,7 +107,7 @@ function readBody(text: string): string | Record<string, unknown> {
 export async function answerGraphql(request: GraphqlRequest, { cluster }: JobContext): Promise<GraphqlAnswer> {
   let given: ReturnType<typeof readBody>;
   try {
-    given = readBody(textAt(request, 'body'));
+    given = readBody(request);
   } catch (error) {
     if (!(error instanceof MaprError)) throw error;
     return { status: error.id === Errno.tooBig ? 413 : 400, headers: {}, body: failureBody(error.within('the body')) };
