@@ -7,6 +7,9 @@ import { quote } from '../base/text.ts';
 const DAY = /^\d{4}-\d\d-\d\d$/;
 const TIME = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)?$/;
 const TIMESTAMP = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.,]+)(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
+/** Matches canonical text on a day that every year has. Nearly all timestamps are such, and need no calendar. */
+const PLAIN_TIMESTAMP =
+  /^\d{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30))T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}Z$/;
 const LONGEST_UNPADDED = 64;
 const EARLIEST = Date.parse('0000-01-01T00:00:00.000Z');
 const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
@@ -50,6 +53,7 @@ export function timestampToMillis(text: string): number {
 
 /** The content of a `$date` tag. Elsewhere, text such as 1-2-3 is too unlike a timestamp to be taken for one. */
 export function taggedTimestamp(text: string): string {
+  if (PLAIN_TIMESTAMP.test(text)) return text;
   const millis = timestampToMillis(withLeadingZeros(text));
   return canonicalTimestamp(Number.isNaN(millis) ? text : millis);
 }

@@ -21,6 +21,13 @@ const anyValue = fc.oneof(
     '999999999999999',
     '1.0',
     '"\\u00e9\\/"',
+    '"\\"\\\\\\b\\f\\n\\r\\t"',
+    '"\\n\\u000a"',
+    '{ "$date" : "2024-02-28T23:59:59.999Z" }',
+    '{"$date":"2023-02-29T00:00:00.000Z"}',
+    '{"$date":"2024-02-28T23:59:59\\u002e999Z"}',
+    '{"$date":"2024-2-8T01:00:00+01:00"}',
+    '{"$numberLong":"12"}',
     `"${'x'.repeat(70_000)}"`,
   ),
   fc.jsonValue({ maxDepth: 2, stringUnit: 'grapheme' }).map((value) => JSON.stringify(value, null, 1)),
@@ -104,4 +111,17 @@ test('a file large enough for both cores loads in any layout, and a fault deep i
     await box.fails(['maprlite', 'import', box.file('bad.json', damaged), '/bad'], place);
   }
   assert.equal(await box.ok('maprlite exists /bad'), 'false\n');
+});
+
+test('generated ids follow the order of the file, whichever thread or reader takes a block', async (t) => {
+  const box = sandbox(t);
+  const texts = Array.from({ length: 2 * MANY }, (_, n) => JSON.stringify({ ...customer(n), _id: undefined }));
+  for (const at of [25_000, 40_000, 55_000]) texts[at] = texts[at].replace('{', '{"n":-1,');
+  await box.ok(['maprlite', 'import', box.file('unnamed.json', texts.join('\n')), '/t', '--generate-ids']);
+  const found = (await box.lines('maprlite export /t --fields _id,n')).map((line) => JSON.parse(line));
+  assert.equal(found.length, texts.length);
+  for (const [at, { _id, n }] of found.entries()) {
+    assert.equal(n, at);
+    assert.match(_id, /^[\da-f]{8}-[\da-f]{4}-7[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/);
+  }
 });

@@ -12,7 +12,7 @@ import { encodeDocument } from '../../../ojai/document.ts';
 import { ValueCounter } from '../../../ojai/limits.ts';
 import { checkFieldName } from '../../../ojai/tags.ts';
 import { guardsOf } from '../../../services/transfer/copy-rights.ts';
-import { newId } from '../../../services/transfer/import-values.ts';
+import { idSeries } from '../../../services/transfer/import-values.ts';
 import { hostFileSource } from '../../../services/transfer/sources.ts';
 import { attributesOfCopy } from '../../../storage/files/guards.ts';
 import { type TreeEntry, writeTree } from '../../../storage/files/trees.ts';
@@ -113,6 +113,7 @@ async function writeJsonTable({ cluster, engine }: Environment, { table, columns
     throw notValid(message, 'give each row its own _id, or select none to have them made');
   }
   for (const { name } of columns) checkFieldName(name);
+  const newId = idSeries();
   const documentOf = (row: Row): string => {
     const counter = new ValueCounter();
     const fields = columns.flatMap(({ name, value: { type } }, at) => {

@@ -1,8 +1,8 @@
 import { parseJson } from '../../../ojai/json-reader.ts';
 import { writeJson } from '../../../ojai/json-writer.ts';
 import { MAP_WEIGHT, MAX_VALUES } from '../../../ojai/limits.ts';
-import { encodeTagged, TAGS, typeOfTag } from '../../../ojai/tags.ts';
-import { isTagged, type Value } from '../../../ojai/value.ts';
+import { decodeTagged, encodeTagged, TAGS, typeOfTag } from '../../../ojai/tags.ts';
+import { isTagged, type Tagged, type Value } from '../../../ojai/value.ts';
 import { ElementTree, NO_NODE } from './element-tree.ts';
 import { Element, elementLength, scalarElement } from './jsonb.ts';
 
@@ -26,6 +26,9 @@ const MAX_DEPTH = 100;
 /** Any decimal of this many digits is the shortest spelling of its DOUBLE. */
 const EXACT_DIGITS = 15;
 const FEW_KEYS = 24;
+
+/** What may follow a backslash in a string that is already in its stored form. */
+const STORED_ESCAPES = new Set(Buffer.from('"\\bfnrt'));
 
 const LITERALS = new Map<number, readonly [string, number]>([
   [0x74, ['true', Element.true]],
@@ -110,15 +113,17 @@ export class DocumentScanner {
   private readString(mayHaveEscapes: boolean): number {
     const { bytes } = this;
     const start = this.at + 1;
-    let hasEscapes = false;
+    let type: number = Element.text;
+    let isAsStored = true;
     let at = start;
     for (let byte = bytes[at] as number; byte !== QUOTE; byte = bytes[++at] as number) {
       if (byte > BACKSLASH || (byte >= 0x20 && byte !== BACKSLASH)) continue;
       if (byte !== BACKSLASH || !mayHaveEscapes || ++at >= this.end) throw new Declined();
-      hasEscapes = true;
+      type = Element.escapedText;
+      isAsStored &&= STORED_ESCAPES.has(bytes[at] as number);
     }
     this.at = at + 1;
-    return hasEscapes ? this.rewrite(start - 1) : this.tree.add(Element.text, start, at - start);
+    return isAsStored ? this.tree.add(type, start, at - start) : this.rewrite(start - 1);
   }
 
   private readNumber(): number {
@@ -173,11 +178,10 @@ export class DocumentScanner {
     do {
       if (this.peek() !== QUOTE) throw new Declined();
       const key = this.readString(false);
-      if (this.isTag(key)) {
+      const tagged = this.typeOfTag(key);
+      if (tagged) {
         if (keys.length > base || depth === 1) throw new Declined();
-        tree.count = map;
-        this.at = this.bytes.indexOf(CLOSE_MAP, this.at) + 1;
-        return this.rewrite(start);
+        return this.readTagged(tagged, map, start);
       }
       if (this.peek() !== COLON) throw new Declined();
       this.at++;
@@ -191,6 +195,26 @@ export class DocumentScanner {
     if (!this.keepsKeyOrder) this.chain(map, base);
     while (keys.length > base) keys.pop();
     return map;
+  }
+
+  /** Reads the rest of a tagged value, whose tag is the node after `map`. */
+  private readTagged(type: Tagged['type'], map: number, start: number): number {
+    const { bytes, tree } = this;
+    if (this.peek() !== COLON) throw new Declined();
+    this.at++;
+    if (this.peek() === QUOTE) {
+      const from = this.at + 1;
+      const content = this.readString(true);
+      const text = bytes.toString('utf8', from, this.at - 1);
+      if (this.goesOn(CLOSE_MAP)) throw new Declined();
+      if (!text.includes('\\') && encodeTagged(decodeTagged(type, text, true), true) === `"${text}"`) {
+        tree.starts[map] = map + 1;
+        tree.sizes[map] = elementLength(tree.sizes[map + 1] as number) + elementLength(tree.sizes[content] as number);
+        return map;
+      }
+    } else this.at = bytes.indexOf(CLOSE_MAP, this.at) + 1;
+    tree.count = map;
+    return this.rewrite(start);
   }
 
   /** Passes the opening bracket, and returns whether the closing one follows at once. */
@@ -209,9 +233,9 @@ export class DocumentScanner {
     return byte === COMMA;
   }
 
-  private isTag(key: number): boolean {
+  private typeOfTag(key: number): Tagged['type'] | undefined {
     const start = this.tree.starts[key] as number;
-    return this.bytes[start] === DOLLAR && typeOfTag(this.bytes.toString('latin1', start, this.at - 1)) !== undefined;
+    return this.bytes[start] === DOLLAR ? typeOfTag(this.bytes.toString('latin1', start, this.at - 1)) : undefined;
   }
 
   private chain(map: number, base: number): void {

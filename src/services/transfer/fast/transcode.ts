@@ -3,7 +3,7 @@ import { MaprError } from '../../../base/errors.ts';
 import type { Batch } from '../../../datasets/documents/staging.ts';
 import { exactNumber } from '../../../ojai/numbers.ts';
 import { MAX_ID_BYTES, type Value } from '../../../ojai/value.ts';
-import { newId } from '../import-values.ts';
+import { idSeries } from '../import-values.ts';
 import { Declined, DocumentScanner } from './document-scanner.ts';
 import { NO_NODE } from './element-tree.ts';
 import { Element, elementLength, LONGEST_HEADER } from './jsonb.ts';
@@ -37,7 +37,7 @@ function viewOf(bytes: Uint8Array): DataView {
 }
 
 /** Gives a document its `_id` as its first member, where nothing about that has to be reported. */
-function placeId(scanner: DocumentScanner, document: number, idPath: readonly Buffer[], generatesIds: boolean): void {
+function placeId(scanner: DocumentScanner, document: number, idPath: readonly Buffer[], newId?: () => string): void {
   const { tree } = scanner;
   const own = scanner.findKey(document, ID);
   const source = idPath.reduce((map, name) => {
@@ -53,10 +53,10 @@ function placeId(scanner: DocumentScanner, document: number, idPath: readonly Bu
     while (tree.nexts[before] !== own) before = tree.nexts[before] as number;
     tree.nexts[before] = tree.nexts[own] as number;
   } else {
-    if (source === NO_NODE ? !generatesIds : !isText && !(type === Element.integer && size < 16)) throw new Declined();
+    if (source === NO_NODE ? !newId : !isText && !(type === Element.integer && size < 16)) throw new Declined();
     const key = scanner.addScalar('"_id"');
     const id =
-      source === NO_NODE
+      source === NO_NODE && newId
         ? scanner.addScalar(`"${newId()}"`)
         : tree.add(isText ? (type as number) : Element.text, tree.starts[source] as number, size);
     const added = elementLength(tree.sizes[key] as number) + elementLength(tree.sizes[id] as number);
@@ -76,7 +76,7 @@ function countLineEnds(block: Buffer): number | undefined {
   return count;
 }
 
-function transcodeAll(block: Buffer, options: TranscodeOptions): Omit<Transcoded, 'lineEnds'> {
+function transcodeAll(block: Buffer, options: TranscodeOptions, idTime?: number): Omit<Transcoded, 'lineEnds'> {
   if (scratch.length < block.length * 2 + SPARE_BYTES) scratch = Buffer.alloc(block.length * 3 + SPARE_BYTES);
   scratch[block.copy(scratch)] = 0;
   let longNumbers = 0;
@@ -85,13 +85,14 @@ function transcodeAll(block: Buffer, options: TranscodeOptions): Omit<Transcoded
     return options.keepsLongNumbers ? exactNumber(digits) : Number(digits);
   });
   const idPath = options.idField?.map((name) => Buffer.from(name)) ?? [ID];
+  const newId = options.generatesIds ? idSeries(idTime) : undefined;
   const source = viewOf(scratch);
   let output = new Uint8Array(block.length + SPARE_BYTES);
   let target = viewOf(output);
   let [end, count, commas] = [LONGEST_HEADER, 0, 0];
   for (; scanner.peek() !== 0 || scanner.at < block.length; count++) {
     const document = scanner.readDocument();
-    placeId(scanner, document, idPath, options.generatesIds);
+    placeId(scanner, document, idPath, newId);
     const needed = end + elementLength(scanner.tree.sizes[document] as number) + 4;
     if (needed > output.length) {
       const larger = new Uint8Array(needed * 2);
@@ -113,12 +114,12 @@ function transcodeAll(block: Buffer, options: TranscodeOptions): Omit<Transcoded
  * Turns a run of whole documents into their stored form, byte for byte as the ordinary reader and SQLite would, but
  * several times faster. It gives up on a block that has a fault, or anything that the user has to be told of.
  */
-export function transcode(bytes: Uint8Array, options: TranscodeOptions): Transcoded | undefined {
+export function transcode(bytes: Uint8Array, options: TranscodeOptions, idTime?: number): Transcoded | undefined {
   const block = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const lineEnds = countLineEnds(block);
   if (lineEnds === undefined || !isUtf8(block)) return undefined;
   try {
-    return { ...transcodeAll(block, options), lineEnds };
+    return { ...transcodeAll(block, options, idTime), lineEnds };
   } catch (error) {
     if (error instanceof Declined || error instanceof MaprError) return undefined;
     throw error;

@@ -1,6 +1,7 @@
 // Speeds up large JSON imports by converting blocks of input to JSONB on two threads.
 import type { Worker } from 'node:worker_threads';
 import { packagePath } from '../../../base/package.ts';
+import { nextIdTime } from '../import-values.ts';
 import { type Transcoded, type TranscodeOptions, transcode } from './transcode.ts';
 
 const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
@@ -12,6 +13,8 @@ const BLOCKS_IN_ALL = 16;
 
 export interface Job {
   readonly block: Buffer;
+  /** The time in the ids that are generated for this block. It keeps them in order, whichever thread makes them. */
+  readonly idTime?: number | undefined;
   transcoded?: Transcoded | undefined;
 }
 
@@ -47,16 +50,16 @@ export class TwoCores {
 
   private async start(block: Buffer): Promise<Job> {
     this.bytes += block.length;
-    // Generated ids must be in order, so they rule out a second thread.
-    if (!this.worker && this.bytes > BYTES_BEFORE_THREAD && !this.options.generatesIds) this.startWorker();
+    const idTime = this.options.generatesIds ? nextIdTime() : undefined;
+    if (!this.worker && this.bytes > BYTES_BEFORE_THREAD) this.startWorker();
     // The worker's replies arrive only while this thread is idle.
     if (this.worker) await new Promise(setImmediate);
     if (!this.hasWorker || this.inThread.length >= BLOCKS_IN_THREAD)
-      return { block, transcoded: transcode(block, this.options) };
-    const job = { block };
+      return { block, idTime, transcoded: transcode(block, this.options, idTime) };
+    const job = { block, idTime };
     const copy = new Uint8Array(block);
     this.inThread.push(job);
-    this.worker?.postMessage(copy, [copy.buffer]);
+    this.worker?.postMessage([copy, idTime], [copy.buffer]);
     return job;
   }
 

@@ -1,7 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { type TranscodeOptions, transcode } from './transcode.ts';
 
-parentPort?.on('message', (block: Uint8Array) => {
-  const transcoded = transcode(block, workerData as TranscodeOptions);
+parentPort?.on('message', ([block, idTime]: [Uint8Array, number | undefined]) => {
+  const transcoded = transcode(block, workerData as TranscodeOptions, idTime);
   parentPort?.postMessage(transcoded, transcoded ? [transcoded.documents.buffer] : []);
 });

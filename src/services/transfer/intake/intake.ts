@@ -7,15 +7,15 @@ import { countValues, MAX_VALUES, tooManyValues } from '../../../ojai/limits.ts'
 import { isNumeric } from '../../../ojai/numbers.ts';
 import { valuesEqual } from '../../../ojai/order.ts';
 import { describeType, type Value } from '../../../ojai/value.ts';
-import { newId } from '../import-values.ts';
+import { idSeries } from '../import-values.ts';
 import type { ImportOptions, ImportSource } from './options.ts';
 
-type IdRule = Pick<ImportOptions, 'idField' | 'generatesIds' | 'idHint' | 'keepsLongNumbers'>;
+type IdRule = Pick<ImportOptions, 'idField' | 'idHint' | 'keepsLongNumbers'>;
 
-export function idOf(document: Document, { idField, generatesIds, idHint, keepsLongNumbers }: IdRule): Value {
+export function idOf(document: Document, { idField, idHint, keepsLongNumbers }: IdRule, newId?: () => string): Value {
   const name = (): string => formatFieldPath(idField ?? ['_id']);
   const found = idField ? valueAt(document, idField) : document.get('_id');
-  if (generatesIds && (found === undefined || found === null)) return document.get('_id') ?? newId();
+  if (newId && (found === undefined || found === null)) return document.get('_id') ?? newId();
   if (found === undefined) throw invalid(`the document has no ${name()}`, idHint);
   if (typeof found === 'string' || keyBytes(found)) return found;
   if (idField && Number.isInteger(found) && !Number.isSafeInteger(found) && !keepsLongNumbers) {
@@ -41,15 +41,19 @@ export class Intake {
   longNumbers = 0;
   /** Counts the documents whose own `_id` was replaced by the id field. */
   overriddenIds = 0;
+  /** Gives the next generated id, if the import generates any. */
+  newId: (() => string) | undefined;
 
   constructor(
     readonly options: ImportOptions,
     readonly keepsKeyOrder: boolean,
-  ) {}
+  ) {
+    if (options.generatesIds) this.newId = idSeries();
+  }
 
   encode(document: Document, longNumbers: number): string {
     const { options } = this;
-    const [ownId, id] = [document.get('_id'), idOf(document, options)];
+    const [ownId, id] = [document.get('_id'), idOf(document, options, this.newId)];
     if (countValues(document.set('_id', id)) > MAX_VALUES) throw tooManyValues();
     const { json } = encodeDocument(document, this.keepsKeyOrder);
     const isItsOwnText = isNumeric(ownId) && isIdPath(options.idField ?? []);

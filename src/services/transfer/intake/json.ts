@@ -11,6 +11,7 @@ import { exactNumber } from '../../../ojai/numbers.ts';
 import { typeOfTag } from '../../../ojai/tags.ts';
 import { inBlocks } from '../fast/blocks.ts';
 import { type Job, TwoCores } from '../fast/two-cores.ts';
+import { idSeries } from '../import-values.ts';
 import { addPartition, type Intake } from './intake.ts';
 import type { OpenFile } from './open.ts';
 import { WrapperGuard } from './wrapper-guard.ts';
@@ -67,8 +68,9 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
   };
   const blocks = inBlocks(file.chunks);
   const isPlain = !ignoresTags && !shape && !records?.length && !file.partition?.size;
-  for await (const { block, transcoded } of isPlain ? cores.transcode(blocks) : untranscoded(blocks)) {
+  for await (const { block, idTime, transcoded } of isPlain ? cores.transcode(blocks) : untranscoded(blocks)) {
     if (!transcoded || guard.needsToSee(transcoded) || !decoding.isUtf8 || !stream.expects(transcoded.isInArray)) {
+      if (idTime) intake.newId = idSeries(idTime);
       yield batchOf(read(block));
       continue;
     }
@@ -78,6 +80,7 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
     intake.longNumbers += transcoded.longNumbers;
     yield transcoded;
   }
+  if (intake.options.generatesIds) intake.newId = idSeries();
   yield batchOf(read().concat(stream.end()));
   guard.finish();
   for (const [tag, count] of foreign) {
