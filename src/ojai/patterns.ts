@@ -18,6 +18,8 @@ export interface Pattern {
   readonly prefix: string;
   /** Whether starting with the prefix is also enough. */
   readonly isPrefixOnly: boolean;
+  /** Some pieces of text that every matching string contains. */
+  readonly literals: readonly string[];
   fits(text: string): boolean;
 }
 
@@ -42,6 +44,19 @@ function withPosixClasses(source: string): string {
     else if (/^\[(?!:)/.test(piece)) isInBrackets = true;
     return piece;
   });
+}
+
+/** Flags, and the escapes and brackets whose end takes a parser to find. */
+const HARD_SYNTAX = /\(\?[^:]|\\[^dDsSwWbB\W]|\[\^?\]|\[:/;
+
+/** Runs of plain characters that a valid regular expression requires. Where in doubt, it gives none. */
+function literalsOf(source: string): string[] {
+  if (HARD_SYNTAX.test(source)) return [];
+  // Escapes, classes and then groups each become one ".", which leaves the top level.
+  let outline = source.replace(/\\./gsu, '.').replace(/\[[^\]]*\]/g, '.');
+  for (let before = ''; before !== outline; ) [before, outline] = [outline, outline.replace(/\([^()]*\)/g, '.')];
+  if (outline.includes('|')) return [];
+  return outline.split(/.?(?:[*?]|\{[\d,]*\})+|[.+^$]/su).filter(Boolean);
 }
 
 /** A search fits wherever it is found in a string, and its `.` takes line ends too. */
@@ -72,7 +87,13 @@ export function regexPattern(source: string, isSearch = false): Pattern {
       },
     );
   };
-  return { text: `matches ${JSON.stringify(source)}`, prefix: '', isPrefixOnly: false, fits };
+  return {
+    text: `matches ${JSON.stringify(source)}`,
+    prefix: '',
+    isPrefixOnly: false,
+    literals: literalsOf(source),
+    fits,
+  };
 }
 
 /** The stretch between two `%`: literal characters, and `undefined` for each `_`. */
@@ -96,6 +117,12 @@ function splitLike(source: string, escapeCharacter: string | undefined): Stretch
   return stretches;
 }
 
+function literalsIn(stretch: Stretch): string[] {
+  const literals = [''];
+  for (const char of stretch) literals.push(char === undefined ? '' : `${literals.pop()}${char}`);
+  return literals.filter(Boolean);
+}
+
 function regexOf(stretch: Stretch): string {
   return stretch.map((char) => (char === undefined ? '[^]' : `\\u{${char.codePointAt(0)?.toString(16)}}`)).join('');
 }
@@ -116,6 +143,7 @@ export function likePattern(source: string, escapeCharacter?: string): Pattern {
     text: `like ${JSON.stringify(source)}${escapeCharacter ? ` escape ${JSON.stringify(escapeCharacter)}` : ''}`,
     prefix: (firstWildcard < 0 ? first : first.slice(0, firstWildcard)).join(''),
     isPrefixOnly: firstWildcard < 0 && later.length > 0 && later.every((stretch) => stretch.length === 0),
+    literals: stretches.flatMap(literalsIn),
     fits(text) {
       let from = 0;
       for (const finder of finders) {

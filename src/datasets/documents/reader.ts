@@ -30,7 +30,7 @@ import { scanIndex, scanIndexErrors } from './indexes/scan.ts';
 import { adviseIndexes } from './query/advice.ts';
 import { type Explanation, explainQuery } from './query/explain.ts';
 import type { Plan } from './query/plan.ts';
-import { choosePlan } from './query/planner.ts';
+import { chooseReadPlan } from './query/planner.ts';
 import { countMatches, runPlan } from './query/run.ts';
 import { type Scan, type Source, visibleRows, WHOLE_DOCUMENT, wholeDocument } from './query/source.ts';
 
@@ -74,7 +74,7 @@ export class DocumentReader {
   find(query: DocumentQuery): Iterable<string> {
     const found = this.stream(operationOf(query), (source) => {
       const scan = this.withHints(source, query);
-      const plan = choosePlan(source, scan);
+      const plan = chooseReadPlan(source, scan);
       this.lastRun = { source, scan, plan };
       return runPlan(source, scan, plan);
     });

@@ -18,6 +18,11 @@ export class Bindings {
     return `@${name}`;
   }
 
+  /** Returns a LIMIT clause. If its number were a bare parameter, SQLite would compile the statement at each run. */
+  limit(count: number): string {
+    return `LIMIT CAST(${this.bind(count)} AS INTEGER)`;
+  }
+
   /** Returns SQL that calls a JavaScript function. */
   call(callback: SqlCallback, argumentSql: string): string {
     return `callback(${this.bind(callback)}, ${argumentSql})`;

@@ -24,6 +24,7 @@ export class Estimates {
   constructor(
     private readonly source: Source,
     private readonly scan: Scan,
+    private readonly sampleRows = SAMPLE_ROWS,
   ) {}
 
   extentOf(seek: Seek, limit: number): Extent {
@@ -38,7 +39,7 @@ export class Estimates {
   tiesOf(seek: Seek, n: number, limit: number): Omit<Extent, 'passed'> {
     const { sql, params } = statement(
       (bindings) => `SELECT count(*) AS read, count(DISTINCT k${n}) AS keys FROM (SELECT k${n} FROM ${relationOf(seek)}
-        WHERE ${allOfSql(seekSql(bindings, seek).seek)} LIMIT ${bindings.bind(limit)})`,
+        WHERE ${allOfSql(seekSql(bindings, seek).seek)} ${bindings.limit(limit)})`,
     );
     const { read, keys } = this.source.db.one<{ read: number; keys: number }>(sql, params);
     return { read: read / Math.max(keys, 1), isComplete: keys > 1 || read < limit };
@@ -59,19 +60,19 @@ export class Estimates {
     const { sql, params } = statement((bindings) => {
       const conditions = seekSql(bindings, seek);
       return `SELECT count(*) AS read, total(passes) AS passed FROM (SELECT ${allOfSql(conditions.filter)} AS passes
-        FROM ${relationOf(seek)} WHERE ${allOfSql(conditions.seek)} LIMIT ${bindings.bind(limit)})`;
+        FROM ${relationOf(seek)} WHERE ${allOfSql(conditions.seek)} ${bindings.limit(limit)})`;
     });
     const { read, passed } = db.one<Omit<Extent, 'isComplete'>>(sql, params);
     return { read, passed, isComplete: read < limit };
   }
 
   private sample(): number {
-    const { source, scan } = this;
+    const { source, scan, sampleRows } = this;
     const { rowCount, bytes } = source.record;
     const { where } = scan;
     if (!where || rowCount === 0) return rowCount;
     // Large documents make a smaller sample.
-    const size = Math.ceil(Math.min(SAMPLE_ROWS, (SAMPLE_ROWS * 1024 * rowCount) / bytes));
+    const size = Math.ceil(Math.min(sampleRows, (SAMPLE_ROWS * 1024 * rowCount) / bytes));
     const { sql, params } = statement((bindings) => {
       const inRange = allOfSql(keyRangeSql(bindings, scan));
       return `SELECT coalesce(avg(passes IS 1), 0) AS share FROM (SELECT ${compileCondition(bindings, where)} AS passes

@@ -4,7 +4,7 @@ import { formatFieldPath } from '../../../ojai/field-path.ts';
 import { formatSortList } from '../../../ojai/query.ts';
 import { type Plan, seeksOf } from './plan.ts';
 import type { Tally } from './plan-sql.ts';
-import { choosePlan } from './planner.ts';
+import { chooseReadPlan } from './planner.ts';
 import { runPlan } from './run.ts';
 import type { Seek } from './seek.ts';
 import type { Scan, Source } from './source.ts';
@@ -93,7 +93,7 @@ function countRows(source: Source, scan: Scan, plan: Plan): Counts {
 
 /** If it `runs` the query, it does so twice, since counting each row would spoil the time. */
 export function explainQuery(path: string, source: Source, scan: Scan, runs: boolean): Explanation {
-  const [plan, planningMs] = timed(() => choosePlan(source, scan));
+  const [plan, planningMs] = timed(() => chooseReadPlan(source, scan));
   const runningMs = runs ? timed(() => drain(runPlan(source, scan, plan)))[1] : undefined;
   const counts = runs ? countRows(source, scan, plan) : undefined;
   const stages = [...readingStages(path, scan, plan, counts), ...shapingStages(scan, plan.isOrdered, counts?.returned)];

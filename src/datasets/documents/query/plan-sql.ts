@@ -7,18 +7,27 @@ import { keyColumns } from '../indexes/records.ts';
 import { compileCondition } from './condition-sql.ts';
 import { isUnsafeInSql, siteAt } from './json-site.ts';
 import { sortSegments } from './key-set.ts';
-import type { IndexPlan, Plan } from './plan.ts';
+import type { IndexPlan, Plan, TablePlan } from './plan.ts';
 import { mayRepeat, relationOf, type Seek, seekSql } from './seek.ts';
-import { keyAt, orderTerms, rankSql } from './sort-key.ts';
-import { keyRangeSql, type Scan, type Source, visibleRows, wholeDocument } from './source.ts';
+import { keyAt, orderTerms, quickKeyAt, rankSql } from './sort-key.ts';
+import { endOf, keyRangeSql, type Scan, type Source, visibleRows, wholeDocument } from './source.ts';
 
 /** Told of each row that a seek reads, that is looked up in the table, and that meets the whole condition. */
 export type Tally = (stage: Seek | 'lookup' | 'match') => void;
 
+/** Up to this many documents, looking up the winners of a sort is faster than carrying documents through it. */
+const MAX_TOP_SORT = 1000;
+
+export function isTopSort(plan: Plan, scan: Scan): plan is TablePlan & { isOrdered: false } {
+  return plan.kind === 'table' && !plan.isOrdered && endOf(scan) <= MAX_TOP_SORT;
+}
+
 /** Terms that sort by a field of the columns `id` and `doc`. */
-export function documentOrder(bindings: Bindings, { path, descending }: SortField): string[] {
+export function documentOrder(bindings: Bindings, { path, descending }: SortField, quickKey?: string): string[] {
   if (isIdPath(path)) return [descending ? 'id DESC' : 'id'];
-  return path.some(isUnsafeInSql) ? [] : orderTerms(keyAt(bindings, siteAt(bindings, 'doc', path)), descending);
+  return path.some(isUnsafeInSql)
+    ? []
+    : orderTerms(keyAt(bindings, siteAt(bindings, 'doc', path), quickKey), descending);
 }
 
 /** Read backwards, an index has null and missing first, so a sort against its direction takes it in three parts. */
@@ -42,24 +51,55 @@ export class PlanSql {
 
   /** Selects `columns`, which are expressions over `id` and `doc`. */
   select(columns: string, plan: Plan): string {
-    const { bindings, scan } = this;
+    if (isTopSort(plan, this.scan)) return `SELECT ${columns} FROM ${this.topOf(plan)}`;
     const { from, conditions, order } = this.rowsOf(plan);
-    const test = plan.residual && compileCondition(bindings, plan.residual);
-    // The test and the count form one term, so that SQLite cannot count a row before it has tested it.
-    const counted = this.tally ? `iif(${test ?? 'true'}, ${this.noticing('match', 'typeof(id)')}, 0)` : test;
-    const where = allOfSql([...conditions, ...(plan.kind === 'table' ? [] : keyRangeSql(bindings, scan)), counted]);
+    const where = this.whereOf(plan, conditions);
     // SQLite merges the two halves of a snapshot's table in order only by columns that are selected. Else it sorts all.
-    const mergedBy =
-      this.source.db.isView && columns !== 'id' ? order.flatMap((term) => /^\w+(?=$| DESC$)/.exec(term) ?? []) : [];
+    const mergedBy = this.source.db.isView ? order.flatMap((term) => /^\w+(?=$| DESC$)/.exec(term) ?? []) : [];
     return `SELECT ${[columns, ...mergedBy].join(', ')} FROM ${from} WHERE ${where}${order.length > 0 ? ` ORDER BY ${order.join(', ')}` : ''}`;
+  }
+
+  /** Selects the `id` of each match, in any order. */
+  keys(plan: Plan): string {
+    const { from, conditions } = this.rowsOf(plan);
+    return `SELECT id FROM ${from} WHERE ${this.whereOf(plan, conditions)}`;
+  }
+
+  private whereOf(plan: Plan, conditions: readonly string[]): string {
+    const inRange = plan.kind === 'table' ? [] : keyRangeSql(this.bindings, this.scan);
+    return allOfSql([...conditions, ...inRange, this.testOf(plan)]);
+  }
+
+  private testOf({ residual }: Plan): string | undefined {
+    const test = residual && compileCondition(this.bindings, residual);
+    // The test and the count form one term, so that SQLite cannot count a row before it has tested it.
+    return this.tally ? `iif(${test ?? 'true'}, ${this.noticing('match', 'typeof(id)')}, 0)` : test;
+  }
+
+  /** The first few rows of a sort by fields, in order. Only ids go through the sort. */
+  private topOf(plan: TablePlan): string {
+    const { bindings, source, scan } = this;
+    const { orderBy = [] } = scan;
+    const quickKeys = orderBy.map(
+      ({ path }, n) => `${path.some(isUnsafeInSql) ? 'NULL' : quickKeyAt(siteAt(bindings, 'doc', path))} AS quick${n}`,
+    );
+    // The OFFSET makes SQLite compute each quick key only once.
+    const matches = `SELECT id, doc, ${quickKeys.join(', ')} FROM ${visibleRows(bindings, source)}
+      WHERE ${this.whereOf(plan, this.conditionsOf(plan.seek))} LIMIT -1 OFFSET 0`;
+    const order = [...orderBy.flatMap((field, n) => documentOrder(bindings, field, `quick${n}`)), 'id'];
+    return this.lookingUp(`SELECT id FROM (${matches}) ORDER BY ${order.join(', ')} ${bindings.limit(endOf(scan))}`)
+      .from;
   }
 
   private rowsOf(plan: Plan): { from: string; conditions: string[]; order: string[] } {
     const { bindings, source, scan } = this;
     if (plan.kind === 'index') return this.indexRowsOf(plan);
     const order = [...(scan.orderBy ?? []).flatMap((field) => documentOrder(bindings, field)), 'id'];
-    if (plan.kind === 'table')
-      return { from: visibleRows(bindings, source), conditions: this.conditionsOf(plan.seek), order };
+    if (plan.kind === 'table') {
+      // The unary + keeps SQLite from using the index on `id`.
+      const terms = plan.scansHeap ? order.map((term) => term.replace(/^id\b/, '+id')) : order;
+      return { from: visibleRows(bindings, source), conditions: this.conditionsOf(plan.seek), order: terms };
+    }
     const keys = plan.seeks.map(
       (seek) => `SELECT id FROM ${relationOf(seek)} WHERE ${allOfSql(this.conditionsOf(seek))}`,
     );

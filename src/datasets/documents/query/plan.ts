@@ -5,7 +5,7 @@ import type { SortField } from '../../../ojai/query.ts';
 import { coveredPaths, isDirect } from '../indexes/definition.ts';
 import { type Clause, pathsTested } from './clauses.ts';
 import { isOnePoint } from './key-set.ts';
-import { type IndexSeek, mayRepeat, type Seek, type TableSeek } from './seek.ts';
+import { type IndexSeek, isNarrow, mayRepeat, type Seek, type TableSeek } from './seek.ts';
 import type { Scan, Source } from './source.ts';
 
 interface Common {
@@ -28,18 +28,23 @@ export interface IndexPlan extends Common {
   readonly leadingField: number | undefined;
 }
 
+export interface TablePlan extends Common {
+  readonly kind: 'table';
+  readonly seek: TableSeek;
+  /** Whether rows are read as they lie in the heap and the matches sorted, rather than looked up in `id` order. */
+  readonly scansHeap: boolean;
+}
+
 /** One way to answer a query. A union looks up, once, each document that any of its seeks finds. */
-export type Plan =
-  | IndexPlan
-  | (Common & { readonly kind: 'table'; readonly seek: TableSeek })
-  | (Common & { readonly kind: 'union'; readonly seeks: readonly Seek[] });
+export type Plan = IndexPlan | TablePlan | (Common & { readonly kind: 'union'; readonly seeks: readonly Seek[] });
 
 function conditionOf(clauses: readonly Clause[]): Condition | undefined {
   return clauses.length > 0 ? allOf(clauses.map(({ condition }) => condition)) : undefined;
 }
 
-export function tablePlan(seek: TableSeek, { where, orderBy: [first] = [] }: Scan): Plan {
-  return { kind: 'table', seek, residual: where, isOrdered: !first || isIdPath(first.path) };
+export function tablePlan(seek: TableSeek, { where, orderBy: [first] = [] }: Scan): TablePlan {
+  const isOrdered = !first || isIdPath(first.path);
+  return { kind: 'table', seek, residual: where, isOrdered, scansHeap: !isOrdered && !isNarrow(seek) };
 }
 
 export function unionPlan(seeks: readonly Seek[], { where, orderBy = [] }: Scan): Plan {

@@ -5,7 +5,7 @@ import { alternativesOf, type Clause, clausesOf } from './clauses.ts';
 import { Estimates } from './estimates.ts';
 import { indexPlan, type Plan, seeksOf, tablePlan, unionPlan } from './plan.ts';
 import { type IndexSeek, indexSeek, isNarrow, mayRepeat, type Seek, tableSeek } from './seek.ts';
-import type { Scan, Source } from './source.ts';
+import { endOf, type Scan, type Source } from './source.ts';
 
 /** Microseconds a row, as measured on the benchmark's documents. Only their ratios matter. */
 const COST = {
@@ -23,6 +23,12 @@ const CACHED_TABLE_BYTES = 4 * 2 ** 20;
 const FIRST_COUNT_LIMIT = 256;
 const COUNT_LIMIT_GROWTH = 8;
 const MAX_ALTERNATIVES = 64;
+
+const SMALL_SAMPLE_ROWS = 200;
+/** A sort writes its documents to a temporary file, and returns none until it has them all. */
+const MAX_SHARE_SORTED = 0.5;
+/** Looking up this share of a table's rows takes about as long as scanning them all. */
+const MAX_SHARE_LOOKED_UP = 0.2;
 
 interface Costed {
   readonly plan: Plan;
@@ -63,7 +69,7 @@ class Planner {
     if (singles.length === 1 && alternatives.length === 0) return singles[0] ?? table;
     for (; ; this.countLimit *= COUNT_LIMIT_GROWTH) {
       const unions = alternatives.map((each) => this.cheapestUnion(each));
-      const best = cheapest(this.costed([...singles, ...unions]), ({ cost }) => cost);
+      const best = this.cheapestOf([...singles, ...unions]);
       if (!best || best.isCertain) return best?.plan ?? table;
     }
   }
@@ -142,17 +148,24 @@ class Planner {
     return sumOf(costs);
   }
 
-  private costed(plans: readonly Plan[]): Costed[] {
-    const { offset = 0, limit = Number.POSITIVE_INFINITY } = this.scan;
-    const wanted = offset + limit;
+  private cheapestOf(plans: readonly Plan[]): Costed | undefined {
     const extents = plans.map((plan) => {
       const own = seeksOf(plan).map((seek) => this.estimates.extentOf(seek, this.countLimit));
       return { plan, found: sumOf(own.map(({ passed }) => passed)), isComplete: own.every((each) => each.isComplete) };
     });
-    const needsMatches = Number.isFinite(wanted) || plans.some(({ isOrdered }) => !isOrdered);
     const atMost = Math.min(...extents.filter(({ isComplete }) => isComplete).map(({ found }) => found));
     const atLeast = Math.max(0, ...extents.filter(({ plan }) => !plan.residual).map(({ found }) => found));
-    const matches = needsMatches ? Math.min(atMost, Math.max(atLeast, this.estimates.matches())) : 0;
+    const bestFor = (matches: number): Costed | undefined =>
+      cheapest(this.costed(extents, Math.min(atMost, Math.max(atLeast, matches))), ({ cost }) => cost);
+    // A sample costs more than a small query does, so it is taken only if the number of matches decides.
+    const [ifFew, ifMany] = [bestFor(0), bestFor(this.source.record.rowCount)];
+    return ifFew?.plan === ifMany?.plan && ifFew?.isCertain === ifMany?.isCertain
+      ? ifFew
+      : bestFor(this.estimates.matches());
+  }
+
+  private costed(extents: readonly { plan: Plan; found: number; isComplete: boolean }[], matches: number): Costed[] {
+    const wanted = endOf(this.scan);
     return extents.map(({ plan, found, isComplete }) => {
       const work = this.workOf(plan);
       if (!plan.isOrdered)
@@ -180,4 +193,19 @@ class Planner {
 /** The cheapest way to answer a query. Whichever it is, the answer is the same. */
 export function choosePlan(source: Source, scan: Scan): Plan {
   return new Planner(source, scan).choose();
+}
+
+/**
+ * Like `choosePlan`, for a query whose documents are returned. A filter on the whole table can test rows in `id` order,
+ * which looks each of them up, or scan the heap and sort the matches. That is faster unless it stops early or most match.
+ */
+export function chooseReadPlan(source: Source, scan: Scan): Plan {
+  const plan = choosePlan(source, scan);
+  const { rowCount, bytes } = source.record;
+  if (plan.kind !== 'table' || plan.scansHeap || !plan.residual || isNarrow(plan.seek) || bytes < CACHED_TABLE_BYTES)
+    return plan;
+  const matches = new Estimates(source, scan, SMALL_SAMPLE_ROWS).matches();
+  // A sample with no match says only that there are fewer than one in as many rows.
+  const shareRead = endOf(scan) / (matches || rowCount / SMALL_SAMPLE_ROWS / 10);
+  return { ...plan, scansHeap: matches < rowCount * MAX_SHARE_SORTED && shareRead > MAX_SHARE_LOOKED_UP };
 }

@@ -6,7 +6,7 @@ import { writeJson } from '../../../ojai/json-writer.ts';
 import { type Bindings, type Statement, statement } from '../../../storage/sqlite/bindings.ts';
 import { isUnsafeInSql, siteAt } from './json-site.ts';
 import type { Plan } from './plan.ts';
-import { PlanSql, segmentsOf, type Tally } from './plan-sql.ts';
+import { isTopSort, PlanSql, segmentsOf, type Tally } from './plan-sql.ts';
 import { choosePlan } from './planner.ts';
 import { roughJson, scanInRuns } from './rough-cut.ts';
 import { isNarrow } from './seek.ts';
@@ -18,10 +18,11 @@ const LONGEST_LIMITED_SORT = 20_000;
 const MAX_FIELDS_CUT_OUT = 8;
 
 /** Extracts a few top-level fields in SQL where it can, so that JavaScript need not parse all the others. */
-function jsonOf(bindings: Bindings, source: Source, { select, isRoughCut }: Scan, plan: Plan): string {
+function jsonOf(bindings: Bindings, source: Source, scan: Scan, plan: Plan): string {
+  const { select, isRoughCut } = scan;
   const isCovered = plan.kind === 'index' && plan.isCovering;
   // An index has no checksums, and a lookup in a snapshot has verified its document.
-  const isVerifiable = plan.kind === 'table' || !(isCovered || source.db.isView);
+  const isVerifiable = (plan.kind === 'table' && !isTopSort(plan, scan)) || !(isCovered || source.db.isView);
   const whole = `json(${isVerifiable ? wholeDocument(source) : 'doc'})`;
   if (isRoughCut) return roughJson(bindings, select, whole);
   const names = [...new Set(select?.map((path) => String(path[0])))].filter((name) => !isUnsafeInSql(name));
@@ -45,9 +46,14 @@ export function runPlan(source: Source, scan: Scan, plan: Plan, tally?: Tally): 
   const segments = segmentsOf(plan, scan);
   const isLimited = plan.isOrdered || end <= LONGEST_LIMITED_SORT;
   const skipped = isLimited && segments.length === 1 ? offset : 0;
-  source.db.favour(plan.kind === 'table' ? 'scans' : 'lookups');
+  source.db.favour(plan.kind === 'table' && (plan.scansHeap || !plan.isOrdered) ? 'scans' : 'lookups');
   const isFullScan =
-    plan.kind === 'table' && !isNarrow(plan.seek) && !scan.orderBy && offset === 0 && !Number.isFinite(limit);
+    plan.kind === 'table' &&
+    !isNarrow(plan.seek) &&
+    !plan.scansHeap &&
+    !scan.orderBy &&
+    offset === 0 &&
+    !Number.isFinite(limit);
   if (scan.isRoughCut && isFullScan) return scanInRuns(source, scan, plan);
   const rowsOf = (segment: Plan): Iterable<string> => {
     const { sql, params } = statement((bindings) => {
@@ -55,19 +61,19 @@ export function runPlan(source: Source, scan: Scan, plan: Plan, tally?: Tally): 
       const count = isLimited && Number.isFinite(end) ? end - skipped : -1;
       return count < 0 && skipped === 0
         ? select
-        : `${select} LIMIT ${bindings.bind(count)} OFFSET ${bindings.bind(skipped)}`;
+        : `${select} ${bindings.limit(count)} OFFSET ${bindings.bind(skipped)}`;
     });
     return source.db.column<string>(sql, params);
   };
   return isLimited && segments.length === 1 ? rowsOf(plan) : sliceOf(flatMapEach(segments, rowsOf), offset, end);
 }
 
-/** Selects the `id` of each document that an unsorted query matches. */
+/** Selects the `id` of each document that an unsorted query matches, in any order. */
 export function matchingKeys(source: Source, unsorted: Scan): Statement & { readonly plan: Plan } {
   const scan = { ...unsorted, select: NO_FIELDS };
   const plan = choosePlan(source, scan);
   source.db.favour(plan.kind === 'table' ? 'scans' : 'lookups');
-  return { ...statement((bindings) => new PlanSql(bindings, source, scan).select('id', plan)), plan };
+  return { ...statement((bindings) => new PlanSql(bindings, source, scan).keys(plan)), plan };
 }
 
 export function countMatches(source: Source, unsorted: Scan): { count: number; plan: Plan } {

@@ -40,20 +40,33 @@ export function rankSql(value: string): string {
 
 const EXACT_LONGS = `BETWEEN ${-Number.MAX_SAFE_INTEGER} AND ${Number.MAX_SAFE_INTEGER}`;
 
-/** `plain` stands for `site.plain`, where the caller has looked that up already. */
+function momentKey(site: Site, kind: 'date' | 'timestamp'): string {
+  return `CAST(char(${kindByte({ type: kind, value: '' })}) || ${site.below([TAGS[kind]]).scalar} || char(0) AS BLOB)`;
+}
+
+/** SQL for the keys that are quick to find: those of timestamps, and of most strings and numbers. Others are NULL. */
+export function quickKeyAt(site: Site): string {
+  return `coalesce(${site.plain}, ${momentKey(site, 'timestamp')})`;
+}
+
+/** `plain` stands for `site.plain` or `quickKeyAt(site)`, where the caller has looked that up already. */
 export function keyAt(bindings: Bindings, site: Site, plain?: string): KeySql {
   const { type, scalar, json } = site;
   const inTag = (tag: keyof typeof TAGS): string => site.below([TAGS[tag]]).scalar;
   const ask = (part: keyof Key): string =>
     bindings.call((text): SqlValue => keyOf(parseStored(String(text)))[part], json);
-  const moment = (kind: 'date' | 'timestamp'): string =>
-    `CAST(char(${kindByte({ type: kind, value: '' })}) || ${inTag(kind)} || char(0) AS BLOB)`;
   const long = inTag('long');
-  const tagged = [inTag('int'), `iif(${long} ${EXACT_LONGS}, ${long}, NULL)`, moment('timestamp'), moment('date')];
+  const tagged = [
+    momentKey(site, 'timestamp'),
+    inTag('int'),
+    `iif(${long} ${EXACT_LONGS}, ${long}, NULL)`,
+    momentKey(site, 'date'),
+  ];
   const constants = [true, false, null].map((value) => `WHEN '${value}' THEN ${constantKey(value)}`);
   const isInexact = `${type} = 'object' AND (${long} NOT ${EXACT_LONGS} OR ${inTag('decimal')} NOT NULL)`;
+  const rank = `CASE coalesce(${type}, '') WHEN 'null' THEN 1 WHEN '' THEN 2 ELSE 0 END`;
   return {
-    rank: `CASE coalesce(${type}, '') WHEN 'null' THEN 1 WHEN '' THEN 2 ELSE 0 END`,
+    rank: plain ? `iif(${plain} IS NULL, ${rank}, 0)` : rank,
     value: `coalesce(${plain ?? site.plain}, CASE coalesce(${type}, '') ${constants.join(' ')} WHEN '' THEN ${constantKey(undefined)}
       WHEN 'object' THEN coalesce(${tagged.join(', ')}, ${ask('value')}) WHEN 'array' THEN ${ask('value')} ELSE ${scalar} END)`,
     tie: `iif(${plain ? `${plain} IS NULL AND ` : ''}${isInexact}, ${ask('tie')}, '${EXACT_DOUBLE}')`,

@@ -38,6 +38,11 @@ export interface Scan extends Query, KeyRange {
   readonly avoidsIndexes?: true;
 }
 
+/** How many matches a query needs, with those that it skips. */
+export function endOf({ offset = 0, limit = Number.POSITIVE_INFINITY }: Scan): number {
+  return offset + limit;
+}
+
 export const WHOLE_DOCUMENT: readonly FieldPath[] = [[]];
 export const NO_FIELDS: readonly FieldPath[] = [];
 

@@ -4,13 +4,15 @@ import { writeJson } from '../../../ojai/json-writer.ts';
 import { formatDouble, isNumeric, primitiveOf } from '../../../ojai/numbers.ts';
 import { TAGS } from '../../../ojai/tags.ts';
 import { isTagged, type Tagged, type TypeName, type Value } from '../../../ojai/value.ts';
-import type { Bindings } from '../../../storage/sqlite/bindings.ts';
+import { allOfSql, type Bindings } from '../../../storage/sqlite/bindings.ts';
 import type { Site } from './json-site.ts';
 
 // SQL for a test on one value. SQLite decides plain JSON and the common tagged types by itself, and calls the
 // reference evaluator for the rest. The result is 1 where the test holds, and 0 or NULL where it does not.
 
 const WHOLE_TYPES = ['long', 'int', 'short', 'byte'] as const;
+
+const MAX_LITERALS_SOUGHT = 2;
 
 const PLAIN_TYPES: Partial<Record<TypeName, string>> = {
   null: "'null'",
@@ -63,9 +65,16 @@ class TestCompiler {
         return `CASE ${site.type} WHEN 'array' THEN json_array_length(${site.json}) ${test.operator} ${this.bindings.bind(test.size)}
           WHEN 'text' THEN ${this.askAboutScalar()} WHEN 'object' THEN ${this.askAboutJson()} END`;
       case 'pattern': {
-        const { prefix, isPrefixOnly } = test.pattern;
-        const starts = `instr(${site.scalar}, ${this.bindings.bind(prefix)}) = 1`;
-        return `CASE WHEN ${site.type} = 'text' AND ${starts} THEN ${isPrefixOnly ? '1' : this.askAboutScalar()} END`;
+        // A call into JavaScript costs several times what a search in SQLite does, so few strings should get that far.
+        const { prefix, isPrefixOnly, literals } = test.pattern;
+        const place = (text: string): string => `instr(${site.scalar}, ${this.bindings.bind(text)})`;
+        const longest = literals.filter((text) => text !== prefix).sort((a, b) => b.length - a.length);
+        const mayFit = allOfSql([
+          prefix && `${place(prefix)} = 1`,
+          ...longest.slice(0, MAX_LITERALS_SOUGHT).map(place),
+          `${site.type} = 'text'`,
+        ]);
+        return `CASE WHEN ${mayFit} THEN ${isPrefixOnly ? '1' : this.askAboutScalar()} END`;
       }
     }
   }
