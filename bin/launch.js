@@ -15,7 +15,12 @@ const SMALL_BUNDLES = {
   find: { programs: ['maprlite'], starts: ['find', 'findbyid'] },
   documents: { programs: ['maprlite'], starts: ['count', 'create', 'delete', 'exists', 'insert', 'replace', 'update'] },
   fs: { programs: ['maprlite', 'hadoop'], starts: ['fs'] },
+  mfs: { programs: ['maprlite', 'hadoop'], starts: ['mfs'] },
   admin: { programs: ['maprlite', 'maprcli'], starts: ['stream', 'table', 'volume'] },
+  cluster: {
+    programs: ['maprlite', 'maprcli'],
+    starts: 'acl alarm audit cluster config dashboard entity file node schedule security service tier'.split(' '),
+  },
 };
 
 function bundleFor(program, words) {
