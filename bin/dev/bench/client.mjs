@@ -1,42 +1,11 @@
 // A program that times one kind of work from the inside, without its start and its connecting.
-// Usage: client.mjs <interface> <address> <table> <work> <calls> <documents in the table>
-// It prints its times, and then what it has read, as JSON Lines.
-import { customerOf, idOf, ticketObjects } from './documents.mjs';
+// Usage: client.mjs <interface> <table> <work> <calls> <documents in the table> [MongoDB's address]
+// It prints what it used, and then what it has read, as JSON Lines.
+import { asTaggedJson, customerOf, idOf, ticketObjects } from './documents.mjs';
+import * as interfaces from './interfaces.mjs';
 
-/** Each interface gives the same calls on a table. */
-const INTERFACES = {
-  async library(folder, table) {
-    const { open } = await import('../../../dist/index.mjs');
-    const cluster = await open({ folder });
-    const store = cluster.store(`/${table}`);
-    return {
-      insert: (document) => store.insert(document),
-      insertAll: (documents) => store.writeAll(documents),
-      read: (id) => store.findById(id),
-      increment: (id) => store.update(id, (m) => m.increment('hours', 1)),
-      ofCustomer: (id) => store.find({ where: (c) => c.eq('customer.id', id) }).toArray(),
-      all: () => store.find(),
-      close: () => cluster.close(),
-    };
-  },
-  async mongodb(address, table) {
-    const { MongoClient } = await import('mongodb');
-    const client = await MongoClient.connect(address);
-    const collection = client.db().collection(table);
-    return {
-      insert: (document) => collection.insertOne(document),
-      insertAll: (documents) => collection.insertMany(documents),
-      read: (_id) => collection.findOne({ _id }),
-      increment: (_id) => collection.updateOne({ _id }, { $inc: { hours: 1 } }),
-      ofCustomer: (id) => collection.find({ 'customer.id': id }).toArray(),
-      all: () => collection.find(),
-      close: () => client.close(),
-    };
-  },
-};
-
-const [name, address, table, work, ...numbers] = process.argv.slice(2);
-const [calls, stored] = numbers.map(Number);
+const [name, table, work, callsText, storedText, address] = process.argv.slice(2);
+const [calls, stored] = [callsText, storedText].map(Number);
 const tickets = work.startsWith('insert') ? ticketObjects(calls) : [];
 const scattered = (call) => (call * 7919) % stored;
 
@@ -64,14 +33,17 @@ const WORK = {
   },
 };
 
-const store = await INTERFACES[name](address, table);
-const [started, cpuBefore] = [performance.now(), process.cpuUsage()];
+function ownUsage() {
+  const { user, system } = process.cpuUsage();
+  return { cpu: (user + system) / 1e6 };
+}
+
+const store = await { ...interfaces }[name](table, address);
+const usage = store.usage ?? ownUsage;
+const [before, started] = [usage(), performance.now()];
 const results = await WORK[work](store);
-const [seconds, { user, system }] = [(performance.now() - started) / 1000, process.cpuUsage(cpuBefore)];
+const [seconds, after] = [(performance.now() - started) / 1000, usage()];
 await store.close();
 
-function withDateTags(key, value) {
-  return this[key] instanceof Date ? { $date: value } : value;
-}
-console.log(JSON.stringify({ seconds, cpu: (user + system) / 1e6 }));
-for (const result of results) console.log(JSON.stringify(result, withDateTags));
+console.log(JSON.stringify({ ...after, seconds, cpu: after.cpu - before.cpu }));
+for (const result of results) console.log(asTaggedJson(result));

@@ -93,6 +93,12 @@ export function ticketObjects(count) {
   }));
 }
 
+function withDateTags(key, value) {
+  return this[key] instanceof Date ? { $date: value } : value;
+}
+
+export const asTaggedJson = (value) => JSON.stringify(value, withDateTags);
+
 /** Writes articles of about 5 KB as JSON Lines. */
 export function writeArticles(file, count) {
   writeLines(file, count, (number, draw) =>

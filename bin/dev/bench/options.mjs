@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 
 const PARTS = readdirSync(new URL('parts', import.meta.url)).map((file) => file.replace('.mjs', ''));
-const PARTS_WITH_FLAGS = ['everyday'];
+const FLAGS_OF_PARTS = { everyday: ['only', 'alone', 'runs'], gateway: ['only', 'alone', 'runs'], growth: ['only'] };
 const USAGE = `npm run bench -- [part] [size] [--only words] [--alone] [--runs count]; the parts are ${PARTS.join(', ')}`;
 
 export function refuse(message, hint = USAGE) {
@@ -29,8 +29,11 @@ const { values, positionals } = parse();
 const [part, ...sizeTexts] = positionals;
 if (part && !PARTS.includes(part)) refuse(`the benchmark has no part "${part}"`);
 if (sizeTexts.length > (part === 'files' ? 2 : 1)) refuse(`unexpected "${sizeTexts.at(-1)}"`);
-const [flag] = Object.keys(values);
-if (flag && !PARTS_WITH_FLAGS.includes(part)) refuse(`--${flag} needs one of the parts ${PARTS_WITH_FLAGS.join(', ')}`);
+const flag = Object.keys(values).find((name) => !FLAGS_OF_PARTS[part]?.includes(name));
+if (flag) {
+  const takers = Object.keys(FLAGS_OF_PARTS).filter((name) => FLAGS_OF_PARTS[name].includes(flag));
+  refuse(`--${flag} needs one of the parts ${takers.join(', ')}`);
+}
 
 export const parts = part ? [part] : ['tables', 'everyday'];
 /** Each part says what its size counts. */

@@ -81,6 +81,7 @@ export async function* linesOf([program, ...words]) {
 
 export const inSeconds = (seconds) => `${seconds.toPrecision(3)} s`;
 
+export const counted = (count) => count.toLocaleString('en');
 export const asRatio = (ratio) => `${ratio.toFixed(2)}x`;
 
 export function printHeading(...names) {

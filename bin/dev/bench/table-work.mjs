@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { idOf, writeCustomers } from './documents.mjs';
-import { maprlite, run, scratchFolder } from './processes.mjs';
+import { maprlite, outputOf, run, scratchFolder } from './processes.mjs';
 
 /** What is timed on a table of generated documents. The import comes first, and the index last but for its query. */
 export function tableWork(count) {
@@ -10,9 +10,12 @@ export function tableWork(count) {
   process.env.MAPRLITE_HOME = join(folder, 'home');
   writeCustomers(input, count);
   const find = (...flags) => ({ command: maprlite('find', '/t', ...flags) });
+  // The first customer's zip code is in a table of any size.
+  const { zip } = JSON.parse(outputOf(['head', '-n', '1', input])).address;
   let hasIndex = false;
   return {
     input,
+    zip,
     import: {
       command: maprlite('import', input, '/t'),
       before() {
@@ -30,7 +33,7 @@ export function tableWork(count) {
         hasIndex = true;
       },
     },
-    findByIndex: find('--where', '{"$eq":{"address.zip":50000}}'),
+    findByIndex: find('--where', `{"$eq":{"address.zip":${zip}}}`),
     findById: find('--id', idOf(1)),
   };
 }

@@ -52,7 +52,7 @@ export function inputFile(name) {
 }
 
 /** Each table has a home of its own, whose size is the table's. */
-export const homeOf = (table) => pathOf(`home-${table}`);
+const homeOf = (table) => pathOf(`home-${table}`);
 
 export const importing = (table, file, ours = [], theirs = []) => ({
   ours: maprlite('import', pathOf(file), `/${table}`, ...ours),
@@ -74,6 +74,10 @@ export const filter = (ours, theirs) => [
   ['--query', JSON.stringify(theirs)],
 ];
 
+export const EVERYTHING = [[], []];
+export const SOME_TICKETS = filter({ $lt: { hours: 30 } }, { hours: { $lt: 30 } });
+export const INTO_NEW = { table: 'new', fills: true };
+
 const indexFlags = (table, field) => ['-path', `/${table}`, '-index', `by_${field.replace('.', '_')}`];
 
 export const indexing = (table, field) => ({
@@ -82,13 +86,13 @@ export const indexing = (table, field) => ({
 });
 
 /** The work of client.mjs through one of maprlite's interfaces, against the same through MongoDB's driver. */
-export function calling(name, address, table, work, calls) {
+export function calling(name, table, work, calls) {
   const rest = [table, work, calls, COUNTS.tickets].map(String);
   return {
     table,
     isInside: true,
-    ours: [process.execPath, CLIENT, name, address, ...rest],
-    theirs: [process.execPath, CLIENT, 'mongodb', MONGODB, ...rest],
+    ours: [process.execPath, CLIENT, name, ...rest],
+    theirs: [process.execPath, CLIENT, 'mongodb', ...rest, MONGODB],
   };
 }
 

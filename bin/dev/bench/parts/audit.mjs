@@ -3,6 +3,7 @@ import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { size } from '../options.mjs';
 import {
+  asRatio,
   inSeconds,
   maprlite,
   medians,
@@ -105,7 +106,7 @@ for (const [at, [title, describe]] of Object.entries(LOGS).entries()) {
     { command },
     { command: [process.execPath, '-e', PARSE_AND_PRINT, path, join(folder, 'printed')] },
   ]);
-  printRow(title, inSeconds(ours), inSeconds(bare), `${(ours / bare).toFixed(2)}x`, `${peakMegabytes(command)} MB`);
+  printRow(title, inSeconds(ours), inSeconds(bare), asRatio(ours / bare), `${peakMegabytes(command)} MB`);
 }
 
 const SETUPS = {
@@ -135,5 +136,5 @@ const sides = Object.values(SETUPS).map((lines, at) => {
 const times = medians(2 * RUNS + 1, sides);
 printHeading(`${operations} inserts and reads in one script`, 'µs each', 'ratio');
 for (const [at, title] of Object.keys(SETUPS).entries()) {
-  printRow(title, Math.round((times[at] * 1e6) / operations), `${(times[at] / times[0]).toFixed(2)}x`);
+  printRow(title, Math.round((times[at] * 1e6) / operations), asRatio(times[at] / times[0]));
 }

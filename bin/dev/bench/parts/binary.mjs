@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { size } from '../options.mjs';
 import {
+  asRatio,
   BARE_NODE,
   inSeconds,
   linesOf,
@@ -86,8 +87,25 @@ printHeading('seek', 'time', '`node -e 0`', 'ratio');
 for (const [name, command, wanted] of seeks) {
   await requireAnswer(command, wanted);
   const [own, bare] = medians(RUNS.seek, [{ command }, { command: BARE_NODE }]);
-  printRow(name, inSeconds(own), inSeconds(bare), `${(own / bare).toFixed(2)}x`);
+  printRow(name, inSeconds(own), inSeconds(bare), asRatio(own / bare));
 }
+
+const putCount = Math.ceil(rowCount / 500);
+const repeated = (lineOf) => Array.from({ length: putCount }, (_, at) => `${lineOf(keyOf(at))}\n`).join('');
+const puts = script(repeated((key) => `put '/puts', '${key}', 'info:name', 'Ada'`));
+const inserts = join(folder, 'inserts.txt');
+writeFileSync(
+  inserts,
+  repeated((key) => `insert /inserts --value {"_id":"${key}","name":"Ada"}`),
+);
+for (const command of [script("create '/puts', 'info'"), maprlite('create', '/inserts')]) run(command);
+const [putting, inserting] = medians(RUNS.scan, [
+  { command: puts },
+  { command: maprlite('shell', '--cmdfile', inserts) },
+]);
+await requireAnswer(script("scan '/puts'"), putCount);
+printHeading('script', 'time', 'as many inserts in dbshell', 'ratio');
+printRow(`${putCount} puts`, inSeconds(putting), inSeconds(inserting), asRatio(putting / inserting));
 
 const filters = {
   ValueFilter: "ValueFilter(=, 'binary:astronaut')",
@@ -105,5 +123,5 @@ const [bare, ...times] = medians(
 printHeading('full scan', 'time', 'bare loop', 'ratio', 'peak memory', 'with a quarter of the rows');
 for (const [at, name] of Object.keys(filters).entries()) {
   const peaks = [commands[at], smaller[at]].map((command) => `${peakMegabytes(command)} MB`);
-  printRow(`\`${name}\``, inSeconds(times[at]), inSeconds(bare), `${(times[at] / bare).toFixed(2)}x`, ...peaks);
+  printRow(`\`${name}\``, inSeconds(times[at]), inSeconds(bare), asRatio(times[at] / bare), ...peaks);
 }

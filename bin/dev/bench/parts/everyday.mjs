@@ -1,29 +1,29 @@
 // Everyday jobs against MongoDB. Usage: npm run bench -- everyday [fraction of the full size]
 import { statSync, writeFileSync } from 'node:fs';
-import { customerOf, idOf, ticketObjects } from '../documents.mjs';
+import { asTaggedJson, customerOf, idOf, ticketObjects } from '../documents.mjs';
 import { driver, mongoexport } from '../mongodb.mjs';
 import { isAlone, scaled } from '../options.mjs';
-import { asRatio, maprlite, printHeading, printRow } from '../processes.mjs';
+import { asRatio, counted, maprlite, printHeading, printRow } from '../processes.mjs';
 import {
   COUNTS,
   calling,
   compareJobs,
   counting,
   diskOf,
+  EVERYTHING,
   filter,
   finding,
-  homeOf,
+  INTO_NEW,
   importing,
   indexing,
   pathOf,
   printSummary,
+  SOME_TICKETS,
 } from '../versus.mjs';
 
 const [FEW, MANY, BULK] = [2000, 10_000, 50_000].map(scaled);
 const CSV_FIELDS = '_id,subject,status,hours,customer.name,customer.city';
 const equal = (field, value) => filter({ $eq: { [field]: value } }, { [field]: value });
-const EVERYTHING = [[], []];
-const SOME_TICKETS = filter({ $lt: { hours: 30 } }, { hours: { $lt: 30 } });
 const SOME_ARTICLES = filter({ $lt: { 'stats.views': 2000 } }, { 'stats.views': { $lt: 2000 } });
 const ONE_CUSTOMER = equal('customer.id', customerOf(COUNTS.tickets >> 1));
 const A_TENTH = JSON.stringify({ $eq: { queue: 3 } });
@@ -36,7 +36,7 @@ const load = (table, file, check, ...flags) => ({
   ...importing(table, file, ...flags),
 });
 const find = (flags, table = 'tickets') => ({ table, ...finding(table, ...flags) });
-const library = (table, work, calls) => calling('library', homeOf(table), table, work, calls);
+const library = (table, work, calls) => calling('library', table, work, calls);
 
 function sql(query, pipeline) {
   const asRows = async (collection, stages) => {
@@ -48,7 +48,7 @@ function sql(query, pipeline) {
 
 /** Each side reads the same documents from a file, and commits each by itself. */
 function script() {
-  const lines = ticketObjects(FEW).map((ticket) => JSON.stringify({ ...ticket, opened: { $date: ticket.opened } }));
+  const lines = ticketObjects(FEW).map(asTaggedJson);
   writeFileSync(pathOf('inserts.txt'), lines.map((json) => `insert /new --value ${json}\n`).join(''));
   writeFileSync(pathOf('inserts.json'), `[${lines}]`);
   const insertEach = async (collection, file) => {
@@ -60,8 +60,6 @@ function script() {
   };
 }
 
-const counted = (count) => count.toLocaleString('en');
-const INTO_NEW = { table: 'new', fills: true };
 const JOBS = [
   { name: 'import tickets', ...load('tickets', 'tickets.jsonl', SOME_TICKETS) },
   {

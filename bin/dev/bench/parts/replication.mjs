@@ -3,7 +3,7 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { idOf, writeCustomers } from '../documents.mjs';
 import { size } from '../options.mjs';
-import { inSeconds, maprlite, medians, printHeading, printRow, run, scratchFolder } from '../processes.mjs';
+import { asRatio, inSeconds, maprlite, medians, printHeading, printRow, run, scratchFolder } from '../processes.mjs';
 
 const RUNS = 3;
 const count = size ?? 100_000;
@@ -91,5 +91,5 @@ printHeading(`work on ${count} documents`, 'time', 'their import', 'ratio');
 for (const [name, side, arrived, ownImport = importing] of WORK) {
   const [baseline, seconds] = medians(RUNS, [ownImport, side]);
   if (arrived && Number.parseInt(arrived(), 10) !== count) throw new Error(`${name}: not all arrived`);
-  printRow(name, inSeconds(seconds), inSeconds(baseline), `${(seconds / baseline).toFixed(2)}x`);
+  printRow(name, inSeconds(seconds), inSeconds(baseline), asRatio(seconds / baseline));
 }

@@ -1,6 +1,6 @@
 // How the time for each document, and the memory, change when a table grows tenfold.
 import { size } from '../options.mjs';
-import { medians, peakMegabytes, printHeading, printRow } from '../processes.mjs';
+import { asRatio, medians, peakMegabytes, printHeading, printRow } from '../processes.mjs';
 import { tableWork } from '../table-work.mjs';
 
 const RUNS = 3;
@@ -26,5 +26,5 @@ const [before, after] = [measure(small), measure(small * 10)];
 printHeading('work', `µs a document, of ${small}`, `of ${small * 10}`, 'ratio', 'peak memory there');
 for (const [at, name] of Object.values(WORK).entries()) {
   const [few, many] = [before[at].micros, after[at].micros];
-  printRow(name, few.toPrecision(3), many.toPrecision(3), `${(many / few).toFixed(2)}x`, `${after[at].megabytes} MB`);
+  printRow(name, few.toPrecision(3), many.toPrecision(3), asRatio(many / few), `${after[at].megabytes} MB`);
 }

@@ -1,57 +1,34 @@
-// The server's start, its reads by id against a bare Node handler, and a mixed load. Usage: main.mjs server [seconds]
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
+// The server's start, its reads by id against a bare Node handler, and a mixed load. Usage: npm run bench -- server [seconds]
+import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
-import { Agent, request } from 'node:http';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { idOf, writeCustomers } from '../documents.mjs';
 import { size } from '../options.mjs';
-import { inSeconds, linesOf, maprlite, printHeading, printRow, run, scratchFolder } from '../processes.mjs';
+import {
+  asRatio,
+  inSeconds,
+  linesOf,
+  maprlite,
+  median,
+  printHeading,
+  printRow,
+  run,
+  scratchFolder,
+} from '../processes.mjs';
+import { LOGIN, send, serve, start, stop } from '../servers.mjs';
 
 const CONNECTIONS = 64;
 const DOCUMENTS = 100_000;
 const TABLE = '/api/v2/table/%2Fapps%2Fa';
-const LOGIN = `Basic ${btoa('mapr:bench')}`;
 const seconds = size ?? 30;
-const children = [];
-const folder = scratchFolder(() => {
-  for (const child of children) child.kill('SIGKILL');
-});
+const folder = scratchFolder();
 process.env.MAPRLITE_HOME = join(folder, 'home');
 process.env.MAPRLITE_USER = 'mapr';
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
-
-async function start([program, ...words]) {
-  const began = performance.now();
-  const child = spawn(program, words, { stdio: ['ignore', 'pipe', 'inherit'] });
-  children.push(child);
-  const [line] = await once(createInterface({ input: child.stdout }), 'line');
-  return { child, url: JSON.parse(line).rest, seconds: (performance.now() - began) / 1000 };
-}
-
-async function stop({ child }, signal) {
-  child.kill(signal);
-  await once(child, 'exit');
-}
-
-const serve = () => start(maprlite('serve', '--port', '0', '--json', '--user', 'mapr:bench'));
-const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS });
-
-async function send(url, method, path, body) {
-  const [response] = await once(
-    request(url + path, { method, agent, headers: { authorization: LOGIN } }).end(body),
-    'response',
-  );
-  const text = Buffer.concat(await response.toArray()).toString();
-  if (response.statusCode !== 200) throw new Error(`${method} ${path}: ${response.statusCode} ${text}`);
-  return text;
-}
 
 /** wrk asks for ids at random, and costs far less than a client in Node would. */
-function readsPerSecond({ url }) {
+function readsPerSecond({ rest }) {
   const flags = ['-t1', `-c${CONNECTIONS}`, '-d5s', '-s', join(folder, 'ids.lua'), '-H', `Authorization: ${LOGIN}`];
-  const { stdout, error } = spawnSync('wrk', [...flags, url], { encoding: 'utf8' });
+  const { stdout, error } = spawnSync('wrk', [...flags, rest], { encoding: 'utf8' });
   if (error) throw new Error('this part needs wrk: apt-get install wrk');
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(stdout);
   return Number(/Requests\/sec:\s+(\S+)/.exec(stdout)[1]);
@@ -65,15 +42,15 @@ async function compareReads(server) {
      function init() for n, id in ipairs(ids) do all[n] = wrk.format(nil, "${TABLE}/document/" .. id) end end
      function request() return all[math.random(#all)] end`,
   );
-  const document = await send(server.url, 'GET', `${TABLE}/document/${idOf(0)}`);
+  const document = await send(server, 'GET', `${TABLE}/document/${idOf(0)}`);
   const handler = `const server = require('http').createServer((_, reply) => reply.setHeader('content-type', 'application/json').end(${JSON.stringify(document)}));
     server.listen(0, '127.0.0.1', () => console.log(JSON.stringify({ rest: 'http://127.0.0.1:' + server.address().port })))`;
   const bare = await start([process.execPath, '-e', handler]);
   const rounds = Array.from({ length: 5 }, () => [server, bare].map(readsPerSecond));
-  await stop(bare, 'SIGTERM');
+  await stop(bare);
   const [ours, theirs] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
   printHeading(`work, on ${CONNECTIONS} connections`, 'a second', 'bare handler', 'ratio');
-  printRow('read by id', Math.round(ours), Math.round(theirs), `${(ours / theirs).toFixed(2)}x`);
+  printRow('read by id', Math.round(ours), Math.round(theirs), asRatio(ours / theirs));
 }
 
 /** Half are reads. Every write that was acknowledged must be there after the server is killed. */
@@ -81,11 +58,11 @@ async function mixLoad(server) {
   const times = { read: [], query: [], insert: [], increment: [] };
   const inserted = new Set();
   const work = {
-    read: (n) => send(server.url, 'GET', `${TABLE}/document/${idOf((n * 7919) % DOCUMENTS)}`),
-    query: (n) => send(server.url, 'GET', `${TABLE}?fromId=${idOf(n % DOCUMENTS)}&limit=10`),
+    read: (n) => send(server, 'GET', `${TABLE}/document/${idOf((n * 7919) % DOCUMENTS)}`),
+    query: (n) => send(server, 'GET', `${TABLE}?fromId=${idOf(n % DOCUMENTS)}&limit=10`),
     insert: (n) =>
-      send(server.url, 'POST', `${TABLE}?mode=insert`, `{"_id":"new${n}"}`).then(() => inserted.add(`new${n}`)),
-    increment: () => send(server.url, 'POST', `${TABLE}/document/counter`, '{"$increment":{"n":1}}'),
+      send(server, 'POST', `${TABLE}?mode=insert`, `{"_id":"new${n}"}`).then(() => inserted.add(`new${n}`)),
+    increment: () => send(server, 'POST', `${TABLE}/document/counter`, '{"$increment":{"n":1}}'),
   };
   const turns = ['read', 'insert', 'read', 'increment', 'read', 'insert', 'read', 'increment', 'query', 'insert'];
   const ends = performance.now() + seconds * 1000;
@@ -123,10 +100,9 @@ const starts = [];
 for (let round = 0; round < 9; round++) {
   const server = await serve();
   starts.push(server.seconds);
-  await stop(server, 'SIGTERM');
+  await stop(server);
 }
 console.log(`From start to the ready line: ${inSeconds(median(starts))}`);
 const server = await serve();
 await compareReads(server);
 await mixLoad(server);
-agent.destroy();

@@ -3,7 +3,17 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { idOf, writeCustomers } from '../documents.mjs';
 import { size } from '../options.mjs';
-import { inSeconds, maprlite, medians, printHeading, printRow, run, scratchFolder, secondsOf } from '../processes.mjs';
+import {
+  asRatio,
+  inSeconds,
+  maprlite,
+  medians,
+  printHeading,
+  printRow,
+  run,
+  scratchFolder,
+  secondsOf,
+} from '../processes.mjs';
 
 const RUNS = 21;
 const CHANGES = 100;
@@ -34,7 +44,7 @@ function changeSome() {
 
 function compare(name, baseline, sides) {
   const [own, base] = medians(RUNS, sides);
-  printRow(name, inSeconds(own), baseline, inSeconds(base), `${(own / base).toFixed(2)}x`);
+  printRow(name, inSeconds(own), baseline, inSeconds(base), asRatio(own / base));
 }
 
 writeCustomers(input, count);

@@ -4,9 +4,11 @@ import { fileURLToPath } from 'node:url';
 import { idOf, writeCustomers } from '../documents.mjs';
 import { size } from '../options.mjs';
 import {
+  asRatio,
   inSeconds,
   maprlite,
   medians,
+  outputOf,
   peakMegabytes,
   printHeading,
   printRow,
@@ -28,14 +30,11 @@ const RUNS_QUERY = `require(${JSON.stringify(DUCKDB)}).DuckDBInstance.create(':m
 const TABLE = 'dfs.`/apps/customers`';
 const sql = (query) => maprlite('sql', query);
 const duckdb = (query) => [process.execPath, '-e', RUNS_QUERY, query];
-const rowsOf = (command) =>
-  run(command, { stdio: ['ignore', 'pipe', 'inherit'], encoding: 'utf8' })
-    .stdout.trim()
-    .split('\n');
+const rowsOf = (command) => outputOf(command).trim().split('\n');
 
 function compare(work, command, baselineName, baseline, runs, target) {
   const [own, other] = medians(runs, [{ command }, { command: baseline }]);
-  const times = [inSeconds(own), baselineName, inSeconds(other), `${(own / other).toFixed(2)}x`];
+  const times = [inSeconds(own), baselineName, inSeconds(other), asRatio(own / other)];
   printRow(work, ...times, target ? `${target}x` : '', `${peakMegabytes(command)} MB`);
 }
 

@@ -1,9 +1,10 @@
 // Tables against PostgreSQL, and start-up against a bare Node.
-import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
+import { digestOf, jsonRecords, requireAgreement } from '../answers.mjs';
 import { size } from '../options.mjs';
 import { startPostgres } from '../postgres.mjs';
 import {
+  asRatio,
   BARE_NODE,
   inSeconds,
   linesOf,
@@ -18,44 +19,19 @@ import { tableWork } from '../table-work.mjs';
 
 const count = size ?? 1_000_000;
 
-const withSortedKeys = (_, value) =>
-  value?.constructor === Object
-    ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-    : value;
-
-/** The two spell a document differently. */
-async function digestOf(command, isOrdered) {
-  const hash = createHash('sha256');
-  const unordered = [];
-  let rows = 0;
-  for await (const line of linesOf(command)) {
-    const canonical = JSON.stringify(JSON.parse(line), withSortedKeys);
-    if (isOrdered) hash.update(canonical);
-    else unordered.push(canonical);
-    rows++;
-  }
-  return `${rows} rows, ${hash.update(unordered.sort().join()).digest('hex').slice(0, 16)}`;
-}
-
 const checked = [];
 
 async function requireSameRows(name, ours, theirs, isOrdered = false) {
-  const digests = await Promise.all([ours, theirs].map(({ command }) => digestOf(command, isOrdered)));
-  if (digests[0] !== digests[1]) throw new Error(`${name}: maprlite gave ${digests[0]}; PostgreSQL gave ${digests[1]}`);
-  checked.push(`${name} (${digests[0].split(',')[0]})`);
+  const digestOfSide = ({ command }) => digestOf(jsonRecords(linesOf(command)), { isOrdered });
+  const digests = await Promise.all([ours, theirs].map(digestOfSide));
+  requireAgreement(name, digests, 'PostgreSQL');
+  checked.push(`${name} (${Number.parseInt(digests[0], 10)} rows)`);
 }
 
 function compare(name, runs, ours, theirs) {
   const [own, other] = medians(runs, [ours, theirs]);
   ours.before?.();
-  printRow(
-    name,
-    runs,
-    inSeconds(own),
-    inSeconds(other),
-    `${(own / other).toFixed(2)}x`,
-    `${peakMegabytes(ours.command)} MB`,
-  );
+  printRow(name, runs, inSeconds(own), inSeconds(other), asRatio(own / other), `${peakMegabytes(ours.command)} MB`);
 }
 
 const psql = startPostgres();
@@ -94,5 +70,5 @@ for (const [name, side] of Object.entries(starts)) compare(name, 61, side, { com
 await requireSameRows('the filter', work.filter, filter);
 await requireSameRows('the export', work.export, everything, true);
 await requireSameRows('the sort', work.sort, sorted, true);
-await requireSameRows('the find by index', work.findByIndex, query(`SELECT doc FROM t WHERE ${ZIP} = 50000`));
+await requireSameRows('the find by index', work.findByIndex, query(`SELECT doc FROM t WHERE ${ZIP} = ${work.zip}`));
 console.log(`\nBoth gave the same documents for ${checked.join(', ')}.`);
