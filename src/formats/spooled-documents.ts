@@ -10,8 +10,11 @@ export class SpooledDocuments {
   readonly shape = new Shape();
   private readonly spool = new Spool();
 
-  /** Each document is one line of JSON with tags. */
-  constructor(documents: Iterable<string>) {
+  /** Each document is one line of JSON with tags. `onMeasured` sees each one when it is part of the shape. */
+  constructor(
+    documents: Iterable<string>,
+    private readonly onMeasured?: (document: Document, shape: Shape) => void,
+  ) {
     try {
       for (const lines of joinLines(this.measured(documents), 1 << 18)) this.spool.add(lines);
     } catch (error) {
@@ -30,12 +33,14 @@ export class SpooledDocuments {
 
   private *measured(documents: Iterable<string>): Generator<string> {
     for (const json of documents) {
-      this.shape.add(parseDocument(json));
+      const document = parseDocument(json);
+      this.shape.add(document);
       if (this.shape.isPartial) {
         throw new MaprError(Errno.tooBig, `the documents have more than ${MAX_FIELDS} different fields`, {
           hint: 'choose some with --fields, or write JSON or YAML',
         });
       }
+      this.onMeasured?.(document, this.shape);
       yield json;
     }
   }

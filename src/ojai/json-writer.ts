@@ -35,11 +35,12 @@ export function writeJson(value: Value, style: JsonStyle = COMPACT, indent = '')
   }
   if (isMap(value)) {
     const inner = style.pretty ? `${indent}  ` : '';
-    const entries = Array.from(value, ([key, child]) => [key, writeJson(child, style, inner)] as const);
-    return writeEntries(entries, style, indent);
+    const members: string[] = [];
+    for (const [key, child] of value) members.push(writeMember(key, writeJson(child, style, inner), style));
+    return writeMembers(members, style, indent);
   }
   const content = encodeTagged(value, style.withTags);
-  return style.withTags ? writeEntries([[TAGS[value.type], content]], style, indent) : content;
+  return style.withTags ? writeMembers([writeMember(TAGS[value.type], content, style)], style, indent) : content;
 }
 
 /** Compact JSON without tags. */
@@ -52,10 +53,13 @@ export function writeBare(scalar: Value): string {
   return writePlainJson(scalar).replaceAll('"', '');
 }
 
-function writeEntries(entries: readonly (readonly [string, string])[], style: JsonStyle, indent: string): string {
-  if (!style.pretty) return `{${entries.map(([key, json]) => `${writeString(key)}:${json}`).join(',')}}`;
-  if (entries.length === 0) return '{ }';
-  return `{\n${entries.map(([key, json]) => `${indent}  ${writeString(key)} : ${json}`).join(',\n')}\n${indent}}`;
+function writeMember(key: string, json: string, style: JsonStyle): string {
+  return writeString(key) + (style.pretty ? ' : ' : ':') + json;
+}
+
+function writeMembers(members: readonly string[], style: JsonStyle, indent: string): string {
+  if (!style.pretty) return `{${members.length === 1 ? members[0] : members.join(',')}}`;
+  return members.length === 0 ? '{ }' : `{\n${indent}  ${members.join(`,\n${indent}  `)}\n${indent}}`;
 }
 
 /** Writes a document as tables hold it: compact, with tags, `_id` first, other keys in byte order if `sorted`. */

@@ -30,8 +30,14 @@ function withoutIdleSteps(value: Value, path: FieldPath): FieldPath {
 function cutMap(map: ValueMap, paths: readonly FieldPath[]): ValueMap {
   const kept: ValueMap = new Map();
   for (const [key, child] of map) {
-    const rests = paths.filter((path) => path[0] === key).map((path) => path.slice(1));
-    const part = rests.length > 0 ? cut(child, rests) : undefined;
+    const rests: FieldPath[] = [];
+    let isWhole = false;
+    for (const path of paths) {
+      if (path[0] !== key) continue;
+      if (path.length === 1) isWhole = true;
+      else rests.push(path.slice(1));
+    }
+    const part = isWhole ? child : rests.length > 0 ? cut(child, rests) : undefined;
     if (part !== undefined) kept.set(key, part);
   }
   return kept;

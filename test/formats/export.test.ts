@@ -98,3 +98,23 @@ test('what cannot be written is refused, and leaves no file', async (t) => {
     assert.equal(existsSync(`${box.folder}/${rest.split(' ')[0]}`), false);
   }
 });
+
+test('a late document that changes the columns changes every line of CSV', async (t) => {
+  const box = importer(t);
+  const rows = Array.from({ length: 1500 }, (_, n) => ({ _id: `k${1000 + n}`, m: { a: n } }));
+  const exported = async (table, documents) => {
+    await box.table(table, documents);
+    return box.lines(`maprlite export ${table} --format csv`);
+  };
+  assert.deepEqual(await exported('/same', rows), ['_id,m.a', ...rows.map(({ _id, m }) => `${_id},${m.a}`)]);
+  for (const late of [300, 1499]) {
+    assert.deepEqual(await exported(`/added${late}`, rows.with(late, { ...rows[late], z: true })), [
+      '_id,m.a,z',
+      ...rows.map(({ _id, m }, at) => `${_id},${m.a},${at === late ? 'true' : ''}`),
+    ]);
+    assert.deepEqual(await exported(`/mixed${late}`, rows.with(late, { ...rows[late], m: 7 })), [
+      '_id,m',
+      ...rows.map(({ _id, m }, at) => `${_id},${at === late ? 7 : `"{""a"":${m.a}}"`}`),
+    ]);
+  }
+});

@@ -1,6 +1,9 @@
+import { sliceOf } from '../../base/iterate.ts';
+import type { Document } from '../../ojai/document.ts';
 import { type FieldPath, isIdPath, startsWithPath, valueAt } from '../../ojai/field-path.ts';
 import { writeBare, writeJson } from '../../ojai/json-writer.ts';
 import { isMap, isTagged, type Value } from '../../ojai/value.ts';
+import { Spool } from '../scratch.ts';
 import type { Shape } from '../shape.ts';
 import { SpooledDocuments } from '../spooled-documents.ts';
 import { NUMBER_TYPES } from '../table/convert.ts';
@@ -12,6 +15,10 @@ import { csvLine, type Field, guarded, needsQuotes } from './quoting.ts';
 
 const EXACT: ReadonlySet<string> = new Set(['long', 'decimal', 'interval']);
 const WRITTEN_AS_DIGITS: ReadonlySet<string> = new Set([...NUMBER_TYPES, ...EXACT]);
+
+/** The columns are worked out after so many documents, and again each time that their count has doubled. */
+const FIRST_CHECK = 256;
+const SPOOL_CHARACTERS = 1 << 16;
 
 export interface CsvOptions {
   readonly delimiter: string;
@@ -70,21 +77,69 @@ function headerOf(columns: readonly string[][], shape: Shape, delimiter: string)
   });
 }
 
-/** A header and a line for each document. A nested field is a column such as `address.city`; an array is JSON. */
+/** Formats documents as lines under one set of columns. It keeps those that it is given early on disk. */
+class Lines {
+  readonly early = new Spool();
+  private unwritten = '';
+  private readonly idAt: number;
+
+  /** `skipped` counts the documents before the first early one. */
+  constructor(
+    readonly columns: readonly string[][],
+    private readonly delimiter: string,
+    readonly skipped: number,
+  ) {
+    this.idAt = columns.findIndex(isIdPath);
+  }
+
+  of(document: Document): string {
+    const cells = this.columns.map((path, at) => cellOf(valueAt(document, path), at === this.idAt));
+    return csvLine(cells, this.delimiter);
+  }
+
+  addEarly(document: Document): void {
+    this.unwritten += this.unwritten ? `\n${this.of(document)}` : this.of(document);
+    if (this.unwritten.length >= SPOOL_CHARACTERS) this.flush();
+  }
+
+  flush(): void {
+    if (this.unwritten) this.early.add(this.unwritten);
+    this.unwritten = '';
+  }
+}
+
+/**
+ * A header and a line for each document, where one string may hold several lines. A nested field is a column such as
+ * `address.city`; an array is JSON.
+ *
+ * The last document can still add a column, but seldom does. Lines are therefore made during the first pass, and only
+ * the documents that came before the columns settled are parsed twice.
+ */
 export function* csvLines(documents: Iterable<string>, { delimiter, fields = [] }: CsvOptions): Generator<string> {
-  const spooled = new SpooledDocuments(documents);
-  try {
-    const columns = inOrder(columnsOf(spooled.shape, []), fields);
+  let lines: Lines | undefined;
+  let [count, nextCheck] = [0, FIRST_CHECK];
+  const linesFor = (shape: Shape): Lines => {
+    const columns = inOrder(columnsOf(shape, []), fields);
     if (columns.length === 0) columns.push(['_id']);
-    yield csvLine(headerOf(columns, spooled.shape, delimiter), delimiter);
-    const idAt = columns.findIndex(isIdPath);
-    for (const document of spooled.documents()) {
-      yield csvLine(
-        columns.map((path, at) => cellOf(valueAt(document, path), at === idAt)),
-        delimiter,
-      );
-    }
+    if (lines && JSON.stringify(lines.columns) === JSON.stringify(columns)) return lines;
+    const next = new Lines(columns, delimiter, count);
+    lines?.early.close();
+    return next;
+  };
+  let spooled: SpooledDocuments | undefined;
+  try {
+    spooled = new SpooledDocuments(documents, (document, shape) => {
+      if (count === nextCheck) [lines, nextCheck] = [linesFor(shape), count * 2];
+      lines?.addEarly(document);
+      count++;
+    });
+    lines = linesFor(spooled.shape);
+    lines.flush();
+    yield csvLine(headerOf(lines.columns, spooled.shape, delimiter), delimiter);
+    for (const document of sliceOf(spooled.documents(), 0, lines.skipped)) yield lines.of(document);
+    yield* lines.early;
   } finally {
-    spooled.close();
+    spooled?.close();
+    lines?.early.close();
   }
 }
