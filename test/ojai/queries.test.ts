@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import fc from 'fast-check';
+import { likePattern, regexPattern } from '../../src/ojai/patterns.ts';
 import { sandbox } from '../support/sandbox.ts';
 
 async function idsOf(box, ...flags) {
@@ -208,4 +210,30 @@ test('a sort has no cap on its size', async (t) => {
     await box.lines('maprlite find /t --orderby v --f v --offset 24000 --limit 2'),
     sorted.slice(24000, 24002),
   );
+});
+
+test('a string that fits a pattern contains all of its literals', () => {
+  const pieces = (...all) => fc.array(fc.constantFrom(...all), { maxLength: 7 }).map((some) => some.join(''));
+  const texts = ['', 'a', 'b', 'A', '.', '😀', '{', ']'].flatMap((a, _, all) =>
+    all.flatMap((b) => ['', 'a', 'b'].map((c) => a + b + c)),
+  );
+  const syntax = String.raw`a b a b 😀 . * + ? | ( ) (?: (?i) [ ] [ab] [(|] { } {0} {0,1} {2} ^ $ \. \w \x61 \Q \b`;
+  let checked = 0;
+  const check = (pattern) => {
+    for (const text of texts.filter(pattern.fits)) {
+      checked += pattern.literals.length;
+      for (const literal of pattern.literals) assert.ok(text.includes(literal), `${pattern.text} on ${text}`);
+    }
+  };
+  for (const source of fc.sample(pieces('a', 'b', '😀', '%', '_'), { seed: 1, numRuns: 300 }))
+    check(likePattern(source));
+  for (const source of fc.sample(pieces(...syntax.split(' ')), { seed: 1, numRuns: 4000 })) {
+    try {
+      check(regexPattern(source, true));
+    } catch (error) {
+      assert.match(error.message, /^bad regular expression/);
+    }
+  }
+  assert.ok(checked > 1000);
+  assert.deepEqual(regexPattern('.*disks? (slow|full) [a-z]+ now').literals, ['disk', ' ', ' ', ' now']);
 });

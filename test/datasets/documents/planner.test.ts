@@ -182,3 +182,32 @@ test('a pattern reads the union of its tables, and skips what is no JSON table',
   await box.fails('maprlite find /clients/*/notes', /No JSON table matches/);
   await box.fails('maprlite delete /clients/*/data --id a', /No such table/);
 });
+
+test('a large table whose rows lie out of order answers in _id order, in a snapshot too', async (t) => {
+  const box = sandbox(t);
+  const all = Array.from({ length: 600 }, (_, n) => ({ ...person(n), filler: 'x'.repeat(8000) }));
+  await box.table('/t', all.slice(400));
+  const add = (documents) =>
+    box.ok('maprlite import - /t', { stdin: documents.map((each) => JSON.stringify(each)).join('\n') });
+  await add(all.slice(0, 400));
+  await box.ok('maprlite volume snapshot create -volume mapr.cluster.root -snapshotname s');
+  await add(all.slice(200, 300));
+  const sevens = all.filter(({ age }) => age === 7);
+  const oldest = all.toSorted((a, b) => b.age - a.age);
+  for (const path of ['/t', '/.snapshot/s/t']) {
+    for (const [flags, expected] of [
+      ['--c {"$eq":{"age":7}}', sevens],
+      ['--c {"$eq":{"age":7}} --offset 1 --limit 5', sevens.slice(1, 6)],
+      ['--c {"$eq":{"age":7}} --orderby _id:desc', sevens.toReversed()],
+      ['--orderby age:desc --offset 3 --limit 9', oldest.slice(3, 12)],
+      ['--orderby age:desc --f _id', oldest],
+    ]) {
+      const lines = await box.lines(['maprlite', 'find', path, ...flags.split(' ')]);
+      assert.deepEqual(
+        lines.map((line) => JSON.parse(line)._id),
+        expected.map(({ _id }) => _id),
+        `${path} ${flags}`,
+      );
+    }
+  }
+});

@@ -25,21 +25,25 @@ export class Lease {
     private readonly owner: Sessions,
   ) {}
 
-  /** A read waits for nobody. */
   read<T>(work: Work<T>): T {
+    return this.withoutWaiting(() => work(this.session.cluster(this.owner.warn)));
+  }
+
+  /** A read waits for nobody. */
+  withoutWaiting<T>(read: () => T): T {
     const { transaction } = this.session;
     // Told that a transaction is open, the logs put off what would need its lock.
     const defersLogs = this.owner.turns.isInTransaction && !transaction.isOpen;
     if (defersLogs) transaction.begin();
     try {
-      return work(this.session.cluster(this.owner.warn));
+      return read();
     } finally {
       if (defersLogs) transaction.rollback();
     }
   }
 
   writeLogs(): void {
-    this.read(() => this.session.writeLogs(this.owner.warn));
+    this.withoutWaiting(() => this.session.writeLogs(this.owner.warn));
   }
 
   /** For one who has the turn. Logs and replicas follow, as they do a command. */
@@ -143,7 +147,7 @@ export class Sessions implements Access {
       const items = lease.read(work)[Symbol.iterator]();
       lease.stop = () => items.return?.();
       for (let resumed = performance.now(); !this.isClosed; ) {
-        const next = lease.read(() => items.next());
+        const next = lease.withoutWaiting(() => items.next());
         if (next.done) return;
         yield next.value;
         if (performance.now() - resumed < SLICE_MS) continue;
