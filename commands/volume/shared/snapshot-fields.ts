@@ -6,7 +6,7 @@ import { param } from '../../../src/core/command.ts';
 import { type Field, Listing } from '../../../src/core/listing.ts';
 import { text, volumeName } from '../../../src/core/param-types.ts';
 import { Snapshots } from '../../../src/services/snapshots/snapshots.ts';
-import { bytesHeldOnlyBy } from '../../../src/storage/sqlite/history.ts';
+import { heldBytes } from '../../../src/storage/sqlite/history.ts';
 import type { VolumeRecord } from '../../../src/storage/volumes/catalog.ts';
 import { type Hold, snapshotId } from '../../../src/storage/volumes/holds.ts';
 import { asWarning } from '../../../src/storage/volumes/volumes.ts';
@@ -32,8 +32,7 @@ export interface SnapshotItem extends Hold {
 }
 
 export function snapshotItems(cluster: Cluster, volume: VolumeRecord): SnapshotItem[] {
-  const heldOnlyBy = (first: number, last: number): (() => number) =>
-    once(() => cluster.volumes.inspect(volume.id, ({ db }) => bytesHeldOnlyBy(db, first, last)));
+  const sizes = once(() => cluster.volumes.inspect(volume.id, ({ db }) => heldBytes(db)));
   const holds = cluster.volumes.ifAvailable(
     volume.id,
     () => new Snapshots(cluster, volume).holds(),
@@ -43,8 +42,8 @@ export function snapshotItems(cluster: Cluster, volume: VolumeRecord): SnapshotI
     ...hold,
     id: snapshotId(volume.id, hold),
     volume,
-    ownedBytes: heldOnlyBy(hold.epoch, hold.epoch),
-    reclaimedBytes: heldOnlyBy(1, hold.epoch),
+    ownedBytes: () => sizes().get(hold.epoch)?.alone ?? 0,
+    reclaimedBytes: () => sizes().get(hold.epoch)?.withOlder ?? 0,
   }));
 }
 

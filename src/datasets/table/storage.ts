@@ -1,5 +1,5 @@
 import type { EpochWrite } from '../../storage/sqlite/epochs.ts';
-import { storedTable, storedTableNames } from '../../storage/sqlite/stored-tables.ts';
+import { firstEpochs, storedTable, storedTableNames } from '../../storage/sqlite/stored-tables.ts';
 import { indexRows, readIndexes } from '../documents/indexes/records.ts';
 import { contentRows, readRecords } from './records.ts';
 
@@ -28,8 +28,9 @@ export function dropUnownedTables({ db }: EpochWrite): void {
 
 /** Records that came from another volume name the epochs in which that one made their tables. */
 export function adoptTables({ db, epoch }: EpochWrite): void {
+  const known = firstEpochs(db);
   const correct = (records: string, key: string, number: number, { name }: { name: string }): void => {
-    const { firstEpoch } = storedTable(db, name);
+    const { firstEpoch } = storedTable(db, name, 'main', known);
     db.run(`UPDATE main.${records} SET firstEpoch = @firstEpoch WHERE ${key} = @number AND epoch = @epoch`, {
       firstEpoch,
       number,

@@ -59,13 +59,17 @@ function clearLeftovers({ volumes }: Cluster): string[] {
   return [];
 }
 
-/** In this order. Each is done for every volume before the next begins. */
-export const VOLUME_DUTIES: Readonly<Record<string, VolumeDuty>> = {
+/** These come first. They look into each volume's file, so all are done for one volume while its file is open. */
+export const CONTENT_DUTIES: Readonly<Record<string, VolumeDuty>> = {
   ttl: expireDocuments,
   streams: ({ volumes, caller }, { id }) => purgeStreams(volumes.get(id), caller),
   replication: tendLinks,
   cells: expireCells,
   expiry: expireSnapshots,
+};
+
+/** In this order. Each is done for every volume before the next begins, and opens a file only if it is due. */
+export const SCHEDULED_DUTIES: Readonly<Record<string, VolumeDuty>> = {
   snapshot: takeSnapshot,
   'remote mirror': pullIfDue,
   mirror: runMirror,

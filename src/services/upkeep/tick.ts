@@ -5,7 +5,7 @@ import { isFailureOfOne, type MaprError, within } from '../../base/errors.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { requireLock } from '../../storage/sqlite/lock-file.ts';
 import { chainFrom, type Located } from '../mirrors/sources.ts';
-import { CLUSTER_DUTIES, VOLUME_DUTIES } from './duties.ts';
+import { CLUSTER_DUTIES, CONTENT_DUTIES, SCHEDULED_DUTIES, type VolumeDuty } from './duties.ts';
 
 interface Task {
   readonly cluster: string;
@@ -41,33 +41,35 @@ function volumesOf(clusters: readonly Cluster[]): Located[] {
   return all.sort((a, b) => (depths.get(a) ?? 0) - (depths.get(b) ?? 0));
 }
 
+function runDuty({ cluster, record: { id } }: Located, [duty, run]: [string, VolumeDuty]): TaskResult[] {
+  const { volumes } = cluster;
+  // The record is read again, since an earlier task may have taken a long time.
+  const record = volumes.catalog.byId(id);
+  if (!record) return [];
+  const task = { cluster: volumes.clusterName, volume: record.name, duty };
+  return volumes.inspect(id, () => attempt(task, () => run(cluster, record)));
+}
+
 function* runDuties(clusters: readonly Cluster[]): Generator<TaskResult> {
-  const located: Located[] = [];
+  const available: Located[] = [];
   for (const each of volumesOf(clusters)) {
     const { volumes } = each.cluster;
-    const task = { cluster: volumes.clusterName, volume: each.record.name, duty: 'open' };
-    // An unavailable volume is reported once, not for each duty.
-    const failures: TaskResult[] = [];
-    const { id } = each.record;
+    const { id, name } = each.record;
     if (!volumes.catalog.byId(id)) continue;
-    volumes.ifAvailable(
-      id,
-      () => volumes.inspect(id, (volume) => volume.usedBytes()),
-      (error) => failures.push({ ...task, error }),
-    );
-    if (failures.length === 0) located.push(each);
-    yield* failures;
+    yield* volumes.inspect(id, (volume) => {
+      // An unavailable volume is reported once, not for each duty.
+      const failures: TaskResult[] = [];
+      volumes.ifAvailable(
+        id,
+        () => volume.usedBytes(),
+        (error) => failures.push({ cluster: volumes.clusterName, volume: name, duty: 'open', error }),
+      );
+      if (failures.length > 0) return failures;
+      available.push(each);
+      return Object.entries(CONTENT_DUTIES).flatMap((duty) => runDuty(each, duty));
+    });
   }
-  for (const [duty, run] of Object.entries(VOLUME_DUTIES)) {
-    for (const { cluster, record: listed } of located) {
-      const { volumes } = cluster;
-      // The record is read again, since an earlier task may have taken a long time.
-      const record = volumes.catalog.byId(listed.id);
-      if (!record) continue;
-      const task = { cluster: volumes.clusterName, volume: record.name, duty };
-      yield* volumes.inspect(record.id, () => attempt(task, () => run(cluster, record)));
-    }
-  }
+  for (const duty of Object.entries(SCHEDULED_DUTIES)) for (const each of available) yield* runDuty(each, duty);
   for (const [duty, run] of Object.entries(CLUSTER_DUTIES)) {
     for (const cluster of clusters) yield* attempt({ cluster: cluster.volumes.clusterName, duty }, () => run(cluster));
   }

@@ -5,11 +5,11 @@ import { CHECKSUM, hasChecksums, verifiedSql } from './checksums.ts';
 import type { Database } from './database.ts';
 import { type EpochWrite, epochTableSchema } from './epochs.ts';
 import {
+  firstEpochs,
   rowBytes,
   rowsWrittenAfter,
   type StoredTable,
   storedTable,
-  storedTableNames,
   storedTables,
 } from './stored-tables.ts';
 
@@ -83,10 +83,13 @@ export function bytesOfChanges(db: Database, changes: Changes): number {
 
 /** Each table of the other file with its twin in this one, which is made if need be. */
 function pairedTables({ db, epoch }: EpochWrite): [own: StoredTable, other: StoredTable][] {
-  const present = new Set(storedTableNames(db));
+  const known = firstEpochs(db);
   return storedTables(db, 'other').map((other) => {
-    if (!present.has(other.name)) db.exec(epochTableSchema({ ...other, firstEpoch: epoch }));
-    return [storedTable(db, other.name), other];
+    if (!known.has(other.name)) {
+      db.exec(epochTableSchema({ ...other, firstEpoch: epoch }));
+      known.set(other.name, epoch);
+    }
+    return [storedTable(db, other.name, 'main', known), other];
   });
 }
 

@@ -1,10 +1,10 @@
 // Operations on a held epoch (see epochs.ts): reading it, finding changes since it, reverting to it, measuring the
 // space that it holds, and releasing it.
 import { Errno, MaprError } from '../../base/errors.ts';
-import { sumOf } from '../../base/iterate.ts';
 import { Database } from './database.ts';
-import { currentEpochs, type EpochWrite } from './epochs.ts';
+import type { EpochWrite } from './epochs.ts';
 import {
+  firstEpochs,
   rowBytes,
   rowsWrittenAfter,
   type StoredTable,
@@ -16,11 +16,11 @@ import {
 
 /** Returns a view of the database as it was in a held epoch. Its queries fail once the epoch is released. */
 export function asOf(db: Database, epoch: number): Database {
-  const names = new Set(storedTableNames(db));
+  const known = firstEpochs(db);
   const views = new Map<string, string>();
   const held = `(SELECT epoch FROM held_epochs WHERE epoch = ${epoch})`;
   const viewOf = (name: string): string => {
-    const columns = [...storedTable(db, name).columnNames, 'epoch'].join(', ');
+    const columns = [...storedTable(db, name, 'main', known).columnNames, 'epoch'].join(', ');
     // The unary + keeps SQLite from using the epoch indexes, so that rows come in key order.
     return `${name} AS NOT MATERIALIZED (SELECT ${columns} FROM main.${name} WHERE +epoch <= ${held}
       UNION ALL SELECT ${columns} FROM main.${name}_past WHERE +epoch <= ${held} AND +ended > ${epoch})`;
@@ -31,7 +31,7 @@ export function asOf(db: Database, epoch: number): Database {
         hint: '"volume snapshot list" shows those that are left',
       });
     }
-    const used = /^\s*SELECT/.test(sql) ? [...new Set(sql.match(/\w+/g))].filter((word) => names.has(word)) : [];
+    const used = /^\s*SELECT/.test(sql) ? [...new Set(sql.match(/\w+/g))].filter((word) => known.has(word)) : [];
     for (const name of used) views.set(name, views.get(name) ?? viewOf(name));
     return used.length > 0 ? `WITH ${used.map((name) => views.get(name)).join(', ')} ${sql}` : sql;
   });
@@ -64,28 +64,55 @@ export function revertTo(write: EpochWrite, epoch: number): void {
   }
 }
 
-/** Returns a condition that matches the old versions visible only to the held epochs from `first` to `last`. */
-function seenOnlyBy(first: number, last: number): string {
-  return `ended > ${first} AND epoch <= ${last}
-    AND epoch > coalesce((SELECT max(epoch) FROM held_epochs WHERE epoch < ${first}), 0)
-    AND ended <= coalesce((SELECT min(epoch) FROM held_epochs WHERE epoch > ${last}), ended)`;
+/** SQL for the newest held epoch before the given one, or 0. */
+function heldBefore(epoch: string | number): string {
+  return `coalesce((SELECT max(held.epoch) FROM main.held_epochs AS held WHERE held.epoch < ${epoch}), 0)`;
 }
 
-/** The bytes that releasing the held epochs from `first` to `last` would free. */
-export function bytesHeldOnlyBy(db: Database, first: number, last = first): number {
-  const bytesIn = (table: StoredTable): number =>
-    db.one<{ bytes: number }>(
-      `SELECT total(${rowBytes(table)}) AS bytes FROM ${table.name}_past WHERE ${seenOnlyBy(first, last)}`,
-    ).bytes;
-  return sumOf(storedTables(db).map(bytesIn));
+/** The bytes that releasing a held epoch would free. */
+export interface HeldBytes {
+  alone: number;
+  /** If all older ones are released too. */
+  withOlder: number;
+}
+
+/** Measures every held epoch in one pass over the old versions. Each counts for the newest epoch that sees it. */
+export function heldBytes(db: Database): Map<number, HeldBytes> {
+  return db.reading(() => {
+    const held = [...db.column<number>('SELECT epoch FROM held_epochs ORDER BY epoch')];
+    const sizes = new Map(held.map((epoch) => [epoch, { alone: 0, withOlder: 0 }]));
+    for (const table of held.length > 0 ? storedTables(db) : []) {
+      const newest = heldBefore('old.ended');
+      // Grouping by the indexed column needs no sort, which would read every value.
+      const groups = db.all<{ newest: number; alone: number; bytes: number }>(
+        `SELECT ${newest} AS newest, total(${rowBytes(table)}) AS bytes,
+           total(${rowBytes(table)}) FILTER (WHERE old.epoch > ${heldBefore(newest)}) AS alone
+         FROM ${table.name}_past AS old INDEXED BY ${table.name}_ended GROUP BY old.ended`,
+      );
+      for (const { newest, alone, bytes } of groups) {
+        const size = sizes.get(newest);
+        if (size) Object.assign(size, { alone: size.alone + alone, withOlder: size.withOlder + bytes });
+      }
+    }
+    let older = 0;
+    for (const size of sizes.values()) older = size.withOlder += older;
+    return sizes;
+  });
 }
 
 export function bytesHeldByAll(db: Database): number {
-  const { held } = currentEpochs(db);
-  return held === 0 ? 0 : bytesHeldOnlyBy(db, 1, held);
+  return [...heldBytes(db).values()].at(-1)?.withOlder ?? 0;
 }
 
 export function releaseEpoch({ db }: EpochWrite, epoch: number): void {
-  for (const name of storedTableNames(db)) db.run(`DELETE FROM main.${name}_past WHERE ${seenOnlyBy(epoch, epoch)}`);
+  const { older, newer } = db.one<{ older: number; newer: number }>(
+    `SELECT ${heldBefore('@epoch')} AS older, coalesce(min(epoch), (SELECT epoch FROM main.current_epoch)) AS newer
+     FROM main.held_epochs WHERE epoch > @epoch`,
+    { epoch },
+  );
+  // Both ends of `ended` are given, so that the index leads to the versions of this epoch alone.
+  const seenOnlyByIt = 'ended > @epoch AND ended <= @newer AND epoch <= @epoch AND epoch > @older';
+  for (const name of storedTableNames(db))
+    db.run(`DELETE FROM main.${name}_past WHERE ${seenOnlyByIt}`, { epoch, older, newer });
   db.run('DELETE FROM main.held_epochs WHERE epoch = @epoch', { epoch });
 }

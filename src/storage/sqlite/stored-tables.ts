@@ -5,6 +5,7 @@ import { Errno, MaprError } from '../../base/errors.ts';
 import { CHECKSUM } from './checksums.ts';
 import type { Database, SqlValue } from './database.ts';
 import { EpochTable, type EpochTableLayout } from './epochs.ts';
+import { explainSqliteFailure } from './failures.ts';
 
 /** `main` is the connection's own file, and `other` is the file attached by `transactionWith`. */
 export type Schema = 'main' | 'other';
@@ -40,7 +41,28 @@ export function storedTableNames(db: Database, schema: Schema = 'main'): string[
   return db.all<{ name: string }>(sql).map(({ name }) => checked(db, name));
 }
 
-export function storedTable(db: Database, name: string, schema: Schema = 'main'): StoredTable {
+/**
+ * Maps the versioned tables that match a pattern to their first epochs. SQLite's schema has no index, so each call reads
+ * all of it: a loop over tables must call this once, not for each.
+ */
+export function firstEpochs(db: Database, schema: Schema = 'main', pattern = '*'): Map<string, number> {
+  const rows = db.all<{ name: string; first: number }>(
+    `SELECT tbl_name AS name, CAST(substr(sql, instr(sql, '>') + 1) AS INTEGER) AS first FROM ${schema}.sqlite_schema
+     WHERE tbl_name GLOB @pattern AND name = tbl_name || '_changed'`,
+    { pattern },
+  );
+  return new Map(rows.map(({ name, first }) => [checked(db, name), first]));
+}
+
+/** A loop over many tables passes `known`, the result of `firstEpochs`. */
+export function storedTable(
+  db: Database,
+  name: string,
+  schema: Schema = 'main',
+  known = firstEpochs(db, schema, name),
+): StoredTable {
+  const first = known.get(name);
+  if (first === undefined) throw explainSqliteFailure({ code: 'SQLITE_CORRUPT' }, db.path);
   const where = { name, schema };
   const columns = db
     .all<ColumnInfo>('SELECT * FROM pragma_table_info(@name, @schema)', where)
@@ -50,10 +72,6 @@ export function storedTable(db: Database, name: string, schema: Schema = 'main')
   const define = (each: ColumnInfo): string =>
     `${checked(db, each.name)} ${checked(db, each.type)}${each.notnull ? ' NOT NULL' : ''}`;
   const namesOf = (list: readonly { name: string }[]): string[] => list.map((each) => checked(db, each.name));
-  const { first } = db.one<{ first: number }>(
-    `SELECT CAST(substr(sql, instr(sql, '>') + 1) AS INTEGER) AS first FROM ${schema}.sqlite_schema WHERE name = @name || '_changed'`,
-    where,
-  );
   return {
     name,
     schema,
@@ -69,7 +87,8 @@ export function storedTable(db: Database, name: string, schema: Schema = 'main')
 }
 
 export function storedTables(db: Database, schema: Schema = 'main'): StoredTable[] {
-  return storedTableNames(db, schema).map((name) => storedTable(db, name, schema));
+  const known = firstEpochs(db, schema);
+  return storedTableNames(db, schema).map((name) => storedTable(db, name, schema, known));
 }
 
 /** Returns a condition for the current rows written after an epoch, in a form that can use the index of changes. */
