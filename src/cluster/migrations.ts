@@ -45,7 +45,7 @@ export const VOLUME_FORMAT: Format = {
     (db) => db.exec(streamsSchema3()),
     (db) => {
       migrateTablesTo4(db);
-      addChecksums(db, MESSAGE_LAYOUT);
+      addChecksums(db, [MESSAGE_LAYOUT]);
     },
   ],
 };

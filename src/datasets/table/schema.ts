@@ -1,7 +1,7 @@
 import { addChecksums } from '../../storage/sqlite/add-checksums.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { epochTableSchema } from '../../storage/sqlite/epochs.ts';
-import { storedTables } from '../../storage/sqlite/stored-tables.ts';
+import { firstEpochs } from '../../storage/sqlite/stored-tables.ts';
 import { markerSchema } from '../cells/markers.ts';
 import { cellLayout, KEY_COLUMNS } from '../cells/rows.ts';
 import { documentLayout } from './records.ts';
@@ -48,8 +48,11 @@ export function migrateTablesTo2(db: Database): void {
 
 /** Gives documents and cells their checksums, and moves documents into heaps. */
 export function migrateTablesTo4(db: Database): void {
-  for (const { name, firstEpoch } of storedTables(db)) {
-    const [, kind, ino] = /^(documents|cells)_(\d+)$/.exec(name) ?? [];
-    if (kind) addChecksums(db, (kind === 'cells' ? cellLayout : documentLayout)({ ino: Number(ino), firstEpoch }));
+  for (const [prefix, layoutOf] of Object.entries({ documents_: documentLayout, cells_: cellLayout })) {
+    const tables = [...firstEpochs(db, 'main', `${prefix}*`)];
+    addChecksums(
+      db,
+      tables.map(([name, firstEpoch]) => layoutOf({ ino: Number(name.slice(prefix.length)), firstEpoch })),
+    );
   }
 }

@@ -14,14 +14,15 @@ const OWNERS = [
 
 /** Drops the SQLite tables that neither the present nor any snapshot has a record of. */
 export function dropUnownedTables({ db }: EpochWrite): void {
-  const names = storedTableNames(db);
+  // SQLite drops its newest table fastest, since no root page has to move into the gap.
+  const names = storedTableNames(db).reverse();
   for (const { prefix, records, key } of OWNERS) {
     const owned = new Set(
       db.column<number>(`SELECT ${key} FROM main.${records} UNION SELECT ${key} FROM main.${records}_past`),
     );
     for (const name of names.filter((each) => each.startsWith(prefix))) {
       if (!owned.has(Number.parseInt(name.slice(prefix.length), 10)))
-        db.exec(`DROP TABLE main.${name}; DROP TABLE main.${name}_past`);
+        db.exec(`DROP TABLE main.${name}_past; DROP TABLE main.${name}`);
     }
   }
 }

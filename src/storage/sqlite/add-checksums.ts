@@ -2,22 +2,46 @@ import { CHECKSUM, checksumSql, nameOfColumn } from './checksums.ts';
 import type { Database } from './database.ts';
 import { type EpochTableLayout, epochTableSchema } from './epochs.ts';
 
+/** Once the waiting rows take this much, they are written back before another table joins them. */
+const WAITING_BYTES = 256 * 2 ** 20;
+
 /**
- * Rewrites a table and its old versions in a layout that has checksums, as a step of a migration. The rows wait in a
- * temporary file, so that the new table can take the pages of the old one.
+ * Rewrites tables that have the same columns, and their old versions, in a layout that has checksums, as a step of a
+ * migration. The rows wait in a temporary file, so that the new tables can take the pages of the old ones.
+ *
+ * Each CREATE and DROP reads SQLite's whole schema, and a DROP reads it several times unless its table is the newest. So
+ * many tables are dropped, newest first, before any is made again.
  */
-export function addChecksums(db: Database, layout: EpochTableLayout): void {
-  const { name, key, values } = layout;
+export function addChecksums(db: Database, layouts: readonly EpochTableLayout[]): void {
+  if (!layouts[0]) return;
+  const { key, values } = layouts[0];
   const columns = [...key, ...values].map(nameOfColumn).filter((column) => column !== CHECKSUM);
-  const parts = [
-    { table: name, kept: [...columns, 'epoch'].join(', ') },
-    { table: `${name}_past`, kept: [...columns, 'epoch', 'ended'].join(', ') },
-  ];
-  for (const { table, kept } of parts)
-    db.exec(`CREATE TABLE temp.old_${table} AS SELECT ${kept} FROM main.${table}; DROP TABLE main.${table}`);
-  db.exec(epochTableSchema(layout));
-  for (const { table, kept } of parts) {
-    db.exec(`INSERT INTO main.${table} (${kept}, ${CHECKSUM}) SELECT ${kept}, ${checksumSql(layout)} FROM temp.old_${table};
-      DROP TABLE temp.old_${table}`);
+  const [present, past] = [[...columns, 'epoch'].join(', '), [...columns, 'epoch', 'ended'].join(', ')];
+  const checksum = checksumSql(layouts[0]);
+  let waitingRows = 0;
+  /** The SQL that makes and fills each dropped table. */
+  const remakes: string[] = [];
+
+  /** Returns the SQL that puts the rows back. */
+  const takeOut = (table: string, kept: string): string => {
+    const before = waitingRows;
+    waitingRows += db.run(`INSERT INTO temp.old_rows (${kept}) SELECT ${kept} FROM main.${table}`);
+    db.exec(`DROP TABLE main.${table}`);
+    return `INSERT INTO main.${table} (${kept}, ${CHECKSUM})
+      SELECT ${kept}, ${checksum} FROM temp.old_rows WHERE rowid > ${before} AND rowid <= ${waitingRows};`;
+  };
+  const putBack = (): void => {
+    for (const sql of remakes.splice(0).reverse()) db.exec(sql);
+    db.exec('DELETE FROM temp.old_rows');
+    waitingRows = 0;
+  };
+  const pages = (pragma: string): number => db.one<Record<string, number>>(`PRAGMA temp.${pragma}`)[pragma] ?? 0;
+
+  db.exec(`CREATE TABLE temp.old_rows (${past})`);
+  for (const layout of layouts.toReversed()) {
+    remakes.push(epochTableSchema(layout) + takeOut(`${layout.name}_past`, past) + takeOut(layout.name, present));
+    if ((pages('page_count') - pages('freelist_count')) * pages('page_size') >= WAITING_BYTES) putBack();
   }
+  putBack();
+  db.exec('DROP TABLE temp.old_rows');
 }

@@ -1,0 +1,60 @@
+// Work must grow no faster than the cluster. These tests count SQL statements and open files, so they need no clock.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { sandbox } from '../support/sandbox.ts';
+import { MB, withShop } from '../support/volumes.ts';
+
+async function countStatements(box, line, pattern) {
+  const { status, stderr } = await box.attempt(`${line} -cli.loglevel DEBUG`);
+  assert.equal(status, 0, stderr);
+  const count = stderr.match(pattern)?.length ?? 0;
+  assert.ok(count > 0, `no statement of "${line}" matches ${pattern}`);
+  return count;
+}
+
+test('a list of snapshots reads the old versions once, and gives each snapshot its own share', async (t) => {
+  const box = await withShop(t);
+  const list = 'maprcli volume snapshot list -columns ownedsize,cumulativeReclaimSizeMB';
+  await box.snapshot('s0');
+  const forOne = await countStatements(box, list, /_past/g);
+  // Each file is seen by the snapshots from its first to its last.
+  const files = [
+    { first: 1, last: 1, size: 1 },
+    { first: 1, last: 3, size: 2 },
+    { first: 3, last: 3, size: 4 },
+    { first: 2, last: 4, size: 3 },
+  ];
+  for (let n = 1; n <= 4; n++) {
+    for (const { first, size } of files) if (first === n) await box.putRandom(`/shop/${size}`, size * MB);
+    await box.snapshot(`s${n}`);
+    for (const { last, size } of files) if (last === n) await box.ok(`hadoop fs -rm /shop/${size}`);
+  }
+  const sizes = async () => (await box.data(list)).map((row) => Object.values(row).join('/'));
+  assert.deepEqual(await sizes(), ['0/0', '1/1', '0/1', '4/7', '0/10']);
+  assert.equal(await countStatements(box, list, /_past/g), forOne);
+  await box.ok('maprcli volume snapshot remove -volume shop -snapshotname s3');
+  await box.ok('maprcli volume snapshot remove -volume shop -snapshotname s2');
+  assert.deepEqual(await sizes(), ['0/0', '3/3', '3/6']);
+  await box.ok('maprlite fsck --snapshots');
+});
+
+test("a mirror run reads SQLite's schema no more often for more tables", async (t) => {
+  const box = await withShop(t);
+  const firstRun = async (name) => {
+    await box.ok(`maprcli volume create -name ${name} -type mirror -source shop@my.cluster.com`);
+    return countStatements(box, `maprcli volume mirror start -name ${name}`, /sqlite_schema/g);
+  };
+  const forOne = await firstRun('one');
+  for (let n = 0; n < 5; n++) await box.table(`/shop/t${n}`, [{ _id: 'a' }]);
+  assert.equal(await firstRun('six'), forOne);
+});
+
+test('a cluster with more volumes than a process keeps open', async (t) => {
+  const box = sandbox(t);
+  const count = 100;
+  for (let n = 0; n < count; n++) await box.ok(`maprcli volume create -name v${n} -path /many/v${n} -createparent 1`);
+
+  await t.test('a tick opens each volume once', async () => {
+    assert.equal(await countStatements(box, 'maprlite tick', /FROM identity/g), count + 1);
+  });
+});
