@@ -5,9 +5,9 @@ import { sandbox } from '../support/sandbox.ts';
 import { MB, withShop } from '../support/volumes.ts';
 
 async function countStatements(box, line, pattern) {
-  const { status, stderr } = await box.attempt(`${line} -cli.loglevel DEBUG`);
+  const { status, stdout, stderr } = await box.script(`debug on\n${line}\n`);
   assert.equal(status, 0, stderr);
-  const count = stderr.match(pattern)?.length ?? 0;
+  const count = (stdout + stderr).match(pattern)?.length ?? 0;
   assert.ok(count > 0, `no statement of "${line}" matches ${pattern}`);
   return count;
 }
@@ -39,14 +39,13 @@ test('a list of snapshots reads the old versions once, and gives each snapshot i
 });
 
 test("a mirror run reads SQLite's schema no more often for more tables", async (t) => {
-  const box = await withShop(t);
-  const firstRun = async (name) => {
-    await box.ok(`maprcli volume create -name ${name} -type mirror -source shop@my.cluster.com`);
-    return countStatements(box, `maprcli volume mirror start -name ${name}`, /sqlite_schema/g);
+  const firstRun = async (tables) => {
+    const box = await withShop(t);
+    for (let n = 0; n < tables; n++) await box.table(`/shop/t${n}`, [{ _id: 'a' }]);
+    await box.ok('maprcli volume create -name copy -type mirror -source shop@my.cluster.com');
+    return countStatements(box, 'maprcli volume mirror start -name copy', /sqlite_schema/g);
   };
-  const forOne = await firstRun('one');
-  for (let n = 0; n < 5; n++) await box.table(`/shop/t${n}`, [{ _id: 'a' }]);
-  assert.equal(await firstRun('six'), forOne);
+  assert.equal(await firstRun(5), await firstRun(0));
 });
 
 test('a cluster with more volumes than a process keeps open', async (t) => {

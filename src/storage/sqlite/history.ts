@@ -14,16 +14,33 @@ import {
   writtenAfter,
 } from './stored-tables.ts';
 
-/** Returns a view of the database as it was in a held epoch. Its queries fail once the epoch is released. */
-export function asOf(db: Database, epoch: number): Database {
+/** For each table, the epochs in which versions ended, each with the epoch that wrote the oldest of those. */
+export type Endings = ReadonlyMap<string, readonly { readonly ended: number; readonly oldest: number }[]>;
+
+/** Reads all old versions once. The result holds only until the next write. */
+export function readEndings(db: Database): Endings {
+  const sql = (name: string): string => `SELECT ended, min(epoch) AS oldest FROM main.${name}_past GROUP BY ended`;
+  return new Map(storedTableNames(db).map((name) => [name, db.all(sql(name))]));
+}
+
+/** Tells SQLite to prefer a lookup by key to the index of endings, and that index to a scan. */
+const ENDING_LIKELIHOOD = 0.02;
+
+/**
+ * Returns a view of the database as it was in a held epoch. Its queries fail once the epoch is released. A scan of a
+ * table passes over all of its old versions, so work that scans every held epoch gives `endings`, which narrow that down.
+ */
+export function asOf(db: Database, epoch: number, endings?: Endings): Database {
   const known = firstEpochs(db);
   const views = new Map<string, string>();
   const held = `(SELECT epoch FROM held_epochs WHERE epoch = ${epoch})`;
   const viewOf = (name: string): string => {
     const columns = [...storedTable(db, name, 'main', known).columnNames, 'epoch'].join(', ');
+    const seen = endings?.get(name)?.flatMap(({ ended, oldest }) => (oldest <= epoch && epoch < ended ? ended : []));
+    const endedLater = seen ? `likelihood(ended IN (${seen.join(', ')}), ${ENDING_LIKELIHOOD})` : `+ended > ${epoch}`;
     // The unary + keeps SQLite from using the epoch indexes, so that rows come in key order.
     return `${name} AS NOT MATERIALIZED (SELECT ${columns} FROM main.${name} WHERE +epoch <= ${held}
-      UNION ALL SELECT ${columns} FROM main.${name}_past WHERE +epoch <= ${held} AND +ended > ${epoch})`;
+      UNION ALL SELECT ${columns} FROM main.${name}_past WHERE +epoch <= ${held} AND ${endedLater})`;
   };
   return new Database(db.path, db, db.options, (sql) => {
     if (!db.get('SELECT 1 FROM held_epochs WHERE epoch = @epoch', { epoch })) {

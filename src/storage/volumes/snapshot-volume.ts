@@ -2,8 +2,8 @@ import { aceRuling, requireAce } from '../access/ace.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Ruling } from '../access/ruling.ts';
 import type { Database } from '../sqlite/database.ts';
-import { asOf } from '../sqlite/history.ts';
-import type { Hold } from './holds.ts';
+import { asOf, type Endings, readEndings } from '../sqlite/history.ts';
+import { type Hold, readHolds } from './holds.ts';
 import { Volume, type WriteBlock } from './volume.ts';
 
 /** Stands for the `.snapshot` directory of a volume, which holds only its snapshots. */
@@ -35,12 +35,13 @@ export class SnapshotVolume extends SnapshotShelf {
   constructor(
     live: Volume,
     readonly hold: Hold,
+    endings?: Endings,
   ) {
     // The volume's file may be closed and opened again in between.
     let last: { file: Database; view: Database } | undefined;
     super(live, () => {
       const file = live.db;
-      if (last?.file !== file) last = { file, view: asOf(file, hold.epoch) };
+      if (last?.file !== file) last = { file, view: asOf(file, hold.epoch, endings) };
       return last.view;
     });
     this.heldEpoch = hold.epoch;
@@ -68,4 +69,10 @@ export class SnapshotVolume extends SnapshotShelf {
   private get aceName(): string {
     return `the readAce of snapshot ${this.hold.name}`;
   }
+}
+
+/** Yields every held state of a volume, for work that scans them all. It must run on one state of the file. */
+export function* everySnapshot(live: Volume): Generator<SnapshotVolume> {
+  const endings = readEndings(live.db);
+  for (const hold of readHolds(live.db)) yield new SnapshotVolume(live, hold, endings);
 }
