@@ -54,6 +54,8 @@ export class DocumentWriter {
   private readonly indexes: IndexUpkeep[];
   private readonly keysOfStamp = new Set<string>();
   private feed: DocumentFeed | undefined;
+  /** Set while the indexes are kept up for many documents together, and not by `put` and `remove`. */
+  private isIndexingTogether = false;
 
   private constructor(
     private readonly write: VolumeWrite,
@@ -110,7 +112,7 @@ export class DocumentWriter {
     );
     const isAllNew = !before || (expiry.applies && !this.get(key));
     const mayDifferAnywhere = isAllNew || expiry.isPartial || changed.length === 0;
-    const indexes = this.indexes.filter((index) => mayDifferAnywhere || index.dependsOn(changed));
+    const indexes = this.indexesOfOne.filter((index) => mayDifferAnywhere || index.dependsOn(changed));
     const chosen = { where: 'id = @key', params: { key } };
     if (before) for (const index of indexes) index.remove(chosen);
     this.ledger.add(this.ledger.regionOf(key), before ? 0 : 1, doc.length - (before?.bytes ?? 0));
@@ -145,7 +147,7 @@ export class DocumentWriter {
     const { rowCount, bytes } = measureRows(this.write.db, this.record, chosen.where, chosen.params);
     this.feed?.remove(key, rowCount > 0);
     if (rowCount === 0) return;
-    for (const index of this.indexes) index.remove(chosen);
+    for (const index of this.indexesOfOne) index.remove(chosen);
     this.ledger.add(this.ledger.regionOf(key), -rowCount, -bytes);
     this.rows.remove(this.write, chosen.where, chosen.params);
   }
@@ -153,22 +155,24 @@ export class DocumentWriter {
   /** Replaces each document whose `id` is selected by what `change` makes of it, and counts them. */
   changeEach(keys: Statement, changed: readonly FieldPath[], change: (document: Document) => Document): number {
     const { db } = this.write;
-    let count = 0;
-    db.favour('lookups');
-    // The sort finds every key before the first is changed, so that no document is met twice.
-    for (const key of db.column<Buffer>(`SELECT id FROM (${keys.sql}) ORDER BY +id`, keys.params)) {
-      db.options.checkCancelled?.();
-      const document = this.get(key);
-      if (!document) this.expiring(() => this.remove(key));
-      else {
-        within(
-          () => `document ${describeId(document.get('_id') ?? null)}`,
-          () => this.put(change(document), changed),
-        );
+    const mayDifferAnywhere = this.source.expiry.applies || changed.length === 0;
+    const indexes = this.indexes.filter((index) => mayDifferAnywhere || index.dependsOn(changed));
+    return this.indexingTogether(keys, indexes, (among) => {
+      let count = 0;
+      for (const key of db.column<Buffer>(`SELECT id FROM ${this.rows.name} WHERE ${among('true')}`)) {
+        db.options.checkCancelled?.();
+        const document = this.get(key);
+        if (!document) this.expiring(() => this.remove(key));
+        else {
+          within(
+            () => `document ${describeId(document.get('_id') ?? null)}`,
+            () => this.put(change(document), changed),
+          );
+        }
+        count++;
       }
-      count++;
-    }
-    return count;
+      return count;
+    });
   }
 
   /** Removes the documents whose `id` is selected, and counts them. */
@@ -229,22 +233,49 @@ export class DocumentWriter {
 
   /** Runs a bulk change on the rows with the given keys, or on all rows. Returns their size before and after. */
   private changeTogether(keys: Statement | undefined, change: (where: string) => void): { before: Size; after: Size } {
+    return this.indexingTogether(keys, this.indexes, (among) =>
+      this.ledger.measuring(
+        (region) => measureRows(this.write.db, this.record, among(inRegionSql(region)), { ...region }),
+        () => change(among('true')),
+      ),
+    );
+  }
+
+  /**
+   * Takes the rows with the given keys, or all rows, out of `indexes` while `work` changes them. Every key is found
+   * before `work` starts. `among` narrows a range of keys to those rows.
+   */
+  private indexingTogether<T>(
+    keys: Statement | undefined,
+    indexes: readonly IndexUpkeep[],
+    work: (among: (range: string) => string) => T,
+  ): T {
     const { db } = this.write;
-    db.favour('scans');
     if (keys) {
-      db.exec(`CREATE TABLE IF NOT EXISTS ${CHOSEN} (id BLOB PRIMARY KEY) WITHOUT ROWID`);
+      db.run(`CREATE TABLE IF NOT EXISTS ${CHOSEN} (id BLOB PRIMARY KEY) WITHOUT ROWID`);
       db.run(`INSERT OR IGNORE INTO ${CHOSEN} SELECT id FROM (${keys.sql}) ORDER BY id`, keys.params);
     }
-    const among = (range: string): string => (keys ? `id IN (SELECT id FROM ${CHOSEN} WHERE ${range})` : range);
+    db.favour(keys ? 'lookups' : 'scans');
+    // Going by rowid visits each page of the heap once, however the keys are scattered over it.
+    const among = (range: string): string =>
+      keys
+        ? `rowid IN (SELECT rowid FROM ${this.rows.name} WHERE id IN (SELECT id FROM ${CHOSEN} WHERE ${range}))`
+        : range;
     const chosen = { where: among('true') };
-    for (const index of this.indexes) index.remove(chosen);
-    const sizes = this.ledger.measuring(
-      (region) => measureRows(db, this.record, among(inRegionSql(region)), { ...region }),
-      () => change(chosen.where),
-    );
-    for (const index of this.indexes) index.add(chosen);
-    if (keys) db.exec(`DELETE FROM ${CHOSEN}`);
-    return sizes;
+    for (const index of indexes) index.remove(chosen);
+    this.isIndexingTogether = true;
+    try {
+      const result = work(among);
+      for (const index of indexes) index.add(chosen);
+      if (keys) db.run(`DELETE FROM ${CHOSEN}`);
+      return result;
+    } finally {
+      this.isIndexingTogether = false;
+    }
+  }
+
+  private get indexesOfOne(): readonly IndexUpkeep[] {
+    return this.isIndexingTogether ? [] : this.indexes;
   }
 
   private expiring(work: () => void): void {

@@ -50,9 +50,10 @@ export class Connection {
     return this.sqlite.open && this.openReads === 0 && !this.sqlite.inTransaction;
   }
 
+  /** A statement that is still streaming rows cannot run again, so another takes its place. */
   prepare(sql: string): Sqlite.Statement {
     const cached = this.statements.get(sql);
-    if (cached) return cached;
+    if (cached && !cached.busy) return cached;
     if (this.statements.size >= MAX_CACHED_STATEMENTS) this.statements.clear();
     const statement = this.sqlite.prepare(sql);
     this.statements.set(sql, statement);

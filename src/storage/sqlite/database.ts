@@ -150,11 +150,12 @@ export class Database {
     this.renewIfDue();
     const { connection } = this;
     const { bound, release } = this.bind(params);
+    let statement: Sqlite.Statement | undefined;
     let rows: IterableIterator<unknown> | undefined;
     connection.openReads++;
     try {
       let next = this.attempt(() => {
-        const statement = this.sqlite.prepare(this.rewrite?.(sql) ?? sql);
+        statement = connection.prepare(this.rewrite?.(sql) ?? sql);
         if (!statement.readonly) this.countChange();
         rows = statement.pluck().iterate(bound);
         return rows.next();
@@ -165,6 +166,8 @@ export class Database {
     } finally {
       connection.openReads--;
       rows?.return?.();
+      // The statement is shared with calls that want whole rows.
+      if (statement?.reader) statement.pluck(false);
       release();
       connection.readOnly?.watch?.requireWhole();
     }
@@ -332,15 +335,15 @@ export class Database {
     }
   }
 
-  private bind(params: Params): { bound: Record<string, SqlValue>; release(): void } {
-    const bound: Record<string, SqlValue> = {};
+  private bind(params: Params): { bound: object; release(): void } {
+    const bound = { ...params };
     const ids: number[] = [];
-    for (const [name, value] of Object.entries(params)) {
-      if (typeof value === 'function') {
-        this.connection.callbacks.set(++this.connection.lastCallbackId, value);
-        ids.push(this.connection.lastCallbackId);
-      }
-      bound[name] = typeof value === 'function' ? this.connection.lastCallbackId : value;
+    for (const name in params) {
+      const value = params[name];
+      if (typeof value !== 'function') continue;
+      bound[name] = ++this.connection.lastCallbackId;
+      this.connection.callbacks.set(this.connection.lastCallbackId, value);
+      ids.push(this.connection.lastCallbackId);
     }
     const release = (): void => {
       for (const id of ids) this.connection.callbacks.delete(id);

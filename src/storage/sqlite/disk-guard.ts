@@ -20,6 +20,7 @@ export class DiskGuard {
   private readonly reserve: Reserve;
   private readonly inode: number | undefined;
   private readonly pageBytes = once(() => this.pragma('page_size'));
+  private readonly pageCount = once(() => this.sqlite.prepare<[], number>('PRAGMA main.page_count').pluck());
   private write: Write | undefined;
 
   constructor(
@@ -39,7 +40,7 @@ export class DiskGuard {
       });
     }
     const available = availableBytes(dirname(this.path));
-    this.write = { pagesBefore: this.pragma('page_count'), isShortOfSpace: available < SHORT_BYTES };
+    this.write = { pagesBefore: this.pageCount().get() ?? 0, isShortOfSpace: available < SHORT_BYTES };
     if (available < this.reserve.fullBytes) this.reserve.take();
   }
 
@@ -55,7 +56,7 @@ export class DiskGuard {
   /** Refuses a commit whose WAL could not be checkpointed, since that would keep the disk full for good. */
   beforeCommit(): void {
     const { write } = this;
-    const [pages, pageBytes] = [this.pragma('page_count'), this.pageBytes()];
+    const [pages, pageBytes] = [this.pageCount().get() ?? 0, this.pageBytes()];
     if (!write || pages <= write.pagesBefore) return;
     // The new pages that are not in the log yet are in the cache, whose size is set in KB, as a negative number.
     const forLog = Math.min((pages - write.pagesBefore) * pageBytes, -this.pragma('cache_size') * 2 ** 10);

@@ -1,5 +1,6 @@
 // Row versioning, on which snapshots, mirrors and dumps are built. An epoch is a version number of a volume's file, and
 // a held epoch is one that is kept readable. This module writes versioned rows; history.ts reads old versions.
+import { once } from '../../base/lazy.ts';
 import { CHECKSUM, type Columns, checksumSql, nameOfColumn } from './checksums.ts';
 import type { Database, Params, SqlValue } from './database.ts';
 
@@ -60,10 +61,28 @@ export function epochTableSchema(layout: EpochTableLayout): string {
     CREATE INDEX ${name}_ended ON ${name}_past (ended);`;
 }
 
+interface Measured {
+  readonly rowCount: number;
+  readonly bytes: number;
+}
+
+function totalOf(sizes: Iterable<number>): Measured {
+  const total = { rowCount: 0, bytes: 0 };
+  for (const size of sizes) {
+    total.rowCount++;
+    total.bytes += size;
+  }
+  return total;
+}
+
 /** Writes to a table made by `epochTableSchema`. All writes must go through it, so that old versions are kept. */
 export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
   /** All that is written but the epoch. */
   private readonly columns: string;
+  private readonly putSql = once(() => ({
+    replaced: this.key.map((column) => `${column} = @${column}`).join(' AND '),
+    insert: this.replacingSql(`VALUES (${this.rowSql((column) => `@${column}`)}, @epoch)`),
+  }));
 
   constructor(
     readonly name: string,
@@ -83,17 +102,17 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
     return new EpochTable<Row>(layout.name, namesOf(layout.key), namesOf(layout.values), layout.firstEpoch, layout);
   }
 
-  /** Inserts or replaces a row. `convert` gives the SQL for columns that are not stored as they are bound. */
-  put(write: EpochWrite, row: Row, convert: Partial<Record<keyof Row, string>> = {}): void {
-    const selected = [...this.key, ...this.values].map((column) => `${convert[column] ?? `@${column}`} AS ${column}`);
-    const replaced = this.key.map((column) => `${column} = @${column}`).join(' AND ');
-    this.putAll(write, `SELECT ${selected.join(', ')}`, replaced, row);
+  /**
+   * Inserts or replaces a row. Unlike `putAll`, this needs no statement journal, to which SQLite would copy each page
+   * that the statement changes.
+   */
+  put(write: EpochWrite, row: Row): void {
+    const { replaced, insert } = this.putSql();
+    this.keepOld(write, replaced, row);
+    write.db.run(insert, { ...row, epoch: write.epoch });
   }
 
-  /**
-   * Inserts a row whose key is free. Unlike `put`, this needs no statement journal, to which SQLite would copy each page
-   * of a long transaction as it leaves the cache.
-   */
+  /** Inserts a row whose key is free. */
   add(write: EpochWrite, row: Row): void {
     const bound = this.rowSql((column) => `@${column}`);
     write.db.run(`INSERT INTO main.${this.name} (${this.columns}, epoch) VALUES (${bound}, @epoch)`, {
@@ -105,18 +124,30 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
   /** Inserts or replaces the rows of `select`, and counts them. `replaced` picks the rows that have their keys. */
   putAll(write: EpochWrite, select: string, replaced: string, params: Params = {}): number {
     this.keepOld(write, replaced, params);
-    const into = `INTO main.${this.name} (${this.columns}, epoch) SELECT ${this.rowSql()}, @epoch FROM (${select})`;
-    return write.db.run(
-      this.checked?.isHeap
-        ? `INSERT ${into} WHERE true ON CONFLICT DO UPDATE SET ${this.updates()}`
-        : `INSERT OR REPLACE ${into}`,
-      { ...params, epoch: write.epoch },
-    );
+    const rows = `SELECT ${this.rowSql()}, @epoch FROM (${select}) WHERE true`;
+    return write.db.run(this.replacingSql(rows), { ...params, epoch: write.epoch });
+  }
+
+  /** Inserts the rows of `select` whose keys are free. Of several with one key, the first is kept. */
+  addAll(write: EpochWrite, select: string, params: Params): void {
+    write.db.run(this.addingSql(select), { ...params, epoch: write.epoch });
+  }
+
+  /** Works like `addAll`, and returns the sum of `measure` over the new rows. */
+  addMeasuring(write: EpochWrite, select: string, params: Params, measure: string): Measured {
+    const sql = `${this.addingSql(select)} RETURNING ${measure}`;
+    return totalOf(write.db.column(sql, { ...params, epoch: write.epoch }));
   }
 
   remove(write: EpochWrite, where: string, params: Params = {}): number {
     this.keepOld(write, where, params);
     return write.db.run(`DELETE FROM main.${this.name} WHERE ${where}`, params);
+  }
+
+  /** Works like `remove`, and returns the sum of `measure` over the rows. */
+  removeMeasuring(write: EpochWrite, where: string, params: Params, measure: string): Measured {
+    this.keepOld(write, where, params);
+    return totalOf(write.db.column(`DELETE FROM main.${this.name} WHERE ${where} RETURNING ${measure}`, params));
   }
 
   /** Drops a table that is no longer used. If a held epoch can still see the table, it is only emptied. */
@@ -130,9 +161,16 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
     return [...[...key, ...values].map(sqlOf), ...(checked ? [checksumSql(checked, sqlOf)] : [])].join(', ');
   }
 
+  private addingSql(select: string): string {
+    return `INSERT OR IGNORE INTO main.${this.name} (${this.columns}, epoch) SELECT ${this.rowSql()}, @epoch FROM (${select})`;
+  }
+
   /** A row that is updated keeps its place in a heap. One that was replaced would move to the end, and leave a gap. */
-  private updates(): string {
-    return [...this.values, CHECKSUM, 'epoch'].map((column) => `${column} = excluded.${column}`).join(', ');
+  private replacingSql(rows: string): string {
+    const into = `INTO main.${this.name} (${this.columns}, epoch) ${rows}`;
+    if (!this.checked?.isHeap) return `INSERT OR REPLACE ${into}`;
+    const updates = [...this.values, CHECKSUM, 'epoch'].map((column) => `${column} = excluded.${column}`);
+    return `INSERT ${into} ON CONFLICT DO UPDATE SET ${updates.join(', ')}`;
   }
 
   private keepOld({ db, epoch, held }: EpochWrite, where: string, params: Params): void {

@@ -89,8 +89,9 @@ export class Reserve {
   /** Refills the reserve. A failure is not reported, since the caller's work is done. */
   refill(): void {
     try {
-      const { missingBytes, fullBytes, taken } = this;
-      if (!existsSync(this.databasePath)) return;
+      const { fullBytes, taken } = this;
+      const missingBytes = fullBytes - sizeOfFile(this.file);
+      if (missingBytes === 0 || !existsSync(this.databasePath)) return;
       if (missingBytes < 0) truncateSync(this.file, fullBytes);
       if (missingBytes <= 0) return;
       // What another process has taken stays free while space is short, since that one may be deleting.
