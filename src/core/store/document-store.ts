@@ -67,6 +67,13 @@ export interface LoadOptions {
   onProgress(progress: Progress): void;
 }
 
+/** How to gather documents for `putAll`. A batch ends once it reaches either limit. */
+export interface BatchRules {
+  readonly documents: number;
+  readonly bytes: number;
+  readonly keepsKeyOrder: boolean;
+}
+
 /** A gateway does not say how many documents it replaced. */
 export interface Written {
   readonly written: number;
@@ -103,7 +110,13 @@ export interface DocumentStore {
   /** It does the same, but a condition also needs the document to exist. */
   replace(table: string, document: Document, where?: Value): Awaitable<boolean>;
   /** Mode `insert` fails if an id is taken, and `replace` if it is not. */
-  putAll(table: string, documents: readonly Document[], mode: PutMode): Awaitable<void>;
+  put(table: string, document: Document, mode: PutMode): Awaitable<void>;
+  batchRules(table: string): BatchRules;
+  /**
+   * Works like `put`, for documents that `encodeDocument` has made by the table's `batchRules`. They are in UTF-8,
+   * since a large batch of strings would swell the heap to several times its size.
+   */
+  putAll(table: string, documents: readonly Buffer[], mode: PutMode, rules: BatchRules): Awaitable<void>;
   /** With no condition, an unknown id is created. */
   update(table: string, id: Value, mutation: Value, where?: Value): Awaitable<boolean>;
   /** An unknown id is no failure. */

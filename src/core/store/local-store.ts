@@ -1,5 +1,5 @@
 // The DocumentStore of a cluster in the home. Reads are lazy, and pass SQLite's JSON text on without parsing it.
-import { Errno, MaprError, within } from '../../base/errors.ts';
+import { Errno, MaprError } from '../../base/errors.ts';
 import { mapEach, sumOf } from '../../base/iterate.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import type { Documents, PutMode } from '../../datasets/documents/documents.ts';
@@ -9,6 +9,7 @@ import { planDocument } from '../../datasets/documents/query/explain.ts';
 import { type DocumentQuery, type DocumentReader, projected } from '../../datasets/documents/reader.ts';
 import { batchOf, Staging } from '../../datasets/documents/staging.ts';
 import { explainAll, findInAll, readersAt } from '../../datasets/documents/table-union.ts';
+import type { IdDemand } from '../../datasets/documents/writer.ts';
 import { TableAccess } from '../../datasets/table/access.ts';
 import { inspectTable } from '../../datasets/table/row-rights.ts';
 import type { Tables } from '../../datasets/table/tables.ts';
@@ -26,6 +27,7 @@ import type { Guard } from '../../storage/files/guards.ts';
 import type { Namespace } from '../../storage/files/namespace.ts';
 import { homeDirectory } from '../../storage/files/paths.ts';
 import type {
+  BatchRules,
   DocumentStore,
   Found,
   Imported,
@@ -59,27 +61,35 @@ function wrongMode(table: string, mode: PutMode, id: Value): MaprError {
     : new MaprError(Errno.notFound, `no document has the id ${describeId(id)}`, details);
 }
 
+/** Each commit rewrites most pages of an index whose keys arrive scattered, so batches are as large as memory allows. */
+const BATCH_LIMITS = { documents: 50_000, bytes: 16 * 2 ** 20 };
+
+/** A batch is staged in parts of about this size, so that it is never copied whole. */
+const STAGED_BYTES = 2 ** 17;
+
 /** Writes a batch as an import does, which is several times faster than one document at a time. */
-function putStaged(documents: Documents, batch: readonly Document[]): void {
-  const { table } = documents;
-  const keepsKeyOrder = table.current().definition.attributes.insertionorder;
-  const staging = new Staging(table.volume.db);
-  const encode = (document: Document): string =>
-    within(
-      () => `document ${describeId(document.get('_id') ?? null)}`,
-      () => encodeDocument(document, keepsKeyOrder).json,
-    );
+function putStaged(documents: Documents, batch: readonly Buffer[], demand: IdDemand): void {
+  const staging = new Staging(documents.table.volume.db);
   try {
-    staging.add(batchOf(batch.map(encode)));
-    documents.load(staging, undefined);
+    let [start, bytes] = [0, 0];
+    for (const [at, json] of batch.entries()) {
+      bytes += json.length;
+      if (bytes < STAGED_BYTES && at < batch.length - 1) continue;
+      staging.add(batchOf(batch.slice(start, at + 1).map((each) => each.toString())));
+      [start, bytes] = [at + 1, 0];
+    }
+    documents.load(staging, undefined, demand);
   } finally {
     staging.discard();
   }
 }
 
 /** A staged write needs the right to every field, whereas a new document needs only the fields that it has. */
-function canPutStaged({ table }: Documents): boolean {
-  return new TableAccess(table, table.current().definition).zones.length === 1;
+function canPutStaged({ table }: Documents, { keepsKeyOrder }: BatchRules): boolean {
+  const { definition } = table.current();
+  return (
+    definition.attributes.insertionorder === keepsKeyOrder && new TableAccess(table, definition).zones.length === 1
+  );
 }
 
 export class LocalStore implements DocumentStore {
@@ -173,10 +183,25 @@ export class LocalStore implements DocumentStore {
     return this.cluster.documents(table).replace(document, conditionOf(where));
   }
 
-  putAll(table: string, batch: readonly Document[], mode: PutMode): void {
+  put(table: string, document: Document, mode: PutMode): void {
+    this.cluster.documents(table).putAll([document], mode, undefined, (id) => wrongMode(table, mode, id));
+  }
+
+  batchRules(table: string): BatchRules {
+    return { ...BATCH_LIMITS, keepsKeyOrder: this.keepsKeyOrder(table) ?? true };
+  }
+
+  putAll(table: string, batch: readonly Buffer[], mode: PutMode, rules: BatchRules): void {
     const documents = this.cluster.documents(table);
-    if (mode === 'insertOrReplace' && batch.length > 1 && canPutStaged(documents)) putStaged(documents, batch);
-    else documents.putAll(batch, mode, undefined, (id) => wrongMode(table, mode, id));
+    const refusal = (id: Value): MaprError => wrongMode(table, mode, id);
+    if (batch.length > 1 && canPutStaged(documents, rules)) putStaged(documents, batch, { mode, refusal });
+    else
+      documents.putAll(
+        mapEach(batch, (json) => parseDocument(json.toString())),
+        mode,
+        undefined,
+        refusal,
+      );
   }
 
   update(table: string, id: Value, mutation: Value, where?: Value): boolean {

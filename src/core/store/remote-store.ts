@@ -24,6 +24,7 @@ import { homeDirectory } from '../../storage/files/paths.ts';
 import { staysHere } from '../destinations.ts';
 import type { Warn } from '../session.ts';
 import type {
+  BatchRules,
   DocumentStore,
   Found,
   Imported,
@@ -124,9 +125,16 @@ export class RemoteStore implements DocumentStore {
     return this.remote.gateway.put(table, encodeDocument(document, true).json, { condition: optionalText(where) });
   }
 
-  putAll(table: string, documents: readonly Document[], mode: PutMode): Promise<void> {
-    const texts = documents.map((document) => writeJson(document));
-    return this.remote.gateway.putAll(table, texts, mode);
+  put(table: string, document: Document, mode: PutMode): Promise<void> {
+    return this.remote.gateway.putAll(table, [writeJson(document)], mode);
+  }
+
+  batchRules(): BatchRules {
+    return { documents: 1000, bytes: 4 * 2 ** 20, keepsKeyOrder: true };
+  }
+
+  putAll(table: string, documents: readonly Buffer[], mode: PutMode): Promise<void> {
+    return this.remote.gateway.putAll(table, documents.map(String), mode);
   }
 
   update(table: string, id: Value, mutation: Value, where?: Value): Promise<boolean> {

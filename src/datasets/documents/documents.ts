@@ -20,9 +20,9 @@ import { NO_FIELDS, WHOLE_DOCUMENT } from './query/source.ts';
 import { DocumentReader } from './reader.ts';
 import type { Staging } from './staging.ts';
 import { refuseUnknownField, testsToVerify } from './unknown-fields.ts';
-import { DocumentWriter, type LoadCounts } from './writer.ts';
+import { DocumentWriter, type IdDemand, type LoadCounts } from './writer.ts';
 
-export type PutMode = 'insertOrReplace' | 'insert' | 'replace';
+export type PutMode = IdDemand['mode'];
 
 /** How many documents a delete on a full disk first tries in one commit. */
 const FIRST_STEP_ROWS = 256;
@@ -115,9 +115,9 @@ export class Documents extends DocumentReader {
     return deleted;
   }
 
-  load(staging: Staging, merged: readonly FieldPath[] | undefined): LoadCounts {
+  load(staging: Staging, merged: readonly FieldPath[] | undefined, demand?: IdDemand): LoadCounts {
     return this.write('DB_PUT', WHOLE_DOCUMENT, undefined, (writer) =>
-      merged ? writer.mergeStaged(staging, merged) : writer.putStaged(staging),
+      merged ? writer.mergeStaged(staging, merged) : writer.putStaged(staging, demand),
     );
   }
 

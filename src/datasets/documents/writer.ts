@@ -7,11 +7,13 @@ import {
   describeId,
   type EncodedDocument,
   encodeDocument,
+  idOfKey,
   parseDocument,
   rowKey,
 } from '../../ojai/document.ts';
 import type { FieldPath } from '../../ojai/field-path.ts';
 import { mergeMaps } from '../../ojai/mutation.ts';
+import type { Value } from '../../ojai/value.ts';
 import type { BucketHeader } from '../../storage/replica-queue/queue.ts';
 import { allOfSql, type Statement, statement } from '../../storage/sqlite/bindings.ts';
 import type { EpochTable } from '../../storage/sqlite/epochs.ts';
@@ -34,6 +36,12 @@ export interface LoadCounts {
   readonly replaced: number;
   /** Documents dropped because a later one had the same `_id`. */
   readonly superseded: number;
+}
+
+/** Mode `insert` needs each id to be free, and `replace` needs it to be taken. */
+export interface IdDemand {
+  readonly mode: 'insertOrReplace' | 'insert' | 'replace';
+  refusal(id: Value): Error;
 }
 
 /** The keys of the documents that are being changed together. */
@@ -214,10 +222,11 @@ export class DocumentWriter {
   }
 
   /** Moves staged documents in with one sorted insert, which is several times faster than a row at a time. */
-  putStaged(staging: Staging): LoadCounts {
+  putStaged(staging: Staging, demand?: IdDemand): LoadCounts {
     const { write, rows } = this;
     // Purging first keeps expired documents from being counted as replaced.
     this.purgeExpired();
+    if (demand) this.requireIds(staging, demand);
     const select = statement(
       (bindings) => `SELECT id, coalesce(written, ${bindings.bind(write.now)}) AS written, doc, familyTimes
         FROM ${staging.rows(bindings)} ORDER BY id, place`,
@@ -229,6 +238,19 @@ export class DocumentWriter {
     });
     this.bytesWritten += after.bytes;
     return { written: after.rowCount, replaced: before.rowCount, superseded: staging.count - after.rowCount };
+  }
+
+  /** Refuses the first staged document whose id does not suit the mode. */
+  private requireIds(staging: Staging, { mode, refusal }: IdDemand): void {
+    if (mode === 'insertOrReplace') return;
+    const isStored = `EXISTS (SELECT 1 FROM ${this.rows.name} WHERE id = staged.id)`;
+    const { sql, params } = statement(
+      (bindings) => `SELECT id FROM (
+          SELECT id, place, row_number() OVER (PARTITION BY id ORDER BY place) AS turn FROM ${staging.rows(bindings)}
+        ) AS staged WHERE ${mode === 'insert' ? `turn > 1 OR ${isStored}` : `NOT ${isStored}`} ORDER BY place LIMIT 1`,
+    );
+    const misfit = this.write.db.get<{ id: Buffer }>(sql, params);
+    if (misfit) throw refusal(idOfKey(misfit.id));
   }
 
   /** Runs a bulk change on the rows with the given keys, or on all rows. Returns their size before and after. */

@@ -1,11 +1,16 @@
 import { invalid, MaprError } from '../../base/errors.ts';
 import { mistyped } from '../../base/mistyped.ts';
 import { plural } from '../../base/text.ts';
-import { type Awaitable, type DocumentStore, type Found, readStoreQuery } from '../../core/store/document-store.ts';
+import {
+  type Awaitable,
+  type BatchRules,
+  type DocumentStore,
+  type Found,
+  readStoreQuery,
+} from '../../core/store/document-store.ts';
 import type { PutMode } from '../../datasets/documents/documents.ts';
-import { asDocument, type Document, describeId, parseDocument, rowKey } from '../../ojai/document.ts';
+import { asDocument, type Document, describeId, encodeDocument, parseDocument, rowKey } from '../../ojai/document.ts';
 import { parseFieldPath } from '../../ojai/field-path.ts';
-import { writeJson } from '../../ojai/json-writer.ts';
 import { selection } from '../../ojai/query.ts';
 import type { Value } from '../../ojai/value.ts';
 import type * as Api from './api/index.ts';
@@ -18,8 +23,6 @@ import { MutationBuilder } from './mutations.ts';
 import { fromStored, toStored } from './values.ts';
 
 const MODES: readonly PutMode[] = ['insert', 'insertOrReplace', 'replace'];
-const BATCH_DOCUMENTS = 1000;
-const BATCH_CHARACTERS = 4 * 2 ** 20;
 
 /** Lends the DocumentStore to one call, once that call may go ahead. `path` is the table that `work` uses. */
 export interface StoreAccess {
@@ -89,10 +92,25 @@ export class Store implements Record<keyof Api.Store, unknown> {
       let written = 0;
       const place = (): string => `after ${plural(written, 'document')}`;
       await naming(place, async () => {
-        for await (const batch of this.#batchesOf(values)) {
-          await this.#putAll(batch, mode);
+        let rules: BatchRules | undefined;
+        let batch: Buffer[] = [];
+        let bytes = 0;
+        const flush = async (given: BatchRules): Promise<void> => {
+          await this.#write((store) => store.putAll(this.path, batch, mode, given));
           written += batch.length;
+          [batch, bytes] = [[], 0];
+        };
+        for await (const value of values) {
+          rules ??= await this.#access.read(this.path, (store) => store.batchRules(this.path));
+          const { keepsKeyOrder } = rules;
+          const json = await naming(
+            () => `value ${written + batch.length + 1}`,
+            async () => Buffer.from(encodeDocument(await this.#encode(value), keepsKeyOrder).json),
+          );
+          bytes += json.length;
+          if (batch.push(json) >= rules.documents || bytes >= rules.bytes) await flush(rules);
         }
+        if (rules && batch.length > 0) await flush(rules);
       });
       return written;
     });
@@ -174,30 +192,11 @@ export class Store implements Record<keyof Api.Store, unknown> {
     return this.#access.write(this.path, work);
   }
 
-  #putAll(documents: readonly Document[], mode: PutMode): Promise<void> {
-    return this.#write((store) => store.putAll(this.path, documents, mode));
-  }
-
   #writeOne(value: unknown, mode: PutMode): Promise<void> {
-    return resolving(async () => this.#putAll([await this.#encode(value)], mode));
-  }
-
-  async *#batchesOf(values: Iterable<unknown> | AsyncIterable<unknown>): AsyncGenerator<Document[]> {
-    let batch: Document[] = [];
-    let characters = 0;
-    let count = 0;
-    for await (const value of values) {
-      const document = await naming(
-        () => `value ${count + 1}`,
-        () => this.#encode(value),
-      );
-      count++;
-      characters += writeJson(document).length;
-      if (batch.push(document) < BATCH_DOCUMENTS && characters < BATCH_CHARACTERS) continue;
-      yield batch;
-      [batch, characters] = [[], 0];
-    }
-    if (batch.length > 0) yield batch;
+    return resolving(async () => {
+      const document = await this.#encode(value);
+      await this.#write((store) => store.put(this.path, document, mode));
+    });
   }
 
   async *#found(query: Api.Query & Selection): AsyncGenerator<unknown> {

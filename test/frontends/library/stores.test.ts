@@ -198,6 +198,10 @@ async function suite(t, cluster) {
       /^after 0 documents: .*"n5"/,
       17,
     );
+    await refuses(store.writeAll([{ _id: 'fresh' }, { _id: 'fresh' }], { mode: 'insert' }), /"fresh"/, 17);
+    await refuses(store.writeAll([{ _id: 'n5' }, { _id: 'fresh' }], { mode: 'replace' }), /"fresh"/, 2);
+    assert.equal(await store.writeAll([{ _id: 'n5' }, { _id: 'n5', last: true }], { mode: 'replace' }), 2);
+    assert.deepEqual(await store.findById('n5'), { _id: 'n5', last: true });
     await refuses(store.writeAll([{ _id: 'fresh' }, { _id: 4 }]), /value 2: _id must be/);
     assert.equal(await store.findById('fresh'), undefined);
   });
