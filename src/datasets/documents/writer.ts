@@ -167,6 +167,7 @@ export class DocumentWriter {
     const indexes = this.indexes.filter((index) => mayDifferAnywhere || index.dependsOn(changed));
     return this.indexingTogether(keys, indexes, (among) => {
       let count = 0;
+      db.favour('lookups');
       for (const key of db.column<Buffer>(`SELECT id FROM ${this.rows.name} WHERE ${among('true')}`)) {
         db.options.checkCancelled?.();
         const document = this.get(key);
@@ -187,6 +188,7 @@ export class DocumentWriter {
   removeAll(keys: Statement): number {
     return this.changeTogether(keys, (where) => {
       this.feed?.removeAll(where);
+      this.write.db.favour('lookups');
       this.rows.remove(this.write, where);
     }).before.rowCount;
   }
@@ -273,11 +275,11 @@ export class DocumentWriter {
     work: (among: (range: string) => string) => T,
   ): T {
     const { db } = this.write;
+    db.favour('scans');
     if (keys) {
       db.run(`CREATE TABLE IF NOT EXISTS ${CHOSEN} (id BLOB PRIMARY KEY) WITHOUT ROWID`);
       db.run(`INSERT OR IGNORE INTO ${CHOSEN} SELECT id FROM (${keys.sql}) ORDER BY id`, keys.params);
     }
-    db.favour(keys ? 'lookups' : 'scans');
     // Going by rowid visits each page of the heap once, however the keys are scattered over it.
     const among = (range: string): string =>
       keys
@@ -288,6 +290,7 @@ export class DocumentWriter {
     this.isIndexingTogether = true;
     try {
       const result = work(among);
+      db.favour('scans');
       for (const index of indexes) index.add(chosen);
       if (keys) db.run(`DELETE FROM ${CHOSEN}`);
       return result;
