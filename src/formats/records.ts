@@ -8,7 +8,7 @@ import { Workbook } from './excel/workbook.ts';
 import { parquetRecords } from './parquet/reader.ts';
 import type { Bytes, FileRecord } from './rows.ts';
 import type { Grid } from './table/body.ts';
-import { type TableOptions, tableRecords } from './table/records.ts';
+import { type SpooledTable, spoolTable, type TableOptions } from './table/records.ts';
 import { type YamlOptions, yamlRecords } from './yaml/reader.ts';
 
 export interface NamedBytes {
@@ -58,13 +58,21 @@ async function* gridsOf(
   }
 }
 
-/** The records of files of one format, in batches. JSON has a reader of its own, `DocumentStream`. */
+/** Reads CSV files, TSV files or workbooks as one table. */
+export function readTable(
+  files: AsyncIterable<NamedBytes>,
+  format: Format,
+  options: RecordOptions,
+): Promise<SpooledTable> {
+  return spoolTable(gridsOf(files, format, options), options);
+}
+
+/** The records of files that have types of their own, in batches. JSON has its own reader, `DocumentStream`. */
 export async function* readRecords(
   files: AsyncIterable<NamedBytes>,
-  format: Exclude<Format, 'json' | 'mongo'>,
+  format: 'yaml' | 'parquet',
   options: RecordOptions,
 ): AsyncGenerator<FileRecord[]> {
-  if (format !== 'yaml' && format !== 'parquet') return yield* tableRecords(gridsOf(files, format, options), options);
   const read = format === 'yaml' ? yamlRecords : parquetRecords;
   for await (const { name, chunks } of files) yield* read(chunks, { ...options, name });
 }

@@ -77,9 +77,13 @@ export class Spool {
   }
 
   *[Symbol.iterator](): Generator<string> {
+    for (const chunk of this.chunks()) yield chunk.toString();
+  }
+
+  *chunks(): Generator<Buffer> {
     let position = 0;
     for (const length of this.lengths) {
-      yield this.scratch.readAt(position, length).toString();
+      yield this.scratch.readAt(position, length);
       position += length;
     }
   }

@@ -1,23 +1,17 @@
-// Turns the rows of CSV files and spreadsheets into typed documents. The first pass infers each column's type, and the
-// second converts the cells.
-import { invalid, MaprError } from '../../base/errors.ts';
+// The first of two passes over the rows of CSV files and spreadsheets. It infers each column's type and keeps the rows
+// on disk, from where spooled-rows.ts makes documents of them.
+import { invalid } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
-import type { Document } from '../../ojai/document.ts';
 import { type FieldPath, isIdPath, isSamePath } from '../../ojai/field-path.ts';
-import { ValueCounter } from '../../ojai/limits.ts';
-import { isMap, type Value, type ValueMap } from '../../ojai/value.ts';
-import { csvLine, type Field, guarded, markedText } from '../csv/quoting.ts';
-import { type Cell, type FileRecord, type Row, textOfCell } from '../rows.ts';
 import { Spool } from '../scratch.ts';
 import { Body, type Grid, type LayoutOptions } from './body.ts';
 import { Column } from './column.ts';
-import { type ColumnType, convertCell, type Reading } from './convert.ts';
+import type { ColumnType, Reading } from './convert.ts';
 import type { DateOrder } from './moments.ts';
 import type { ColumnName } from './names.ts';
 import type { DecimalMark } from './numbers.ts';
-import { isMistakable } from './quotes.ts';
-import { isMarkedText, NUMBER, traitsOf } from './traits.ts';
+import { blockOf, contentOf, type FileLayout, lineOf, type TableLayout } from './spooled-rows.ts';
 
 export interface TableOptions extends LayoutOptions {
   /** Types by column name. The name `*` stands for all other columns. */
@@ -32,33 +26,8 @@ export interface TableOptions extends LayoutOptions {
 }
 
 /** A grid whose rows wait in the spool. */
-interface Seen {
-  readonly name: string;
-  readonly delimiter: string;
-  readonly heading: string | undefined;
+interface Seen extends Omit<FileLayout, 'fields'> {
   readonly columns: readonly ColumnName[];
-}
-
-function setAt(document: ValueMap, path: readonly string[], value: Value): void {
-  let map = document;
-  for (let depth = 0; depth < path.length - 1; depth++) {
-    const name = path[depth] ?? '';
-    const found = map.get(name);
-    const inner = isMap(found) ? found : new Map();
-    map.set(name, inner);
-    map = inner;
-  }
-  map.set(path.at(-1) ?? '', value);
-}
-
-/** Formats a row as CSV that reads back the same. The cells at `marked` keep their quotes. */
-function lineOf({ cells, fault }: Row, delimiter: string, marked?: ReadonlySet<number>): string {
-  const texts = cells.map((cell, at): Field => {
-    const text = textOfCell(cell);
-    if (marked?.has(at) || (isMarkedText(cell) && isMistakable(text))) return { quoted: guarded(text) };
-    return traitsOf(cell) & NUMBER || markedText(text) !== undefined ? text : guarded(text);
-  });
-  return fault?.text ?? csvLine(texts, delimiter);
 }
 
 /** Holds rows between the two passes, which are needed because a column's last cell can still change its type. */
@@ -73,7 +42,7 @@ class Table {
 
   async see(grid: Grid): Promise<void> {
     const { name: file, delimiter = ',' } = grid;
-    const { warn, checkColumns = () => {} } = this.options;
+    const { warn, nulls, checkColumns = () => {} } = this.options;
     const body = await Body.of(grid, this.options, checkColumns);
     if (!body) return;
     this.delimiter ??= grid.delimiter;
@@ -82,11 +51,11 @@ class Table {
     for await (const rows of body.rows()) {
       for (const { cells, line, fault } of rows) {
         for (let at = 0; at < cells.length && !fault; at++) {
-          const cell = this.contentOf(cells[at]);
+          const cell = contentOf(cells[at], nulls);
           if (cell !== '') columns[at]?.see(cell, file, line);
         }
       }
-      if (rows.length > 0) this.spool.add(JSON.stringify([this.seen.length, rows]));
+      if (rows.length > 0) this.spool.add(blockOf(this.seen.length, rows));
     }
     const heading = body.header && `${lineOf(body.header, delimiter, body.exactColumns)}\n`;
     this.seen.push({ name: file, delimiter, heading, columns: body.columns });
@@ -97,20 +66,13 @@ class Table {
     }
   }
 
-  *records(): Generator<FileRecord[]> {
+  layout(): TableLayout {
     const readings = this.settle();
-    for (const text of this.spool) {
-      const [number, rows] = JSON.parse(text) as [number, Row[]];
-      const { name, delimiter, heading, columns } = this.seen[number] as Seen;
-      const fields = columns.map((column) => ({ ...column, reading: readings.get(column.name) as Reading }));
-      yield rows.map((row) => ({
-        file: name,
-        heading,
-        read: () => this.documentOf(row, fields),
-        place: () => `${name}:${row.line}`,
-        original: () => `${lineOf(row, delimiter)}\n`,
-      }));
-    }
+    const files = this.seen.map(({ columns, ...file }) => ({
+      ...file,
+      fields: columns.map(({ name, path }) => ({ name, path, reading: readings.get(name) as Reading })),
+    }));
+    return { files, nulls: this.options.nulls, idField: this.options.idField };
   }
 
   private columnFor({ name, path }: ColumnName, isExact: boolean): Column {
@@ -120,16 +82,6 @@ class Table {
     const column = this.columns.get(name) ?? new Column(name, { declared, role, isExact, decimal, dateOrder });
     this.columns.set(name, column);
     return column;
-  }
-
-  private isId(path: readonly string[]): boolean {
-    return isSamePath(path, this.options.idField ?? ['_id']);
-  }
-
-  private contentOf(cell: Cell = ''): Cell {
-    if (this.options.nulls?.includes(textOfCell(cell))) return '';
-    const marked = typeof cell === 'string' ? markedText(cell) : undefined;
-    return marked === undefined ? cell : marked && { type: 'text', value: marked };
   }
 
   private settle(): Map<string, Reading> {
@@ -148,33 +100,22 @@ class Table {
     }
     return readings;
   }
-
-  private documentOf({ cells, fault }: Row, fields: readonly (ColumnName & { reading: Reading })[]): Document {
-    if (fault) throw invalid(fault.message, fault.hint);
-    const document: Document = new Map();
-    const counter = new ValueCounter();
-    let at = 0;
-    for (const { name, path, reading } of fields) {
-      const cell = this.contentOf(cells[at++]);
-      // Empty text counts as a value only in a text column, and never as an id.
-      if (cell === '' || (textOfCell(cell) === '' && (reading.type !== 'string' || this.isId(path)))) continue;
-      try {
-        setAt(document, path, counter.add(convertCell(cell, reading)));
-      } catch (error) {
-        throw error instanceof MaprError ? error.within(`column ${quote(name)}`).with({ excerpt: undefined }) : error;
-      }
-    }
-    return document;
-  }
 }
 
-/** Makes a document of each row of these grids, with a field for each cell that holds anything. */
-export async function* tableRecords(grids: AsyncIterable<Grid>, options: TableOptions): AsyncGenerator<FileRecord[]> {
+/** The rows of a table, in blocks that `recordsIn` reads. Close the spool when done. */
+export interface SpooledTable {
+  readonly layout: TableLayout;
+  readonly spool: Spool;
+}
+
+/** Reads these grids to their end, and settles the type of each column. */
+export async function spoolTable(grids: AsyncIterable<Grid>, options: TableOptions): Promise<SpooledTable> {
   const table = new Table(options);
   try {
     for await (const grid of grids) await table.see(grid);
-    yield* table.records();
-  } finally {
+    return { layout: table.layout(), spool: table.spool };
+  } catch (error) {
     table.spool.close();
+    throw error;
   }
 }

@@ -125,3 +125,30 @@ test('generated ids follow the order of the file, whichever thread or reader tak
     assert.match(_id, /^[\da-f]{8}-[\da-f]{4}-7[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/);
   }
 });
+
+test('a CSV file large enough for both cores keeps its order, its counts and the places of its bad rows', async (t) => {
+  const box = sandbox(t);
+  const note = 'é'.repeat(150);
+  const rows = Array.from({ length: MANY }, (_, n) => ({ _id: `own${n}`, n, note, sku: `s${n}` }));
+  const bad = [20_000, 29_000];
+  const lines = rows.map(({ _id, n, sku }) => `${_id},${bad.includes(n) ? 'many' : n},${note},${sku}`);
+  const good = rows.filter(({ n }) => !bad.includes(n));
+  const importing = (header, table, ...flags) => {
+    const file = box.file('rows.csv', [header, ...lines].join('\n'));
+    return ['maprlite', 'import', file, table, '--types', 'n=double', ...flags];
+  };
+  const skipping = ['--skip-bad', box.file('bad.csv', ''), '--force'];
+  await box.fails(importing('_id,n,note,sku', '/none'), /rows.csv:20002: column "n": "many" is not a number/);
+
+  const { stderr } = await box.attempt(importing('_id,n,note,sku', '/named', '--id-field', 'sku', ...skipping));
+  assert.match(stderr, /rows.csv:29002/);
+  assert.match(stderr, new RegExp(`${good.length} documents`));
+  const expected = good.map((row) => JSON.stringify({ ...row, _id: row.sku }));
+  assert.deepEqual(await box.lines('maprlite export /named'), expected.sort());
+
+  await box.attempt(importing('old,n,note,sku', '/unnamed', '--generate-ids', ...skipping));
+  assert.deepEqual(
+    await box.lines('maprlite export /unnamed --fields n'),
+    good.map(({ n }) => `{"n":${n}}`),
+  );
+});

@@ -1,7 +1,11 @@
+// The second thread of an import, which `TwoCores` starts.
 import { parentPort, workerData } from 'node:worker_threads';
-import { type TranscodeOptions, transcode } from './transcode.ts';
+import { asBuffer } from '../../../base/bytes.ts';
+import { convert, type Kind, type OptionsOf } from './conversions.ts';
+
+const { kind, options } = workerData as { kind: Kind; options: OptionsOf<Kind> };
 
 parentPort?.on('message', ([block, idTime]: [Uint8Array, number | undefined]) => {
-  const transcoded = transcode(block, workerData as TranscodeOptions, idTime);
-  parentPort?.postMessage(transcoded, transcoded ? [transcoded.documents.buffer] : []);
+  const batch = convert(kind, asBuffer(block), options, idTime);
+  parentPort?.postMessage(batch, batch && 'isInArray' in batch ? [batch.documents.buffer] : []);
 });

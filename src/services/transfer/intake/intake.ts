@@ -29,13 +29,15 @@ export function idOf(document: Document, { idField, idHint, keepsLongNumbers }: 
   throw invalid(`${name()} holds ${describeType(found)}, which cannot be an id`, idHint);
 }
 
+export type EncodingRules = IdRule & Pick<ImportOptions, 'generatesIds' | 'shape'>;
+
 /** Gives a document the fields that its folders name, unless it has them. */
 export function addPartition(document: Document, partition: ImportSource['partition']): void {
   for (const [name, value] of partition ?? []) if (!document.has(name)) document.set(name, value);
 }
 
 /** Gives documents their ids and their stored form, and counts what an import has to report. */
-export class Intake {
+export class Intake<Options extends EncodingRules = ImportOptions> {
   documents = 0;
   /** Counts the whole numbers that a DOUBLE cannot hold. */
   longNumbers = 0;
@@ -45,10 +47,11 @@ export class Intake {
   newId: (() => string) | undefined;
 
   constructor(
-    readonly options: ImportOptions,
+    readonly options: Options,
     readonly keepsKeyOrder: boolean,
+    idTime?: number,
   ) {
-    if (options.generatesIds) this.newId = idSeries();
+    if (options.generatesIds) this.newId = idSeries(idTime);
   }
 
   encode(document: Document, longNumbers: number): string {

@@ -33,11 +33,11 @@ function isMongo({ name, start }: OpenFile, { options: { format, encoding, idFie
   return false;
 }
 
-async function* untranscoded(blocks: AsyncIterable<Buffer>): AsyncGenerator<Job> {
+async function* untranscoded(blocks: AsyncIterable<Buffer>): AsyncGenerator<Job<'json'>> {
   for await (const block of blocks) yield { block };
 }
 
-async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): AsyncGenerator<Batch> {
+async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores<'json'>): AsyncGenerator<Batch> {
   const { encoding, keepsLongNumbers, records, refused, shape, warn } = intake.options;
   const binary = binaryFormatOf(file.start);
   if (binary) {
@@ -68,7 +68,7 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores): Asyn
   };
   const blocks = inBlocks(file.chunks);
   const isPlain = !ignoresTags && !shape && !records?.length && !file.partition?.size;
-  for await (const { block, idTime, transcoded } of isPlain ? cores.transcode(blocks) : untranscoded(blocks)) {
+  for await (const { block, idTime, batch: transcoded } of isPlain ? cores.convert(blocks) : untranscoded(blocks)) {
     if (!transcoded || guard.needsToSee(transcoded) || !decoding.isUtf8 || !stream.expects(transcoded.isInArray)) {
       if (idTime) intake.newId = idSeries(idTime);
       yield batchOf(read(block));
@@ -93,7 +93,7 @@ export async function* jsonBatches(files: AsyncIterable<OpenFile>, intake: Intak
   const { idField, keepsLongNumbers, generatesIds = false, records } = intake.options;
   // No key holds a NUL, so a path through an array finds nothing there, and is left to the ordinary reader.
   const names = idField?.map((step) => (typeof step === 'string' && !typeOfTag(step) ? step : '\0'));
-  const cores = new TwoCores({
+  const cores = new TwoCores('json', {
     keepsKeyOrder: intake.keepsKeyOrder,
     keepsLongNumbers,
     idField: names,

@@ -1,14 +1,20 @@
 import { invalid, MaprError, within } from '../../../base/errors.ts';
+import { mapEach } from '../../../base/iterate.ts';
 import { didYouMean } from '../../../base/suggest.ts';
 import { quote } from '../../../base/text.ts';
 import { type Batch, batchOf } from '../../../datasets/documents/staging.ts';
 import type { Format } from '../../../formats/detect.ts';
-import { readRecords } from '../../../formats/records.ts';
+import { readRecords, readTable } from '../../../formats/records.ts';
 import type { FileRecord } from '../../../formats/rows.ts';
 import type { ColumnName } from '../../../formats/table/names.ts';
+import type { SpooledTable } from '../../../formats/table/records.ts';
+import { recordsIn } from '../../../formats/table/spooled-rows.ts';
 import { formatFieldPath, startsWithPath } from '../../../ojai/field-path.ts';
 import { exactNumber } from '../../../ojai/numbers.ts';
 import type { Value } from '../../../ojai/value.ts';
+import type { RowOptions } from '../fast/encode-rows.ts';
+import { type Job, TwoCores } from '../fast/two-cores.ts';
+import { idSeries } from '../import-values.ts';
 import { addPartition, type Intake } from './intake.ts';
 import type { OpenFile } from './open.ts';
 import type { ImportOptions } from './options.ts';
@@ -24,6 +30,33 @@ function requireIdColumn(columns: readonly ColumnName[], { idField, generatesIds
   const choices = `name one of ${listed} with --id-field, or use --generate-ids`;
   const name = formatFieldPath(wanted);
   throw invalid(`there is no column ${quote(name)}`, idField ? didYouMean(name, names, choices) : choices);
+}
+
+/** Encodes a table's rows on two cores. The records of a block that is declined go through `encode`. */
+async function* tableBatches(
+  { layout, spool }: SpooledTable,
+  intake: Intake,
+  partitions: RowOptions['partitions'],
+  encode: (records: FileRecord[]) => Batch,
+): AsyncGenerator<Batch> {
+  const { idField, idHint, keepsLongNumbers, generatesIds = false, shape } = intake.options;
+  const { keepsKeyOrder } = intake;
+  const rules = { idField, idHint, keepsLongNumbers, generatesIds };
+  const cores = new TwoCores('rows', { ...rules, layout, keepsKeyOrder, partitions });
+  try {
+    const blocks = spool.chunks();
+    const jobs = shape ? mapEach(blocks, (block): Job<'rows'> => ({ block })) : cores.convert(blocks);
+    for await (const { block, idTime, batch } of jobs) {
+      if (batch) {
+        intake.documents += batch.count;
+        intake.overriddenIds += batch.overriddenIds;
+      } else if (idTime) intake.newId = idSeries(idTime);
+      yield batch ?? encode(recordsIn(block, layout));
+    }
+  } finally {
+    cores.close();
+    spool.close();
+  }
 }
 
 /** The documents of files in any format but JSON. */
@@ -60,8 +93,15 @@ export async function* recordBatches(
     }
   };
   const checkColumns = (columns: readonly ColumnName[]): void => requireIdColumn(columns, options);
-  for await (const records of readRecords(files, format, { ...options, inexact, checkColumns })) {
-    yield batchOf(records.flatMap(encode));
+  const encodeAll = (records: FileRecord[]): Batch => batchOf(records.flatMap(encode));
+  const reading = { ...options, inexact, checkColumns };
+  async function* batches(): AsyncGenerator<Batch> {
+    if (format !== 'yaml' && format !== 'parquet')
+      return yield* tableBatches(await readTable(files, format, reading), intake, partitions, encodeAll);
+    for await (const records of readRecords(files, format, reading)) yield encodeAll(records);
+  }
+  for await (const batch of batches()) {
+    yield batch;
     options.onProgress({ label: `${intake.documents} documents read` });
   }
   within(file, () => guard.finish());
