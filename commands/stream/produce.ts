@@ -63,9 +63,9 @@ function readLine(line: string, args: Args<typeof params>): NewMessage {
 }
 
 function messageOf(line: string, args: Args<typeof params>): NewMessage {
-  const read = readLine(line, args);
-  const headers = [...(read.headers ?? []), ...(args.header ?? [])];
-  const message = { ...read, headers, partition: args.partition ?? read.partition };
+  const { key, value, headers: own = [], timestamp, partition } = readLine(line, args);
+  const headers = args.header ? [...own, ...args.header] : own;
+  const message = { key, value, headers, timestamp, partition: args.partition ?? partition };
   if (bytesOfMessage(message) > MAX_MESSAGE_BYTES) throw messageTooLarge();
   return message;
 }
@@ -96,7 +96,12 @@ export const streamProduce = defineCommand({
           const messages: NewMessage[] = [];
           try {
             for (const { number, text } of lines)
-              messages.push(within(`${source.name}:${number}`, () => messageOf(text, args)));
+              messages.push(
+                within(
+                  () => `${source.name}:${number}`,
+                  () => messageOf(text, args),
+                ),
+              );
           } finally {
             await store(messages);
           }

@@ -1,9 +1,9 @@
 import { allOfSql, type Bindings, statement } from '../../storage/sqlite/bindings.ts';
+import { CHECKSUM, coveredSql, damagedRow, isIntact } from '../../storage/sqlite/checksums.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { type ByteRange, type Bytes, END, fromBuffer, successor, toBuffer } from './bytes.ts';
 import { type Cell, type ColumnChoice, MAX_TIMESTAMP } from './cell.ts';
-import type { Scope } from './rows.ts';
-import { VERIFIED_VALUE } from './rows.ts';
+import { CELL_COLUMNS, type Scope, VERIFIED_VALUE } from './rows.ts';
 
 // SQLite joins a page of cells into one value, since handing a value to JavaScript costs more than reading it.
 
@@ -20,8 +20,10 @@ const PAGE_BYTES = 1 << 17;
 /** A longer value is read by itself, when its row is reached. */
 const LONGEST_PAGED_VALUE = 4096;
 const KEY = 'id, family, qualifier, age';
-const PACKED_CELL = `concat(length(id), ' ', length(family), ' ', length(qualifier), ' ', length(value), ' ', ttl, ' ',
-  -age, ' ', id, family, qualifier, iif(length(value) > ${LONGEST_PAGED_VALUE}, '', ${VERIFIED_VALUE}))`;
+const PAGED_VALUE = `iif(octet_length(value) > ${LONGEST_PAGED_VALUE}, '', value)`;
+/** A cell's checksum and lengths, and then `id,family,qualifier,age,ttl,value`. */
+const PACKED_CELL = `concat(${CHECKSUM}, ' ', octet_length(id), ' ', octet_length(family), ' ', octet_length(qualifier), ' ',
+  octet_length(value), ' ', ${coveredSql(CELL_COLUMNS, (column) => (column === 'value' ? PAGED_VALUE : column))})`;
 
 function startOf(row: Bytes, family = '', qualifier = ''): Position {
   return { row, family, qualifier, timestamp: MAX_TIMESTAMP };
@@ -41,7 +43,9 @@ function keySql(bindings: Bindings, operator: string, { row, family, qualifier, 
   return `(${KEY}) ${operator} (${parts.map((part) => bindings.bind(part)).join(', ')})`;
 }
 
-function unpack(page: Bytes, withoutValue: Set<Cell>): Cell[] {
+function unpack(path: string, packed: Buffer, withoutValue: Set<Cell>): Cell[] {
+  const page = fromBuffer(packed);
+  const { buffer, byteOffset } = packed;
   const cells: Cell[] = [];
   let at = 0;
   const number = (): number => {
@@ -49,28 +53,37 @@ function unpack(page: Bytes, withoutValue: Set<Cell>): Cell[] {
     for (let code = page.charCodeAt(at++); code > 32; code = page.charCodeAt(at++)) value = value * 10 + (code - 48);
     return value;
   };
-  const take = (length: number): Bytes => {
-    at += length;
-    return page.slice(at - length, at);
+  const field = (length = page.indexOf(',', at) - at): Bytes => {
+    at += length + 1;
+    return page.slice(at - length - 1, at - 1);
   };
-  let digits = '';
+  let lastAge: string | undefined;
   let timestamp = 0n;
   while (at < page.length) {
-    const [rowLength, familyLength, qualifierLength, valueLength] = [number(), number(), number(), number()];
-    const hasTtl = page[at] !== ' ';
-    const ttl = number();
-    const ownDigits = take(page.indexOf(' ', at) + 1 - at);
-    if (ownDigits !== digits) timestamp = BigInt(ownDigits);
-    digits = ownDigits;
-    const cell = {
-      row: take(rowLength),
-      family: take(familyLength),
-      qualifier: take(qualifierLength),
-      timestamp,
-      value: valueLength > LONGEST_PAGED_VALUE ? '' : take(valueLength),
-      ttl: hasTtl ? ttl : undefined,
-    };
-    if (valueLength > LONGEST_PAGED_VALUE) withoutValue.add(cell);
+    const checksum = number();
+    const rowLength = number();
+    const familyLength = number();
+    const qualifierLength = number();
+    const valueLength = number();
+    const start = at;
+    const row = field(rowLength);
+    const family = field(familyLength);
+    const qualifier = field(qualifierLength);
+    const age = field();
+    const ttl = field();
+    const isPaged = valueLength <= LONGEST_PAGED_VALUE;
+    const value = isPaged ? page.slice(at, at + valueLength) : '';
+    at += value.length;
+    const isWhole = start < at && at <= page.length;
+    if (!isWhole || (isPaged && !isIntact(new Uint8Array(buffer, byteOffset + start, at - start), checksum)))
+      throw damagedRow(path, [toBuffer(row)]);
+    if (age !== lastAge) {
+      if (!/^-?\d+$/.test(age)) throw damagedRow(path, [toBuffer(row)]);
+      timestamp = -BigInt(age);
+      lastAge = age;
+    }
+    const cell = { row, family, qualifier, timestamp, value, ttl: ttl === '' ? undefined : Number(ttl) };
+    if (!isPaged) withoutValue.add(cell);
     cells.push(cell);
   }
   return cells;
@@ -138,7 +151,7 @@ export class RowCursor {
     });
     const { page } = db.one<{ page: Buffer | null }>(sql, params);
     this.withoutValue.clear();
-    this.page = page ? unpack(fromBuffer(page), this.withoutValue) : [];
+    this.page = page ? unpack(db.path, page, this.withoutValue) : [];
     this.at = 0;
     const last = this.page[pageCells - 1];
     if (!page || !last) return;

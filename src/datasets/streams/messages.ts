@@ -2,7 +2,7 @@
 import { Errno, MaprError } from '../../base/errors.ts';
 import { sumOf } from '../../base/iterate.ts';
 import { type Compression, packer, unpack } from '../../storage/files/compression.ts';
-import { CHECKSUM_COLUMN, verifiedSql } from '../../storage/sqlite/checksums.ts';
+import { CHECKSUM, CHECKSUM_COLUMN, coveredSql, damagedRow, isIntact } from '../../storage/sqlite/checksums.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { EpochTable, type EpochTableLayout } from '../../storage/sqlite/epochs.ts';
 import { IN_PARTITION, type PartitionKey } from './records.ts';
@@ -111,17 +111,52 @@ export function rowOf(topic: number, message: Message, compression: Compression)
   };
 }
 
-function messageOf(row: MessageRow): Message {
-  const { part: partition, position: offset, timestamp, appended, messageKey: key, codec, value } = row;
-  return {
-    partition,
-    offset,
-    timestamp,
-    appended,
-    key,
-    value: codec && value ? unpack({ codec, data: value }, value.length + row.bytes - row.stored) : value,
-    headers: row.headers === null ? [] : headersFrom(JSON.parse(row.headers) as PlainHeaders),
+/**
+ * A message's checksum, offset and lengths, and then the columns in the order of `MESSAGE_LAYOUT`. SQLite joins many of
+ * these into one value, since handing a value to JavaScript costs more than reading it.
+ */
+const PACKED_MESSAGE = `concat(${CHECKSUM}, ',', position, ',', ${['codec', 'messageKey', 'headers', 'value']
+  .map((column) => `coalesce(octet_length(${column}) + 1, 0), ','`)
+  .join(', ')}, ${coveredSql(MESSAGE_LAYOUT)})`;
+
+const [COMMA, MINUS, ZERO] = [0x2c, 0x2d, 0x30];
+
+function unpackMessages(path: string, { topic, part: partition }: PartitionKey, page: Buffer): Message[] {
+  const messages: Message[] = [];
+  let at = 0;
+  const number = (): number => {
+    const sign = page[at] === MINUS ? -1 : 1;
+    if (sign < 0) at++;
+    let value = 0;
+    for (let code = page[at++] ?? COMMA; code !== COMMA; code = page[at++] ?? COMMA) value = value * 10 + (code - ZERO);
+    return sign * value;
   };
+  /** `span` counts the comma after the field, and is 0 for a null. */
+  const field = (span: number): Buffer | null => {
+    at += span || 1;
+    return span === 0 ? null : page.subarray(at - span, at - 1);
+  };
+  while (at < page.length) {
+    const [checksum, offset] = [number(), number()];
+    const [codecSpan, keySpan, headersSpan, valueSpan] = [number(), number(), number(), number()];
+    const start = at;
+    for (const _ of MESSAGE_LAYOUT.key) number();
+    const [appended, timestamp, bytes, stored] = [number(), number(), number(), number()];
+    const [codec, key, headers, data] = [field(codecSpan), field(keySpan), field(headersSpan), field(valueSpan)];
+    // No comma follows the value.
+    at--;
+    if (!isIntact(page.subarray(start, at), checksum)) throw damagedRow(path, [topic, partition, offset]);
+    messages.push({
+      partition,
+      offset,
+      timestamp,
+      appended,
+      key,
+      value: codec && data ? unpack({ codec: String(codec) as Compression, data }, data.length + bytes - stored) : data,
+      headers: headers ? headersFrom(JSON.parse(String(headers)) as PlainHeaders) : [],
+    });
+  }
+  return messages;
 }
 
 export interface FetchLimits {
@@ -147,9 +182,11 @@ export function readMessages(
       if (count > 0 && total > maxBytes) break;
       count++;
     }
-    return db
-      .all<MessageRow>(`SELECT *, ${verifiedSql(MESSAGE_LAYOUT, 'NULL')} AS verified ${live}`, { ...params, count })
-      .map(messageOf);
+    const { page } = db.one<{ page: Buffer | null }>(
+      `SELECT CAST(group_concat(message, '') AS BLOB) AS page FROM (SELECT position, ${PACKED_MESSAGE} AS message ${live})`,
+      { ...params, count },
+    );
+    return page ? unpackMessages(db.path, { topic, part }, page) : [];
   });
 }
 

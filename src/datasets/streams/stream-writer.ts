@@ -27,6 +27,8 @@ export type TopicShape = Pick<TopicRecord, 'name' | 'partitionCount' | 'timestam
 /** `offset` is the one that it had in the stream that it comes from. */
 export type Arriving = Omit<Message, 'offset'> & { readonly offset?: number };
 
+type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+
 export function checkTopicName(name: string): string {
   if (/^(?!\.\.?$)[\w.-]{1,249}$/.test(name)) return name;
   throw invalid(`${quote(name)} is not a topic name`, 'use up to 249 letters, digits and . _ -');
@@ -36,7 +38,7 @@ export function checkTopicName(name: string): string {
 export class StreamWriter {
   private readonly isFollowed: boolean;
   private readonly events: string[] = [];
-  private readonly changed = new Map<string, PartitionRecord>();
+  private readonly changed = new Map<string, Mutable<PartitionRecord>>();
 
   private constructor(
     readonly write: VolumeWrite,
@@ -83,30 +85,26 @@ export class StreamWriter {
   }
 
   partition({ id: topic }: TopicRecord, part: number): PartitionRecord {
-    return this.changed.get(`${topic}.${part}`) ?? readPartition(this.write.db, { topic, part });
+    return { ...(this.changed.get(`${topic}.${part}`) ?? readPartition(this.write.db, { topic, part })) };
   }
 
   append(topic: TopicRecord, arriving: Arriving): Message {
     const { write, record } = this;
-    const name = `${topic.id}.${arriving.partition}`;
-    // A stream that is written keeps within its TTL even if nobody purges it.
-    if (!this.changed.has(name)) removeExpired(write, record.definition, { topic: topic.id, part: arriving.partition });
-    const before = this.partition(topic, arriving.partition);
-    const offset = Math.max(before.nextOffset, arriving.offset ?? 0);
-    const earliest = before.lastAppended <= latestReached(write.now) ? before.lastAppended : 0;
-    const message = { ...arriving, offset, appended: Math.max(earliest, arriving.appended) };
+    const { partition, timestamp, key, value, headers } = arriving;
+    const totals = this.appendingTo(topic, partition);
+    const offset = Math.max(totals.nextOffset, arriving.offset ?? 0);
+    const earliest = totals.lastAppended <= latestReached(write.now) ? totals.lastAppended : 0;
+    const appended = Math.max(earliest, arriving.appended);
+    const message = { partition, offset, timestamp, appended, key, value, headers };
     const row = rowOf(topic.id, message, record.definition.compression);
     write.charge(row.stored);
     messageRows.add(write, row);
-    this.changed.set(name, {
-      ...before,
-      nextOffset: offset + 1,
-      messageCount: before.messageCount + 1,
-      bytes: before.bytes + row.bytes,
-      stored: before.stored + row.stored,
-      lastAppended: message.appended,
-      isShifted: offset === (arriving.offset ?? offset) ? before.isShifted : 1,
-    });
+    totals.nextOffset = offset + 1;
+    totals.messageCount++;
+    totals.bytes += row.bytes;
+    totals.stored += row.stored;
+    totals.lastAppended = appended;
+    if (offset !== (arriving.offset ?? offset)) totals.isShifted = 1;
     this.announce(() => messageEvent(topic, message));
     return message;
   }
@@ -124,6 +122,19 @@ export class StreamWriter {
     if (position === null) cursorRows.remove(write, `${IN_PARTITION} AND consumerGroup = @consumerGroup`, key);
     else cursorRows.put(write, { ...key, position, committed: write.now, note });
     this.announce(() => cursorEvent(topic, { part, consumerGroup, position }));
+  }
+
+  /** The record of a partition, which is saved at the end of the write. */
+  private appendingTo(topic: TopicRecord, part: number): Mutable<PartitionRecord> {
+    const name = `${topic.id}.${part}`;
+    let totals = this.changed.get(name);
+    if (!totals) {
+      // A stream that is written keeps within its TTL even if nobody purges it.
+      removeExpired(this.write, this.record.definition, { topic: topic.id, part });
+      totals = this.partition(topic, part);
+      this.changed.set(name, totals);
+    }
+    return totals;
   }
 
   private announce(event: () => string): void {

@@ -26,8 +26,8 @@ export function hasChecksums({ values }: Columns): boolean {
   return values.includes(CHECKSUM_COLUMN);
 }
 
-/** SQL for the checksum of a row, which covers the key and the values but not the epoch. It is part of the format. */
-export function checksumSql({ key, values }: Columns, sqlOf = (column: string): string => column): string {
+/** SQL for the bytes that a row's checksum covers: the key and the values, with commas between. It is part of the format. */
+export function coveredSql({ key, values }: Columns, sqlOf = (column: string): string => column): string {
   const parts = [...key, ...values]
     .filter((definition) => definition !== CHECKSUM_COLUMN)
     .map((definition) => {
@@ -35,7 +35,16 @@ export function checksumSql({ key, values }: Columns, sqlOf = (column: string): 
       // The driver binds every number as a REAL, whose text differs from that of the INTEGER that is stored.
       return definition.includes(' INTEGER') ? `CAST(${sql} AS INTEGER)` : sql;
     });
-  return `crc32(CAST(concat(${parts.join(", ',', ")}) AS BLOB))`;
+  return `concat(${parts.join(", ',', ")})`;
+}
+
+export function checksumSql(columns: Columns, sqlOf?: (column: string) => string): string {
+  return `crc32(CAST(${coveredSql(columns, sqlOf)} AS BLOB))`;
+}
+
+/** Checks a row that was read as `coveredSql` gives it. For many short rows this is far cheaper than a call from SQL. */
+export function isIntact(covered: Uint8Array, checksum: number): boolean {
+  return zlib().crc32(covered) === checksum;
 }
 
 export function isIntactSql(columns: Columns): string {
@@ -47,7 +56,7 @@ export function verifiedSql(columns: Columns, value: string): string {
   return `iif(${isIntactSql(columns)}, ${value}, damaged(${columns.key.map(nameOfColumn).join(', ')}))`;
 }
 
-function damagedRow(path: string, [first, , offset]: readonly unknown[]): MaprError {
+export function damagedRow(path: string, [first, , offset]: readonly unknown[]): MaprError {
   const row = Buffer.isBuffer(first)
     ? `the row with the key ${quote(first.toString())}`
     : `the message at offset ${offset}`;
