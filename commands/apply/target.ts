@@ -16,7 +16,8 @@ export function targetOf({ cluster, session }: Context): Target {
     cluster,
     schema: SCHEMA,
     call: (name, flags, input) => call(COMMANDS[name], flags, session, input && { standardInput: () => input }),
-    inOtherHome: (home, work, standIn) => inOtherHome(session, home, (other) => work(targetOf(other)), standIn),
+    inOtherHome: (home, work, standIn) =>
+      inOtherHome(session, home, (other) => work(targetOf(other)), { standIn, isTrial: true }),
   };
 }
 

@@ -11,12 +11,13 @@ export async function inOtherHome<T>(
   { options }: Session,
   home: string,
   work: (context: Context) => Promise<T>,
-  standIn?: string,
+  { standIn, isTrial }: { standIn?: string | undefined; isTrial?: boolean } = {},
 ): Promise<T> {
   const session = new Session({
     ...options,
     ...(standIn && { user: standIn, groups: [standIn], hasStrictAces: false }),
     home,
+    isTrial,
     profile: LOCAL,
     trace: undefined,
     knowsTerm: (term) => standIn !== undefined || loginTerms(options.home).includes(term),

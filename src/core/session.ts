@@ -36,6 +36,8 @@ export interface SessionOptions extends Settings {
   readonly checkCancelled?: (() => void) | undefined;
   /** Hears each statement that SQLite runs. */
   readonly trace?: ((sql: string) => void) | undefined;
+  /** The home is deleted after a trial run, so commits do not wait for the disk. */
+  readonly isTrial?: boolean | undefined;
 }
 
 export type Warn = (text: string) => void;

@@ -1,7 +1,7 @@
 // Work must grow no faster than the cluster. These tests count SQL statements and open files, so they need no clock.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { sandbox } from '../support/sandbox.ts';
+import { linesOf, sandbox } from '../support/sandbox.ts';
 import { MB, withShop } from '../support/volumes.ts';
 
 async function countStatements(box, line, pattern) {
@@ -55,5 +55,29 @@ test('a cluster with more volumes than a process keeps open', async (t) => {
 
   await t.test('a tick opens each volume once', async () => {
     assert.equal(await countStatements(box, 'maprlite tick', /FROM identity/g), count + 1);
+  });
+
+  // Each open volume takes three descriptors, so they cannot all be open at once.
+  const limited = (line, input) => {
+    const { status, stdout, stderr } = box.bash(`ulimit -n 280 && ${line}`, input);
+    assert.equal(status, 0, stderr);
+    return linesOf(stdout);
+  };
+  const paths = Array.from({ length: count }, (_, n) => `/many/v${n}`);
+
+  await t.test('a script writes to all, and then again to the first', () => {
+    const insert = (path, id) => `insert ${path}/t --value '{"_id":"${id}"}'\n`;
+    const script = paths.map((path) => `create ${path}/t\n${insert(path, 'a')}`).join('') + insert(paths[0], 'b');
+    limited('mapr dbshell', script);
+  });
+
+  await t.test('a walk visits all', () => {
+    assert.equal(limited('hadoop fs -du /many').length, count);
+    assert.equal(limited("hadoop fs -ls -R '/many/*'").length, count);
+  });
+
+  await t.test('one query reads from all', () => {
+    const selects = paths.map((path) => `SELECT _id FROM dfs.\`${path}/t\``).join(' UNION ALL ');
+    assert.match(limited('maprlite sql', `SELECT count(*) AS n FROM (${selects});`).join(), /\b101\b/);
   });
 });

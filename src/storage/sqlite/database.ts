@@ -17,6 +17,8 @@ export interface StoreOptions {
   /** Throws once the user has given up on the running command. Absent where that cannot happen. */
   readonly checkCancelled?: (() => void) | undefined;
   readonly trace?: ((sql: string) => void) | undefined;
+  /** The files are deleted after a trial run, so commits do not wait for the disk. */
+  readonly isTrial?: boolean | undefined;
 }
 
 /** SQLite waits in slices, so that a wait can be cancelled and its back-off never grows long enough to starve. */
@@ -34,6 +36,8 @@ export interface Renewal {
 interface Shared {
   connection: Connection;
   renewal?: Renewal | undefined;
+  /** Set while the file is suspended. */
+  reopen?: (() => Database) | undefined;
   readonly versions: Record<ChangeKind, number>;
   isWritingContent?: boolean;
 }
@@ -175,6 +179,7 @@ export class Database {
 
   /** Sizes the cache of pages for the work that comes next. */
   favour(work: keyof typeof CACHE_KB): void {
+    this.renewIfDue();
     // `exec` would count this as a change of the file.
     if (CACHE_KB[work] !== this.connection.cacheKb)
       this.attempt(() => this.sqlite.pragma(`cache_size = -${CACHE_KB[work]}`));
@@ -276,7 +281,21 @@ export class Database {
     this.connection.guard?.shrink();
   }
 
+  /**
+   * Closes the file until its next use, which calls `reopen`, and returns whether it did. A connection stays open while it
+   * has a query, a transaction or a temporary table.
+   */
+  suspend(reopen: () => Database): boolean {
+    const { connection } = this;
+    if (!connection.isIdle || connection.callbacks.size > 0) return false;
+    if (this.attempt(() => connection.prepare('SELECT 1 FROM temp.sqlite_schema').get())) return false;
+    this.close();
+    this.shared.reopen = reopen;
+    return true;
+  }
+
   close(): void {
+    this.shared.reopen = undefined;
     this.sqlite.close();
     this.connection.guard?.afterClose();
   }
@@ -387,10 +406,12 @@ export class Database {
   }
 
   private renewIfDue(): void {
-    const { renewal, connection } = this.shared;
-    if (!renewal || !connection.isIdle || !renewal.isDue()) return;
-    const { shared } = renewal.open();
+    const { renewal, reopen, connection } = this.shared;
+    const next = reopen?.() ?? (renewal && connection.isIdle && renewal.isDue() ? renewal.open() : undefined);
+    if (!next) return;
     connection.sqlite.close();
-    Object.assign(this.shared, { connection: shared.connection, renewal: shared.renewal });
+    Object.assign(this.shared, { connection: next.connection, renewal: next.shared.renewal, reopen: undefined });
+    // Another process may have written in between.
+    this.countChange(true);
   }
 }

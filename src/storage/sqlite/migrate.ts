@@ -36,7 +36,8 @@ function migrate(db: Database, format: Format): void {
 function prepared(db: Database, prepare: () => void): Database {
   try {
     // On macOS a plain fsync leaves the data in the drive's cache. Other systems ignore the two settings for that.
-    db.exec(`PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON;
+    db.exec(`PRAGMA synchronous = ${db.options.isTrial ? 'OFF' : 'FULL'};
+      PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON;
       PRAGMA temp_store = FILE; PRAGMA journal_size_limit = ${KEPT_LOG_BYTES}; PRAGMA threads = ${SORT_THREADS}`);
     prepare();
     return db;
@@ -49,7 +50,9 @@ function prepared(db: Database, prepare: () => void): Database {
 export function createDatabase(path: string, format: Format, options: StoreOptions): Database {
   const db = new Database(path, 'new', options);
   return prepared(db, () => {
-    db.exec(`PRAGMA page_size = ${PAGE_BYTES}; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL`);
+    // A file that is still empty has nothing for a journal on disk to protect, and that would cost six syncs.
+    db.exec(`PRAGMA page_size = ${PAGE_BYTES}; PRAGMA journal_mode = MEMORY;
+      PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL`);
     migrate(db, format);
     new Reserve(path).refill();
   });

@@ -41,7 +41,7 @@ export interface NewVolume {
   fill(write: EpochWrite): void;
 }
 
-/** Open files are limited because each holds three descriptors, and a listing can visit thousands of volumes. */
+/** Open files are limited because each holds three descriptors, and a listing or a walk can visit thousands of volumes. */
 const MAX_OPEN_FILES = 64;
 
 const UNAVAILABLE = 'volume unavailable';
@@ -76,6 +76,8 @@ export class Volumes {
   readonly roles = new Roles(this);
   private readonly openFiles = new Map<number, Database>();
   private readonly secondConnections = new Map<number, Database>();
+  /** Those of both kinds that are not suspended, oldest first, each with its volume's id. */
+  private readonly connected = new Map<Database, number>();
   private catalogVersion: number | undefined;
 
   constructor(
@@ -288,17 +290,36 @@ export class Volumes {
   private open(id: number, files = this.openFiles): Database {
     const open = files.get(id);
     if (open) return open;
+    const db = this.connect(id);
+    files.set(id, db);
+    this.admit(db, id);
+    return db;
+  }
+
+  /** Counts a connection as open, and suspends the oldest idle ones beyond the limit. Whoever holds those can still use them. */
+  private admit(db: Database, id: number): void {
+    for (const [old, oldId] of this.connected) {
+      if (this.connected.size <= MAX_OPEN_FILES) break;
+      const reopen = (): Database => {
+        const fresh = this.connect(oldId);
+        this.admit(old, oldId);
+        return fresh;
+      };
+      if (old.suspend(reopen)) this.connected.delete(old);
+    }
+    this.connected.set(db, id);
+  }
+
+  private connect(id: number): Database {
     const { uuid, name } = this.get(id).record();
     let db: Database | undefined;
     try {
       db = openDatabase(this.fileOf(id), this.format, this.catalog.db.options);
-      if (db.get('SELECT 1 FROM identity WHERE uuid = @uuid', { uuid })) files.set(id, db);
-      else
-        throw new MaprError(Errno.io, `this is not the file of volume ${name}`, {
-          place: db.path,
-          hint: 'restore the right one',
-        });
-      return db;
+      if (db.get('SELECT 1 FROM identity WHERE uuid = @uuid', { uuid })) return db;
+      throw new MaprError(Errno.io, `this is not the file of volume ${name}`, {
+        place: db.path,
+        hint: 'restore the right one',
+      });
     } catch (error) {
       db?.close();
       throw hasId(error, Errno.io, Errno.accessDenied, Errno.notFound) ? this.unavailable(id, error) : error;
@@ -325,7 +346,10 @@ export class Volumes {
   }
 
   private closeFile(id: number, files = this.openFiles): void {
-    files.get(id)?.close();
+    const db = files.get(id);
+    if (!db) return;
+    db.close();
+    this.connected.delete(db);
     files.delete(id);
   }
 }
