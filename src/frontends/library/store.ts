@@ -20,7 +20,7 @@ import { Field } from './mapping/field.ts';
 import { type Mapper, ROOT } from './mapping/mapper.ts';
 import { PLAIN } from './mapping/plain.ts';
 import { MutationBuilder } from './mutations.ts';
-import { fromStored, toStored } from './values.ts';
+import { fromStored, fromStoredJson, toStored } from './values.ts';
 
 const MODES: readonly PutMode[] = ['insert', 'insertOrReplace', 'replace'];
 
@@ -250,11 +250,11 @@ export class Store implements Record<keyof Api.Store, unknown> {
   }
 
   #decode(json: string, isPartial: boolean): unknown {
-    const document = parseDocument(json);
-    if (isPartial || this.#mapper === PLAIN) return fromStored(document);
+    const document = fromStoredJson(json);
+    if (isPartial || this.#mapper === PLAIN) return document;
     return naming(
-      () => `${this.path}: document ${describeId(document.get('_id') ?? null)}`,
-      () => this.#mapper.decode(fromStored(document), ROOT),
+      () => `${this.path}: document ${describeId(parseDocument(json).get('_id') ?? null)}`,
+      () => this.#mapper.decode(document, ROOT),
     );
   }
 }

@@ -4,7 +4,7 @@ import { kindOf, mistyped } from '../../base/mistyped.ts';
 import { type FieldPath, formatFieldPath, type Step } from '../../ojai/field-path.ts';
 import { nestedTooDeeply } from '../../ojai/json-reader.ts';
 import { MAP_WEIGHT, MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
-import { checkFieldName, decodeTagged } from '../../ojai/tags.ts';
+import { checkFieldName, decodeTagged, typeOfTag } from '../../ojai/tags.ts';
 import { isMap, MAX_NESTING, type Tagged as StoredTagged, type Value } from '../../ojai/value.ts';
 import type * as Api from './api/values.ts';
 import { failureOf, returning } from './errors.ts';
@@ -155,6 +155,34 @@ export function toStored(root: unknown, place: FieldPath = []): Value {
 function fromTagged(tagged: StoredTagged): Api.Value {
   if (tagged.type === 'long' || tagged.type === 'binary') return tagged.value;
   return tagged.type === 'timestamp' ? new Date(tagged.value) : new Tagged(tagged.type, tagged.value);
+}
+
+/** The digits of these tags can be more than `JSON.parse` keeps. No string can match, since its quotes are escaped. */
+const LARGE_WHOLE = /(\{"\$(?:numberLong|interval)":)(-?\d{16,})/g;
+
+/** Replaces the tagged values within what `JSON.parse` gave. */
+function withoutTags(parsed: Record<string, unknown> | unknown[]): unknown {
+  if (Array.isArray(parsed)) {
+    for (let at = 0; at < parsed.length; at++) {
+      const element = parsed[at];
+      if (typeof element === 'object' && element !== null) parsed[at] = withoutTags(element as typeof parsed);
+    }
+    return parsed;
+  }
+  for (const name of Object.keys(parsed)) {
+    const value = parsed[name];
+    const type = typeOfTag(name);
+    // A stored timestamp is already in the form that Date reads.
+    if (type === 'timestamp') return fromTagged({ type, value: String(value) });
+    if (type) return fromTagged(decodeTagged(type, String(value), true));
+    if (typeof value === 'object' && value !== null) parsed[name] = withoutTags(value as typeof parsed);
+  }
+  return parsed;
+}
+
+/** Reads a document as a table gives it: compact JSON with type tags, which has been checked when it was written. */
+export function fromStoredJson(json: string): Api.Document {
+  return withoutTags(JSON.parse(json.replace(LARGE_WHOLE, '$1"$2"'))) as Api.Document;
 }
 
 export function fromStored(value: Value): Api.Value {
