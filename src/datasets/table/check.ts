@@ -68,9 +68,9 @@ function* checkIndex(db: Database, table: TableRecord, index: IndexRecord): Gene
       return sides.map((side) => `SELECT ${columns.join(', ')} FROM ${side}`).join(' EXCEPT ');
     });
   const missing = countOf(db, difference(keyColumns(index), false));
-  if (missing > 0) yield `${what} lacks ${plural(missing, 'row')}; remove it and add it again`;
+  if (missing > 0) yield `${what} lacks ${plural(missing, 'row')}`;
   const stray = countOf(db, difference([...keyColumns(index), ...valueColumns(index)], true));
-  if (stray > 0) yield `${what} has ${plural(stray, 'row')} that no document gives; remove it and add it again`;
+  if (stray > 0) yield `${what} has ${plural(stray, 'row')} that no document gives`;
   yield* compareSizes(what, index, db.one<Size>(`SELECT ${sizeColumns(index)} FROM ${stored}`));
 }
 

@@ -27,12 +27,14 @@ export function tendLinks(cluster: Cluster, { id, name }: VolumeRecord): string[
   return lost.map((link) => `removed the link to ${showTarget(link)}, whose source is gone`);
 }
 
+export const TORN_BUCKET = `NOT json_valid(header) OR bytes <> octet_length(lines)
+  OR count <> 1 + bytes - octet_length(replace(lines, char(10), ''))`;
+
 export function* checkLinks({ db }: Volume, cluster: Cluster): Generator<Finding> {
   const count = (rows: string): number => db.one<{ count: number }>(`SELECT count(*) AS count FROM ${rows}`).count;
   const ownerless = count('link_queue WHERE link NOT IN (SELECT id FROM links)');
   if (ownerless > 0) yield { problem: `queued buckets that belong to no link: ${ownerless}` };
-  const torn = count(`link_queue WHERE NOT json_valid(header) OR bytes <> octet_length(lines)
-    OR count <> 1 + bytes - octet_length(replace(lines, char(10), ''))`);
+  const torn = count(`link_queue WHERE ${TORN_BUCKET}`);
   if (torn > 0) yield { problem: `queued buckets that disagree with their counts: ${torn}` };
   for (const link of allLinks(db)) {
     const { address, path } = link.source;

@@ -16,8 +16,12 @@ export type Check = (volume: Volume, cluster: Cluster) => Iterable<Finding>;
 /** The bytes that each kind of content counts for against the quota. */
 const CHARGES: readonly ((db: Database) => number)[] = [bytesOfFiles, bytesOfTables, bytesOfStreams];
 
+export function bytesOfContent(db: Database): number {
+  return sumOf(CHARGES.map((bytesOf) => bytesOf(db)));
+}
+
 function* checkUsage(volume: Volume): Generator<Finding> {
-  const [booked, found] = [volume.usedBytes(), sumOf(CHARGES.map((bytesOf) => bytesOf(volume.db)))];
+  const [booked, found] = [volume.usedBytes(), bytesOfContent(volume.db)];
   if (booked !== found) yield { problem: `its usage is on record as ${booked} bytes, but it holds ${found}` };
 }
 

@@ -5,6 +5,7 @@ import { LAST_RIGHTS, ROOT_INODE, readNames } from './inodes.ts';
 const NAME_COUNTS = '(SELECT ino, count(*) AS names FROM entries GROUP BY ino)';
 const REACHED = `WITH RECURSIVE reached (ino) AS
   (SELECT ${ROOT_INODE} UNION SELECT entries.ino FROM reached JOIN entries ON parent = reached.ino) SELECT ino FROM reached`;
+export const UNREACHED = `SELECT ino FROM inodes EXCEPT SELECT ino FROM (${REACHED})`;
 /** A row of the first format has no size of its own. */
 const CHUNK_SIZE = 'coalesce(size, length(data))';
 const EXTENTS = `(SELECT ino, sum(${CHUNK_SIZE}) AS held, max(start + ${CHUNK_SIZE}) AS end FROM chunks GROUP BY ino)`;
@@ -16,7 +17,7 @@ const FAULTS: Readonly<Record<string, string>> = {
   'its name leads to no inode': 'SELECT ino FROM entries EXCEPT SELECT ino FROM inodes',
   'it holds entries, but is no directory':
     "SELECT parent FROM entries EXCEPT SELECT ino FROM inodes WHERE kind = 'directory'",
-  'no path leads to it': `SELECT ino FROM inodes EXCEPT SELECT ino FROM (${REACHED})`,
+  'no path leads to it': UNREACHED,
   'its count of links is not the number of its names': `SELECT ino FROM ${NAME_COUNTS} JOIN inodes USING (ino)
     WHERE links != names OR (kind = 'directory' AND names > 1)`,
   'its number would be given out again': 'SELECT ino FROM inodes WHERE ino > (SELECT ino FROM last_inode)',

@@ -4,7 +4,7 @@ import { DAMAGE_HINT } from './checksums.ts';
 
 const RESTORE = 'restore it from a backup; maprlite has not changed it';
 const FAILURES: readonly (readonly [string, ErrorId, string, string])[] = [
-  ['SQLITE_CORRUPT', Errno.io, 'the database file is damaged', RESTORE],
+  ['SQLITE_CORRUPT', Errno.io, 'the database file is damaged', DAMAGE_HINT],
   ['SQLITE_NOTADB', Errno.io, 'the file is damaged or is not a database', RESTORE],
   ['SQLITE_CANTOPEN', Errno.io, 'the database file is missing or cannot be opened', 'check its folder and its owner'],
   ['SQLITE_READONLY', Errno.readOnly, 'the database file cannot be written', 'check its owner and mode'],
