@@ -266,8 +266,8 @@ export class Mender {
     const partitions = write.db.all<
       Record<'ino' | 'topic' | 'part' | 'messageCount' | 'lacking', number> & { name: string }
     >(
-      `WITH RECURSIVE due AS (SELECT ino, name, id AS topic, 0 AS part, partitionCount AS parts FROM topics
-         UNION ALL SELECT ino, name, topic, part + 1, parts FROM due WHERE part + 1 < parts),
+      `WITH due AS (SELECT ino, name, topic, part FROM topics
+         JOIN (SELECT topic, part FROM partitions UNION SELECT topic, part FROM messages) ON id = topic),
        found AS (SELECT topic, part, count(*) AS count, sum(bytes) AS bytes, sum(stored) AS stored,
          max(position) + 1 AS next, max(appended) AS last FROM messages GROUP BY topic, part),
        mended AS (SELECT ino, name, topic, part, max(coalesce(nextOffset, 0), coalesce(next, 0)) AS nextOffset,

@@ -3,7 +3,7 @@
 import { dropUnownedTables } from '../../datasets/table/storage.ts';
 import { allLinks, saveLink } from '../../storage/replica-queue/links.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
-import { currentEpochs, type EpochWrite, epochTableSchema, holdEpoch } from '../../storage/sqlite/epochs.ts';
+import { currentEpochs, type EpochWrite, holdEpoch } from '../../storage/sqlite/epochs.ts';
 import { type StoredTable, storedTableNames, storedTables } from '../../storage/sqlite/stored-tables.ts';
 import type { VolumeRecord } from '../../storage/volumes/catalog.ts';
 import { type Hold, isSnapshot, readHolds, saveHold } from '../../storage/volumes/holds.ts';
@@ -19,10 +19,10 @@ export const COUNTERS = ['identity', 'usage', 'current_epoch', 'held_epochs', 'l
 /** The columns that hold numbers from the counter of inodes. */
 const NUMBERED = { inodes: 'ino', entries: 'ino', regions: 'number', indexes: 'number', topics: 'id' };
 
-export function createMissingTables(db: Database, firstEpoch?: number): void {
-  const present = new Set(storedTableNames(db));
-  for (const table of storedTables(db, 'other').filter(({ name }) => !present.has(name)))
-    db.exec(epochTableSchema({ ...table, firstEpoch: firstEpoch ?? table.firstEpoch }));
+function createMissingTables(db: Database): void {
+  const missing = `SELECT sql FROM other.sqlite_schema
+    WHERE sql IS NOT NULL AND name NOT IN (SELECT name FROM main.sqlite_schema) ORDER BY rowid`;
+  for (const { sql } of db.all<{ sql: string }>(missing)) db.exec(sql);
 }
 
 function setCounter(db: Database, table: string, queries: readonly string[]): void {

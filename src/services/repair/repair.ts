@@ -9,14 +9,14 @@ import { pathIfAny } from '../../storage/files/check.ts';
 import { fidOf } from '../../storage/files/fid.ts';
 import { followInodeNumbers } from '../../storage/files/inodes.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
-import { currentEpochs } from '../../storage/sqlite/epochs.ts';
+import { currentEpochs, epochTableSchema } from '../../storage/sqlite/epochs.ts';
 import { writeRefusal } from '../../storage/sqlite/failures.ts';
 import { tryLock } from '../../storage/sqlite/lock-file.ts';
 import { createDatabase, openDatabase } from '../../storage/sqlite/migrate.ts';
 import { overwrite } from '../../storage/sqlite/overwrite.ts';
 import { PageReader } from '../../storage/sqlite/pages.ts';
 import { openScratchFolder, type ScratchFolder } from '../../storage/sqlite/scratch.ts';
-import { storedTables } from '../../storage/sqlite/stored-tables.ts';
+import { storedTableNames, storedTables } from '../../storage/sqlite/stored-tables.ts';
 import type { VolumeRecord } from '../../storage/volumes/catalog.ts';
 import { isSnapshot, lastReceived, readHolds } from '../../storage/volumes/holds.ts';
 import { unpackDump } from '../mirrors/dump-file.ts';
@@ -25,7 +25,7 @@ import type { ByteSource } from '../transfer/sources.ts';
 import { checkVolume } from '../upkeep/fsck.ts';
 import { borrow } from './borrow.ts';
 import { kindOf, type Note, ownerOf, showRow } from './notes.ts';
-import { COUNTERS, createMissingTables, rebuild, settleCounters } from './rebuild.ts';
+import { COUNTERS, rebuild, settleCounters } from './rebuild.ts';
 import { copySchema, type Damage, salvage } from './salvage.ts';
 
 export interface RepairRequest {
@@ -197,8 +197,10 @@ class Repair {
       );
     }
     db.transactionWith(source.file, () => {
-      createMissingTables(db, 1);
-      for (const { name, columnNames } of storedTables(db, 'other')) {
+      const present = new Set(storedTableNames(db));
+      for (const table of storedTables(db, 'other')) {
+        const { name, columnNames } = table;
+        if (!present.has(name)) db.exec(epochTableSchema({ ...table, firstEpoch: 1 }));
         // A chunk that a mirror has offloaded is in the mirror's own tier.
         const where = name === 'chunks' ? 'length(data) > 0' : 'true';
         const columns = columnNames.join(', ');

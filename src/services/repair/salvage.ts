@@ -30,7 +30,7 @@ type Row = Record<string, SqlValue>;
 
 const INODE_KINDS = "('directory', 'file', 'table', 'stream', 'symlink', 'volume-link')";
 const JSON_COLUMNS = ['definition', 'aces', 'fault', 'header'];
-const TABLE_OF_A_DATASET = /^CREATE (TABLE|INDEX) (documents|cells|index)_\d\w* [^;]*$/;
+const DEFINITION = /^CREATE (TABLE|INDEX) \w+ [^;]*$/;
 
 function isRefusal(error: unknown): boolean {
   return /^SQLITE_(CONSTRAINT|MISMATCH|ERROR)/.test(codeOf(error) ?? '');
@@ -48,7 +48,7 @@ export function copySchema(reader: PageReader, db: Database): Map<string, number
     roots.set(String(name), Number(root));
     if (sql !== null && !fixed.has(String(name))) definitions.push(String(sql));
   }
-  if (!definitions.every((sql) => TABLE_OF_A_DATASET.test(sql))) return undefined;
+  if (!definitions.every((sql) => DEFINITION.test(sql))) return undefined;
   try {
     return db.transaction(() => {
       // A table sorts after an index, and has to be made first.

@@ -199,6 +199,21 @@ test('what has lost its inode, its name or its definition is kept for the creato
   await isClean(box);
 });
 
+test('the volume of the audit logs, which has tables of its own, is repaired too', async (t) => {
+  const box = sandbox(t);
+  await box.ok('maprcli audit data -enabled true');
+  await box.ok('maprcli volume audit -name mapr.cluster.root -enabled true');
+  await box.ok('hadoop mfs -setaudit on /apps');
+  await box.ok('hadoop fs -mkdir /apps/a');
+  const sqlite = connect(join(box.home, 'clusters/my.cluster.com/volumes/2.db'), {});
+  const copied = () => sqlite.prepare('SELECT * FROM copied_outboxes').all();
+  const before = copied();
+  sqlite.exec('UPDATE usage SET bytes = bytes + 1');
+  assert.match(await box.ok('maprlite fsck --repair'), /repaired 1, and nothing was lost/);
+  assert.deepEqual(copied(), before);
+  sqlite.close();
+});
+
 test('a repair needs the right to restore, and refuses a damaged catalog or the file of another volume', async (t) => {
   const { box, file, flip } = await shop(t);
   flip('<document-7-');
@@ -279,14 +294,15 @@ for (const isMirrored of [false, true]) {
         if (status === 0) return assert.deepEqual(await read(), before, stdout);
         assert.match(stdout, /^(lost|older): /m, stdout + stderr);
         for (const [at, line] of READS.slice(0, 3).entries()) {
-          const rows = linesOf((await box.attempt(line)).stdout);
+          // The first line of a binary table's export is its definition, which can be lost and made anew.
+          const rows = linesOf((await box.attempt(line)).stdout).filter((row) => !row.startsWith('{"maprlite"'));
           assert.ok(
             rows.every((row) => before[at].includes(row)),
             line,
           );
         }
       }),
-      { ...seeded(Number(process.env.ROUNDS ?? 8)), endOnFailure: true },
+      { ...seeded(8), endOnFailure: true },
     );
   });
 }
