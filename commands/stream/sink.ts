@@ -10,6 +10,8 @@ import { Sink } from '../../src/datasets/streams/sink.ts';
 import { Topic } from '../../src/datasets/streams/topic.ts';
 import type { Table } from '../../src/datasets/table/table.ts';
 import { deliverQueued } from '../../src/services/replication/delivery.ts';
+import { transcodeMessages } from '../../src/services/transfer/fast/messages.ts';
+import { idNamesOf } from '../../src/services/transfer/fast/transcode.ts';
 import { idOf } from '../../src/services/transfer/intake/intake.ts';
 import { parseExactly } from '../../src/services/transfer/message-text.ts';
 import { fieldPath } from '../shared/ojai-types.ts';
@@ -53,6 +55,13 @@ export const streamSink = defineCommand({
     const sink = new Sink(topic, ensureTable(cluster, args.table), {
       group,
       deadLetters: aside === undefined ? undefined : new Topic(topic.stream, aside),
+      transcode: (messages, keepsKeyOrder) =>
+        transcodeMessages(messages, {
+          keepsKeyOrder,
+          keepsLongNumbers: true,
+          generatesIds: false,
+          idField: idField && idNamesOf(idField),
+        }),
       documentOf(json) {
         const document = parseExactly(json);
         return document.set('_id', idOf(document, rule));

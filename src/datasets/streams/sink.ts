@@ -4,7 +4,7 @@ import type { Document } from '../../ojai/document.ts';
 import { encodeDocument } from '../../ojai/document.ts';
 import { EpochTable } from '../../storage/sqlite/epochs.ts';
 import { Documents } from '../documents/documents.ts';
-import { batchOf, Staging } from '../documents/staging.ts';
+import { batchOf, type Batch as DocumentBatch, Staging } from '../documents/staging.ts';
 import type { Table } from '../table/table.ts';
 import type { Batch } from './consumer.ts';
 import type { Message, NewMessage } from './messages.ts';
@@ -12,6 +12,8 @@ import type { Topic } from './topic.ts';
 
 export interface SinkOptions {
   readonly group: string;
+  /** Turns all of the messages into documents at once, or leaves them to `documentOf`. */
+  transcode(messages: readonly Message[], keepsKeyOrder: boolean): DocumentBatch | undefined;
   /** Throws for text that is no document. */
   documentOf(text: string): Document;
   /** Takes what is no document. Without one, the first such message stops the sink. */
@@ -30,11 +32,11 @@ const marks = new EpochTable<Mark>('sink_marks', ['ino', 'source'], ['position',
 const THE_MARK = 'ino = @ino AND source = @source';
 
 interface Sorted {
-  readonly documents: string[];
+  readonly documents: DocumentBatch;
   readonly rejected: NewMessage[];
   /** The offset after the last message that is dealt with. */
-  through: number;
-  fault?: MaprError;
+  readonly through: number;
+  readonly fault?: MaprError;
 }
 
 /**
@@ -77,16 +79,16 @@ export class Sink {
     });
     if (!isOneFile) acknowledge();
     if (!isOneFile && through >= stored) table.write((write) => marks.remove(write, THE_MARK, key));
-    this.counts.written += documents.length;
+    this.counts.written += documents.count;
     this.counts.deadLetters += rejected.length;
     if (fault) throw fault;
   }
 
-  private store(documents: readonly string[]): void {
-    if (documents.length === 0) return;
+  private store(documents: DocumentBatch): void {
+    if (documents.count === 0) return;
     const staging = new Staging(this.table.volume.db);
     try {
-      staging.add(batchOf(documents));
+      staging.add(documents);
       new Documents(this.table).load(staging, undefined);
     } finally {
       staging.discard();
@@ -96,19 +98,25 @@ export class Sink {
   /** Documents before the offset `stored` are in the table already. */
   private sort({ messages, from }: Batch, stored: number): Sorted {
     const { insertionorder } = this.table.current().definition.attributes;
-    const sorted: Sorted = { documents: [], rejected: [], through: from };
+    const last = messages.at(-1);
+    const all = last && from >= stored ? this.options.transcode(messages, insertionorder) : undefined;
+    if (last && all) return { documents: all, rejected: [], through: last.offset + 1 };
+    const documents: string[] = [];
+    const rejected: NewMessage[] = [];
+    let through = from;
     for (const message of messages) {
       try {
         const { json } = encodeDocument(this.options.documentOf(textOf(message)), insertionorder);
-        if (message.offset >= stored) sorted.documents.push(json);
+        if (message.offset >= stored) documents.push(json);
       } catch (error) {
         if (!(error instanceof MaprError)) throw error;
-        if (!this.options.deadLetters) return { ...sorted, fault: this.stoppedBy(message, error) };
-        sorted.rejected.push(this.deadLetter(message, error));
+        if (!this.options.deadLetters)
+          return { documents: batchOf(documents), rejected, through, fault: this.stoppedBy(message, error) };
+        rejected.push(this.deadLetter(message, error));
       }
-      sorted.through = message.offset + 1;
+      through = message.offset + 1;
     }
-    return sorted;
+    return { documents: batchOf(documents), rejected, through };
   }
 
   private stoppedBy({ partition, offset }: Message, error: MaprError): MaprError {

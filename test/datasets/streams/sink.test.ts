@@ -20,6 +20,27 @@ test('a message that is no document stops the sink at its offset, or is set asid
   assert.match(await ok(sink), /0 documents/);
 });
 
+test('messages that are documents only when they are joined are set aside', async (t) => {
+  const { ok, lines } = sandbox(t);
+  await ok('maprcli stream create -path /apps/s');
+  const halves = [
+    ['{"_id":"a"} {"_id":"b","x":[{}', '{}]}'],
+    ['{"_id":"a"} {"_id":"b","x":[{},', '{}]}'],
+    ['{"_id":"a"} {"_id":"b","x":"}', '{"}'],
+  ];
+  for (const [n, pair] of halves.entries()) {
+    await ok(`maprlite stream produce /apps/s:t${n}`, { stdin: pair.join('\n') });
+    assert.match(await ok(`maprlite stream sink /apps/s:t${n} /apps/out --dead-letter bad`), /0 documents.*2 messages/);
+  }
+  await ok('maprlite stream produce /apps/s:good', { stdin: '{"z":"é","k":1}\n{"k":2,"a":1.50}\n{"k":2,"a":3}' });
+  await ok('maprlite stream sink /apps/s:good /apps/out --id-field k');
+  const stored = (await lines('maprlite find /apps/out')).map((line) => JSON.parse(line));
+  assert.deepEqual(stored, [
+    { _id: '1', k: 1, z: 'é' },
+    { _id: '2', k: 2, a: 3 },
+  ]);
+});
+
 for (const table of ['/apps/out', '/other/out']) {
   test(`a sink into ${table} that is killed again and again writes each message once`, async (t) => {
     const { ok, lines, start, data } = sandbox(t);

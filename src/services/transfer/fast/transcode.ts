@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { MaprError } from '../../../base/errors.ts';
 import type { Batch } from '../../../datasets/documents/staging.ts';
+import type { FieldPath } from '../../../ojai/field-path.ts';
 import { exactNumber } from '../../../ojai/numbers.ts';
+import { typeOfTag } from '../../../ojai/tags.ts';
 import { MAX_ID_BYTES, type Value } from '../../../ojai/value.ts';
 import { idSeries } from '../import-values.ts';
 import { Declined, DocumentScanner } from './document-scanner.ts';
@@ -31,6 +33,11 @@ const ID = Buffer.from('_id');
 const SPARE_BYTES = 1024;
 
 let scratch = Buffer.alloc(0);
+
+/** No key holds a NUL, so a path through an array finds nothing there, and is left to the ordinary reader. */
+export function idNamesOf(idField: FieldPath): string[] {
+  return idField.map((step) => (typeof step === 'string' && !typeOfTag(step) ? step : '\0'));
+}
 
 function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -8,8 +8,8 @@ import { fromMongo, mongoTagIn, needsMongo } from '../../../formats/json/mongo.t
 import { withinFile } from '../../../formats/records.ts';
 import { TextDecoding } from '../../../formats/text-decoding.ts';
 import { exactNumber } from '../../../ojai/numbers.ts';
-import { typeOfTag } from '../../../ojai/tags.ts';
 import { inBlocks } from '../fast/blocks.ts';
+import { idNamesOf } from '../fast/transcode.ts';
 import { type Job, TwoCores } from '../fast/two-cores.ts';
 import { idSeries } from '../import-values.ts';
 import { addPartition, type Intake } from './intake.ts';
@@ -91,8 +91,7 @@ async function* batchesOf(file: OpenFile, intake: Intake, cores: TwoCores<'json'
 /** The documents of JSON files, OJAI's or MongoDB's. Plain UTF-8 takes the fast path. */
 export async function* jsonBatches(files: AsyncIterable<OpenFile>, intake: Intake): AsyncGenerator<Batch> {
   const { idField, keepsLongNumbers, generatesIds = false, records } = intake.options;
-  // No key holds a NUL, so a path through an array finds nothing there, and is left to the ordinary reader.
-  const names = idField?.map((step) => (typeof step === 'string' && !typeOfTag(step) ? step : '\0'));
+  const names = idField && idNamesOf(idField);
   const cores = new TwoCores('json', {
     keepsKeyOrder: intake.keepsKeyOrder,
     keepsLongNumbers,
