@@ -15,12 +15,17 @@ export class CellStaging {
   /** What the cells count for in sizes and quotas. */
   size = 0;
   hasCellTtl = false;
+  /** Whether all cells have the same timestamp, so that no column has two versions. */
+  hasOneTimestamp = true;
   /** The keys lie within these. */
   readonly range = { start: END, stop: '' };
   readonly families = new Set<Bytes>();
   private readonly name = `temp.staged_cells_${++lastNumber}`;
   private lastRow = '';
   private isSorted = true;
+  private lastTimestamp: bigint | undefined;
+  /** The last timestamp, negated. It is kept as text, since a BigInt is slow to print. */
+  private age = '';
   /** The bytes of the batch's cells, and for each a JSON array of where its parts start, its age and its TTL. */
   private bytes = '';
   private layout: string[] = [];
@@ -33,9 +38,10 @@ export class CellStaging {
     checkCell(cell);
     const { row, family, qualifier, timestamp, value, ttl } = cell;
     if (row !== this.lastRow) this.noteRow(row);
+    if (timestamp !== this.lastTimestamp) this.noteTimestamp(timestamp);
     this.families.add(family);
     const lengths = `${row.length},${family.length},${qualifier.length},${value.length}`;
-    this.layout.push(`[${this.bytes.length + 1},${lengths},${-timestamp},${ttl ?? null}]`);
+    this.layout.push(`[${this.bytes.length + 1},${lengths},${this.age},${ttl ?? null}]`);
     this.bytes += row + family + qualifier + value;
     this.hasCellTtl ||= ttl !== undefined;
     this.count++;
@@ -81,6 +87,12 @@ export class CellStaging {
 
   discard(): void {
     this.db.exec(`DROP TABLE IF EXISTS ${this.name}`);
+  }
+
+  private noteTimestamp(timestamp: bigint): void {
+    this.hasOneTimestamp = this.count === 0;
+    this.lastTimestamp = timestamp;
+    this.age = String(-timestamp);
   }
 
   private noteRow(row: Bytes): void {

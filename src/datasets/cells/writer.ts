@@ -181,7 +181,7 @@ export class CellWriter {
       this.rows.putAll(this.write, sql, wasEmpty ? 'false' : replaced, params);
       const staged: Scope = wasEmpty ? WHOLE_TABLE : () => replaced;
       this.feed?.stored(staged);
-      const surplus = this.lifetime.surplus(name, scope);
+      const surplus = wasEmpty && staging.hasOneTimestamp ? [] : this.lifetime.surplus(name, scope);
       for (const each of surplus) this.feed?.losing(each);
       for (const { sql, params } of surplus.map(statement)) this.rows.remove(this.write, sql, params);
       this.feed?.putAll(staged);
