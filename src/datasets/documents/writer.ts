@@ -278,7 +278,7 @@ export class DocumentWriter {
     db.favour('scans');
     if (keys) {
       db.run(`CREATE TABLE IF NOT EXISTS ${CHOSEN} (id BLOB PRIMARY KEY) WITHOUT ROWID`);
-      db.run(`INSERT OR IGNORE INTO ${CHOSEN} SELECT id FROM (${keys.sql}) ORDER BY id`, keys.params);
+      db.run(`INSERT OR IGNORE INTO ${CHOSEN} SELECT id FROM (${keys.sql}) ORDER BY +id`, keys.params);
     }
     // Going by rowid visits each page of the heap once, however the keys are scattered over it.
     const among = (range: string): string =>

@@ -79,10 +79,15 @@ function totalOf(sizes: Iterable<number>): Measured {
 export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
   /** All that is written but the epoch. */
   private readonly columns: string;
-  private readonly putSql = once(() => ({
-    replaced: this.key.map((column) => `${column} = @${column}`).join(' AND '),
-    insert: this.replacingSql(`VALUES (${this.rowSql((column) => `@${column}`)}, @epoch)`),
-  }));
+  /** The SQL for one bound row. */
+  private readonly oneRow = once(() => {
+    const values = `VALUES (${this.rowSql((column) => `@${column}`)}, @epoch)`;
+    return {
+      replaced: this.key.map((column) => `${column} = @${column}`).join(' AND '),
+      put: this.replacingSql(values),
+      add: `INSERT INTO main.${this.name} (${this.columns}, epoch) ${values}`,
+    };
+  });
 
   constructor(
     readonly name: string,
@@ -107,18 +112,14 @@ export class EpochTable<Row extends { [Column in keyof Row]: SqlValue }> {
    * that the statement changes.
    */
   put(write: EpochWrite, row: Row): void {
-    const { replaced, insert } = this.putSql();
+    const { replaced, put } = this.oneRow();
     this.keepOld(write, replaced, row);
-    write.db.run(insert, { ...row, epoch: write.epoch });
+    write.db.run(put, { ...row, epoch: write.epoch });
   }
 
   /** Inserts a row whose key is free. */
   add(write: EpochWrite, row: Row): void {
-    const bound = this.rowSql((column) => `@${column}`);
-    write.db.run(`INSERT INTO main.${this.name} (${this.columns}, epoch) VALUES (${bound}, @epoch)`, {
-      ...row,
-      epoch: write.epoch,
-    });
+    write.db.run(this.oneRow().add, { ...row, epoch: write.epoch });
   }
 
   /** Inserts or replaces the rows of `select`, and counts them. `replaced` picks the rows that have their keys. */

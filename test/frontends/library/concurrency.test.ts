@@ -239,3 +239,10 @@ test('audit, metrics and replicas follow a call as they do a command', async (t)
   assert.match(await box.ok('maprlite metrics show --json'), /shop/);
   assert.deepEqual(warnings, []);
 });
+
+test('writeAll keeps the batches before a failure, and none of the batch that fails', async (t) => {
+  const store = (await clusterWith(t, [A])).store(A);
+  const large = Array.from({ length: 20 }, (_, at) => ({ _id: `d${at}`, text: 'é'.repeat(2 ** 19) }));
+  await refuses(store.writeAll([...large, { _id: 'd0' }], { mode: 'insert' }), /^after 16 documents: .*"d0"/, 17);
+  assert.equal(await store.count(), 16);
+});
