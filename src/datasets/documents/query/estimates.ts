@@ -14,7 +14,10 @@ export interface Extent {
 
 /** A table counts as at least this large, so that a query has the same plan in a test as with real data. */
 const SMALLEST_TABLE = 1000;
+export const SMALL_SAMPLE_ROWS = 200;
 const SAMPLE_ROWS = 2000;
+/** A small sample in which this share matches is exact enough. */
+const COMMON_SHARE = 0.2;
 
 /** Estimates by counting rows, up to a limit. No statistics are stored, so none can go stale. */
 export class Estimates {
@@ -24,7 +27,6 @@ export class Estimates {
   constructor(
     private readonly source: Source,
     private readonly scan: Scan,
-    private readonly sampleRows = SAMPLE_ROWS,
   ) {}
 
   extentOf(seek: Seek, limit: number): Extent {
@@ -45,10 +47,17 @@ export class Estimates {
     return { read: read / Math.max(keys, 1), isComplete: keys > 1 || read < limit };
   }
 
-  /** How many documents the query matches, judged by the first ones in the table. */
+  /** How many documents the query matches, judged by the first ones in `id` order. */
   matches(): number {
-    this.sampledMatches ??= this.sample();
+    if (this.sampledMatches === undefined) {
+      const rough = this.roughMatches();
+      this.sampledMatches = rough >= this.source.record.rowCount * COMMON_SHARE ? rough : this.sample(SAMPLE_ROWS);
+    }
     return this.sampledMatches;
+  }
+
+  roughMatches(): number {
+    return this.sample(SMALL_SAMPLE_ROWS);
   }
 
   private count(seek: Seek, limit: number): Extent {
@@ -66,17 +75,18 @@ export class Estimates {
     return { read, passed, isComplete: read < limit };
   }
 
-  private sample(): number {
-    const { source, scan, sampleRows } = this;
+  private sample(rows: number): number {
+    const { source, scan } = this;
     const { rowCount, bytes } = source.record;
     const { where } = scan;
     if (!where || rowCount === 0) return rowCount;
     // Large documents make a smaller sample.
-    const size = Math.ceil(Math.min(sampleRows, (SAMPLE_ROWS * 1024 * rowCount) / bytes));
+    const size = Math.ceil(Math.min(rows, (SAMPLE_ROWS * 1024 * rowCount) / bytes));
     const { sql, params } = statement((bindings) => {
       const inRange = allOfSql(keyRangeSql(bindings, scan));
-      return `SELECT coalesce(avg(passes IS 1), 0) AS share FROM (SELECT ${compileCondition(bindings, where)} AS passes
-        FROM ${visibleRows(bindings, source)} WHERE ${inRange} LIMIT ${size})`;
+      // The start of the heap would show only the oldest documents.
+      return `SELECT coalesce(avg(passes IS 1), 0) AS share FROM (SELECT id, ${compileCondition(bindings, where)} AS passes
+        FROM ${visibleRows(bindings, source)} WHERE ${inRange} ORDER BY id LIMIT ${size})`;
     });
     return rowCount * source.db.one<{ share: number }>(sql, params).share;
   }

@@ -2,7 +2,7 @@
 import { sumOf } from '../../../base/iterate.ts';
 import { type IndexRecord, indexRows } from '../indexes/records.ts';
 import { alternativesOf, type Clause, clausesOf } from './clauses.ts';
-import { Estimates } from './estimates.ts';
+import { Estimates, SMALL_SAMPLE_ROWS } from './estimates.ts';
 import { indexPlan, type Plan, seeksOf, tablePlan, unionPlan } from './plan.ts';
 import { type IndexSeek, indexSeek, isNarrow, mayRepeat, type Seek, tableSeek } from './seek.ts';
 import { endOf, type Scan, type Source } from './source.ts';
@@ -24,7 +24,6 @@ const FIRST_COUNT_LIMIT = 256;
 const COUNT_LIMIT_GROWTH = 8;
 const MAX_ALTERNATIVES = 64;
 
-const SMALL_SAMPLE_ROWS = 200;
 /** A sort writes its documents to a temporary file, and returns none until it has them all. */
 const MAX_SHARE_SORTED = 0.5;
 /** Looking up this share of a table's rows takes about as long as scanning them all. */
@@ -204,7 +203,7 @@ export function chooseReadPlan(source: Source, scan: Scan): Plan {
   const { rowCount, bytes } = source.record;
   if (plan.kind !== 'table' || plan.scansHeap || !plan.residual || isNarrow(plan.seek) || bytes < CACHED_TABLE_BYTES)
     return plan;
-  const matches = new Estimates(source, scan, SMALL_SAMPLE_ROWS).matches();
+  const matches = new Estimates(source, scan).roughMatches();
   // A sample with no match says only that there are fewer than one in as many rows.
   const shareRead = endOf(scan) / (matches || rowCount / SMALL_SAMPLE_ROWS / 10);
   return { ...plan, scansHeap: matches < rowCount * MAX_SHARE_SORTED && shareRead > MAX_SHARE_LOOKED_UP };
