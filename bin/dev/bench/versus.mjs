@@ -156,13 +156,15 @@ async function answerOf(job, side) {
 async function timeJob(job) {
   process.env.MAPRLITE_HOME = homeOf(job.table);
   const usages = SIDES.map(() => []);
-  for (let [round, spent] = [0, 0]; runs ? round < runs : round < ENOUGH.runs && spent < ENOUGH.seconds; round++) {
-    prepare(job);
-    const started = performance.now();
+  prepare(job);
+  let ends = performance.now() + ENOUGH.seconds * 1000;
+  for (let round = 0; runs ? round < runs : round < ENOUGH.runs && performance.now() < ends; round++) {
+    if (round > 0) prepare(job);
     for (const [at, side] of SIDES.entries()) usages[at].push(await measure(job, side));
-    spent += (performance.now() - started) / 1000;
     if (round === 0 && !isAlone) {
+      const started = performance.now();
       requireAgreement(job.name, [await answerOf(job, 'ours'), await answerOf(job, 'theirs')], 'MongoDB');
+      ends += performance.now() - started;
     }
     if (job.builds) loaded.set(job.table, [job.builds]);
     if (job.restores) onBoth(importing(job.table, job.file));
