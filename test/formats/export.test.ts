@@ -118,3 +118,21 @@ test('a late document that changes the columns changes every line of CSV', async
     ]);
   }
 });
+
+test('CSV has the columns that were asked for, whichever documents lack them', async (t) => {
+  const box = importer(t);
+  await box.table('/t', [
+    { _id: 'a', m: { x: 1, y: { z: '7' } }, list: [1, 2], at: { $date: '2024-01-02T03:04:05.000Z' } },
+    { _id: 'b', m: 5, list: [{ x: 3 }] },
+    { _id: 'c', m: {} },
+  ]);
+  const csv = (fields) => box.lines(`maprlite export /t --format csv --fields ${fields}`);
+  assert.deepEqual(await csv('m.y,_id,m.x,at'), [
+    'm.y.z,_id,m.x,at',
+    '"7",a,1,2024-01-02T03:04:05.000Z',
+    ',b,,',
+    ',c,,',
+  ]);
+  assert.deepEqual(await csv('_id,m.none,list.x,at.x'), ['_id,m.none,list.x,at.x', 'a,,,', 'b,,,', 'c,,,']);
+  assert.deepEqual(await csv('_id,list[0]'), ['_id,list', 'a,[1]', 'b,"[{""x"":3}]"', 'c,']);
+});

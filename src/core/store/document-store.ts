@@ -28,6 +28,8 @@ export interface StoreQuery extends Omit<Query, 'where'> {
   readonly toId?: Value | undefined;
   /** This index must exist, unlike those of `hintedIndexes`. */
   readonly index?: string | undefined;
+  /** Lets `findUnmasked` give null for a selected field that is missing. */
+  readonly allowsNulls?: boolean;
 }
 
 /** Checks a query in OJAI's JSON form, and reads all of it but the condition. */

@@ -72,7 +72,7 @@ export async function exportToFile(
     throw invalid('a binary table is exported only as JSON Lines', 'name a .jsonl file, or use SQL for other formats');
   const { countAll, ...found } = hasCells
     ? { documents: exportedCells(store.binaryTables().require(table)), countAll: undefined }
-    : await store.findUnmasked(table, query);
+    : await store.findUnmasked(table, { ...query, allowsNulls: format === 'csv' || format === 'tsv' });
   if (file === '-' && !isCompressed && !to.isArray && format === 'json')
     return { kind: 'documents', ...found, style, view: 'json', isUncounted: hasCells };
   const total = query.where === undefined && query.id === undefined ? countAll?.() : undefined;

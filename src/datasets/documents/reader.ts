@@ -31,12 +31,15 @@ import { adviseIndexes } from './query/advice.ts';
 import { type Explanation, explainQuery } from './query/explain.ts';
 import type { Plan } from './query/plan.ts';
 import { chooseReadPlan } from './query/planner.ts';
+import { isCutInSql } from './query/rough-cut.ts';
 import { countMatches, runPlan } from './query/run.ts';
 import { type Scan, type Source, visibleRows, WHOLE_DOCUMENT, wholeDocument } from './query/source.ts';
 
 export interface DocumentQuery extends Scan {
   /** The index to use. A missing one is an error here, while in `hintedIndexes` it is only a warning. */
   readonly index?: string | undefined;
+  /** Lets `findUnmasked` give null for a selected field that is missing, which is faster. */
+  readonly allowsNulls?: boolean;
 }
 
 export function projected(documents: Iterable<string>, select: readonly FieldPath[] | undefined): Iterable<string> {
@@ -102,9 +105,12 @@ export class DocumentReader {
    * Finds documents for a copy or a backup, in `_id` order by default. It fails rather than leave out fields that the
    * caller may not read.
    */
-  findUnmasked(query: DocumentQuery): Iterable<string> {
+  findUnmasked({ allowsNulls, ...query }: DocumentQuery): Iterable<string> {
     ifRefused(this.table.audit('DB_SCAN'), () => this.requireReadable(query.select ?? WHOLE_DOCUMENT));
-    return this.find({ ...query, orderBy: query.orderBy ?? [{ path: ['_id'], descending: false }] });
+    // With an order, even a rough cut has one document in each string.
+    const orderBy = query.orderBy ?? [{ path: ['_id'], descending: false }];
+    const isRough = allowsNulls && query.select && isCutInSql(query.select);
+    return this.find({ ...query, orderBy, isVerified: true, ...(isRough && { isRoughCut: true }) });
   }
 
   /** Streams, in key order, the current documents whose keys were written or deleted after a held epoch. */

@@ -33,7 +33,10 @@ function columnsOf(shape: Shape, path: readonly string[]): string[][] {
 }
 
 /** A field that was asked for has its column even if no document has it. */
-function inOrder(columns: readonly string[][], fields: readonly FieldPath[]): string[][] {
+function inOrder(all: readonly string[][], fields: readonly FieldPath[]): string[][] {
+  // Where no document has `a.b`, the empty map that is left of `a` gets no column.
+  const isByName = fields.length > 0 && fields.flat().every((step) => typeof step === 'string');
+  const columns = isByName ? all.filter((path) => fields.some((field) => startsWithPath(path, field))) : all;
   const ordered = fields.flatMap((field) => {
     const found = columns.filter((path) => startsWithPath(path, field) || startsWithPath(field, path));
     return found.length === 0 && field.every((step) => typeof step === 'string') ? [[...field]] : found;

@@ -16,6 +16,8 @@ const DAMAGED = /is damaged/;
 const READS = {
   document: (n) => [
     'maprlite export /shop/t',
+    'maprlite export /shop/t --fields _id,n',
+    'maprlite export /shop/t --fields _id,n --format csv',
     'maprlite find /shop/t',
     `maprlite find /shop/t --id d${n}`,
     `maprlite find /shop/t --index byN --where {"$eq":{"n":${n}}}`,

@@ -26,10 +26,15 @@ function piecesOf(paths: readonly FieldPath[], depth = 0): (string | FieldPath)[
   return ['{', ...members, '}'];
 }
 
+/** Whether a rough cut holds no field but the selected ones. */
+export function isCutInSql(select: readonly FieldPath[]): boolean {
+  const steps = select.flat();
+  const isPlain = steps.length <= MAX_STEPS && steps.every((step) => typeof step === 'string' && !isUnsafeInSql(step));
+  return isPlain && select.every((path) => path.length > 0);
+}
+
 export function roughJson(bindings: Bindings, select: Scan['select'], whole: string): string {
-  const steps = select?.flat() ?? [];
-  if (!select || steps.length > MAX_STEPS || steps.some((step) => typeof step !== 'string' || isUnsafeInSql(step)))
-    return whole;
+  if (!select || !isCutInSql(select)) return whole;
   const parts: string[] = [];
   let text = '';
   for (const piece of piecesOf(select)) {

@@ -23,8 +23,11 @@ function jsonOf(bindings: Bindings, source: Source, scan: Scan, plan: Plan): str
   const isCovered = plan.kind === 'index' && plan.isCovering;
   // An index has no checksums, and a lookup in a snapshot has verified its document.
   const isVerifiable = (plan.kind === 'table' && !isTopSort(plan, scan)) || !(isCovered || source.db.isView);
-  const whole = `json(${isVerifiable ? wholeDocument(source) : 'doc'})`;
-  if (isRoughCut) return roughJson(bindings, select, whole);
+  const doc = isVerifiable ? wholeDocument(source) : 'doc';
+  const whole = `json(${doc})`;
+  const verified = (cut: string): string =>
+    scan.isVerified && cut !== whole ? `iif(${doc} IS NULL, NULL, ${cut})` : cut;
+  if (isRoughCut) return verified(roughJson(bindings, select, whole));
   const names = [...new Set(select?.map((path) => String(path[0])))].filter((name) => !isUnsafeInSql(name));
   if (
     names.length === 0 ||
@@ -36,7 +39,7 @@ function jsonOf(bindings: Bindings, source: Source, scan: Scan, plan: Plan): str
   const members = names
     .sort((a, b) => Number(b === '_id') - Number(a === '_id') || compareText(a, b))
     .map((name) => `${bindings.bind(`${writeJson(name)}:`)} || ${siteAt(bindings, 'doc', [name]).json}`);
-  return `'{' || concat_ws(',', ${members.join(', ')}) || '}'`;
+  return verified(`'{' || concat_ws(',', ${members.join(', ')}) || '}'`);
 }
 
 /** Streams the compact JSON of each match. Unselected fields may remain, so the caller applies the projection. */

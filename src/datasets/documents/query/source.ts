@@ -35,6 +35,8 @@ export interface Scan extends Query, KeyRange {
    * field may come back as null, and unselected fields may be present.
    */
   readonly isRoughCut?: true;
+  /** Verifies each document's checksum even if only a few of its fields are read. */
+  readonly isVerified?: true;
   readonly avoidsIndexes?: true;
 }
 
