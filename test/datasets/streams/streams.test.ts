@@ -168,3 +168,20 @@ test('a stream is content of its volume: quota, listing, snapshot, diff, mirror,
   await ok('hadoop fs -rm /v/s');
   assert.equal(Number((await data('maprcli volume info -name v'))[0].used), 0);
 });
+
+test('keys and values come back whole when they are missing, empty, compressed or full of separators', async (t) => {
+  const { ok, lines } = sandbox(t);
+  await ok('maprcli stream create -path /apps/s');
+  const contents = [null, '', ',', '1,2,\0,é', { $binary: '/wAsLP4=' }, '7,'.repeat(2000)];
+  const records = contents.flatMap((key) =>
+    contents.map((value, timestamp) => ({ timestamp, key, value, headers: timestamp % 2 ? [['é,', key]] : [] })),
+  );
+  await ok('maprlite stream produce /apps/s:t --records', {
+    stdin: records.map((each) => JSON.stringify(each)).join('\n'),
+  });
+  const read = (await lines('maprlite stream consume /apps/s:t --json')).map((line) => JSON.parse(line));
+  assert.deepEqual(
+    read,
+    records.map((record, offset) => ({ partition: 0, offset, ...record })),
+  );
+});
