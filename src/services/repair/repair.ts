@@ -142,6 +142,7 @@ class Repair {
     const db = open(path, format, catalog.db.options);
     try {
       db.exec('PRAGMA synchronous = OFF');
+      db.favour('scans');
       return work(db);
     } finally {
       db.close();

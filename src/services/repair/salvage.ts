@@ -28,7 +28,15 @@ export interface Damage {
 
 type Row = Record<string, SqlValue>;
 
-const INODE_KINDS = "('directory', 'file', 'table', 'stream', 'symlink', 'volume-link')";
+const hasParts = (...paths: string[]): string =>
+  paths.map((path) => `json_type(definition, '$.${path}') IS NOT NULL`).join(' AND ');
+
+/** These rows have no checksums, and the mending cannot work with one that is malformed. */
+const IS_WELL_FORMED: Readonly<Record<string, string>> = {
+  inodes: "kind IN ('directory', 'file', 'table', 'stream', 'symlink', 'volume-link')",
+  tables: `definition ->> 'type' IN ('json', 'binary') AND ${hasParts('attributes', 'aces', 'families')}`,
+  indexes: hasParts('name', 'fields[0].path', 'included'),
+};
 const JSON_COLUMNS = ['definition', 'aces', 'fault', 'header'];
 const DEFINITION = /^CREATE (TABLE|INDEX) \w+ [^;]*$/;
 
@@ -91,8 +99,8 @@ class TableSalvage {
     const table = isVersioned ? storedTable(db, name.replace(/_past$/, '')) : undefined;
     this.tests = [
       table && hasChecksums(table) ? isIntactSql(table) : 'true',
-      kindOf(name) === 'inodes' ? `kind IN ${INODE_KINDS}` : 'true',
       ...JSON_COLUMNS.filter((each) => this.columns.includes(each)).map((each) => `json_valid(coalesce(${each}, 0))`),
+      IS_WELL_FORMED[kindOf(name)] ?? 'true',
     ];
   }
 

@@ -5,8 +5,7 @@ import { pathIfAny } from '../../storage/files/check.ts';
 import { fidOf } from '../../storage/files/fid.ts';
 import { checkPages, type Finding } from '../../storage/sqlite/check.ts';
 import type { VolumeRecord } from '../../storage/volumes/catalog.ts';
-import { readHolds } from '../../storage/volumes/holds.ts';
-import { SnapshotVolume } from '../../storage/volumes/snapshot-volume.ts';
+import { everySnapshot } from '../../storage/volumes/snapshot-volume.ts';
 import type { Volume } from '../../storage/volumes/volume.ts';
 import { type Check, FILE_CHECKS, STATE_CHECKS } from './checks.ts';
 
@@ -27,7 +26,8 @@ function* attempted(find: () => Iterable<Finding>): Generator<Finding> {
     yield* find();
   } catch (error) {
     if (isFailureOfOne(error)) yield { problem: error.description };
-    else if (error instanceof SyntaxError || codeOf(error)?.startsWith('SQLITE_')) yield { problem: String(error) };
+    else if (error instanceof SyntaxError || error instanceof TypeError || codeOf(error)?.startsWith('SQLITE_'))
+      yield { problem: String(error) };
     else throw error;
   }
 }
@@ -48,9 +48,9 @@ function* runChecks(cluster: Cluster, volume: Volume, checks: Readonly<Record<st
 
 function* checkContent(cluster: Cluster, volume: Volume, withSnapshots: boolean): Generator<Report> {
   yield* runChecks(cluster, volume, { ...FILE_CHECKS, ...STATE_CHECKS });
-  for (const hold of withSnapshots ? readHolds(volume.db) : []) {
-    for (const report of runChecks(cluster, new SnapshotVolume(volume, hold), STATE_CHECKS)) {
-      yield { ...report, snapshot: hold.name };
+  for (const snapshot of withSnapshots ? everySnapshot(volume) : []) {
+    for (const report of runChecks(cluster, snapshot, STATE_CHECKS)) {
+      yield { ...report, snapshot: snapshot.hold.name };
     }
   }
 }

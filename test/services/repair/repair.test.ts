@@ -147,6 +147,16 @@ test('a mirror gives only what is missing, and says which rows are older', async
   await isClean(box);
 });
 
+test('a definition that has lost a part comes back from the mirror', async (t) => {
+  const { box, flip, read } = await shop(t, { isMirrored: true });
+  const before = await read();
+  flip('"included"');
+  assert.match(await box.ok(REPAIR), /nothing was lost/);
+  flip('"attributes"');
+  await box.fails(REPAIR, /^older: .* of tables is from mirror copy/m);
+  assert.deepEqual(await read(), before);
+});
+
 test('the next run makes a repaired mirror whole', async (t) => {
   const { box, file } = await shop(t, { isMirrored: true });
   const copy = join(dirname(file), '3.db');
