@@ -55,7 +55,7 @@ export class PlanSql {
     const { from, conditions, order } = this.rowsOf(plan);
     const where = this.whereOf(plan, conditions);
     // SQLite merges the two halves of a snapshot's table in order only by columns that are selected. Else it sorts all.
-    const mergedBy = this.source.db.isView ? order.flatMap((term) => /^\w+(?=$| DESC$)/.exec(term) ?? []) : [];
+    const mergedBy = this.source.db.isView ? order.flatMap((term) => /^\+?\w+(?=$| DESC$)/.exec(term) ?? []) : [];
     return `SELECT ${[columns, ...mergedBy].join(', ')} FROM ${from} WHERE ${where}${order.length > 0 ? ` ORDER BY ${order.join(', ')}` : ''}`;
   }
 
