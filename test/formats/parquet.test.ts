@@ -106,9 +106,11 @@ test('a row with too many values is refused before it is built', async (t) => {
   await box.refuses(/a row has more/, 'in.parquet', await parquetOf(box, "SELECT 'a' _id, repeat([1], 1000001) l"));
 });
 
-test('a list that is nested 30 deep is read', async (t) => {
+test('a list that is nested 20 deep is read, and a deeper one is refused', async (t) => {
   const box = importer(t);
-  const nested = `${'['.repeat(30)}"x"${']'.repeat(30)}`;
+  const nested = `${'['.repeat(20)}"x"${']'.repeat(20)}`;
   const file = await parquetOf(box, `SELECT 'a' AS _id, ${nested.replaceAll('"', "'")} AS l`);
   assert.deepEqual((await box.load('in.parquet', file)).lines, [`{"_id":"a","l":${nested}}`]);
+  const deeper = await parquetOf(box, `SELECT 'a' AS _id, {k: [${nested.replaceAll('"', "'")}]} AS l`);
+  await box.refuses(/deeper than the limit of 20 levels/, 'in.parquet', deeper);
 });

@@ -1,4 +1,5 @@
 import type * as Duck from '@duckdb/node-api';
+import { Errno, MaprError } from '../../base/errors.ts';
 import { MAP_WEIGHT, MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import { duckdb } from '../duckdb.ts';
 import { sqlName, sqlString } from '../duckdb-quoting.ts';
@@ -16,6 +17,15 @@ export interface Rows {
 
 /** The time that DuckDB takes to plan a query doubles with each lambda inside another. */
 const MAX_NESTED_LAMBDAS = 5;
+
+/** The time that DuckDB takes to read a column doubles with each list inside another. */
+const MAX_NESTED_LISTS = 20;
+
+function listDepthOf(type: Duck.DuckDBType): number {
+  const { DuckDBTypeId: Id } = duckdb();
+  if (type.typeId === Id.STRUCT) return Math.max(0, ...type.entryTypes.map(listDepthOf));
+  return type.typeId === Id.LIST || type.typeId === Id.MAP ? 1 + listDepthOf(type.valueType) : 0;
+}
 
 /** SQL for the number of values at a place, without the nulls that a document leaves out. */
 function countSql(sql: string, type: Duck.DuckDBType, depth = 0): string {
@@ -46,6 +56,11 @@ export async function readRows(
   const from = `FROM read_parquet(${sqlString(path)}, hive_partitioning = false)`;
   const all = await connection.run(`${from} LIMIT 0`);
   const columns = all.columnNames().flatMap((key, at) => (isWanted(key) ? { key, type: all.columnType(at) } : []));
+  if (columns.some(({ type }) => listDepthOf(type) > MAX_NESTED_LISTS)) {
+    throw new MaprError(Errno.tooBig, `a column nests lists deeper than the limit of ${MAX_NESTED_LISTS} levels`, {
+      hint: 'write the data as JSON, which may nest deeper',
+    });
+  }
   // A few bytes can stand for a list of millions, so DuckDB counts a row's values before they are built here.
   const counts = columns
     .filter(({ type }) => /\[\]|MAP\(/.test(String(type)))
