@@ -2,7 +2,7 @@
 import { Errno, invalidAt, MaprError } from '../base/errors.ts';
 import { releaseMemoryIfLarge } from '../base/memory.ts';
 import { quote } from '../base/text.ts';
-import { MAP_WEIGHT, MAX_VALUES, tooManyValues } from './limits.ts';
+import { MAP_WEIGHT, MAX_VALUES, NAME_WEIGHT, tooManyValues } from './limits.ts';
 import { exactNumber } from './numbers.ts';
 import { checkFieldName, decodeTagged, typeOfTag } from './tags.ts';
 import { isTagged, MAX_NESTING, type Tagged, type Value, type ValueMap } from './value.ts';
@@ -221,6 +221,7 @@ export class JsonReader {
         this.enterMap(depth);
       }
       if ((taggedType || hasNul) && !isLenient) this.atOffset(keyOffset, () => checkFieldName(key));
+      this.count(NAME_WEIGHT);
       onKey?.(map, key, keyOffset);
       map.set(key, this.readNested(depth));
     } while (this.take(COMMA));

@@ -10,10 +10,13 @@ export const MAX_VALUES = 1_000_000;
 /** A map counts as so many values, since even an empty one takes 200 bytes. */
 export const MAP_WEIGHT = 4;
 
+/** A field's name counts as so many values, since it takes as much memory as one. */
+export const NAME_WEIGHT = 1;
+
 export function tooManyValues(what = 'the document'): MaprError {
   return new MaprError(
     Errno.tooBig,
-    `${what} has more than the limit of 1,000,000 values, where a map counts as ${MAP_WEIGHT}`,
+    `${what} has more than the limit of 1,000,000 values, where a map counts as ${MAP_WEIGHT} and a field's name as ${NAME_WEIGHT}`,
     {
       hint: 'split it into several, or store the bulk of it as a string or a file',
     },
@@ -34,7 +37,7 @@ export class ValueCounter {
 /** A map or an array counts itself, besides what it holds. */
 export function countValues(value: Value): number {
   if (!Array.isArray(value) && !isMap(value)) return 1;
-  let count = isMap(value) ? MAP_WEIGHT : 1;
+  let count = isMap(value) ? MAP_WEIGHT + value.size * NAME_WEIGHT : 1;
   for (const child of value.values()) count += countValues(child);
   return count;
 }

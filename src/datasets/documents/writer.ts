@@ -2,6 +2,7 @@
 
 import { notAhead } from '../../base/clock.ts';
 import { within } from '../../base/errors.ts';
+import { releaseMemoryIfLarge } from '../../base/memory.ts';
 import {
   type Document,
   describeId,
@@ -114,6 +115,7 @@ export class DocumentWriter {
     const { expiry } = this.source;
     const { key, json } = this.encode(document);
     const { doc } = db.one<{ doc: Buffer }>('SELECT jsonb(@json) AS doc', { json });
+    releaseMemoryIfLarge(doc.length);
     const before = db.get<WriteTimes & { bytes: number }>(
       `SELECT length(doc) AS bytes, written, familyTimes FROM ${this.rows.name} WHERE id = @key`,
       { key },

@@ -3,7 +3,7 @@ import { invalid } from '../../base/errors.ts';
 import { kindOf, mistyped } from '../../base/mistyped.ts';
 import { type FieldPath, formatFieldPath, type Step } from '../../ojai/field-path.ts';
 import { nestedTooDeeply } from '../../ojai/json-reader.ts';
-import { MAP_WEIGHT, MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
+import { MAP_WEIGHT, MAX_VALUES, NAME_WEIGHT, tooManyValues } from '../../ojai/limits.ts';
 import { checkFieldName, decodeTagged, typeOfTag } from '../../ojai/tags.ts';
 import { isMap, MAX_NESTING, type Tagged as StoredTagged, type Value } from '../../ojai/value.ts';
 import type * as Api from './api/values.ts';
@@ -127,7 +127,9 @@ export function toStored(root: unknown, place: FieldPath = []): Value {
     for (const name of names) {
       if (typeof name !== 'string') throw mistyped('the key of a Map', 'a string', name);
       const stored = child(name, () => read(name));
-      if (stored !== undefined) map.set(name, stored);
+      if (stored === undefined) continue;
+      values += NAME_WEIGHT;
+      map.set(name, stored);
     }
     return map;
   }

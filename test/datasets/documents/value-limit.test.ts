@@ -10,8 +10,8 @@ import { serving } from '../../support/server.ts';
 import { openSqlite } from '../../support/sqlite.ts';
 
 const LIMIT = /limit of 1,000,000 values/;
-/** The document's map counts as 4, and its id and its array as 1 each. */
-const withValues = (count, id = 'a') => `{"_id":"${id}","l":[${'0,'.repeat(count - 7)}0]}`;
+/** The document's map counts as 4, and its id, its array and their two names as 1 each. */
+const withValues = (count, id = 'a') => `{"_id":"${id}","l":[${'0,'.repeat(count - 9)}0]}`;
 const MAPS = `[${'{},'.repeat(250_000)}{}]`;
 
 test('import, mutations and the sink hold a document to the limit', async (t) => {
