@@ -71,6 +71,12 @@ test('a cluster with more volumes than a process keeps open', async (t) => {
     limited('mapr dbshell', script);
   });
 
+  await t.test('a script updates by a condition in all, and then again in the first', () => {
+    const update = (path) => `update ${path}/t --where '{"$eq":{"_id":"a"}}' --m '{"$increment":{"n":1}}'\n`;
+    const script = `${[...paths, paths[0]].map(update).join('')}find ${paths[0]}/t --id a\n`;
+    assert.match(limited('mapr dbshell', script).join(), /"n":2\b/);
+  });
+
   await t.test('a walk visits all', () => {
     assert.equal(limited('hadoop fs -du /many').length, count);
     assert.equal(limited("hadoop fs -ls -R '/many/*'").length, count);

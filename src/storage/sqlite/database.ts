@@ -278,17 +278,20 @@ export class Database {
 
   /** Gives the file's free pages back to the disk: at once, or after the open transaction has committed. */
   shrink(): void {
+    this.renewIfDue();
     this.connection.guard?.shrink();
   }
 
   /**
    * Closes the file until its next use, which calls `reopen`, and returns whether it did. A connection stays open while it
-   * has a query, a transaction or a temporary table.
+   * has a query, a transaction or a temporary table. The tables `chosen_*` do not count: they are empty between writes,
+   * and each write makes its own if need be.
    */
   suspend(reopen: () => Database): boolean {
     const { connection } = this;
     if (!connection.isIdle || connection.callbacks.size > 0) return false;
-    if (this.attempt(() => connection.prepare('SELECT 1 FROM temp.sqlite_schema').get())) return false;
+    const inUse = "SELECT 1 FROM temp.sqlite_schema WHERE tbl_name NOT GLOB 'chosen_*'";
+    if (this.attempt(() => connection.prepare(inUse).get())) return false;
     this.close();
     this.shared.reopen = reopen;
     return true;
