@@ -19,7 +19,7 @@ export const configSave = defineCommand({
     'cldb.volumes.default.replication, cldb.volumes.default.min.replication and cldb.default.volume.topology give ' +
     'new volumes their defaults. maprlite.mirror.throttle.kbps is the rate of a throttled mirror.',
   params: {
-    values: param({ placeholder: 'json', parse: parseValues }, 'An object of names and values', {
+    values: param({ placeholder: 'json', isJson: true, parse: parseValues }, 'An object of names and values', {
       required: true,
       recorded: true,
     }),

@@ -15,11 +15,13 @@ const idParam = param(integer(1), 'The id of the schedule', { required: true });
 
 const rulesType: ParamType<Rule[]> = {
   placeholder: 'json',
+  isJson: true,
   parse: (typed) => readRules(parseLooseJson(typed, '[', 2, RULES)),
 };
 
 const scheduleType: ParamType<{ name: string; rules: Rule[] }> = {
   placeholder: 'json',
+  isJson: true,
   parse(typed) {
     const { name, rules, ...others } = parseLooseJson(typed, '{', 3, SCHEDULE) as Record<string, LooseValue>;
     const [stray] = Object.keys(others);

@@ -42,7 +42,7 @@ const params = {
     many: true,
   }),
   'Dimporttsv.columns': param(
-    { placeholder: 'f:q,...', parse: parseTsvLayout },
+    { placeholder: 'f:q,...', isList: true, parse: parseTsvLayout },
     'A name for each field: a column, or HBASE_ROW_KEY (once), HBASE_TS_KEY or HBASE_CELL_TTL',
   ),
   'Dimporttsv.separator': param(separator, 'What stands between fields', { default: '\\t' }),

@@ -22,6 +22,7 @@ const rightParams = Object.fromEntries(
 
 const aceList: ParamType<FileAces> = {
   placeholder: 'key:ace,...',
+  isList: true,
   parse(typed, context) {
     if (Buffer.byteLength(typed) > MAX_LIST_BYTES)
       throw invalid('a list of ACEs has at most 60 KB', 'name groups instead of users');

@@ -30,6 +30,7 @@ interface Exclusions {
 
 const changes: ParamType<SelectorChange[]> = {
   placeholder: 'op,...',
+  isList: true,
   completes: SELECTORS,
   parse: parseSelectorChanges,
 };

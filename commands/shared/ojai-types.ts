@@ -74,12 +74,14 @@ export const fieldPath: ParamType<FieldPath> = { placeholder: 'field', completes
 
 export const fieldList: ParamType<readonly FieldPath[] | undefined> = {
   placeholder: 'field,...',
+  isList: true,
   completes: 'fields',
   parse: (typed) => selection(parseFieldList(typed)),
 };
 
 export const sortList: ParamType<SortField[]> = {
   placeholder: 'field[:desc],...',
+  isList: true,
   completes: 'fields',
   parse: parseSortList,
 };

@@ -16,7 +16,7 @@ export const tableCreate = defineCommand({
     copymetafrom: param(path, 'A table to copy the type and metadata from'),
     copymetatype: param(commaList(choice('all', 'cfs', 'aces', 'splits', 'attrs')), 'What to copy; all by default'),
     splits: param(
-      text('key,...'),
+      { ...text('key,...'), isList: true },
       'Start a region at each of these keys; a byte is \\xNN, and a BINARY _id {"$binary":"..."}',
     ),
     ...tableParams,

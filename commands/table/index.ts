@@ -36,12 +36,12 @@ export const indexAdd = defineCommand({
     path: tablePath,
     index: param(text('name'), 'The name of the index', { required: true }),
     indexedfields: param(
-      { placeholder: 'field[:desc],...', completes: 'fields', parse: parseIndexedFields },
+      { placeholder: 'field[:desc],...', isList: true, completes: 'fields', parse: parseIndexedFields },
       "The fields of its key; a[].b has a row for each element, and '$CAST(a@INT)' converts the value",
       { required: true },
     ),
     includedfields: param(
-      { placeholder: 'field,...', completes: 'fields', parse: parseIncludedFields },
+      { placeholder: 'field,...', isList: true, completes: 'fields', parse: parseIncludedFields },
       'More fields to hold, so that a query for them need not read the table',
     ),
     hashed: param(boolean, 'Spread the rows over partitions, which leaves them without an order', { default: 'false' }),

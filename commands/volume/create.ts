@@ -41,7 +41,7 @@ export const volumeCreate = defineCommand({
   summary: 'Create a volume, and mount it if it has a path',
   details: 'Creating and mounting are two steps: if the mount fails, the volume exists unmounted.',
   params: {
-    name: param(text('name'), 'The name of the new volume', { required: true }),
+    name: param({ ...text('name'), refersTo: 'new-volume' }, 'The name of the new volume', { required: true }),
     path: param(mountPath, 'Where to mount it'),
     mount: param(boolean, 'Mount it now', { default: 'true' }),
     createparent: param(boolean, 'Make the directories above the path', { default: 'false' }),

@@ -100,7 +100,7 @@ export const dumpRestore = defineCommand({
     'Restore the full dump, then each increment in order. To write to the volume, promote it with volume modify -type rw.',
   needsHostFile: true,
   params: {
-    name: param(text('name', 'volume'), 'The mirror', { required: true }),
+    name: param({ ...text('name', 'volume'), refersTo: 'new-volume' }, 'The mirror', { required: true }),
     ...inputParams,
     n: param(flag, 'Create the mirror if it is missing'),
     full: param(boolean, 'Require a full dump, and take it even if it is of another volume', { default: 'false' }),

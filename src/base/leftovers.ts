@@ -2,10 +2,8 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { dirname, resolve } from 'node:path';
-import { once } from './lazy.ts';
+import { childProcess, once } from './lazy.ts';
 import { fromSystemError, onHostPath } from './path-errors.ts';
-
-const childProcess = (): typeof import('node:child_process') => require('node:child_process');
 
 /** This script reads "+path" and "-path" lines into a list, and deletes the listed paths when its input ends. */
 const CLEANER = `trap '' HUP INT QUIT TERM

@@ -22,10 +22,8 @@ function textsOfValue(name: string, { type, many }: Param, value: unknown, isIte
   if (['string', 'number', 'bigint', 'boolean'].includes(typeof value)) return [String(value)];
   if (types.isDate(value) && !Number.isNaN(value.getTime())) return [value.toISOString()];
   if (isItem) throw mistyped(name, 'a string, a number or a boolean', value);
-  if (type.placeholder === 'json' && Object.prototype.toString.call(value) === '[object Object]')
-    return [JSON.stringify(value)];
-  if (!Array.isArray(value) || !(many || type.placeholder?.endsWith(',...')))
-    throw mistyped(name, 'a string, a number or a boolean', value);
+  if (type.isJson && Object.prototype.toString.call(value) === '[object Object]') return [JSON.stringify(value)];
+  if (!Array.isArray(value) || !(many || type.isList)) throw mistyped(name, 'a string, a number or a boolean', value);
   const items = value.flatMap((item) => textsOfValue(name, { type, help: '' }, item, true));
   if (many) return items;
   if (items.some((item) => item.includes(','))) throw mistyped(name, 'a list whose items hold no comma', value);

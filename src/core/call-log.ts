@@ -31,8 +31,10 @@ function argumentsOf(command: Command, typed: ArgumentTexts): Record<string, str
 /** Returns a function that logs the outcome if auditing is on before or after, so that switching it is logged too. */
 function watch(command: Command, typed: ArgumentTexts, { volumes, caller, clusters }: Cluster): Log {
   const isOn = (): boolean => readSwitches(volumes.catalog.db).cluster === 1;
+  const refersTo = command.params.name?.type.refersTo;
+  const namesVolumes = refersTo === 'volume' || refersTo === 'new-volume';
   const namedVolumes = ({ name = '' }: Record<string, string>): number[] =>
-    command.words[0] === 'volume' ? name.split(',').flatMap((each) => volumes.catalog.byName(each)?.id ?? []) : [];
+    namesVolumes ? name.split(',').flatMap((each) => volumes.catalog.byName(each)?.id ?? []) : [];
   const before = isOn() ? namedVolumes(argumentsOf(command, typed)) : undefined;
   return (failures) => {
     if (!clusters.has(volumes.clusterName) || !(before || isOn())) return;

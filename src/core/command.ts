@@ -34,14 +34,18 @@ export interface ParamType<T> {
   readonly placeholder?: string;
   /** A flag that stands alone means true. */
   readonly isBoolean?: boolean;
+  /** The value is a list with commas between its items, so a program or a manifest may pass an array. */
+  readonly isList?: true;
+  /** The value is JSON text, so a program may pass an object. */
+  readonly isJson?: true;
   /** Whether a word that looks like a flag, but is none, is a value of this operand, as chmod's -w is. */
   dashed?(word: string, isFirstOperand: boolean): boolean;
   readonly completes?: Completes;
   /**
    * What a value names. A `path` is sent to a remote cluster in full, and a `host-file` is never sent. The server
-   * checks that its caller may see a `volume`.
+   * checks that its caller may see a `volume`, whereas a `new-volume` need not exist yet.
    */
-  readonly refersTo?: 'path' | 'volume' | 'host-file';
+  readonly refersTo?: 'path' | 'volume' | 'new-volume' | 'host-file';
   /** What a value would make the server open or contact outside the cluster. */
   reaches?(text: string): 'the network' | 'this machine';
   parse(text: string, context: ParseContext): T;
@@ -61,6 +65,8 @@ export interface ParamOptions {
   /** Takes every word up to the next flag. */
   readonly many?: true;
   readonly conflicts?: readonly string[];
+  /** The parameter is the `start` of a listing, which a remote cluster is asked for page by page. */
+  readonly isPageStart?: true;
 }
 
 export type Param<T = unknown, Options = ParamOptions> = Options & {

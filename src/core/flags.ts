@@ -10,6 +10,7 @@ import { blame, type Word } from './words.ts';
 
 const thisMachine: ParamType<string> = {
   placeholder: 'host:port,...',
+  isList: true,
   parse(typed, { warn, isRemote }) {
     if (!/^[\w.-]+(:\d+)?(,[\w.-]+(:\d+)?)*$/.test(typed))
       throw invalid(`${quote(typed)} is not a list of addresses`, 'write localhost:5181');

@@ -129,7 +129,7 @@ function byFirstWord(commands: readonly Command[]): [name: string, text: string]
   });
 }
 
-export function groupHelp(persona: Persona, commands: readonly Command[], width: number): string[] {
+function groupHelp(persona: Persona, commands: readonly Command[], width: number): string[] {
   if (persona === 'shell') {
     return commands.flatMap((command) => namesOf(command).map((name) => `* ${name} - ${command.summary}`)).sort();
   }

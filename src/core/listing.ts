@@ -75,7 +75,7 @@ export class Listing<Item> {
       filter: param(this.filterType, "Only the rows that match, as in '[name==a*]and[size>=10]'"),
       sortby: param(this.fieldType, 'The field to sort by'),
       sortorder: param(choice('asc', 'desc'), 'The direction of the sort', { default: 'asc' }),
-      start: param(integer(0), 'How many rows to skip', { default: '0' }),
+      start: param(integer(0), 'How many rows to skip', { default: '0', isPageStart: true }),
       limit: param(integer(0), 'The most rows to show'),
     };
   }

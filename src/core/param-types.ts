@@ -72,6 +72,7 @@ export function commaList<T>(item: ParamType<T>): ParamType<T[]> {
   return {
     ...item,
     placeholder: `${item.placeholder},...`,
+    isList: true,
     parse: (typed, context) => typed.split(',').map((part) => item.parse(part.trim(), context)),
   };
 }
@@ -113,6 +114,7 @@ export const principal = matching('name', PRINCIPAL_NAME, 'the name of a user or
 /** The empty text is no policy. */
 export const policyNames: ParamType<string[]> = {
   placeholder: 'policy,...',
+  isList: true,
   parse: (typed) => typed.split(',').flatMap((name) => name.trim() || []),
 };
 

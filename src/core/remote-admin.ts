@@ -51,8 +51,7 @@ function ask(command: Command, args: Arguments, context: AdminCall): Promise<Adm
   const { admin } = context.remote;
   const { words, params } = command;
   const parameters = parametersOf(command, args, context);
-  if (words.at(-1) !== 'list' || !params.start || !params.limit)
-    return admin.call(command.readOnly ? 'GET' : 'POST', words, parameters);
+  if (!params.start?.isPageStart) return admin.call(command.readOnly ? 'GET' : 'POST', words, parameters);
   for (const name of ['start', 'limit']) parameters.delete(name);
   return admin.list(words, parameters, args.start as number, args.limit as number | undefined);
 }

@@ -1,8 +1,7 @@
 // Detects, reads and writes gzip streams.
 import { codeOf, invalid } from '../base/errors.ts';
 import { mapEach } from '../base/iterate.ts';
-
-const zlib = (): typeof import('node:zlib') => require('node:zlib');
+import { zlib } from '../base/lazy.ts';
 
 const GZIP_HEADER = '1f8b08000000000000ff';
 

@@ -3,7 +3,7 @@ import { Errno, invalid, MaprError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 
 // RE2 runs in time linear in the text, so no pattern can hang a query.
-const re2 = (): typeof import('re2js') => require('re2js');
+export const re2 = (): typeof import('re2js') => require('re2js');
 
 const MAX_PATTERN_LENGTH = 4096;
 const MAX_PROGRAM_SIZE = 10_000;

@@ -5,10 +5,9 @@ import { onHostPath } from '../base/path-errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
 import { writeHostFile } from '../formats/host-output.ts';
+import { yaml } from '../formats/yaml/library.ts';
 import { tryLock } from '../storage/sqlite/lock-file.ts';
 import { checkProfile, LOCAL, type Profile, profileFrom, settingsOf, textIn } from './profile.ts';
-
-const yaml = (): typeof import('yaml') => require('yaml');
 
 const LOCK_WAIT_MS = 10_000;
 

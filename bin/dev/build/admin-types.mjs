@@ -3,10 +3,10 @@
 const comment = (text, indent) => `${indent}/** ${text.replaceAll('*/', '*\\/')} */\n`;
 const key = (name) => (/^[a-z]\w*$/i.test(name) ? name : JSON.stringify(name));
 
-function typeOfOne({ placeholder, isBoolean, completes }) {
+function typeOfOne({ placeholder, isBoolean, isJson, completes }) {
   if (!placeholder || isBoolean) return 'boolean';
   if (placeholder === 'n') return 'number';
-  if (placeholder === 'json') return 'string | object';
+  if (isJson) return 'string | object';
   if (placeholder === 'time') return 'string | Date';
   if (!Array.isArray(completes)) return /^(name|path|ace|file|url)\b/.test(placeholder) ? 'string' : 'string | number';
   const choices = completes.map((choice) => JSON.stringify(choice)).join(' | ');
@@ -16,7 +16,7 @@ function typeOfOne({ placeholder, isBoolean, completes }) {
 
 function typeOf({ type, many }) {
   const one = typeOfOne(type);
-  return many || type.placeholder?.endsWith(',...') ? `${one} | readonly (${one})[]` : one;
+  return many || type.isList ? `${one} | readonly (${one})[]` : one;
 }
 
 function signatureOf({ command, params }, indent) {

@@ -21,7 +21,10 @@ export const CREATE_SOURCE = {
 export const sourcePath = param(path, 'The path of the source', { required: true });
 export const pausedParam = param(boolean, 'Queue changes, but send none until "resume"; false by default');
 export const refreshParam = param(boolean, 'First try to deliver what is queued', { default: 'false' });
-export const columnsParam = param(text('column,...'), "Only these families, family:column or fields; '' is all");
+export const columnsParam = param(
+  { ...text('column,...'), isList: true },
+  "Only these families, family:column or fields; '' is all",
+);
 
 const compressions = choice('on', ...COMPRESSIONS);
 const compression: ParamType<LinkOptions['networkcompression']> = {

@@ -33,6 +33,7 @@ const quoteCharacter: ParamType<string> = {
 
 const columnTypes: ParamType<Map<string, ColumnType>> = {
   placeholder: 'column=type,...',
+  isList: true,
   parse(typed, context) {
     // A name may hold commas, and a type does not.
     const pairs = [...typed.matchAll(/(.+?)=\s*(\w+)\s*(?:,|$)/gsy)];

@@ -44,7 +44,9 @@ export const targetParams = {
     secret: true,
     conflicts: ['credential_str'],
   }),
-  credential_str: param({ placeholder: 'json', parse: parseCredentials }, 'That JSON itself', { secret: true }),
+  credential_str: param({ placeholder: 'json', isJson: true, parse: parseCredentials }, 'That JSON itself', {
+    secret: true,
+  }),
   tag: param(storeTag, 'The kind of store: S3-AWS, S3-GCS, S3-HDS, S3-IBM or S3-Others', { recorded: true }),
 };
 

@@ -183,8 +183,6 @@ export class Cells extends CellReader {
     columns: readonly ColumnChoice[] | undefined,
     work: (writer: CellWriter, record: TableRecord) => T,
   ): T {
-    return this.table.volume.db.writingContent(() =>
-      this.table.changeContent(CellWriter, operation, () => auditedColumns(columns), work),
-    );
+    return this.table.changeContent(CellWriter, operation, () => auditedColumns(columns), work);
   }
 }

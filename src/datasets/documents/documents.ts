@@ -236,9 +236,7 @@ export function writeDocuments<T>(
   paths: readonly FieldPath[],
   work: (writer: DocumentWriter) => T,
 ): T {
-  return table.volume.db.writingContent(() =>
-    table.changeContent(DocumentWriter, operation, () => columnsAt(table, paths), work),
-  );
+  return table.changeContent(DocumentWriter, operation, () => columnsAt(table, paths), work);
 }
 
 /** Lists the columns for an audit record. Array positions are left out, as they are on a cluster. */

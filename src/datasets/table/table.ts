@@ -51,7 +51,9 @@ export class Table extends HeldDataset<TableRecord> {
     const run = (write: VolumeWrite, record: TableRecord): { result: T; bytes: number } =>
       writers.run(write, record, (writer) => ({ result: work(writer, record), bytes: writer.bytesWritten }));
     const change = (): { result: T; bytes: number } => this.change(operation, run, columns);
-    return metered(this.volume, this.caller, 'write', change, ({ bytes }) => bytes).result;
+    return this.volume.db.writingContent(
+      () => metered(this.volume, this.caller, 'write', change, ({ bytes }) => bytes).result,
+    );
   }
 
   /** Requires a JSON table that is open to the caller. Only a bulk loader may use one in bulk-load mode. */

@@ -8,10 +8,9 @@ import { describeType, isMap, type Value } from '../../ojai/value.ts';
 import { listsOfRecords, noSuchList } from '../json/wrapper.ts';
 import type { Bytes, FileRecord } from '../rows.ts';
 import { decodeText, type TextOptions } from '../text-decoding.ts';
+import { yaml } from './library.ts';
 import { type Part, PartCutter } from './parts.ts';
 import { YamlValues } from './values.ts';
-
-const yaml = (): typeof import('yaml') => require('yaml');
 
 export interface YamlOptions extends TextOptions {
   /** The list that holds the records of each document. */

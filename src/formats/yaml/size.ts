@@ -1,6 +1,5 @@
 import { Errno, MaprError } from '../../base/errors.ts';
-
-const yaml = (): typeof import('yaml') => require('yaml');
+import { yaml } from './library.ts';
 
 /** The parser takes up to 50 bytes of memory for each character of a part. */
 export const MAX_PART_CHARACTERS = 8 << 20;

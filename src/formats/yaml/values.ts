@@ -7,8 +7,7 @@ import { MAX_VALUES, tooManyValues } from '../../ojai/limits.ts';
 import { checkFieldName, decodeTagged, typeOfTag } from '../../ojai/tags.ts';
 import { canonicalTimestamp } from '../../ojai/temporal.ts';
 import { isMap, MAX_DOCUMENT_BYTES, type Value, type ValueMap } from '../../ojai/value.ts';
-
-const yaml = (): typeof import('yaml') => require('yaml');
+import { yaml } from './library.ts';
 
 /** YAML calls these numbers, but they would not come back as typed: 007, +4930123, and a hash such as 12e4567. */
 const CODE = /^(-?0\d+|\+\d+|\d+e\d+|0x[\da-f]{14,})$/i;

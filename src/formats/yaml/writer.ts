@@ -2,8 +2,7 @@
 import { formatDouble } from '../../ojai/numbers.ts';
 import { encodeTagged, TAGS } from '../../ojai/tags.ts';
 import { isMap, isTagged, type Value } from '../../ojai/value.ts';
-
-const yaml = (): typeof import('yaml') => require('yaml');
+import { yaml } from './library.ts';
 
 // Readers of YAML 1.1 would take a bare NO for false and a bare 2021-03-09 for a date.
 const STYLE = { compat: 'yaml-1.1', lineWidth: 0, aliasDuplicateObjects: false } as const;

@@ -2,14 +2,13 @@ import { fstatSync, statSync } from 'node:fs';
 import { constants } from 'node:os';
 import { writeAll } from '../../base/descriptors.ts';
 import { codeOf } from '../../base/errors.ts';
-import { once } from '../../base/lazy.ts';
+import { childProcess, once } from '../../base/lazy.ts';
 import { fromSystemError } from '../../base/path-errors.ts';
 import { descriptorSource } from '../../services/transfer/sources.ts';
 import { DRIVER_ENVIRONMENT } from '../../storage/sqlite/read-only.ts';
 import { ReaderGone, type Sink, type World } from './world.ts';
 
 const tty = (): typeof import('node:tty') => require('node:tty');
-const childProcess = (): typeof import('node:child_process') => require('node:child_process');
 
 /** Loading node:tty takes longer than most commands do, so files, pipes and /dev/null are told apart without it. */
 function isTerminal(descriptor: number): boolean {

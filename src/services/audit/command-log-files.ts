@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:
 import { basename, dirname, join } from 'node:path';
 import { latestReached } from '../../base/clock.ts';
 import { invalid } from '../../base/errors.ts';
+import { zlib } from '../../base/lazy.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import { zipped } from '../../formats/gzip.ts';
 import { writeHostFile } from '../../formats/host-output.ts';
@@ -10,8 +11,6 @@ import { dayOf } from '../log-volume/log-names.ts';
 import { hostFileSource } from '../transfer/sources.ts';
 import { type CommandLog, commandLogPath } from './command-logs.ts';
 import type { LogSource } from './log-lines.ts';
-
-const zlib = (): typeof import('node:zlib') => require('node:zlib');
 
 const ROTATED = /^\.(\d{4}-\d\d-\d\d)(?:\.\d+)?(?:\.gz)?$/;
 const RECORD_DAY = /^\{"timestamp":\{"\$date":"(\d{4}-\d\d-\d\d)/gm;

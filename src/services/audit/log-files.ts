@@ -56,7 +56,7 @@ function hostOf(top: Node, file: Node): string {
 }
 
 /** The FSAudit and DBAudit files at or below an entry, oldest first, each as long as it is now. */
-export function auditFilesIn(namespace: Namespace, top: Node): AuditFile[] {
+function auditFilesIn(namespace: Namespace, top: Node): AuditFile[] {
   const files: AuditFile[] = [];
   for (const node of withContent(namespace, top)) {
     const { path, name, inode } = node;

@@ -1,10 +1,8 @@
 import { invalid } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../base/text.ts';
+import { re2 } from '../../ojai/patterns.ts';
 import { GROK_PATTERNS } from './grok-patterns.ts';
-
-// RE2 runs in time linear in the line, so no pattern can hang a collection.
-const re2 = (): typeof import('re2js') => require('re2js');
 
 const LONGEST_EXPANSION = 50_000;
 const REFERENCE_OR_GROUP = /\\.|%\{([^}:]*)(?::([^}:]*))?(?::([^}]*))?\}|\(\?P?<([^>=!][^>]*)>/g;

@@ -1,3 +1,4 @@
+import { crypto } from '../../base/lazy.ts';
 import type { Database } from '../../storage/sqlite/database.ts';
 import { bytesAt, type LogInput } from './inputs.ts';
 
@@ -14,12 +15,10 @@ export interface Bookmark {
   readonly tail: string;
 }
 
-const hashes = (): typeof import('node:crypto') => require('node:crypto');
-
 const SAMPLE_BYTES = 1024;
 
 export function hashOf(data: string | Buffer): string {
-  return hashes().createHash('sha256').update(data).digest('base64url').slice(0, 22);
+  return crypto().createHash('sha256').update(data).digest('base64url').slice(0, 22);
 }
 
 export function stampOf({ file }: LogInput): string {
@@ -63,7 +62,7 @@ export class Bookmarks {
 
   /** A run that is killed before it has stored anything is followed by one that makes the same id. */
   newId({ file, origin }: LogInput): string {
-    let id = file ? hashOf(`${origin} ${file.identity}`) : crypto.randomUUID();
+    let id = file ? hashOf(`${origin} ${file.identity}`) : crypto().randomUUID();
     while (this.usedIds.has(id)) id = hashOf(id);
     this.usedIds.add(id);
     return id;

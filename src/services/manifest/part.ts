@@ -3,13 +3,12 @@ import type { Document, LineCounter, Node } from 'yaml';
 import { invalid, MaprError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { decodeText } from '../../formats/text-decoding.ts';
+import { yaml } from '../../formats/yaml/library.ts';
 import { hintFor } from '../../formats/yaml/reader.ts';
 import { YamlValues } from '../../formats/yaml/values.ts';
 import { exactNumber } from '../../ojai/numbers.ts';
 import type { Value } from '../../ojai/value.ts';
 import type { ByteSource } from '../transfer/sources.ts';
-
-const yaml = (): typeof import('yaml') => require('yaml');
 
 const MAX_CHARACTERS = 16 * 2 ** 20;
 /** Aliases can make a short text stand for a huge one. */

@@ -20,7 +20,7 @@ export function refuseUnknown(fields: ReadonlyMap<string, Field>, known: readonl
 
 /** A flag that takes several values may be given them as a list. */
 function textOf(part: Part, { type, many }: Param): string {
-  const takesSeveral = many || type.placeholder?.endsWith(',...');
+  const takesSeveral = many || type.isList;
   if (part.shape !== 'list' || !takesSeveral) return part.text();
   return part
     .items('')

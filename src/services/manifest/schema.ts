@@ -25,6 +25,7 @@ export type LinkCommands = 'table replica' | 'stream replica' | 'table changelog
 /** The part of a parameter's type that is used here. The core's `ParamType` explains the members. */
 export interface ValueType {
   readonly placeholder?: string;
+  readonly isList?: true;
   readonly isBoolean?: boolean;
   readonly refersTo?: string;
   readonly completes?: string | readonly string[];

@@ -65,7 +65,7 @@ export function policyState(policy: PolicySettings): State {
   return { auditenabled: false, ...stateOf(policy), ...aces, ...editableState(policy) };
 }
 
-export function formatOctal(mode: number): string {
+function formatOctal(mode: number): string {
   return mode.toString(8).padStart(3, '0');
 }
 

@@ -1,13 +1,12 @@
 import { closeSync, openSync } from 'node:fs';
 import { writeAll } from '../../base/descriptors.ts';
 import { Errno, invalid, MaprError } from '../../base/errors.ts';
+import { crypto } from '../../base/lazy.ts';
 import type { Followed, MirrorSource } from '../../storage/volumes/settings.ts';
 import type { ByteSource } from '../transfer/sources.ts';
 
 // A dump is a line that names the format, a line of JSON, a SQLite file in the format of a volume, and the SHA-256 of
 // all that.
-
-const hashing = (): typeof import('node:crypto') => require('node:crypto');
 
 export const DUMP_MARK = 'maprlite dump ';
 const VERSION = 1;
@@ -29,7 +28,7 @@ export interface DumpHeader extends Omit<Followed, 'ownAces'> {
 }
 
 export function* packDump(header: DumpHeader, body: Iterable<Buffer>): Generator<Buffer> {
-  const hash = hashing().createHash('sha256');
+  const hash = crypto().createHash('sha256');
   const head = Buffer.from(`${DUMP_MARK}${VERSION}\n${JSON.stringify(header)}\n`);
   for (const part of [[head], body]) {
     for (const chunk of part) {
@@ -67,7 +66,7 @@ function readHead(start: Buffer): { header: DumpHeader; length: number } | undef
 }
 
 function unpack(chunks: Iterable<Buffer>, takeBody: (chunk: Buffer) => void): DumpHeader {
-  const hash = hashing().createHash('sha256');
+  const hash = crypto().createHash('sha256');
   let head: ReturnType<typeof readHead>;
   let [pending, bodyLeft] = [Buffer.alloc(0) as Buffer, 0];
   for (const chunk of chunks) {

@@ -91,7 +91,7 @@ function mendLinks(db: Database, notes: Note[], hasLostQueue: boolean): void {
   for (const link of allLinks(db)) {
     const { ino } = link.source.address;
     if (torn === 0 && !hasLostQueue && !changed.has(ino)) continue;
-    saveLink(db, { ...link, isDiverged: true });
+    saveLink(db, { ...link, isDiverged: true, wasRepaired: true });
     notes.push({ outcome: 'lost', ino, problem: `its agreement with ${link.target.path}; set that link up again` });
   }
 }

@@ -1,4 +1,5 @@
 import { Errno, hasId, MaprError } from '../../base/errors.ts';
+import { crypto } from '../../base/lazy.ts';
 import { plural, quote } from '../../base/text.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import { parseDocument } from '../../ojai/document.ts';
@@ -13,8 +14,6 @@ import { type BulkAction, BulkClient, type Rejection, writeIndexedJson } from '.
 import { BackOffs } from './gateway/back-off.ts';
 import { logGateway } from './gateway/log.ts';
 import { pause } from './gateway/pause.ts';
-
-const crypto = (): typeof import('node:crypto') => require('node:crypto');
 
 /** A link is read for every write, so it names only so many rejected documents. The log names all. */
 const MAX_LISTED_REJECTIONS = 100;

@@ -1,4 +1,5 @@
 import { formatSecond } from '../../base/dates.ts';
+import { crypto } from '../../base/lazy.ts';
 import type { Cluster } from '../../cluster/cluster.ts';
 import type { Caller } from '../../storage/access/caller.ts';
 import { readChunks } from '../../storage/files/chunks.ts';
@@ -13,8 +14,6 @@ import type { Difference } from './difference.ts';
 import { Snapshots } from './snapshots.ts';
 import { streamFacts } from './stream-diff.ts';
 import { contentDifferences, tableFacts } from './table-diff.ts';
-
-const hashing = (): typeof import('node:crypto') => require('node:crypto');
 
 type Facts = Readonly<Record<string, string | undefined>>;
 
@@ -39,7 +38,7 @@ function factsOf(caller: Caller, node: Node): Facts {
 }
 
 function digestOf({ volume, inode, path }: Node): string {
-  const hash = hashing().createHash('sha256');
+  const hash = crypto().createHash('sha256');
   for (const chunk of readChunks(volume, inode.ino, 0, inode.size, path)) hash.update(chunk);
   return hash.digest('hex');
 }

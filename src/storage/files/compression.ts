@@ -1,8 +1,8 @@
 // Compresses and checksums the chunks of files and the values of messages.
 import { asBuffer } from '../../base/bytes.ts';
+import { zlib } from '../../base/lazy.ts';
 import { compressLzf, expandLzf } from './lzf.ts';
 
-const zlib = (): typeof import('node:zlib') => require('node:zlib');
 // LZ4 runs as WebAssembly, because Node frees a native binding's buffers only between turns of the event loop, and a
 // synchronous copy never ends its turn.
 const lz4 = (): typeof import('lz4-wasm-nodejs') => require('lz4-wasm-nodejs');

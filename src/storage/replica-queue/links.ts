@@ -48,8 +48,10 @@ export interface LinkDefinition extends LinkOptions {
   readonly target: LinkTarget;
   /** Where the copy of existing data ends in the queue, and how many changes it has. */
   readonly copy?: { readonly through: number; readonly count: number };
-  /** A restore has undone changes of the source that the other end keeps. */
+  /** A restore or a repair has left the source and the other end with different data. */
   readonly isDiverged?: boolean;
+  /** The divergence comes from a repair. */
+  readonly wasRepaired?: boolean;
   /** Whether Elasticsearch has been asked to create the index. */
   readonly hasIndex?: boolean;
   /** How many changes Elasticsearch has rejected. */
@@ -74,9 +76,12 @@ export interface Link extends LinkDefinition {
 }
 
 /** Returns the problem to show for a link: its last failure, or else the divergence of its two ends. */
-export function problemOf({ fault, isDiverged, target }: Link): LinkFault | undefined {
-  const Msg = 'the source was restored from a snapshot, and the other end was not; remove the link and set it up again';
-  return fault ?? (isDiverged ? { Code: 'ErrSourceRestored', Host: target.cluster, Msg } : undefined);
+export function problemOf({ fault, isDiverged, wasRepaired, target }: Link): LinkFault | undefined {
+  if (fault || !isDiverged) return fault;
+  const [Code, cause] = wasRepaired
+    ? ['ErrSourceRepaired', "a repair of the source's volume lost data or queued changes, so the other end may differ"]
+    : ['ErrSourceRestored', 'the source was restored from a snapshot, and the other end was not'];
+  return { Code, Host: target.cluster, Msg: `${cause}; remove the link and set it up again` };
 }
 
 type LinkRow = { id: number; definition: string; fault: string | null };

@@ -2,10 +2,8 @@
 // a page but not to the values on it.
 import type Sqlite from 'better-sqlite3';
 import { Errno, MaprError } from '../../base/errors.ts';
-import { once } from '../../base/lazy.ts';
+import { zlib } from '../../base/lazy.ts';
 import { quote } from '../../base/text.ts';
-
-const zlib = once((): typeof import('node:zlib') => require('node:zlib'));
 
 export const CHECKSUM = 'rowChecksum';
 export const CHECKSUM_COLUMN = `${CHECKSUM} INTEGER NOT NULL`;

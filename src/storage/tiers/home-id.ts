@@ -1,10 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isAhead } from '../../base/clock.ts';
+import { crypto } from '../../base/lazy.ts';
 import { onHostPath } from '../../base/path-errors.ts';
 import type { Volumes } from '../volumes/volumes.ts';
-
-const hashes = (): typeof import('node:crypto') => require('node:crypto');
 
 /** Tells a home from its copies, and keeps notes that count only in the home that wrote them. */
 export class HomeId {
@@ -22,7 +21,7 @@ export class HomeId {
       }
       return statSync(path, { bigint: true });
     });
-    this.id = hashes().createHash('sha256').update(`${ino} ${birthtimeNs}`).digest('hex').slice(0, 12);
+    this.id = crypto().createHash('sha256').update(`${ino} ${birthtimeNs}`).digest('hex').slice(0, 12);
   }
 
   readNote(name: string): string[] | undefined {
@@ -31,7 +30,7 @@ export class HomeId {
   }
 
   writeNote(name: string, lines: readonly string[] = []): void {
-    const [path, draft] = [this.pathOf(name), this.pathOf(crypto.randomUUID())];
+    const [path, draft] = [this.pathOf(name), this.pathOf(crypto().randomUUID())];
     onHostPath(path, () => {
       writeFileSync(draft, lines.join('\n'), { mode: 0o600, flush: true });
       renameSync(draft, path);

@@ -258,6 +258,16 @@ test('queued changes reach their replica after a repair, and a process that has 
   await isClean(box);
 });
 
+test('a link whose source has lost a document names the repair as the cause', async (t) => {
+  const { box, flip } = await shop(t);
+  await box.ok('maprcli table replica autosetup -path /shop/t -replica /apps/replica');
+  flip('<document-7-');
+  await box.fails(REPAIR, /set that link up again/);
+  const listed = await box.ok('maprcli table replica list -path /shop/t -json');
+  assert.match(listed, /ErrSourceRepaired/);
+  assert.match(await box.ok('maprcli alarm list'), /TABLE_REPL_ERROR.*a repair of the source's volume/);
+});
+
 test('a repair that is killed leaves the volume damaged as it was, or repaired', async (t) => {
   const { box, file, flip, read } = await shop(t, { isMirrored: true });
   const before = await read();

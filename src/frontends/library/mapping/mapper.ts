@@ -51,7 +51,7 @@ export abstract class Mapper {
   }
 }
 
-export function reshaped(place: Place, advice: string): Failure {
+function reshaped(place: Place, advice: string): Failure {
   return faultAt(place, 'its codec stores it in another shape', `${advice}, or write the expression as JSON text`);
 }
 

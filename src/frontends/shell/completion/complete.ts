@@ -52,7 +52,7 @@ function readSoFar(command: Command, words: readonly Word[]): { given: Map<strin
 }
 
 function completeValue(setting: Setting, { type }: Param, word: Word, given: ReadonlyMap<string, string>): Completions {
-  const { completes = [], placeholder = '' } = type;
+  const { completes = [], placeholder = '', isList } = type;
   const { text } = word;
   const { workingDirectory, isSystemShell } = setting;
   const cluster = once(() => setting.cluster(given.get('cluster')));
@@ -65,7 +65,6 @@ function completeValue(setting: Setting, { type }: Param, word: Word, given: Rea
   );
   const quoted = (paths: Candidate[]): Candidate[] =>
     isSystemShell ? paths : paths.map((path) => quotedIn(word, path));
-  const isList = placeholder.endsWith(',...');
   const start = isList ? text.lastIndexOf(',') + 1 : 0;
   const ending = isList || word.isQuoted ? '' : ' ';
   switch (completes) {

@@ -1,11 +1,9 @@
 import { plural, quote } from '../../../base/text.ts';
+import { re2 } from '../../../ojai/patterns.ts';
 import type { TypeName, ValueMap } from '../../../ojai/value.ts';
 import { notValid, unreadable } from '../errors.ts';
 import { settingsOf } from '../sources/parameters.ts';
 import { type FileFormat, type FileReader, feedLines, type ReadRequest } from './format.ts';
-
-// RE2 runs in time linear in the text, so no pattern can hang a query.
-const re2 = (): typeof import('re2js') => require('re2js');
 
 export interface LogFormat {
   /** What a line has to be, for a message. */

@@ -1,5 +1,6 @@
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { Errno, MaprError } from '../../../base/errors.ts';
+import { childProcess } from '../../../base/lazy.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import { Listeners } from '../../../storage/node/listeners.ts';
 import { homeOf } from '../../../storage/replica-queue/folders.ts';
@@ -9,8 +10,6 @@ import { retryIntervalMs } from './conf.ts';
 import { listenOn, WATCH_MS } from './listener.ts';
 import { logGateway, logPath } from './log.ts';
 import { pause } from './pause.ts';
-
-const childProcess = (): typeof import('node:child_process') => require('node:child_process');
 
 export interface OwnProgram {
   readonly node: string;

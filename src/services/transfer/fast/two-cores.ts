@@ -1,10 +1,9 @@
 // Speeds up large imports by converting blocks of input to documents on two threads.
 import type { Worker } from 'node:worker_threads';
+import { threads } from '../../../base/lazy.ts';
 import { packagePath } from '../../../base/package.ts';
 import { nextIdTime } from '../import-values.ts';
 import { type BatchOf, convert, type Kind, type OptionsOf } from './conversions.ts';
-
-const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
 
 /** Input below this size is converted in less time than a thread takes to start. */
 const BYTES_BEFORE_THREAD = 4 << 20;

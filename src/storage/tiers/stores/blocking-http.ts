@@ -1,12 +1,11 @@
 import type { MessagePort, Worker } from 'node:worker_threads';
 import { asBuffer } from '../../../base/bytes.ts';
 import type { HttpResponse } from '../../../base/http.ts';
+import { threads } from '../../../base/lazy.ts';
 import { packagePath } from '../../../base/package.ts';
 
 // File content is read synchronously, and Node's sockets are not. A second thread makes each request while this one
 // sleeps on shared memory.
-
-const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
 
 /** A server that is silent for this long has failed. */
 export const TIMEOUT_MS = 20_000;

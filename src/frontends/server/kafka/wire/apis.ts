@@ -18,7 +18,7 @@ import {
 } from './schema.ts';
 
 /** Only these APIs are answered before a login. */
-export const LOGIN_APIS = {
+const LOGIN_APIS = {
   apiVersions: api(
     { key: 18, versions: [0, 3], flexibleFrom: 3 },
     { softwareName: since(3, string), softwareVersion: since(3, string) },

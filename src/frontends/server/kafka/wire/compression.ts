@@ -1,6 +1,6 @@
 import { asBuffer } from '../../../../base/bytes.ts';
 import { codeOf } from '../../../../base/errors.ts';
-import { once } from '../../../../base/lazy.ts';
+import { once, zlib } from '../../../../base/lazy.ts';
 import { unpack } from '../../../../storage/files/compression.ts';
 import { Code, KafkaError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
@@ -8,7 +8,6 @@ import { Malformed, Reader } from './bytes.ts';
 
 // Each decoder is told how much it may write, or is asked only once that is known.
 
-const zlib = (): typeof import('node:zlib') => require('node:zlib');
 const snappy = (): { uncompress(block: Buffer): Buffer } => require('snappyjs');
 const zstd = (): typeof import('@bokuweb/zstd-wasm') => require('@bokuweb/zstd-wasm');
 
