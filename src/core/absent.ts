@@ -1,8 +1,9 @@
-// The vendor's commands that maprlite lacks. They are refused as such, not as typos, and docs/compatibility.md lists them.
+// Lists the vendor's commands that maprlite lacks, so that they are refused as unsupported and not as typos. They also
+// appear in docs/compatibility.md.
 
 const words = (text: string): readonly string[] => text.trim().split(/\s+/);
 
-/** For each tool, the words that may follow a group's. A word that is itself a group stands for all of it. */
+/** Each tool's absent commands are listed by group. A word that is itself a group stands for all of its commands. */
 export const ABSENT_COMMANDS = {
   maprcli: {
     '': words(`acerole blacklist blockaccess clustergroup debugdb dialhome disk dump fid installer job license nagios

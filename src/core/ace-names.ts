@@ -17,7 +17,9 @@ const MAKE_KNOWN = {
   r: 'correct it, or first define the role with "role set"',
 } as const;
 
-/** The terms, such as `u:ana`, for everyone who can log in to a home's server. A login without groups has its own. */
+/**
+ * Returns an ACE term, such as `u:ana`, for each login of a home's server. A login without groups has its own group.
+ */
 export function loginTerms(home: string): string[] {
   return new Accounts(home)
     .list()
@@ -40,8 +42,8 @@ function isOnMachine(kind: TermKind, name: string): boolean {
 }
 
 /**
- * A mistyped name after ! would keep no one out, so it has to be known. With MAPRLITE_STRICT_ACES, every user and group
- * has to be an account of this machine, as on a cluster.
+ * A mistyped name after ! would keep no one out, so such a name must be known. With MAPRLITE_STRICT_ACES, every user
+ * and group must be an account of this machine, as on a cluster.
  */
 export function aceNameCheck(
   { hasStrictAces, knowsTerm, clientAddress }: SessionOptions,

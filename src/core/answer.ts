@@ -1,4 +1,4 @@
-// The whole answer of a command as data, which --json, the REST API and the library all give.
+// Collects a command's outputs as data, which --json, the REST API and the library all return.
 import { formatTimeOfDay } from '../base/dates.ts';
 import { invalid, type MaprError } from '../base/errors.ts';
 import { inLiveOrder, type Output, type Row } from './output.ts';
@@ -11,7 +11,7 @@ export interface Answer {
   readonly hasFailed: boolean;
 }
 
-/** Gathers outputs into an answer. What is only for a terminal is left out. */
+/** Gathers outputs into an answer. Outputs that are only for a terminal are left out. */
 export class GatheredAnswer implements Answer {
   readonly rows: Row[] = [];
   readonly messages: string[] = [];
@@ -44,7 +44,7 @@ export class GatheredAnswer implements Answer {
   }
 }
 
-/** The envelope of `maprcli -json`. */
+/** Wraps an answer in the envelope of `maprcli -json`. */
 export function envelope({ rows, messages, errors, hasFailed }: Answer, now: number, withHints: boolean): Row {
   const describe = ({ id, description, details: { hint } }: MaprError): Row => ({
     id,

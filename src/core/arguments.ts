@@ -11,10 +11,10 @@ import { blame } from './words.ts';
 /** A string is read as it would be typed. An object is for a parameter that takes JSON, and an array for a list. */
 export type Argument = string | number | bigint | boolean | Date | object | undefined;
 
-/** Arguments by the names of their parameters. */
+/** Arguments are keyed by the names of their parameters. */
 export type Arguments = Readonly<Record<string, Argument>>;
 
-/** The values of each parameter as text, which is how the audit log and a remote cluster get them. */
+/** The audit log and a remote cluster get each parameter's values as text. */
 export type ArgumentTexts = ReadonlyMap<string, readonly string[]>;
 
 function textsOfValue(name: string, { type, many }: Param, value: unknown, isItem = false): string[] {

@@ -18,7 +18,7 @@ function withoutLogins(text: string): string {
   return text.replace(URL_LOGIN, `${HIDDEN}@`);
 }
 
-/** The arguments as they were typed, except for secrets. */
+/** Returns the arguments as they were typed, with secrets hidden. */
 function argumentsOf(command: Command, typed: ArgumentTexts): Record<string, string> {
   const given: Record<string, string> = {};
   for (const [name, values] of typed) {
@@ -67,7 +67,7 @@ async function* loggedAtEnd(outputs: Outputs, log: Log): AsyncGenerator<Output> 
   }
 }
 
-/** Runs a command. One of maprcli's gets its CLI and CLDB records, from its declaration alone. */
+/** Runs a command. A maprcli command is also recorded in the CLI and CLDB logs. */
 export async function loggingCall(
   command: Command,
   typed: ArgumentTexts,

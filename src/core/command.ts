@@ -1,13 +1,14 @@
-// The declaration of a command and its parameters. Parsing, help, completion, /rest and the library all follow from it.
+// Defines how a command and its parameters are declared. Parsing, help, completion, /rest and the library all follow
+// from the declaration.
 import type { Context } from './context.ts';
 import type { Output, Row } from './output.ts';
 import type { AdminCall } from './remote-admin.ts';
 import type { Session } from './session.ts';
 
-/** The tool that a command comes from. It decides the command's compat name and how help spells its flags. */
+/** The dialect is the tool that a command comes from. It decides the compat name and how help spells the flags. */
 export type Dialect = 'maprcli' | 'hadoop' | 'mapr' | 'hbase' | 'expandaudit' | 'sqlline' | 'dbshell' | 'maprlite';
 
-/** What Tab offers for a value: a fixed list, or something to look up. */
+/** Tab completes a value from a fixed list, or from a kind of name that it looks up. */
 export type Completes =
   | readonly string[]
   | 'path'
@@ -30,7 +31,7 @@ export interface ParseContext {
 }
 
 export interface ParamType<T> {
-  /** Shown in help. A flag without one takes no value. */
+  /** Help shows the placeholder in place of the value. A flag without a placeholder takes no value. */
   readonly placeholder?: string;
   /** A flag that stands alone means true. */
   readonly isBoolean?: boolean;
@@ -38,31 +39,31 @@ export interface ParamType<T> {
   readonly isList?: true;
   /** The value is JSON text, so a program may pass an object. */
   readonly isJson?: true;
-  /** Whether a word that looks like a flag, but is none, is a value of this operand, as chmod's -w is. */
+  /** Tells whether a word that only looks like a flag is a value of this operand, as chmod's -w is. */
   dashed?(word: string, isFirstOperand: boolean): boolean;
   readonly completes?: Completes;
   /**
-   * What a value names. A `path` is sent to a remote cluster in full, and a `host-file` is never sent. The server
-   * checks that its caller may see a `volume`, whereas a `new-volume` need not exist yet.
+   * This says what a value names. A `path` is sent to a remote cluster in full, and a `host-file` is never sent. The
+   * server checks that its caller may see a `volume`, whereas a `new-volume` need not exist yet.
    */
   readonly refersTo?: 'path' | 'volume' | 'new-volume' | 'host-file';
-  /** What a value would make the server open or contact outside the cluster. */
+  /** Tells what a value would make the server open or contact outside the cluster. */
   reaches?(text: string): 'the network' | 'this machine';
   parse(text: string, context: ParseContext): T;
 }
 
 export interface ParamOptions {
   readonly required?: true;
-  /** As it would be typed. */
+  /** The default is written as a user would type it. */
   readonly default?: string;
-  /** It has no meaning on one machine: it is validated, stored and reported back. Any other parameter is enforced. */
+  /** The parameter has no effect on one machine, so it is only validated, stored and shown. All others are enforced. */
   readonly recorded?: true;
-  /** Its value never reaches a log. */
+  /** The value never reaches a log. */
   readonly secret?: true;
   readonly aliases?: readonly string[];
-  /** Given as a bare word, in the order of declaration. */
+  /** An operand is given as a bare word, in the order of declaration. */
   readonly operand?: 'only' | 'or-flag';
-  /** Takes every word up to the next flag. */
+  /** The parameter takes every word up to the next flag. */
   readonly many?: true;
   readonly conflicts?: readonly string[];
   /** The parameter is the `start` of a listing, which a remote cluster is asked for page by page. */
@@ -94,30 +95,32 @@ export function outputsOf(result: Result): Outputs {
 export interface Command<P extends Params = Params> {
   readonly dialect: Dialect;
   readonly words: readonly string[];
-  /** Other names for the last word. */
+  /** Aliases are other names for the last word. */
   readonly aliases?: readonly string[];
-  /** Fewer words that name it too, under maprlite and in the shell. */
+  /** The short form also names the command, under maprlite and in the shell. */
   readonly shortForm?: readonly string[];
   readonly summary: string;
-  /** What a user should know beyond the summary. */
+  /** Help shows the details after the summary. */
   readonly details?: string;
   /** The command changes nothing, so /rest takes it as a GET. Only maprcli's commands need to say so. */
   readonly readOnly?: true;
   /** The command always reads or writes a file or a stream of this machine, so no remote cluster can run it. */
   readonly needsHostFile?: true;
-  /** Whether the library offers it under `cluster.admin`. By default it offers those of maprcli, mapr and hadoop. */
+  /** The library offers the command under `cluster.admin`. By default it offers those of maprcli, mapr and hadoop. */
   readonly inLibrary?: boolean;
   readonly params: P;
-  /** The vendor's flags for features that maprlite lacks. They are refused as such, not as typos. */
+  /**
+   * These flags of the vendor's are for features that maprlite lacks. They are refused as unsupported, not as typos.
+   */
   readonly unsupported?: readonly string[];
-  /** Each is a list of lines that runs, in order, in the shell of a new cluster. */
+  /** Each example is a list of lines that run, in order, in the shell of a new cluster. */
   readonly examples: readonly (readonly string[])[];
-  /** Where the command makes sense, if not everywhere. */
+  /** The command is offered only there, and is refused anywhere else. */
   readonly only?: 'in-shell' | 'outside-shell';
   /**
-   * Lets `run` go ahead while a profile is active. `machine` is about this installation, and refuses a --profile;
-   * `home` does too, and warns, since it could be thought to act on the profile's cluster;
-   * `session` either touches no cluster, or goes by the profile itself.
+   * A scope lets `run` go ahead while a profile is active. A `machine` command is about this installation, and refuses
+   * --profile. A `home` command does the same, and warns that it does not act on the profile's cluster. A `session`
+   * command either touches no cluster, or handles the profile itself.
    */
   readonly scope?: 'machine' | 'home' | 'session';
   run(args: Args<P>, context: Context): Result | Promise<Result>;
@@ -129,13 +132,13 @@ export interface Command<P extends Params = Params> {
   /** Makes those checks of `run` that a cluster's /rest would not make. */
   checkBeforeSending?(args: Args<P>, call: AdminCall): void | Promise<void>;
   /**
-   * For a command that later lines rely on. A shell calls it when the line has failed, even in its syntax, or was
-   * skipped, so that those lines do not act on what was set before.
+   * A shell calls this when the command's line has failed, even in its syntax, or was skipped. It keeps later lines
+   * from acting on an earlier setting.
    */
   afterFailure?(session: Session): void;
-  /** How the rows that /rest answers are shown, where `run` does not return them plain. */
+  /** Lays out the rows from /rest, for a command whose `run` does not return plain rows. */
   layout?(rows: readonly Row[]): Output;
-  /** Its messages are of the kind `messages`, which an answer from /rest does not tell. */
+  /** The command's messages are of the kind `messages`, which an answer from /rest does not show. */
   readonly hasMessageColumn?: true;
 }
 
@@ -153,7 +156,7 @@ export function defineCommand<const P extends Params>(command: Command<P>): Comm
   return command as unknown as Command;
 }
 
-/** The arguments that a group of parameters gave. */
+/** Picks the arguments that belong to a group of parameters. */
 export function argsOf<P extends Params>(params: P, args: Args<P>): Args<P> {
   return Object.fromEntries(Object.entries(args).filter(([name]) => name in params)) as Args<P>;
 }

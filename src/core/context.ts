@@ -1,4 +1,4 @@
-// What a command's handler is given beside its arguments.
+// Defines the context that a command's handler gets beside its arguments.
 
 import { invalid } from '../base/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
@@ -10,22 +10,22 @@ import type { Session, Warn } from './session.ts';
 import type { DocumentStore } from './store/document-store.ts';
 import type { Word } from './words.ts';
 
-/** What a command may ask of the front end that runs it. */
+/** A host is the front end that runs a command, with the services that the command may ask of it. */
 export interface Host {
   readonly warn: Warn;
-  /** This is set under the vendor's own name and in its REST API, where an unsafe default has to stay. */
+  /** This is set under the vendor's program names and in its REST API, where an unsafe default has to stay. */
   readonly keepsVendorDefaults?: boolean;
-  /** The words that were typed for a parameter, so that an error can point at one. */
+  /** Returns the words that were typed for a parameter, so that an error can point at one. */
   wordsOf?(parameter: string): readonly Word[] | undefined;
-  /** A layout that holds tabs uses this one. A terminal gets spaces, since it shows the controls in text spelled out. */
+  /** Layouts use this string for a tab. A terminal gets spaces, since control characters are escaped there. */
   readonly tab: string;
-  /** The columns of the terminal that shows the output; infinite for a pipe. */
+  /** The width is the terminal's number of columns, and is infinite for a pipe. */
   readonly width: number;
   standardInput(): ByteSource;
   showProgress(progress: Progress): void;
-  /** Help on the command or group that the words name, or on all of them. */
+  /** Returns the help of the command or group that the words name, or of all commands. */
   help(words: readonly string[]): string[];
-  /** Hears the signals that would end this process, until the function that it returns is called. */
+  /** Catches the signals that would end this process, until the returned function is called. */
   trapSignals(hear: (signal: NodeJS.Signals) => void): () => void;
   /** Resolves on the first of those signals, or after some seconds. */
   untilStopped(seconds: number | undefined): Promise<void>;
@@ -42,7 +42,7 @@ export interface Host {
 }
 
 export interface Context {
-  /** While a profile is active, a command that declares `usesStore` is refused this. */
+  /** Reading this fails in a command that declares `usesStore`, while a profile is active. */
   readonly cluster: Cluster;
   readonly store: DocumentStore;
   readonly session: Session;
@@ -59,7 +59,7 @@ function refusing(what: string): () => never {
   };
 }
 
-/** The host of a command that a program calls. It has no terminal, no input and no other programs. */
+/** A command that a program calls gets this host. It has no terminal or input, and runs no other programs. */
 export const NO_TERMINAL: Host = {
   warn() {},
   tab: '\t',

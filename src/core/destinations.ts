@@ -11,10 +11,12 @@ import type { Command } from './command.ts';
 import type { SessionOptions, Warn } from './session.ts';
 import { memoryOf, type ShellState } from './shell-state.ts';
 
-/** The profile after a failed `profile use`, under which no command reaches a cluster. No real one has this name. */
+/**
+ * This profile is active after a failed `profile use`, so that no command reaches a cluster. No real one has the name.
+ */
 export const NO_PROFILE = '?';
 
-/** The working directory that each profile was left in, and the profile whose directory the session has now. */
+/** A session remembers the last working directory of each profile, and which profile's directory is current. */
 interface Directories {
   current: string;
   readonly left: Map<string, string>;
@@ -39,13 +41,13 @@ export class Destinations {
     this.profiles = new Profiles(options.home);
   }
 
-  /** Read once, so that `profile use` in another terminal never turns a running script elsewhere. */
+  /** The stored profile is read once, so that `profile use` in another terminal never redirects a running script. */
   get active(): string {
     this.state.profile ??= this.inherited;
     return this.state.profile;
   }
 
-  /** What a new process would use. */
+  /** Returns the profile that a new process would use. */
   get inherited(): string {
     return this.options.profile ?? this.profiles.chosen();
   }
@@ -76,7 +78,7 @@ export class Destinations {
     this.turnTo(name);
   }
 
-  /** Whether a command has to be sent to the cluster of the active profile. */
+  /** Tells whether a command has to be sent to the cluster of the active profile. */
   goesThroughProfile({ scope, words }: Command, warn: Warn): boolean {
     this.enter();
     if (this.active === LOCAL) return false;
@@ -86,7 +88,7 @@ export class Destinations {
     return !scope;
   }
 
-  /** Returns what undoes the --profile of a command. A `profile use` within that command stays. */
+  /** Returns a function that undoes a command's --profile. A `profile use` within that command stays in effect. */
   mark(): () => void {
     const { switches, state } = this;
     const { profile } = state;
@@ -107,7 +109,7 @@ export class Destinations {
     this.opened.delete(name);
   }
 
-  /** The user on the active profile's cluster. A profile that cannot be read has none, and says why when it is used. */
+  /** Returns the user on the active profile's cluster. An unreadable profile has none, and fails when it is used. */
   get remoteUser(): string | undefined {
     try {
       return this.remote()?.profile.user;
@@ -127,7 +129,7 @@ export class Destinations {
     state.workingDirectory = directories.left.get(active) ?? homeDirectory(this.remoteUser ?? '');
   }
 
-  /** A line for the system's shell, in which maprlite acts where this session does. */
+  /** Prepares a line for the system's shell, so that maprlite in that line uses this session's profile. */
   passedOn(line: string): string {
     return this.active === this.inherited ? line : `export MAPRLITE_PROFILE=${quoteForShell(this.active)}; ${line}`;
   }

@@ -1,4 +1,4 @@
-// The flags that all commands share, and how a flag is spelled and found.
+// Declares the flags that all commands share, and spells and finds flags.
 
 import { hostname } from 'node:os';
 import { invalid, type MaprError, notSupported } from '../base/errors.ts';
@@ -21,7 +21,7 @@ const thisMachine: ParamType<string> = {
   },
 };
 
-/** Flags that the front end acts on, for every command. */
+/** The front end acts on these flags, for every command. */
 export const GENERAL_FLAGS = {
   json: param(flag, 'Print JSON', { conflicts: ['yaml'] }),
   yaml: param(flag, 'Print YAML'),
@@ -47,27 +47,27 @@ const LOG_FLAGS = {
   ),
 };
 
-/** The flags that every maprcli command takes beside the general ones. */
+/** Every maprcli command takes these flags beside the general ones. */
 export const MAPRCLI_FLAGS = { ...LAYOUT_FLAGS, ...CLUSTER_PARAMS, ...LOG_FLAGS };
 
 export type FrontEndArgs = Args<typeof GENERAL_FLAGS & typeof LAYOUT_FLAGS & typeof LOG_FLAGS>;
 
-/** The flags that a command takes without declaring them. */
+/** Returns the flags that a command takes without declaring them. */
 export function commonFlagsOf({ dialect }: Command): Params {
   return dialect === 'maprcli' ? { ...GENERAL_FLAGS, ...MAPRCLI_FLAGS } : GENERAL_FLAGS;
 }
 
-/** The flags that only the command line acts on. */
+/** Returns the flags that only the command line acts on. */
 export function frontEndFlagsOf({ dialect }: Command): Params {
   return dialect === 'maprcli' ? { ...GENERAL_FLAGS, ...LAYOUT_FLAGS, ...LOG_FLAGS } : GENERAL_FLAGS;
 }
 
-/** The parameters that `invoke` takes for a command. */
+/** Returns the parameters that `invoke` takes for a command. */
 export function paramsOf({ dialect, params }: Command): Params {
   return dialect === 'maprcli' ? { ...params, ...CLUSTER_PARAMS } : params;
 }
 
-/** The parameters that can be given as flags, by name. */
+/** Returns the parameters that can be given as flags, with their names. */
 export function flagsOf(command: Command): [string, Param][] {
   return Object.entries({ ...command.params, ...commonFlagsOf(command) }).filter(
     ([, { operand }]) => operand !== 'only',
@@ -78,13 +78,13 @@ export function operandsOf({ params }: Command): [string, Param][] {
   return Object.entries(params).filter(([, { operand }]) => operand);
 }
 
-/** A flag as its own tool writes it. One dash or two are accepted everywhere. */
+/** Spells a flag as its own tool does. One dash or two are accepted everywhere. */
 export function spellFlag({ dialect }: Pick<Command, 'dialect'>, name: string): string {
   if (dialect === 'sqlline' && name.length > 1) return `--${name}`;
   return `${dialect === 'dbshell' || dialect === 'maprlite' || name === 'cmdfile' || name === 'profile' || name === 'noninteractive' ? '--' : '-'}${name}`;
 }
 
-/** The flag that a word such as `-name` or `--Name` names. Only Hadoop tells -r from -R. */
+/** Finds the flag that a word such as `-name` or `--Name` names. Only Hadoop tells -r from -R. */
 export function findFlag(command: Command, word: string): [string, Param] | undefined {
   const fold = (name: string): string => (command.dialect === 'hadoop' ? name : name.toLowerCase());
   const typed = /^--?([^=]+)/.exec(word)?.[1];

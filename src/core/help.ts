@@ -62,7 +62,7 @@ export function usageOf(command: Command): string {
   return [...command.words, ...operands, ...required, ...(hasOthers ? ['[options]'] : [])].join(' ');
 }
 
-/** An example's line as it is typed under a persona. */
+/** Rewrites a line of an example as it is typed under a persona. */
 export function exampleUnder(persona: Persona, line: string, all: readonly Command[]): string {
   if (persona === 'shell') return line;
   if (line.startsWith('! ')) return line.slice(2);
@@ -119,7 +119,7 @@ function namesOf({ words, aliases = [] }: Command): string[] {
   return [words, ...aliases.map((alias) => [...words.slice(0, -1), alias])].map((each) => each.join(' '));
 }
 
-/** A line for each first word. Where it starts several commands, the line names what may follow it. */
+/** Returns a line for each first word. Where a word starts several commands, its line names what may follow it. */
 function byFirstWord(commands: readonly Command[]): [name: string, text: string][] {
   return [...new Set(commands.map(({ words }) => words[0] ?? ''))].map((first) => {
     const members = commands.filter(({ words }) => words[0] === first);
@@ -152,7 +152,7 @@ function groupHelp(persona: Persona, commands: readonly Command[], width: number
   ];
 }
 
-/** The help that a line asks for, if any, when its words name no command. */
+/** Returns the help that a line asks for, if any, when its words name no command. */
 export function helpAskedFor(
   persona: Persona,
   { group, wordsUsed }: Match,
@@ -166,7 +166,7 @@ export function helpAskedFor(
   return topic?.dialect === 'hadoop' ? commandHelp(persona, topic, width, all) : groupHelp(persona, group, width);
 }
 
-/** Help on whatever the words name. */
+/** Returns the help of the command or group that the words name. */
 export function helpOn(persona: Persona, typed: readonly string[], width: number, all: readonly Command[]): string[] {
   const { rest: words } = withoutProgramName(typed, (word) => word);
   const match = matchWords(words.length > 0 ? spellingsOf(all) : commandsUnder(persona, all), words);

@@ -9,7 +9,7 @@ import { type Identity, PRINCIPAL_NAME, type Principal } from '../storage/access
 
 const NAME_HINT = 'a name has no space and none of !&|():,/';
 
-/** The fields of each line of /etc/passwd or /etc/group. Node has no call that looks up others than oneself. */
+/** Reads the fields of each line of /etc/passwd or /etc/group, since Node can look up only the current user. */
 function accountFile(path: string): string[][] {
   try {
     return readFileSync(path, 'utf8')

@@ -1,4 +1,4 @@
-// The one way to run a declared command, here or on the cluster of a profile.
+// Runs a declared command, locally or on the cluster of a profile. Every front end goes through here.
 
 import { aceNameCheck } from './ace-names.ts';
 import { type Answer, GatheredAnswer } from './answer.ts';

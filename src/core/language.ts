@@ -1,5 +1,6 @@
-// A shell with a grammar of its own. A command hands its Language to `host.openShell` or `host.runScript`; scripts,
-// history, paging and Ctrl-C come with that. The terminal finds it by name, in the two lists of src/frontends/shell/languages.
+// Defines a shell language, which has a grammar of its own. A command passes its Language to `host.openShell` or
+// `host.runScript`, which provide scripts, history, paging and Ctrl-C. The terminal finds a language by name, in the
+// two lists of src/frontends/shell/languages.
 import type { MaprError } from '../base/errors.ts';
 import type { StatementCutter } from '../base/statements.ts';
 import type { Result } from './command.ts';
@@ -14,11 +15,11 @@ export interface Span {
 }
 
 export interface Candidate {
-  /** What the menu shows. */
+  /** The completion menu shows the label. */
   readonly label: string;
-  /** What replaces the text from `start` to the cursor. */
+  /** This text replaces the input from `start` to the cursor. */
   readonly text: string;
-  /** What follows it once it is the only one. */
+  /** The suffix is added when this is the only candidate. */
   readonly suffix: string;
 }
 
@@ -33,7 +34,9 @@ export interface Completions {
 
 export type Prompts = readonly [first: string, later: string];
 
-/** What the terminal needs between two keys. It is bundled with Ink, so it must import nothing that opens a file. */
+/**
+ * The terminal uses a syntax at each keystroke. It is bundled with Ink, so it must import nothing that opens a file.
+ */
 export interface Syntax {
   readonly name: string;
   readonly banner: string;
@@ -50,10 +53,10 @@ export interface Language {
   /** The cursor is between the two texts. A MaprError means that there is nothing to offer. */
   complete(before: string, after: string, context: Context): Completions | Promise<Completions>;
   stopsAtFailure(session: Session): boolean;
-  /** The vendor's report, for standard output. The place and the hint then follow on standard error. */
+  /** Returns the vendor's error report, for standard output. The place and the hint follow on standard error. */
   failureLines?(error: MaprError, statement: string, session: Session): string[];
   /** The vendor's report goes to standard error too. */
   readonly reportsOnStandardError?: true;
-  /** Whether a terminal gets no banner. */
+  /** Tells whether the banner is left out at a terminal. */
   isSilent?(session: Session): boolean;
 }

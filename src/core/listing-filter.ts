@@ -5,10 +5,10 @@ import { meets, type RangeOperator } from '../ojai/condition.ts';
 import { likePattern } from '../ojai/patterns.ts';
 import type { Cell } from './output.ts';
 
-/** One `[field OP value]` of maprcli's -filter. All terms must hold. */
+/** A term is one `[field OP value]` of maprcli's -filter. All terms must hold. */
 export interface FilterTerm {
   readonly field: string;
-  /** Where the field's name starts. */
+  /** The field's name starts at this offset. */
   readonly offset: number;
   accepts(cell: Cell | undefined): boolean;
 }

@@ -1,4 +1,4 @@
-// The fields of maprcli's listings, and the flags that select, filter, sort and page their rows.
+// Defines the fields of maprcli's listings, and the flags that select, filter, sort and page their rows.
 import { invalid, invalidAt } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -7,22 +7,22 @@ import { compareCells, parseFilter } from './listing-filter.ts';
 import type { Cell, Output } from './output.ts';
 import { choice, commaList, integer } from './param-types.ts';
 
-/** One column of a maprcli listing. It is computed only if it is shown, filtered on or sorted by. */
+/** A field is one column of a listing. It is computed only if it is shown, filtered on or sorted by. */
 export interface Field<Item> {
   readonly name: string;
   readonly short?: string;
-  /** Its name for -sortby, where that differs. */
+  /** This is the field's name for -sortby, where that differs. */
   readonly sortKey?: string;
   readonly isNumeric?: boolean;
-  /** Its text is items joined by commas, and a filter tests for any one of them. */
+  /** The field's items are joined by commas, and a filter matches any one of them. */
   readonly isList?: boolean;
   /** Undefined leaves the field out of the row. */
   get(item: Item): Cell | undefined;
-  /** What filters and sorts go by, where that is not what is shown: the milliseconds of a date. */
+  /** Returns the value to filter and sort by, where it is not the one shown, such as a date's milliseconds. */
   compared?(item: Item): Cell;
 }
 
-/** The type of -columns, which knows the fields that a terminal shows without it. */
+/** The type of -columns also holds the fields that a terminal shows by default. */
 export interface GlanceType<T = unknown> extends ParamType<T> {
   readonly glance: readonly string[] | undefined;
 }
@@ -37,7 +37,7 @@ export interface ShowArgs<Item> {
   readonly limit?: number;
 }
 
-/** The fields of one kind of row, with the flags that choose, filter, sort and cut them. */
+/** A listing has the fields of one kind of row, and the flags that select, filter, sort and page the rows. */
 export class Listing<Item> {
   constructor(
     private readonly fields: readonly Field<Item>[],
@@ -60,7 +60,7 @@ export class Listing<Item> {
     };
   }
 
-  /** For a command that shows one row. */
+  /** These parameters suit a command that shows one row. */
   get infoParams() {
     const columns: GlanceType<Field<Item>[]> = { ...commaList(this.fieldType), glance: this.glance };
     return {

@@ -1,4 +1,4 @@
-// The tree of commands. The command line, help, completion and /rest all find a command by its words here.
+// Finds a command by its words, for the command line, help, completion and /rest.
 import { Command as Parser } from 'commander';
 import { invalid, type MaprError, notSupported } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
@@ -11,10 +11,10 @@ import { blame, type Word } from './words.ts';
 export const MAX_WORDS = 5;
 const COMPAT_NAMES = ['maprcli', 'mapr', 'hadoop'] as const;
 
-/** The name that a command was typed under. It decides which commands exist, and how results and errors look. */
+/** A persona is the program name that was typed. It decides which commands exist, and how results and errors look. */
 export type Persona = 'maprlite' | 'shell' | 'hbase' | 'expandaudit' | 'sqlline' | (typeof COMPAT_NAMES)[number];
 
-/** Each command, once more under its short form if it has one. */
+/** Lists each command, and lists it again under its short form if it has one. */
 export function spellingsOf(commands: readonly Command[]): Command[] {
   return commands.flatMap((command) =>
     command.shortForm ? [command, { ...command, words: command.shortForm }] : command,
@@ -29,7 +29,7 @@ export function commandsUnder(persona: Persona, among: readonly Command[]): Comm
   return persona === 'hbase' ? own.map((command) => ({ ...command, words: command.words.slice(1) })) : own;
 }
 
-/** The names that a command's word at `depth` may have. */
+/** Returns the names that a command's word at `depth` may have. */
 function namesAt({ words, aliases = [] }: Command, depth: number): readonly string[] {
   return depth === words.length - 1 ? [...words.slice(depth), ...aliases] : words.slice(depth, depth + 1);
 }
@@ -39,14 +39,14 @@ export function nextWords(commands: readonly Command[], depth: number): string[]
 }
 
 export interface Match {
-  /** Undefined when the words name only a group. */
+  /** The command is undefined when the words name only a group. */
   readonly command: Command | undefined;
-  /** The commands that start with the words used. */
+  /** The group holds the commands that start with the words used. */
   readonly group: readonly Command[];
   readonly wordsUsed: number;
 }
 
-/** A commander program that neither prints nor exits. Messages and help have to look like the vendor's. */
+/** Creates a commander program that neither prints nor exits, since messages and help must look like the vendor's. */
 export function createParser(): Parser {
   return new Parser()
     .helpOption(false)
@@ -55,7 +55,7 @@ export function createParser(): Parser {
     .exitOverride();
 }
 
-/** Follows words down the tree as far as they lead, in any case. Only the branch that they name is built. */
+/** Follows words down the command tree as far as they lead, ignoring case. Only the branch that they name is built. */
 export function matchWords(commands: readonly Command[], words: readonly string[]): Match {
   const argv = words.slice(0, MAX_WORDS).map((word) => word.toLowerCase());
   let [group, wordsUsed] = [commands, 0];
@@ -74,11 +74,11 @@ export function matchWords(commands: readonly Command[], words: readonly string[
   const program = build(createParser().enablePositionalOptions().allowExcessArguments());
   program.parse(argv, { from: 'user' });
   const whole = group.filter((command) => command.words.length === wordsUsed);
-  // Only their case tells mfs -Lsr from mfs -lsr.
+  // Only the case tells mfs -Lsr from mfs -lsr.
   return { command: whole.find((each) => each.words.at(-1) === words[wordsUsed - 1]) ?? whole[0], group, wordsUsed };
 }
 
-/** Whether the words name a command of the vendor's that maprlite lacks. */
+/** Tells whether the words name a command of the vendor's that maprlite lacks. */
 function isAbsent(persona: Persona, words: readonly string[]): boolean {
   const isOwn = persona === 'maprlite' || persona === 'shell';
   const spellings = Object.entries(ABSENT_COMMANDS).flatMap(([tool, groups]) => {
@@ -90,7 +90,7 @@ function isAbsent(persona: Persona, words: readonly string[]): boolean {
   return spellings.some((spelling) => spelling.toLowerCase() === typed);
 }
 
-/** Why the words name no command. */
+/** Explains why the words name no command. */
 export function unknownCommand(
   persona: Persona,
   { group, wordsUsed }: Match,

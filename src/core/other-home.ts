@@ -1,11 +1,13 @@
+// Runs work on a home other than the session's own, such as the temporary home of a dry run.
+
 import { LOCAL } from '../remote/profile.ts';
 import { loginTerms } from './ace-names.ts';
 import { type Context, NO_TERMINAL } from './context.ts';
 import { Session } from './session.ts';
 
 /**
- * Does work in a session of its own on another home. Work that is done as a `standIn` user is a trial for a cluster
- * elsewhere, whose accounts are not known here.
+ * Does the work in a new session. A `standIn` user is for a trial on behalf of a remote cluster, whose accounts are not
+ * known here.
  */
 export async function inOtherHome<T>(
   { options }: Session,

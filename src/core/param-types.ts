@@ -1,4 +1,4 @@
-// The common types of parameters. Each parses a typed value, and describes itself to help and completion.
+// Defines the common types of parameters. Each parses a typed value, and describes itself to help and completion.
 import { invalid, notSupported } from '../base/errors.ts';
 import { didYouMean } from '../base/suggest.ts';
 import { quote } from '../base/text.ts';
@@ -12,7 +12,7 @@ export function text(placeholder: string, completes?: ParamType<string>['complet
   return { placeholder, parse: (typed) => typed, ...(completes && { completes }) };
 }
 
-/** Text that must fit a pattern, described by `wanted`. */
+/** Accepts text that matches a pattern, which `wanted` describes. */
 export function matching(placeholder: string, pattern: RegExp, wanted: string): ParamType<string> {
   return {
     placeholder,
@@ -35,7 +35,7 @@ export const boolean: ParamType<boolean> = {
   },
 };
 
-/** A switch for a feature that maprlite lacks. A script may still say that it wants it off. */
+/** Declares a switch for a feature that maprlite lacks. A script may still set it to false. */
 export function offOnly(feature: string): Param<false, Record<never, never>> {
   const parse = (typed: string, context: ParseContext): false => {
     if (boolean.parse(typed, context)) throw notSupported(`${feature} is not supported`);
@@ -77,7 +77,7 @@ export function commaList<T>(item: ParamType<T>): ParamType<T[]> {
   };
 }
 
-/** Bytes. As in maprcli, a bare number is megabytes. */
+/** A size is parsed into bytes. As in maprcli, a bare number is megabytes. */
 export const size: ParamType<number> = {
   placeholder: 'size',
   parse(typed) {
@@ -88,7 +88,7 @@ export const size: ParamType<number> = {
   },
 };
 
-/** A path in the cluster, made absolute. */
+/** A path in the cluster is made absolute. */
 export const path: ParamType<string> = {
   placeholder: 'path',
   completes: 'path',
@@ -98,7 +98,7 @@ export const path: ParamType<string> = {
 
 const anyFile = matching('file', /^[^\0]+$/, 'the path of a file on this machine');
 
-/** No system shell has expanded the ~ of a line that was typed in ours. */
+/** A host path may start with ~, which nothing has expanded if the line was typed in maprlite's shell. */
 export const hostPath: ParamType<string> = {
   ...anyFile,
   completes: 'host-path',
@@ -107,11 +107,11 @@ export const hostPath: ParamType<string> = {
   parse: (typed, context) => expandTilde(anyFile.parse(typed, context)),
 };
 
-/** A volume that must exist. The server checks each such name before the command runs. */
+/** The named volume must exist. The server checks each such name before the command runs. */
 export const volumeName: ParamType<string> = { ...text('name', 'volume'), refersTo: 'volume' };
 export const principal = matching('name', PRINCIPAL_NAME, 'the name of a user or a group');
 
-/** The empty text is no policy. */
+/** An empty value means no policies. */
 export const policyNames: ParamType<string[]> = {
   placeholder: 'policy,...',
   isList: true,
@@ -119,7 +119,7 @@ export const policyNames: ParamType<string[]> = {
 };
 
 export interface AceContext extends ParseContext {
-  /** Absent where the ACE goes to another machine, which has accounts of its own. */
+  /** The check is absent where the ACE goes to another machine, which has accounts of its own. */
   readonly checkName?: NameCheck | undefined;
 }
 

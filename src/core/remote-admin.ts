@@ -14,12 +14,12 @@ type Arguments = Readonly<Record<string, unknown>>;
 
 export interface AdminCall {
   readonly remote: Remote;
-  /** The words that were given for each parameter. */
+  /** These are the words that were given for each parameter. */
   readonly typed: ArgumentTexts;
   readonly host: Host;
 }
 
-/** Of the flags that every maprcli command takes, those that say what to do and not how to print it. */
+/** These common flags of maprcli are forwarded, since they say what to do and not how to print it. */
 const FORWARDED_FLAGS = ['cluster', 'zkconnect'];
 
 function refuseHostFiles({ words, params, needsHostFile }: Command, { typed, remote }: AdminCall): void {
@@ -34,7 +34,9 @@ function refuseHostFiles({ words, params, needsHostFile }: Command, { typed, rem
   });
 }
 
-/** Values go as they were typed, but a path in full, since the cluster does not know the working directory. */
+/**
+ * Values are sent as they were typed. Paths are sent in full, since the cluster does not know the working directory.
+ */
 function parametersOf({ params }: Command, args: Arguments, { typed }: AdminCall): Map<string, string> {
   const parameters = new Map<string, string>();
   for (const [name, words] of typed) {

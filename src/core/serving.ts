@@ -1,4 +1,4 @@
-// The options and the interface of the server, shared by `serve`, the library and the server itself.
+// Defines the server's options and interface, which `serve`, the library and the server itself share.
 import { invalid } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import type { SdlText } from '../query/graphql/model/sdl.ts';
@@ -8,26 +8,26 @@ import type { Settings } from './settings.ts';
 export const LISTENERS = ['admin', 'rest', 'grpc', 'kafka'] as const;
 export type ListenerName = (typeof LISTENERS)[number];
 
-/** Where GraphQL's schema comes from: a file's text, or the tables to infer it from. */
+/** GraphQL's schema comes from a file's text, or is inferred from tables. */
 export type SchemaSource = { readonly sdl: SdlText } | { readonly tables: readonly string[] };
 
 export interface ServeOptions {
-  /** The address to listen on. */
+  /** The server listens on this address. */
   readonly host: string;
-  /** 0 takes a free port. A listener without a port is not started. */
+  /** Port 0 takes a free port. A listener without a port is not started. */
   readonly ports: Readonly<Partial<Record<ListenerName, number | undefined>>>;
-  /** The address that is advertised to Kafka's clients. By default it is the address that each has reached. */
+  /** Kafka's clients are told this address. By default each is told the address that it connected to. */
   readonly kafkaAdvertise?: HostPort | undefined;
-  /** Logins that last as long as the server, beside those of `user add`. */
+  /** These logins last as long as the server, beside those of `user add`. */
   readonly users: readonly { readonly name: string; readonly password: string }[];
-  /** The certificate and its key, in PEM. */
+  /** The certificate and its key are in PEM. */
   readonly tls?: { readonly cert: string; readonly key: string } | undefined;
   readonly allowsPlainText: boolean;
   readonly tokenSeconds: number;
   readonly maxBodyBytes: number;
-  /** The most documents in one answer; 0 is no limit. Without it, only the REST API has one. */
+  /** This limits the documents in one answer, and 0 means no limit. By default only the REST API has a limit. */
   readonly resultLimit: number | undefined;
-  /** The pause between runs of what is due; 0 is never. */
+  /** The server runs due tasks at this interval, and 0 means never. */
   readonly tickSeconds: number;
   readonly graphql?: SchemaSource | undefined;
 }
@@ -45,7 +45,7 @@ export const SERVE_DEFAULTS = {
 
 export const HIGHEST_PORT = 65_535;
 
-/** The range of each numeric option. A body becomes one string, which V8 limits to 512 MB. */
+/** Each numeric option has a range. A body becomes one string, which V8 limits to 512 MB. */
 export const SERVE_RANGES = {
   tokenSeconds: [1, 2 ** 31],
   maxBodyBytes: [1024, 256 * 2 ** 20],
@@ -72,9 +72,9 @@ export interface RunningServer {
 }
 
 export interface ServerSettings extends ServeOptions {
-  /** These name the home, the clock, and the user who runs what is due. */
+  /** These settings name the home, the clock, and the user who runs due tasks. */
   readonly session: Settings;
-  /** Gets a line for each thing that the server did by itself, and for each fault that is not a client's. */
+  /** Receives a line for each background task of the server, and for each fault that is not a client's. */
   log(line: string): void;
 }
 

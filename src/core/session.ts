@@ -30,11 +30,11 @@ export interface SessionOptions extends Settings {
   readonly clock?: (() => number) | undefined;
   /** The address is set where the caller is a client of the server. */
   readonly clientAddress?: string | undefined;
-  /** Vouches for a term of an ACE, such as `u:ana`, that neither the home nor the machine has a record of. */
+  /** Accepts a term of an ACE, such as `u:ana`, that neither the home nor the machine has a record of. */
   readonly knowsTerm?: ((term: string) => boolean) | undefined;
   /** Throws once the caller has given up on the running command. */
   readonly checkCancelled?: (() => void) | undefined;
-  /** Hears each statement that SQLite runs. */
+  /** Receives each statement that SQLite runs. */
   readonly trace?: ((sql: string) => void) | undefined;
   /** The home is deleted after a trial run, so commits do not wait for the disk. */
   readonly isTrial?: boolean | undefined;
@@ -42,18 +42,18 @@ export interface SessionOptions extends Settings {
 
 export type Warn = (text: string) => void;
 
-/** Takes what a command returns, chunk by chunk, and its warnings. */
+/** A receiver takes a command's outputs, chunk by chunk, and its warnings. */
 export interface Receiver {
   receive(output: Output): void | Promise<void>;
   warn: Warn;
-  /** Whether it has received a failure. */
+  /** This is true once the receiver has been given a failure. */
   readonly hasFailed: boolean;
 }
 
 /** Hadoop tells bad usage from a failure by its exit status. */
 export type Outcome = 'done' | 'failed' | 'bad usage' | 'cancelled';
 
-/** Facts about this installation, by name. */
+/** The properties describe this installation. */
 export type Properties = Readonly<Record<'version' | 'home' | 'compat' | 'node' | 'platform' | 'timezone', string>>;
 
 const ignore: Warn = () => {};
@@ -61,10 +61,10 @@ const ignore: Warn = () => {};
 export class Session {
   readonly identity: Identity;
   readonly clock: () => number;
-  /** What one command of a shell or a script has set for the next. */
+  /** The state holds what one command of a shell or a script has set for the next. */
   readonly state: ShellState;
   readonly destinations: Destinations;
-  /** The receiver that was last warned that the logs could not be written. */
+  /** This receiver was the last to be warned that the logs could not be written. */
   private warnedOfLogs: Receiver | undefined;
 
   /** A session opens no file until it is used. */
@@ -79,7 +79,7 @@ export class Session {
     this.destinations = new Destinations(options, this.state, home.transaction);
   }
 
-  /** A session for another caller, which shares this one's open files and its transaction. It needs no closing. */
+  /** Returns a session for another caller that shares this one's open files and transaction. It needs no closing. */
   as(caller: Pick<SessionOptions, 'user' | 'groups' | 'clientAddress'>): Session {
     return new Session({ ...this.options, ...caller }, this.home);
   }
@@ -95,7 +95,7 @@ export class Session {
     return { version, home, compat, node: process.version, platform, timezone };
   }
 
-  /** How to start maprlite again, as another process with this session's settings. */
+  /** Says how to start another process of maprlite with this session's settings. */
   ownProgram(): OwnProgram {
     const { options } = this;
     if (options.clientAddress !== undefined)
@@ -106,27 +106,27 @@ export class Session {
     return { node: process.execPath, script: packagePath('bin/maprlite'), env };
   }
 
-  /** A cluster of the home, whichever profile is active. The default is the first. */
+  /** Returns a cluster of the home, by default the first, whichever profile is active. */
   localCluster(warn: Warn = ignore, name?: string): Cluster {
     return this.home.cluster({ ...this.identity, now: this.clock, warn }, name);
   }
 
-  /** The same cluster, for work that must be refused while a profile is active. */
+  /** Works like `localCluster`, but refuses while a profile is active. */
   cluster(warn?: Warn, name?: string): Cluster {
     const { active } = this.destinations;
     if (active !== LOCAL) throw staysHere('this', active);
     return this.localCluster(warn, name);
   }
 
-  /** The JSON tables of a profile, by default the active one. */
+  /** Returns the store of a profile's JSON tables, by default those of the active profile. */
   store(warn: Warn = ignore, profile?: string): DocumentStore {
     const remote = this.destinations.remote(profile);
     return remote ? new RemoteStore(remote, warn) : new LocalStore(this.localCluster(warn));
   }
 
   /**
-   * Hands each output of some work to the receiver, a failure too, and then finishes the work. What `start` throws at
-   * once is bad usage. The receiver is told nothing before its audit records are in the logs.
+   * Passes each output or failure of some work to the receiver, and then calls `finish`. An error that `start` throws
+   * at once counts as bad usage. The receiver gets nothing before the work's audit records are in the logs.
    */
   async perform(start: () => Promise<Outputs>, receiver: Receiver): Promise<Outcome> {
     let started: Promise<Outputs> | undefined;
@@ -147,8 +147,8 @@ export class Session {
   }
 
   /**
-   * Does what follows every write: it logs the audit records and the metrics, runs the deferred tasks that the work has left,
-   * and sends queued changes to their replicas. No daemon would do so later. A failure goes to the receiver.
+   * Does what follows every write, since no daemon would do it later. It logs audit records and metrics, runs deferred
+   * tasks, and sends queued changes to their replicas. A failure goes to the receiver.
    */
   async finish(receiver: Receiver): Promise<void> {
     this.writeLogsFor(receiver);
@@ -170,7 +170,7 @@ export class Session {
     warningOfFailure(warn, () => this.home.writeLogs());
   }
 
-  /** Lets go of each cluster and volume that another process has removed. A session that lives long calls it before work. */
+  /** Closes each cluster and volume that another process has removed. A long-lived session calls this before work. */
   closeReplaced(): void {
     this.home.closeReplaced();
   }
@@ -180,14 +180,14 @@ export class Session {
     warningOfFailure(ignore, () => this.home.closeSpareFiles());
   }
 
-  /** Logs what a transaction has held up, and closes the files. An open transaction is rolled back. */
+  /** Logs the records that a transaction has delayed, and closes the files. An open transaction is rolled back. */
   close(warn: Warn = ignore): void {
     this.writeLogs(this.warnedOfLogs ? ignore : warn);
     this.home.close();
     this.destinations.close();
   }
 
-  /** Each try may wait for a lock, so a command makes no more after one has failed. */
+  /** Each attempt to write the logs may wait for a lock, so a command makes no more after one has failed. */
   private writeLogsFor(receiver: Receiver): void {
     if (this.warnedOfLogs === receiver) return;
     this.warnedOfLogs = undefined;

@@ -1,4 +1,4 @@
-// What a session is made from, and the environment variables that give it.
+// Defines a session's settings, and reads them from environment variables.
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { invalid } from '../base/errors.ts';
@@ -9,14 +9,14 @@ import { isUserName } from './identity.ts';
 
 export type Env = Readonly<Record<string, string | undefined>>;
 
-/** These are plain data, so that they can be passed to another thread. */
+/** Settings are plain data, so that they can be passed to another thread. */
 export interface Settings {
   readonly home: string;
   /** The default is the user of this process. */
   readonly user: string | undefined;
   /** The default is the groups that this machine gives the user. */
   readonly groups: readonly string[] | undefined;
-  /** A fixed time that takes the place of the system's clock. */
+  /** This fixed time takes the place of the system's clock. */
   readonly now: number | undefined;
   readonly lockTimeoutMs: number;
   /** The default is the profile that `profile use` has stored. */
@@ -83,7 +83,7 @@ export function settingsOf(env: Env, chosen: Choices = {}): Settings {
   };
 }
 
-/** The environment in which another process of maprlite has these settings. */
+/** Returns the environment that gives another process of maprlite these settings. */
 export function environmentOf({ env, home, user, groups, now, lockTimeoutMs, profile }: Settings): Env {
   return {
     ...env,

@@ -1,7 +1,7 @@
-// The settings that a shell or a script keeps between commands.
+// Holds the settings that a shell or a script keeps between commands.
 export type View = 'json' | 'table';
 
-/** What lasts from one command of a shell or a script to the next. It is plain data, so it can move to another thread. */
+/** The state is plain data, so that it can move to another thread. */
 export interface ShellState {
   /** The profile is undefined until the first command has looked it up. */
   profile?: string | undefined;
@@ -9,13 +9,13 @@ export interface ShellState {
   pretty: boolean;
   withTags: boolean;
   view: View;
-  /** Whether `create` makes tables that keep their keys in the order written. */
+  /** If this is set, `create` makes tables that keep their keys in the order written. */
   insertionOrder: boolean;
   /** The last `tableoptions` failed, so `insertionOrder` may not be what was meant. */
   lacksTableOptions?: boolean;
   tracesSql: boolean;
   hasEnded: boolean;
-  /** The status of a program that ran in maprlite's place, to be passed on. */
+  /** maprlite passes on this exit status of a program that ran in its place. */
   exitStatus?: number;
   /** See `memoryOf`. */
   readonly memory: Map<string, unknown>;
@@ -34,7 +34,7 @@ export function newShellState(workingDirectory: string): ShellState {
   };
 }
 
-/** What one part of the program, such as a shell's language, keeps between commands. It has to be plain data. */
+/** Returns the state that one module, such as a shell's language, keeps between commands. It must be plain data. */
 export function memoryOf<T>({ memory }: ShellState, name: string, initial: () => T): T {
   if (!memory.has(name)) memory.set(name, initial());
   return memory.get(name) as T;

@@ -1,8 +1,8 @@
-// The words of a command line, and how an error points at one of them.
+// Defines the words of a command line, and points an error at one of them.
 import type { MaprError } from '../base/errors.ts';
 import { positionOf } from '../base/text.ts';
 
-/** An argument. One that was cut from a line knows where it starts in it. */
+/** A word is one argument. A word that was cut from a line knows where it starts in that line. */
 export interface Word {
   readonly text: string;
   readonly line?: string;
@@ -16,7 +16,7 @@ export function blame(error: MaprError, { text, line, start }: Word, label?: str
   const { excerpt } = error.details;
   const offset = excerpt?.text === text ? excerpt.offset : undefined;
   if (line !== undefined && start !== undefined) {
-    // Once escapes are removed, an offset in the word is no offset in the line.
+    // Once escapes are removed, offsets in the word no longer match those in the line.
     const inLine = error.with({
       excerpt: { text: line, offset: start + (line.startsWith(text, start) ? (offset ?? 0) : 0) },
     });

@@ -1,5 +1,5 @@
-// The one interface to JSON tables, whether they are in the home or on the cluster of a profile. Commands and the
-// library use it without knowing which. A remote store refuses what a cluster's REST endpoints do not offer.
+// Defines the one interface to JSON tables, whether they are in the home or on the cluster of a profile. Commands and
+// the library use it without knowing which. A remote store refuses what a cluster's REST endpoints do not offer.
 import type { PutMode } from '../../datasets/documents/documents.ts';
 import type { IndexDefinition } from '../../datasets/documents/indexes/definition.ts';
 import type { Explanation } from '../../datasets/documents/query/explain.ts';
@@ -37,39 +37,39 @@ export function readStoreQuery(json: Value): StoreQuery {
   return { ...readQuery(json), where: isMap(json) ? json.get('$where') : undefined };
 }
 
-/** Documents as JSON text with tags. Nothing is read until they are iterated. */
+/** Found documents are JSON text with OJAI's tags. Nothing is read until they are iterated. */
 export interface Found {
   readonly documents: Iterable<string>;
-  /** The documents that follow, as they arrive from a server. */
+  /** More documents follow in pages, as they arrive from a server. */
   readonly pages?: AsyncIterable<readonly string[]>;
 }
 
 export interface IndexAdvice {
-  /** The indexes that would have spared the query a slow scan. Call it once the result has been read. */
+  /** Returns the indexes that would have spared the query a slow scan. Call it once the result has been read. */
   missedIndexes?(): { readonly table: string; readonly index: IndexDefinition }[];
 }
 
 export interface QueryPlan {
-  /** The plan as `{"QueryPlan":...}`. */
+  /** The plan has the form `{"QueryPlan":...}`. */
   readonly json: string;
   /** Runs the query, and returns the plan of each table with its rows and times. */
   measure?(): Explanation[];
 }
 
-/** What a copy has to know of a table. */
+/** A copy needs these facts about a table. */
 export type TableLayout = Pick<TableFacts, 'type' | 'families'> & { readonly keepsKeyOrder: boolean };
 
 export interface LoadOptions {
   /** This applies to a table that has to be created. */
   readonly keepsKeyOrder: boolean;
-  /** Lets the load into a table that is in bulk-load mode. */
+  /** The load may write to a table that is in bulk-load mode. */
   readonly isBulk: boolean;
-  /** The fields that the documents were cut down to. Each is then merged into the stored one with its id. */
+  /** The documents hold only these fields. Each is merged into the stored document with its id. */
   readonly merged: readonly FieldPath[] | undefined;
   onProgress(progress: Progress): void;
 }
 
-/** How to gather documents for `putAll`. A batch ends once it reaches either limit. */
+/** These rules say how to gather documents for `putAll`. A batch ends once it reaches either limit. */
 export interface BatchRules {
   readonly documents: number;
   readonly bytes: number;
@@ -86,7 +86,7 @@ export type Imported = Omit<ImportCounts, 'replaced'> & Written;
 
 /** Conditions and mutations are in OJAI's JSON form. A write whose condition is unmet returns false. */
 export interface DocumentStore {
-  /** The address of the gateway. Two stores with the same one, or with none, hold the same tables. */
+  /** Two stores with the same gateway address, or with none, hold the same tables. */
   readonly gatewayUrl: string | undefined;
   whoami(): Row & { readonly user: string };
   /** Returns the path of a directory that the user may enter. The default is the user's own. */
@@ -109,7 +109,7 @@ export interface DocumentStore {
 
   /** Where the id is new, the condition is tried on an empty document. */
   insertOrReplace(table: string, document: Document, where?: Value): Awaitable<boolean>;
-  /** It does the same, but a condition also needs the document to exist. */
+  /** Works like `insertOrReplace`, but a condition also needs the document to exist. */
   replace(table: string, document: Document, where?: Value): Awaitable<boolean>;
   /** Mode `insert` fails if an id is taken, and `replace` if it is not. */
   put(table: string, document: Document, mode: PutMode): Awaitable<void>;
@@ -121,7 +121,7 @@ export interface DocumentStore {
   putAll(table: string, documents: readonly Buffer[], mode: PutMode, rules: BatchRules): Awaitable<void>;
   /** With no condition, an unknown id is created. */
   update(table: string, id: Value, mutation: Value, where?: Value): Awaitable<boolean>;
-  /** An unknown id is no failure. */
+  /** Deleting an unknown id is not an error. */
   delete(table: string, id: Value, where?: Value): Awaitable<boolean>;
   updateWhere(table: string, where: Value, mutation: Value): Awaitable<number>;
   /** With an id, only that document is tested. */
@@ -129,21 +129,21 @@ export interface DocumentStore {
 
   /** Reads for a copy or a backup, and so refuses if the user may not read every selected field. */
   findUnmasked(table: string, query: StoreQuery): Awaitable<Found & { countAll?(): number }>;
-  /** The rules on who may read the table, where they are known. A copy of its data must keep them. */
+  /** Returns the rules on who may read the table, where they are known. A copy of its data must keep them. */
   guardsOf(table: string): readonly Guard[] | undefined;
   /** Unless the layout is required, a store that cannot learn it returns undefined. */
   layoutOf(table: string, isRequired: boolean): Awaitable<TableLayout | undefined>;
-  /** It is undefined where there is no table. A remote store finds out only if the answer is required. */
+  /** The result is undefined where there is no table. A remote store finds out only if the answer is required. */
   keepsKeyOrder(table: string, isRequired: boolean): Awaitable<boolean | undefined>;
   /** Writes documents that are JSON text, and creates the table if need be. */
   load(table: string, pages: Pages, options: LoadOptions): Promise<Written>;
   /** Checks every record before it writes any. A dry run only checks. */
   importFiles(options: ImportOptions, isDryRun?: boolean): Promise<Imported>;
 
-  /** Whether this is a binary table that `binaryTables` can reach. */
+  /** Tells whether this is a binary table that `binaryTables` can reach. */
   holdsCells(table: string): boolean;
   /** A remote store refuses, since a gateway serves only JSON tables. */
   binaryTables(): Tables;
-  /** The cluster's own files. A remote store refuses, and names the flag that asked for them. */
+  /** Returns the cluster's file system. A remote store refuses, and names the flag that asked for it. */
   files(flag: string): Namespace;
 }

@@ -1,4 +1,4 @@
-// The DocumentStore of a cluster in the home. Reads are lazy, and pass SQLite's JSON text on without parsing it.
+// Implements DocumentStore for a cluster in the home. Reads are lazy, and pass SQLite's JSON text on unparsed.
 import { Errno, MaprError } from '../../base/errors.ts';
 import { mapEach, sumOf } from '../../base/iterate.ts';
 import type { Cluster } from '../../cluster/cluster.ts';

@@ -1,5 +1,5 @@
-// The DocumentStore of a profile. Documents go through the cluster's Data Access Gateway, and facts about tables come
-// from its Admin REST API.
+// Implements DocumentStore for a profile. Documents go through the cluster's Data Access Gateway, and facts about
+// tables come from its Admin REST API.
 import { Errno, hasId, invalid } from '../../base/errors.ts';
 import type { PutMode } from '../../datasets/documents/documents.ts';
 import { readCondition } from '../../ojai/condition-reader.ts';
@@ -65,7 +65,7 @@ export class RemoteStore implements DocumentStore {
     return { user, profile: name };
   }
 
-  /** No REST endpoint tells of directories, so the path is taken on trust. */
+  /** No REST endpoint describes directories, so the path is not checked. */
   requireDirectory(path: string | undefined): string {
     return path ?? homeDirectory(this.remote.profile.user);
   }
@@ -163,7 +163,7 @@ export class RemoteStore implements DocumentStore {
     return undefined;
   }
 
-  /** The layout takes an admin-url and rights that reading the data does not. */
+  /** Reading the layout needs an admin-url, and more rights than reading the data does. */
   async layoutOf(table: string, isRequired: boolean): Promise<TableLayout | undefined> {
     if (!isRequired && !this.remote.profile.adminUrl) return undefined;
     try {

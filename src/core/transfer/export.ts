@@ -20,7 +20,7 @@ import type { Found, StoreQuery } from '../store/document-store.ts';
 const PROGRESS_EVERY = 4096;
 
 export interface ExportFile {
-  /** `-` is standard output. */
+  /** The file `-` is standard output. */
   readonly file: string;
   readonly replaces: boolean;
   readonly format: WriteFormat;
@@ -35,7 +35,7 @@ function hostModeOf(guards: readonly Guard[] | undefined): number {
   return guards ? hostModeOfCopy(guards) : PRIVATE_HOST_MODE;
 }
 
-/** The writers cannot wait for the network, so pages are first fetched into a temporary file. That is read once. */
+/** The writers cannot wait for the network, so pages are first fetched into a temporary file, which is read once. */
 async function fetchAll({ documents, pages }: Found, host: Host): Promise<Iterable<string>> {
   if (!pages) return documents;
   const spool = new Spool();

@@ -23,7 +23,7 @@ export function openSources(
   return { sources: first ? [peeked?.source ?? first, ...others] : [], hasCells: peeked?.isBinaryTable ?? false };
 }
 
-/** Fails before the reading, not after it. An earlier run that refused nothing leaves no file worth keeping. */
+/** Checks the file of --skip-bad before the import starts. An empty one from an earlier run may be replaced. */
 function checkRefusedFile(path: string, sources: readonly ImportSource[], force: boolean): void {
   if (path === '-') throw invalid('--skip-bad takes a file', 'name one, such as refused.csv');
   const statOf = (name: string) => onHostPath(name, () => statSync(name, { throwIfNoEntry: false }));
@@ -37,7 +37,7 @@ function checkRefusedFile(path: string, sources: readonly ImportSource[], force:
 
 export interface JsonImport extends Omit<ImportOptions, 'ifMissing' | 'isBulk' | 'refused' | 'warn' | 'onProgress'> {
   readonly isDryRun: boolean;
-  /** A table that exists has to agree with this. */
+  /** An existing table must have the same setting. */
   readonly keepsKeyOrder: boolean | undefined;
   defaultKeyOrder(): boolean;
   /** Bad records are written to this file. Without one, the first of them ends the import. */

@@ -1,3 +1,5 @@
+// Resolves paths to the entries of a cluster's file system, across mounts and symbolic links.
+
 import { posix } from 'node:path';
 import { Errno, hasId, type MaprError } from '../../base/errors.ts';
 import { pathError } from '../../base/path-errors.ts';
@@ -21,14 +23,16 @@ import { homeDirectory, namesOf } from './paths.ts';
 import { rulingsOn } from './permissions.ts';
 import { isShelf, SHELF_NAME, shelfIn, snapshotOn, snapshotsOn } from './snapshot-nodes.ts';
 
-/** The inode number of a directory that is not stored. */
+/** A directory that is not stored yet has this inode number. */
 export const UNMADE = 0;
-/** While the root volume has a local mirror, / shows that, and this entry of / leads to the volume itself. */
+/** While the root volume has a local mirror, / shows the mirror, and this entry of / leads to the volume itself. */
 const WRITABLE_ROOT = '.rw';
-/** As on Linux. */
+/** The limit is the same as on Linux. */
 const MAX_LINKS_FOLLOWED = 40;
 
-/** One look-up. Counting its links, not their depth, also bounds links that each name several others. */
+/**
+ * A trail follows one look-up. It counts links, not their depth, which also bounds links that each name several others.
+ */
 interface Trail {
   readonly path: string;
   linksFollowed: number;
@@ -39,13 +43,16 @@ export interface WalkOptions {
   readonly enters?: (directory: Node) => boolean;
   /** Rearranges the entries of each directory, which come in byte order. */
   readonly order?: ((entries: Node[]) => Node[]) | undefined;
-  /** Replaces each symbolic link by what it leads to. One that leads nowhere, or back up, stays. */
+  /** The walk replaces each symbolic link by its target. A link that leads nowhere, or to an ancestor, stays. */
   readonly followsLinks?: boolean;
-  /** With this, a directory that may not be read, an unavailable volume or a loop of links, is reported and the walk goes on. */
+  /**
+   * With this function, the walk reports an unreadable directory, an unavailable volume or a loop of links, and goes
+   * on.
+   */
   readonly report?: (error: MaprError) => void;
 }
 
-/** The mount point of an unavailable volume, as a listing shows it: an empty directory with no rights. */
+/** A listing shows the mount point of an unavailable volume as an empty directory with no rights. */
 interface StandIn extends Node {
   readonly failure: MaprError;
 }
@@ -68,18 +75,18 @@ function reporting<T>({ report }: WalkOptions, step: () => T): T | undefined {
   }
 }
 
-/** The volume whose mounts the links in a directory stand for. Those in a mirror count only while / shows it. */
+/** Returns the volume whose mounts a directory's links stand for. Links in a mirror count only while / shows it. */
 function holderOfLinks({ volume, inode, parent }: Node): number | undefined {
   if (volume.heldEpoch !== undefined) return undefined;
   if (!parent) return ROOT_VOLUME_ID;
   return inode.ino === ROOT_INODE ? volume.id : holderOfLinks(parent);
 }
 
-/** Finds entries across volumes, as one caller may see them. Paths are absolute and normal. */
+/** Finds entries across volumes, as one caller may see them. Paths are absolute and normalized. */
 export class Lookup {
   constructor(
     readonly caller: Caller,
-    /** The volumes of the named cluster, or of the current one. */
+    /** Returns the volumes of the named cluster, or of the current one. */
     readonly clusterOf: (name?: string) => Volumes,
   ) {}
 
@@ -94,7 +101,7 @@ export class Lookup {
     return this.descend(undefined, path, { path, linksFollowed: 0 });
   }
 
-  /** What a symbolic link leads to, under the link's path. Any other entry leads to itself. */
+  /** Returns the target of a symbolic link, under the link's path. Any other entry is returned as it is. */
   resolve(node: Node): Node | undefined {
     return this.throughLink(node, { path: node.path, linksFollowed: 0 });
   }
@@ -117,7 +124,7 @@ export class Lookup {
     throw pathError('ENOTDIR', path);
   }
 
-  /** The entry at a path, or else the nearest one above it. */
+  /** Returns the entry at a path, or else its nearest ancestor that exists. */
   nearest(path: string): Node {
     return this.find(path) ?? (path === '/' ? this.require(path) : this.nearest(posix.dirname(path)));
   }
@@ -145,7 +152,7 @@ export class Lookup {
     return isShelf(directory) ? snapshotsOn(directory) : this.nodesIn(directory);
   }
 
-  /** The size that listings show. For a directory it is the number of entries, which needs no right to list them. */
+  /** Returns the size that listings show. A directory's is its number of entries, which needs no right to list them. */
   sizeOf(node: Node): number {
     const { volume, inode } = node;
     if (!isDirectory(node)) return inode.target === null ? inode.size : Buffer.byteLength(inode.target);
@@ -155,7 +162,7 @@ export class Lookup {
     return count - links.filter((link) => !this.nodeOf(node, link)).length;
   }
 
-  /** Everything below a directory, each directory before its content. */
+  /** Yields everything below a directory, each directory before its content. */
   *walk(directory: Node, options: WalkOptions = {}, ancestors: readonly Node[] = []): Generator<Node> {
     const { enters, order, followsLinks } = options;
     const way = followsLinks ? [...ancestors, directory] : ancestors;
@@ -168,7 +175,7 @@ export class Lookup {
     }
   }
 
-  /** The way to a path of this cluster that passes the root volume itself, also while / shows a mirror of that. */
+  /** Returns a path that goes through the root volume itself, even while / shows a mirror of that volume. */
   writablePath(path: string): string {
     const needsPrefix = namesOf(path)[0] !== WRITABLE_ROOT && this.clusterOf().rootCopy();
     return needsPrefix ? posix.join('/', WRITABLE_ROOT, path) : path;
@@ -179,7 +186,7 @@ export class Lookup {
     enforce(rulingsOn(this.caller, node, right));
   }
 
-  /** The mode and the owners of what the caller makes. */
+  /** Returns the mode and the owners for the entries that the caller creates. */
   usualOwnership(): Ownership {
     return { mode: 0o755, owner: this.caller.user.name, ownerGroup: primaryGroup(this.caller) };
   }

@@ -1,16 +1,17 @@
+// Migrates the tables of an older volume file to the layout that has row checksums.
+
 import { CHECKSUM, checksumSql, nameOfColumn } from './checksums.ts';
 import type { Database } from './database.ts';
 import { type EpochTableLayout, epochTableSchema } from './epochs.ts';
 
-/** Once the waiting rows take this much, they are written back before another table joins them. */
+/** Once the staged rows take this much space, they are written back before another table is staged. */
 const WAITING_BYTES = 256 * 2 ** 20;
 
 /**
- * Rewrites tables that have the same columns, and their old versions, in a layout that has checksums, as a step of a
- * migration. The rows wait in a temporary file, so that the new tables can take the pages of the old ones.
- *
- * Each CREATE and DROP reads SQLite's whole schema, and a DROP reads it several times unless its table is the newest. So
- * many tables are dropped, newest first, before any is made again.
+ * Rewrites tables that have the same columns, and their old versions. The rows are staged in a temporary file, so that
+ * the new tables can reuse the pages of the old ones. Each CREATE and DROP reads SQLite's whole schema, and a DROP
+ * reads it several times unless its table is the newest. Many tables are therefore dropped, newest first, before any is
+ * created again.
  */
 export function addChecksums(db: Database, layouts: readonly EpochTableLayout[]): void {
   if (!layouts[0]) return;
@@ -19,7 +20,7 @@ export function addChecksums(db: Database, layouts: readonly EpochTableLayout[])
   const [present, past] = [[...columns, 'epoch'].join(', '), [...columns, 'epoch', 'ended'].join(', ')];
   const checksum = checksumSql(layouts[0]);
   let waitingRows = 0;
-  /** The SQL that makes and fills each dropped table. */
+  /** These statements create and fill each dropped table. */
   const remakes: string[] = [];
 
   /** Returns the SQL that puts the rows back. */

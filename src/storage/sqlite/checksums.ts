@@ -10,7 +10,7 @@ export const CHECKSUM_COLUMN = `${CHECKSUM} INTEGER NOT NULL`;
 
 export const DAMAGE_HINT = '"maprlite fsck" lists what is damaged, and "maprlite fsck --repair" mends it';
 
-/** The columns of a table, as their definitions. */
+/** Each column of a table is given as its SQL definition. */
 export interface Columns {
   readonly key: readonly string[];
   readonly values: readonly string[];
@@ -24,7 +24,10 @@ export function hasChecksums({ values }: Columns): boolean {
   return values.includes(CHECKSUM_COLUMN);
 }
 
-/** SQL for the bytes that a row's checksum covers: the key and the values, with commas between. It is part of the format. */
+/**
+ * Returns SQL for the bytes that a checksum covers: the key and the values, with commas between. These bytes are part
+ * of the file format.
+ */
 export function coveredSql({ key, values }: Columns, sqlOf = (column: string): string => column): string {
   const parts = [...key, ...values]
     .filter((definition) => definition !== CHECKSUM_COLUMN)
@@ -49,7 +52,7 @@ export function isIntactSql(columns: Columns): string {
   return `${CHECKSUM} IS ${checksumSql(columns)}`;
 }
 
-/** SQL that gives `value` for an intact row, and fails the statement for a damaged one. */
+/** Returns SQL that gives `value` for an intact row, and fails the statement for a damaged one. */
 export function verifiedSql(columns: Columns, value: string): string {
   return `iif(${isIntactSql(columns)}, ${value}, damaged(${columns.key.map(nameOfColumn).join(', ')}))`;
 }

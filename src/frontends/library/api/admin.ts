@@ -1,6 +1,8 @@
+// Declares the types of `cluster.admin`, through which a program runs commands.
+
 type Field = string | number | boolean | readonly Field[] | AdminRow;
 
-/** One element of the `data` that the command prints with -json. */
+/** A row is one element of the `data` that the command prints with -json. */
 export interface AdminRow {
   readonly [field: string]: Field;
 }

@@ -1,3 +1,5 @@
+// Declares the types of an open cluster, of its options and of its transactions.
+
 import type { Admin } from './admin.ts';
 import type { Declared, MappingFrom } from './codec.ts';
 import type { ServeOptions, Server } from './server.ts';
@@ -8,16 +10,16 @@ import type { Document, Results } from './values.ts';
 
 /** With neither `folder` nor `profile`, the cluster is a throwaway one. */
 export interface OpenOptions {
-  /** What MAPRLITE_HOME names for the commands. */
+  /** The folder is a home, as MAPRLITE_HOME names one for the commands. */
   readonly folder?: string;
-  /** A profile of that folder, by default of the commands' home. `local` is the home itself. */
+  /** The profile is looked up in that folder, by default in the commands' home. `local` is the home itself. */
   readonly profile?: string;
-  /** Acts as this user; by default as MAPRLITE_USER, or else as the user of the process. */
+  /** Calls run as this user. The default is MAPRLITE_USER, or else the user of the process. */
   readonly user?: string | undefined;
   readonly groups?: readonly string[] | undefined;
-  /** The clock, for TTLs, schedules and timestamps. */
+  /** TTLs, schedules and timestamps use this clock. */
   readonly now?: Date | (() => Date | number) | undefined;
-  /** How long a write waits for a transaction or another process; by default a minute. */
+  /** A write waits this long for a transaction or another process. The default is a minute. */
   readonly lockTimeoutMs?: number | undefined;
   /** By default a warning goes to `process.emitWarning`. */
   readonly onWarning?: ((text: string) => void) | undefined;
@@ -31,7 +33,7 @@ export interface Tables {
   binaryTable(path: string): BinaryTable;
 }
 
-/** What is done through it is kept together or not at all. */
+/** The writes of a transaction are committed together or not at all. */
 export interface Transaction extends Tables {
   topic(path: string): Producer;
 }
@@ -39,17 +41,19 @@ export interface Transaction extends Tables {
 type SqlParameter = string | number | bigint | boolean | Date | null;
 
 export interface Cluster extends Tables, AsyncDisposable {
-  /** Undefined for a remote cluster. */
+  /** The folder is undefined for a remote cluster. */
   readonly folder: string | undefined;
   readonly admin: Admin;
-  /** As in `/apps/events:clicks`. */
+  /** The path names a stream and a topic, as in `/apps/events:clicks`. */
   topic(path: string): Topic;
-  /** Commits when `work` resolves, and rolls back when it rejects. It belongs to the first volume that it uses. */
+  /**
+   * Commits when `work` resolves, and rolls back when it rejects. A transaction is tied to the first volume it uses.
+   */
   transaction<T>(work: (transaction: Transaction) => T | Promise<T>): Promise<T>;
-  /** One statement in Drill's dialect. Each `?` stands for the next parameter. */
+  /** Runs one statement in Drill's dialect. Each `?` stands for the next parameter. */
   sql(statement: string, parameters?: readonly SqlParameter[]): Results<Document>;
-  /** Starts what `maprlite serve` does, in this process. */
+  /** Starts the server of `maprlite serve` in this process. */
   serve(options?: ServeOptions): Promise<Server>;
-  /** Waits for the writes that were asked for, and ends whatever else is open. */
+  /** Waits for pending writes, and ends everything else that is open. */
   close(): Promise<void>;
 }

@@ -1,10 +1,14 @@
+// Declares the types of codecs, which map a program's own values to stored documents and back.
+
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Id, Value } from './values.ts';
 
 declare const mapped: unique symbol;
 declare const accepted: unique symbol;
 
-/** How a `T` is stored. The functions of `codec` make them. An `Input` can be written in place of a `T`. */
+/**
+ * A codec says how a `T` is stored, and comes from a function of `codec`. An `Input` can be written in place of a `T`.
+ */
 export interface Codec<T, Input = never> {
   readonly [mapped]: T;
   readonly [accepted]: (input: Input) => void;
@@ -15,7 +19,7 @@ export type Class<T> = abstract new (...parameters: never[]) => T;
 /** A schema checks what is read. A class stands for the usual codec of its instances. */
 export type Mapping<T> = Codec<T> | StandardSchemaV1<unknown, T> | Class<T>;
 
-/** A mapping whose input is to be inferred too. */
+/** This mapping also lets TypeScript infer its input type. */
 export type MappingFrom<Input, T> = Mapping<T> | Codec<T, Input> | StandardSchemaV1<Input, T>;
 
 type Mapped<M> =
@@ -40,27 +44,27 @@ type InputOf<M> =
 type Name<T> = keyof T & string;
 
 export interface ObjectOptions<T> {
-  /** The fields that are not stored as they are. Null and absent fields pass through no codec. */
+  /** These fields are converted by a mapping. Null and absent fields pass through no codec. */
   readonly fields?: { readonly [K in Name<T>]?: Mapping<T[K]> };
-  /** The names under which fields are stored. */
+  /** Fields are stored under these names. */
   readonly rename?: { readonly [K in Name<T>]?: string };
-  /** Neither stored nor read. */
+  /** These fields are neither stored nor read. */
   readonly ignore?: readonly Name<T>[];
-  /** For fields that a stored document lacks. A function is called for each document. */
+  /** Defaults fill in the fields that a stored document lacks. A function is called for each document. */
   readonly defaults?: { readonly [K in Name<T>]?: T[K] | (() => T[K]) };
-  /** The field that `_id` is copied from, or a function that works it out. */
+  /** `_id` is copied from this field, or computed by this function. */
   readonly id?: Name<T> | ((value: T) => Id);
 }
 
 export interface ClassOptions<T, Fields> extends ObjectOptions<T> {
-  /** Checks the fields before an instance is made. */
+  /** The schema checks the fields before an instance is made. */
   readonly schema?: StandardSchemaV1<unknown, Fields>;
   /** By default the constructor is called with no arguments, and each field is assigned. */
   readonly create?: (fields: Fields) => T;
 }
 
 export interface UnionOptions<T, Variant> {
-  /** The field that names the variant; by default `_hint`. */
+  /** This field names the variant. The default is `_hint`. */
   readonly hint?: string;
   /** The hint is a field of the variants too, as `kind` is of `{ kind: 'circle' }`. */
   readonly keepHint?: boolean;
@@ -79,7 +83,7 @@ export interface Codecs {
     options?: ObjectOptions<NoInfer<T>>,
   ): Codec<T, Declared<Input>>;
   object<T extends object>(options: ObjectOptions<T>): Codec<T>;
-  /** It stores an instance's own fields, and the accessors that have a setter or are named in `fields`. */
+  /** Stores an instance's own fields, and the accessors that have a setter or are named in `fields`. */
   class<T extends object, Fields = T>(type: Class<T>, options?: ClassOptions<NoInfer<T>, Fields>): Codec<T>;
   /** The keys are the values of the hint. */
   union<Variants extends Readonly<Record<string, Mapping<object>>>>(
@@ -89,20 +93,20 @@ export interface Codecs {
   list<T>(element: Mapping<T>): Codec<T[]>;
   map<T = Value>(entry?: Mapping<T>): Codec<Map<string, T>>;
   record<T>(entry: Mapping<T>): Codec<Record<string, T>>;
-  /** A number or a string that is stored as one of OJAI's other types. */
+  /** Stores a number or a string as one of OJAI's other types. */
   as(type: 'byte' | 'short' | 'int' | 'long' | 'float' | 'interval'): Codec<number>;
   as(type: 'decimal' | 'date' | 'time'): Codec<string>;
-  /** JSON text in the program, with OJAI's tags, and a sub-document in the table. */
+  /** Stores JSON text, with OJAI's tags, as a sub-document. */
   rawJson(): Codec<string>;
-  /** An object in the program, and `[{"id": field, "value": value}]` in the table. */
+  /** Stores an object as `[{"id": field, "value": value}]`. */
   pairs<T extends object>(object: Mapping<T>, names?: { readonly key?: string; readonly value?: string }): Codec<T>;
-  /** Any other shape. `stored` maps and checks what lies between the two functions and the table. */
+  /** Converts any other shape. `stored` maps and checks the values between the two functions and the table. */
   convert<T, Stored>(stored: Mapping<Stored>, conversion: Conversion<T, Stored>): Codec<T>;
-  /** For a type that holds itself. */
+  /** Defers a mapping, for a recursive type. */
   lazy<T>(mapping: () => Mapping<T>): Codec<T>;
   /**
-   * `within`, but with another codec wherever it names the class `type`. With `recognize`, which tells a stored value
-   * of that type from others, it also applies to instances in places that no codec describes.
+   * Returns `within` with another codec wherever it names the class `type`. `recognize` tells a stored value of that
+   * type from others. With it, the codec also applies to instances in places that no codec describes.
    */
   override<T, Replaced, Input = never>(
     within: MappingFrom<Input, T>,

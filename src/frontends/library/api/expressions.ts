@@ -1,3 +1,5 @@
+// Declares the types of the builders for conditions and mutations.
+
 import type { At, ElementOf, List, Narrowed, PathOf } from './paths.ts';
 import type { Document, Tagged, TaggedValues } from './values.ts';
 
@@ -13,7 +15,7 @@ type Compared<Value> = Value extends Tagged | bigint
     : Numeric
   : Value;
 
-/** It is 1 unless given, but a field that is absent takes its type from it. */
+/** The amount is 1 by default. An absent field takes its type from the amount. */
 type Amount<Value> = number extends Value ? [by?: Value] : [by: Value];
 
 type Compare<T> = <P extends string>(path: PathOf<T, P>, value: Compared<At<T, P>>) => Condition<T>;
@@ -43,15 +45,15 @@ export interface Condition<T = Document> {
   /** One element of the list meets the whole condition, in which `$` is the element itself. */
   elementAnd<P extends string>(path: PathOf<T, P, List>, element: Built<Condition<ElementOf<At<T, P>>>>): Condition<T>;
   and(...all: Built<Condition<T>>[]): Condition<T>;
-  /** At least one of these holds. */
+  /** At least one of the alternatives must hold. */
   or(...alternatives: Built<Condition<T>>[]): Condition<T>;
 }
 
 /** Each method gives a new mutation, which also makes the changes of this one. */
 export interface Mutation<T = Document> {
-  /** It fails if the field holds another OJAI type. */
+  /** Sets a field, and fails if the field holds another OJAI type. */
   set<P extends string>(path: PathOf<T, P>, value: At<T, P>): Mutation<T>;
-  /** It replaces a value of any type. */
+  /** Sets a field, and replaces a value of any type. */
   put<P extends string>(path: PathOf<T, P>, value: At<T, P>): Mutation<T>;
   append<P extends string>(path: PathOf<T, P, Sequence>, tail: Narrowed<At<T, P>, Sequence>): Mutation<T>;
   increment<P extends string>(path: PathOf<T, P, Numeric>, ...by: Amount<Narrowed<At<T, P>, Numeric>>): Mutation<T>;
@@ -60,9 +62,9 @@ export interface Mutation<T = Document> {
   delete<P extends string>(path: PathOf<T, P>): Mutation<T>;
 }
 
-/** A builder's result, or a function that builds it from nothing. */
+/** A caller passes a builder's result, or a function that builds one from an empty builder. */
 export type Built<Builder> = Builder | ((start: Builder) => Builder);
 
-/** Text is OJAI's JSON, as dbshell takes it, and speaks of the document as it is stored. */
+/** A string is OJAI's JSON, as dbshell takes it, and refers to the document as it is stored. */
 export type Where<T> = Built<Condition<T>> | string;
 export type Changes<T> = Built<Mutation<T>> | string;

@@ -1,8 +1,8 @@
 /// <reference lib="es2022" />
 /// <reference lib="esnext.disposable" />
 
-// Everything that the package exports. The build copies this folder to dist as its type declarations, so its files
-// hold only types, and import only each other and Standard Schema.
+// Declares everything that the package exports. The build copies this folder to dist as its type declarations, so its
+// files hold only types, and import only each other and Standard Schema.
 import type { Cluster, OpenOptions } from './cluster.ts';
 import type { Codecs } from './codec.ts';
 import type { Condition, Mutation } from './expressions.ts';
@@ -24,9 +24,9 @@ export declare function open(): Promise<Cluster>;
 /** Opens the cluster in a folder, which is made if need be, or the one that the options name. */
 export declare function open(where: string | OpenOptions): Promise<Cluster>;
 
-/** The condition that every document meets, to build on. */
+/** Returns an empty condition to build on, which every document meets. */
 export declare function condition<T = Document>(): Condition<T>;
-/** The mutation that changes nothing, to build on. */
+/** Returns an empty mutation to build on, which changes nothing. */
 export declare function mutation<T = Document>(): Mutation<T>;
 
 export declare const codec: Codecs;
@@ -34,11 +34,11 @@ export declare const codec: Codecs;
 /** Adds a filter to the language of `get` and `scan`, for the rest of this process. */
 export declare function registerFilter(definition: FilterDefinition): void;
 
-/** A failure that the caller can act on. */
+/** A MaprError is a failure that the caller can act on. */
 export declare class MaprError extends Error {
   constructor(id: number, message: string, hint?: string, options?: ErrorOptions);
-  /** As maprcli reports it: mostly a Linux errno, such as 2 for what is missing and 17 for what exists. */
+  /** The id is the one that maprcli reports. Most are Linux errnos, such as 2 for "not found" and 17 for "exists". */
   readonly id: number;
-  /** What to do next. */
+  /** The hint says what to do next. */
   readonly hint: string | undefined;
 }

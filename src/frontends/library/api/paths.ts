@@ -1,3 +1,5 @@
+// Declares the types that check a field path against a document's type at compile time.
+
 import type { Id, Tagged } from './values.ts';
 
 // A path is followed through a type, not looked up among all of its paths, so that recursive types cost nothing.
@@ -44,7 +46,7 @@ type Along<T, Steps extends string> = [T] extends [never]
           : never
         : never;
 
-/** The type at a field path such as `items[0].price`, or `never` if `T` has no such field. */
+/** Gives the type at a field path such as `items[0].price`, or `never` if `T` has no such field. */
 export type At<T, Path extends string> = Path extends '$'
   ? T
   : Path extends '_id'
@@ -53,7 +55,7 @@ export type At<T, Path extends string> = Path extends '$'
       : Id
     : FromName<T, Path>;
 
-/** The path itself if `T` has it, with a value of the `Wanted` kind. Otherwise the fields that would do. */
+/** Gives the path if `T` has a value of the `Wanted` kind there, and otherwise the fields that would fit. */
 export type PathOf<T, Path extends string, Wanted = unknown> = Path extends unknown
   ? [Narrowed<At<T, Path>, Wanted>] extends [never]
     ? Exclude<keyof T & string, Path>
@@ -62,5 +64,5 @@ export type PathOf<T, Path extends string, Wanted = unknown> = Path extends unkn
 
 export type Narrowed<Value, Wanted> = unknown extends Value ? Wanted : Extract<Value, Wanted>;
 
-/** A path of which only the first name is checked. Listing all of those of a large type would swamp the compiler. */
+/** Only the first name of a loose path is checked. Listing every path of a large type would swamp the compiler. */
 export type LoosePath<T> = T extends unknown ? `${keyof T & string}${'' | `.${string}` | `[${string}`}` : never;

@@ -1,3 +1,5 @@
+// Declares the types of a JSON table and of its queries.
+
 import type { Changes, Where } from './expressions.ts';
 import type { LoosePath, PathOf } from './paths.ts';
 import type { Document, Id, Results } from './values.ts';
@@ -10,7 +12,7 @@ type SortedPath<Field> = Field extends string
     ? P
     : never;
 
-/** Whether it stands for many paths, as a part of `LoosePath` does. */
+/** Tells whether a type stands for many paths, as a part of `LoosePath` does. */
 type IsPattern<Path extends string> = string extends Path
   ? false
   : Path extends unknown
@@ -19,7 +21,7 @@ type IsPattern<Path extends string> = string extends Path
       : false
     : never;
 
-/** The sort field itself if `T` has its path. */
+/** Gives the sort field if `T` has its path. */
 type Sort<T, Field> = Field extends unknown
   ? true extends IsPattern<SortedPath<Field>>
     ? Field
@@ -33,7 +35,7 @@ export interface Query<T = Document, Sorted extends readonly SortField[] = reado
   readonly orderBy?: (Sorted & NoInfer<readonly Sort<T, Sorted[number]>[]>) | undefined;
   readonly offset?: number | undefined;
   readonly limit?: number | undefined;
-  /** A hint to use this index. */
+  /** This hints at the index to use. */
   readonly index?: string | undefined;
 }
 
@@ -43,17 +45,17 @@ interface Selection<T, P extends string> {
 }
 
 /**
- * A JSON table. A call that writes does all of its work or none, and has reached the disk when it resolves.
- * `Input` is what a schema makes a `T` of, so it may lack the fields that have defaults.
+ * A store is a JSON table. A call that writes does all of its work or none, and has reached the disk when it resolves.
+ * `Input` is what a schema turns into a `T`, so it may lack the fields that have defaults.
  */
 export interface Store<T = Document, Input = never> {
   readonly path: string;
-  /** It fails with id 17 if the `_id` is taken. */
+  /** Inserts a document, and fails with id 17 if the `_id` is taken. */
   insert(value: T | Input): Promise<void>;
   insertOrReplace(value: T | Input): Promise<void>;
-  /** It fails with id 2 if no document has the `_id`. */
+  /** Replaces a document, and fails with id 2 if none has the `_id`. */
   replace(value: T | Input): Promise<void>;
-  /** Writes a thousand at a time, by default as `insertOrReplace` does, and counts them. */
+  /** Writes documents a thousand at a time, by default as `insertOrReplace` does, and returns their count. */
   writeAll(
     values: Iterable<T | Input> | AsyncIterable<T | Input>,
     options?: { readonly mode?: 'insert' | 'insertOrReplace' | 'replace' | undefined },
@@ -69,7 +71,7 @@ export interface Store<T = Document, Input = never> {
 
   /** An unknown id is created. */
   update(id: Id, changes: Changes<T>): Promise<void>;
-  /** An unknown id is no failure. */
+  /** Deleting an unknown id is not an error. */
   delete(id: Id): Promise<void>;
   /** These three resolve to false, and change nothing, unless the document exists and meets the condition. */
   checkAndUpdate(id: Id, where: Where<T>, changes: Changes<T>): Promise<boolean>;

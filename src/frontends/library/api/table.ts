@@ -1,6 +1,8 @@
+// Declares the types of a binary table, of its rows and of custom filters.
+
 import type { Bytes, Results } from './values.ts';
 
-/** One version of one column of a row. */
+/** A cell is one version of one column of a row. */
 export interface Cell {
   readonly family: string;
   readonly qualifier: Uint8Array;
@@ -11,31 +13,31 @@ export interface Cell {
 /** A column is written `family:qualifier`. */
 export interface Row {
   readonly key: Uint8Array;
-  /** In the order of their columns, and the newest version first. */
+  /** The cells are in the order of their columns, with the newest version first. */
   readonly cells: readonly Cell[];
-  /** The newest value. */
+  /** Returns the newest value of a column. */
   value(column: Bytes): Uint8Array | undefined;
   text(column: Bytes): string | undefined;
 }
 
 export interface GetOptions {
-  /** Columns, or whole families. */
+  /** Each entry names a column or a whole family. */
   readonly columns?: readonly Bytes[] | undefined;
-  /** The most versions of each column; by default 1. */
+  /** At most this many versions of each column are read. The default is 1. */
   readonly versions?: number | undefined;
   readonly timeRange?: readonly [from: number | bigint, before: number | bigint] | undefined;
-  /** In HBase's filter language. */
+  /** The filter is written in HBase's filter language. */
   readonly filter?: string | undefined;
 }
 
 export interface ScanOptions extends GetOptions {
-  /** The lowest key, in either direction. */
+  /** This is the lowest key that is read, in either direction. */
   readonly from?: Bytes | undefined;
-  /** Only keys below this one. */
+  /** Only keys below this one are read. */
   readonly before?: Bytes | undefined;
   readonly prefix?: Bytes | undefined;
   readonly reversed?: boolean | undefined;
-  /** The most rows. */
+  /** At most this many rows are read. */
   readonly limit?: number | undefined;
 }
 
@@ -59,7 +61,7 @@ export interface BinaryTable {
   append(key: Bytes, column: Bytes, tail: Bytes): Promise<Uint8Array>;
 }
 
-/** The arguments of a filter, by position. Each method fails with a message that points into the filter string. */
+/** A filter reads its arguments by position. Each method fails with a message that points into the filter string. */
 export interface FilterArguments {
   readonly count: number;
   requireCount(...allowed: number[]): void;
@@ -70,14 +72,14 @@ export interface FilterArguments {
   boolean(index: number): boolean;
 }
 
-/** One filter during one scan. A row meets the steps in this order. */
+/** A filter lasts for one scan. A row goes through its steps in this order. */
 export interface Filter {
-  /** Whether it will accept no more rows. */
+  /** Tells whether the filter will accept no more rows. */
   isFinished?(): boolean;
   startRow?(): void;
   acceptsRow?(key: Uint8Array): boolean;
   acceptsCell?(cell: Cell): boolean;
-  /** The value to return for a cell that was accepted. */
+  /** Gives the value to return for a cell that was accepted. */
   transformValue?(cell: Cell): Bytes;
   /** Drops the row after all of its cells have been seen. */
   vetoesRow?(): boolean;
@@ -85,7 +87,7 @@ export interface Filter {
 
 export interface FilterDefinition {
   readonly name: string;
-  /** Its arguments, as errors show them. */
+  /** Errors show this description of the filter's arguments. */
   readonly usage: string;
   /** Checks the arguments, and returns a function that makes the filter for each scan. */
   read(args: FilterArguments): () => Filter;

@@ -1,16 +1,18 @@
+// Declares the types of a topic and of its messages.
+
 import type { Bytes, Results } from './values.ts';
 
 export interface NewMessage {
   /** Null is a tombstone, which lets compaction forget the key. */
   readonly value: Bytes | null;
   readonly key?: Bytes | null | undefined;
-  /** Only pairs can repeat a name. */
+  /** Headers can repeat a name only when they are given as pairs. */
   readonly headers?:
     | Readonly<Record<string, Bytes | null>>
     | readonly (readonly [name: string, value: Bytes | null])[]
     | undefined;
   readonly timestamp?: Date | undefined;
-  /** By default the key chooses it, and messages without one take turns. */
+  /** By default the key chooses the partition, and messages without a key are spread round-robin. */
   readonly partition?: number | undefined;
 }
 
@@ -29,13 +31,13 @@ export interface Message extends Position {
 }
 
 export interface ConsumeOptions {
-  /** Its members share the messages, and carry on from its cursors. */
+  /** The members of a group share the messages, and carry on from the group's cursors. */
   readonly group?: string | undefined;
-  /** Where to begin in a partition that has no cursor; by default `earliest`. A number is an offset. */
+  /** Reading starts here in a partition that has no cursor. The default is `earliest`, and a number is an offset. */
   readonly from?: 'earliest' | 'latest' | number | Date | undefined;
   readonly partition?: number | undefined;
   readonly limit?: number | undefined;
-  /** Waits for more at the end, until `signal` is aborted or the cluster is closed. */
+  /** The consumer waits for more messages at the end, until `signal` is aborted or the cluster is closed. */
   readonly follow?: boolean | undefined;
   readonly signal?: { readonly aborted: boolean } | undefined;
 }
@@ -46,6 +48,6 @@ export interface Producer {
 }
 
 export interface Topic extends Producer {
-  /** A message counts as handled once the next is asked for. A group's cursor never passes one that is not. */
+  /** A message counts as handled once the next is asked for. A group's cursor never passes an unhandled message. */
   consume(options?: ConsumeOptions): Results<Message>;
 }

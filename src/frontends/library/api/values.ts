@@ -1,20 +1,22 @@
-/** The OJAI types that JavaScript has no value for, and how each is held. */
+// Declares the types of the values that documents hold, and of lazy results.
+
+/** JavaScript has no value for these OJAI types, so each is held as shown here. */
 export interface TaggedValues {
   byte: number;
   short: number;
   int: number;
   float: number;
-  /** Its digits, as in `19.90`. */
+  /** A decimal is held as its digits, as in `19.90`. */
   decimal: string;
-  /** As in `2021-03-09`. */
+  /** A date is written as in `2021-03-09`. */
   date: string;
-  /** As in `06:15:30.250`. */
+  /** A time is written as in `06:15:30.250`. */
   time: string;
-  /** Milliseconds. */
+  /** An interval is in milliseconds. */
   interval: bigint;
 }
 
-/** A value of one of those types. */
+/** A tagged value has one of the types of `TaggedValues`. */
 export declare class Tagged<Type extends keyof TaggedValues = keyof TaggedValues> {
   constructor(type: Type, value: TaggedValues[Type]);
   readonly type: Type;
@@ -33,10 +35,10 @@ export interface Document {
 
 export type Id = string | Uint8Array;
 
-/** Text stands for its UTF-8. */
+/** A string stands for its bytes in UTF-8. */
 export type Bytes = string | Uint8Array;
 
-/** Nothing is read until it is iterated, and each iteration reads anew. */
+/** Nothing is read until the results are iterated, and each iteration reads them again. */
 export interface Results<T> extends AsyncIterable<T> {
   toArray(): Promise<T[]>;
 }

@@ -1,3 +1,5 @@
+// Implements the library's binary tables on a local cluster.
+
 import { types } from 'node:util';
 import { invalid } from '../../../base/errors.ts';
 import { mapEach } from '../../../base/iterate.ts';

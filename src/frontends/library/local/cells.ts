@@ -1,11 +1,11 @@
+// Converts cells, rows and column names between the library's form and the stored one.
+
 import { type Bytes, fromBuffer, textOf, toBuffer } from '../../../datasets/cells/bytes.ts';
 import { type ColumnName, columnOf, isSameColumn } from '../../../datasets/cells/cell.ts';
 import type { FoundCell } from '../../../datasets/cells/scan.ts';
 import type { Cell, Row } from '../api/table.ts';
 import { returning } from '../errors.ts';
 import { bufferOf } from '../values.ts';
-
-// Cells and rows as the library shows them.
 
 export function bytesArgument(name: string, value: unknown): Bytes {
   return fromBuffer(bufferOf(name, value));

@@ -1,3 +1,5 @@
+// Opens a cluster in a folder, or a throwaway one, for the library.
+
 import { rmSync } from 'node:fs';
 import { once } from '../../../base/lazy.ts';
 import { removeIfKilled } from '../../../base/leftovers.ts';
@@ -20,10 +22,10 @@ import { serve } from './serve.ts';
 import { Sessions } from './sessions.ts';
 import { query } from './sql.ts';
 import { inTransaction } from './transaction.ts';
-import { Turns } from './turns.ts';
+import { WriteMutex } from './write-mutex.ts';
 
 export interface LocalSettings {
-  /** With no symbolic links, so that two opens of one home know each other. */
+  /** The folder has its symbolic links resolved, so that two opens of one home share a write mutex. */
   readonly folder: string;
   readonly isThrowaway: boolean;
   readonly options: SessionOptions;
@@ -31,7 +33,7 @@ export interface LocalSettings {
   warn(text: string): void;
 }
 
-/** Those that a program forgets to close are removed when it ends. Each has the function that calls the cleaner off. */
+/** Throwaway homes that are still open are removed at exit. Each maps to the function that cancels its clean-up. */
 const throwaways = new Map<string, () => void>();
 const removeAtExit = once(() => process.on('exit', () => [...throwaways.keys()].forEach(remove)));
 
@@ -39,7 +41,7 @@ function remove(folder: string): void {
   rmSync(folder, { recursive: true, force: true });
   throwaways.get(folder)?.();
   throwaways.delete(folder);
-  Turns.forget(folder);
+  WriteMutex.forget(folder);
 }
 
 export async function openLocal({ folder, isThrowaway, options, startServer, warn }: LocalSettings): Promise<Cluster> {
@@ -48,8 +50,8 @@ export async function openLocal({ folder, isThrowaway, options, startServer, war
     removeAtExit();
   }
   const paths = new Paths(homeDirectory(identityOf(options.user).user.name));
-  const sessions = new Sessions(options, Turns.of(folder), warn);
-  // Makes the home, or finds fault with it, now and not at the first call.
+  const sessions = new Sessions(options, WriteMutex.of(folder), warn);
+  // This read creates the home, or reports a broken one, now and not at the first call.
   await sessions.read('/', ({ volumes }) => volumes);
 
   const tablesOf = (access: Access): Tables => ({
@@ -64,7 +66,7 @@ export async function openLocal({ folder, isThrowaway, options, startServer, war
   const servers: Promise<Server>[] = [];
   const close = (): Promise<void> =>
     resolving(async () => {
-      sessions.turns.requireOutsideTransaction();
+      sessions.mutex.requireOutsideTransaction();
       await Promise.allSettled(servers.splice(0).map(async (server) => (await server).close()));
       await sessions.close();
       if (isThrowaway) remove(folder);

@@ -1,3 +1,5 @@
+// Implements `topic.consume` on a local cluster.
+
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { types } from 'node:util';
 import { type TopicPath, topicAt } from '../../../../commands/shared/stream-params.ts';
@@ -31,11 +33,14 @@ function consumerOptionsOf(options: Api.ConsumeOptions): ConsumerOptions {
   };
 }
 
-/** One iteration of a topic. It keeps a session, since it holds its group's claim on a partition between calls. */
+/**
+ * A reading is one iteration of a topic. It keeps a session, which holds its group's claim on a partition between
+ * calls.
+ */
 class Reading {
   private readonly lease: Lease;
   private readonly options: ConsumerOptions;
-  /** The batch that is being read, and the offset after its last handled message. */
+  /** This holds the batch that is being read, and the offset after its last handled message. */
   private unsaved: { readonly batch: Batch; readonly offset: number } | undefined;
 
   constructor(
@@ -52,7 +57,7 @@ class Reading {
     try {
       yield* this.read();
     } catch (error) {
-      // Closing is how a follower is meant to end, wherever it was waiting.
+      // Closing the cluster is the normal end of a consumer that follows, wherever it was waiting.
       if (!(sessions.isClosed && this.options.follows)) throw error;
     } finally {
       try {
@@ -102,7 +107,7 @@ class Reading {
   /** Only a group has cursors to write. */
   private async step<T>(work: Work<T>): Promise<T> {
     const { sessions, lease } = this;
-    return this.options.group === undefined ? lease.read(work) : sessions.inTurn(() => lease.write(work));
+    return this.options.group === undefined ? lease.read(work) : sessions.withMutex(() => lease.write(work));
   }
 
   private save(cluster: Cluster): void {

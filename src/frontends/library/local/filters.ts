@@ -1,3 +1,5 @@
+// Implements `registerFilter`, which adds a program's own filter to HBase's filter language.
+
 import { mistyped } from '../../../base/mistyped.ts';
 import { textOf, toBuffer } from '../../../datasets/cells/bytes.ts';
 import type { FilterArguments } from '../../../datasets/cells/filters/arguments.ts';

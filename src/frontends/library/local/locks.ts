@@ -1,3 +1,5 @@
+// Waits for another process's lock on a volume without blocking the event loop.
+
 import { setTimeout } from 'node:timers/promises';
 import { isFailureOfOne } from '../../../base/errors.ts';
 import type { Cluster, Clusters } from '../../../cluster/cluster.ts';
@@ -7,7 +9,7 @@ import { lockTimedOut } from '../../../storage/sqlite/failures.ts';
 
 const POLL_MS = 5;
 
-/** Where each session last wrote. It saves a look-up, and at worst a write then waits in SQLite after all. */
+/** Each session's last written file is cached to save a look-up. With a stale entry, a write merely waits in SQLite. */
 const lastFiles = new WeakMap<Clusters, { readonly path: string; readonly db: Database }>();
 
 /** This look-up is not audited, and leaves its failures to the write. */
@@ -30,8 +32,8 @@ async function poll(db: Database): Promise<void> {
 }
 
 /**
- * SQLite waits for the lock of another process by blocking the thread, so a write first waits here. It is undefined
- * if the volume of `path` is free.
+ * SQLite waits for another process's lock by blocking the thread, so a write first waits here. The result is undefined
+ * if the volume of `path` is not locked.
  */
 export function untilUnlocked(cluster: Cluster, path: string): Promise<void> | undefined {
   const last = lastFiles.get(cluster.clusters);

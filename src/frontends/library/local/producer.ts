@@ -1,3 +1,5 @@
+// Implements `topic.produce` on a local cluster.
+
 import { types } from 'node:util';
 import { type TopicPath, topicAt } from '../../../../commands/shared/stream-params.ts';
 import { mistyped } from '../../../base/mistyped.ts';

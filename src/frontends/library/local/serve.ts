@@ -1,3 +1,5 @@
+// Implements `cluster.serve`: it checks the options, and starts the server in this process.
+
 import { invalid } from '../../../base/errors.ts';
 import { mistyped } from '../../../base/mistyped.ts';
 import { escapeControls } from '../../../base/text.ts';
@@ -49,7 +51,7 @@ function optionsOf(options: Api.ServeOptions): ServeOptions {
     kafkaAdvertise:
       kafkaAdvertise === undefined ? undefined : parseAdvertised(textArgument('kafkaAdvertise', kafkaAdvertise)),
     users: Object.entries(users).map(([name, password]) => {
-      // The usual message would quote it.
+      // The usual message would quote the password.
       if (typeof password !== 'string') throw invalid(`the password of ${name} must be a string`, 'pass a string');
       return { name: checkUserName(name), password: checkPassword(password) };
     }),

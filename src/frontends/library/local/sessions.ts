@@ -1,3 +1,5 @@
+// Keeps the pool of sessions of one open cluster, and lends one to each call of the library.
+
 import { setImmediate } from 'node:timers/promises';
 import type { MaprError } from '../../../base/errors.ts';
 import type { Answer } from '../../../core/answer.ts';
@@ -9,15 +11,15 @@ import { Session, type SessionOptions } from '../../../core/session.ts';
 import { closedError } from '../errors.ts';
 import type { Access, Work } from './access.ts';
 import { untilUnlocked } from './locks.ts';
-import type { Turns } from './turns.ts';
+import type { WriteMutex } from './write-mutex.ts';
 
 const MOST_IDLE = 4;
-/** How long a scan keeps the thread before other callbacks get it. */
+/** A scan yields to other callbacks after this long. */
 const SLICE_MS = 10;
 
-/** A session, with connections of its own, that is lent to one call for as long as that needs it. */
+/** A lease lends a session, with connections of its own, to one call for as long as the call needs it. */
 export class Lease {
-  /** Ends what the call has half read. */
+  /** Stops the scan that the call has left unfinished. */
   stop: (() => unknown) | undefined;
 
   constructor(
@@ -29,11 +31,11 @@ export class Lease {
     return this.withoutWaiting(() => work(this.session.cluster(this.owner.warn)));
   }
 
-  /** A read waits for nobody. */
+  /** Runs a read, which never waits for a lock. */
   withoutWaiting<T>(read: () => T): T {
     const { transaction } = this.session;
-    // Told that a transaction is open, the logs put off what would need its lock.
-    const defersLogs = this.owner.turns.isInTransaction && !transaction.isOpen;
+    // While a transaction is open, the session defers the log writes that would need its lock.
+    const defersLogs = this.owner.mutex.isInTransaction && !transaction.isOpen;
     if (defersLogs) transaction.begin();
     try {
       return read();
@@ -46,7 +48,7 @@ export class Lease {
     this.withoutWaiting(() => this.session.writeLogs(this.owner.warn));
   }
 
-  /** For one who has the turn. Logs and replicas follow, as they do a command. */
+  /** The caller must hold the write mutex. Logs are written and replicas updated afterwards, as for a command. */
   async write<T>(work: Work<T>): Promise<Awaited<T>> {
     let result: Awaited<T>;
     try {
@@ -69,8 +71,8 @@ export class Lease {
 }
 
 /**
- * The sessions of one open cluster. A scan or a transaction keeps its own to itself, so that no other call sees the
- * old state that the one reads, or joins the other.
+ * A scan or a transaction has a session to itself, so that no other call sees the scan's old state or joins the
+ * transaction.
  */
 export class Sessions implements Access {
   isClosed = false;
@@ -79,7 +81,7 @@ export class Sessions implements Access {
 
   constructor(
     private readonly options: SessionOptions,
-    readonly turns: Turns,
+    readonly mutex: WriteMutex,
     readonly warn: (text: string) => void,
   ) {}
 
@@ -96,20 +98,20 @@ export class Sessions implements Access {
     lease.stop?.();
     lease.stop = undefined;
     lease.writeLogs();
-    // One that closed now would try the logs again, which a transaction may be holding up.
-    if (this.idle.push(lease) > MOST_IDLE && !this.turns.isInTransaction) this.idle.shift()?.session.close();
+    // A session that closed now would write the logs, whose lock a transaction may hold.
+    if (this.idle.push(lease) > MOST_IDLE && !this.mutex.isInTransaction) this.idle.shift()?.session.close();
   }
 
-  inTurn<T>(work: () => T): Promise<Awaited<T>> {
-    return this.turns.take(this.options.lockTimeoutMs, () => {
+  withMutex<T>(work: () => T): Promise<Awaited<T>> {
+    return this.mutex.take(this.options.lockTimeoutMs, () => {
       if (this.isClosed) throw closedError();
       return work();
     });
   }
 
-  /** Waits for the turn to write, and lends a session for as long as `work` takes. */
+  /** Waits for the write mutex, and lends a session for as long as `work` takes. */
   writing<T>(work: (lease: Lease) => Promise<T>): Promise<T> {
-    return this.inTurn(async () => {
+    return this.withMutex(async () => {
       const lease = this.lease();
       try {
         return await work(lease);
@@ -161,9 +163,9 @@ export class Sessions implements Access {
   }
 
   async close(): Promise<void> {
-    // So that calls which are still encoding their values take their turns first.
+    // Calls that are still encoding their values get to queue for the mutex first.
     await setImmediate();
-    await this.turns.take(this.options.lockTimeoutMs, async () => {
+    await this.mutex.take(this.options.lockTimeoutMs, async () => {
       this.isClosed = true;
       const all = [...this.busy, ...this.idle.splice(0)];
       this.busy.clear();

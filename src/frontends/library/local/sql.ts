@@ -1,3 +1,5 @@
+// Implements `cluster.sql` on a local cluster.
+
 import { types } from 'node:util';
 import { invalid } from '../../../base/errors.ts';
 import { mistyped } from '../../../base/mistyped.ts';
@@ -45,8 +47,8 @@ export async function* query(
   try {
     const pages = execute(statement, lease.session.cluster(sessions.warn), newSqlSession());
     lease.stop = () => pages.return(undefined);
-    // A statement may write, so each page takes a turn.
-    const nextPage = (): ReturnType<typeof pages.next> => sessions.inTurn(() => lease.write(() => pages.next()));
+    // A statement may write, so each page takes the write mutex.
+    const nextPage = (): ReturnType<typeof pages.next> => sessions.withMutex(() => lease.write(() => pages.next()));
     for (let next = await nextPage(); !next.done; next = await nextPage()) {
       const { columns, rows } = next.value;
       for (const row of rows)

@@ -1,10 +1,12 @@
+// Implements `cluster.transaction` on a local cluster.
+
 import { invalid } from '../../../base/errors.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
 import type { Access, Work } from './access.ts';
 import { untilUnlocked } from './locks.ts';
 import type { Sessions } from './sessions.ts';
 
-/** What a scan has still to give. */
+/** This holds the items that a scan has not yet returned. */
 interface Rest {
   items: Iterator<unknown>;
 }
@@ -24,7 +26,7 @@ class OpenTransaction implements Access {
   async write<T>(path: string, work: Work<T>): Promise<T> {
     if (!this.hasVolume) await this.untilUnlocked(path);
     const cluster = this.enter(path);
-    // On one connection a scan would meet what is written under it, so it is read to its end first.
+    // A scan would see the writes of its own connection, so it is read to its end first.
     for (const scan of this.scans) scan.items = Array.from({ [Symbol.iterator]: () => scan.items }).values();
     this.scans.clear();
     return work(cluster);
@@ -59,7 +61,7 @@ class OpenTransaction implements Access {
     if (this.hasEnded) throw invalid('the transaction has ended', 'await each of its calls inside its function');
   }
 
-  /** Even a read takes the lock, so that no other process changes what a later write is worked out from. */
+  /** Even a read takes the lock, so that no other process changes the data that a later write depends on. */
   private enter(path: string): Cluster {
     this.requireOpen();
     const { namespace, caller } = this.cluster;
@@ -79,7 +81,7 @@ export function inTransaction<T>(sessions: Sessions, work: (access: Access) => T
       const open = new OpenTransaction(cluster);
       transaction.begin();
       try {
-        const result = await sessions.turns.holdFor(() => work(open)).finally(() => open.end());
+        const result = await sessions.mutex.holdFor(() => work(open)).finally(() => open.end());
         transaction.commit();
         return result;
       } finally {

@@ -1,3 +1,5 @@
+// Opens the cluster of a profile for the library.
+
 import { setImmediate } from 'node:timers/promises';
 import { Errno, MaprError } from '../../../base/errors.ts';
 import { once } from '../../../base/lazy.ts';
@@ -54,7 +56,7 @@ export function openRemote(profile: Profile, settings: Settings, warn: (text: st
 
   const admin = once(() => adminOf((command, given) => tracked(() => call(command, given, session)), warn));
   const close = once(async (): Promise<void> => {
-    // So that calls which are still encoding their values are sent first.
+    // Calls that are still encoding their values get to be sent first.
     await setImmediate();
     isClosed = true;
     await Promise.allSettled(pending);

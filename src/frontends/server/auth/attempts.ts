@@ -1,3 +1,5 @@
+// Counts failed logins, and locks out a client that keeps guessing passwords.
+
 import { LoginRefusal } from './refusal.ts';
 
 const WINDOW_MS = 60_000;
@@ -15,7 +17,7 @@ interface Window {
 export class Attempts {
   private readonly windows = new Map<string, Window>();
 
-  /** Even a right password is refused then, or the guessing could go on. */
+  /** A client that is locked out is refused even with the right password, or the guessing could go on. */
   requireUnlocked(user: string, address: string): void {
     if (this.windows.size === 0) return;
     const limits = [
@@ -35,7 +37,10 @@ export class Attempts {
     }
   }
 
-  /** An attempt counts as failed while it is being checked, so that many at once gain nothing. Returns what undoes that. */
+  /**
+   * An attempt counts as failed while it is checked, so parallel guesses gain nothing. The returned function undoes
+   * that.
+   */
   begin(user: string, address: string): () => void {
     if (this.windows.size > SWEEP_FROM) for (const key of this.windows.keys()) this.current(key);
     const counted = [`${address} ${user}`, address].map((key) => {

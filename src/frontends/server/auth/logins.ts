@@ -1,3 +1,5 @@
+// Authenticates the server's clients by password or by token.
+
 import { hash, randomBytes } from 'node:crypto';
 import { Errno, MaprError } from '../../../base/errors.ts';
 import type { Account, Accounts } from '../../../cluster/users/accounts.ts';
@@ -7,24 +9,24 @@ import { Attempts } from './attempts.ts';
 import { LoginRefusal } from './refusal.ts';
 import { badToken, Tokens } from './tokens.ts';
 
-/** Who a call runs as. */
+/** A login is the user that a call runs as. */
 export interface Login {
   readonly user: string;
-  /** Without any, those that this machine gives the name. */
+  /** An empty list stands for the groups that this machine gives the user. */
   readonly groups: readonly string[];
   readonly address: string;
-  /** Stands for the password and the groups that it was made with. */
+  /** The stamp changes with the user's password or groups. */
   readonly stamp: string;
 }
 
 interface Known extends Pick<Account, 'groups'> {
   readonly stamp: string;
   readonly hash?: string;
-  /** The digest of the right password, once someone has given it. It spares later calls the slow hash. */
+  /** The digest is kept once someone has given the right password. It spares later calls the slow hash. */
   digest?: string;
 }
 
-/** No user has a longer name, and a record is kept of each that fails. */
+/** No user has a longer name. The limit matters because each name that fails to log in is recorded. */
 const MOST_NAME_LENGTH = 129;
 
 /** Checks passwords and tokens. A refusal is a `LoginRefusal`. */
@@ -37,7 +39,7 @@ export class Logins {
   private known = new Map<string, Known>();
   private version: string | undefined;
   private isFresh = false;
-  /** Requests that arrive together mostly have one login. It is forgotten with this turn of the event loop. */
+  /** Requests that arrive together mostly share a login, so the last one is cached for one turn of the event loop. */
   private lastOfTurn: { authorization: string | undefined; address: string; login: Login } | undefined;
   private fault: string | undefined;
 
@@ -53,7 +55,7 @@ export class Logins {
     return this.users().size > 0;
   }
 
-  /** The value of an `Authorization` header. Only a password that is seen for the first time makes it wait. */
+  /** Checks the value of an `Authorization` header. The result is a promise only for a password not seen before. */
   byHeader(authorization: string | undefined, address: string): Login | Promise<Login> {
     const last = this.lastOfTurn;
     if (last && last.authorization === authorization && last.address === address) return last.login;
@@ -77,7 +79,7 @@ export class Logins {
     return this.tokens.issue(user, stamp);
   }
 
-  /** For a connection that logs in once: false after its user was removed, or given a new password. */
+  /** Checks a connection that logs in only once. It gives false after the user was removed or got a new password. */
   isCurrent({ user, stamp }: Login): boolean {
     return this.users().get(user)?.stamp === stamp;
   }
@@ -127,12 +129,12 @@ export class Logins {
     return isRight;
   }
 
-  /** Salted, so the time that a comparison of two takes tells nothing. */
+  /** The digest is salted, so the time that a comparison takes reveals nothing. */
   private digestOf(user: string, secret: string): string {
     return hash('sha256', `${this.salt}${user}:${secret}`, 'base64url');
   }
 
-  /** Looks at the file once in each turn of the event loop. */
+  /** Checks the file of users at most once in each turn of the event loop. */
   private users(): ReadonlyMap<string, Known> {
     if (this.isFresh) return this.known;
     try {
@@ -155,7 +157,7 @@ export class Logins {
     this.fault = undefined;
   }
 
-  /** Whoever asks has not logged in yet, and learns nothing of the file. */
+  /** The client has not logged in yet, so the error says nothing about the file. */
   private unreadable({ description }: MaprError): MaprError {
     if (description !== this.fault) this.options.log(`nobody can log in: ${description}`);
     this.fault = description;

@@ -1,9 +1,10 @@
+// Defines the error for a call that has no valid login.
+
 import { Errno, MaprError } from '../../../base/errors.ts';
 
-/** `locked` is after too many wrong passwords. */
+/** A login is `locked` after too many wrong passwords. */
 export type RefusalKind = 'missing' | 'wrong' | 'expired' | 'locked';
 
-/** A call without a good login. */
 export class LoginRefusal extends MaprError {
   constructor(
     readonly kind: RefusalKind,

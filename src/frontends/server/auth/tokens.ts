@@ -1,3 +1,5 @@
+// Issues and verifies the JSON Web Tokens that clients send in place of a password.
+
 import { randomBytes } from 'node:crypto';
 import { once } from '../../../base/lazy.ts';
 import { LoginRefusal } from './refusal.ts';
@@ -9,7 +11,7 @@ const NEW_TOKEN = 'get a new one from POST /auth/v2/token';
 
 export interface Claims {
   readonly sub: string;
-  /** Stands for the user's password, so that a new one voids the token. */
+  /** This claim changes with the user's password, so that a new password voids the token. */
   readonly pwd: string;
   readonly exp: number;
 }

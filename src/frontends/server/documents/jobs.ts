@@ -1,3 +1,6 @@
+// Runs the gateway's operations in the worker threads. Documents, keys, conditions, mutations and queries all arrive as
+// JSON text.
+
 import { Errno, hasId, invalid, MaprError } from '../../../base/errors.ts';
 import { inBatches, mapEach } from '../../../base/iterate.ts';
 import type { PutMode } from '../../../datasets/documents/documents.ts';
@@ -26,9 +29,7 @@ import {
   unmet,
 } from './payloads.ts';
 
-// The gateway's operations. Documents, keys, conditions, mutations and queries all arrive as JSON text.
-
-/** About how many characters of documents travel between threads at once. */
+/** About this many characters of documents travel between threads at once. */
 const CHUNK_LENGTH = 1 << 17;
 const GATHERED_LENGTH = 1 << 22;
 
@@ -37,13 +38,13 @@ interface AtTable {
 }
 
 interface AtDocument extends AtTable {
-  /** A document that holds the `_id`. */
+  /** The key is a document that holds the `_id`. */
   readonly key: string;
   readonly condition?: string | undefined;
 }
 
 interface Shaped {
-  /** Each is a field path, or several with commas between. */
+  /** Each entry is a field path, or several with commas between. */
   readonly fields?: readonly string[] | undefined;
   readonly withTags?: boolean | undefined;
 }
@@ -67,7 +68,7 @@ export function tableExists({ path }: AtTable, { cluster }: JobContext): boolean
 }
 
 export interface Put extends AtTable {
-  /** One document, or without `key` an array of them, as text or UTF-8. */
+  /** This is one document, or without `key` an array of them, as text or UTF-8. */
   json: string | ArrayBuffer;
   readonly mode: PutMode;
   readonly key?: string | undefined;
@@ -93,7 +94,7 @@ function keyed(value: Value, { key, fieldAsKey }: Put): Document {
   return document;
 }
 
-/** All of them are written, or none. A condition needs the document to exist. */
+/** Writes all of the documents or none. A condition needs the document to exist. */
 export function putDocuments(put: Put, { cluster }: JobContext): void {
   const table = documentsAt(cluster, put.path);
   const condition = decodeCondition(put.condition);
@@ -120,7 +121,7 @@ export function updateDocument(update: AtDocument & { mutation: string | ArrayBu
   if (!table.update(id, decodeMutation(textAt(update, 'mutation')), decodeCondition(condition))) throw unmet(id);
 }
 
-/** An unknown id is no failure. */
+/** Deleting an unknown id is not an error. */
 export function deleteDocument({ path, key, condition }: AtDocument, { cluster }: JobContext): void {
   const table = documentsAt(cluster, path);
   const { id } = decodeKey(key);
@@ -142,7 +143,7 @@ function styled(documents: Iterable<string>, { withTags = true }: Shaped): Itera
   return withTags ? documents : mapEach(documents, (json) => restyle(json, { withTags, pretty: false }));
 }
 
-/** For `Pool.gather`, under the table's path. Null stands for no document, or one that fails the condition. */
+/** `Pool.gather` runs this, keyed by the table's path. Null means no document, or one that fails the condition. */
 export function getDocuments(
   gets: readonly (AtDocument & Shaped)[],
   { cluster }: JobContext,
@@ -180,7 +181,7 @@ export interface Find extends AtTable, Shaped {
   readonly offset?: number | undefined;
   readonly limit?: number | undefined;
   readonly wantsPlan?: boolean | undefined;
-  /** The server's limit; 0 is none. */
+  /** This is the server's limit on documents, and 0 means none. */
   readonly most: number;
 }
 
@@ -210,7 +211,7 @@ export function* findDocuments(find: Find, { cluster }: JobContext): Generator<F
   const query = queryOf(find);
   if (find.wantsPlan) yield { plan: planDocument([table.explain(query, false)]) };
   let room = find.most || Number.POSITIVE_INFINITY;
-  // One more than fits shows that there are more.
+  // Reading one document past the limit shows whether there are more.
   const limit = find.most ? Math.min(query.limit ?? Number.POSITIVE_INFINITY, find.most + 1) : query.limit;
   for (const batch of inBatches(styled(table.find({ ...query, limit }), find), CHUNK_LENGTH, ({ length }) => length)) {
     if (room > 0) yield { documents: batch.slice(0, room) };

@@ -1,3 +1,5 @@
+// Reads the query parameters of the gateway's REST API.
+
 import { invalid, within } from '../../../base/errors.ts';
 import { didYouMean } from '../../../base/suggest.ts';
 import { quote } from '../../../base/text.ts';
@@ -36,7 +38,7 @@ export function readParameters(query: URLSearchParams, known: readonly Parameter
       throw invalid(`unknown parameter ${quote(typed)}`, didYouMean(typed, known, usual));
     }
     if (name in parameters) throw invalid(`${name} is given twice`, 'give it once');
-    // As from a shell variable that was not set.
+    // An empty value often comes from a shell variable that was not set.
     if (value === '') throw invalid(`${name} is empty`, 'give it a value, or leave it out');
     parameters[name] = within(name, () => TYPES[name].parse(value, NO_CONTEXT));
   }

@@ -1,3 +1,5 @@
+// Decodes what the gateway's clients send, over REST and gRPC alike, and names the gateway's failures.
+
 import { Errno, hasId, invalid, MaprError } from '../../../base/errors.ts';
 import { quote } from '../../../base/text.ts';
 import type { Cluster } from '../../../cluster/cluster.ts';
@@ -14,9 +16,7 @@ import { type Query, readQuery } from '../../../ojai/query.ts';
 import { isMap, type Value } from '../../../ojai/value.ts';
 import { resolvePath } from '../../../storage/files/paths.ts';
 
-// What the gateway's clients send, over REST and gRPC alike, and the names of its failures.
-
-/** The names of the gateway's error codes, in `details.reason`, where an errno says too little. */
+/** A reason names one of the gateway's error codes, in `details.reason`, where an errno says too little. */
 export type Reason =
   | 'TABLE_NOT_FOUND'
   | 'PATH_NOT_FOUND'
@@ -59,7 +59,7 @@ export function decodeValue(json: string): Value {
   return decoding('document', () => parseJson(json, EXACT));
 }
 
-/** The elements of a JSON array, or undefined for other text. Each is read when it is needed, so one is held at a time. */
+/** Yields the elements of a JSON array one at a time, to save memory. The result is undefined for other text. */
 export function decodeElements(json: string): Iterable<Value> | undefined {
   const reader = new JsonReader(json, EXACT);
   const take = (char: string): boolean => reader.take(char.charCodeAt(0));
@@ -76,7 +76,7 @@ export function decodeElements(json: string): Iterable<Value> | undefined {
   return take('[') ? elements() : undefined;
 }
 
-/** The `_id` of a document that need have nothing else. */
+/** Reads the `_id` of a document, which needs no other field. */
 export function decodeKey(json: string): { id: Value; key: Buffer } {
   return decoding('key', () => {
     const id = asDocument(parseJson(json)).get('_id');
@@ -84,7 +84,7 @@ export function decodeKey(json: string): { id: Value; key: Buffer } {
   });
 }
 
-/** It may stand inside `$condition` or `$where`. Nothing, and `{}`, are no condition. */
+/** A condition may stand inside `$condition` or `$where`. An absent one and `{}` both mean no condition. */
 export function decodeCondition(json: string | undefined): Condition | undefined {
   if (!json) return undefined;
   return decoding('condition', () => {
@@ -102,7 +102,7 @@ export function decodeQuery(json: string | undefined): Query {
   return json ? decoding('query', () => readQuery(parseExpression(json, EXACT))) : {};
 }
 
-/** The absolute path. A relative one starts at the top, since a client has no working directory. */
+/** Returns the absolute path. A relative one starts at the root, since a client has no working directory. */
 export function decodePath({ clusters }: Cluster, typed: string): string {
   if (typed === '') throw invalid('the path of the table is empty', 'write it as %2Fapps%2Forders');
   const path = resolvePath(typed, '/');

@@ -1,3 +1,5 @@
+// Defines the routes of the Data Access Gateway's REST API.
+
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { SERVE_DEFAULTS } from '../../../core/serving.ts';
 import { parseId } from '../../../ojai/document.ts';
@@ -5,7 +7,7 @@ import { writeJson } from '../../../ojai/json-writer.ts';
 import type { Login } from '../auth/logins.ts';
 import { LoginRefusal } from '../auth/refusal.ts';
 import { bodyToMove, decodePart, JSON_TYPE, loginOf, targetOf, untilGone } from '../http/request.ts';
-import { sendPieces } from '../http/streaming.ts';
+import { sendChunks } from '../http/streaming.ts';
 import { errorOf } from '../jobs/protocol.ts';
 import type { ServerParts } from '../parts.ts';
 import type { Found } from './jobs.ts';
@@ -20,7 +22,7 @@ type Method = 'GET' | 'PUT' | 'POST' | 'DELETE';
 
 interface Place {
   readonly path: string;
-  /** As the path has it. */
+  /** The id is written as in the URL's path. */
   readonly id: string;
   readonly key: string;
 }
@@ -33,7 +35,7 @@ interface Call extends Place, Pick<ServerParts, 'settings' | 'pool' | 'log'> {
 
 interface Route {
   readonly takes: readonly ParameterName[];
-  /** What it returns is the body. */
+  /** The result becomes the body of the answer. */
   run(call: Call, parameters: Parameters): Promise<unknown>;
 }
 
@@ -75,7 +77,7 @@ const OF_TABLE: Record<Method, Route> = {
         wantsPlan: getPlan,
         most: settings.resultLimit ?? SERVE_DEFAULTS.resultLimit,
       };
-      return sendPieces(reply, asDocumentStream(pool.stream('findDocuments', login, find, gone)), gone, log);
+      return sendChunks(reply, asDocumentStream(pool.stream('findDocuments', login, find, gone)), gone, log);
     },
   },
 };
@@ -124,7 +126,6 @@ async function answer(parts: ServerParts, request: FastifyRequest, reply: Fastif
   return body === undefined ? reply.send() : reply.type(JSON_TYPE).send(body);
 }
 
-/** The Data Access Gateway's REST API. */
 export function addDocumentRoutes(app: FastifyInstance, parts: ServerParts): void {
   const config = { protocol: 'rest' } as const;
   app.route({
@@ -144,7 +145,7 @@ export function addDocumentRoutes(app: FastifyInstance, parts: ServerParts): voi
   });
 
   app.post('/auth/v2/token', { config }, async (request, reply) => {
-    // Or a token that had been stolen would never expire.
+    // Only a password gets a new token, or a stolen token could be renewed for ever.
     if (!/^basic /i.test(request.headers.authorization ?? ''))
       throw new LoginRefusal('missing', 'a token is given only for a password', 'send Basic credentials');
     return reply.header('cache-control', 'no-store').send({ token: parts.logins.tokenFor(loginOf(request)) });

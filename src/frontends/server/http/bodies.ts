@@ -1,3 +1,5 @@
+// Reads the bodies of HTTP requests, and limits the memory that bodies take.
+
 import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { SMALL_REQUEST_BYTES } from '../intake.ts';
@@ -38,7 +40,7 @@ export function handleBodies(app: FastifyInstance, { intake, settings: { maxBody
     if (!login || !(isLarge || headers['transfer-encoding'])) return done(null, body);
     const wait = () => intake.reserve(login.user, isLarge ? length : maxBodyBytes, untilAnswered(request, reply));
     if (isLarge) void wait().then(() => done(null, body));
-    // Its listeners are gone once it has been refused, and a client may hang up after that.
+    // A refused request has lost its listeners, and its client may still hang up.
     else
       done(
         null,

@@ -1,3 +1,5 @@
+// Turns errors into HTTP statuses and error bodies.
+
 import { type IncomingHttpHeaders, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyReply } from 'fastify';
@@ -10,7 +12,7 @@ import { JSON_TYPE } from './request.ts';
 /** A condition or an `_id` of 64 KB travels in the URL. */
 export const MAX_HEADER_BYTES = 256 * 1024;
 
-/** Any other failure is the client's: 400. */
+/** An error that is not listed here is the client's fault, and gets status 400. */
 const STATUSES: Partial<Record<ErrorId, number>> = {
   [Errno.notPermitted]: 403,
   [Errno.notFound]: 404,
@@ -53,7 +55,7 @@ function failureHead(
   { settings }: ServerParts,
 ): { status: number; headers: Record<string, string | number> } {
   if (!(error instanceof LoginRefusal)) return { status: STATUSES[error.id] ?? 400, headers: {} };
-  // Or Node would read a stranger's whole body, to keep the connection.
+  // The connection is closed, or Node would read an unauthenticated client's whole body to keep it alive.
   const closing = chunked || Number(length) > settings.maxBodyBytes ? { connection: 'close' } : undefined;
   return error.retrySeconds
     ? { status: 429, headers: { 'retry-after': error.retrySeconds, ...closing } }
@@ -90,7 +92,7 @@ function unreadable({ code, message }: Error & { code: string }): [status: numbe
   return [400, invalid(`this is not HTTP (${message})`, 'use the address as the ready line gives it')];
 }
 
-/** For what Node cannot read as a request. */
+/** Answers input that Node cannot parse as an HTTP request. */
 export function refuseUnreadable(
   error: Error & { code: string },
   socket: Socket,

@@ -1,3 +1,5 @@
+// Starts and stops the HTTP listeners of the Admin REST API and of the Data Access Gateway.
+
 import type { AddressInfo } from 'node:net';
 import { type FastifyInstance, type FastifyServerOptions, fastify } from 'fastify';
 import { Errno, MaprError } from '../../../base/errors.ts';
@@ -35,7 +37,7 @@ function createApp(parts: ServerParts, { routes, hint, wordFailure }: Site): Fas
     bodyLimit: settings.maxBodyBytes,
     requestTimeout: REQUEST_MS,
     routerOptions: { querystringParser: () => ({}) },
-    // Spares the loading of a validator and a serializer.
+    // These stubs keep Fastify from loading a validator and a serializer.
     schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
     clientErrorHandler: (error, socket) => refuseUnreadable(error, socket, wordFailure),
     frameworkErrors: (error, _, reply) => sendFailure(error, reply, parts, wordFailure),
@@ -45,7 +47,7 @@ function createApp(parts: ServerParts, { routes, hint, wordFailure }: Site): Fas
   app.decorateRequest('login', null).decorateRequest('wasRefused', false);
   app.server.maxConnections = MOST_CONNECTIONS;
   handleBodies(app, parts);
-  // Before the body is read.
+  // This hook runs before the body is read.
   app.addHook('onRequest', (request, { raw }, done) => {
     const { protocol, isOpen } = request.routeOptions.config;
     const began = performance.now();

@@ -1,9 +1,11 @@
+// Adds the routes that monitoring tools poll.
+
 import type { FastifyInstance } from 'fastify';
 import type { ServerParts } from '../parts.ts';
 import { loginOf } from './request.ts';
 
 export function addMonitoringRoutes(app: FastifyInstance, { pool, counters, logins }: ServerParts): void {
-  // Anyone may ask, so all who ask at once share one look, and none is told why it failed.
+  // The health check needs no login, so concurrent requests share one check, and none is told why it failed.
   let look: Promise<boolean> | undefined;
   app.get('/healthz', { config: { isOpen: true } }, async (_, reply) => {
     look ??= pool

@@ -1,7 +1,7 @@
+// Refuses requests from other sites' pages, since a browser sends its stored logins wherever a page tells it to.
+
 import type { IncomingHttpHeaders } from 'node:http';
 import { Errno, MaprError } from '../../../base/errors.ts';
-
-// A browser keeps logins, and sends them wherever any page tells it to.
 
 const LOOPBACK_HOST = /^(([\w-]+\.)*localhost\.?|127(\.\d+){3}|\[::1\])(:\d+)?$/i;
 
@@ -9,7 +9,7 @@ function isOf(url: string, host: string | undefined): boolean {
   return URL.canParse(url) && new URL(url).host === host?.toLowerCase();
 }
 
-/** `checksHost` is for loopback, which a page can reach as its own origin by pointing its name there. */
+/** `checksHost` stops DNS rebinding, by which a page reaches a loopback address as its own origin. */
 export function requireOwnOrigin(headers: IncomingHttpHeaders, checksHost: boolean): void {
   const { origin, referer, host, 'sec-fetch-site': site } = headers;
   const page = origin ?? referer;

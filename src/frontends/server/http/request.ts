@@ -1,3 +1,5 @@
+// Reads the login, the path and the body of an HTTP request.
+
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -13,13 +15,13 @@ import type { ServerParts } from '../parts.ts';
 declare module 'fastify' {
   interface FastifyRequest {
     login: Login | null;
-    /** For a failure that HTTP's status does not show. */
+    /** This marks a failure that the HTTP status does not show. */
     wasRefused: boolean;
   }
   interface FastifyContextConfig {
-    /** Under which its calls are counted. */
+    /** The route's calls are counted under this protocol. */
     protocol?: 'admin' | 'rest' | 'graphql';
-    /** It needs no login. */
+    /** The route needs no login. */
     isOpen?: true;
   }
 }
@@ -55,7 +57,7 @@ export function decodePart(part: string): string {
   }
 }
 
-/** The path as it was sent, since `%2F` and `/` differ in it. */
+/** Returns the path undecoded, since `%2F` and `/` differ in it. */
 export function targetOf({ url = '' }: { url?: string | undefined }): { path: string; query: URLSearchParams } {
   const mark = url.indexOf('?');
   return mark < 0
@@ -63,12 +65,12 @@ export function targetOf({ url = '' }: { url?: string | undefined }): { path: st
     : { path: url.slice(0, mark), query: new URLSearchParams(url.slice(mark + 1)) };
 }
 
-/** Whatever its content type says, since curl calls every body a form. */
+/** Returns the body as text whatever its content type, since curl calls every body a form. */
 export function bodyText(request: FastifyRequest): string {
   return textOfBody(utf8Body(request));
 }
 
-/** A large body stays bytes, which move to a job's thread where text would be copied. They cannot be read here again. */
+/** A large body stays as bytes, which move to a job's thread without a copy. They cannot be read here again. */
 export function bodyToMove(request: FastifyRequest): string | ArrayBuffer {
   const { buffer, length } = utf8Body(request);
   const isMovable = length > SMALL_REQUEST_BYTES && buffer instanceof ArrayBuffer && buffer.byteLength === length;
@@ -82,7 +84,7 @@ function utf8Body({ body }: FastifyRequest): Buffer {
   return body;
 }
 
-/** Aborts when the client hangs up before its answer is out. */
+/** Returns a signal that aborts when the client hangs up before its answer has been sent. */
 export function untilGone({ raw }: FastifyReply): AbortSignal {
   const controller = new AbortController();
   if (raw.destroyed) controller.abort();

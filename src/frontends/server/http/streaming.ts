@@ -1,3 +1,5 @@
+// Streams a long answer to an HTTP client.
+
 import { once } from 'node:events';
 import type { FastifyReply } from 'fastify';
 import { isFailureOfOne } from '../../../base/errors.ts';
@@ -6,9 +8,9 @@ import { JSON_TYPE } from './request.ts';
 
 /**
  * Sends JSON as fast as the client takes it. A failure before the first chunk is thrown, and gets its status. A later
- * one cuts the connection, so that nobody takes a part for the whole.
+ * failure cuts the connection, so that no client mistakes a partial answer for a whole one.
  */
-export async function sendPieces(
+export async function sendChunks(
   reply: FastifyReply,
   chunks: AsyncIterable<string>,
   gone: AbortSignal,

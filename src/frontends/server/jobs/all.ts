@@ -1,3 +1,5 @@
+// Lists every job that the pool's threads can run.
+
 export * from '../admin/jobs.ts';
 export * from '../documents/jobs.ts';
 

@@ -1,4 +1,4 @@
-// The server's pool of worker threads. SQLite calls block, so listeners hand all database work to it as jobs.
+// Runs the server's database work as jobs in a pool of worker threads, since SQLite's calls block.
 import type { ServerSettings } from '../../../core/serving.ts';
 import type { Login } from '../auth/logins.ts';
 import type * as JOBS from './all.ts';
@@ -75,8 +75,8 @@ export class Pool {
   }
 
   /**
-   * For a quick read. The job gets the inputs that one client address and user have queued under `key`, and answers at
-   * least the first. So it checks their rights once, after all of them have arrived. An input must be plain JSON.
+   * Batches quick reads. The job gets the inputs that one client address and user have queued under `key`, and answers
+   * at least the first. It thus checks their rights once, after all of them have arrived. An input must be plain JSON.
    */
   gather<Name extends JobName>(
     name: Name,
@@ -127,11 +127,11 @@ export class Pool {
       if (this.queues.has(key)) return;
       this.queues.set(key, queue);
       // The queue is run after the requests that arrived with this one have joined it.
-      setImmediate(() => void this.workOff(key, queue, run));
+      setImmediate(() => void this.drain(key, queue, run));
     });
   }
 
-  private async workOff(key: string, queue: Queued[], run: RunBatch): Promise<void> {
+  private async drain(key: string, queue: Queued[], run: RunBatch): Promise<void> {
     while (queue.length > 0) {
       let batch = queue.slice(0, MOST_IN_BATCH);
       let thread: Thread | undefined;

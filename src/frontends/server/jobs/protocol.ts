@@ -1,20 +1,20 @@
+// Defines the messages between the pool and its threads. A thread gets one request at a time.
+
 import { Errno, type ErrorDetails, type ErrorId, MaprError } from '../../../base/errors.ts';
 import type { Settings } from '../../../core/settings.ts';
 import type { Login } from '../auth/logins.ts';
 
-// What the pool and its threads say to each other. A thread gets one request at a time.
-
 export interface ThreadSetup {
   readonly settings: Settings;
-  /** The users whose logins are not stored. */
+  /** These users were given to the server at its start, and their logins are not stored. */
   readonly givenUsers: readonly string[];
-  /** Not 0 once nobody waits for the running job. */
+  /** The flag becomes non-zero once nobody waits for the running job. */
   readonly cancelled: Int32Array;
 }
 
 export interface Order {
   readonly name: string;
-  /** Absent for the server's own work. */
+  /** The login is absent for the server's own work. */
   readonly login: Login | undefined;
   readonly input: unknown;
 }
@@ -22,7 +22,7 @@ export interface Order {
 export type Request =
   /** Several orders share one transaction. */
   | { readonly kind: 'run'; readonly orders: readonly Order[] }
-  /** One order for many inputs. As a JSON array they cost both threads less than as objects to be cloned. */
+  /** One order covers many inputs. As a JSON array they cost both threads less than cloned objects do. */
   | ({ readonly kind: 'gather'; readonly inputs: string } & Omit<Order, 'input'>)
   | { readonly kind: 'open stream'; readonly order: Order }
   | { readonly kind: 'pull' | 'close stream' | 'stop' };
@@ -38,7 +38,7 @@ export type Outcome =
 
 export interface Reply {
   readonly outcomes: readonly Outcome[];
-  /** Lines for the server's log. */
+  /** These lines go to the server's log. */
   readonly notes: readonly string[];
 }
 
@@ -46,7 +46,7 @@ export function textOfBody(utf8: Buffer): string {
   return utf8.toString().replace(/^\ufeff/, '');
 }
 
-/** Returns the text of a field that may have come as bytes. The text takes their place, so that they can be freed. */
+/** Returns the text of a field that may have come as bytes. The text replaces the bytes, so that they can be freed. */
 export function textAt<Name extends string>(input: Record<Name, string | ArrayBuffer>, name: Name): string {
   const given: string | ArrayBuffer = input[name];
   const text = typeof given === 'string' ? given : textOfBody(Buffer.from(given));
@@ -55,7 +55,7 @@ export function textAt<Name extends string>(input: Record<Name, string | ArrayBu
 }
 
 export function failureOf({ id, message, details }: MaprError): Failure {
-  // An excerpt may be a whole body.
+  // The excerpt is dropped, since it may be a whole body.
   const { excerpt, ...rest } = details;
   return {
     id,

@@ -1,3 +1,5 @@
+// Controls one of the pool's worker threads from the main thread.
+
 import { Worker } from 'node:worker_threads';
 import { codeOf, Errno, MaprError } from '../../../base/errors.ts';
 import { packagePath } from '../../../base/package.ts';
@@ -24,7 +26,6 @@ function buffersOf({ input }: Order): ArrayBuffer[] {
   return Object.values(input ?? {}).filter((value) => value instanceof ArrayBuffer);
 }
 
-/** One of the pool's threads, seen from outside. */
 export class Thread {
   isDead = false;
   readonly exited: Promise<void>;
@@ -76,7 +77,7 @@ export class Thread {
     Atomics.store(this.cancelled, 0, 1);
   };
 
-  /** For an idle thread. It closes its files first. */
+  /** Stops an idle thread, which closes its files first. */
   stop(): Promise<void> {
     this.worker.postMessage({ kind: 'stop' } satisfies Request);
     return this.exited;

@@ -1,3 +1,5 @@
+// Starts, lends and stops the pool's worker threads.
+
 import { Errno, MaprError } from '../../../base/errors.ts';
 import type { ServerSettings } from '../../../core/serving.ts';
 import { Thread } from './thread.ts';
@@ -7,14 +9,14 @@ const MOST = 32;
 /** A stream holds its thread for as long as its client reads, so some are kept for other jobs. */
 const MOST_STREAMING = 24;
 const MOST_STREAMING_FOR_USER = 16;
-/** Quick jobs queue for the threads there are. Another is started only when a job has waited this long. */
-const PATIENCE_MS = 40;
+/** Quick jobs queue for the existing threads. Another thread starts only when a job has waited this long. */
+const GROW_AFTER_MS = 40;
 const IDLE_MS = 60_000;
-/** How long a cancelled job may take to notice, when the server stops. */
+/** When the server stops, a cancelled job gets this long to end. */
 const LAST_WAIT_MS = 2000;
 
 interface Waiter {
-  /** The user, if it is for a stream. */
+  /** The user is set if the thread is wanted for a stream. */
   readonly streamer: string | undefined;
   readonly since: number;
   resolve(thread: Thread): void;
@@ -29,7 +31,7 @@ function stopping(): MaprError {
 export class Threads {
   private readonly all = new Set<Thread>();
   private readonly streaming = new Map<Thread, string>();
-  /** The one that was used last is at the end, and is lent first. */
+  /** The most recently used thread is at the end, and is lent first. */
   private idle: { thread: Thread; since: number }[] = [];
   private readonly waiters: Waiter[] = [];
   private watch: NodeJS.Timeout | undefined;
@@ -98,7 +100,7 @@ export class Threads {
     for (let waiter = this.nextWaiter(); waiter; waiter = this.nextWaiter()) {
       const thread = this.idle.pop()?.thread;
       if (!thread) {
-        this.watch ??= setTimeout(() => this.growIfStalled(), PATIENCE_MS);
+        this.watch ??= setTimeout(() => this.growIfStalled(), GROW_AFTER_MS);
         return;
       }
       this.waiters.splice(this.waiters.indexOf(waiter), 1);
@@ -110,7 +112,7 @@ export class Threads {
   private growIfStalled(): void {
     this.watch = undefined;
     const waited = performance.now() - (this.nextWaiter()?.since ?? Number.POSITIVE_INFINITY);
-    if (waited >= PATIENCE_MS / 2 && this.all.size < MOST && !this.isStarting) {
+    if (waited >= GROW_AFTER_MS / 2 && this.all.size < MOST && !this.isStarting) {
       const thread = this.add();
       const started = (): void => {
         this.isStarting = false;

@@ -1,3 +1,5 @@
+// Runs jobs inside a worker thread.
+
 import { parentPort, workerData } from 'node:worker_threads';
 import { Errno, MaprError } from '../../../base/errors.ts';
 import { errorForClient, hidePathsOf } from '../../../cluster/host-paths.ts';
@@ -26,12 +28,12 @@ const TIDY_MS = 1000;
 
 const JOBS = new Map<string, unknown>(Object.entries(jobs));
 
-/** The inside of a thread. It keeps its own connections to the home, and runs one job at a time. */
+/** A runner keeps its own connections to the home, and runs one job at a time. */
 class JobRunner {
   private readonly session: Session;
   private readonly notes: string[] = [];
   private isBusy = false;
-  /** The server's own work reports to whoever started it, who is told the paths of this machine. */
+  /** Only the server's own work may name this machine's paths in its errors. */
   private isForClient = false;
   private open: { source: Source; login: Login | undefined } | undefined;
 
@@ -80,7 +82,7 @@ class JobRunner {
     void this.session.localCluster().volumes;
   }
 
-  /** The next job meets a failure again, and reports it. */
+  /** A failure here is ignored, since the next job meets it again and reports it. */
   private tidy(): void {
     if (!this.isBusy) this.session.closeSpareFiles();
   }
@@ -96,7 +98,7 @@ class JobRunner {
     return outcomes.map((outcome) => ('value' in outcome ? { failure } : outcome));
   }
 
-  /** Undefined if nothing was kept, as when the disk filled up, so that each order can get an outcome of its own. */
+  /** Returns undefined if nothing was committed, as on a full disk, so that each order can be retried alone. */
   private async inOneCommit(orders: readonly Order[]): Promise<Outcome[] | undefined> {
     const { transaction } = this.session;
     transaction.begin();
@@ -114,7 +116,7 @@ class JobRunner {
     const outcomes: Outcome[] = [];
     for (const order of orders) {
       const last = outcomes.at(-1);
-      // All have waited for the same lock, and for as long as the first.
+      // The other orders have waited just as long for the same lock, so they fail too.
       if (last && 'failure' in last && last.failure.id === Errno.busy) outcomes.push(last);
       else outcomes.push(await this.attempt(async () => ({ value: await start(order, this.contextOf(order.login)) })));
     }
@@ -146,7 +148,7 @@ class JobRunner {
     return { value: undefined, isDone: true };
   }
 
-  /** Returns the failures to replicate. */
+  /** Finishes the work, and returns the failures of replication. */
   private async finish(login: Login | undefined): Promise<readonly MaprError[]> {
     const answer = new GatheredAnswer();
     await this.sessionOf(login).finish(answer);

@@ -1,29 +1,31 @@
+// Lets the library's calls in one process write to a home one at a time.
+
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Errno, invalid, MaprError } from '../../../base/errors.ts';
 
-/** The turns of the transactions that the running code was called from. */
+/** This holds the transactions that the running code was called from. */
 const enclosing = new AsyncLocalStorage<readonly object[]>();
 let openTransactions = 0;
 
-const turnsByFolder = new Map<string, Turns>();
+const mutexesByFolder = new Map<string, WriteMutex>();
 
 /**
- * SQLite waits for a lock by blocking the thread, so it would wait in vain for one that this thread holds across an
- * `await`. Whatever writes to a home therefore first waits here for its turn, without blocking.
+ * SQLite waits for a lock by blocking the thread, so it would deadlock on one that this thread holds across an `await`.
+ * Every write to a home therefore first takes this mutex, which waits without blocking.
  */
-export class Turns {
+export class WriteMutex {
   private readonly waiting = new Set<() => void>();
   private isTaken = false;
   private transaction: { readonly since: number } | undefined;
 
-  static of(realFolder: string): Turns {
-    const turns = turnsByFolder.get(realFolder) ?? new Turns();
-    turnsByFolder.set(realFolder, turns);
-    return turns;
+  static of(realFolder: string): WriteMutex {
+    const mutex = mutexesByFolder.get(realFolder) ?? new WriteMutex();
+    mutexesByFolder.set(realFolder, mutex);
+    return mutex;
   }
 
   static forget(realFolder: string): void {
-    turnsByFolder.delete(realFolder);
+    mutexesByFolder.delete(realFolder);
   }
 
   get isInTransaction(): boolean {
@@ -52,7 +54,7 @@ export class Turns {
     }
   }
 
-  /** For one who has the turn, and keeps it while a user's code runs. */
+  /** Runs a user's transaction. The caller must hold the mutex until it ends. */
   async holdFor<T>(work: () => T): Promise<Awaited<T>> {
     this.transaction = { since: performance.now() };
     openTransactions++;
@@ -60,12 +62,12 @@ export class Turns {
       return await enclosing.run([...(enclosing.getStore() ?? []), this.transaction], work);
     } finally {
       this.transaction = undefined;
-      // While it is on, every promise of the process is slower.
+      // An enabled AsyncLocalStorage slows every promise of the process.
       if (--openTransactions === 0) enclosing.disable();
     }
   }
 
-  /** Other writes end by themselves, however many they are, so only a transaction can use up the time. */
+  /** Other writes end by themselves, however many there are, so only an open transaction can cause a timeout. */
   private wait(timeoutMs: number): Promise<void> {
     return new Promise((resolve, reject) => {
       const leave = (): void => {
