@@ -83,7 +83,8 @@ export class Estimates {
     // Large documents make a smaller sample.
     const size = Math.ceil(Math.min(rows, (SAMPLE_ROWS * 1024 * rowCount) / bytes));
     const { sql, params } = statement((bindings) => {
-      const inRange = allOfSql(keyRangeSql(bindings, scan));
+      const goesOn = bindings.unlessCancelled(source.db.options.checkCancelled, 'typeof(id)');
+      const inRange = allOfSql([...keyRangeSql(bindings, scan), goesOn]);
       // The start of the heap would show only the oldest documents.
       return `SELECT coalesce(avg(passes IS 1), 0) AS share FROM (SELECT id, ${compileCondition(bindings, where)} AS passes
         FROM ${visibleRows(bindings, source)} WHERE ${inRange} ORDER BY id LIMIT ${size})`;
