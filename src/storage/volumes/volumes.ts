@@ -248,9 +248,10 @@ export class Volumes {
       .map((id) => this.fileOf(id));
   }
 
-  /** Closes the files of volumes that another process has removed, since an open file keeps its disk space. */
+  /** Closes the files of volumes that have been removed, since an open file keeps its disk space. */
   closeRemoved(): void {
-    const { data_version: version } = this.catalog.db.one<{ data_version: number }>('PRAGMA data_version');
+    this.catalog.db.noticeOtherWriters();
+    const version = this.catalog.db.version('all');
     if (version === this.catalogVersion) return;
     this.catalogVersion = version;
     for (const files of [this.openFiles, this.secondConnections]) {
