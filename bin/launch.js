@@ -45,7 +45,11 @@ function readCache(cacheFile) {
   }
 }
 
+/** During a long run V8 discards compiled code that has fallen out of use, and a cache without it would be of little help. */
+const MAX_CACHED_RUN_MICROSECONDS = 700_000;
+
 function writeCache(cacheFile, script) {
+  if (process.cpuUsage().user > MAX_CACHED_RUN_MICROSECONDS) return;
   const draft = `${cacheFile}.${process.pid}.cache`;
   try {
     const descriptor = fs.openSync(draft, 'wx');
